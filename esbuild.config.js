@@ -1,0 +1,60 @@
+// Builds the package in the working directory: its AssemblyScript kernels, then its JavaScript.
+// Each entry point is bundled into few files, because Node's start-up time grows with the number of modules.
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { build } from 'esbuild';
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+
+function replaceFile(path, contents) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(`${path}.${process.pid}.tmp`, contents);
+  renameSync(`${path}.${process.pid}.tmp`, path);
+}
+
+async function compileKernel(entry, shared) {
+  const asc = await import('assemblyscript/asc');
+  const flags = ['-O3', '--noAssert', '--runtime', 'stub', '--importMemory', '--noExportMemory', '--enable', 'simd'];
+  const threads = shared ? ['--enable', 'threads', '--sharedMemory', '--maximumMemory', '65536'] : [];
+  let binary;
+  const { error, stderr } = await asc.main([entry, '--outFile', 'kernel.wasm', ...flags, ...threads], {
+    writeFile: (_name, contents) => void (binary = contents),
+  });
+  if (error) throw new Error(`${entry}: ${error.message}\n${stderr.toString()}`);
+  return Buffer.from(binary).toString('base64');
+}
+
+/** `assembly/NAME/index.ts` becomes `src/generated/NAME.ts`, once for plain memory and once for shared memory. */
+async function buildKernel(name) {
+  const folder = join('assembly', name);
+  const hash = createHash('sha256').update(compileKernel.toString());
+  for (const file of readdirSync(folder).sort()) hash.update(readFileSync(join(folder, file)));
+  const stamp = `// Generated from ${folder} (${hash.digest('hex').slice(0, 16)}).\n`;
+  const target = join('src', 'generated', `${name}.ts`);
+  if (existsSync(target) && readFileSync(target, 'utf8').startsWith(stamp)) return;
+  const entry = join(folder, 'index.ts');
+  const [plain, shared] = [await compileKernel(entry, false), await compileKernel(entry, true)];
+  replaceFile(target, `${stamp}export const plain: string = '${plain}';\nexport const shared: string = '${shared}';\n`);
+}
+
+for (const name of existsSync('assembly') ? readdirSync('assembly') : []) await buildKernel(name);
+
+// Every `./dist/NAME.js` that the manifest's `exports` or `imports` mention is built from `src/NAME.ts`.
+const targets = JSON.stringify([manifest.exports, manifest.imports]).matchAll(/\.\/dist\/([\w-]+)\.js/g);
+const { outputFiles } = await build({
+  entryPoints: [...new Set([...targets].map(([, name]) => `src/${name}.ts`))],
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  external: ['#*'],
+  format: 'esm',
+  platform: 'neutral',
+  target: 'es2023',
+  write: false,
+  logLevel: 'error',
+});
+for (const file of outputFiles) replaceFile(file.path, file.contents);
+const current = new Set(outputFiles.map((file) => basename(file.path)));
+for (const name of readdirSync('dist')) if (name.endsWith('.js') && !current.has(name)) rmSync(join('dist', name));

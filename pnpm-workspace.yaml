@@ -1,0 +1,10 @@
+packages:
+  - packages/*
+  - apps/*
+  - examples
+  - bench
+  - interop
+  - docs
+verifyDepsBeforeRun: install
+onlyBuiltDependencies:
+  - esbuild
