@@ -1,0 +1,48 @@
+/** Where a problem lies. `row` counts data rows from 1. */
+export interface ErrorDetails {
+  readonly file?: string;
+  readonly row?: number;
+  readonly column?: string;
+  readonly stage?: string;
+  readonly param?: string;
+}
+
+/** Every failure that Autopipe foresees. `code` is stable; the message says what happened and what to do. */
+export class AutopipeError extends Error {
+  override readonly name = 'AutopipeError';
+  readonly code: string;
+  readonly details: ErrorDetails;
+
+  constructor(code: string, message: string, details: ErrorDetails = {}, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+    this.details = details;
+  }
+}
+
+/** Structured cloning drops an error's class and code, so errors cross threads in this form. */
+export interface ErrorRecord {
+  readonly message: string;
+  readonly stack?: string;
+  readonly code?: string;
+  readonly details?: ErrorDetails;
+}
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+export function toErrorRecord(error: unknown): ErrorRecord {
+  if (error instanceof AutopipeError) return { message: error.message, code: error.code, details: error.details };
+  return { message: messageOf(error), stack: error instanceof Error ? error.stack : undefined };
+}
+
+export function fromErrorRecord({ code, message, details, stack }: ErrorRecord): AutopipeError {
+  if (code !== undefined) return new AutopipeError(code, message, details);
+  return new AutopipeError('worker-failed', `A worker thread failed: ${message}`, {}, { cause: stack });
+}
+
+/** A name or value as messages show it: in quotes, on one line, and not too long. */
+export const quote = (text: string): string => JSON.stringify(text.length > 80 ? `${text.slice(0, 77)}…` : text);
+
+/** `3 rows`, `1 row`. Written out by hand, because the first use of `Intl` costs a cold start some 20 ms. */
+export const counted = (count: number, one: string, many = `${one}s`): string =>
+  `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? one : many}`;

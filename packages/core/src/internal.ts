@@ -1,0 +1,37 @@
+// Shared between Autopipe's own packages. It is not public: any release may change it.
+export * from './errors.js';
+export * from './memoize.js';
+export * from './names.js';
+export * from './notices.js';
+export * from './random.js';
+export * from './version.js';
+
+export * from './frame/cells.js';
+export * from './frame/column.js';
+export * from './frame/concat.js';
+export * from './frame/doubles.js';
+export * from './frame/from-values.js';
+export * from './frame/group.js';
+export * from './frame/show.js';
+export * from './frame/sort.js';
+export * from './frame/take.js';
+export * from './frame/validity.js';
+export * from './frame/vectors.js';
+
+export * from './spelling/index.js';
+export * from './stages/internal.js';
+
+export { gatherInputs } from './stage/bind.js';
+export * from './stage/define.js';
+export * from './stage/schemas.js';
+export * from './stage/wiring.js';
+
+export * from './pipeline/dataflow.js';
+export * from './pipeline/fit.js';
+export * from './pipeline/run.js';
+export { placeStages } from './pipeline/pipeline.js';
+
+export * from './model/assemble.js';
+export * from './model/inputs.js';
+export * from './model/predictions.js';
+export { annotateModel, modelOf, predictionColumns, stagesOf } from './model/model.js';

@@ -1,0 +1,125 @@
+// The model file. docs/reference/model-format.md describes it.
+import crc32 from 'crc-32';
+import { AutopipeError, messageOf } from '../errors.js';
+import { modelDataSchema, type ModelData } from './data.js';
+
+const FORMAT_VERSION = 1;
+const MAGIC = 'AUTOPIPE ';
+
+const arrayTypes = {
+  float64: Float64Array,
+  float32: Float32Array,
+  int64: BigInt64Array,
+  int32: Int32Array,
+  uint32: Uint32Array,
+  int16: Int16Array,
+  uint16: Uint16Array,
+  int8: Int8Array,
+  uint8: Uint8Array,
+};
+
+const aligned = (offset: number): number => Math.ceil(offset / 8) * 8;
+const checksum = (bytes: Uint8Array): string => (crc32.buf(bytes) >>> 0).toString(16).padStart(8, '0');
+
+const mapValues = (object: object, convert: (value: unknown) => unknown): object =>
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, convert(value)]));
+
+function unsavable(value: unknown): AutopipeError {
+  const what = Object.prototype.toString.call(value).slice(8, -1);
+  const message = `A model can hold only JSON values and typed arrays, but a stage's params or state hold a ${what}.`;
+  return new AutopipeError('bad-stage', message);
+}
+
+/** Turns a value into plain JSON. What JSON cannot hold becomes an object with one key that starts with `$`. */
+function toJson(value: unknown, store: (array: ArrayBufferView) => number): unknown {
+  if (typeof value === 'number') {
+    if (Object.is(value, -0)) return { $number: '-0' };
+    return Number.isFinite(value) ? value : { $number: String(value) };
+  }
+  if (typeof value === 'bigint') return { $bigint: String(value) };
+  if (typeof value === 'function' || typeof value === 'symbol') throw unsavable(value);
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => toJson(item, store));
+  const array = Object.entries(arrayTypes).find(([, type]) => value instanceof type);
+  if (array) return { $array: [array[0], store(value as Uint8Array), (value as Uint8Array).length] };
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  if (prototype !== null && Object.getPrototypeOf(prototype) !== null) throw unsavable(value);
+  const object = mapValues(value, (item) => toJson(item, store));
+  return Object.keys(object).some((key) => key.startsWith('$')) ? { $object: object } : object;
+}
+
+function fromJson(value: unknown, buffers: Uint8Array): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => fromJson(item, buffers));
+  if ('$number' in value) return Number(value.$number);
+  if ('$bigint' in value) return BigInt(value.$bigint as string);
+  if (!('$array' in value))
+    return mapValues('$object' in value ? (value.$object as object) : value, (item) => fromJson(item, buffers));
+  const [name, offset, length] = value.$array as [keyof typeof arrayTypes, number, number];
+  if (!Object.hasOwn(arrayTypes, name)) throw new Error('an array has an unknown type');
+  const end = offset + length * arrayTypes[name].BYTES_PER_ELEMENT;
+  if (!(offset >= 0 && end >= offset && end <= buffers.length)) throw new Error('an array lies outside the file');
+  // Copied, so that the array is aligned and does not keep the whole file alive.
+  return new arrayTypes[name](new Uint8Array(buffers.subarray(offset, end)).buffer);
+}
+
+/** Indented, but with each list of simple values on one line. */
+const readableJson = (value: unknown): string =>
+  JSON.stringify(value, null, 1).replace(/\[\n(?: +[^ {[\]\n].*\n)+ *\]/g, (list) => list.replace(/\n */g, ' '));
+
+export function encodeModel(data: ModelData): Uint8Array {
+  const offsets = new Map<ArrayBufferView, number>();
+  let bufferBytes = 0;
+  const manifest = toJson(data, (array) => {
+    const offset = bufferBytes;
+    offsets.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), offset);
+    bufferBytes = aligned(offset + array.byteLength);
+    return offset;
+  });
+  const encoder = new TextEncoder();
+  const text = encoder.encode(`${readableJson(manifest)}\n`);
+  const header = (sum: string): Uint8Array =>
+    encoder.encode(`${MAGIC}${FORMAT_VERSION} ${text.length} ${bufferBytes} ${sum}\n`);
+  const start = header('00000000').length;
+  const bytes = new Uint8Array(start + text.length + bufferBytes);
+  bytes.set(text, start);
+  for (const [array, offset] of offsets) bytes.set(array as Uint8Array, start + text.length + offset);
+  bytes.set(header(checksum(bytes.subarray(start))));
+  return bytes;
+}
+
+const damaged = (why: string): AutopipeError =>
+  new AutopipeError(
+    'damaged-model',
+    `The model file is damaged: ${why}. Copy it again from its source, or train again.`,
+  );
+
+export function decodeModel(bytes: Uint8Array): ModelData {
+  const decoder = new TextDecoder();
+  const opening = decoder.decode(bytes.subarray(0, 80));
+  if (!opening.startsWith(MAGIC)) {
+    const message = `This is ${bytes.length === 0 ? 'an empty file, ' : ''}not an Autopipe model. \`autopipe train\` writes one.`;
+    throw new AutopipeError('not-a-model', message);
+  }
+  const format = Number.parseInt(opening.slice(MAGIC.length));
+  if (format > FORMAT_VERSION) {
+    const message = `The model file has format ${format}, and this Autopipe reads up to ${FORMAT_VERSION}. Upgrade Autopipe.`;
+    throw new AutopipeError('newer-model', message);
+  }
+  const header = /^AUTOPIPE 1 (\d+) (\d+) ([0-9a-f]{8})\n/.exec(opening);
+  if (!header) throw damaged('its first line cannot be read');
+  const body = bytes.subarray(header[0].length);
+  const [textBytes, bufferBytes] = [Number(header[1]), Number(header[2])];
+  if (body.length < textBytes + bufferBytes) throw damaged('it is cut short');
+  if (body.length > textBytes + bufferBytes || checksum(body) !== header[3])
+    throw damaged('its checksum does not match');
+  let data: unknown;
+  try {
+    data = fromJson(JSON.parse(decoder.decode(body.subarray(0, textBytes))), body.subarray(textBytes));
+  } catch (error) {
+    throw damaged(messageOf(error));
+  }
+  const issue = modelDataSchema.safeParse(data, { jitless: true }).error?.issues[0];
+  if (issue) throw damaged(`${issue.path.join('.')} is not valid`);
+  return data as ModelData;
+}

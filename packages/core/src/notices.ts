@@ -1,0 +1,69 @@
+import { counted, quote } from './errors.js';
+
+/** Something that the user should know, and that did not stop the work. */
+export interface Notice {
+  /** Stable, like an error's code. */
+  readonly code: string;
+  readonly message: string;
+  readonly column?: string;
+  /** How many rows or values it concerns. */
+  readonly count?: number;
+}
+
+/** What can happen to a value on its way through a model. */
+export type Incident = 'missing' | 'unseen' | 'unparsed' | 'skipped';
+
+const wording: Record<Incident, (count: number, column: string) => string> = {
+  missing: (count, column) => `${column} has ${counted(count, 'missing value')}.`,
+  unseen: (count, column) => `${column} has ${counted(count, 'value')} not seen in training.`,
+  unparsed: (count, column) => `${column} has ${counted(count, 'value')} that could not be read, taken as missing.`,
+  skipped: (count, column) => `Skipped ${counted(count, 'row')} with an invalid value in ${column}.`,
+};
+
+/** Counts incidents by column. */
+export class Tally {
+  readonly #counts = new Map<Incident, Map<string, number>>();
+
+  add(code: Incident, column: string, count = 1): void {
+    if (count === 0) return;
+    let columns = this.#counts.get(code);
+    if (!columns) this.#counts.set(code, (columns = new Map<string, number>()));
+    columns.set(column, (columns.get(column) ?? 0) + count);
+  }
+
+  /** Several stages may meet the same unseen value, so the largest count stands. A row is skipped only once. */
+  static notices(tallies: readonly Tally[]): Notice[] {
+    const total = new Tally();
+    for (const tally of tallies) {
+      for (const [code, columns] of tally.#counts) {
+        for (const [column, count] of columns) {
+          const known = code === 'skipped' ? 0 : (total.#counts.get(code)?.get(column) ?? 0);
+          total.add(code, column, Math.max(0, count - known));
+        }
+      }
+    }
+    return [...total.#counts].flatMap(([code, columns]) =>
+      [...columns].map(([column, count]) => ({ code, column, count, message: wording[code](count, quote(column)) })),
+    );
+  }
+}
+
+/** Joins the notices of several batches: incidents add up, and any other notice stands once per column. */
+export function mergeNotices(notices: readonly Notice[]): Notice[] {
+  const merged = new Map<string, Notice>();
+  for (const notice of notices) {
+    const { code, column } = notice;
+    const key = JSON.stringify([code, column ?? notice.message]);
+    const earlier = merged.get(key);
+    if (!earlier) merged.set(key, notice);
+    else if (column !== undefined && Object.hasOwn(wording, code)) {
+      const count = (earlier.count ?? 0) + (notice.count ?? 0);
+      // What a richer first message adds, such as the row of the first bad value, is worth keeping.
+      const plain = (n: number): string => wording[code as Incident](n, quote(column));
+      const first = plain(earlier.count ?? 0);
+      const detail = earlier.message.startsWith(first) ? earlier.message.slice(first.length) : ` ${earlier.message}`;
+      merged.set(key, { code, column, count, message: plain(count) + detail });
+    }
+  }
+  return [...merged.values()];
+}

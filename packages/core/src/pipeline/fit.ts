@@ -1,0 +1,58 @@
+import type { FitContext, FitOptions } from '../stage/contract.js';
+import { gatherInputs } from '../stage/bind.js';
+import type { FittedStage, PlacedStage } from '../stage/define.js';
+import { applyStage, type Flow } from './run.js';
+
+function fitContext(stage: PlacedStage, options: FitOptions): FitContext {
+  return {
+    seed: options.seed ?? 0,
+    threads: options.threads,
+    signal: options.signal,
+    progress: (done, total) => options.onProgress?.({ step: `Fitting ${stage.definition.kind}`, done, total }),
+    warn: (notice) => options.onNotice?.(notice),
+  };
+}
+
+/** Fits one stage on the training rows as they reach it. A stage that is already fitted stays as it is. */
+export async function fitStage(stage: PlacedStage, { frame }: Flow, options: FitOptions): Promise<FittedStage> {
+  options.signal?.throwIfAborted();
+  const { definition, params, fitted } = stage;
+  if (fitted) return { ...stage, fitted };
+  if (!definition.fit) return { ...stage, fitted: { state: null } };
+  const inputs = gatherInputs(stage, { ...definition.reads(params), ...definition.fitReads?.(params) }, frame);
+  const state: unknown = await definition.fit(inputs, params, fitContext(stage, options));
+  return { ...stage, fitted: { state } };
+}
+
+/** The training rows as the next stage must see them, once `stage` has become `fitted` on them. */
+export function passTrainingRows(stage: PlacedStage, fitted: FittedStage, flow: Flow, options: FitOptions): Flow {
+  // A stage that arrived fitted learned from other rows, so these pass through it as any new rows would.
+  if (stage.fitted) return applyStage(fitted, flow);
+  const training = fitContext(stage, options);
+  const next = applyStage(fitted, flow, { training });
+  const resampled = stage.definition.resample?.(next.frame, stage.params, training);
+  return resampled ? { frame: resampled, tallies: next.tallies } : next;
+}
+
+/** Lets timers, I/O and an abort be heard between stages. */
+export const breathe = (): Promise<void> =>
+  new Promise((resolve) => (typeof setImmediate === 'function' ? setImmediate(resolve) : setTimeout(resolve)));
+
+/** Fits the stages in turn. Rows are not passed beyond the last stage that needs them. */
+export async function fitStages(
+  stages: readonly PlacedStage[],
+  start: Flow,
+  options: FitOptions,
+): Promise<{ stages: FittedStage[]; flow: Flow }> {
+  const last = stages.findLastIndex((stage) => !stage.fitted && stage.definition.fit !== undefined);
+  const done: FittedStage[] = [];
+  let flow = start;
+  for (const [at, stage] of stages.entries()) {
+    const fitted = await fitStage(stage, flow, options);
+    done.push(fitted);
+    if (at < last) flow = passTrainingRows(stage, fitted, flow, options);
+    await breathe();
+  }
+  options.signal?.throwIfAborted();
+  return { stages: done, flow };
+}

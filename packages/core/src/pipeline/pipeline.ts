@@ -1,0 +1,85 @@
+import { AutopipeError, quote } from '../errors.js';
+import type { Field } from '../frame/column.js';
+import type { Frame } from '../frame/frame.js';
+import { assembleModel, describeInputs } from '../model/assemble.js';
+import { Model, stagesOf } from '../model/model.js';
+import { freeName } from '../names.js';
+import type { FitOptions, Stage, StageData, StageKind } from '../stage/contract.js';
+import { stageFromData, stageToData, type PlacedStage } from '../stage/define.js';
+import { foldSchema } from '../stage/wiring.js';
+import { fitStages } from './fit.js';
+import { flowNotices, startFlow } from './run.js';
+
+/** A stage, a nested pipeline, or a fitted model, whose stages are used as they are. */
+export type PipelinePart = Stage<unknown> | Pipeline | Model;
+
+export interface PipelineOptions {
+  /** The column to be predicted, which scoring then does without. A pipeline with a learner finds it by itself. */
+  readonly target?: string;
+}
+
+/** A pipeline as plain data. */
+export interface PipelineData extends PipelineOptions {
+  readonly stages: readonly StageData[];
+}
+
+/** Each stage under its own id, or else one made from its kind. */
+export function placeStages(stages: readonly Stage<unknown>[]): PlacedStage[] {
+  const taken = new Set<string>();
+  for (const { id, fitted } of stages) {
+    if (id === undefined || fitted) continue;
+    if (taken.has(id)) throw new AutopipeError('bad-param', `Two stages have the id ${quote(id)}.`, { stage: id });
+    taken.add(id);
+  }
+  return stages.map((stage) => {
+    if (stage.id !== undefined && !stage.fitted) return { ...stage, id: stage.id };
+    const id = freeName(stage.id ?? stage.definition.kind, (name) => taken.has(name));
+    taken.add(id);
+    return { ...stage, id };
+  });
+}
+
+/** Stages in order, not yet fitted. */
+export class Pipeline {
+  /** The stages as they were given, with nested pipelines opened out. */
+  readonly stages: readonly Stage<unknown>[];
+  readonly target: string | undefined;
+  readonly #placed: readonly PlacedStage[];
+
+  constructor(parts: readonly PipelinePart[], options: PipelineOptions = {}) {
+    this.stages = parts.flatMap((part) =>
+      part instanceof Pipeline ? part.stages : part instanceof Model ? stagesOf(part) : [part],
+    );
+    const inherited = parts.map((part) =>
+      part instanceof Pipeline ? part.target : part instanceof Model ? part.target?.name : undefined,
+    );
+    this.target = options.target ?? inherited.find((target) => target !== undefined);
+    this.#placed = placeStages(this.stages);
+  }
+
+  /** Checks plain data against `kinds`, and gives the pipeline that it describes. */
+  static fromData(data: PipelineData, kinds: readonly StageKind[]): Pipeline {
+    const stages = data.stages.map((stage) => stageFromData(stage, kinds));
+    return new Pipeline(stages, { target: data.target });
+  }
+
+  get data(): PipelineData {
+    return { stages: this.#placed.map(stageToData), target: this.target };
+  }
+
+  /** The columns that the pipeline would give for this input. It fails as `fit` would, without reading a row. */
+  transformSchema(schema: readonly Field[]): Field[] {
+    return foldSchema(this.#placed, schema);
+  }
+
+  async fit(frame: Frame, options: FitOptions = {}): Promise<Model> {
+    this.transformSchema(frame.schema);
+    const { stages, flow } = await fitStages(this.#placed, startFlow(frame), options);
+    for (const notice of flowNotices(flow)) options.onNotice?.(notice);
+    const provenance = { seed: options.seed ?? 0, rows: frame.numRows };
+    return assembleModel({ stages, fields: describeInputs(frame), target: this.target, provenance });
+  }
+}
+
+export const pipeline = (parts: readonly PipelinePart[], options?: PipelineOptions): Pipeline =>
+  new Pipeline(parts, options);

@@ -1,0 +1,3 @@
+export * from './cell-writer.js';
+export * from './conform.js';
+export * from './parse.js';

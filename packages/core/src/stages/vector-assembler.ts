@@ -1,0 +1,110 @@
+import * as z from 'zod';
+import type { DoubleColumn, Slot, SparseVectorColumn, VectorColumn } from '../frame/column.js';
+import { isValid } from '../frame/validity.js';
+import { sparseVector } from '../frame/vectors.js';
+import type { TransformContext } from '../stage/contract.js';
+import { defineStage } from '../stage/define.js';
+import { typed, vector, type Input } from '../stage/ports.js';
+import { column, columns } from '../stage/schemas.js';
+
+type Part = Input<DoubleColumn | VectorColumn>;
+
+/** Slot names beyond this many cost more than they tell; they arise only from hashing. */
+const MAX_NAMED_SLOTS = 50_000;
+
+const sizeOf = (part: Part): number => (part.type === 'vector' ? part.size : 1);
+
+function slotsOf(part: Part): readonly Slot[] {
+  const { name, sources, attributes } = part;
+  if (part.type === 'double') return [{ name, sources, levels: attributes?.levels, origin: attributes?.origin }];
+  const slots = attributes?.slots ?? Array.from({ length: part.size }, (_, at) => ({ name: String(at) }));
+  return slots.map((slot) => ({ sources, ...slot, name: `${name}_${slot.name}` }));
+}
+
+function checkGaps(parts: readonly Part[], skip: boolean, context: TransformContext): void {
+  const refuse = (row: number, part: Input): void =>
+    skip
+      ? context.skip(row, part)
+      : context.fail(row, part, "is missing. Impute it, or set handleInvalid to 'skip' or 'keep'.");
+  for (const part of parts) {
+    const { length, validity } = part;
+    if (part.type === 'double') {
+      const { values } = part;
+      context.fill(() => {
+        for (let row = 0; row < length; row++) if (Number.isNaN(values[row])) refuse(row, part);
+      });
+    } else if (validity) {
+      context.fill(() => {
+        for (let row = 0; row < length; row++) if (!isValid(validity, row)) refuse(row, part);
+      });
+    }
+  }
+}
+
+const isSparse = (part: Part): part is Input<SparseVectorColumn> => part.type === 'vector' && part.layout === 'sparse';
+const arraysOf = (part: Part): readonly Float64Array[] =>
+  part.type === 'double' ? [part.values] : isSparse(part) ? [] : part.slots;
+
+function assembleSparse(parts: readonly Part[], size: number, context: TransformContext): VectorColumn {
+  const { rows } = context;
+  const room = (part: Part): number => (isSparse(part) && !part.validity ? part.indices.length : rows * sizeOf(part));
+  const output = sparseVector(
+    rows,
+    size,
+    parts.reduce((sum, part) => sum + room(part), 0),
+  );
+  const { offsets, indices, values } = output;
+  const pieces = parts.map((part) => ({
+    size: sizeOf(part),
+    arrays: arraysOf(part),
+    sparse: isSparse(part) ? part : undefined,
+  }));
+  context.fill(() => {
+    let to = 0;
+    for (let row = 0; row < rows; row++) {
+      let first = 0;
+      for (const { size: width, arrays, sparse } of pieces) {
+        if (sparse && isValid(sparse.validity, row)) {
+          for (let at = sparse.offsets[row]; at < sparse.offsets[row + 1]; at++) {
+            indices[to] = first + sparse.indices[at];
+            values[to++] = sparse.values[at];
+          }
+        } else {
+          for (let slot = 0; slot < width; slot++) {
+            const value = sparse ? NaN : arrays[slot][row];
+            if (value === 0) continue;
+            indices[to] = first + slot;
+            values[to++] = value;
+          }
+        }
+        first += width;
+      }
+      offsets[row + 1] = to;
+    }
+  });
+  return output;
+}
+
+export const vectorAssembler = defineStage({
+  kind: 'VectorAssembler',
+  summary: 'Joins numeric columns and vectors into one vector, which is sparse if any of them is.',
+  params: z.strictObject({
+    inputCols: columns('Numeric, boolean or vector columns to join.'),
+    outputCol: column('Vector to add.'),
+    handleInvalid: z
+      .enum(['error', 'skip', 'keep'])
+      .default('error')
+      .describe('For a null or NaN: stop, drop the row, or write NaN.'),
+  }),
+  reads: (p) => ({ parts: p.inputCols.map((name) => typed(name, 'double', 'vector')) }),
+  writes: (p) => ({ output: vector(p.outputCol) }),
+  transform({ parts }, _state, p, context) {
+    context.fill();
+    if (p.handleInvalid !== 'keep') checkGaps(parts, p.handleInvalid === 'skip', context);
+    const size = parts.reduce((sum, part) => sum + sizeOf(part), 0);
+    const output: VectorColumn = parts.some(isSparse)
+      ? assembleSparse(parts, size, context)
+      : { type: 'vector', layout: 'dense', length: context.rows, size, slots: parts.flatMap(arraysOf), validity: null };
+    return { output: { ...output, attributes: size > MAX_NAMED_SLOTS ? {} : { slots: parts.flatMap(slotsOf) } } };
+  },
+});

@@ -1,0 +1,2 @@
+export { runOnThreads, threadCount } from './pool/pool.js';
+export { runHere, share } from './pool/task.js';

@@ -1,0 +1,21 @@
+// What each thread of the pool runs.
+import { parentPort } from 'node:worker_threads';
+import { toErrorRecord } from './errors.js';
+import type { Reply, Request } from './pool/messages.js';
+import type { ThreadTask } from './pool/task.js';
+
+const reply = (message: Reply): void => parentPort?.postMessage(message);
+
+async function serve({ module, name, input }: Request): Promise<void> {
+  try {
+    const tasks = (await import(module)) as Record<string, ThreadTask<unknown, unknown>>;
+    const output = await tasks[name].run(input, {
+      progress: (done, total) => reply({ kind: 'progress', done, total }),
+    });
+    reply({ kind: 'done', output });
+  } catch (error) {
+    reply({ kind: 'failed', error: toErrorRecord(error) });
+  }
+}
+
+parentPort?.on('message', (request: Request) => void serve(request));
