@@ -1,0 +1,63 @@
+import type { Weighted } from './numbers.js';
+
+export interface Moments {
+  readonly count: number;
+  readonly mean: number;
+  /** The sum of squared distances from the mean. */
+  readonly squares: number;
+  readonly min: number;
+  readonly max: number;
+  readonly whole: boolean;
+}
+
+export const noMoments: Moments = { count: 0, mean: 0, squares: 0, min: Infinity, max: -Infinity, whole: true };
+
+export function finitePart(data: Weighted): Weighted {
+  const { values, counts } = data;
+  if (!values.includes(Infinity) && !values.includes(-Infinity)) return data;
+  return { values: values.filter(Number.isFinite), counts: counts.filter((_, at) => Number.isFinite(values[at])) };
+}
+
+/** Values must be finite. */
+export function momentsOf({ values, counts }: Weighted): Moments {
+  if (values.length === 0) return noMoments;
+  let count = 0;
+  let min = Infinity;
+  let max = -Infinity;
+  let whole = true;
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at];
+    count += counts[at];
+    if (value < min) min = value;
+    if (value > max) max = value;
+    whole &&= Math.floor(value) === value;
+  }
+  let total = 0;
+  for (let at = 0; at < values.length; at++) total += values[at] * counts[at];
+  // A second pass wins back the digits that the sum of large, close values loses.
+  const rough = Number.isFinite(total) ? total / count : min / 2 + max / 2;
+  let error = 0;
+  for (let at = 0; at < values.length; at++) error += (values[at] - rough) * (counts[at] / count);
+  const mean = Math.abs(error) > 1e-13 * (max - min) ? rough + error : rough;
+  let squares = 0;
+  for (let at = 0; at < values.length; at++) squares += counts[at] * (values[at] - mean) * (values[at] - mean);
+  return { count, mean, squares, min, max, whole };
+}
+
+/** Chan, Golub and LeVeque's pairwise update. */
+export function mergeMoments(a: Moments, b: Moments): Moments {
+  if (a.count === 0 || b.count === 0) return a.count === 0 ? b : a;
+  const [count, gap] = [a.count + b.count, b.mean - a.mean];
+  return {
+    count,
+    mean: a.mean + gap * (b.count / count),
+    squares: a.squares + b.squares + gap * gap * a.count * (b.count / count),
+    min: Math.min(a.min, b.min),
+    max: Math.max(a.max, b.max),
+    whole: a.whole && b.whole,
+  };
+}
+
+/** The sample standard deviation, capped so that JSON can hold it. */
+export const deviationOf = ({ count, squares }: Pick<Moments, 'count' | 'squares'>): number =>
+  count < 2 ? 0 : Math.min(Number.MAX_VALUE, Math.sqrt(squares / (count - 1)));

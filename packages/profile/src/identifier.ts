@@ -1,0 +1,80 @@
+import type { ColumnSummary } from './summary.js';
+
+/** Words that mark an identifier wherever they stand in a name. */
+const ID_WORD = /^(?:id|uuid|guid|ulid|uid|rowid|identifier|pk)$/;
+/** Last words that mark one only if nearly every value differs: `order_no`, but not `flight_number`. */
+const ID_ENDING = /^(?:key|no|nr|num|number|code|ref|reference|serial|sku|hash|token|idx|ids|#)$/;
+const INDEX_NAME = /^(?:index|row|rownames?|unnamed \d+|level 0|index level \d+)$/;
+/** `customerid` is two words run together; these are not. */
+const ORDINARY_ID =
+  /(?:paid|laid|said|^aid|raid|maid|valid|acid|humid|grid|brid|uid|solid|rapid|lipid|oid|bid|mid|kid|covid|arid)$/;
+const TIME_WORD = /^(?:year|yr|date|day|week|month|quarter|period|hour|minute|second|time|timestamp|epoch)s?$/;
+const MEASURE_WORD =
+  /^(?:age|amount|area|balance|cost|count|depth|distance|duration|height|humidity|income|length|paid|price|quantity|revenue|salary|sales|score|size|speed|temperature|total|volume|weight|width)$/;
+
+/** With fewer values than this, it says nothing that all of them differ. */
+const ENOUGH_VALUES = 10;
+
+/** `CustomerID`, `customer_id` and `Customer ID` all give `customer`, `id`. */
+const wordsOf = (name: string): string[] =>
+  name
+    .normalize('NFKC')
+    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+    .replace(/(\p{Lu})(\p{Lu}\p{Ll}{2})/gu, '$1 $2')
+    .toLowerCase()
+    .match(/\p{L}+|\d+|#/gu) ?? [];
+
+function hintsAtIdentifier(words: readonly string[]): boolean {
+  const last = words.at(-1) ?? '';
+  return ID_ENDING.test(last) || INDEX_NAME.test(words.join(' ')) || (last.endsWith('id') && !ORDINARY_ID.test(last));
+}
+
+/** Whether a whole number reads as a year, `yyyymm`, `yyyymmdd` or the like, within 1500 to 2200. */
+function isCalendarNumber(value: number): boolean {
+  return /^(?:1[5-9]|2[01])\d\d(?:(?:0[1-9]|1[0-2])(?:(?:0[1-9]|[12]\d|3[01])(?:\d\d){0,3})?)?$/.test(String(value));
+}
+
+/** Seconds, or thousandths of them and finer, since 1970, from about 2001 to 2040. */
+const isEpoch = (value: number): boolean =>
+  [1, 1e3, 1e6, 1e9].some((unit) => value >= 1e9 * unit && value < 2.2e9 * unit);
+
+function numbersReason(summary: ColumnSummary, words: readonly string[]): string | undefined {
+  if (words.some((word) => TIME_WORD.test(word) || MEASURE_WORD.test(word))) return undefined;
+  const [min, max] = [Number(summary.min), Number(summary.max)];
+  if (isCalendarNumber(min) && isCalendarNumber(max)) return undefined;
+  // Measurements that filled half of their range would repeat. An index does, even shuffled or with rows taken out.
+  if (summary.nbDistinctValues >= (max - min + 1) / 2) return 'it is a running index';
+  const digits = String(summary.min).length;
+  const fixedWidth = min > 0 && digits >= 9 && digits === String(summary.max).length;
+  return fixedWidth && !(isEpoch(min) && isEpoch(max)) ? `each row has its own ${digits}-digit number` : undefined;
+}
+
+function looksLikeCodes(texts: readonly string[]): boolean {
+  const sameLength = texts.every((text) => text.length === texts[0].length);
+  const isCode = (text: string): boolean => {
+    if (text.length > 200) return false;
+    if (/\s/.test(text)) return /^\S{1,8} \d{3,}$/.test(text);
+    return /[\d@]/.test(text) || (sameLength && /^[\w+/=-]{5,}$/.test(text) && !/^[A-Z][a-z]+$/.test(text));
+  };
+  return texts.length > 0 && texts.filter(isCode).length >= 0.9 * texts.length;
+}
+
+/** Why a column names its rows rather than describes them, or `undefined` if it does not. */
+export function identifierReason(summary: ColumnSummary, rows: number): string | undefined {
+  const { origType, nbDistinctValues: distinct } = summary;
+  const isText = origType === 'string';
+  if (distinct < 3 || !(isText || summary.wholeNumbers)) return undefined;
+  const present = rows - summary.nullCount;
+  const words = wordsOf(summary.name);
+  // A few repeats are allowed for, since rows get entered twice and a distinct count may be an estimate.
+  const nearlyUnique = distinct >= 0.95 * present;
+  if (words.some((word) => ID_WORD.test(word))) {
+    if (nearlyUnique || (distinct >= 20 && distinct >= present / 2)) return 'its name says so, and few values repeat';
+  }
+  if (!nearlyUnique) return undefined;
+  if (hintsAtIdentifier(words)) return 'its name suggests so, and its values hardly repeat';
+  if (present < ENOUGH_VALUES) return undefined;
+  if (!isText) return numbersReason(summary, words);
+  const texts = summary.examples ?? summary.topValues.map(({ value }) => String(value));
+  return looksLikeCodes(texts) ? 'each row has its own code' : undefined;
+}

@@ -1,0 +1,8 @@
+// Shared between Autopipe's own packages. It is not public: any release may change it.
+export { assembleProfile } from './assemble.js';
+export { histogramEdges } from './distribution.js';
+export { identifierReason } from './identifier.js';
+export { quickProfile } from './profile.js';
+export { profileValue } from './summarize.js';
+export * from './summary.js';
+export { taskOf } from './target.js';
