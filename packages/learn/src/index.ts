@@ -1,0 +1,2 @@
+export * from './linear/index.js';
+export * from './trees/index.js';

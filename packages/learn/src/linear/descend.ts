@@ -1,0 +1,65 @@
+import { openDesign } from './design.js';
+import type { Loss } from './losses.js';
+import { minimize } from './minimize.js';
+import type { Moments, TrainingSet } from './moments.js';
+import { penaltyWeights, type PenaltyParams, type Solution } from './penalty.js';
+
+/**
+ * Minimises mean loss plus penalty over the rows. The search runs on centred features of unit deviation, which are
+ * never written out, so sparse rows stay sparse. Its point is the coefficients (slots × outputs), then the intercepts,
+ * then the loss's extras.
+ */
+export function descend(
+  set: TrainingSet,
+  moments: Moments,
+  loss: Loss,
+  p: PenaltyParams,
+  onIteration?: (done: number) => void,
+): Solution {
+  const { active, totalWeight } = moments;
+  const [size, width] = [active.length, loss.intercepts.length];
+  const [firstIntercept, firstExtra] = [size * width, (size + 1) * width];
+  const deviations = moments.squares.map((squares) => Math.sqrt(squares / moments.sampleWeight));
+  const centres = p.fitIntercept ? moments.means : new Float64Array(size);
+  const { l1, l2 } = penaltyWeights(p, deviations);
+  const design = openDesign(set.features, active, width);
+  const { bySlot, byRow } = design;
+
+  /** Writes the coefficients in original units to `bySlot`, and returns the intercepts that go with them. */
+  function unscale(x: Float64Array): Float64Array {
+    const intercepts = x.slice(firstIntercept, firstExtra);
+    for (let slot = 0, at = 0; slot < size; slot++) {
+      for (let k = 0; k < width; k++, at++) intercepts[k] -= (bySlot[at] = x[at] / deviations[slot]) * centres[slot];
+    }
+    return intercepts;
+  }
+
+  function objective(x: Float64Array, gradient: Float64Array): number {
+    const intercepts = unscale(x);
+    for (let at = 0; at < byRow.length; at += width) for (let k = 0; k < width; k++) byRow[at + k] = intercepts[k];
+    design.forward();
+    let value = loss.evaluate(byRow, x.subarray(firstExtra), gradient.subarray(firstExtra)) / totalWeight;
+    design.backward();
+    const byIntercept = gradient.subarray(firstIntercept, firstExtra);
+    if (p.fitIntercept)
+      for (let at = 0; at < byRow.length; at += width) for (let k = 0; k < width; k++) byIntercept[k] += byRow[at + k];
+    for (let slot = 0, at = 0; slot < size; slot++) {
+      for (let k = 0; k < width; k++, at++) {
+        gradient[at] =
+          (bySlot[at] - byIntercept[k] * centres[slot]) / (deviations[slot] * totalWeight) + l2[slot] * x[at];
+        value += (l2[slot] * x[at] * x[at]) / 2;
+      }
+    }
+    for (let at = firstIntercept; at < x.length; at++) gradient[at] /= totalWeight;
+    return value;
+  }
+
+  const start = new Float64Array(firstExtra + loss.extras.length);
+  if (p.fitIntercept) start.set(loss.intercepts, firstIntercept);
+  start.set(loss.extras, firstExtra);
+  const l1ByPoint = start.map((_, at) => (at < firstIntercept ? l1[Math.floor(at / width)] : 0));
+  const best = minimize(objective, start, { maxIter: p.maxIter, tol: p.tol, l1: l1ByPoint, onIteration });
+  const intercepts = unscale(best);
+  const coefficients = Array.from(intercepts, (_, k) => deviations.map((_deviation, slot) => bySlot[slot * width + k]));
+  return { coefficients, intercepts, extras: best.slice(firstExtra) };
+}

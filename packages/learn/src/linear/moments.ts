@@ -1,0 +1,115 @@
+import { AutopipeError, type SparseVectorColumn, type VectorColumn } from '@autopipe/core';
+import { quote } from '@autopipe/core/internal';
+
+/** What a linear learner is fitted on. */
+export interface TrainingSet {
+  readonly features: VectorColumn;
+  readonly label: Float64Array;
+  readonly weight: Float64Array | undefined;
+}
+
+/** A weighted mean, and the weighted sum of squares about it, which is exactly 0 for a constant. */
+export interface Spread {
+  readonly mean: number;
+  readonly squares: number;
+}
+
+export interface Moments {
+  readonly totalWeight: number;
+  /** What a sum of squares is divided by for the unbiased variance: n - 1 when every weight is 1. */
+  readonly sampleWeight: number;
+  readonly label: Spread;
+  /** The slots that vary. The others get the coefficient 0, and take no part in the fit. */
+  readonly active: Int32Array;
+  /** By position in `active`. */
+  readonly means: Float64Array;
+  readonly squares: Float64Array;
+}
+
+function spreadOf(values: Float64Array, weight: Float64Array | undefined, totalWeight: number): Spread {
+  // Measured from a value that occurs, a constant column sums to exactly 0.
+  const origin = values[weight ? weight.findIndex((w) => w > 0) : 0];
+  let [shift, squares] = [0, 0];
+  for (let row = 0; row < values.length; row++) shift += (weight ? weight[row] : 1) * (values[row] - origin);
+  const mean = origin + shift / totalWeight;
+  for (let row = 0; row < values.length; row++) {
+    const deviation = values[row] - mean;
+    squares += (weight ? weight[row] : 1) * deviation * deviation;
+  }
+  return { mean, squares };
+}
+
+function sparseSpreads(
+  features: SparseVectorColumn,
+  weight: Float64Array | undefined,
+  totalWeight: number,
+): [Float64Array, Float64Array] {
+  const { length, size, offsets, indices, values } = features;
+  const [means, squares, stored] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
+  for (let row = 0; row < length; row++) {
+    const w = weight ? weight[row] : 1;
+    for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+      means[indices[at]] += w * values[at];
+      stored[indices[at]] += w;
+    }
+  }
+  for (let slot = 0; slot < size; slot++) {
+    means[slot] /= totalWeight;
+    squares[slot] = (totalWeight - stored[slot]) * means[slot] ** 2;
+  }
+  for (let row = 0; row < length; row++) {
+    const w = weight ? weight[row] : 1;
+    for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+      const deviation = values[at] - means[indices[at]];
+      squares[indices[at]] += w * deviation * deviation;
+    }
+  }
+  // A spread this small is only the rounding error of a constant's mean.
+  return [means, squares.map((sum, slot) => (sum <= totalWeight * (1e-11 * means[slot]) ** 2 ? 0 : sum))];
+}
+
+function slotSpreads({ features, weight }: TrainingSet, totalWeight: number): [Float64Array, Float64Array] {
+  if (features.layout === 'sparse') return sparseSpreads(features, weight, totalWeight);
+  const spreads = features.slots.map((slot) => spreadOf(slot, weight, totalWeight));
+  return [Float64Array.from(spreads, ({ mean }) => mean), Float64Array.from(spreads, ({ squares }) => squares)];
+}
+
+export function momentsOf(set: TrainingSet): Moments {
+  const { features, label, weight } = set;
+  const totalWeight = weight ? weight.reduce((sum, w) => sum + w, 0) : label.length;
+  const squaredWeight = weight ? weight.reduce((sum, w) => sum + w * w, 0) : label.length;
+  const [means, squares] = slotSpreads(set, totalWeight);
+  const varying: number[] = [];
+  for (let slot = 0; slot < features.size; slot++) {
+    if (squares[slot] > 0) varying.push(slot);
+    if (Number.isFinite(means[slot] + squares[slot])) continue;
+    const column = features.attributes?.slots?.[slot].name ?? `slot ${slot}`;
+    const message = `The feature ${quote(column)} has a gap or an infinite value, which a linear model cannot fit.`;
+    throw new AutopipeError('bad-value', `${message} Fill gaps with Imputer, or use a tree learner.`, { column });
+  }
+  return {
+    totalWeight,
+    sampleWeight: totalWeight - squaredWeight / totalWeight,
+    label: spreadOf(label, weight, totalWeight),
+    active: Int32Array.from(varying),
+    means: Float64Array.from(varying, (slot) => means[slot]),
+    squares: Float64Array.from(varying, (slot) => squares[slot]),
+  };
+}
+
+/** For each slot, its position in `active`, or -1. */
+export function positionsOf(active: Int32Array, size: number): Int32Array {
+  const positions = new Int32Array(size).fill(-1);
+  active.forEach((slot, position) => (positions[slot] = position));
+  return positions;
+}
+
+/** Values by position in `active`, spread over all slots with zeros between. */
+export function overSlots(values: Float64Array, active: Int32Array, size: number): Float64Array {
+  const all = new Float64Array(size);
+  active.forEach((slot, position) => (all[slot] = values[position]));
+  return all;
+}
+
+export const storedEntries = (features: VectorColumn): number =>
+  features.layout === 'sparse' ? features.offsets[features.length] : features.length * features.size;

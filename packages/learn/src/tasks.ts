@@ -1,0 +1,2 @@
+export * from './linear/tasks.js';
+export * from './trees/tasks.js';
