@@ -1,0 +1,16 @@
+// Shared between Autopipe's own packages. It is not public: any release may change it.
+export { splitKeys, type SplitKeys } from './folds/keys.js';
+export { givenFolds, holdoutSplit, kFolds, type Split } from './folds/splits.js';
+export { takeScored, type Scored } from './metrics/scored.js';
+export {
+  allMetrics,
+  computeMetric,
+  metricFor,
+  metricNames,
+  metricTable,
+  type MetricName,
+  type MetricOptions,
+  type Metrics,
+} from './metrics/table.js';
+export { bestThreshold } from './threshold/best.js';
+export { withThreshold } from './threshold/set.js';
