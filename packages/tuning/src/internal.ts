@@ -14,3 +14,6 @@ export {
 } from './metrics/table.js';
 export { bestThreshold } from './threshold/best.js';
 export { withThreshold } from './threshold/set.js';
+export { evaluateScored } from './evaluation/evaluate.js';
+export { evaluatorFor } from './evaluation/evaluators.js';
+export { scoreLabelled } from './evaluation/labelled.js';
