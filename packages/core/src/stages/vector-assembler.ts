@@ -6,19 +6,17 @@ import type { TransformContext } from '../stage/contract.js';
 import { defineStage } from '../stage/define.js';
 import { typed, vector, type Input } from '../stage/ports.js';
 import { column, columns } from '../stage/schemas.js';
+import { handleInvalid } from './invalid.js';
+import { MAX_NAMED_SLOTS, slotsOrNumbers } from './slots.js';
 
 type Part = Input<DoubleColumn | VectorColumn>;
-
-/** Slot names beyond this many cost more than they tell; they arise only from hashing. */
-const MAX_NAMED_SLOTS = 50_000;
 
 const sizeOf = (part: Part): number => (part.type === 'vector' ? part.size : 1);
 
 function slotsOf(part: Part): readonly Slot[] {
   const { name, sources, attributes } = part;
   if (part.type === 'double') return [{ name, sources, levels: attributes?.levels, origin: attributes?.origin }];
-  const slots = attributes?.slots ?? Array.from({ length: part.size }, (_, at) => ({ name: String(at) }));
-  return slots.map((slot) => ({ sources, ...slot, name: `${name}_${slot.name}` }));
+  return slotsOrNumbers(part).map((slot) => ({ sources, ...slot, name: `${name}_${slot.name}` }));
 }
 
 function checkGaps(parts: readonly Part[], skip: boolean, context: TransformContext): void {
@@ -85,16 +83,14 @@ function assembleSparse(parts: readonly Part[], size: number, context: Transform
   return output;
 }
 
+/** Joins numeric columns and vectors into one vector. */
 export const vectorAssembler = defineStage({
   kind: 'VectorAssembler',
   summary: 'Joins numeric columns and vectors into one vector, which is sparse if any of them is.',
   params: z.strictObject({
     inputCols: columns('Numeric, boolean or vector columns to join.'),
     outputCol: column('Vector to add.'),
-    handleInvalid: z
-      .enum(['error', 'skip', 'keep'])
-      .default('error')
-      .describe('For a null or NaN: stop, drop the row, or write NaN.'),
+    handleInvalid: handleInvalid('For a null or NaN: stop, drop the row, or write NaN.'),
   }),
   reads: (p) => ({ parts: p.inputCols.map((name) => typed(name, 'double', 'vector')) }),
   writes: (p) => ({ output: vector(p.outputCol) }),
