@@ -1,0 +1,11 @@
+// Shared between Autopipe's own packages. It is not public: any release may change it.
+export { LocalTracker } from './local/tracker.js';
+export { modelFolder } from './mlflow/model-folder.js';
+export { MODEL_FILE } from './model-file.js';
+export { isModelUri, parseModelUri, pinModelUri, versionUri } from './model-uri.js';
+export { checkExperiment, checkModelName } from './names.js';
+export { warn } from './outcomes.js';
+export { promote, type GateResult, type Judge, type Promotion, type PromotionTarget } from './promotion.js';
+export { copyRuns, type PushedRun } from './push.js';
+export { redact } from './secrets.js';
+export { tagNames } from './tags.js';

@@ -1,0 +1,161 @@
+import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { AutopipeError } from '@autopipe/core';
+import { messageOf } from '@autopipe/core/internal';
+import { redact } from '../secrets.js';
+import type { Settings } from './settings.js';
+
+type Send = (url: string, request: RequestInit) => Promise<Response>;
+
+interface Failure {
+  readonly error: AutopipeError;
+  /** How many more times it is worth trying. */
+  readonly retries: number;
+  /** The seconds that the server asked us to wait. */
+  readonly wait?: number;
+}
+
+const LONGEST_WAIT_SECONDS = 30;
+/** A transfer gets as long as this rate needs, on top of the timeout. */
+const SLOWEST_BYTES_PER_SECOND = 100_000;
+
+const codes: Partial<Record<string, string>> = {
+  RESOURCE_DOES_NOT_EXIST: 'not-found',
+  RESOURCE_ALREADY_EXISTS: 'exists',
+  INVALID_PARAMETER_VALUE: 'bad-param',
+};
+
+const hints: Partial<Record<number, string>> = {
+  401: 'Set MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD.',
+  403: "Check your credentials, and that the server's --allowed-hosts names this host with its port.",
+};
+
+/** Node's own `fetch` takes no certificates, so undici, which it is made from, is loaded when there are some. */
+async function sender({ tls }: Settings): Promise<Send> {
+  if (!tls) return fetch;
+  const read = async (file?: string): Promise<Buffer | undefined> =>
+    file === undefined
+      ? undefined
+      : readFile(file).catch((error: unknown) => {
+          throw new AutopipeError('service-failed', `Cannot read MLflow's certificate: ${messageOf(error)}.`, { file });
+        });
+  const [undici, ca, cert] = await Promise.all([import('undici'), read(tls.caFile), read(tls.clientCertFile)]);
+  const dispatcher = new undici.Agent({ connect: { ca, cert, key: cert, rejectUnauthorized: !tls.insecure } });
+  return (url, request) => (undici.fetch as unknown as Send)(url, { ...request, dispatcher } as RequestInit);
+}
+
+/** MLflow's errors are JSON, but those of a proxy in front of it are HTML or plain text. */
+function readError(body: string): { code?: string; message: string } {
+  try {
+    const { error_code, message } = JSON.parse(body) as { error_code?: string; message?: unknown };
+    if (typeof message === 'string') return { code: error_code, message };
+  } catch {
+    // Read as text below.
+  }
+  return { message: body.slice(0, 20_000).replace(/<(script|style)\b.*?<\/\1>|<[^>]*>/gis, ' ') };
+}
+
+function secondsToWait(header: string | null): number | undefined {
+  if (header === null) return undefined;
+  const seconds = /^\d+$/.test(header) ? Number(header) : (Date.parse(header) - Date.now()) / 1000;
+  return seconds >= 0 ? seconds : undefined;
+}
+
+/** Requests to an MLflow server, with its credentials, and retried while they may yet succeed. */
+export class Http {
+  readonly settings: Settings;
+  #send: Promise<Send> | undefined;
+  #hasAnswered = false;
+
+  constructor(settings: Settings) {
+    this.settings = settings;
+  }
+
+  async bytes(method: string, url: string, body?: Uint8Array | string): Promise<Uint8Array> {
+    for (let attempt = 0; ; attempt++) {
+      const outcome = await this.#attempt(method, url, body);
+      if (outcome instanceof Uint8Array) return outcome;
+      if (attempt >= Math.min(outcome.retries, this.settings.retries)) throw outcome.error;
+      // The random share keeps clients that failed together from coming back together.
+      const backoff = this.settings.backoff * 2 ** attempt * (1 + Math.random() / 4);
+      await sleep(1000 * Math.min(LONGEST_WAIT_SECONDS, Math.max(outcome.wait ?? 0, backoff)));
+    }
+  }
+
+  async json<T>(method: string, url: string, body?: object): Promise<T> {
+    const text = new TextDecoder().decode(await this.bytes(method, url, body && JSON.stringify(body)));
+    try {
+      return JSON.parse(text) as T;
+    } catch {
+      const said = this.#readable(readError(text).message);
+      const message = `${new URL(url).origin} did not answer as MLflow does. Is it a login page? It said: ${said}`;
+      throw new AutopipeError('service-failed', message);
+    }
+  }
+
+  async #attempt(method: string, url: string, body?: Uint8Array | string): Promise<Uint8Array | Failure> {
+    const send = await (this.#send ??= sender(this.settings));
+    const { timeout, firstTimeout } = this.settings;
+    const seconds = (this.#hasAnswered ? timeout : firstTimeout) + (body?.length ?? 0) / SLOWEST_BYTES_PER_SECOND;
+    const controller = new AbortController();
+    const timer = setTimeout(() => controller.abort(), seconds * 1000);
+    try {
+      const type = typeof body === 'string' ? 'application/json' : 'application/octet-stream';
+      const headers = { ...this.#credentials(url), ...(body !== undefined && { 'content-type': type }) };
+      const response = await send(url, { method, headers, body: body as BodyInit, signal: controller.signal });
+      const chunks: Uint8Array[] = [];
+      for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
+        chunks.push(chunk);
+        timer.refresh();
+      }
+      const content = Buffer.concat(chunks);
+      this.#hasAnswered ||= response.status < 500;
+      return response.ok ? new Uint8Array(content) : this.#refusal(url, response, content.toString());
+    } catch (error) {
+      return this.#outage(url, error, controller.signal.aborted ? seconds : undefined);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /** Anyone who may register a model can name any host as its source, and that host must not get our credentials. */
+  #credentials(url: string): Settings['headers'] {
+    const { hostname, protocol } = new URL(url);
+    const trusted = [this.settings.tracking, this.settings.registry]
+      .map((server) => new URL(server))
+      .some((server) => server.hostname === hostname && (server.protocol === protocol || protocol === 'https:'));
+    return trusted ? this.settings.headers : {};
+  }
+
+  #refusal(url: string, { status, statusText, headers }: Response, body: string): Failure {
+    const { code, message } = readError(body);
+    const { origin, pathname } = new URL(url);
+    const call = pathname.replace(/^.*?\/api\/2\.0\/(?:mlflow\/)?/, '');
+    const said = this.#readable(message) || statusText;
+    const text = `MLflow at ${origin} answered ${status} to ${call}: ${said} ${hints[status] ?? ''}`.trim();
+    const isLasting = status === 501 || body.includes('--no-serve-artifacts');
+    return {
+      error: new AutopipeError(codes[code ?? ''] ?? 'service-failed', text),
+      retries: (status === 408 || status === 429 || status >= 500) && !isLasting ? Infinity : 0,
+      wait: secondsToWait(headers.get('retry-after')),
+    };
+  }
+
+  #outage(url: string, error: unknown, waited?: number): Failure {
+    const cause = (error instanceof Error && error.cause ? error.cause : error) as NodeJS.ErrnoException;
+    const isTls = /CERT|TLS|SSL|SIGNATURE/.test(String(cause.code));
+    const why = waited === undefined ? messageOf(cause) || String(cause.code) : `no answer in ${Math.ceil(waited)} s`;
+    const hint = isTls ? ' MLFLOW_TRACKING_SERVER_CERT_PATH names a certificate to trust.' : '';
+    const message = `Cannot reach MLflow at ${new URL(url).origin}: ${this.#readable(why)}.${hint}`;
+    // A server that has answered before is probably restarting. One that never has is probably down.
+    const retries = isTls || waited !== undefined ? 0 : this.#hasAnswered ? Infinity : 1;
+    return { error: new AutopipeError('service-failed', message), retries };
+  }
+
+  #readable(text: string): string {
+    const line = redact(text, this.settings.secrets)
+      .replace(/[\s\p{Cc}]+/gu, ' ')
+      .trim();
+    return line.length > 400 ? `${line.slice(0, 399)}…` : line;
+  }
+}
