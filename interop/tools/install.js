@@ -9,6 +9,7 @@ const environments = {
   spark: ['pyspark[connect]==4.0.5', 'mlflow==3.18.0', 'pandas<3'],
   'spark-newest': ['pyspark[connect]==4.3.0', 'pandas<3'],
   'mlflow-2': ['mlflow==2.16.2', 'sqlalchemy<2.1', 'setuptools<81'],
+  lineage: ['openlineage-python==1.54.0'],
   s3: ['moto[server]>=5,<6'],
   lakes: ['deltalake==1.7.0', 'pyiceberg[sql-sqlite,pyarrow]==0.12.0', 'openpyxl'],
 };

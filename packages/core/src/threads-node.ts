@@ -1,2 +1,3 @@
 export { runOnThreads, threadCount } from './pool/pool.js';
 export { runHere, share } from './pool/task.js';
+export { availableParallelism as coreCount } from 'node:os';

@@ -15,3 +15,6 @@ export const runOnThreads: <Input, Output>(
   inputs: readonly Input[],
   options?: RunOptions,
 ) => Promise<Output[]> = runHere;
+
+/** How many jobs can usefully run at once. */
+export const coreCount: () => number = () => 1;

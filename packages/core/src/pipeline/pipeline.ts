@@ -6,7 +6,7 @@ import { Model, stagesOf } from '../model/model.js';
 import { freeName } from '../names.js';
 import type { FitOptions, Stage, StageData, StageKind } from '../stage/contract.js';
 import { stageFromData, stageToData, type PlacedStage } from '../stage/define.js';
-import { foldSchema } from '../stage/wiring.js';
+import { dryRun, foldSchema } from '../stage/wiring.js';
 import { fitStages } from './fit.js';
 import { flowNotices, startFlow } from './run.js';
 
@@ -73,8 +73,7 @@ export class Pipeline {
   }
 
   async fit(frame: Frame, options: FitOptions = {}): Promise<Model> {
-    this.transformSchema(frame.schema);
-    const { stages, flow } = await fitStages(this.#placed, startFlow(frame), options);
+    const { stages, flow } = await fitStages(dryRun(this.#placed, frame.schema).stages, startFlow(frame), options);
     for (const notice of flowNotices(flow)) options.onNotice?.(notice);
     const provenance = { seed: options.seed ?? 0, rows: frame.numRows };
     return assembleModel({ stages, fields: describeInputs(frame), target: this.target, provenance });

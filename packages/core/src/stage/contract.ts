@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import type { Row } from '../frame/cells.js';
-import type { VectorColumn } from '../frame/column.js';
+import type { Field, VectorColumn } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
 import type { Notice } from '../notices.js';
 import type { Input, InputFields, Inputs, Outputs, Ports } from './ports.js';
@@ -92,6 +92,8 @@ export interface StageDefinition<
   /** Labels and weights: columns that only training may read. */
   fitReads?(params: P): L;
   writes(params: P, inputs: InputFields<R>): W;
+  /** For a stage whose outputs' names depend on its inputs' types: the params with that choice written out. */
+  settle?(params: P, inputs: InputFields<R>): NoInfer<P>;
   fit?(inputs: Inputs<R> & Inputs<L>, params: P, context: FitContext): NoInfer<S> | Promise<NoInfer<S>>;
   /** A row's outputs must depend on that row alone. */
   transform(inputs: Inputs<R>, state: NoInfer<S>, params: P, context: TransformContext): Outputs<NoInfer<W>>;
@@ -131,6 +133,8 @@ export interface Stage<Given = Params> {
   readonly params: Params;
   /** Present on a stage that is already fitted. A pipeline uses it as it is. */
   readonly fitted?: { readonly state: unknown };
+  /** For a stage that was chosen from column names alone: the stage to fit in its place, once their types are known. */
+  readonly resolve?: (schema: readonly Field[]) => Stage<unknown>;
 }
 
 /** What `defineStage` returns: call it with params to get a stage, or pass it where a model is loaded. */

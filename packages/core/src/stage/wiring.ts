@@ -2,7 +2,7 @@ import { AutopipeError, quote } from '../errors.js';
 import type { DataType, Field } from '../frame/column.js';
 import { missingColumn } from '../names.js';
 import type { Stage } from './contract.js';
-import { flattenRoles, mapRoles, receivedType, type Port, type Ports } from './ports.js';
+import { flattenRoles, mapRoles, receivedType, type InputFields, type Port, type Ports } from './ports.js';
 
 /** Column types by name, as they stand at some point of a pipeline. */
 export type TypesByName = ReadonlyMap<string, DataType>;
@@ -33,14 +33,25 @@ export function receivedField(stage: Stage<unknown>, port: Port, types: TypesByN
   throw new AutopipeError('type-mismatch', message, details);
 }
 
+const receivedFields = (stage: Stage<unknown>, types: TypesByName): InputFields<Ports> =>
+  mapRoles(stage.definition.reads(stage.params), (port: Port) => receivedField(stage, port, types));
+
 /** The ports that a stage writes, given the columns before it. */
-export function writtenPorts(stage: Stage<unknown>, types: TypesByName): Ports {
-  const { definition, params } = stage;
-  const inputs = mapRoles(definition.reads(params), (port: Port) => receivedField(stage, port, types));
-  return definition.writes(params, inputs);
+export const writtenPorts = (stage: Stage<unknown>, types: TypesByName): Ports =>
+  stage.definition.writes(stage.params, receivedFields(stage, types));
+
+/** The stage as it will be fitted, now that the types of the columns before it are known. */
+export function settleStage<S extends Stage<unknown>>(stage: S, types: TypesByName): S {
+  if (stage.fitted) return stage;
+  if (stage.resolve) {
+    const resolved = stage.resolve([...types].map(([name, type]) => ({ name, type })));
+    return settleStage({ ...resolved, id: stage.id } as S, types);
+  }
+  const params = stage.definition.settle?.(stage.params, receivedFields(stage, types));
+  return params ? { ...stage, params } : stage;
 }
 
-/** The names that a stage writes. They do not depend on its inputs' types, so each port's first type stands in. */
+/** The names that a stage writes. Once it is settled they do not depend on its inputs' types, so each port's first type stands in. */
 export function writtenNames(stage: Stage<unknown>): string[] {
   const { definition, params } = stage;
   const inputs = mapRoles(definition.reads(params), ({ name, types }: Port) => ({ name, type: types[0] }));
@@ -60,11 +71,19 @@ export function addOutputs(stage: Stage<unknown>, outputs: Ports, types: Map<str
 }
 
 /** The dry run: folds a schema through the stages, and fails as a fit would, before a row is read. */
-export function foldSchema(stages: readonly Stage<unknown>[], schema: readonly Field[]): Field[] {
-  const types = typesByName(schema);
-  for (const stage of stages) {
+export function dryRun<S extends Stage<unknown>>(
+  stages: readonly S[],
+  input: readonly Field[],
+): { stages: S[]; schema: Field[] } {
+  const types = typesByName(input);
+  const settled = stages.map((given) => {
+    const stage = settleStage(given, types);
     if (!stage.fitted) for (const port of labelPorts(stage)) receivedField(stage, port, types);
     addOutputs(stage, writtenPorts(stage, types), types);
-  }
-  return [...types].map(([name, type]) => ({ name, type }));
+    return stage;
+  });
+  return { stages: settled, schema: [...types].map(([name, type]) => ({ name, type })) };
 }
+
+export const foldSchema = (stages: readonly Stage<unknown>[], input: readonly Field[]): Field[] =>
+  dryRun(stages, input).schema;
