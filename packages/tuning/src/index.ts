@@ -19,3 +19,23 @@ export {
 } from './evaluation/evaluators.js';
 export type { EvaluateOptions, EvaluationRows } from './evaluation/labelled.js';
 export type { ClassFigures } from './metrics/classes.js';
+
+export type { SplitColumns } from './folds/keys.js';
+export type { ParamRange } from './search/axes.js';
+export type { Candidate } from './search/candidates.js';
+export { paramGrid, type GridValues, type ParamGrid } from './search/grid.js';
+export { permutationTest, type PermutationOptions, type PermutationTest } from './search/permutation.js';
+export {
+  crossValidator,
+  trainValidationSplit,
+  type CandidateScores,
+  type Search,
+  type SearchData,
+  type SearchParams,
+  type SearchResult,
+} from './search/search.js';
+export type { Validation } from './search/validation.js';
+export { tuneThreshold, type ThresholdOptions, type TunedThreshold } from './threshold/tune.js';
+
+export { parsePipelineFile, type GridData, type PipelineFile } from './pipeline-file/parse.js';
+export { pipelineFileSchema } from './pipeline-file/schema.js';

@@ -17,3 +17,7 @@ export { withThreshold } from './threshold/set.js';
 export { evaluateScored } from './evaluation/evaluate.js';
 export { evaluatorFor } from './evaluation/evaluators.js';
 export { scoreLabelled } from './evaluation/labelled.js';
+export { gridCandidates } from './pipeline-file/parse.js';
+export { applyCandidate } from './search/candidates.js';
+export { summarise as summariseScores } from './search/scores.js';
+export { splitsFor } from './search/validation.js';

@@ -113,7 +113,7 @@ export function regressionEvaluator(params: z.input<typeof regressionParams> = {
   const p = parseParams(regressionParams, params, 'RegressionEvaluator');
   const read: Reading = (frame) => ({
     scored: { ...truth(frame, p), prediction: numbersOf(frame, p.predictionCol) },
-    options: p,
+    options: { ...p, sparkWeighting: true },
   });
   return createEvaluator('RegressionEvaluator', p, read, {});
 }

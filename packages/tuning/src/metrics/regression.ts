@@ -37,9 +37,21 @@ function meanSquareAbout(centre: number, values: Float64Array, weight?: Float64A
   return sum / total;
 }
 
-export function rSquared(scored: Scored, throughOrigin = false): number {
+/**
+ * Spark takes the total sum of squares as an unbiased variance times (W - 1), where W is the sum of the weights. That
+ * is the textbook sum times this factor, which is 1 only for unit weights. With W up to 1 it means nothing.
+ */
+function sparkFactor(weight: Float64Array): number {
+  const total = weight.reduce((sum, w) => sum + w, 0);
+  const divisor = total - weight.reduce((sum, w) => sum + w * w, 0) / total;
+  return total > 1 && divisor > 0 ? (total - 1) / divisor : 1;
+}
+
+export function rSquared(scored: Scored, throughOrigin = false, sparkWeighting = false): number {
   const { label, weight } = scored;
-  return 1 - meanError(scored, 'squared') / meanSquareAbout(throughOrigin ? 0 : mean(label, weight), label, weight);
+  const spread = meanSquareAbout(throughOrigin ? 0 : mean(label, weight), label, weight);
+  const factor = weight && sparkWeighting && !throughOrigin ? sparkFactor(weight) : 1;
+  return 1 - meanError(scored, 'squared') / (spread * factor);
 }
 
 /** Spark's `var`: the mean squared distance of the predictions from the labels' mean. */

@@ -22,6 +22,8 @@ export interface MetricOptions {
   readonly beta?: number;
   readonly eps?: number;
   readonly throughOrigin?: boolean;
+  /** Not a param of Spark's: asks for its weighted `r2` in place of the textbook one. */
+  readonly sparkWeighting?: boolean;
 }
 
 /** What metrics are worked out from. Each part is computed when it is first asked for. */
@@ -87,7 +89,7 @@ const table = {
   rmse: ofNumbers(false, (scored) => Math.sqrt(meanError(scored, 'squared'))),
   mse: ofNumbers(false, (scored) => meanError(scored, 'squared')),
   mae: ofNumbers(false, (scored) => meanError(scored, 'absolute')),
-  r2: ofNumbers(true, (scored, { throughOrigin }) => rSquared(scored, throughOrigin)),
+  r2: ofNumbers(true, (scored, { throughOrigin, sparkWeighting }) => rSquared(scored, throughOrigin, sparkWeighting)),
   var: ofNumbers(true, explainedVariance),
   areaUnderROC: area(rocCurve),
   areaUnderPR: area(prCurve),

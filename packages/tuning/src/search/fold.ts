@@ -1,0 +1,105 @@
+// One fold on its way through a pipeline: each stage is fitted on the training rows, and then applied to both parts.
+import { Frame, type Column, type FitOptions } from '@autopipe/core';
+import {
+  applyStage,
+  breathe,
+  fitStage,
+  labelPorts,
+  passTrainingRows,
+  readPorts,
+  stagesFor,
+  startFlow,
+  writtenNames,
+  type FittedStage,
+  type Flow,
+  type PlacedStage,
+} from '@autopipe/core/internal';
+import { skippingUnseen } from '../evaluation/labelled.js';
+import type { Split } from '../folds/splits.js';
+
+export interface Fold {
+  /** The stages so far. */
+  readonly fitted: readonly FittedStage[];
+  readonly train: Flow;
+  readonly validation: Flow;
+  /** Validation rows that were left out because the training rows lack their class. */
+  readonly unseenClass: number;
+}
+
+export function startFold(frame: Frame, split: Split): Fold {
+  const part = (origins: Int32Array): Flow => ({ frame: frame.take(origins), origins, tallies: [] });
+  return { fitted: [], train: part(split.train), validation: part(split.validation), unseenClass: 0 };
+}
+
+/** A class that fell wholly among the validation rows would stop the label's indexer, and with it the search. */
+function withoutUnseenClasses(stage: FittedStage, flow: Flow, labelCol: string): Flow {
+  const stops = stage.definition.kind === 'StringIndexer' && stage.params.handleInvalid === 'error';
+  if (!stops || !writtenNames(stage).includes(labelCol)) return flow;
+  const { stages, inputs } = stagesFor([stage], [labelCol]);
+  const kept = applyStage(skippingUnseen(stages[0]), startFlow(flow.frame.select(...inputs))).origins;
+  if (!kept) return flow;
+  return { ...flow, frame: flow.frame.take(kept), origins: kept.map((row) => flow.origins?.[row] ?? row) };
+}
+
+export interface Step {
+  readonly stage: PlacedStage;
+  /** Whether a later stage still has to be fitted, and so needs the training rows. */
+  readonly feedsTraining: boolean;
+  readonly labelCol: string;
+  readonly options: FitOptions;
+}
+
+function applyFitted(fold: Fold, fitted: FittedStage, { stage, feedsTraining, labelCol, options }: Step): Fold {
+  const known = withoutUnseenClasses(fitted, fold.validation, labelCol);
+  return {
+    fitted: [...fold.fitted, fitted],
+    train: feedsTraining ? passTrainingRows(stage, fitted, fold.train, options) : fold.train,
+    validation: applyStage(fitted, known),
+    unseenClass: fold.unseenClass + fold.validation.frame.numRows - known.frame.numRows,
+  };
+}
+
+export async function advance(fold: Fold, step: Step): Promise<Fold> {
+  await breathe();
+  return applyFitted(fold, await fitStage(step.stage, fold.train, step.options), step);
+}
+
+/** All that a stage's work depends on. Columns are immutable, so the same objects give the same result. */
+function dependencies({ train, validation }: Fold, stage: PlacedStage): (Column | Int32Array | number | undefined)[] {
+  const trained = [...readPorts(stage), ...(stage.fitted ? [] : labelPorts(stage))];
+  return [
+    ...trained.map(({ name }) => (train.frame.has(name) ? train.frame.column(name) : undefined)),
+    ...readPorts(stage).map(({ name }) => validation.frame.column(name)),
+    train.origins,
+    train.frame.numRows,
+    validation.origins,
+  ];
+}
+
+/**
+ * An `advance` for a stage that comes after one that the grid changes. When it is given the same columns as last time,
+ * the change did not reach it, so its fit and its output columns are used again.
+ */
+export function reusingAdvance(): typeof advance {
+  let last: { given: unknown[]; before: Fold; after: Promise<Fold> } | undefined;
+  return async (fold, step) => {
+    const given = dependencies(fold, step.stage);
+    if (step.stage.definition.resample || !last?.given.every((item, at) => item === given[at])) {
+      last = { given, before: fold, after: advance(fold, step) };
+      return last.after;
+    }
+    const { before } = last;
+    const after = await last.after;
+    const fitted = after.fitted[after.fitted.length - 1];
+    const parts = ['train', 'validation'] as const;
+    if (parts.some((part) => after[part].frame.numRows !== before[part].frame.numRows))
+      return applyFitted(fold, fitted, step);
+    const [train, validation] = parts.map((part): Flow => {
+      const { frame, origins, tallies } = fold[part];
+      const added = after[part].frame.data.slice(before[part].frame.names.length);
+      const counted = after[part].tallies.slice(before[part].tallies.length);
+      return { frame: new Frame([...frame.data, ...added], frame.numRows), origins, tallies: [...tallies, ...counted] };
+    });
+    return { ...fold, fitted: [...fold.fitted, fitted], train, validation };
+  };
+}
