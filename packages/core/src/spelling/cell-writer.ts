@@ -1,6 +1,8 @@
+import { MS_PER_DAY } from '../frame/cells.js';
 import type { Column, DataType } from '../frame/column.js';
 import { setValid } from '../frame/validity.js';
-import { daysOf, isMissingMarker, parseInstant, plainDigits } from './parse.js';
+import { textValue } from './markers.js';
+import { parseText, storeInstant, storeNumber, type Stored } from './parse.js';
 import type { Spelling } from './spelling.js';
 
 export type CellOutcome = 'value' | 'missing' | 'unparsed';
@@ -8,44 +10,17 @@ export type CellOutcome = 'value' | 'missing' | 'unparsed';
 /** Stores one JavaScript value, or text in the column's spelling, in a row. What does not fit is stored as a gap. */
 export type CellWriter = (row: number, value: unknown) => CellOutcome;
 
-/** A value in its column's storage form; `null` for a gap; `undefined` if it does not fit. */
-type Stored = number | bigint | null | undefined;
-
-function toNumber(value: unknown, spelling: Spelling): number | undefined {
-  if (typeof value === 'number') return value;
-  if (typeof value === 'bigint') return Number(value);
-  const digits = typeof value === 'string' ? plainDigits(value, spelling) : undefined;
-  return digits === undefined ? undefined : Number(digits);
-}
-
-function toMicros(value: unknown): bigint | undefined {
-  if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : BigInt(value.getTime()) * 1000n;
-  return typeof value === 'string' ? parseInstant(value) : undefined;
-}
-
-function toStored(type: DataType, given: unknown, spelling: Spelling): Stored {
-  const value = typeof given === 'string' ? given.trim() : given;
+function toStored(type: DataType, value: unknown, spelling: Spelling, onRespelled: () => void): Stored {
   if (value === null || value === undefined) return null;
-  if (typeof value === 'string' && isMissingMarker(value, spelling)) return null;
-  if (type === 'double') return toNumber(value, spelling);
-  if (type === 'boolean') {
-    const text = typeof value === 'string' ? value.toLowerCase() : value;
-    return text === true || text === 'true' || text === 1
-      ? 1
-      : text === false || text === 'false' || text === 0
-        ? 0
-        : undefined;
+  if (typeof value === 'string') return parseText(type, value, spelling, onRespelled);
+  if (typeof value === 'number' || typeof value === 'bigint') {
+    return spelling.missing?.includes(String(value)) ? null : storeNumber(type, value);
   }
-  if (type === 'date' || type === 'timestamp') {
-    const micros = toMicros(value);
-    return micros === undefined || type === 'timestamp' ? micros : daysOf(micros);
-  }
-  const number = toNumber(value, spelling);
-  if (number === undefined || !Number.isInteger(number)) return Number.isNaN(number) ? null : undefined;
-  if (type === 'int32') return (number | 0) === number ? number : undefined;
-  const exact = typeof value === 'bigint' || (typeof value === 'string' && /^[+-]?\d+$/.test(value));
-  const whole = BigInt(exact ? value : number);
-  return BigInt.asIntN(64, whole) === whole ? whole : undefined;
+  if (typeof value === 'boolean') return storeNumber(type, Number(value));
+  if (!(value instanceof Date) || Number.isNaN(value.getTime())) return undefined;
+  const days = Math.floor(value.getTime() / MS_PER_DAY);
+  const time = (value.getTime() - days * MS_PER_DAY) * 1000;
+  return type === 'date' || type === 'timestamp' ? storeInstant(type, days, time) : undefined;
 }
 
 function toText(value: unknown): string | undefined {
@@ -56,8 +31,11 @@ function toText(value: unknown): string | undefined {
     : undefined;
 }
 
-/** The one place where outside values enter a column. `column` comes from `blankColumn`. */
-export function cellWriter(column: Column, spelling: Spelling = {}): CellWriter {
+/**
+ * The one place where outside values enter a column. `column` comes from `blankColumn`. Text in another spelling is
+ * taken if it can mean only one thing, and `onRespelled` hears of it.
+ */
+export function cellWriter(column: Column, spelling: Spelling = {}, onRespelled: () => void = () => {}): CellWriter {
   const validity = column.validity as Uint8Array;
   const mark = (row: number, outcome: CellOutcome): CellOutcome => {
     setValid(validity, row, outcome === 'value');
@@ -78,13 +56,16 @@ export function cellWriter(column: Column, spelling: Spelling = {}): CellWriter 
   }
   if (column.type === 'string') {
     const [dictionary, codes] = [column.dictionary as string[], new Map<string, number>()];
+    // One shape of object for every column keeps the row scorer's property reads quick.
+    const rules: Spelling = { trim: spelling.trim === true, missing: spelling.missing };
     // A one-row column is written again and again by the row scorer, so its only entry is replaced.
     if (column.length === 1) dictionary[0] = '';
     return (row, value) => {
       if (value === null || value === undefined) return mark(row, 'missing');
-      const text = toText(value);
-      if (text === undefined) return mark(row, 'unparsed');
-      if (spelling.missing?.includes(text)) return mark(row, 'missing');
+      const given = toText(value);
+      if (given === undefined) return mark(row, 'unparsed');
+      const text = textValue(given, rules);
+      if (text === null) return mark(row, 'missing');
       if (column.length === 1) dictionary[0] = text;
       else {
         let code = codes.get(text);
@@ -97,10 +78,19 @@ export function cellWriter(column: Column, spelling: Spelling = {}): CellWriter 
   const { type, values } = column;
   const gap = type === 'double' ? NaN : values instanceof BigInt64Array ? 0n : 0;
   const write: CellWriter = (row, value) => {
-    const stored = toStored(type, value, spelling);
+    const stored = toStored(type, value, spelling, onRespelled);
     values[row] = stored ?? gap;
     return mark(row, stored === null ? 'missing' : stored === undefined ? 'unparsed' : 'value');
   };
+  if (hasNumericMarker(spelling)) return write;
+  if (column.type === 'int32') {
+    const integers = column.values;
+    return (row, value) => {
+      if (typeof value !== 'number' || (value | 0) !== value) return write(row, value);
+      integers[row] = value;
+      return mark(row, 'value');
+    };
+  }
   if (column.type !== 'double') return write;
   const doubles = column.values;
   return (row, value) => {
@@ -109,3 +99,7 @@ export function cellWriter(column: Column, spelling: Spelling = {}): CellWriter 
     return mark(row, 'value');
   };
 }
+
+/** Whether a number, such as -999, stands for "no value". */
+export const hasNumericMarker = ({ missing }: Spelling): boolean =>
+  missing?.some((marker) => Number.isFinite(Number(marker))) ?? false;

@@ -1,25 +1,79 @@
 import { AutopipeError, quote } from '../errors.js';
-import { cellAt } from '../frame/cells.js';
-import { isNumericType, type Column } from '../frame/column.js';
+import { cellAt, textAt } from '../frame/cells.js';
+import { isNumericType, type Column, type StringColumn } from '../frame/column.js';
 import { doubleColumn, isQuantity, toDoubles } from '../frame/doubles.js';
 import { Frame } from '../frame/frame.js';
 import { blankColumn, withoutIdleValidity } from '../frame/from-values.js';
 import type { InputField } from '../model/data.js';
 import { matchName, suggest } from '../names.js';
 import { Tally, type Notice } from '../notices.js';
-import { cellWriter } from './cell-writer.js';
+import { cellWriter, hasNumericMarker } from './cell-writer.js';
+import { cite, detectDates, detectNumbers, orderWords } from './detect.js';
+import { evidenceOf, parseColumn, tidyColumn, type Parsed } from './from-text.js';
+import type { Spelling } from './spelling.js';
 
-function conformColumn(column: Column, field: InputField, tally: Tally): Column {
-  if (column.type === field.type) return column;
-  if (field.type === 'double' && isNumericType(column.type) && isQuantity(column)) {
-    return doubleColumn(toDoubles(column), column.validity);
+/** The warning for values that do not fit their column's type. `firstRow` rows came before the column's first. */
+export function unparsedNotice(column: string, { count, text, row }: Omit<Parsed, 'column'>, firstRow = 0): Notice {
+  const tally = new Tally();
+  tally.add('unparsed', column, count);
+  const [notice] = Tally.notices([tally]);
+  if (text === undefined || row === undefined) return notice;
+  return { ...notice, message: `${notice.message} The first is ${cite({ text, row: firstRow + row })}.` };
+}
+
+function fromText(column: StringColumn, { name, type, spelling: saved = {} }: InputField, notices: Notice[]): Parsed {
+  let spelling: Spelling = saved;
+  // A reader has seen the whole file, of which this may be one batch, so its finding stands.
+  if (column.attributes?.spelling?.mostly) spelling = { ...column.attributes.spelling, missing: saved.missing };
+  else if (type !== 'boolean') {
+    const detect = isNumericType(type) ? detectNumbers : detectDates;
+    const detected = detect(evidenceOf(column, saved.missing), { name, type, saved });
+    if (detected.warning) notices.push(detected.warning);
+    spelling = { ...detected.spelling, missing: saved.missing };
   }
+  let mixed = false as boolean;
+  const parsed = parseColumn(column, type, spelling, () => (mixed = true));
+  if (mixed) {
+    const message = `${quote(name)} mixes spellings. Each value that can mean only one thing is read as that.`;
+    notices.push({ code: 'mixed-spelling', column: name, message });
+  }
+  return parsed;
+}
+
+function fromCells(column: Column, field: InputField): Parsed {
   const conformed = blankColumn(field.type, column.length, field.size);
   const write = cellWriter(conformed, field.spelling);
+  const asText = field.type === 'string' && isQuantity(column);
+  let [count, first] = [0, 0];
   for (let row = 0; row < column.length; row++) {
-    if (write(row, cellAt(column, row)) === 'unparsed') tally.add('unparsed', field.name);
+    if (write(row, asText ? textAt(column, row) : cellAt(column, row)) === 'unparsed' && count++ === 0) first = row;
   }
-  return withoutIdleValidity(conformed);
+  const text = count > 0 ? (textAt(column, first) ?? '') : undefined;
+  return { column: withoutIdleValidity(conformed), count, text, row: first + 1 };
+}
+
+/** Dates that were read without the model may have had their order guessed. */
+function otherOrder(column: Column, { name, spelling }: InputField): Notice[] {
+  const [read, trained] = [column.attributes?.spelling?.dateOrder, spelling?.dateOrder];
+  if (!read || !trained || read === trained) return [];
+  const message = `${quote(name)} was read ${orderWords[read]}, and in training ${orderWords[trained]}. If that is wrong, pass --date-order ${trained}.`;
+  return [{ code: 'respelled', column: name, message }];
+}
+
+function conformColumn(column: Column, field: InputField, notices: Notice[], firstRow: number): Column {
+  const { type, spelling = {} } = field;
+  if (column.type === 'string' && type === 'string') return tidyColumn(column, spelling);
+  if (column.type === 'date' || column.type === 'timestamp') notices.push(...otherOrder(column, field));
+  if (!isNumericType(column.type) || !hasNumericMarker(spelling)) {
+    if (column.type === type) return column;
+    if (type === 'double' && isNumericType(column.type) && isQuantity(column)) {
+      return doubleColumn(toDoubles(column), column.validity);
+    }
+  }
+  const isText = column.type === 'string' && type !== 'vector' && type !== 'opaque';
+  const parsed = isText ? fromText(column, field, notices) : fromCells(column, field);
+  if (parsed.count > 0) notices.push(unparsedNotice(field.name, parsed, firstRow));
+  return parsed.column;
 }
 
 /** The error for data that lacks columns which a model needs. */
@@ -39,8 +93,12 @@ export function matchFields(fields: readonly InputField[], names: readonly strin
   return fields.map(({ name }) => (present.has(name) ? name : matchName(name, spare)));
 }
 
-/** The columns that `fields` ask for, under those names and with those types. */
-export function conform(frame: Frame, fields: readonly InputField[]): { frame: Frame; notices: Notice[] } {
+/** The columns that `fields` ask for, under those names and with those types. `firstRow` is for messages. */
+export function conform(
+  frame: Frame,
+  fields: readonly InputField[],
+  firstRow = 0,
+): { frame: Frame; notices: Notice[] } {
   const matches = matchFields(fields, frame.names);
   const missing = fields.filter((_, at) => matches[at] === undefined).map((field) => field.name);
   if (missing.length > 0)
@@ -48,9 +106,9 @@ export function conform(frame: Frame, fields: readonly InputField[]): { frame: F
       missing,
       frame.names.filter((name) => !matches.includes(name)),
     );
-  const tally = new Tally();
+  const notices: Notice[] = [];
   const columns = fields.map(
-    (field, at) => [field.name, conformColumn(frame.column(matches[at] as string), field, tally)] as const,
+    (field, at) => [field.name, conformColumn(frame.column(matches[at] as string), field, notices, firstRow)] as const,
   );
-  return { frame: new Frame(columns, frame.numRows), notices: Tally.notices([tally]) };
+  return { frame: new Frame(columns, frame.numRows), notices };
 }

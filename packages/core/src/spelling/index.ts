@@ -1,3 +1,10 @@
 export * from './cell-writer.js';
 export * from './conform.js';
+export * from './dates.js';
+export * from './detect.js';
+export * from './evidence.js';
+export * from './from-text.js';
+export * from './markers.js';
+export * from './numbers.js';
 export * from './parse.js';
+export type { DateOrder, DecimalMark } from './spelling.js';

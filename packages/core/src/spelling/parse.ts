@@ -1,29 +1,83 @@
-import { MS_PER_DAY } from '../frame/cells.js';
+import type { DataType } from '../frame/column.js';
+import { scanDate, type DateText } from './dates.js';
+import { isMissingMarker } from './markers.js';
+import { scanNumber, type NumberText } from './numbers.js';
 import type { Spelling } from './spelling.js';
 
-const plainNumber = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const isoInstant = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:\.(\d+))?(Z|[+-]\d\d:\d\d)?)?$/;
-const usualMarkers = new Set(['na', 'n/a', 'nan', 'null', 'none', '?', '-', '.']);
+/** A value in its column's storage form; `null` for a gap; `undefined` if it does not fit. */
+export type Stored = number | bigint | null | undefined;
 
-/** Whether trimmed text stands for "no value" among numbers, dates or booleans. */
-export const isMissingMarker = (text: string, spelling: Spelling): boolean =>
-  text === '' || usualMarkers.has(text.toLowerCase()) || (spelling.missing?.includes(text) ?? false);
+const MICROS_PER_DAY = 86_400_000_000;
 
-/** A number rewritten in its plain form, or `undefined` if the text is not a number. */
-export function plainDigits(text: string, { decimal = '.', thousands }: Spelling): string | undefined {
-  const plain = (thousands ? text.replaceAll(thousands, '') : text).replace(decimal, '.');
-  return plainNumber.test(plain) ? plain : undefined;
+/** A number in the storage form of a numeric or boolean type. */
+export function storeNumber(type: DataType, value: number | bigint): Stored {
+  const number = Number(value);
+  if (type === 'double') return number;
+  if (Number.isNaN(number)) return null;
+  if (type === 'int32') return (number | 0) === number ? number : undefined;
+  if (type === 'boolean') return number === 0 || number === 1 ? number : undefined;
+  if (type !== 'int64' || !Number.isInteger(number)) return undefined;
+  const whole = BigInt(value);
+  return BigInt.asIntN(64, whole) === whole ? whole : undefined;
 }
 
-/** Microseconds since the epoch. A time without an offset is in UTC. */
-export function parseInstant(text: string): bigint | undefined {
-  const match = isoInstant.exec(text);
-  if (!match) return undefined;
-  const [, date, time = '00:00', fraction = '', offset = 'Z'] = match as (string | undefined)[];
-  const milliseconds = Date.parse(`${String(date)}T${time}${offset}`);
-  return Number.isNaN(milliseconds)
-    ? undefined
-    : BigInt(milliseconds) * 1000n + BigInt(fraction.padEnd(6, '0').slice(0, 6));
+/** Days since 1970, and microseconds from that midnight, in the storage form of a date or timestamp. */
+export const storeInstant = (type: DataType, days: number, time = 0): Stored =>
+  type === 'date' ? days + Math.floor(time / MICROS_PER_DAY) : BigInt(days) * 86_400_000_000n + BigInt(time);
+
+function storeDigits(type: DataType, digits: string | undefined): Stored {
+  if (digits === undefined) return undefined;
+  if (type !== 'int64') return storeNumber(type, Number(digits));
+  const whole = /^(-?\d+)(?:\.0*)?$/.exec(digits);
+  // 9.0072E+15 is an id that a spreadsheet has rounded.
+  if (!whole && !Number.isSafeInteger(Number(digits))) return undefined;
+  return storeNumber(type, whole ? BigInt(whole[1]) : Number(digits));
 }
 
-export const daysOf = (micros: bigint): number => Math.floor(Number(micros / 1000n) / MS_PER_DAY);
+function spelledDigits(number: NumberText, { decimal, thousands, unit }: Spelling): string | undefined {
+  if (number.unit !== unit && (number.unit !== undefined || unit === '%')) return undefined;
+  if (decimal === ',') return number.comma;
+  // Where no value has shown what a comma means, 1,234 may be either.
+  return decimal === undefined && thousands === undefined && number.body.includes(',') ? undefined : number.point;
+}
+
+const spelledDays = (date: DateText, { dateOrder }: Spelling): number | undefined =>
+  date.fixed ? date.ymd : dateOrder && date[dateOrder];
+
+/** The reading, if there is just one. */
+const sole = <T>(a: T | undefined, b: T | undefined): T | undefined =>
+  a === undefined || b === undefined || a === b ? (a ?? b) : undefined;
+
+/** Inference knows only true and false. A column that is known to be boolean takes these too. */
+export function parseBoolean(text: string): number | undefined {
+  if (/^(?:true|t|yes|y|1(?:\.0)?|wahr|vrai)$/i.test(text)) return 1;
+  return /^(?:false|f|no|n|0(?:\.0)?|falsch|faux)$/i.test(text) ? 0 : undefined;
+}
+
+/**
+ * Reads text as a number, boolean, date or timestamp. With `onRespelled`, text that does not fit the spelling is
+ * still taken if it can mean only one thing, and the caller is told.
+ */
+export function parseText(type: DataType, given: string, spelling: Spelling, onRespelled?: () => void): Stored {
+  const text = given.trim();
+  if (isMissingMarker(text, spelling)) return null;
+  if (type === 'boolean') return parseBoolean(text);
+  let stored: Stored;
+  if (type === 'date' || type === 'timestamp') {
+    const date = scanDate(text);
+    if (!date) return undefined;
+    const days = spelledDays(date, spelling);
+    if (days !== undefined) return storeInstant(type, days, date.time);
+    const other = sole(date.dmy, date.mdy);
+    stored = other === undefined ? undefined : storeInstant(type, other, date.time);
+  } else {
+    const number = scanNumber(text);
+    if (!number) return undefined;
+    const digits = spelledDigits(number, spelling);
+    if (digits !== undefined) return storeDigits(type, digits);
+    stored = storeDigits(type, sole(number.point, number.comma));
+  }
+  if (stored === undefined || !onRespelled) return undefined;
+  onRespelled();
+  return stored;
+}

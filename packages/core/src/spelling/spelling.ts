@@ -1,18 +1,30 @@
 import * as z from 'zod';
 
+export type DecimalMark = '.' | ',';
+export type DateOrder = 'ymd' | 'dmy' | 'mdy';
+
 /** How a column's values are written as text. A rule that is left out has its plain form: `1234.5`, ISO dates. */
 export interface Spelling {
-  readonly decimal?: '.' | ',';
+  readonly decimal?: DecimalMark;
   /** The mark between groups of digits. */
   readonly thousands?: string;
-  readonly dateOrder?: 'ymd' | 'dmy' | 'mdy';
-  /** Texts that mean "no value" in this column, besides a blank. */
+  /** The currency beside each number, or `%`, which makes the number a fraction: 12% is 0.12. */
+  readonly unit?: string;
+  readonly dateOrder?: DateOrder;
+  /** Texts that mean "no value" in this column. Among numbers, dates and booleans, so do the usual markers. */
   readonly missing?: readonly string[];
+  /** For text: padding is dropped, accents are composed, and a blank is missing. */
+  readonly trim?: boolean;
+  /** For text that is mostly numbers or dates: their type. The other rules then describe those values. */
+  readonly mostly?: 'double' | 'date' | 'timestamp';
 }
 
 export const spellingSchema: z.ZodType<Spelling> = z.strictObject({
   decimal: z.enum(['.', ',']).optional(),
   thousands: z.string().optional(),
+  unit: z.string().optional(),
   dateOrder: z.enum(['ymd', 'dmy', 'mdy']).optional(),
   missing: z.array(z.string()).optional(),
+  trim: z.boolean().optional(),
+  mostly: z.enum(['double', 'date', 'timestamp']).optional(),
 });

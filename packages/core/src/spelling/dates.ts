@@ -1,0 +1,100 @@
+import type { DateOrder } from './spelling.js';
+
+/** A date as someone wrote it: days since 1970 under each order in which it is a real date. */
+export interface DateText extends Partial<Readonly<Record<DateOrder, number>>> {
+  /** Whether the order is told by the text itself, as in ISO dates and those that name the month. */
+  readonly fixed: boolean;
+  /** Microseconds from the date's midnight in UTC, if a time is given. A time without an offset is in UTC. */
+  readonly time?: number;
+}
+
+// English, German, French, Spanish, Italian, Portuguese and Dutch. Three letters or more name a month.
+const monthNames = [
+  'january januari jänner janvier enero gennaio janeiro',
+  'february februari février febrero febbraio fevereiro',
+  'march märz mrz mars marzo março maart mrt',
+  'april avril abril aprile',
+  'may mai mayo maggio maio mei',
+  'june juni juin junio giugno junho',
+  'july juli juillet julio luglio julho',
+  'augustus août agosto',
+  'september septembre septiembre settembre setembro',
+  'october oktober octobre octubre ottobre outubro',
+  'november novembre noviembre novembro',
+  'december dezember décembre diciembre dicembre dezembro',
+];
+
+const clock =
+  /^(.+?)(?:T|,? +(?:at )?|:(?=\d\d:\d\d:))(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)? ?(?:Z|UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?)?$/i;
+const numeric = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})$/;
+const eastAsian = /^(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]$/;
+const weekday = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
+const dayThenName =
+  /^(\d\d?|\d{4})(?:st|nd|rd|th|er|\.)?(?: de | of |[-/ ])?([a-zà-û]{3,10})\.?(?: de |, |[-/ ])?(\d\d?|\d{4})$/i;
+const nameThenDay = /^([a-zà-û]{3,10})\.?[-/ ]+(\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(\d\d|\d{4})$/i;
+
+/** Days since 1970-01-01 in the Gregorian calendar, or `undefined` if there is no such day. */
+function daysFrom(year: number, month: number, day: number): number | undefined {
+  const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  const length = month === 2 ? 28 + Number(leap) : 30 + ((month + (month >> 3)) & 1);
+  if (!(month >= 1 && month <= 12 && day >= 1 && day <= length)) return undefined;
+  // `Date.UTC` takes years below 100 for the 1900s. The calendar repeats every 400 years, which are 146,097 days.
+  return Date.UTC(year + 400, month - 1, day) / 86_400_000 - 146_097;
+}
+
+/** Two digits are a year from 1969 to 2068, as in POSIX. */
+const yearOf = (digits: string): number =>
+  digits.length === 4 ? Number(digits) : Number(digits) + (Number(digits) < 69 ? 2000 : 1900);
+
+function monthOf(word: string): number {
+  const start = ` ${word.toLowerCase()}`;
+  const months = monthNames.flatMap((names, at) => (` ${names}`.includes(start) ? [at + 1] : []));
+  return months.length === 1 ? months[0] : 0;
+}
+
+const fixedDate = (days: number | undefined, time: number | undefined): DateText | undefined =>
+  days === undefined ? undefined : { ymd: days, dmy: days, mdy: days, fixed: true, time };
+
+function scanNamed(given: string, time: number | undefined): DateText | undefined {
+  const text = given.replace(weekday, '');
+  const parts = eastAsian.exec(text);
+  if (parts) return fixedDate(daysFrom(Number(parts[1]), Number(parts[2]), Number(parts[3])), time);
+  const named = nameThenDay.exec(text);
+  const [, first = '', name = '', last = ''] = named
+    ? [text, named[2], named[1], named[3]]
+    : (dayThenName.exec(text) ?? []);
+  if (first === '') return undefined;
+  const [day, year] = first.length === 4 ? [last, first] : [first, last];
+  return year.length === 1 ? undefined : fixedDate(daysFrom(yearOf(year), monthOf(name), Number(day)), time);
+}
+
+function scanDay(text: string, time?: number): DateText | undefined {
+  const match = numeric.exec(text);
+  if (!match) return scanNamed(text, time);
+  const [, first, mark, middle, last] = match;
+  const [a, b, c] = [Number(first), Number(middle), Number(last)];
+  if (first.length === 4) return last.length > 2 ? undefined : fixedDate(daysFrom(a, b, c), time);
+  if (first.length === 3 || last.length % 2 === 1) return undefined;
+  // 1.2.10 is a version and 3-1-12 a score; 01.02.10 is a date.
+  if (last.length === 2 && mark !== '/' && first.length + middle.length < 4) return undefined;
+  const [dmy, mdy] = [daysFrom(yearOf(last), b, a), daysFrom(yearOf(last), a, b)];
+  const ymd = first.length === 2 && last.length === 2 ? daysFrom(yearOf(first), b, c) : undefined;
+  return (dmy ?? mdy ?? ymd) === undefined ? undefined : { ymd, dmy, mdy, fixed: false, time };
+}
+
+/** Every way in which trimmed text can be read as a date, with or without a time, or `undefined` if there is none. */
+export function scanDate(text: string): DateText | undefined {
+  if (text.length < 6 || text.length > 64) return undefined;
+  if (!text.includes(':')) return scanDay(text);
+  const match = clock.exec(text.replace(/[\u00a0\u202f]/g, ' ')) as (string | undefined)[] | null;
+  if (!match) return undefined;
+  const [, day = '', hours, minutes, seconds = '0', fraction = '', half, sign, zoneHours = '0', zoneMinutes = '0'] =
+    match;
+  const [hour, minute, second] = [Number(hours), Number(minutes), Number(seconds)];
+  if (hour > (half ? 12 : 23) || minute > 59 || second > 60) return undefined;
+  if (Number(zoneHours) > 18 || Number(zoneMinutes) > 59) return undefined;
+  const ofDay = half ? (hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hour;
+  const offset = (sign === '-' ? -1 : 1) * (Number(zoneHours) * 60 + Number(zoneMinutes));
+  const micros = fraction === '' ? 0 : Number(fraction.padEnd(6, '0').slice(0, 6));
+  return scanDay(day, ((ofDay * 60 + minute - offset) * 60 + second) * 1e6 + micros);
+}

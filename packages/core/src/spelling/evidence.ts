@@ -1,0 +1,162 @@
+import { scanDate, type DateText } from './dates.js';
+import { isUsualMarker } from './markers.js';
+import { groupMark, scanNumber, type NumberText } from './numbers.js';
+import type { DateOrder, DecimalMark } from './spelling.js';
+
+/** A value and its row, counted from 1. */
+export interface Witness {
+  readonly text: string;
+  readonly row: number;
+}
+
+export const earlier = (a: Witness | undefined, b: Witness | undefined): Witness | undefined =>
+  a && b ? (a.row <= b.row ? a : b) : (a ?? b);
+
+/** How well one way of reading fits a column. */
+export class Fit {
+  count = 0;
+  /** The first value that it cannot read. */
+  misfit: Witness | undefined;
+
+  note(fits: boolean, text: string, count: number, row: number): void {
+    if (fits) this.count += count;
+    else if (!this.misfit || row < this.misfit.row) this.misfit = { text, row };
+  }
+}
+
+/** The fit of a decimal mark, with what it takes to hold the numbers that it reads. */
+export class NumberFit extends Fit {
+  thousands: string | undefined;
+  /** Whether any number is written with a fraction or an exponent, and whether any is not a whole number. */
+  hasFraction = false;
+  hasPart = false;
+  largest = 0;
+  /** Whether a whole number is beyond 64 bits, and the first that a double would round. */
+  overflows = false;
+  inexact: Witness | undefined;
+
+  measure(digits: string, text: string, row: number): void {
+    const number = Number(digits);
+    this.largest = Math.max(this.largest, number < 0 ? -number - 1 : number);
+    if (!Number.isInteger(number)) this.hasPart = true;
+    if (/[.eI]/.test(digits)) this.hasFraction = true;
+    else if (!Number.isSafeInteger(number)) {
+      const whole = BigInt(digits);
+      this.overflows ||= BigInt.asIntN(64, whole) !== whole;
+      const exact = Number.isFinite(number) && (String(number) === digits || BigInt(number) === whole);
+      if (!exact) this.inexact = earlier(this.inexact, { text, row });
+    }
+  }
+}
+
+const FEW = 8;
+/** A column is text beyond doubt once this many of its entries, and most of its values, are neither numbers nor dates. */
+const CERTAIN = 200;
+
+/** What a column's values show about its type and spelling. It takes the same room however many they are. */
+export class Evidence {
+  /** How many values are neither blank nor a missing marker. */
+  values = 0;
+  readonly markers = new Map<string, number>();
+  readonly marks: Record<DecimalMark, NumberFit> = { '.': new NumberFit(), ',': new NumberFit() };
+  readonly orders: Record<DateOrder, Fit> = { ymd: new Fit(), dmy: new Fit(), mdy: new Fit() };
+  /** Numbers and dates in any spelling, and `true` or `false`. */
+  readonly numbers = new Fit();
+  readonly dates = new Fit();
+  readonly booleans = new Fit();
+  /** The first few units, each with its first value. The unit of a bare number is `''`. */
+  readonly units = new Map<string, Witness>();
+  /** The first few words: values that are neither numbers nor dates. */
+  readonly words = new Map<string, number>();
+  /** The first number, and the first date, that has two readings. */
+  twoNumbers: Witness | undefined;
+  twoDates: Witness | undefined;
+  /** How many numbers are bare digits, and the largest of them. */
+  bare = 0;
+  largestBare = 0;
+  /** How many numbers were stored as numbers, not written as text. */
+  stored = 0;
+  hasCode = false;
+  hasTime = false;
+  /** Whether any date leaves its order to the reader. */
+  hasOrder = false;
+  /** Whether any word is two capitals, beside which `NA` is a code too. */
+  hasInitials = false;
+  #wordEntries = 0;
+  #wordCount = 0;
+  readonly #missing: readonly string[];
+  readonly #thorough: boolean;
+
+  /** `missing` are markers besides the usual ones. Unless `thorough`, a column that is plainly text is only skimmed. */
+  constructor(missing: readonly string[] = [], thorough = false) {
+    this.#missing = missing;
+    this.#thorough = thorough;
+  }
+
+  get isText(): boolean {
+    return !this.#thorough && this.#wordEntries >= CERTAIN && this.#wordCount * 2 > this.values;
+  }
+
+  /** Takes note of a text that occurs `count` times, first in `row`. */
+  add(given: string, count: number, row: number): void {
+    const text = given.trim();
+    if (text === '') return;
+    if (isUsualMarker(text) || this.#missing.includes(text)) {
+      this.markers.set(text, (this.markers.get(text) ?? 0) + count);
+      return;
+    }
+    if (text.length === 2 && /^[A-Z]{2}$/.test(text)) this.hasInitials = true;
+    if (this.isText) return;
+    const number = scanNumber(text);
+    const date = number ? undefined : scanDate(text);
+    this.#note(text, count, row, number, date);
+    if (number) this.#addNumber(number, text, count, row);
+    else if (date) this.#addDate(date, text, row);
+    else if (!/^(?:true|false)$/i.test(text)) {
+      this.#wordEntries++;
+      this.#wordCount += count;
+      if (this.words.size < FEW || this.words.has(text)) this.words.set(text, (this.words.get(text) ?? 0) + count);
+    }
+  }
+
+  /** Takes note of numbers that were stored as numbers, and so have no spelling. `value` stands for `count` of them. */
+  addStored(value: number | bigint, count: number, row: number): void {
+    const text = String(value);
+    this.stored += count;
+    this.#note(text, count, row, { point: text, comma: text, body: text, isCode: false }, undefined);
+  }
+
+  #note(text: string, count: number, row: number, number: NumberText | undefined, date: DateText | undefined): void {
+    this.values += count;
+    this.numbers.note(number !== undefined, text, count, row);
+    this.dates.note(date !== undefined, text, count, row);
+    this.booleans.note(!number && !date && /^(?:true|false)$/i.test(text), text, count, row);
+    this.marks['.'].note(number?.point !== undefined, text, count, row);
+    this.marks[','].note(number?.comma !== undefined, text, count, row);
+    this.orders.ymd.note(date?.ymd !== undefined, text, count, row);
+    this.orders.dmy.note(date?.dmy !== undefined, text, count, row);
+    this.orders.mdy.note(date?.mdy !== undefined, text, count, row);
+    if (number?.point !== undefined) this.marks['.'].measure(number.point, text, row);
+    if (number?.comma !== undefined) this.marks[','].measure(number.comma, text, row);
+  }
+
+  #addNumber(number: NumberText, text: string, count: number, row: number): void {
+    const { point, comma, unit = '', body } = number;
+    this.hasCode ||= number.isCode;
+    if (this.units.size < FEW && !this.units.has(unit) && body !== '') this.units.set(unit, { text, row });
+    if (point !== undefined) this.marks['.'].thousands ??= groupMark(number, '.');
+    if (comma !== undefined) this.marks[','].thousands ??= groupMark(number, ',');
+    if (point === undefined || comma === undefined) return;
+    if (point !== comma) this.twoNumbers = earlier(this.twoNumbers, { text, row });
+    else if (/^\d+$/.test(body)) {
+      this.bare += count;
+      this.largestBare = Math.max(this.largestBare, Number(body));
+    }
+  }
+
+  #addDate({ dmy, mdy, fixed, time }: DateText, text: string, row: number): void {
+    this.hasTime ||= time !== undefined;
+    this.hasOrder ||= !fixed;
+    if (dmy !== undefined && mdy !== undefined && dmy !== mdy) this.twoDates = earlier(this.twoDates, { text, row });
+  }
+}
