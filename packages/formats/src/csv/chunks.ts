@@ -1,0 +1,163 @@
+import { AutopipeError, type Notice } from '@autopipe/core';
+import { counted, quote } from '@autopipe/core/internal';
+import { threadCount } from '@autopipe/core/threads';
+import { isBlank } from '../text/cells.js';
+import { skipBytes, type Text } from '../text/encoding.js';
+import { findFooter, FOOTER_REACH } from '../text/footer.js';
+import type { Header } from '../text/header.js';
+import { limits, pastLimit } from '../text/limits.js';
+import type { CsvOptions } from '../text/options.js';
+import { Scanner, type Dialect, type Mode, type Report } from './scanner.js';
+import { parseCsvChunk } from './task.js';
+
+/** A CSV file whose dialect and header are known. */
+export interface CsvFile {
+  readonly text: Text;
+  readonly dialect: Dialect;
+  readonly header: Header;
+  /** The offset of the first row of data. */
+  readonly start: number;
+  readonly options: CsvOptions;
+  /** About how many bytes are parsed at once. */
+  readonly chunkBytes: number;
+}
+
+/** Some parsed rows. The scanner holds them until the next chunk is asked for. */
+export interface Chunk {
+  readonly scanner: Scanner;
+  readonly report: Report;
+  /** How many rows came before. */
+  readonly firstRow: number;
+  /** For the last chunk, the warning about a footer. */
+  readonly notices: readonly Notice[];
+}
+
+export const CHUNK_BYTES = 2 ** 20;
+/** A worker takes about as long to start as this many chunks take to parse. */
+const CHUNKS_BEFORE_THREADS = 16;
+/** This thread reads the file and gathers the columns, and cannot keep more workers busy. */
+const MOST_THREADS = 6;
+
+/** The garbage collector does not weigh shared memory, so scanners that have it are used again. */
+const spareScanners: Scanner[] = [];
+
+/** Cuts the footer, and the blank rows before it, off the last chunk. */
+function dropFooter(scanner: Scanner, { header, options, text }: CsvFile, isOnlyChunk: boolean): Notice[] {
+  scanner.endLine();
+  const { rows, fault } = scanner.split();
+  if (fault) return [];
+  const columns = header.names.length;
+  const reach = Math.max(5, Math.min(FOOTER_REACH, Math.ceil(20_000 / columns))) + 2 * (options.skipFooter ?? 0);
+  const first = Math.max(0, rows - reach);
+  const records = Array.from({ length: rows - first }, (_, at) => scanner.record(first + at, columns + 1));
+  const footer = findFooter(records, header, options);
+  let { end } = footer;
+  if (end === 0 && options.skipFooter && !(isOnlyChunk && first === 0)) {
+    throw pastLimit(text.name, 'has a footer that is too long to skip. Cut it off the file.');
+  }
+  // A row of gaps starts with `""`, and stays.
+  const isGaps = (at: number): boolean =>
+    scanner
+      .input(scanner.rowStart(first + at), scanner.rowStart(first + at + 1))
+      .toString()
+      .trim().length ===
+      columns + 1 && scanner.input()[scanner.rowStart(first + at)] === 34;
+  while (options.cleanUp !== false && end > 0 && isBlank(records[end - 1]) && !isGaps(end - 1)) end--;
+  scanner.length = scanner.rowStart(first + end);
+  return footer.notices;
+}
+
+/** Fills scanners with whole records. The last holds enough of the file's end to find a footer in. */
+async function* fillScanners(file: CsvFile, take: () => Scanner): AsyncIterable<[Scanner, Notice[]]> {
+  const { text, start, options, chunkBytes } = file;
+  const held = Math.ceil(chunkBytes / 32) + 1024 * (options.skipFooter ?? 0);
+  let [scanner, wanted, isFirst] = [take(), chunkBytes + held, true];
+  for await (let piece of skipBytes(text.open(), start)) {
+    options.signal?.throwIfAborted();
+    while (piece.length > 0) {
+      const room = wanted - scanner.length;
+      scanner.append(piece.subarray(0, room));
+      piece = piece.subarray(room);
+      if (scanner.length < wanted) break;
+      const end = scanner.lastRecordEnd(scanner.length - held);
+      if (end === 0) {
+        if (wanted > limits.recordBytes + held) {
+          const row = quote(scanner.input(0, 200).toString());
+          throw pastLimit(
+            text.name,
+            `has a row longer than the limit of 64 MB, or a quote that is never closed, from ${row}. If quotes are ordinary characters there, pass --quote none.`,
+          );
+        }
+        wanted = 2 * (wanted - held) + held + Number(wanted - held === limits.recordBytes / 2);
+        continue;
+      }
+      const [full, next] = [scanner, take()];
+      next.append(full.input(end));
+      full.length = end;
+      [scanner, wanted, isFirst] = [next, Math.max(chunkBytes, next.length) + held, false];
+      yield [full, []];
+    }
+  }
+  yield [scanner, dropFooter(scanner, file, isFirst)];
+}
+
+function faultIn(
+  { text, header, dialect }: CsvFile,
+  scanner: Scanner,
+  report: Report,
+  firstRow: number,
+): AutopipeError {
+  const [file, row] = [text.name, firstRow + report.rows + 1];
+  const [line] = scanner
+    .input(report.faultAt, Math.min(report.faultAt + 200, scanner.length))
+    .toString()
+    .split(/[\r\n]/);
+  const problem =
+    report.fault === 'long-row'
+      ? `has more values than the table's ${counted(header.names.length, 'column')}: ${quote(line)}. Put quotes around a value ` +
+        `that holds ${quote(dialect.separator)}, or pass --separator, --skip-rows or --skip-footer.`
+      : `opens a quote that ${report.fault === 'unclosed-quote' ? 'is never closed' : 'runs on into later rows'}: ${quote(line)}. ` +
+        'Mend it, or pass --quote none if quotes are ordinary characters, or --escape "\\\\" if they are escaped so.';
+  return new AutopipeError('bad-csv', `Row ${row} of ${file} ${problem}`, { file, row });
+}
+
+/** Parses a file's data from start to end. A large file's chunks are parsed on worker threads, and arrive in order. */
+export async function* parseChunks(file: CsvFile, modes: readonly Mode[]): AsyncIterable<Chunk> {
+  const { text, dialect, header, options, chunkBytes } = file;
+  const isSmall = (text.size ?? Infinity) < 2 * CHUNKS_BEFORE_THREADS * chunkBytes;
+  const threads = isSmall ? 1 : Math.min(threadCount(parseCsvChunk, options.threads), MOST_THREADS);
+  const needed = header.unnamed.lastIndexOf(false) + 1;
+  const free = threads > 1 ? spareScanners.splice(0) : [];
+  const take = (): Scanner => Object.assign((free.pop() ?? new Scanner(threads > 1)).use(dialect), { length: 0 });
+  const pending: { scanner: Scanner; notices: Notice[]; parsed: Promise<Report | undefined> }[] = [];
+  let [firstRow, started] = [0, 0];
+
+  async function* drain(left: number): AsyncIterable<Chunk> {
+    while (pending.length > left) {
+      const [{ scanner, notices, parsed }] = pending.splice(0, 1);
+      const report = await parsed;
+      if (!report) throw pastLimit(text.name, `has far fewer values in its rows than its ${modes.length} columns.`);
+      if (report.fault) throw faultIn(file, scanner, report, firstRow);
+      yield { scanner, report, firstRow, notices };
+      firstRow += report.rows;
+      free.push(scanner);
+    }
+  }
+
+  try {
+    for await (const [scanner, notices] of fillScanners(file, take)) {
+      // Where the size is not known, threads start only once the file has proved large.
+      const onWorker = threads > 1 && (text.size !== undefined || started++ >= CHUNKS_BEFORE_THREADS);
+      const turn = pending.at(-threads)?.parsed ?? Promise.resolve();
+      const parsed = turn.then(() => scanner.parse(modes, needed, onWorker ? { signal: options.signal } : undefined));
+      // The failure is thrown when this chunk's turn comes.
+      parsed.catch(() => undefined);
+      pending.push({ scanner, notices, parsed });
+      yield* drain(onWorker ? 2 * threads : 0);
+    }
+    yield* drain(0);
+  } finally {
+    await Promise.allSettled(pending.map(({ parsed }) => parsed));
+    if (threads > 1) spareScanners.push(...free, ...pending.map(({ scanner }) => scanner));
+  }
+}

@@ -1,0 +1,131 @@
+import { AutopipeError } from '@autopipe/core';
+import { quote, scanNumber } from '@autopipe/core/internal';
+import { firstBytes } from '../text/bytes.js';
+import { isBlank, isValueKind, kindOf, type Cells } from '../text/cells.js';
+import type { Text } from '../text/encoding.js';
+import { limits } from '../text/limits.js';
+import type { CsvOptions } from '../text/options.js';
+import { Scanner, type Dialect } from './scanner.js';
+
+/** A file's dialect, and its first records with the offset at which each starts, and one more. */
+export interface Head {
+  readonly dialect: Dialect;
+  readonly records: readonly Cells[];
+  readonly offsets: readonly number[];
+}
+
+/** On a tie the rarer in text goes first. Hive separates fields with U+0001. */
+const separators = ['\t', ';', '|', ',', '\x01'];
+const HEAD_BYTES = 65_536;
+const HEAD_RECORDS = 200;
+
+/** A separator or quote as the user gave it. */
+export function markOf(given: string, param: string): string {
+  const mark = given === 'tab' || given === '\\t' ? '\t' : given === 'none' ? '' : given;
+  if (mark === '' || (mark.length === 1 && mark < '\x7f' && !/[\0\r\n\d]/.test(mark))) return mark;
+  const message = `The ${param} must be one ASCII character other than a digit or a line break, not ${quote(given)}.`;
+  throw new AutopipeError('bad-param', message, { param });
+}
+
+interface Sample extends Head {
+  /** How many quotes are out of place. */
+  readonly flaws: number;
+}
+
+function sample(scanner: Scanner, bytes: Uint8Array, isWhole: boolean, dialect: Dialect, most: number): Sample {
+  scanner.use(dialect).length = 0;
+  scanner.append(bytes);
+  if (isWhole) scanner.endLine();
+  else scanner.length = scanner.lastRecordEnd(bytes.length - 1);
+  const { rows, strayQuotes, fault } = scanner.split();
+  const count = Math.min(rows, most);
+  return {
+    dialect,
+    records: Array.from({ length: count }, (_, row) => scanner.record(row, limits.columns + 1)),
+    offsets: Array.from({ length: count + 1 }, (_, row) => scanner.rowStart(row)),
+    flaws: strayQuotes + Number(fault !== undefined),
+  };
+}
+
+/** How much the records look like a table, or 0 if the separator is only a character in one column of text. */
+function tableScore({ records, flaws, dialect: { separator } }: Sample): number {
+  const rows = records.filter((row) => !isBlank(row) || row.length > 1);
+  const split = rows.filter((row) => row.length > 1);
+  const counts = new Map<number, number>();
+  for (const { length } of split) counts.set(length, (counts.get(length) ?? 0) + 1);
+  const [width, agreeing] = [...counts].reduce((a, b) => (b[1] > a[1] ? b : a), [0, 0]);
+  const cells = split
+    .filter((row) => row.length === width)
+    .slice(0, 5)
+    .flatMap((row) => row.slice(0, 20));
+  const values = cells.filter((cell) => isValueKind(kindOf(cell))).length;
+  if (split.length === 0) return 0;
+  if (rows[0].length === 1) {
+    if (2 * split.length < rows.length && (agreeing < 2 || values === 0)) return 0;
+    // Below a single name, `1,5` is one number and `Smith, Jo` is one text.
+    const isProse = values === 0 && split.every((row) => row.slice(1).every((cell) => cell.startsWith(' ')));
+    const isFirstWords = !split[0].some((cell) => isValueKind(kindOf(cell)));
+    if (separator === ',' && (isProse || split.every((row) => scanNumber(row.join(',').trim())))) return 0;
+    if (isFirstWords && values === 0 && agreeing < rows.length - 1 && !records.some(isBlank)) return 0;
+  }
+  // A cell that holds another separator, and is no number, suggests that the other one is right.
+  const torn = cells.filter((cell) => /[\t;|]/.test(cell) && kindOf(cell) === 'word').length;
+  const evenness = (agreeing + split.length / 2 + Number(rows[0].length === width)) / rows.length;
+  return Math.max(0.01, evenness + (values - torn) / (4 * cells.length) - Math.min(1, flaws / rows.length));
+}
+
+function chooseDialect(
+  take: (dialect: Dialect) => Sample,
+  text: string,
+  options: CsvOptions,
+  declared?: string,
+): Dialect {
+  const mark = markOf(options.quote ?? '"', 'quote');
+  const given = options.separator === undefined ? declared : markOf(options.separator, 'separator');
+  if (given === mark && mark !== '') {
+    throw new AutopipeError('bad-param', 'The separator and the quote must differ.', { param: 'separator' });
+  }
+  const backslash = mark !== '' && (options.escape ? options.escape === '\\' : text.includes(`\\${mark}`));
+  const escapes = !backslash ? [''] : options.escape ? ['\\'] : ['', '\\'];
+  const withSeparator = (separator: string): Sample =>
+    escapes
+      .map((escape) => take({ separator, quote: mark, escape, lenient: options.cleanUp ?? true }))
+      .reduce((a, b) => (b.flaws < a.flaws ? b : a));
+  if (given !== undefined) return withSeparator(given).dialect;
+  const samples = separators.filter((separator) => separator !== mark && text.includes(separator)).map(withSeparator);
+  const scores = samples.map(tableScore);
+  const best = Math.max(0, ...scores);
+  return best > 0 ? samples[scores.indexOf(best)].dialect : withSeparator('').dialect;
+}
+
+/** Works out the dialect from the start of a file. */
+export async function readHead(text: Text, options: CsvOptions): Promise<Head> {
+  const scanner = new Scanner();
+  const skipped = options.skipRows ?? 0;
+  for (let size = HEAD_BYTES; ; size *= 4) {
+    const all = (await firstBytes(text.open(), size + 1)).subarray(0, size + 1);
+    const isWhole = all.length <= size;
+    // Excel's first line, such as `sep=;`.
+    const [line = '', declared] =
+      /^"?sep=([^\r\n\d\x7f-\xff])"?[\t,;|]*(?:\r\n?|\n)/i.exec(all.toString('latin1', 0, 1000)) ?? [];
+    const bytes = all.subarray(line.length);
+    const take = (dialect: Dialect, most: number): Sample => sample(scanner, bytes, isWhole, dialect, skipped + most);
+    const belowSkipped = (dialect: Dialect): Sample => {
+      const found = take(dialect, 60);
+      return { ...found, records: found.records.slice(skipped) };
+    };
+    const dialect = chooseDialect(belowSkipped, bytes.toString('latin1'), options, declared);
+    const { records, offsets } = take(dialect, HEAD_RECORDS);
+    const rows = records.slice(skipped).filter((record) => !isBlank(record)).length;
+    const isEnough = rows >= 20 || (size >= 2 ** 20 && rows >= 2) || records.length === skipped + HEAD_RECORDS;
+    if (isWhole || isEnough || size >= limits.recordBytes) {
+      if (records.length === 0 && bytes.length > 0) throw unendingRecord(text.name, 'first row');
+      return { dialect, records, offsets: offsets.map((offset) => offset + line.length) };
+    }
+  }
+}
+
+export function unendingRecord(file: string, where: string): AutopipeError {
+  const message = `The ${where} of ${file} has a quote that is never closed, or is longer than the limit of 64 MB. If quotes are ordinary characters there, pass --quote none.`;
+  return new AutopipeError('bad-csv', message, { file });
+}

@@ -1,0 +1,229 @@
+import { Buffer } from 'node:buffer';
+import { runOnThreads } from '@autopipe/core/threads';
+import { plain, shared } from '../generated/csv.js';
+import { instantiate, parseCsvChunk, type Kernel } from './task.js';
+
+/** How a file marks its fields. Each mark is one ASCII character, or `''` where the file has none. */
+export interface Dialect {
+  readonly separator: string;
+  readonly quote: string;
+  readonly escape: string;
+  /** Whether padding may surround a quoted field, and blank rows are skipped. */
+  readonly lenient: boolean;
+}
+
+/** How a column is read: not at all, as text, or as plain numbers with this decimal mark and the rest as text. */
+export type Mode = 'skip' | 'text' | '.' | ',';
+
+/** What splitting a chunk found. Rows count from 0 within the chunk. */
+export interface Report {
+  readonly fault?: 'unclosed-quote' | 'runaway-quote' | 'long-row';
+  readonly rows: number;
+  readonly faultAt: number;
+  readonly blankRows: number;
+  readonly shortRows: number;
+  readonly firstShort: number;
+  readonly strayQuotes: number;
+  readonly firstStray: number;
+}
+
+/** One column of a chunk. The arrays are the scanner's own memory, and last only until its next chunk. */
+export interface ChunkColumn {
+  /** NaN where a row holds no plain number. */
+  readonly numbers?: Float64Array;
+  /** For whole numbers, those like 1.234, and other decimals: how many there are, and the first row with one. */
+  readonly shapeCounts: Int32Array;
+  readonly shapeRows: Int32Array;
+  readonly largestRow: number;
+  /** For each row, its text's place in `texts` plus one, or 0 if it has none. */
+  readonly codes?: Int32Array;
+  readonly entries: number;
+  texts(visit: (text: string, count: number, firstRow: number) => void): void;
+}
+
+// The kernel's memory: its report and tables, the input, then what is worked out from the input.
+const [REPORT, EXACT_POWERS, WIDE_POWERS, INPUT] = [64, 256, 512, 4096];
+const Word = { numbers: 1, codes: 2, entries: 3, entryCount: 4, text: 5, largestRow: 7, shapes: 8, size: 16 } as const;
+const Entry = { count: 4, firstRow: 5, utf16Length: 6, size: 8 } as const;
+const faults = [undefined, 'unclosed-quote', 'runaway-quote', 'long-row'] as const;
+const NEEDS_MEMORY = 4;
+const PAGE = 65_536;
+const LF = 10;
+/** The kernel reads whole vectors, and so a little past the input. */
+const MARGIN = 64;
+/** Addresses stay below 2^31, so that they are positive as JavaScript sees them. */
+const MOST_BYTES = 2 ** 31 - PAGE;
+
+const modules = new Map<string, WebAssembly.Module>();
+
+function compiled(binary: string): WebAssembly.Module {
+  const module = modules.get(binary) ?? new WebAssembly.Module(Buffer.from(binary, 'base64'));
+  modules.set(binary, module);
+  return module;
+}
+
+function writePowers({ buffer }: WebAssembly.Memory): void {
+  const [exact, wide] = [new Float64Array(buffer, EXACT_POWERS), new BigUint64Array(buffer, WIDE_POWERS)];
+  for (let exponent = 0, power = 1; exponent <= 22; exponent++, power *= 10) exact[exponent] = power;
+  for (let exponent = -64; exponent <= 64; exponent++) {
+    const five = 5n ** BigInt(Math.abs(exponent));
+    const scaled = exponent < 0 ? (1n << 300n) / five : five << 128n;
+    const top = scaled >> BigInt(scaled.toString(2).length - 128);
+    wide[2 * (exponent + 64)] = top;
+    wide[2 * (exponent + 64) + 1] = top >> 64n;
+  }
+}
+
+const aligned = (at: number): number => Math.ceil(at / 16) * 16;
+const byteOf = (mark: string, absent: number): number => (mark === '' ? absent : mark.charCodeAt(0));
+
+/** The CSV kernel with a memory of its own, which holds one chunk at a time. */
+export class Scanner {
+  /** How many bytes of input it holds. */
+  length = 0;
+  readonly #module: WebAssembly.Module;
+  readonly #memory: WebAssembly.Memory;
+  readonly #kernel: Kernel;
+  #dialect: number[] = [];
+  #bytes: Buffer;
+  #words: Int32Array;
+  #rows = 0;
+  #table = 0;
+  #free = 0;
+
+  /** Only a scanner whose memory `isShared` can parse on a worker thread. */
+  constructor(isShared = false) {
+    this.#module = compiled(isShared ? shared : plain);
+    this.#memory = new WebAssembly.Memory({ initial: 1, ...(isShared && { maximum: 65_536, shared: true }) });
+    this.#kernel = instantiate(this.#module, this.#memory);
+    writePowers(this.#memory);
+    [this.#bytes, this.#words] = [Buffer.from(this.#memory.buffer), new Int32Array(this.#memory.buffer)];
+    this.#bytes[INPUT - 1] = LF;
+  }
+
+  use({ separator, quote, escape, lenient }: Dialect): this {
+    const quoteByte = byteOf(quote, 0xff);
+    this.#dialect = [byteOf(separator, 0xfe), quoteByte, byteOf(escape, quoteByte), Number(lenient)];
+    this.#kernel.setDialect(...this.#dialect);
+    return this;
+  }
+
+  append(bytes: Uint8Array): void {
+    this.#reserve(INPUT + this.length + bytes.length + MARGIN);
+    this.#bytes.set(bytes, INPUT + this.length);
+    this.length += bytes.length;
+  }
+
+  input(start = 0, end = this.length): Buffer {
+    return this.#bytes.subarray(INPUT + start, INPUT + end);
+  }
+
+  /** Adds the line break that a file's last record may lack. */
+  endLine(): void {
+    const last = this.#bytes[INPUT + this.length - 1];
+    if (last !== LF && last !== 13) this.append(Uint8Array.of(LF));
+  }
+
+  /** Where the last whole record before `end` ends, or 0. */
+  lastRecordEnd(end: number): number {
+    return this.#kernel.lastRecordEnd(INPUT, INPUT + Math.max(0, end)) - INPUT;
+  }
+
+  /** Splits the input, which must end in a line break, and keeps every record. */
+  split(): Report {
+    const [start, end, bounds, rows] = this.#layOut(0);
+    this.#kernel.split(start, end, bounds, rows, 0, 0);
+    return this.#report();
+  }
+
+  /** Reads the input's columns. Returns nothing if they do not fit in WebAssembly's memory. */
+  async parse(modes: readonly Mode[], needed: number, worker?: { signal?: AbortSignal }): Promise<Report | undefined> {
+    const places = this.#layOut(modes.length);
+    modes.forEach((mode, at) => {
+      this.#words[this.#table / 4 + Word.size * at] = mode === 'skip' ? 0 : mode === 'text' ? 1 : mode.charCodeAt(0);
+    });
+    for (;;) {
+      const layout = [
+        ...places,
+        modes.length,
+        needed,
+        this.#table,
+        aligned(this.#free + this.length),
+        this.#bytes.length,
+      ];
+      const job = { module: this.#module, memory: this.#memory, dialect: this.#dialect, layout };
+      if (worker) await runOnThreads(parseCsvChunk, [job], worker);
+      else this.#kernel.parse(...layout);
+      if (this.#words[REPORT / 4] !== NEEDS_MEMORY) return this.#report();
+      if (this.#bytes.length >= MOST_BYTES || this.#report().rows * modes.length > 2 ** 27) return undefined;
+      this.#reserve(Math.min(2 * this.#bytes.length, MOST_BYTES));
+    }
+  }
+
+  /** Where a row of the last split starts in the input. The row after the last starts at its end. */
+  rowStart(row: number): number {
+    return this.#words[this.#words[this.#rows / 4 + row] / 4] + 1 - INPUT;
+  }
+
+  cell(row: number, column: number): string {
+    const bound = this.#words[this.#rows / 4 + row] / 4 + column;
+    const end = this.#kernel.copyText(this.#words[bound] + 1, this.#words[bound + 1], this.#free);
+    return this.#bytes.toString('utf8', this.#free, end);
+  }
+
+  /** The first `most` cells of a row of the last split. */
+  record(row: number, most = Infinity): string[] {
+    const fields = (this.#words[this.#rows / 4 + row + 1] - this.#words[this.#rows / 4 + row]) / 4 - 1;
+    return Array.from({ length: Math.min(fields, most) }, (_, column) => this.cell(row, column));
+  }
+
+  column(index: number): ChunkColumn {
+    const [words, { buffer }] = [this.#words, this.#memory];
+    const [at, rows] = [this.#table / 4 + Word.size * index, words[REPORT / 4 + 1]];
+    const entries = words[at + Word.entryCount];
+    return {
+      numbers: words[at] > 1 ? new Float64Array(buffer, words[at + Word.numbers], rows) : undefined,
+      shapeCounts: words.subarray(at + Word.shapes, at + Word.shapes + 3),
+      shapeRows: words.subarray(at + Word.shapes + 3, at + Word.shapes + 6),
+      largestRow: words[at + Word.largestRow],
+      codes: entries > 0 ? new Int32Array(buffer, words[at + Word.codes], rows) : undefined,
+      entries,
+      texts: (visit) => {
+        const all = this.#bytes.toString('utf8', words[at + Word.text], words[at + Word.text + 1]);
+        const first = words[at + Word.entries] / 4;
+        for (let entry = first, start = 0; entry < first + entries * Entry.size; entry += Entry.size) {
+          const text = all.slice(start, (start += words[entry + Entry.utf16Length]));
+          visit(text, words[entry + Entry.count], words[entry + Entry.firstRow]);
+        }
+      },
+    };
+  }
+
+  #report(): Report {
+    const [status, rows, faultAt, blankRows, shortRows, firstShort, strayQuotes, firstStray] = this.#words.subarray(
+      REPORT / 4,
+      REPORT / 4 + 8,
+    );
+    const fault = faults[status];
+    return { fault, rows, faultAt: faultAt - INPUT, blankRows, shortRows, firstShort, strayQuotes, firstStray };
+  }
+
+  /** Leaves room for the worst case, a row for every byte. Pages that are never touched cost no memory. */
+  #layOut(columns: number): [start: number, end: number, bounds: number, rows: number] {
+    const end = INPUT + this.length;
+    this.#table = aligned(end + MARGIN);
+    const bounds = this.#table + 4 * Word.size * columns;
+    this.#rows = aligned(bounds + 8 * this.length + 4 * MARGIN);
+    // After the rows comes room for one cell's text.
+    this.#free = aligned(this.#rows + 4 * this.length + MARGIN);
+    this.#reserve(this.#free + 5 * this.length + PAGE);
+    this.#bytes.fill(0, end, end + MARGIN);
+    return [INPUT, end, bounds, this.#rows];
+  }
+
+  #reserve(size: number): void {
+    if (size <= this.#bytes.length) return;
+    this.#memory.grow(Math.ceil((Math.min(1.25 * size, MOST_BYTES) - this.#bytes.length) / PAGE));
+    [this.#bytes, this.#words] = [Buffer.from(this.#memory.buffer), new Int32Array(this.#memory.buffer)];
+  }
+}

@@ -1,0 +1,195 @@
+import type { Notice } from '@autopipe/core';
+import { counted, isNumericType, quote, type Witness } from '@autopipe/core/internal';
+import type { Cells } from '../text/cells.js';
+import { planColumns, settleColumns, type TextColumn } from '../text/columns.js';
+import { Draft } from '../text/draft.js';
+import type { Text } from '../text/encoding.js';
+import { blankRowsNotice } from '../text/footer.js';
+import { unguardFormula } from '../text/formulas.js';
+import { findHeader } from '../text/header.js';
+import type { Verdict } from '../text/infer.js';
+import type { CsvOptions } from '../text/options.js';
+import { parseChunks, type Chunk, type CsvFile } from './chunks.js';
+import { readHead } from './dialect.js';
+import type { ChunkColumn, Mode } from './scanner.js';
+
+/** A column once the whole file has been seen. */
+export interface SurveyedColumn {
+  readonly name: string;
+  readonly verdict: Verdict;
+  /** How its cells must be read for the verdict; `skip` for an empty column without a name. */
+  readonly mode: Mode;
+  /** Its cells, if they were kept and were read in a way that suits the verdict. */
+  readonly draft?: Draft;
+}
+
+export interface Survey {
+  readonly file: CsvFile;
+  readonly rows: number;
+  readonly columns: readonly SurveyedColumn[];
+  readonly notices: readonly Notice[];
+}
+
+/** Copies a chunk's column into a draft from `row` on. `onText` sees each distinct text. */
+export function putColumn(
+  draft: Draft,
+  column: ChunkColumn,
+  row: number,
+  expected: number,
+  onText?: (text: string, count: number, row: number) => void,
+): void {
+  const { numbers, codes, shapeCounts: counts } = column;
+  if (numbers) draft.putNumbers(row, numbers, counts[0] + counts[1] + counts[2], expected);
+  if (!codes) return;
+  const recoded = new Int32Array(column.entries + 1);
+  let code = 0;
+  column.texts((text, count, firstRow) => {
+    recoded[++code] = draft.codeOf(text);
+    onText?.(text, count, firstRow);
+  });
+  draft.putCodes(row, codes, recoded, expected);
+}
+
+/** The plain numbers that the kernel read in a column. One of each shape, and the largest, speak for them all. */
+class PlainNumbers {
+  readonly #counts = [0, 0, 0];
+  readonly #witnesses: (Witness | undefined)[] = [];
+  #largest = -1;
+
+  get hasAny(): boolean {
+    return this.#largest >= 0;
+  }
+
+  get hasMark(): boolean {
+    return this.#counts[1] + this.#counts[2] > 0;
+  }
+
+  note(
+    { scanner, firstRow }: Chunk,
+    index: number,
+    { numbers, shapeCounts, shapeRows, largestRow }: ChunkColumn,
+  ): void {
+    const witness = (row: number): Witness => ({ text: scanner.cell(row, index), row: firstRow + row + 1 });
+    for (let shape = 0; numbers && shape < 3; shape++) {
+      if (shapeCounts[shape] === 0) continue;
+      this.#counts[shape] += shapeCounts[shape];
+      this.#witnesses[shape] ??= witness(shapeRows[shape]);
+      const size = Math.abs(numbers[largestRow] + 0.5);
+      if (size > this.#largest) [this.#largest, this.#witnesses[3]] = [size, witness(largestRow)];
+    }
+  }
+
+  testify({ evidence }: TextColumn): void {
+    this.#witnesses.forEach((one, shape) => one && evidence.add(one.text, this.#counts[shape] ?? 0, one.row));
+  }
+}
+
+/** A first guess from the first rows. A wrong one costs a second reading of the column, and nothing else. */
+function firstMode({ type, field }: TextColumn, cells: Cells, { options, dialect }: CsvFile): Mode {
+  const wanted = type ?? field?.type;
+  if (wanted ? !isNumericType(wanted) : options.infer === false) return 'text';
+  const values = cells.map((cell) => cell.trim()).filter((cell) => /\d/.test(cell) || cell.length > 4);
+  const matching = (pattern: RegExp): number => values.filter((cell) => pattern.test(cell)).length;
+  const [points, commas] = [matching(/^-?\d+\.\d+(?:e[-+]?\d+)?$/i), matching(/^-?\d+,\d+(?:e[-+]?\d+)?$/i)];
+  if (2 * (points + commas + matching(/^-?\d{1,15}$/)) < values.length || matching(/^0\d/) > 0) return 'text';
+  if (values.length === 0 && cells.some((cell) => cell.trim() !== '')) return 'text';
+  return options.decimal ?? (points > commas || (points === commas && dialect.separator !== ';') ? '.' : ',');
+}
+
+const separatorWords: Partial<Record<string, string>> = {
+  ',': 'commas',
+  ';': 'semicolons',
+  '\t': 'tabs',
+  '|': 'pipes',
+};
+
+function describeDialect({ text, dialect: { separator, escape } }: CsvFile): Notice[] {
+  if (text.encoding === 'UTF-8' && (separator === ',' || separator === '') && escape === '') return [];
+  const fields = separator === '' ? 'one column' : `${separatorWords[separator] ?? quote(separator)} between fields`;
+  const message = `${text.name} is read as ${text.encoding}, with ${fields}${escape && ' and a backslash before quotes'}.`;
+  return [{ code: 'dialect', message }];
+}
+
+/** Adds up what the chunks report about rows that are not as they should be. */
+class Flaws {
+  #blank = 0;
+  readonly #short = { count: 0, row: 0 };
+  readonly #quotes = { count: 0, row: 0 };
+  readonly #footer: Notice[] = [];
+
+  note({ report, firstRow, notices }: Chunk): void {
+    this.#blank += report.blankRows;
+    if (this.#short.count === 0) this.#short.row = firstRow + report.firstShort + 1;
+    if (this.#quotes.count === 0) this.#quotes.row = firstRow + report.firstStray + 1;
+    this.#short.count += report.shortRows;
+    this.#quotes.count += report.strayQuotes;
+    this.#footer.push(...notices);
+  }
+
+  notices(): Notice[] {
+    const [short, quotes] = [this.#short, this.#quotes];
+    const fewer = `${counted(short.count, 'row has', 'rows have')} fewer fields than the header, from row ${short.row}. What they lack is missing.`;
+    const stray = `${counted(quotes.count, 'field goes', 'fields go')} on after a closing quote, from row ${quotes.row}. If quotes are ordinary characters, pass --quote none.`;
+    const all = [
+      blankRowsNotice(this.#blank),
+      { code: 'short-rows', count: short.count, message: fewer },
+      { code: 'stray-quote', count: quotes.count, message: stray },
+    ];
+    return [...all.filter(({ count }) => count !== 0), ...this.#footer];
+  }
+}
+
+/** Reads a whole file to decide how each column is read. The cells are kept unless there are more than `keptBytes`. */
+export async function survey(text: Text, options: CsvOptions, keptBytes: number, chunkBytes: number): Promise<Survey> {
+  const { dialect, records, offsets } = await readHead(text, options);
+  const restored = records.map((record, at) =>
+    at < (options.skipRows ?? 0) + 30 ? record.map(unguardFormula) : record,
+  );
+  const header = findHeader(restored, options, text.name);
+  const file: CsvFile = { text, dialect, header, start: offsets[header.dataRow], options, chunkBytes };
+  const planned = planColumns(header.names, options);
+  const firstRows = records.slice(header.dataRow, header.dataRow + 50);
+  const modes = planned.map((column, at) =>
+    firstMode(
+      column,
+      firstRows.map((row) => row[at] ?? ''),
+      file,
+    ),
+  );
+  const plain = planned.map(() => new PlainNumbers());
+  const flaws = new Flaws();
+  let drafts = (text.size ?? 0) > keptBytes ? undefined : planned.map(({ name }) => new Draft(name));
+  let [rows, bytes] = [0, 0];
+  for await (const chunk of parseChunks(file, modes)) {
+    const { scanner, report, firstRow } = chunk;
+    [rows, bytes] = [firstRow + report.rows, bytes + scanner.length];
+    if (bytes > keptBytes) drafts = undefined;
+    const expected = text.size === undefined ? 0 : Math.ceil((1.05 * rows * Math.max(text.size, bytes)) / (bytes || 1));
+    flaws.note(chunk);
+    planned.forEach(({ evidence, type, field }, at) => {
+      const column = scanner.column(at);
+      const isTyped = (type ?? field?.type ?? 'string') !== 'string';
+      const onText = (cell: string, count: number, row: number): void =>
+        evidence.add(isTyped ? unguardFormula(cell) : cell, count, firstRow + row + 1);
+      plain[at].note(chunk, at, column);
+      if (drafts) putColumn(drafts[at], column, firstRow, expected, onText);
+      else if (column.entries > 0) column.texts(onText);
+    });
+  }
+  planned.forEach((column, at) => plain[at].testify(column));
+  const { verdicts, notices } = settleColumns(planned, options, { separator: dialect.separator });
+  const columns = planned.map(({ name, evidence }, at): SurveyedColumn => {
+    const verdict = verdicts[at];
+    const isEmpty = evidence.values + evidence.markers.size === 0;
+    if (header.unnamed[at] && isEmpty && options.cleanUp !== false) return { name, verdict, mode: 'skip' };
+    const mode = isNumericType(verdict.type) ? (verdict.spelling.decimal ?? '.') : 'text';
+    const suits = mode === modes[at] || !plain[at].hasAny || (mode !== 'text' && !plain[at].hasMark);
+    return { name, verdict, mode, draft: suits ? drafts?.[at] : undefined };
+  });
+  return {
+    file,
+    rows,
+    columns,
+    notices: [...describeDialect(file), ...header.notices, ...flaws.notices(), ...notices],
+  };
+}

@@ -1,0 +1,56 @@
+import { Buffer } from 'node:buffer';
+import { AutopipeError, type Column, type Frame } from '@autopipe/core';
+import { cellAt, scanNumber } from '@autopipe/core/internal';
+import { stringifyRecord } from '../json/serialize.js';
+import type { Batches } from '../source.js';
+import { encodeRows, type RowStyle } from '../text/encode-rows.js';
+import { guardFormula } from '../text/formulas.js';
+
+export interface CsvWriteOptions {
+  /** A comma by default. */
+  readonly separator?: string;
+  readonly header?: boolean;
+  /**
+   * By default, text that starts with `=`, `+`, `-` or `@` gets an apostrophe before it, so that a spreadsheet does not
+   * run it. Autopipe's reader takes the apostrophe off again.
+   */
+  readonly guardFormulas?: boolean;
+}
+
+/** Every likely separator is quoted, so that a reader which must guess cannot split the text. */
+const needsQuotes = /[",;|\t\r\n]|^\s|\s$|^$/;
+
+/** Writes RFC 4180 CSV in UTF-8, with line feeds. A gap is an empty field, and empty text is `""`. */
+export async function* encodeCsv(
+  batches: Batches | Iterable<Frame>,
+  options: CsvWriteOptions = {},
+): AsyncIterable<Uint8Array> {
+  const { separator: given = ',', header = true, guardFormulas = true } = options;
+  const separator = given === 'tab' || given === '\\t' ? '\t' : given;
+  if (separator.length !== 1 || separator > '~' || /[\w"'.:+\-\r\n]/.test(separator)) {
+    const message = 'The separator must be one ASCII character that no number or date holds, such as a comma or a tab.';
+    throw new AutopipeError('bad-param', message, { param: 'separator' });
+  }
+  const field = (text: string): string =>
+    needsQuotes.test(text) || text.includes(separator) ? `"${text.replaceAll('"', '""')}"` : text;
+  const text = (value: string, column?: Column): string => {
+    // Numbers that are held as text only because of a stray word are still numbers.
+    const isNumber = column?.attributes?.spelling?.mostly === 'double' && scanNumber(value) !== undefined;
+    return field(guardFormulas && !isNumber ? guardFormula(value) : value);
+  };
+  const nested = (column: Column, row: number): string => {
+    const value = cellAt(column, row);
+    if (typeof value === 'string') return text(value);
+    const json = stringifyRecord(value);
+    return json.startsWith('"') ? text(json.slice(1, -1)) : field(json);
+  };
+  let style: RowStyle | undefined;
+  for await (const frame of batches) {
+    if (!style) {
+      const prefixes = frame.names.map((_, at) => (at === 0 ? '' : separator));
+      style = { prefixes, rowEnd: '\n', gap: '', emptyRow: '""', dateQuote: '', text, nonFinite: String, nested };
+      if (header) yield Buffer.from(`${frame.names.map((name) => text(name)).join(separator)}\n`);
+    }
+    yield* encodeRows(frame, style);
+  }
+}

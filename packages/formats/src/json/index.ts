@@ -1,0 +1,2 @@
+export { readJson, scanJson } from './read.js';
+export { encodeJsonArray, encodeJsonLines } from './write.js';

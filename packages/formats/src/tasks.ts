@@ -1,0 +1,2 @@
+// What worker threads run for this package. It imports little, so that they start quickly.
+export { parseCsvChunk } from './csv/task.js';

@@ -1,0 +1,69 @@
+import { Buffer, isUtf8 } from 'node:buffer';
+import { AutopipeError, type Notice } from '@autopipe/core';
+import { quote } from '@autopipe/core/internal';
+import { analyse } from 'chardet';
+import iconv from 'iconv-lite';
+import type { Bytes } from './bytes.js';
+
+// These patterns run on bytes that are held one to a character.
+const utf8Character = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+const highByte = /[\x80-\xff]/g;
+/** Western words have an accent here and there. Other scripts have runs of high bytes, or bytes that 1252 lacks. */
+const notWestern = /[\x80-\xff]{3,}|[\x81-\x83\x8d\x8f\x90\x9d]/g;
+/** Inside a word, these are Polish and Czech letters in Windows-1250, and symbols in Windows-1252. */
+const centralLetter = /[a-z][\xb3\xb9\xbf\x9d][a-z]/i;
+
+const countOf = (text: string, pattern: RegExp): number => text.match(pattern)?.join('').length ?? 0;
+
+async function lineAt(bytes: Bytes, offset: number): Promise<number> {
+  let [line, previous] = [1, 0];
+  for await (const piece of bytes.open()) {
+    for (const byte of piece.subarray(0, offset)) {
+      if (byte === 13 || (byte === 10 && previous !== 13)) line++;
+      previous = byte;
+    }
+    if ((offset -= piece.length) <= 0) break;
+  }
+  return line;
+}
+
+function likeliest(words: string): string {
+  if (centralLetter.test(words)) return 'windows-1250';
+  if (countOf(words, notWestern) < countOf(words, highByte) / 4) return 'windows-1252';
+  // The detector wants a page of text, and the ASCII that fills a table would only mislead it.
+  const sample = Buffer.from(`${words} `.repeat(Math.ceil(200 / words.length)), 'latin1');
+  const fits = (name: string): boolean =>
+    !/^(?:UTF|ISO-2022)/.test(name) && iconv.encodingExists(name) && !iconv.decode(sample, name).includes('\ufffd');
+  return analyse(sample).find(({ name, confidence }) => confidence > 0 && fits(name))?.name ?? 'windows-1252';
+}
+
+/** The legacy encoding of `piece`, which lies at `offset` and is not UTF-8. A file that is partly UTF-8 is refused. */
+export async function guessCodePage(
+  bytes: Bytes,
+  offset: number,
+  piece: Uint8Array,
+  afterUtf8: boolean,
+): Promise<{ encoding: string; notice: Notice }> {
+  const file = bytes.name;
+  const raw = Buffer.from(piece).toString('latin1');
+  const found = [...raw.matchAll(/[A-Za-z\x80-\xff][@-~\x80-\xff]*/g)].filter(([word]) => /[\x80-\xff]/.test(word));
+  const odd = found.filter(([word]) => !isUtf8(Buffer.from(word, 'latin1')));
+  const line = await lineAt(bytes, offset + (odd.at(0)?.index ?? 0));
+  const example = Buffer.from(odd.at(0)?.[0] ?? '', 'latin1');
+  const words = found
+    .slice(0, 5000)
+    .map(([word]) => word)
+    .join(' ');
+  const strays = countOf(words.replace(utf8Character, ''), highByte);
+  if (afterUtf8 || (odd.length <= found.length / 2 && (words.match(utf8Character)?.length ?? 0) >= strays)) {
+    const message =
+      `${file} mixes encodings: it is UTF-8, but line ${line} is not, at ${quote(example.toString())}. ` +
+      'Mend that line, or pass --encoding utf-8 to read it as it is.';
+    throw new AutopipeError('bad-encoding', message, { file });
+  }
+  const encoding = likeliest(words);
+  const message =
+    `${file} is not UTF-8, and is read in the encoding ${encoding}: line ${line} then holds ` +
+    `${quote(iconv.decode(example, encoding))}. If that is wrong, pass --encoding.`;
+  return { encoding, notice: { code: 'encoding-guess', message } };
+}

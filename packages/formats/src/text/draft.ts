@@ -1,0 +1,188 @@
+import { AutopipeError, type Column, type DataType, type StringColumn } from '@autopipe/core';
+import {
+  allValid,
+  blankColumn,
+  parseText,
+  quote,
+  setValid,
+  storeNumber,
+  textValue,
+  withoutIdleValidity,
+  type Parsed,
+  type Stored,
+} from '@autopipe/core/internal';
+import type { Verdict } from './infer.js';
+import { limits } from './limits.js';
+
+function grown<T extends Float64Array | Int32Array>(old: T, capacity: number): T {
+  const array = new (old.constructor as new (length: number) => T)(capacity);
+  array.set(old);
+  return array;
+}
+
+/** A large array keeps a little spare room rather than be copied. Its untouched pages cost no memory. */
+const fitted = <T extends Float64Array | Int32Array>(array: T, rows: number): T =>
+  (rows > 100_000 && array.length < 1.25 * rows ? array.subarray(0, rows) : array.slice(0, rows)) as T;
+
+/** A column's cells before its type is known: each row holds a number, a text or nothing. */
+export class Draft {
+  /** NaN, or past the end, where a row holds no number. */
+  #numbers = new Float64Array();
+  #numberRows = 0;
+  #numberCount = 0;
+  /** A text's place in `#texts` plus one; 0, or past the end, where a row holds none. */
+  #codes = new Int32Array();
+  readonly #texts = new Map<string, number>();
+  readonly #name: string;
+
+  constructor(name: string) {
+    this.#name = name;
+  }
+
+  codeOf(text: string): number {
+    let code = this.#texts.get(text);
+    if (code !== undefined) return code;
+    if (this.#texts.size === limits.distinctTexts) {
+      const message = `${quote(this.#name)} has more than 16 million distinct texts, which is the limit for one frame. Take a sample.`;
+      throw new AutopipeError('limit-exceeded', message, { column: this.#name });
+    }
+    this.#texts.set(text, (code = this.#texts.size + 1));
+    return code;
+  }
+
+  /** Stores the numbers of the rows from `row` on, `count` of which are not NaN. `expected` is the likely row total. */
+  putNumbers(row: number, numbers: Float64Array, count: number, expected: number): void {
+    this.#reserveNumbers(row, row + numbers.length, expected);
+    this.#numbers.set(numbers, row);
+    this.#numberCount += count;
+  }
+
+  /** Stores texts for the rows from `row` on. `recoded` turns `codes` into this draft's own. */
+  putCodes(row: number, codes: Int32Array, recoded: Int32Array, expected: number): void {
+    const own = this.#reserveCodes(row + codes.length, expected);
+    for (let at = 0; at < codes.length; at++) own[row + at] = recoded[codes[at]];
+  }
+
+  /** Stores one cell. Rows must come in order. */
+  put(row: number, value: number | string): void {
+    if (typeof value === 'string') this.#reserveCodes(row + 1, 0)[row] = this.codeOf(value);
+    else {
+      this.#reserveNumbers(row, row + 1, 0);
+      this.#numbers[row] = value;
+      this.#numberCount++;
+    }
+  }
+
+  /** The finished column, which takes over the draft's arrays. `restore` undoes what a writer did to a text. */
+  finish(rows: number, verdict: Verdict, restore: (text: string) => string = (text) => text): Parsed {
+    const { type, spelling } = verdict;
+    const parsed =
+      type === 'string'
+        ? { column: this.#asText(rows, verdict, restore), count: 0 }
+        : this.#asValues(rows, verdict, restore);
+    [this.#numbers, this.#codes] = [new Float64Array(), new Int32Array()];
+    this.#texts.clear();
+    const attributes = Object.keys(spelling).length > 0 && { attributes: { spelling } };
+    return { ...parsed, column: { ...parsed.column, ...attributes } };
+  }
+
+  #reserveNumbers(start: number, end: number, expected: number): void {
+    if (end > this.#numbers.length) this.#numbers = grown(this.#numbers, expected >= end ? expected : 2 * end);
+    if (this.#numberRows < start) this.#numbers.fill(NaN, this.#numberRows, start);
+    this.#numberRows = end;
+  }
+
+  #reserveCodes(end: number, expected: number): Int32Array {
+    if (end > this.#codes.length) this.#codes = grown(this.#codes, expected >= end ? expected : 2 * end);
+    return this.#codes;
+  }
+
+  #asText(rows: number, { spelling, keepsEmpty }: Verdict, restore: (text: string) => string): StringColumn {
+    const values = fitted(this.#reserveCodes(rows, rows), rows);
+    for (let row = 0; this.#numberCount > 0 && row < this.#numberRows; row++) {
+      if (!Number.isNaN(this.#numbers[row])) values[row] = this.codeOf(String(this.#numbers[row]));
+    }
+    const empty = keepsEmpty && values.includes(0) ? this.codeOf('') : 0;
+    const given = [...this.#texts.keys()];
+    // A marker is looked for before a guard comes off, so that the text "-" is not taken for one.
+    const texts = given.map((text) => textValue(text, spelling)).map((text) => text && restore(text));
+    const recoded = new Int32Array(given.length + 1);
+    let dictionary = given;
+    if (texts.every((text, at) => text === given[at])) for (let at = 0; at < given.length; at++) recoded[at + 1] = at;
+    else {
+      const codes = new Map<string, number>();
+      texts.forEach((text, at) => {
+        recoded[at + 1] = text === null ? -1 : (codes.get(text) ?? codes.set(text, codes.size).size - 1);
+      });
+      dictionary = [...codes.keys()];
+    }
+    recoded[0] = empty === 0 ? -1 : recoded[empty];
+    const validity = allValid(rows);
+    const gaps = recode(values, recoded, validity);
+    return { type: 'string', length: rows, values, dictionary, validity: gaps ? validity : null };
+  }
+
+  #asValues(rows: number, { type, spelling }: Verdict, restore: (text: string) => string): Parsed {
+    const markers =
+      spelling.missing
+        ?.filter((text) => text.trim() !== '')
+        .map(Number)
+        .filter(Number.isFinite) ?? [];
+    if (this.#numberCount > 0 || type === 'double') this.#reserveNumbers(rows, rows, rows);
+    const [numbers, codes] = [this.#numbers, this.#codes];
+    const base = { length: rows, validity: null };
+    const column: Column =
+      type === 'double' ? { ...base, type, values: fitted(numbers, rows) } : { ...blankColumn(type, rows), ...base };
+    const { values } = column as { values: Record<number, number | bigint> };
+    if (type === 'double' && this.#texts.size === 0 && markers.length === 0) {
+      const validity = this.#numberCount === rows ? null : validityOfNumbers(numbers, rows);
+      return { column: { ...column, validity }, count: 0 };
+    }
+    if (column.type === 'int32' && this.#numberCount === rows && markers.length === 0) {
+      if (copyWholes(numbers, column.values)) return { column, count: 0 };
+    }
+    const texts = [...this.#texts.keys()];
+    const parsed = texts.map((text) => parseText(type, restore(text), spelling));
+    const validity = allValid(rows);
+    let [count, first] = [0, {}];
+    for (let row = 0; row < rows; row++) {
+      const code = row < codes.length ? codes[row] : 0;
+      const number = row < numbers.length ? numbers[row] : NaN;
+      const stored = code > 0 ? parsed[code - 1] : fromNumber(type, number, markers);
+      if (stored !== null && stored !== undefined) values[row] = stored;
+      else {
+        setValid(validity, row, false);
+        if (type === 'double') values[row] = NaN;
+        if (stored === undefined && count++ === 0) first = { text: texts[code - 1] ?? String(number), row: row + 1 };
+      }
+    }
+    return { column: withoutIdleValidity({ ...column, validity }), count, ...first };
+  }
+}
+
+const fromNumber = (type: DataType, number: number, markers: readonly number[]): Stored =>
+  Number.isNaN(number) || (markers.length > 0 && markers.includes(number)) ? null : storeNumber(type, number);
+
+/** Returns whether every number fitted. */
+function copyWholes(numbers: Float64Array, wholes: Int32Array): boolean {
+  for (let row = 0; row < wholes.length; row++) if ((wholes[row] = numbers[row] | 0) !== numbers[row]) return false;
+  return true;
+}
+
+function validityOfNumbers(numbers: Float64Array, rows: number): Uint8Array {
+  const validity = allValid(rows);
+  for (let row = 0; row < rows; row++) if (Number.isNaN(numbers[row])) setValid(validity, row, false);
+  return validity;
+}
+
+/** Turns codes into others in place, where -1 is a gap. Returns whether there is one. */
+function recode(codes: Int32Array, recoded: Int32Array, validity: Uint8Array): boolean {
+  let gaps = false;
+  for (let row = 0; row < codes.length; row++) {
+    if ((codes[row] = recoded[codes[row]]) >= 0) continue;
+    gaps = true;
+    codes[row] = 0;
+    setValid(validity, row, false);
+  }
+  return gaps;
+}

@@ -1,0 +1,70 @@
+import type { Notice } from '@autopipe/core';
+import { counted } from '@autopipe/core/internal';
+import { extent, filled, isBlank, isValueKind, kindOf, type Cells } from './cells.js';
+import { showRow, type Header } from './header.js';
+import type { SheetOptions } from './options.js';
+
+/** How many of a sheet's last rows are searched for a footer. */
+export const FOOTER_REACH = 200;
+
+const totalLabel =
+  /^(?:(?:grand |overall )?totals?|total (?:général|general)|sum|summe|gesamt(?:summe|ergebnis)?|insgesamt|totale|totaal|somme|итого|合计|合計):?$/i;
+const noteStart = /^(?:```|[#*©]|[-=_]{3}|(?:sources?|notes?|quelle|copyright|generated|exported)\b|\(\d+ rows?\b)/i;
+
+/** A label such as "Total", which no earlier row has in that place, with nothing but numbers beside it. */
+function isTotals(rows: readonly Cells[], at: number): boolean {
+  const row = rows[at];
+  const column = row.findIndex((cell) => cell.trim() !== '');
+  if (!totalLabel.test(row[column].trim()) || row.slice(column + 1).some((cell) => kindOf(cell) === 'word'))
+    return false;
+  return at > 0 && !rows.slice(0, at).some((other) => other[column] === row[column]);
+}
+
+/** Whether a row cannot be data. A row that only has many gaps can. */
+function opensFooter(rows: readonly Cells[], at: number, { kinds }: Header): boolean {
+  const row = rows[at];
+  const first = row[0].trim();
+  if (first.startsWith('```')) return true;
+  if (kinds.length === 1) return false;
+  if (isTotals(rows, at)) return true;
+  if (first === '' || isValueKind(kindOf(first)) || first === '-' || extent(row) > Math.min(2, kinds.length - 1))
+    return false;
+  const isSetOff = at > 0 && isBlank(rows[at - 1]);
+  if (extent(row) === 2) return (isSetOff || noteStart.test(first)) && first.endsWith(':');
+  if (noteStart.test(first) && (isSetOff || row.length === 1 || first.includes(' '))) return true;
+  const isOutOfPlace = isValueKind(kinds[0]) && kindOf(first) === 'word';
+  return isSetOff ? isOutOfPlace || first.includes(' ') : isOutOfPlace && first.includes(' ');
+}
+
+function guessFooter(rows: readonly Cells[], header: Header): number {
+  const noteCells = header.kinds.length > 3 ? 2 : 1;
+  let start = rows.length;
+  for (let at = rows.length - 1; at >= 0; at--) {
+    if (isBlank(rows[at])) continue;
+    if (opensFooter(rows, at, header)) start = at;
+    // Below its opening, a footer may hold any short note.
+    else if (header.kinds.length === 1 || filled(rows[at]).length > noteCells || extent(rows[at]) > 2) break;
+    else if (isValueKind(kindOf(rows[at][0])) && kindOf(rows[at][1]) !== 'word') break;
+  }
+  return start;
+}
+
+/** How many of a table's last rows are data, and the warning for any others that are not blank. */
+export function findFooter(
+  rows: readonly Cells[],
+  header: Header,
+  options: SheetOptions,
+): { end: number; notices: Notice[] } {
+  const { cleanUp = true, skipFooter } = options;
+  let end = skipFooter === undefined && cleanUp ? guessFooter(rows, header) : rows.length;
+  for (let left = skipFooter ?? 0; left > 0 && end > 0; end--) if (!isBlank(rows[end - 1])) left--;
+  const notes = skipFooter === undefined ? rows.slice(end).filter((row) => !isBlank(row)) : [];
+  const message = `Skipped ${counted(notes.length, 'row')} below the table, from ${showRow(notes[0] ?? [])}. If that is wrong, pass --skip-footer.`;
+  return { end, notices: notes.length > 0 ? [{ code: 'skipped-rows', count: notes.length, message }] : [] };
+}
+
+export const blankRowsNotice = (count: number): Notice => ({
+  code: 'skipped-rows',
+  count,
+  message: `Skipped ${counted(count, 'blank row')} inside the table.`,
+});

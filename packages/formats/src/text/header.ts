@@ -1,0 +1,220 @@
+import { AutopipeError, type Notice } from '@autopipe/core';
+import { counted, freeName, looseName, quote, tidy } from '@autopipe/core/internal';
+import { columnKinds, extent, filled, isBlank, isValueKind, kindOf, type Cells, type Kind } from './cells.js';
+import { checkColumnCount, emptyFile } from './limits.js';
+import type { SheetOptions } from './options.js';
+
+/** Where a table starts among a sheet's rows, and what its columns are called. */
+export interface Header {
+  /** The first row after the header. */
+  readonly dataRow: number;
+  readonly names: readonly string[];
+  /** For each column, whether its name had to be made up. */
+  readonly unnamed: readonly boolean[];
+  /** What the first rows show each column to hold. */
+  readonly kinds: readonly Kind[];
+  readonly notices: readonly Notice[];
+}
+
+export function checkSheetOptions({ header, skipRows, skipFooter }: SheetOptions): void {
+  for (const [param, value] of Object.entries({ header, skipRows, skipFooter })) {
+    if (Number.isInteger(Number(value ?? 0)) && Number(value ?? 0) >= 0) continue;
+    throw new AutopipeError('bad-param', `${param} must be a whole number from 0, not ${String(value)}.`, { param });
+  }
+}
+
+export const showRow = (cells: Cells): string => quote(filled(cells).join(' | '));
+
+const isAllWords = (cells: Cells): boolean => !cells.some((cell) => isValueKind(kindOf(cell)));
+
+/** Numbers that name columns: years in order, or the 0, 1, 2 that pandas writes. */
+function isSeries(cells: Cells): boolean {
+  const numbers = cells
+    .filter((cell) => kindOf(cell) === 'number')
+    .map((cell) => (/^\s*\d+\s*$/.test(cell) ? Number(cell) : NaN));
+  const steps = numbers.slice(1).map((number, at) => number - numbers[at]);
+  const inOrder = steps.length > 0 && (steps.every((step) => step > 0) || steps.every((step) => step < 0));
+  if (inOrder && numbers.every((number) => number >= 1800 && number <= 2200)) return true;
+  return numbers.length >= 3 && numbers[0] === 0 && steps.every((step) => step === 1);
+}
+
+/** The first row of the table proper: above it lie only blank rows, comments, titles and `Label: value` details. */
+function findTop(rows: readonly Cells[]): number {
+  const extents = rows.map(extent);
+  const firstFilled = extents.findIndex((count) => count > 0);
+  const widest = extents.filter(Boolean).sort((a, b) => b - a);
+  // A stray long row does not set the table's width.
+  const width = widest[Math.floor(widest.length / 10)];
+  const isPreamble = (row: Cells, at: number): boolean => {
+    if (
+      extents[at] === 0 ||
+      (/^\s*(?:#(?:\s|$)|```)/.test(row[0]) &&
+        (row.length < width || (row[0].trim().length > 1 && extents[at] < width)))
+    )
+      return true;
+    if (kindOf(row[0]) === 'number' && extents[at] > 1) return false;
+    const beforeBlank = extents.slice(at + 1, at + 12).findIndex((count) => count === 0 || count > extents[at]);
+    const isSetOff = beforeBlank >= 0 && extents[at + 1 + beforeBlank] === 0;
+    if (extents[at] >= width) return width === 2 && isSetOff && row[0].trim().endsWith(':');
+    return extents[at] === 1 || isSetOff || (extents[at] === 2 && (width > 3 || row.length < width));
+  };
+  const top = rows.findIndex((row, at) => !isPreamble(row, at));
+  if (top < 0) return firstFilled;
+  // Without names below them, narrow rows may be the header or data, unless a blank row or a # sets them off.
+  const above = rows.slice(firstFilled, top);
+  const isSetOff =
+    above.every((row) => /^\s*(?:#|```|$)/.test(row[0] ?? '')) ||
+    (extents[top - 1] === 0 && extents[firstFilled] === 1 && rows[firstFilled].length === 1);
+  const hasNames = isAllWords(rows[top]) || isSeries(rows[top]) || !looksLikeData(rows[top], rows.slice(top + 1));
+  return isSetOff || hasNames ? top : firstFilled;
+}
+
+/** Whether a first row is like the rows below it. */
+function looksLikeData(first: Cells, below: readonly Cells[]): boolean {
+  const [kinds, own] = [columnKinds(below, first.length), first.map((cell) => kindOf(cell))];
+  const differs = (kind: Kind, at: number): boolean => own[at] !== kind && own[at] !== 'blank' && own[at] !== 'marker';
+  if (kinds.some((kind, at) => isValueKind(kind) && differs(kind, at))) return false;
+  if (isSeries(first))
+    return (
+      below.length > 0 &&
+      below
+        .slice(0, 3)
+        .every((row) =>
+          row.every(
+            (cell, at) =>
+              own[at] !== 'number' || (Math.abs(Number(cell) - Number(first[at])) < 100 && Number(cell) >= 1800),
+          ),
+        )
+    );
+  if (own.some((kind, at) => isValueKind(kind) && kinds[at] !== 'word')) return true;
+  // In a table of words alone, a name does not come again in its own column, unless the whole header does.
+  const others = below.filter((row) => row.some((cell, at) => cell !== first[at]));
+  const recurring = first.filter((cell, at) => own[at] === 'word' && others.some((row) => row[at] === cell));
+  return first.length > 1 && 2 * recurring.length > first.length;
+}
+
+/** Whether a row below the first is a further row of names or units, not data. */
+function continuesHeader(above: Cells, row: Cells | undefined, below: readonly Cells[]): boolean {
+  if (!row || isBlank(row)) return false;
+  const hasGaps = filled(above).length < filled(row).length;
+  if (!isAllWords(row)) return hasGaps && isSeries(row) && !looksLikeData(row, below);
+  const kinds = columnKinds(below, row.length);
+  const words = row.filter((cell, at) => isValueKind(kinds[at]) && kindOf(cell) === 'word');
+  const valueColumns = kinds.filter(isValueKind).length;
+  // pandas puts the index's name on a row of its own, which leaves no word above a number.
+  if (words.length === 0) return false;
+  if (hasGaps || (words.length > 1 && 2 * words.length >= valueColumns)) return true;
+  const isOnlyAboveValues = filled(row).length === words.length && kinds.includes('word');
+  return isOnlyAboveValues || words.every((word) => /^\s*(?:\(.*\)|\[.*\])\s*$/.test(word));
+}
+
+function guessHeaderRows(rows: readonly Cells[]): number {
+  if (looksLikeData(rows[0], rows.slice(1))) return 0;
+  let count = 1;
+  while (count < 4 && continuesHeader(rows[count - 1], rows[count], rows.slice(count + 1))) count++;
+  return count;
+}
+
+/** Joins each column's names from top to bottom. A group's name reaches right, over the names below it. */
+function joinRows(rows: readonly Cells[], width: number): string[] {
+  const fullest = rows.reduce((best, row, at) => (filled(row).length > filled(rows[best]).length ? at : best), 0);
+  const groups = rows.map(() => '');
+  return Array.from({ length: width }, (_, column) => {
+    const parts = rows.map((row, at) => {
+      const cell = row[column]?.trim() ?? '';
+      if (cell !== '') groups.fill('', at + 1)[at] = cell;
+      return at < fullest && rows[fullest][column]?.trim() ? groups[at] : cell;
+    });
+    return [...new Set(parts)].filter(Boolean).join(' ');
+  });
+}
+
+function uniqueNames(given: readonly string[], notices: Notice[]): string[] {
+  const [taken, used] = [new Set(given), new Map<string, number>()];
+  return given.map((name, at) => {
+    const uses = (used.get(name) ?? 0) + 1;
+    used.set(name, uses);
+    if (name !== '' && uses === 1) return name;
+    const free = freeName(name === '' ? `_c${at}` : `${name}_${uses}`, (candidate) => taken.has(candidate));
+    taken.add(free);
+    const message = `Column ${at + 1} repeats the name ${quote(name)}, and is called ${quote(free)}.`;
+    if (name !== '') notices.push({ code: 'renamed', column: free, message });
+    return free;
+  });
+}
+
+/** How many of a model's fields a row names. */
+function namedFields(cells: Cells, { fields = [] }: SheetOptions): number {
+  const names = new Set(fields.length > 0 ? cells.map(looseName) : []);
+  return fields.filter((field) => names.has(looseName(field.name))).length;
+}
+
+function countHeaderRows(rows: readonly Cells[], options: SheetOptions, notices: Notice[]): number {
+  if (options.header !== undefined) return Math.min(Number(options.header), rows.length);
+  const isNamed = namedFields(rows[0], options) > 0;
+  if (!isNamed && options.fields?.length && options.fields.every(({ name }) => /^_c\d+$/.test(name))) return 0;
+  const count = Math.min(Math.max(guessHeaderRows(rows), Number(isNamed)), options.cleanUp === false ? 1 : Infinity);
+  const warn = (message: string): unknown => notices.push({ code: 'header-guess', message });
+  if (count === 0 && !options.schema) {
+    warn(
+      `The first row, ${showRow(rows[0])}, looks like data, so the columns are _c0, _c1… If it is the header, pass --header.`,
+    );
+  } else if (count > 1) {
+    warn(
+      `The header seems to have ${count} rows, down to ${showRow(rows[count - 1])}, and they are joined. If not, pass --header-rows or --skip-rows.`,
+    );
+  } else if (count === 1 && !isNamed && isSeries(rows[0])) {
+    warn(`The first row, ${showRow(rows[0])}, is taken as the header. If it is data, pass --no-header.`);
+  }
+  return count;
+}
+
+/** Finds the table's start and names in a sheet's first rows. */
+export function findHeader(sheet: readonly Cells[], options: SheetOptions, file: string): Header {
+  const { cleanUp = true, skipRows, schema } = options;
+  const notices: Notice[] = [];
+  let top = skipRows ?? 0;
+  if (top >= sheet.length || (cleanUp && sheet.slice(top).every(isBlank))) {
+    if (top === 0) throw emptyFile(file);
+    throw new AutopipeError('no-rows', `${file} has nothing after the ${counted(top, 'row')} that --skip-rows skips.`, {
+      file,
+    });
+  }
+  if (cleanUp && skipRows === undefined && options.header !== false) {
+    top = findTop(sheet);
+    // What a model's columns are called outweighs the look of a row.
+    const named = sheet.slice(0, top + 1).map((row) => namedFields(row, options));
+    if (named[top] < Math.max(...named) && named[top] === 0) top = named.indexOf(Math.max(...named));
+    const titles = sheet.slice(0, top).filter((row) => !isBlank(row));
+    const message = `Skipped ${counted(titles.length, 'row')} above the table, from ${showRow(titles[0] ?? [])}. If that is wrong, pass --skip-rows.`;
+    if (titles.length > 0) notices.push({ code: 'skipped-rows', count: titles.length, message });
+  } else if (cleanUp) while (isBlank(sheet[top])) top++;
+
+  const rows = sheet.slice(top);
+  const count = countHeaderRows(rows, options, notices);
+  const [header, data] = [rows.slice(0, count), rows.slice(count)];
+  const width = Math.max(...(count > 0 ? header : data).map((row) => row.length));
+  checkColumnCount(file, width);
+  // A model that was trained on one row of names still finds them among several.
+  const choices = count === 1 ? header : [joinRows(header, width), ...header];
+  const best = choices.reduce((a, b) => (namedFields(b, options) > namedFields(a, options) ? b : a));
+  let given = Array.from({ length: width }, (_, at) => (cleanUp ? tidy(best[at] ?? '') : (best[at] ?? '')));
+  // R leaves out the name of its column of row numbers.
+  if (
+    count === 1 &&
+    data.length > 1 &&
+    data.every((row, at) => row.length === width + 1 && row[0] === String(at + 1) && extent(row) > width)
+  ) {
+    given = ['', ...given];
+  }
+  if (schema && (schema.length > given.length || schema.length < extent(given))) {
+    const message = `The schema has ${counted(schema.length, 'column')}, but ${file} has ${given.length}.`;
+    throw new AutopipeError('bad-param', message, { file, param: 'schema' });
+  }
+  if (schema) given = schema.map(({ name }) => name);
+  const names = uniqueNames(given, notices);
+  // Without a header, a column's place is its name, so only the empty ones at the end may go.
+  const used = count > 0 || schema ? 0 : Math.max(1, ...data.map(extent));
+  const unnamed = given.map((name, at) => name === '' && at >= used);
+  return { dataRow: top + count, names, unnamed, kinds: columnKinds(data, names.length), notices };
+}

@@ -1,0 +1,25 @@
+import { AutopipeError } from '@autopipe/core';
+
+const MB = 2 ** 20;
+
+/** docs/guide/reading-data.md states these. */
+export const limits = {
+  columns: 100_000,
+  recordBytes: 64 * MB,
+  nesting: 500,
+  /** The most entries that a JavaScript `Map` takes. */
+  distinctTexts: 2 ** 24,
+  /** Past this size, gzip may not expand by more than this ratio. Only one byte repeated goes further. */
+  gzipBytes: 128 * MB,
+  gzipRatio: 800,
+  workbookBytes: 500 * MB,
+} as const;
+
+export const pastLimit = (file: string, problem: string): AutopipeError =>
+  new AutopipeError('limit-exceeded', `${file} ${problem}`, { file });
+
+export function checkColumnCount(file: string, count: number): void {
+  if (count > limits.columns) throw pastLimit(file, 'has more than 100,000 columns, which is the limit.');
+}
+
+export const emptyFile = (file: string): AutopipeError => new AutopipeError('no-rows', `${file} is empty.`, { file });

@@ -1,0 +1,2 @@
+export type { XlsxOptions } from '../text/options.js';
+export { readXlsx } from './read.js';

@@ -1,0 +1,94 @@
+import { AutopipeError, type Frame, type Notice } from '@autopipe/core';
+import { matchName, quote, suggest } from '@autopipe/core/internal';
+import type { Source } from '../source.js';
+import { firstBytes, openBytes } from '../text/bytes.js';
+import { checkTextOptions, finishFrame, planColumns, settleColumns } from '../text/columns.js';
+import { Draft } from '../text/draft.js';
+import { blankRowsNotice, findFooter, FOOTER_REACH } from '../text/footer.js';
+import { checkSheetOptions, findHeader } from '../text/header.js';
+import { emptyFile } from '../text/limits.js';
+import type { XlsxOptions } from '../text/options.js';
+import { putScalar, Witnesses } from '../text/values.js';
+import { readWorkbook, type Sheet, type SheetRow } from './workbook.js';
+
+const isFilled = (cell: SheetRow[number]): boolean =>
+  cell !== undefined && (typeof cell !== 'string' || cell.trim() !== '');
+const hasValues = (row: SheetRow): boolean => row.some(isFilled);
+const asTexts = (row: SheetRow): string[] => Array.from(row, (cell) => String(cell ?? ''));
+
+function chooseSheet(sheets: readonly Sheet[], wanted: XlsxOptions['sheet'], file: string, notices: Notice[]): Sheet {
+  const names = sheets.map(({ name }) => name);
+  if (wanted !== undefined) {
+    const named = typeof wanted === 'string' ? matchName(wanted, names) : undefined;
+    const sheet = sheets[named === undefined ? Number(wanted) - 1 : names.indexOf(named)] as Sheet | undefined;
+    if (sheet) return sheet;
+    const message = `${file} has no sheet ${quote(String(wanted))}. ${suggest(String(wanted), names)}`;
+    throw new AutopipeError('not-found', message, { file, param: 'sheet' });
+  }
+  const used = sheets.filter(({ rows }) => rows.some(hasValues));
+  // A cover sheet of notes comes before the table in many workbooks.
+  const isTable = ({ rows }: Sheet): boolean =>
+    rows.slice(0, 200).filter((row) => row.filter(isFilled).length > 1).length > 1;
+  const sheet = used.find((one) => !one.hidden && isTable(one)) ?? used.find((one) => !one.hidden) ?? used.at(0);
+  if (!sheet) throw emptyFile(file);
+  const others = used.filter((other) => other !== sheet).map(({ name }) => quote(name));
+  const message = `Read the sheet ${quote(sheet.name)} of ${file}, and not ${others.slice(0, 8).join(', ')}. To read another, pass --sheet.`;
+  if (others.length > 0) notices.push({ code: 'other-sheets', count: others.length, message });
+  return sheet;
+}
+
+function frameOf({ rows: sheet }: Sheet, options: XlsxOptions, file: string, notices: Notice[]): Frame {
+  const { cleanUp = true, skipRows = 0, skipFooter = 0 } = options;
+  const last = sheet.findLastIndex(hasValues) + 1;
+  const width = sheet.reduce((most, row) => Math.max(most, row.findLastIndex(isFilled) + 1), 0);
+  const left = cleanUp
+    ? sheet.reduce((least, row) => (hasValues(row) ? Math.min(least, row.findIndex(isFilled)) : least), width)
+    : 0;
+  const cells = (row: SheetRow): string[] => asTexts(Array.from({ length: width - left }, (_, at) => row[left + at]));
+  const headEnd = Math.min(last, Math.max(skipRows, sheet.findIndex(hasValues)) + 200);
+  const header = findHeader(sheet.slice(0, headEnd).map(cells), options, file);
+  const tailStart = Math.max(header.dataRow, last - FOOTER_REACH - 2 * skipFooter);
+  const footer = findFooter(sheet.slice(tailStart, last).map(cells), header, options);
+  const all = sheet.slice(header.dataRow, tailStart + footer.end);
+  const body = all.slice(0, all.findLastIndex(hasValues) + 1);
+  const rows = cleanUp && header.names.length > 1 ? body.filter(hasValues) : body;
+  notices.push(
+    ...header.notices,
+    ...(rows.length < body.length ? [blankRowsNotice(body.length - rows.length)] : []),
+    ...footer.notices,
+  );
+
+  const planned = planColumns(header.names, options);
+  const drafts = planned.map(({ name, evidence }, column) => {
+    const [draft, witnesses] = [new Draft(name), new Witnesses(evidence)];
+    rows.forEach((row, at) => {
+      const cell = row[left + column];
+      if (cell === undefined) return;
+      witnesses.add(cell, at);
+      putScalar(draft, at, cell);
+    });
+    witnesses.flush();
+    return draft;
+  });
+  const settled = settleColumns(planned, options);
+  for (const notice of [...notices, ...settled.notices]) options.onNotice?.(notice);
+  const columns = planned.flatMap(({ name, evidence }, at) =>
+    cleanUp && header.unnamed[at] && evidence.values + evidence.markers.size === 0
+      ? []
+      : [{ name, draft: drafts[at], verdict: settled.verdicts[at] }],
+  );
+  return finishFrame(columns, rows.length, options);
+}
+
+/** Reads one sheet of a workbook, by the rules that CSV has for titles, headers, footers and types. */
+export async function readXlsx(source: Source, options: XlsxOptions = {}): Promise<Frame> {
+  checkTextOptions(options);
+  checkSheetOptions(options);
+  const bytes = await openBytes(source, options);
+  const whole = await firstBytes(bytes.open(), Infinity).finally(() => bytes.close());
+  if (whole.length === 0) throw emptyFile(bytes.name);
+  const sheets = await readWorkbook(whole, bytes.name);
+  options.signal?.throwIfAborted();
+  const notices: Notice[] = [];
+  return frameOf(chooseSheet(sheets, options.sheet, bytes.name, notices), options, bytes.name, notices);
+}
