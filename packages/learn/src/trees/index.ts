@@ -1,0 +1,9 @@
+export {
+  decisionTreeClassifier,
+  decisionTreeRegressor,
+  gbtClassifier,
+  gbtRegressor,
+  randomForestClassifier,
+  randomForestRegressor,
+  treeStages,
+} from './stages.js';

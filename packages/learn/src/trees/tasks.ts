@@ -1,0 +1,1 @@
+export { growTrees } from './training/task.js';

@@ -1,0 +1,196 @@
+// The tree learners' `fit`: from a stage's params to a recipe for the engine.
+import { AutopipeError, type FitContext, type VectorColumn } from '@autopipe/core';
+import { MAX_DEPTH, type TreeEnsemble } from '../ensemble.js';
+import type { BoostingParams, ForestParams, TreeParams } from '../params.js';
+import { classShares, largestDistance, weightedMean, weightedMedian } from './averages.js';
+import type { Boosting, Growth } from './job.js';
+import { trainingRows, type TrainingRows, type TreeInputs } from './rows.js';
+import { checkSize, runRecipe } from './run.js';
+import { binFeatures } from './table.js';
+
+type EnsembleParams = TreeParams & Pick<ForestParams, 'featureFraction' | 'featureSubsetStrategy' | 'extraTrees'>;
+
+/** Spark's rule: a whole number is a count, and any other number a fraction. */
+function subsetSize(strategy: string, features: number): number {
+  if (strategy === 'all') return features;
+  if (strategy === 'sqrt') return Math.sqrt(features);
+  if (strategy === 'onethird') return features / 3;
+  if (strategy === 'log2') return Math.log2(features);
+  return /^\d+$/.test(strategy) ? Number(strategy) : Number(strategy) * features;
+}
+
+/** `usable` features could split a node. Most slots of a hashed vector are empty, so there they alone count. */
+function growthOf(p: EnsembleParams, { layout, size }: VectorColumn, usable: number, auto: string): Growth {
+  const strategy = p.featureSubsetStrategy.toLowerCase();
+  const within = (count: number, most: number): number => Math.min(most, Math.max(1, Math.ceil(count)));
+  const treeFeatures = within(p.featureFraction * usable, usable);
+  const offered = layout === 'dense' && p.featureFraction === 1 ? size : treeFeatures;
+  return {
+    maxDepth: p.maxDepth ?? (p.maxLeaves === undefined ? 5 : MAX_DEPTH),
+    maxLeaves: p.maxLeaves ?? 0,
+    minCount: Math.min(p.minInstancesPerNode, 2 ** 29),
+    minHessian: 0,
+    minWeightFraction: p.minWeightFractionPerNode,
+    minCountFraction: 0,
+    minInfoGain: p.minInfoGain,
+    leafL2: 0,
+    categorySmoothing: p.categorySmoothing,
+    minCategoryCount: p.minCategoryCount,
+    treeFeatures,
+    nodeFeatures: within(subsetSize(strategy === 'auto' ? auto : strategy, offered), treeFeatures),
+    randomCuts: p.extraTrees,
+    fitsLabels: false,
+    classes: 0,
+    entropy: false,
+  };
+}
+
+function spreadOf(rows: TrainingRows, center: number, column: string): number {
+  const spread = largestDistance(rows.labels, center);
+  if (spread < 1e150 && rows.weightUnit < 1e150) return spread;
+  throw new AutopipeError('bad-value', 'The labels or weights are too large to square. Scale them down.', { column });
+}
+
+/** `classes` is 0 for regression. */
+export async function fitForest(
+  inputs: TreeInputs,
+  classes: number,
+  p: ForestParams,
+  context: FitContext,
+  counts = false,
+): Promise<TreeEnsemble> {
+  const { features } = inputs;
+  const seed = p.seed ?? context.seed;
+  checkSize(features, 1);
+  const rows = trainingRows(inputs, classes, seed);
+  const binned = await binFeatures(features, p.maxBins, context.signal);
+  const center = weightedMean(rows.labels, rows.weights);
+  const numOutputs = Math.max(1, classes);
+  // Gini impurity of two classes is twice the variance of the label, and sums are quicker than class weights.
+  const asVariance = classes === 2 && p.impurity === 'gini';
+  const growth = {
+    ...growthOf(p, features, binned.length, p.numTrees === 1 ? 'all' : classes > 0 ? 'sqrt' : 'onethird'),
+    minInfoGain: asVariance ? p.minInfoGain / 2 : p.minInfoGain,
+    fitsLabels: true,
+    classes: asVariance ? 0 : classes,
+    entropy: p.impurity === 'entropy',
+  };
+  const recipe = {
+    shape: {
+      link: classes > 0 ? 'votes' : 'identity',
+      numFeatures: features.size,
+      numOutputs,
+      base: new Float64Array(numOutputs),
+    },
+    rows: features.length,
+    rounds: p.numTrees,
+    seed,
+    growth,
+    ensemble: { method: 'forest', counts, center },
+    subsamplingRate: p.subsamplingRate,
+    bootstrap: p.bootstrap,
+    spread: spreadOf(rows, center, inputs.label.name),
+    weightUnit: rows.weightUnit,
+    maxWeight: rows.maxWeight,
+  } as const;
+  return runRecipe(recipe, binned, rows, context);
+}
+
+const ONE_TREE = {
+  numTrees: 1,
+  bootstrap: false,
+  subsamplingRate: 1,
+  featureFraction: 1,
+  featureSubsetStrategy: 'all',
+  extraTrees: false,
+};
+
+export const fitTree = (
+  inputs: TreeInputs,
+  classes: number,
+  p: TreeParams,
+  context: FitContext,
+): Promise<TreeEnsemble> => fitForest(inputs, classes, { ...p, ...ONE_TREE }, context, true);
+
+/** The best constant prediction, from which boosting starts. */
+function startingPoint({ labels, weights }: TrainingRows, loss: Boosting['loss'], classes: number): Float64Array {
+  if (loss === 'squared') return Float64Array.of(weightedMean(labels, weights));
+  if (loss === 'absolute') return Float64Array.of(weightedMedian(labels, weights));
+  const logs = classShares(labels, weights, classes).map(Math.log);
+  return loss === 'softmax' ? logs : Float64Array.of((logs[1] - logs[0]) / 2);
+}
+
+function boostingOf(p: BoostingParams, classes: number): Boosting {
+  const { validationIndicatorCol, validationFraction, patience } = p;
+  if (validationIndicatorCol !== undefined && validationFraction !== undefined) {
+    throw new AutopipeError('bad-param', 'Give validationIndicatorCol or validationFraction, not both.', {
+      param: 'validationFraction',
+    });
+  }
+  if (patience !== undefined && (validationIndicatorCol ?? validationFraction) === undefined) {
+    throw new AutopipeError(
+      'bad-param',
+      'patience needs rows to stop on: give validationFraction or validationIndicatorCol.',
+      { param: 'patience' },
+    );
+  }
+  const stopsAsSpark = patience === undefined && validationFraction === undefined;
+  return {
+    method: 'boosting',
+    loss: classes > 2 ? 'softmax' : p.lossType,
+    stepSize: p.stepSize,
+    fullFirstStep: classes <= 2 && (p.stepRule ?? (p.maxLeaves === undefined ? 'spark' : 'constant')) === 'spark',
+    smallGradient: p.smallGradient ?? 0,
+    patience: patience ?? (stopsAsSpark ? 1 : 20),
+    tolerance: p.validationTol ?? (stopsAsSpark ? 0.01 : 0),
+  };
+}
+
+export async function fitBoosting(
+  inputs: TreeInputs,
+  classes: number,
+  p: BoostingParams,
+  context: FitContext,
+): Promise<TreeEnsemble> {
+  const { features } = inputs;
+  const seed = p.seed ?? context.seed;
+  const ensemble = boostingOf(p, classes);
+  checkSize(features, classes > 2 ? classes : 1);
+  const rows = trainingRows(inputs, classes, seed, p.validationFraction);
+  if (rows.heldRows.length === 0 && (inputs.validation ?? p.validationFraction) !== undefined) {
+    context.warn({
+      code: 'no-validation-rows',
+      message: 'There are no validation rows, so boosting cannot stop early.',
+    });
+  }
+  const binned = await binFeatures(features, p.maxBins, context.signal);
+  const base = startingPoint(rows, ensemble.loss, classes);
+  // A classifier's hessians are not its weights, but where rows weigh the same their number is.
+  const byCount = classes > 0 && !inputs.weight;
+  const growth = {
+    ...growthOf(p, features, binned.length, 'all'),
+    minHessian: p.minHessian,
+    leafL2: p.leafL2,
+    minWeightFraction: byCount ? 0 : p.minWeightFractionPerNode,
+    minCountFraction: byCount ? p.minWeightFractionPerNode : 0,
+  };
+  const recipe = {
+    shape: {
+      link: classes === 0 ? 'identity' : classes === 2 ? 'logistic' : 'softmax',
+      numFeatures: features.size,
+      numOutputs: base.length,
+      base,
+    },
+    rows: features.length,
+    rounds: p.maxIter,
+    seed,
+    growth,
+    ensemble,
+    subsamplingRate: p.subsamplingRate,
+    bootstrap: false,
+    spread: spreadOf(rows, base[0], inputs.label.name),
+    weightUnit: rows.weightUnit,
+    maxWeight: rows.maxWeight,
+  } as const;
+  return runRecipe(recipe, binned, rows, context);
+}

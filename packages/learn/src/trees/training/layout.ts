@@ -1,0 +1,191 @@
+// Where everything lies in the kernel's memory. Names that assembly/trees/job.ts also has are its globals.
+import { treesPerRound } from '../ensemble.js';
+import { Arena } from '../webassembly.js';
+import type { Recipe } from './job.js';
+import type { BinnedFeature } from './table.js';
+
+// These follow assembly/trees/records.ts.
+export const BLOCK = 1024;
+export const FEATURE_WORDS = 9;
+const NODE_BYTES = 104;
+
+/** Beyond this, a thread's leaves give up their histograms, and their children's are built without subtraction. */
+const HISTOGRAM_BYTES = 2 ** 27;
+const MOST_MEMBERS = 2 ** 24;
+/** Codes that fit in the nearer caches are read as quickly by column. */
+const TRANSPOSE_FROM = 2 ** 21;
+
+export interface Team {
+  readonly threads: number;
+  /** Whether the threads grow each tree together. If not, each grows trees of its own. */
+  readonly sharesTree: boolean;
+}
+
+type Room =
+  | 'gradients'
+  | 'bag'
+  | 'order'
+  | 'riders'
+  | 'spill'
+  | 'gathered'
+  | 'block'
+  | 'places'
+  | 'expanded'
+  | 'nodes'
+  | 'queue'
+  | 'drawn'
+  | 'narrow'
+  | 'histograms'
+  | 'spareHistograms'
+  | 'cells'
+  | 'touched'
+  | 'listed'
+  | 'keys'
+  | 'classRoom'
+  | 'members'
+  | 'bestMembers';
+type Table =
+  | 'features'
+  | 'featureCount'
+  | 'totalBins'
+  | 'rowStride'
+  | 'entryStarts'
+  | 'entryBins'
+  | 'entriesPerRow'
+  | 'sparseEntries'
+  | 'labels'
+  | 'weights'
+  | 'countBits';
+type Meeting = 'gate' | 'mailboxes' | 'mailboxBytes' | 'partials' | 'histogramCount' | 'memberRoom';
+
+export interface Layout extends Team {
+  readonly bytes: number;
+  readonly common: Readonly<Record<Table | Meeting, number>>;
+  readonly own: readonly Readonly<Record<Room | 'firstBin' | 'endBin', number>>[];
+  /** For each thread, the stretch that must be zero when it starts. */
+  readonly blank: readonly (readonly [number, number])[];
+  readonly codes: number;
+  readonly rowCodes: number;
+  readonly entryRows: number;
+  readonly chances: number;
+  /** Each output's scores and probabilities are `scoreBytes` after those of the one before. */
+  readonly scores: number;
+  readonly probabilities: number;
+  readonly scoreBytes: number;
+  readonly heldCount: number;
+  readonly heldRows: number;
+  readonly heldWeights: number;
+  readonly heldLosses: number;
+}
+
+export const isNarrow = ({ sparse, codes }: BinnedFeature): boolean => !sparse && codes instanceof Uint8Array;
+export const paddedBytes = ({ codes }: BinnedFeature): number => Math.ceil(codes.byteLength / 4) * 4;
+const sumOf = (features: readonly BinnedFeature[], size: (feature: BinnedFeature) => number): number =>
+  features.reduce((sum, feature) => sum + size(feature), 0);
+
+/** Divides the bins among threads at the features' borders. */
+function binBorders(features: readonly BinnedFeature[], totalBins: number, threads: number): number[] {
+  const borders = new Array<number>(threads + 1).fill(totalBins).fill(0, 0, 1);
+  let offset = 0;
+  for (const { count } of features) {
+    const owner = Math.floor((threads * (offset + count / 2)) / totalBins);
+    for (let later = 1; later <= owner; later++) borders[later] = Math.min(borders[later], offset);
+    offset += count;
+  }
+  return borders;
+}
+
+export function planLayout(
+  recipe: Recipe,
+  features: readonly BinnedFeature[],
+  weighted: boolean,
+  heldCount: number,
+  team: Team,
+): Layout {
+  const { rows, growth, shape } = recipe;
+  const { threads, sharesTree } = team;
+  const isForest = recipe.ensemble.method === 'forest';
+  const totalBins = sumOf(features, ({ count }) => count);
+  const mostBins = features.reduce((most, { count }) => Math.max(most, count), 1);
+  const mostLevels = features.reduce((most, { count, categorical }) => Math.max(most, categorical ? count : 0), 0);
+  const entries = sumOf(features, ({ sparse }) => sparse?.rows.length ?? 0);
+  const narrowCount = features.filter(isNarrow).length;
+  const transposed =
+    growth.classes === 0 &&
+    4 * growth.nodeFeatures >= growth.treeFeatures &&
+    narrowCount > 4 &&
+    rows * narrowCount >= TRANSPOSE_FROM;
+  const leaves = Math.min(growth.maxLeaves || Infinity, 2 ** growth.maxDepth, Math.ceil(rows / growth.minCount));
+  const open = growth.maxLeaves > 0 ? leaves : Math.min(leaves, growth.maxDepth + 1);
+  const histogramCount = growth.classes > 0 ? 0 : 3 + Math.min(open, Math.floor(HISTOGRAM_BYTES / 16 / totalBins));
+  const memberRoom = Math.min(MOST_MEMBERS, 2 * leaves * mostLevels, rows * (growth.maxDepth + 1));
+  const mailboxBytes = 128 + 64 * Math.ceil(mostLevels / 16);
+  const cellBytes = 16 * ((growth.classes + 4) >> 1);
+  // Kernels take rows in pairs, so there is room for one more. The extra line keeps outputs in different cache sets.
+  const scoreBytes = 128 * Math.ceil((rows + 1) / 16) + 64;
+  const ownRows = (sharesTree ? BLOCK * Math.ceil(rows / BLOCK / threads) : rows) + 1;
+
+  const arena = new Arena();
+  const takeIf = (needed: boolean, bytes: number): number => (needed ? arena.take(bytes) : 0);
+  const common = {
+    gate: arena.take(128),
+    mailboxes: arena.take(2 * threads * mailboxBytes),
+    mailboxBytes,
+    partials: takeIf(sharesTree, 16 * totalBins * threads),
+    features: arena.take(4 * FEATURE_WORDS * features.length),
+    featureCount: features.length,
+    totalBins,
+    rowStride: transposed ? narrowCount : 1,
+    entryStarts: takeIf(entries > 0, 4 * (rows + 2)),
+    entryBins: takeIf(entries > 0, 4 * entries),
+    entriesPerRow: features.filter(({ sparse }) => !sparse).length + entries / rows,
+    sparseEntries: entries,
+    labels: arena.take(scoreBytes),
+    weights: takeIf(weighted, 8 * rows),
+    countBits: Math.ceil(Math.log2(rows + 2)),
+    histogramCount,
+    memberRoom,
+  };
+  const table = {
+    codes: arena.take(sumOf(features, paddedBytes)),
+    rowCodes: takeIf(transposed, rows * narrowCount),
+    entryRows: arena.take(4 * entries),
+    chances: takeIf(recipe.bootstrap || recipe.subsamplingRate < 1, 32),
+    scores: takeIf(!isForest, scoreBytes * treesPerRound(shape)),
+    probabilities: takeIf(shape.link === 'softmax', scoreBytes * shape.numOutputs),
+    scoreBytes,
+    heldCount,
+    heldRows: arena.take(4 * heldCount),
+    heldWeights: arena.take(8 * heldCount),
+    heldLosses: arena.take(8 * Math.ceil(heldCount / BLOCK)),
+  };
+  const sharedGradients = takeIf(sharesTree, 16 * (rows + 1));
+  const borders = binBorders(features, totalBins, threads);
+  const own = Array.from({ length: threads }, (_, thread) => ({
+    firstBin: sharesTree ? borders[thread] : 0,
+    endBin: sharesTree ? borders[thread + 1] : totalBins,
+    cells: arena.take(mostBins * cellBytes),
+    touched: arena.take(mostBins + 64),
+    classRoom: arena.take(3 * cellBytes + 8 * growth.classes),
+    block: arena.take(20 * BLOCK + 64),
+    listed: arena.take(4 * mostBins + 4),
+    keys: arena.take(8 * mostLevels),
+    bestMembers: arena.take(4 * mostLevels),
+    drawn: arena.take(4 * features.length),
+    narrow: arena.take(4 * features.length),
+    spareHistograms: arena.take(4 * histogramCount),
+    queue: arena.take(4 * open + 8),
+    nodes: arena.take(NODE_BYTES * 2 * leaves),
+    members: arena.take(4 * memberRoom),
+    histograms: arena.take(16 * totalBins * histogramCount),
+    gradients: sharedGradients || takeIf(growth.classes === 0, 16 * (rows + 1)),
+    bag: takeIf(isForest, 8 * rows),
+    order: arena.take(4 * ownRows),
+    riders: arena.take(4 * ownRows),
+    spill: arena.take(4 * ownRows),
+    gathered: takeIf(!sharesTree, 16 * rows),
+    places: takeIf(entries > 0, 4 * rows),
+    expanded: takeIf(entries > 0, rows),
+  }));
+  return { ...team, ...table, common, own, blank: own.map(({ cells, block }) => [cells, block]), bytes: arena.end };
+}

@@ -1,0 +1,127 @@
+// A feature vector as binned columns. They are remembered with the arrays that they came from, so every fit on the
+// same rows shares them.
+import type { DenseVectorColumn, SparseVectorColumn, VectorColumn } from '@autopipe/core';
+import { breathe, memoize } from '@autopipe/core/internal';
+import { binCategories, binNumbers, type Bins } from './bins.js';
+
+export interface BinnedFeature extends Bins {
+  readonly slot: number;
+  /** For a sparse feature: the rows that `codes` are for, and the code of all other rows. */
+  readonly sparse?: { readonly rows: Int32Array; readonly zeroCode: number };
+}
+
+/** A slot of a sparse vector gets a code for every row when at least one row in this many has an entry. */
+const DENSE_FROM = 8;
+const VALUES_PER_BREATH = 2 ** 21;
+
+const denseCache = memoize((_values: Float64Array) => new Map<number, Bins>());
+const sparseCache = memoize((_values: Float64Array) =>
+  memoize((_offsets: Int32Array) => new Map<string, BinnedFeature[]>()),
+);
+
+/** Returns a function that lets the event loop turn, and an abort be heard, after each so many values. */
+function pacer(signal: AbortSignal | undefined): (values: number) => Promise<void> | undefined {
+  let work = 0;
+  return (values) => {
+    if ((work += values) < VALUES_PER_BREATH) return undefined;
+    work = 0;
+    return breathe().then(() => signal?.throwIfAborted());
+  };
+}
+
+const levelsOf = ({ attributes }: VectorColumn, slot: number): number => attributes?.slots?.[slot]?.levels?.length ?? 0;
+const bin = (values: Float64Array, levels: number, maxBins: number): Bins =>
+  levels > 0 ? binCategories(values, levels) : binNumbers(values, maxBins);
+const canSplit = ({ count, codes }: Bins): boolean => count > 2 || (codes.includes(0) && codes.includes(1));
+
+async function binDense(features: DenseVectorColumn, maxBins: number, signal?: AbortSignal): Promise<BinnedFeature[]> {
+  const pace = pacer(signal);
+  const binned: BinnedFeature[] = [];
+  for (const [slot, values] of features.slots.entries()) {
+    const levels = levelsOf(features, slot);
+    const key = levels > 0 ? -levels : maxBins;
+    let bins = denseCache(values).get(key);
+    if (!bins) {
+      denseCache(values).set(key, (bins = bin(values, levels, maxBins)));
+      await pace(values.length + 8 * Math.min(values.length, 32_768));
+    }
+    if (canSplit(bins)) binned.push({ ...bins, slot });
+  }
+  return binned;
+}
+
+/** The entries that are not 0, slot by slot. `starts` has an entry for each of `slots`, and one more. */
+function bySlot({ length, offsets, indices, values }: SparseVectorColumn): {
+  slots: Int32Array;
+  starts: Int32Array;
+  rows: Int32Array;
+  entries: Float64Array;
+} {
+  const next = new Map<number, number>();
+  for (let at = offsets[0]; at < offsets[length]; at++)
+    if (values[at] !== 0) next.set(indices[at], (next.get(indices[at]) ?? 0) + 1);
+  const slots = Int32Array.from(next.keys()).sort();
+  const starts = new Int32Array(slots.length + 1);
+  slots.forEach((slot, at) => {
+    starts[at + 1] = starts[at] + (next.get(slot) ?? 0);
+    next.set(slot, starts[at]);
+  });
+  const [rows, entries] = [new Int32Array(starts[slots.length]), new Float64Array(starts[slots.length])];
+  for (let row = 0; row < length; row++) {
+    for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+      if (values[at] === 0) continue;
+      const place = next.get(indices[at]) ?? 0;
+      next.set(indices[at], place + 1);
+      rows[place] = row;
+      entries[place] = values[at];
+    }
+  }
+  return { slots, starts, rows, entries };
+}
+
+async function binSparse(
+  features: SparseVectorColumn,
+  maxBins: number,
+  signal?: AbortSignal,
+): Promise<BinnedFeature[]> {
+  const pace = pacer(signal);
+  const { slots, starts, rows: allRows, entries } = bySlot(features);
+  const column = new Float64Array(features.length);
+  const binned: BinnedFeature[] = [];
+  for (const [at, slot] of slots.entries()) {
+    const [rows, values] = [allRows.subarray(starts[at], starts[at + 1]), entries.subarray(starts[at], starts[at + 1])];
+    const levels = levelsOf(features, slot);
+    // A threshold does for two levels, as in a one-hot slot.
+    if (levels > 2 || DENSE_FROM * rows.length >= features.length) {
+      column.fill(0);
+      rows.forEach((row, entry) => (column[row] = values[entry]));
+      const bins = bin(column, levels, maxBins);
+      if (canSplit(bins)) binned.push({ ...bins, slot });
+      await pace(4 * column.length);
+    } else {
+      const bins = binNumbers(values, Math.min(maxBins, 255), features.length - rows.length);
+      binned.push({ ...bins, slot, sparse: { rows, zeroCode: 1 + bins.edges.filter((edge) => edge < 0).length } });
+      await pace(256 + 8 * rows.length);
+    }
+  }
+  return binned;
+}
+
+/** The features that could split a node, in slot order. */
+export async function binFeatures(
+  features: VectorColumn,
+  maxBins: number,
+  signal?: AbortSignal,
+): Promise<BinnedFeature[]> {
+  if (features.layout === 'dense') return binDense(features, maxBins, signal);
+  const cache = sparseCache(features.values)(features.offsets);
+  const key = [
+    maxBins,
+    features.length,
+    features.size,
+    features.attributes?.slots?.map((slot) => slot.levels?.length),
+  ].join();
+  const binned = cache.get(key) ?? (await binSparse(features, maxBins, signal));
+  cache.set(key, binned);
+  return binned;
+}
