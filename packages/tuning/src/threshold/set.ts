@@ -15,8 +15,7 @@ export function withThreshold(model: Model, threshold: number): Model {
     throw new AutopipeError('unsupported', 'Only a model of two classes has a decision threshold.');
   }
   const { kind, params: schema } = head.definition;
-  const takes = (param: string): boolean =>
-    schema instanceof z.ZodObject && Object.hasOwn(schema.shape as object, param);
+  const takes = (param: string): boolean => schema instanceof z.ZodObject && Object.hasOwn(schema.shape, param);
   if (!takes('threshold') && !takes('thresholds')) {
     throw new AutopipeError('unsupported', `${kind} has no param threshold or thresholds to set.`, { stage: head.id });
   }

@@ -46,7 +46,10 @@ function summarise(feature: Pick<Feature, 'column' | 'slots'>, size: number): Su
   const [first, second, sum, squares, seen, gaps] = Array.from({ length: 6 }, () => new Float64Array(size));
   const [distinct, whole] = [new Uint8Array(size), new Uint8Array(size).fill(1)];
   const add = (slot: number, value: number): void => {
-    if (!Number.isFinite(value)) return void gaps[slot]++;
+    if (!Number.isFinite(value)) {
+      gaps[slot]++;
+      return;
+    }
     if (distinct[slot] === 0) [first[slot], distinct[slot]] = [value, 1];
     else if (value !== first[slot] && distinct[slot] === 1) [second[slot], distinct[slot]] = [value, 2];
     else if (value !== first[slot] && value !== second[slot]) distinct[slot] = 3;

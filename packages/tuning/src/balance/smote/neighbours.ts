@@ -14,7 +14,10 @@ function eachLeaf(
   random: Random,
   visit: (leaf: Int32Array) => void,
 ): void {
-  if (members.length <= leafSize) return visit(members);
+  if (members.length <= leafSize) {
+    visit(members);
+    return;
+  }
   const [a, b] = [members[random.below(members.length)], members[random.below(members.length)]];
   const sides = new Float64Array(members.length);
   for (let at = 0; at < sides.length; at++)
