@@ -1,0 +1,2 @@
+export { fromArrow } from './arrow/from-arrow.js';
+export { toArrow } from './arrow/to-arrow.js';

@@ -1,0 +1,140 @@
+import { DataType, Vector, type Data, type Field } from 'apache-arrow';
+import { checkNesting, unsupported } from '../bytes/limits.js';
+import { UINT64, type Shape } from '../typed/shape.js';
+import { decimalDecoder, floorDivide, mapFrom, timeText, toNested } from '../typed/values.js';
+
+type Getter = (row: number) => unknown;
+
+/** An Arrow type's shape, and how to get stored values out of its data. */
+export interface Decoding {
+  readonly shape: Shape;
+  getter(data: Data): Getter;
+}
+
+export interface DecodingContext {
+  readonly file: string;
+  readonly onRoundedTime?: () => void;
+}
+
+/** Gives `null` for a gap. */
+export function storedGetter(decoding: Decoding, data: Data): Getter {
+  const get = decoding.getter(data);
+  return (row) => {
+    if (!(row >= 0 && row < data.length)) throw new Error('an offset points outside the data');
+    return data.getValid(row) ? get(row) : null;
+  };
+}
+
+function nestedGetter(decoding: Decoding, data: Data): Getter {
+  const get = storedGetter(decoding, data);
+  return (row) => toNested(decoding.shape, get(row));
+}
+
+const fromBuffer = (shape: Shape, map: (value: never) => unknown): Decoding => ({
+  shape,
+  getter: (data) => (row) => map((data.values as ArrayLike<never>)[row]),
+});
+
+const fromVector = (shape: Shape, map: (value: never) => unknown = (value) => value): Decoding => ({
+  shape,
+  getter(data) {
+    const vector = new Vector([data]);
+    return (row) => map(vector.get(row) as never);
+  },
+});
+
+function scalar(type: DataType, context: DecodingContext): Decoding {
+  if (DataType.isNull(type)) return { shape: { kind: 'null' }, getter: () => () => null };
+  if (DataType.isBool(type)) return fromVector({ kind: 'boolean' });
+  if (DataType.isFloat(type)) return fromVector({ kind: 'double' });
+  if (DataType.isUtf8(type) || DataType.isLargeUtf8(type) || DataType.isUtf8View(type))
+    return fromVector({ kind: 'string' });
+  if (
+    DataType.isBinary(type) ||
+    DataType.isLargeBinary(type) ||
+    DataType.isBinaryView(type) ||
+    DataType.isFixedSizeBinary(type)
+  ) {
+    return fromVector({ kind: 'bytes' }, (bytes: Uint8Array) => new Uint8Array(bytes));
+  }
+  if (DataType.isInt(type)) {
+    if (type.bitWidth === 64 && !type.isSigned) return fromBuffer(UINT64, String);
+    const isNarrow = type.bitWidth < 32 || (type.bitWidth === 32 && type.isSigned);
+    return isNarrow ? fromBuffer({ kind: 'int32' }, Number) : fromBuffer({ kind: 'int64' }, BigInt);
+  }
+  if (DataType.isDuration(type)) return fromBuffer({ kind: 'int64' }, BigInt);
+  if (DataType.isDate(type)) return fromVector({ kind: 'date' }, (ms: number) => Math.floor(ms / 86_400_000));
+  if (DataType.isTime(type))
+    return fromBuffer({ kind: 'string' }, (count: bigint) => timeText(BigInt(count), 3 * type.unit));
+  if (DataType.isTimestamp(type)) {
+    const factor = [1_000_000n, 1000n, 1n].at(type.unit);
+    return fromBuffer({ kind: 'timestamp' }, (count: bigint) => {
+      if (!factor && count % 1000n !== 0n) context.onRoundedTime?.();
+      return factor ? count * factor : floorDivide(count, 1000n);
+    });
+  }
+  if (!DataType.isDecimal(type) || Math.abs(type.scale) > 1000 || type.bitWidth > 256) {
+    throw unsupported(context.file, `the Arrow type ${DataType.isUnion(type) ? 'Union' : type[Symbol.toStringTag]}`);
+  }
+  const shape = { kind: 'decimal', precision: type.precision, scale: type.scale } as const;
+  const [decode, words] = [decimalDecoder(shape), type.bitWidth / 32];
+  const unscaled = (values: Uint32Array, row: number): bigint =>
+    values.subarray(row * words, (row + 1) * words).reduceRight((sum, word) => (sum << 32n) | BigInt(word), 0n);
+  return {
+    shape,
+    getter: (data) => (row) => decode(BigInt.asIntN(type.bitWidth, unscaled(data.values as Uint32Array, row))),
+  };
+}
+
+function itemsAt(data: Data, row: number, get: Getter): unknown[] {
+  const bound = (at: number): number =>
+    DataType.isFixedSizeList(data.type) ? at * data.type.listSize : Number((data.valueOffsets as Int32Array)[at]);
+  const items = [];
+  for (let at = bound(row), end = bound(row + 1); at < end; at++) items.push(get(at));
+  return items;
+}
+
+export function decodingOf(type: DataType, context: DecodingContext, depth = 0): Decoding {
+  checkNesting(depth, context.file);
+  const inner = (field: Field): Decoding => decodingOf(field.type as DataType, context, depth + 1);
+  if (DataType.isDictionary(type)) {
+    const entry = decodingOf(type.dictionary as DataType, context, depth + 1);
+    const getter = (data: Data): Getter => {
+      const entries = (data.dictionary?.data ?? []).flatMap((chunk) => {
+        const get = storedGetter(entry, chunk);
+        return Array.from({ length: chunk.length }, (_, row) => get(row));
+      });
+      return (row) => {
+        const value = entries[Number((data.values as Int32Array)[row])];
+        if (value === undefined) throw new Error('a value is not in its dictionary');
+        return value;
+      };
+    };
+    return { shape: entry.shape, getter };
+  }
+  if (DataType.isMap(type)) {
+    const [key, value] = (type.children[0].type.children as Field[]).map(inner);
+    const getter = (data: Data): Getter => {
+      const [keys, values] = [key, value].map((part, at) => nestedGetter(part, data.children[0].children[at]));
+      return (row) => mapFrom(key.shape, itemsAt(data, row, (at) => [keys(at), values(at)]) as [unknown, unknown][]);
+    };
+    return { shape: { kind: 'map', key: key.shape, value: value.shape }, getter };
+  }
+  if (DataType.isStruct(type)) {
+    const members = type.children.map(inner);
+    const fields = type.children.map(({ name }, at) => ({ name, shape: members[at].shape }));
+    const getter = (data: Data): Getter => {
+      const getters = members.map((member, at) => nestedGetter(member, data.children[at]));
+      return (row) => Object.fromEntries(fields.map(({ name }, at) => [name, getters[at](row)]));
+    };
+    return { shape: { kind: 'struct', fields }, getter };
+  }
+  if (!DataType.isList(type) && !DataType.isLargeList(type) && !DataType.isFixedSizeList(type))
+    return scalar(type, context);
+  const item = inner(type.children[0]);
+  const getter = (data: Data): Getter => {
+    const get = nestedGetter(item, data.children[0]);
+    return (row) => itemsAt(data, row, get);
+  };
+  return { shape: { kind: 'list', item: item.shape }, getter };
+}

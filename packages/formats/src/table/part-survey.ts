@@ -1,0 +1,93 @@
+import { AutopipeError, type Column, type Notice, type Spelling } from '@autopipe/core';
+import { nullCount, quote, takeColumn } from '@autopipe/core/internal';
+import type { DataFile } from './locate.js';
+import type { ReadOptions } from './options.js';
+import type { TextReader } from './text-source.js';
+
+/** What one file makes of a column. */
+export interface Reading {
+  readonly file: string;
+  /** Its type and spelling, with no rows. */
+  readonly column: Column;
+  hasValues: boolean;
+}
+
+export interface PartSurvey {
+  readonly file: DataFile;
+  /** What to read the file with. */
+  readonly options: ReadOptions;
+  readonly readings: ReadonlyMap<string, Reading>;
+  readonly notices: readonly Notice[];
+}
+
+async function survey(file: DataFile, { scan }: TextReader, options: ReadOptions): Promise<PartSurvey> {
+  const [readings, notices] = [new Map<string, Reading>(), [] as Notice[]];
+  const quiet = { ...options, types: undefined, onNotice: (notice: Notice) => void notices.push(notice) };
+  for await (const batch of scan(file.source, quiet)) {
+    for (const [name, column] of batch.data) {
+      const reading = readings.get(name) ?? { file: file.name, column: takeColumn(column, []), hasValues: false };
+      reading.hasValues ||= nullCount(column) < column.length;
+      readings.set(name, reading);
+    }
+    if ([...readings.values()].every(({ hasValues }) => hasValues)) break;
+  }
+  return { file, options, readings, notices };
+}
+
+const rules = [
+  {
+    param: 'dateOrder',
+    flag: '--date-order',
+    doubt: 'ambiguous-date',
+    choiceOf: ({ dateOrder }: Spelling) => (dateOrder === 'ymd' ? undefined : dateOrder),
+  },
+  {
+    param: 'decimal',
+    flag: '--decimal',
+    doubt: 'ambiguous-number',
+    choiceOf: ({ decimal, thousands }: Spelling) => (thousands === ',' ? '.' : thousands === '.' ? ',' : decimal),
+  },
+] as const;
+
+/** What the other parts settle about the columns that one part had to guess at. */
+function settledFor(part: PartSurvey, parts: readonly PartSurvey[]): ReadOptions {
+  const settled: Record<string, string> = {};
+  for (const { param, flag, doubt, choiceOf } of rules) {
+    const isSure = ({ notices }: PartSurvey, name: string): boolean =>
+      !notices.some(({ code, column }) => code === doubt && column === name);
+    const choiceIn = ({ readings }: PartSurvey, name: string): string | undefined => {
+      const column = readings.get(name)?.column;
+      return column?.type === 'string' ? undefined : choiceOf(column?.attributes?.spelling ?? {});
+    };
+    for (const name of part.readings.keys()) {
+      const own = choiceIn(part, name);
+      if (isSure(part, name) && own === undefined) continue;
+      const witness = parts.find((other) => isSure(other, name) && choiceIn(other, name) !== undefined);
+      const choice = witness && choiceIn(witness, name);
+      if (!witness || !choice) continue;
+      if (isSure(part, name) ? own !== choice : (settled[param] ??= choice) !== choice) {
+        const message = `${quote(name)} is not written alike in ${witness.file.name} and ${part.file.name}. Read them apart, or settle it with ${flag}.`;
+        throw new AutopipeError('bad-value', message, { column: name, param });
+      }
+    }
+  }
+  return settled;
+}
+
+/** Looks at each part of a table. A date order or decimal mark that one part settles holds for all. */
+export async function surveyParts(
+  files: readonly DataFile[],
+  reader: TextReader,
+  options: ReadOptions,
+): Promise<PartSurvey[]> {
+  const alone: PartSurvey[] = [];
+  for (const file of files) alone.push(await survey(file, reader, { ...options, name: file.name }));
+  const together = [];
+  for (const part of alone) {
+    const settled = settledFor(part, alone);
+    together.push(
+      Object.keys(settled).length === 0 ? part : await survey(part.file, reader, { ...part.options, ...settled }),
+    );
+  }
+  return together;
+}

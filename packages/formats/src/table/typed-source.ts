@@ -1,0 +1,135 @@
+import { AutopipeError } from '@autopipe/core';
+import { matchName, quote } from '@autopipe/core/internal';
+import { gunzip } from '../bytes/gzip.js';
+import { isLocation, seekable, storedFile, type Seekable } from '../bytes/seekable.js';
+import type { Batches } from '../source.js';
+import { joinParts } from '../typed/evolve.js';
+import { settleTypes } from '../typed/settle.js';
+import { describeShape, mergeShapes, type Shape } from '../typed/shape.js';
+import { emptyFrame, type TypedTable } from '../typed/table.js';
+import { openLake } from './lake.js';
+import { chunksOf, type DataFile, type Files, type Lake } from './locate.js';
+import type { ReadOptions } from './options.js';
+import { hivePartitions } from './partitions.js';
+import { retyped } from './retype.js';
+
+/** A partition is read from its text when the caller or a model gives it a type, so `007` can stay `007`. */
+export const isGivenAsText =
+  ({ types = {}, fields = [], infer }: ReadOptions) =>
+  (column: string): boolean =>
+    infer === false ||
+    matchName(column, Object.keys(types)) !== undefined ||
+    fields.some(({ name, type }) => name === column && type === 'string');
+
+function bytesOf({ source, name, size }: DataFile, gzip: boolean): Promise<Seekable> | Seekable {
+  if (!gzip) return isLocation(source) ? storedFile(source, size, name) : seekable(source, name);
+  return seekable(
+    gunzip(
+      (async function* () {
+        yield* chunksOf(source);
+      })(),
+      name,
+    ),
+    name,
+  );
+}
+
+/** The parts' columns are joined by name. A part that lacks one has gaps there. */
+async function joinFiles(
+  found: Files,
+  open: (file: DataFile) => Promise<TypedTable>,
+  options: ReadOptions,
+): Promise<TypedTable> {
+  const shapes = new Map<string, Shape>();
+  const holders = new Map<string, number>();
+  let rows: number | undefined = 0;
+  for (let at = 0; at < found.files.length; at += 16) {
+    for (const [offset, table] of (await Promise.all(found.files.slice(at, at + 16).map(open))).entries()) {
+      rows = rows === undefined || table.rows === undefined ? undefined : rows + table.rows;
+      for (const { name, shape } of table.fields) {
+        const [known, file] = [shapes.get(name) ?? shape, found.files[at + offset].name];
+        const merged = mergeShapes(known, shape);
+        const message = `Column ${quote(name)} is ${describeShape(shape)} in ${file}, but ${describeShape(known)} in the files before it.`;
+        if (!merged) throw new AutopipeError('type-mismatch', message, { file, column: name });
+        shapes.set(name, merged);
+        holders.set(name, (holders.get(name) ?? 0) + 1);
+      }
+    }
+  }
+  for (const [column, count] of holders) {
+    const message = `${quote(column)} is in only ${count} of ${found.files.length} files, and is missing in the others' rows.`;
+    if (count < found.files.length) options.onNotice?.({ code: 'absent-column', column, message });
+  }
+  const { fields, constants } = hivePartitions(found, isGivenAsText(options));
+  for (const { name, shape } of fields) shapes.set(name, shape);
+  const parts = found.files.map((file, at) => ({ name: file.name, open: () => open(file), constants: constants[at] }));
+  return joinParts(
+    [...shapes].map(([name, shape]) => ({ name, shape })),
+    parts,
+    rows,
+  );
+}
+
+/** Opens Parquet, Arrow, Delta or Iceberg. `close` frees the temporary files that streams were spooled to. */
+export async function openTyped(
+  found: Files | Lake,
+  options: ReadOptions,
+): Promise<{ table: TypedTable; close: () => Promise<unknown> }> {
+  if ('root' in found) return { table: (await openLake(found, options)).table, close: () => Promise.resolve() };
+  const opened = new Map<DataFile, Seekable>();
+  const close = (): Promise<unknown> => Promise.all([...opened.values()].map((file) => file.close()));
+  const openFile =
+    found.format === 'parquet'
+      ? (await import('../parquet/read.js')).openParquet
+      : (await import('../arrow/read.js')).openArrow;
+  const open = async (file: DataFile): Promise<TypedTable> => {
+    options.signal?.throwIfAborted();
+    const bytes = opened.get(file) ?? (await bytesOf(file, found.gzip));
+    opened.set(file, bytes);
+    return openFile(bytes, options);
+  };
+  try {
+    return {
+      table: await (found.files[0].relative === '' ? open(found.files[0]) : joinFiles(found, open, options)),
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+async function* allBatches(table: TypedTable, { signal }: ReadOptions): Batches {
+  let isEmpty = true;
+  for await (const batch of table.scan(table.fields.map(({ name }) => name))) {
+    signal?.throwIfAborted();
+    isEmpty = false;
+    yield batch;
+  }
+  if (isEmpty) yield emptyFrame(table.fields);
+}
+
+/** Several files, or several passes over one, may have the same thing to say. */
+export function onceEach(options: ReadOptions): ReadOptions {
+  const told = new Set<string>();
+  const isNew = (message: string): boolean => told.size < told.add(message).size;
+  return { ...options, onNotice: (notice) => void (isNew(notice.message) && options.onNotice?.(notice)) };
+}
+
+export async function* scanTyped(found: Files | Lake, given: ReadOptions): Batches {
+  const options = onceEach(given);
+  const { table, close } = await openTyped(found, options);
+  async function* settled(): Batches {
+    const settle = await settleTypes(unsettled(table, options), (names) => table.scan(names), options.onNotice);
+    for await (const batch of allBatches(table, options)) yield settle(batch);
+  }
+  try {
+    yield* retyped(settled(), options);
+  } finally {
+    await close();
+  }
+}
+
+/** A decimal that is given a type goes to it straight from its exact text. */
+const unsettled = ({ fields }: TypedTable, { types = {} }: ReadOptions): TypedTable['fields'] =>
+  fields.filter(({ name, shape }) => shape.kind !== 'decimal' || matchName(name, Object.keys(types)) === undefined);

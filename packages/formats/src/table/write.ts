@@ -1,0 +1,92 @@
+import { AutopipeError, type Frame } from '@autopipe/core';
+import { suggest } from '@autopipe/core/internal';
+import type { Location } from '@autopipe/storage';
+import type { CsvWriteOptions } from '../csv/index.js';
+import type { Batches, SourceOptions } from '../source.js';
+
+const outputFormats = ['csv', 'tsv', 'json', 'jsonl', 'parquet', 'arrow', 'arrows'] as const;
+const aliases = new Map([
+  ['ndjson', 'jsonl'],
+  ['pq', 'parquet'],
+  ['feather', 'arrow'],
+  ['ipc', 'arrow'],
+]);
+
+/** A format that can be written. `arrow` is Arrow's file format (Feather 2), and `arrows` its stream format. */
+export type OutputFormat = (typeof outputFormats)[number];
+
+/** How to encode a table. */
+export interface EncodeOptions extends CsvWriteOptions, Pick<SourceOptions, 'onNotice' | 'signal'> {
+  readonly format: OutputFormat;
+  readonly gzip?: boolean;
+}
+
+/** How to write a table. `format` and `gzip` follow the extension when left out. */
+export interface WriteTableOptions extends Partial<EncodeOptions> {
+  /** Without it, a file that exists is an error with the code `exists`. */
+  readonly overwrite?: boolean;
+}
+
+/** The format that a path's extension names. Call it early, to refuse an unknown one before any work is done. */
+export function outputFormat(path: string): OutputFormat {
+  const extension = /\.([^./\\]+)$/.exec(path.toLowerCase().replace(/\.gz$/, ''))?.[1] ?? '';
+  const format = outputFormats.find((name) => name === (aliases.get(extension) ?? extension));
+  if (format) return format;
+  const message = `Cannot write ${path}: its name must end in one of .${outputFormats.join(', .')}, with or without .gz.`;
+  throw new AutopipeError('unsupported', message, { file: path });
+}
+
+async function* checked(table: Frame | Batches, signal?: AbortSignal): Batches {
+  let first: string | undefined;
+  for await (const batch of Symbol.asyncIterator in table ? table : [table]) {
+    signal?.throwIfAborted();
+    const schema = JSON.stringify(batch.schema);
+    if (schema !== (first ??= schema)) {
+      throw new AutopipeError('type-mismatch', 'Every batch must have the same columns and types as the first.');
+    }
+    yield batch;
+  }
+}
+
+async function encoded(batches: Batches, options: EncodeOptions): Promise<AsyncIterable<Uint8Array>> {
+  const { format } = options;
+  switch (format) {
+    case 'csv':
+    case 'tsv': {
+      const separator = options.separator ?? (format === 'tsv' ? '\t' : undefined);
+      return (await import('../csv/index.js')).encodeCsv(batches, { ...options, separator });
+    }
+    case 'json':
+      return (await import('../json/index.js')).encodeJsonArray(batches);
+    case 'jsonl':
+      return (await import('../json/index.js')).encodeJsonLines(batches);
+    case 'parquet':
+      return (await import('../parquet/write.js')).encodeParquet(batches, options);
+    case 'arrow':
+    case 'arrows':
+      return (await import('../arrow/write.js')).encodeArrow(batches, format === 'arrow', options);
+    default:
+      throw new AutopipeError(
+        'unsupported',
+        `Cannot write ${String(format)}. ${suggest(String(format), outputFormats)}`,
+      );
+  }
+}
+
+/** A table's bytes in a format, a piece at a time. */
+export async function* encodeTable(table: Frame | Batches, options: EncodeOptions): AsyncIterable<Uint8Array> {
+  const chunks = await encoded(checked(table, options.signal), options);
+  yield* options.gzip ? (await import('../bytes/gzip.js')).gzip(chunks) : chunks;
+}
+
+/** Writes a table to one file, all or nothing. */
+export async function writeTable(
+  { store, path }: Location,
+  table: Frame | Batches,
+  options: WriteTableOptions = {},
+): Promise<void> {
+  const { format = outputFormat(path), gzip = /\.gz$/i.test(path), overwrite, signal } = options;
+  if (!overwrite && (await store.stat(path)))
+    throw new AutopipeError('exists', `${path} already exists.`, { file: path });
+  await store.write(path, encodeTable(table, { ...options, format, gzip }), { overwrite, signal });
+}
