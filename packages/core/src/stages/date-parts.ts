@@ -67,8 +67,8 @@ export const dateParts = defineStage({
   kind: 'DateParts',
   summary: 'Splits a date into year, month, day, day of the week (Sunday is 1), Unix seconds and hour, in UTC.',
   params,
-  // A timestamp comes first because it stands in where only names are asked for, and it has the most parts.
   reads: (p) => ({ input: typed(p.inputCol, 'timestamp', 'date') }),
+  settle: (p, { input }) => ({ ...p, parts: datePartColumns(p, input.type).map(({ part }) => part) }),
   writes: (p, { input }) => ({ outputs: datePartColumns(p, input.type).map(({ name }) => numeric(name)) }),
   transform({ input }, _state, p, context) {
     const { length, validity } = input;

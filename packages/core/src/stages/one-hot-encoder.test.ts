@@ -30,3 +30,12 @@ test('an index out of range is counted', async () => {
   ]);
   expect(counts).toEqual({ 'unseen i': 1 });
 });
+
+test('the empty text is a category like any other', async () => {
+  const stages = [
+    stringIndexer({ inputCol: 'city', outputCol: 'i' }),
+    oneHotEncoder({ inputCol: 'i', outputCol: 'hot' }),
+  ];
+  const { output } = await fitted(stages, Frame.fromColumns({ city: ['', 'a'] }));
+  expect(output.values('hot')).toEqual([[1], [0]]);
+});
