@@ -12,7 +12,8 @@ export const limits = {
   /** Past this size, gzip may not expand by more than this ratio. Only one byte repeated goes further. */
   gzipBytes: 128 * MB,
   gzipRatio: 800,
-  workbookBytes: 500 * MB,
+  workbookBytes: 1024 * MB,
+  sheetCells: 100_000_000,
 } as const;
 
 export const pastLimit = (file: string, problem: string): AutopipeError =>

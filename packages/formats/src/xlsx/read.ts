@@ -1,5 +1,5 @@
 import { AutopipeError, type Frame, type Notice } from '@autopipe/core';
-import { matchName, quote, suggest } from '@autopipe/core/internal';
+import { counted, matchName, quote, suggest } from '@autopipe/core/internal';
 import type { Source } from '../source.js';
 import { firstBytes, openBytes } from '../text/bytes.js';
 import { checkTextOptions, finishFrame, planColumns, settleColumns } from '../text/columns.js';
@@ -9,35 +9,46 @@ import { checkSheetOptions, findHeader } from '../text/header.js';
 import { emptyFile } from '../text/limits.js';
 import type { XlsxOptions } from '../text/options.js';
 import { putScalar, Witnesses } from '../text/values.js';
-import { readWorkbook, type Sheet, type SheetRow } from './workbook.js';
+import { openWorkbook, type Sheet, type SheetCells, type SheetRow } from './workbook.js';
 
 const isFilled = (cell: SheetRow[number]): boolean =>
   cell !== undefined && (typeof cell !== 'string' || cell.trim() !== '');
 const hasValues = (row: SheetRow): boolean => row.some(isFilled);
 const asTexts = (row: SheetRow): string[] => Array.from(row, (cell) => String(cell ?? ''));
 
-function chooseSheet(sheets: readonly Sheet[], wanted: XlsxOptions['sheet'], file: string, notices: Notice[]): Sheet {
+function namedSheet(sheets: readonly Sheet[], wanted: string | number, file: string): Sheet {
   const names = sheets.map(({ name }) => name);
-  if (wanted !== undefined) {
-    const named = typeof wanted === 'string' ? matchName(wanted, names) : undefined;
-    const sheet = sheets[named === undefined ? Number(wanted) - 1 : names.indexOf(named)] as Sheet | undefined;
-    if (sheet) return sheet;
-    const message = `${file} has no sheet ${quote(String(wanted))}. ${suggest(String(wanted), names)}`;
-    throw new AutopipeError('not-found', message, { file, param: 'sheet' });
-  }
-  const used = sheets.filter(({ rows }) => rows.some(hasValues));
-  // A cover sheet of notes comes before the table in many workbooks.
-  const isTable = ({ rows }: Sheet): boolean =>
-    rows.slice(0, 200).filter((row) => row.filter(isFilled).length > 1).length > 1;
-  const sheet = used.find((one) => !one.hidden && isTable(one)) ?? used.find((one) => !one.hidden) ?? used.at(0);
-  if (!sheet) throw emptyFile(file);
-  const others = used.filter((other) => other !== sheet).map(({ name }) => quote(name));
-  const message = `Read the sheet ${quote(sheet.name)} of ${file}, and not ${others.slice(0, 8).join(', ')}. To read another, pass --sheet.`;
-  if (others.length > 0) notices.push({ code: 'other-sheets', count: others.length, message });
-  return sheet;
+  const named = typeof wanted === 'string' ? matchName(wanted, names) : undefined;
+  const sheet = sheets[named === undefined ? Number(wanted) - 1 : names.indexOf(named)] as Sheet | undefined;
+  if (sheet) return sheet;
+  const message = `${file} has no sheet ${quote(String(wanted))}. ${suggest(String(wanted), names)}`;
+  throw new AutopipeError('not-found', message, { file, param: 'sheet' });
 }
 
-function frameOf({ rows: sheet }: Sheet, options: XlsxOptions, file: string, notices: Notice[]): Frame {
+const isTable = ({ rows }: SheetCells): boolean => rows.filter((row) => row.filter(isFilled).length > 1).length > 1;
+
+/** The first sheet in view that holds a table. In many workbooks a cover sheet of notes comes before it. */
+async function firstTable(sheets: readonly Sheet[], file: string, notices: Notice[]): Promise<SheetCells> {
+  const visible = sheets.filter(({ hidden }) => !hidden);
+  const unused = new Set<Sheet>();
+  let best: [Sheet, SheetCells] | undefined;
+  for (const sheet of visible) {
+    const cells = await sheet.read();
+    if (!cells.rows.some(hasValues)) unused.add(sheet);
+    else if (isTable(cells)) {
+      best = [sheet, cells];
+      break;
+    } else best ??= [sheet, cells];
+  }
+  if (!best) throw emptyFile(file);
+  const [chosen, cells] = best;
+  const others = visible.filter((other) => other !== chosen && !unused.has(other)).map(({ name }) => quote(name));
+  const message = `Read the sheet ${quote(chosen.name)} of ${file}, and not ${others.slice(0, 8).join(', ')}. To read another, pass --sheet.`;
+  if (others.length > 0) notices.push({ code: 'other-sheets', count: others.length, message });
+  return cells;
+}
+
+function frameOf({ rows: sheet }: SheetCells, options: XlsxOptions, file: string, notices: Notice[]): Frame {
   const { cleanUp = true, skipRows = 0, skipFooter = 0 } = options;
   const last = sheet.findLastIndex(hasValues) + 1;
   const width = sheet.reduce((most, row) => Math.max(most, row.findLastIndex(isFilled) + 1), 0);
@@ -87,8 +98,14 @@ export async function readXlsx(source: Source, options: XlsxOptions = {}): Promi
   const bytes = await openBytes(source, options);
   const whole = await firstBytes(bytes.open(), Infinity).finally(() => bytes.close());
   if (whole.length === 0) throw emptyFile(bytes.name);
-  const sheets = await readWorkbook(whole, bytes.name);
-  options.signal?.throwIfAborted();
-  const notices: Notice[] = [];
-  return frameOf(chooseSheet(sheets, options.sheet, bytes.name, notices), options, bytes.name, notices);
+  const [file, notices] = [bytes.name, [] as Notice[]];
+  const sheets = await openWorkbook(whole, file, options.signal);
+  const cells = await (options.sheet === undefined
+    ? firstTable(sheets, file, notices)
+    : namedSheet(sheets, options.sheet, file).read());
+  if (cells.uncomputed > 0) {
+    const message = `${counted(cells.uncomputed, 'formula has', 'formulas have')} no saved result, taken as missing. Open ${file} in a spreadsheet and save it.`;
+    notices.push({ code: 'uncomputed', count: cells.uncomputed, message });
+  }
+  return frameOf(cells, options, file, notices);
 }

@@ -1,28 +1,188 @@
+import type { Buffer } from 'node:buffer';
+import { posix } from 'node:path';
 import { AutopipeError } from '@autopipe/core';
-import { formatDate, formatTimestamp, messageOf, MS_PER_DAY } from '@autopipe/core/internal';
+import { messageOf } from '@autopipe/core/internal';
+import { limits, pastLimit } from '../text/limits.js';
 import type { Scalar } from '../text/values.js';
+import { decodeXml, openArchive, type Archive, type XmlVisitor } from './archive.js';
+import { builtInFormat, formatOf, numberCell, type CellFormat } from './cell-formats.js';
 
-/** A row's cells. A date is ISO text, and an empty cell is `undefined`. */
+/** A row's cells. A date is ISO text, an error is its text such as `#DIV/0!`, and an empty cell is `undefined`. */
 export type SheetRow = readonly (Scalar | undefined)[];
+
+export interface SheetCells {
+  readonly rows: readonly SheetRow[];
+  /** How many formulas have no saved result. */
+  readonly uncomputed: number;
+}
 
 export interface Sheet {
   readonly name: string;
-  readonly hidden?: boolean;
-  readonly rows: readonly SheetRow[];
+  readonly hidden: boolean;
+  read(): Promise<SheetCells>;
 }
 
-function cellOf(value: unknown): Scalar | undefined {
-  if (!(value instanceof Date)) return (value ?? undefined) as Scalar | undefined;
-  const time = value.getTime();
-  return time % MS_PER_DAY === 0 ? formatDate(time / MS_PER_DAY) : formatTimestamp(BigInt(time) * 1000n);
+interface Workbook {
+  readonly file: string;
+  readonly strings: readonly string[];
+  readonly formats: readonly CellFormat[];
+  readonly from1904: boolean;
 }
 
-export async function readWorkbook(bytes: Uint8Array, file: string): Promise<Sheet[]> {
-  const { default: read } = await import('read-excel-file/universal');
-  try {
-    const sheets = await read(new Uint8Array(bytes).buffer, { trim: false });
-    return sheets.map(({ sheet, data }) => ({ name: sheet, rows: data.map((row) => row.map(cellOf)) }));
-  } catch (error) {
-    throw new AutopipeError('damaged-file', `${file} is not a sound xlsx workbook: ${messageOf(error)}`, { file });
+/** The most rows and columns that Excel has. */
+const [MOST_ROWS, MOST_COLUMNS] = [1_048_576, 16_384];
+
+/** Each related part's id, kind and path. */
+async function relations(archive: Archive, part: string): Promise<{ id?: string; kind: string; path: string }[]> {
+  const folder = posix.dirname(part);
+  const found: { id?: string; kind: string; path: string }[] = [];
+  await archive.walk(posix.join(folder, '_rels', `${posix.basename(part)}.rels`), {
+    open(name, attributes) {
+      if (name !== 'Relationship') return;
+      const { Id: id, Type = '', Target = '' } = attributes();
+      found.push({ id, kind: posix.basename(Type), path: posix.resolve('/', folder, decodeXml(Target)).slice(1) });
+    },
+  });
+  return found;
+}
+
+/** Gathers a text from its runs, without the phonetic guide that Japanese cells carry. */
+function richText(): Required<XmlVisitor> & { take(): string } {
+  let [text, isPhonetic] = ['', false];
+  return {
+    open: (name) => void (isPhonetic ||= name === 'rPh'),
+    close(name, piece) {
+      if (name === 'rPh') isPhonetic = false;
+      else if (name === 't' && !isPhonetic) text += piece;
+    },
+    take() {
+      const whole = text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+      text = '';
+      return whole;
+    },
+  };
+}
+
+async function readStrings(archive: Archive, path: string): Promise<string[]> {
+  const [strings, text] = [[] as string[], richText()];
+  await archive.walk(path, {
+    ...text,
+    close: (name, piece) => (name === 'si' ? void strings.push(text.take()) : text.close(name, piece)),
+  });
+  return strings;
+}
+
+async function readFormats(archive: Archive, path: string): Promise<CellFormat[]> {
+  const [formats, custom] = [[] as CellFormat[], new Map<number, CellFormat>()];
+  let section = '';
+  await archive.walk(path, {
+    open(name, attributes) {
+      if (name === 'numFmts' || name === 'cellXfs') section = name;
+      const { numFmtId = '0', formatCode = '' } = name === 'numFmt' || name === 'xf' ? attributes() : {};
+      if (name === 'numFmt' && section === 'numFmts') custom.set(Number(numFmtId), formatOf(decodeXml(formatCode)));
+      if (name === 'xf' && section === 'cellXfs')
+        formats.push(custom.get(Number(numFmtId)) ?? builtInFormat(Number(numFmtId)));
+    },
+    close: (name) => void (section = name === section ? '' : section),
+  });
+  return formats;
+}
+
+/** The column, from 0, of an address such as `AB12`. */
+function columnOf(address: string): number {
+  let column = 0;
+  for (let at = 0; address.charCodeAt(at) >= 65; at++) column = 26 * column + (address.charCodeAt(at) & 31);
+  return column - 1;
+}
+
+function valueOf(type: string, text: string, format: CellFormat, { strings, from1904 }: Workbook): Scalar {
+  if (type === 'n') return numberCell(text.trim(), format, from1904);
+  if (type === 'b') return text === '1' || text === 'true';
+  if (type === 'd') return format === 'date' ? text.replace(/T00:00:00(?:\.0+)?Z?$/, '') : text;
+  if (type !== 's') return text;
+  if (!(Number(text) in strings)) throw new Error('a cell refers to a text that is not there');
+  return strings[Number(text)];
+}
+
+async function readCells(archive: Archive, path: string, workbook: Workbook): Promise<SheetCells> {
+  const rows: (Scalar | undefined)[][] = [];
+  const inline = richText();
+  let [row, column, width, uncomputed] = [-1, -1, 0, 0];
+  let [type, style, saved, isFormula] = ['n', 0, '', false];
+  const put = (value: Scalar): void => {
+    if (!(row >= 0 && row < MOST_ROWS && column >= 0 && column < MOST_COLUMNS))
+      throw new Error('a cell lies outside the sheet');
+    while (rows.length <= row) rows.push([]);
+    rows[row][column] = value;
+    if (rows.length * (width = Math.max(width, column + 1)) > limits.sheetCells) {
+      throw pastLimit(
+        workbook.file,
+        'has a sheet that spans more than the limit of 100 million cells. Clear its stray cells, or save it as CSV.',
+      );
+    }
+  };
+  await archive.walk(path, {
+    open(name, attributes) {
+      if (name === 'row') [row, column] = [Number(attributes().r ?? row + 2) - 1, -1];
+      else if (name === 'c') {
+        const { r, t = 'n', s = '0' } = attributes();
+        [column, type, style, saved, isFormula] = [r === undefined ? column + 1 : columnOf(r), t, Number(s), '', false];
+      } else inline.open(name, attributes);
+    },
+    close(name, text) {
+      if (name === 'v') saved = text;
+      else if (name === 'f') isFormula = true;
+      else if (name === 'is') saved = inline.take();
+      else if (name !== 'c') inline.close(name, text);
+      else if (saved !== '') put(valueOf(type, saved, workbook.formats[style] ?? 'number', workbook));
+      else if (isFormula && type !== 'str') uncomputed++;
+    },
+  });
+  return { rows, uncomputed };
+}
+
+async function readSheets(bytes: Buffer, file: string, signal?: AbortSignal): Promise<Sheet[]> {
+  const archive = await openArchive(bytes, file, signal);
+  const main = (await relations(archive, '')).find(({ kind }) => kind === 'officeDocument')?.path ?? '';
+  if (!main.endsWith('.xml')) throw new Error('it is another kind of document; save it as xlsx or CSV');
+  const parts = await relations(archive, main);
+  const listed: { name: string; hidden: boolean; path: string }[] = [];
+  let from1904 = false;
+  await archive.walk(main, {
+    open(tag, attributes) {
+      if (tag === 'workbookPr') from1904 ||= ['1', 'true'].includes(attributes().date1904 ?? '');
+      if (tag !== 'sheet') return;
+      const { name = '', state = 'visible', ...others } = attributes();
+      const id = Object.entries(others).find(([key]) => key.endsWith(':id'))?.[1];
+      const part = parts.find((one) => one.id === id && one.kind === 'worksheet');
+      if (part) listed.push({ name: decodeXml(name), hidden: state !== 'visible', path: part.path });
+    },
+  });
+  const read = async <T>(kind: string, reader: (archive: Archive, path: string) => Promise<T[]>): Promise<T[]> => {
+    const part = parts.find((one) => one.kind === kind && archive.has(one.path));
+    return part ? reader(archive, part.path) : [];
+  };
+  const workbook = {
+    file,
+    from1904,
+    strings: await read('sharedStrings', readStrings),
+    formats: await read('styles', readFormats),
+  };
+  return listed.map(({ path, ...sheet }) => ({ ...sheet, read: () => readCells(archive, path, workbook) }));
+}
+
+/** A workbook's worksheets. Each is read only when it is asked for. */
+export async function openWorkbook(bytes: Buffer, file: string, signal?: AbortSignal): Promise<Sheet[]> {
+  // Both are compound files, not zip archives.
+  if (bytes[0] === 0xd0 && bytes[1] === 0xcf) {
+    const message = `${file} is an old xls workbook, or has a password. Save it as xlsx without one, or as CSV.`;
+    throw new AutopipeError('unsupported', message, { file });
   }
+  const explain = (error: unknown): never => {
+    if (error instanceof AutopipeError || signal?.aborted) throw error;
+    const message = `${file} is damaged, or is not an xlsx workbook: ${messageOf(error).replace(/\.$/, '')}.`;
+    throw new AutopipeError('damaged-file', message, { file }, { cause: error });
+  };
+  const sheets = await readSheets(bytes, file, signal).catch(explain);
+  return sheets.map((sheet) => ({ ...sheet, read: () => sheet.read().catch(explain) }));
 }
