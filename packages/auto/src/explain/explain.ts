@@ -1,0 +1,92 @@
+import type { Frame, Model, Params, Row, VectorColumn } from '@autopipe/core';
+import { blankFrame, readPorts, runStages, stagesOf, writtenNames, type FittedStage } from '@autopipe/core/internal';
+import { trainingRecord } from '../report/record.js';
+import { slotOwners } from './by-column.js';
+import { featuresName, predictorsOf } from './learners.js';
+import type { Importance } from './permutation.js';
+
+export interface StageExplanation {
+  readonly id: string;
+  readonly kind: string;
+  readonly summary: string;
+  readonly reads: readonly string[];
+  readonly writes: readonly string[];
+  readonly params: Params;
+  /** What it learned, as a small table. */
+  readonly learned: readonly Row[];
+}
+
+export interface Explanation {
+  readonly stages: readonly StageExplanation[];
+  /** By original column, the largest first. */
+  readonly importances: {
+    /** The rise in loss on the held-out rows when the column is shuffled. Only `train` records it. */
+    readonly permutation?: readonly Importance[];
+    /** The share of the trees' gain. */
+    readonly gain?: readonly Importance[];
+    /** The share of the linear models' absolute standardised coefficients. */
+    readonly coefficients?: readonly Importance[];
+  };
+}
+
+/** A learner's table with its slots and classes by name. */
+function namedRows(stage: FittedStage, model: Model, empty?: Frame): readonly Row[] {
+  const rows = stage.definition.learned?.(stage.fitted.state, stage.params) ?? [];
+  const name = featuresName(stage);
+  const slots = empty?.has(name) ? empty.column(name).attributes?.slots : undefined;
+  return rows.map((row) => ({
+    ...row,
+    ...(typeof row.slot === 'number' && slots && { slot: slots[row.slot].name }),
+    ...(typeof row.class === 'number' && model.output?.classes && { class: model.output.classes[row.class] }),
+  }));
+}
+
+function shares(learners: readonly (readonly [FittedStage, number])[], model: Model, empty: Frame): Importance[] {
+  const columns = model.inputs.map((field) => field.name);
+  const sums = new Float64Array(columns.length);
+  for (const [stage, weight] of learners) {
+    const name = featuresName(stage);
+    const ownersOf = slotOwners(empty.column(name) as VectorColumn, name, columns);
+    stage.definition.importances?.(stage.fitted.state, stage.params).forEach((share, slot) => {
+      const owners = ownersOf(slot);
+      for (const owner of owners) sums[owner] += (Math.abs(weight) * share) / owners.length;
+    });
+  }
+  const total = sums.reduce((sum, value) => sum + value, 0) || 1;
+  return columns
+    .map((column, at) => ({ column, importance: sums[at] / total }))
+    .sort((a, b) => b.importance - a.importance);
+}
+
+function ownImportances(model: Model, empty: Frame): Explanation['importances'] {
+  const { head, blend } = predictorsOf(model);
+  const weighted = blend
+    ? blend.members.flatMap((stages, at) => stages.map((stage) => [stage, blend.params.members[at].weight] as const))
+    : [[head, 1] as const];
+  const learners = weighted.filter(([stage]) => stage.definition.importances !== undefined);
+  const linear = learners.filter(([stage]) => 'elasticNetParam' in stage.params);
+  const trees = learners.filter((learner) => !linear.includes(learner));
+  return {
+    ...(trees.length > 0 && { gain: shares(trees, model, empty) }),
+    ...(linear.length > 0 && { coefficients: shares(linear, model, empty) }),
+  };
+}
+
+/** A model's stages with what each learned, and how much each original column matters. */
+export function explain(model: Model): Explanation {
+  const empty = model.output && runStages(predictorsOf(model).stages, blankFrame(model.inputs, 0)).frame;
+  const stages = stagesOf(model).map((stage) => ({
+    id: stage.id,
+    kind: stage.definition.kind,
+    summary: stage.definition.summary,
+    reads: readPorts(stage).map((port) => port.name),
+    writes: writtenNames(stage),
+    params: stage.params,
+    learned: namedRows(stage, model, empty),
+  }));
+  const permutation = trainingRecord(model)?.importances;
+  return {
+    stages,
+    importances: { ...(permutation?.length ? { permutation } : {}), ...(empty && ownImportances(model, empty)) },
+  };
+}
