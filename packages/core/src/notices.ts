@@ -11,12 +11,13 @@ export interface Notice {
 }
 
 /** What can happen to a value on its way through a model. */
-export type Incident = 'missing' | 'unseen' | 'unparsed' | 'skipped';
+export type Incident = 'missing' | 'unseen' | 'unparsed' | 'respelled' | 'skipped';
 
 const wording: Record<Incident, (count: number, column: string) => string> = {
   missing: (count, column) => `${column} has ${counted(count, 'missing value')}.`,
   unseen: (count, column) => `${column} has ${counted(count, 'value')} not seen in training.`,
   unparsed: (count, column) => `${column} has ${counted(count, 'value')} that could not be read, taken as missing.`,
+  respelled: (count, column) => `${column} has ${counted(count, 'value')} not written as in training.`,
   skipped: (count, column) => `Skipped ${counted(count, 'row')} with an invalid value in ${column}.`,
 };
 

@@ -3,6 +3,7 @@ import type { Column, DataType } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
 import { stagesFor, writableColumns } from '../pipeline/dataflow.js';
 import { runStages } from '../pipeline/run.js';
+import { spellingToSave } from '../spelling/from-text.js';
 import type { PredictionColumns } from '../stage/contract.js';
 import { stageToData, type FittedStage } from '../stage/define.js';
 import { readPorts } from '../stage/wiring.js';
@@ -14,7 +15,8 @@ import { modelOf, predictionColumns, type Model } from './model.js';
 /** A frame's columns as a model would record them. */
 export function describeInputs(frame: Frame): InputField[] {
   return frame.data.map(([name, column]) => {
-    const { spelling, sources: _sources, ...attributes } = column.attributes ?? {};
+    const { spelling: _spelling, sources: _sources, ...attributes } = column.attributes ?? {};
+    const spelling = spellingToSave(column);
     return {
       name,
       type: column.type,

@@ -129,7 +129,7 @@ export class Model {
     options: ScoreOptions,
     extra?: Frame,
   ): Flow {
-    const conformed = conform(frame, fields);
+    const conformed = conform(frame, fields, options.firstRow);
     const columns = fields.map((field) => [field.name, asTrained(conformed.frame.column(field.name), field)] as const);
     const flow = runStages(stages, new Frame([...columns, ...(extra?.data ?? [])], frame.numRows), options.firstRow);
     if (options.onNotice) {

@@ -41,7 +41,9 @@ function rowReader(
   options: ScorerOptions,
 ): (row: Row) => void {
   const names = fields.map((field) => field.name);
-  const writers = fields.map((field) => cellWriter(frame.column(field.name), field.spelling));
+  const writers = fields.map((field) =>
+    cellWriter(frame.column(field.name), field.spelling, () => tally.add('respelled', field.name)),
+  );
   const inherited = names.map((name) => name in Object.prototype);
 
   function underOtherName(row: Row, at: number): unknown {
