@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { GATE_FAILED } from '../exit.js';
+import { protectInput, writeReport } from '../files.js';
+import { DATA, examples, MODEL, readOptions, withReaderFlags, type ReaderFlags } from '../flags.js';
+import { print, printJson } from '../terminal.js';
+import { driftView } from '../views/drift.js';
+
+interface Flags extends ReaderFlags {
+  readonly html?: string;
+  readonly json?: boolean;
+}
+
+async function run(uri: string, data: string, flags: Flags): Promise<void> {
+  protectInput(data, { html: flags.html });
+  const sdk = await import('@autopipe/sdk');
+  const [model, options] = [await sdk.loadModel(uri), readOptions(flags)];
+  const report = await sdk.drift(model, sdk.scanTable(data, { ...options, fields: model.inputs }), options);
+  if (flags.json) printJson(report);
+  else print(...driftView(report));
+  if (flags.html !== undefined)
+    await writeReport(flags.html, await sdk.driftReport(report, { source: data, model: uri }));
+  if (report.drifted) process.exitCode = GATE_FAILED;
+}
+
+export function addDrift(program: Command): void {
+  withReaderFlags(
+    program
+      .command('drift')
+      .description("compare new data with a model's training data; exits with 3 on drift")
+      .argument('<model>', MODEL)
+      .argument('<data>', DATA)
+      .option('--html <file>', 'also write a report')
+      .option('--json', 'print one JSON document'),
+  )
+    .addHelpText('after', examples('autopipe drift loans.autopipe this-week.csv --html drift.html'))
+    .action(run);
+}

@@ -1,0 +1,139 @@
+import type { Params, TrainTableOptions } from '@autopipe/sdk';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { protectInput, readText } from '../files.js';
+import { DATA, examples, integer, number, readOptions, repeated, withReaderFlags, type ReaderFlags } from '../flags.js';
+import { note, print, printJson, showProgress } from '../terminal.js';
+import { trainingView } from '../views/training.js';
+
+const passedOn = [
+  'target',
+  'task',
+  'model',
+  'metric',
+  'folds',
+  'holdout',
+  'time',
+  'group',
+  'balance',
+  'drop',
+  'keep',
+  'small',
+  'seed',
+  'threads',
+  'sample',
+  'html',
+  'register',
+  'experiment',
+  'runName',
+] as const;
+
+type Passed = Pick<TrainTableOptions, (typeof passedOn)[number]>;
+
+interface Flags extends Omit<ReaderFlags, 'threads'>, Passed {
+  readonly out?: string;
+  readonly param?: Params;
+  readonly pipeline?: string;
+  readonly budget?: number;
+  readonly json?: boolean;
+}
+
+/** A value is JSON where it can be, so `0.1`, `true` and `[1,2]` have their types, and is otherwise text. */
+function param(text: string, earlier: Params = {}): Params {
+  const at = text.indexOf('=');
+  if (at < 1) throw new InvalidArgumentError('Write it as NAME=VALUE.');
+  const [name, value] = [text.slice(0, at), text.slice(at + 1)];
+  try {
+    return { ...earlier, [name]: JSON.parse(value.replace(/^\./, '0.')) as unknown };
+  } catch {
+    return { ...earlier, [name]: value };
+  }
+}
+
+/** The target's name as a file name in the working directory, whatever characters it has. */
+const defaultOut = (target: string): string =>
+  `${target.replace(/[\p{Cc}/\\:*?"<>|]|^\./gu, '_').slice(0, 60)}.autopipe`;
+
+async function run(data: string, flags: Flags): Promise<void> {
+  const { out = defaultOut(flags.target), html, budget, pipeline: file } = flags;
+  protectInput(data, { out, html });
+  const { allStages, parsePipelineFile, trainTable } = await import('@autopipe/sdk');
+  const own = file === undefined ? undefined : parsePipelineFile(await readText(file), allStages, { file });
+  const read = readOptions(flags);
+  const { report, runId, version } = await trainTable(data, {
+    ...(Object.fromEntries(passedOn.map((name) => [name, flags[name]])) as Passed),
+    out,
+    read,
+    params: flags.param,
+    pipeline: own?.pipeline,
+    grid: own?.candidates,
+    // The budget is the whole command's, so starting up has spent some of it.
+    budget: budget !== undefined && budget > 0 ? Math.max(0.01, budget - process.uptime()) : budget,
+    signal: read.signal,
+    onNotice: read.onNotice,
+    onProgress: showProgress,
+  });
+  const registered = version === undefined ? undefined : `models:/${String(flags.register)}/${version}`;
+  if (flags.json) printJson({ ...report, model: out, runId, registered });
+  else print(...trainingView(report, { out, runId, registered }));
+  if (html !== undefined) note(`Wrote the report to ${html}.`);
+}
+
+export function addTrain(program: Command): void {
+  withReaderFlags(
+    program
+      .command('train')
+      .description('choose, tune and save a model that predicts one column')
+      .argument('<data>', DATA)
+      .requiredOption('--target <col>', 'the column to predict')
+      .option('--out <model>', 'the model file (default: TARGET.autopipe)')
+      .option('--html <file>', 'also write a report')
+      .option('--json', 'print one JSON document')
+      .optionsGroup('The model:')
+      .addOption(
+        new Option('--task <task>', 'detected from the target unless given').choices([
+          'binary',
+          'multiclass',
+          'regression',
+        ]),
+      )
+      .addOption(
+        new Option('--model <learner>', 'the only learner to try').choices(['auto', 'linear', 'tree', 'forest', 'gbt']),
+      )
+      .option('--param <NAME=VALUE>', "one of that learner's params (repeats)", param)
+      .option('--small', 'a single small model in place of a blend')
+      .option('--pipeline <file>', 'a pipeline and grid of your own, as JSON')
+      .option('--drop <col>', 'leave a column out (repeats)', repeated)
+      .option('--keep <col>', 'use a column that would be left out (repeats)', repeated)
+      .addOption(
+        new Option('--balance <how>', 'even out the classes in training').choices([
+          'none',
+          'weights',
+          'over',
+          'under',
+          'smote',
+        ]),
+      )
+      .optionsGroup('Validation and effort:')
+      .option('--metric <name>', 'what to optimise (default: logLoss for classes, rmse for numbers)')
+      .option('--folds <n>', 'cross-validation folds; 0 with --model fits once, with no search', integer(0))
+      .option('--holdout <fraction>', 'share of the rows to score the model on (default: 0.2)', number)
+      .option('--time <col>', 'validate on later rows')
+      .option('--group <col>', 'keep each group on one side of every split')
+      .option('--budget <seconds>', 'a wall-clock limit; a generous one buys more search', number)
+      .option('--sample <fraction>', 'train on a random share of the rows', number)
+      .option('--seed <n>', 'the same seed gives the same model (default: 0)', integer(-Infinity))
+      .optionsGroup('Tracking:')
+      .option('--register <name>', 'register the model as a new version')
+      .option('--experiment <name>', 'the experiment to record the run in')
+      .option('--run-name <name>', "the run's name"),
+  )
+    .addHelpText(
+      'after',
+      examples(
+        'autopipe train loans.csv --target Approved',
+        'autopipe train rides.csv --target price --budget 60 --html report.html',
+        'autopipe train rides.csv --target price --model gbt --param maxIter=200 --folds 0',
+      ),
+    )
+    .action(run);
+}

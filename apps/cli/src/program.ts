@@ -1,0 +1,44 @@
+import { version } from '@autopipe/sdk/internal';
+import { Command } from 'commander';
+import { addConvert } from './commands/convert.js';
+import { addDrift } from './commands/drift.js';
+import { addEvaluate } from './commands/evaluate.js';
+import { addExplain } from './commands/explain.js';
+import { addExport } from './commands/export.js';
+import { addModels } from './commands/models.js';
+import { addPredict } from './commands/predict.js';
+import { addProfile } from './commands/profile.js';
+import { addRuns } from './commands/runs.js';
+import { addTrain } from './commands/train.js';
+import { examples } from './flags.js';
+
+const commands = [
+  addProfile,
+  addTrain,
+  addPredict,
+  addEvaluate,
+  addExplain,
+  addDrift,
+  addConvert,
+  addExport,
+  addRuns,
+  addModels,
+];
+
+export function createProgram(): Command {
+  const program = new Command('autopipe')
+    .description('From a table to a tuned, explained model.')
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError('Add --help to see the usage.')
+    .addHelpText(
+      'after',
+      examples(
+        'autopipe profile loans.csv',
+        'autopipe train loans.csv --target Approved --out loans.autopipe',
+        'autopipe predict loans.autopipe new-customers.csv',
+      ),
+    );
+  for (const add of commands) add(program);
+  return program;
+}

@@ -1,0 +1,9 @@
+// For Autopipe's own apps. It is not public: any release may change it.
+// It loads only what scoring needs, so that a command that needs no more starts quickly.
+export { AutopipeError, Frame } from '@autopipe/core';
+export { counted, dataTypes, messageOf, printable, quote, suggest, version } from '@autopipe/core/internal';
+export { isDecision, outputFormat } from '@autopipe/formats';
+export { locate } from './locate.js';
+export { loadModel } from './models.js';
+export { predictTable, writeToSink, type TableSink } from './predict-table.js';
+export { readTable, scanTable } from './tables.js';

@@ -1,0 +1,70 @@
+import type { Field, Model, Notice } from '@autopipe/core';
+import { mergeNotices } from '@autopipe/core/internal';
+import { encodeTable, outputFormat, type Batches, type OutputFormat } from '@autopipe/formats';
+import { loadModel, type LoadModelOptions } from './models.js';
+import { describeSource } from './size.js';
+import { openSource, scanTable, writeTable, type ReadTableOptions, type TableSource } from './tables.js';
+
+/** Where a table goes: a path or URI, whose extension picks the format, or a function that takes its bytes. */
+export type TableSink = string | { readonly format: OutputFormat; write(bytes: Uint8Array): void | Promise<void> };
+
+export interface PredictTableOptions extends ReadTableOptions, LoadModelOptions {
+  readonly out: TableSink;
+  /** Hears how many rows have been scored so far. */
+  readonly onRows?: (rows: number) => void;
+}
+
+export async function writeToSink(
+  sink: TableSink,
+  batches: Batches,
+  { s3, signal }: ReadTableOptions = {},
+): Promise<void> {
+  if (typeof sink === 'string') await writeTable(sink, batches, { s3, signal });
+  else for await (const bytes of encodeTable(batches, { format: sink.format })) await sink.write(bytes);
+}
+
+interface Totals {
+  rows: number;
+  input?: readonly Field[];
+  output?: readonly Field[];
+}
+
+async function score(model: Model, data: TableSource, options: PredictTableOptions): Promise<Totals> {
+  const totals: Totals = { rows: 0 };
+  let notices: Notice[] = [];
+  async function* scored(): Batches {
+    for await (const batch of scanTable(data, { ...options, fields: model.inputs })) {
+      const result = model.score(batch, { firstRow: totals.rows, onNotice: (notice) => notices.push(notice) });
+      notices = mergeNotices(notices);
+      Object.assign(totals, { rows: totals.rows + batch.numRows, input: batch.schema, output: result.schema });
+      options.onRows?.(totals.rows);
+      yield result;
+    }
+  }
+  await writeToSink(options.out, scored(), options);
+  for (const notice of notices) options.onNotice?.(notice);
+  return totals;
+}
+
+/** Scores a table of any size in batches, and writes its columns with the predictions. It is what `autopipe predict` does. */
+export async function predictTable(
+  model: Model | string,
+  data: TableSource,
+  options: PredictTableOptions,
+): Promise<{ rows: number }> {
+  const { out, onNotice } = options;
+  if (typeof out === 'string') outputFormat(out);
+  const run = async (): Promise<Totals> =>
+    score(typeof model === 'string' ? await loadModel(model, options) : model, data, options);
+  if (!process.env.OPENLINEAGE_URL) return { rows: (await run()).rows };
+  const { withLineage } = await import('@autopipe/tracking');
+  const [from, to] = [data, out].map((place) => ({ uri: typeof place === 'string' ? place : '-' }));
+  const inputs = typeof model === 'string' ? [{ uri: model }, from] : [from];
+  return withLineage({ name: 'predict', inputs, outputs: [to], onNotice }, async (job) => {
+    const info = await describeSource(...(await openSource(data, options)));
+    const { rows, input, output } = await run();
+    job.input({ ...from, schema: input, version: info?.version, rows });
+    job.output({ ...to, schema: output, rows });
+    return { rows };
+  });
+}

@@ -1,0 +1,1 @@
+export { conformanceChecks, type ConformanceCase } from '@autopipe/core/testing';
