@@ -15,6 +15,7 @@ import type { SourceOptions } from '../source.js';
 import { batchRows, type TypedTable } from '../typed/table.js';
 import { utf8 } from '../typed/values.js';
 import { arrowColumns } from './from-arrow.js';
+import { verifyArrow } from './verify.js';
 
 const CHUNK = 1 << 20;
 
@@ -55,10 +56,14 @@ async function* chunksOf(file: Seekable): AsyncIterable<Uint8Array> {
   for (let at = 0; at < file.size; at += CHUNK) yield await file.read(at, at + CHUNK);
 }
 
-async function readerOf(file: Seekable): Promise<AsyncRecordBatchStreamReader> {
+async function isFileFormat(file: Seekable): Promise<boolean> {
   const hasMagic = async (at: number): Promise<boolean> => utf8(await file.read(at, at + 6)) === 'ARROW1';
-  const isFile = await hasMagic(0);
-  if (isFile && !(await hasMagic(file.size - 6))) throw new Error('it has no footer, so it may have been cut short');
+  if (!(await hasMagic(0))) return false;
+  if (await hasMagic(file.size - 6)) return true;
+  throw new Error('it has no footer, so it may have been cut short');
+}
+
+async function readerOf(file: Seekable, isFile: boolean): Promise<AsyncRecordBatchStreamReader> {
   const reader = await (isFile ? RecordBatchReader.from(handleOf(file)) : RecordBatchReader.from(chunksOf(file)));
   await reader.open();
   if (!reader.schema) throw new Error('it has no schema');
@@ -73,8 +78,11 @@ export async function openArrow(file: Seekable, { onNotice }: SourceOptions = {}
     return { file: file.name, onRoundedTime: () => onNotice?.({ code: 'rounded-time', column, message }) };
   };
   let fields: ReturnType<typeof arrowColumns>;
+  let [isFile, rows] = [false, 0];
   try {
-    const { schema } = await readerOf(file);
+    isFile = await isFileFormat(file);
+    rows = await verifyArrow(file, isFile);
+    const { schema } = await readerOf(file, isFile);
     if (schema.fields.length > MAX_COLUMNS) throw overLimit(file.name, `more than ${MAX_COLUMNS} columns`);
     fields = arrowColumns(schema.fields, contextFor);
   } catch (error) {
@@ -84,19 +92,23 @@ export async function openArrow(file: Seekable, { onNotice }: SourceOptions = {}
     const wanted = new Set(names);
     const chosen = [...fields.entries()].filter(([, { name }]) => wanted.has(name));
     const step = batchRows(fields.length);
+    let seen = 0;
     try {
-      for await (const batch of await readerOf(file)) {
+      for await (const batch of await readerOf(file, isFile)) {
+        seen += batch.numRows;
+        if (!(seen <= rows)) break;
         for (let start = 0; start < batch.numRows; start += step) {
-          const rows = Math.min(step, batch.numRows - start);
+          const count = Math.min(step, batch.numRows - start);
           const data = chosen.map(
-            ([at, { name, convert }]) => [name, convert(batch.data.children[at].slice(start, rows))] as const,
+            ([at, { name, convert }]) => [name, convert(batch.data.children[at].slice(start, count))] as const,
           );
-          yield new Frame(data, rows);
+          yield new Frame(data, count);
         }
       }
+      if (seen !== rows) throw new Error('its batches do not add up to its rows');
     } catch (error) {
       throw damaged(error, file.name, 'Arrow');
     }
   }
-  return { fields, scan };
+  return { fields, rows, scan };
 }

@@ -1,7 +1,7 @@
-import { DataType, Vector, type Data, type Field } from 'apache-arrow';
+import { Binary, BinaryView, DataType, LargeBinary, Vector, type Data, type Field } from 'apache-arrow';
 import { checkNesting, unsupported } from '../bytes/limits.js';
 import { UINT64, type Shape } from '../typed/shape.js';
-import { decimalDecoder, floorDivide, mapFrom, timeText, toNested } from '../typed/values.js';
+import { decimalDecoder, floorDivide, mapFrom, timeText, toNested, utf8 } from '../typed/values.js';
 
 type Getter = (row: number) => unknown;
 
@@ -43,12 +43,19 @@ const fromVector = (shape: Shape, map: (value: never) => unknown = (value) => va
   },
 });
 
+/** Read as bytes, because Arrow's own decoder drops a byte-order mark at the start of a value. */
+const text = (asBytes: DataType): Decoding => ({
+  shape: { kind: 'string' },
+  getter: (data) => fromVector({ kind: 'string' }, utf8).getter(data.clone(asBytes)),
+});
+
 function scalar(type: DataType, context: DecodingContext): Decoding {
   if (DataType.isNull(type)) return { shape: { kind: 'null' }, getter: () => () => null };
   if (DataType.isBool(type)) return fromVector({ kind: 'boolean' });
   if (DataType.isFloat(type)) return fromVector({ kind: 'double' });
-  if (DataType.isUtf8(type) || DataType.isLargeUtf8(type) || DataType.isUtf8View(type))
-    return fromVector({ kind: 'string' });
+  if (DataType.isUtf8(type)) return text(new Binary());
+  if (DataType.isLargeUtf8(type)) return text(new LargeBinary());
+  if (DataType.isUtf8View(type)) return text(new BinaryView());
   if (
     DataType.isBinary(type) ||
     DataType.isLargeBinary(type) ||

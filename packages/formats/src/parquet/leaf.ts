@@ -34,8 +34,11 @@ function timestamp(unit: keyof typeof DECIMALS | 'INT96', context: LeafContext):
     return floorDivide(nanos, 1000n);
   };
   // Spark's arithmetic wraps around for the last years that it can hold, so ours must too.
-  const fromJulian = (value: bigint): bigint =>
-    BigInt.asIntN(64, ((value >> 64n) - JULIAN_DAY_OF_1970) * 86_400_000_000n + fromNanos(BigInt.asIntN(64, value)));
+  const fromJulian = (bytes: Uint8Array): bigint => {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, 12);
+    const days = BigInt(view.getInt32(8, true)) - JULIAN_DAY_OF_1970;
+    return BigInt.asIntN(64, days * 86_400_000_000n + fromNanos(view.getBigInt64(0, true)));
+  };
   const decoders = { MILLIS: (ms: bigint) => ms * 1000n, MICROS: undefined, NANOS: fromNanos, INT96: fromJulian };
   return { shape: { kind: 'timestamp' }, decode: decoders[unit] };
 }

@@ -1,21 +1,20 @@
 import { crc32 } from 'node:zlib';
-import type { ColumnMetaData, PageHeader } from 'hyparquet';
+import type { ColumnMetaData, CompressionCodec, Encoding, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
-import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
-import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
-import { readPlain } from 'hyparquet/src/plain.js';
+import { decompressPage, readDataPage } from 'hyparquet/src/datapage.js';
 import { decompressors } from '../bytes/decompress.js';
 import { checkBlockSize, MAX_PAGE_VALUES, overLimit, unsupported } from '../bytes/limits.js';
 import { readingAhead, type Seekable } from '../bytes/seekable.js';
+import { readHybrid } from './hybrid.js';
 import type { Leaf } from './schema.js';
 
 /** A decoded page, and how far it has been read. `values` has no place for gaps. */
 export interface Page {
   readonly count: number;
   /** Empty where every entry has a value. */
-  readonly definitions: readonly number[];
+  readonly definitions: Int32Array;
   /** Empty outside lists. */
-  readonly repetitions: readonly number[];
+  readonly repetitions: Int32Array;
   readonly values: ArrayLike<unknown>;
   entry: number;
   value: number;
@@ -47,22 +46,70 @@ function checkPage(header: PageHeader, body: Uint8Array, file: string): number {
   return count;
 }
 
-function lookUp(indices: ArrayLike<number>, dictionary: ArrayLike<unknown>): unknown[] {
-  const values = new Array<unknown>(indices.length);
-  for (let at = 0; at < values.length; at++) {
-    if (!(indices[at] < dictionary.length)) throw new Error('a value is not in its dictionary');
+function lookUp(indices: Int32Array, dictionary: ArrayLike<unknown>): ArrayLike<unknown> {
+  const count = indices.length;
+  const values = (dictionary instanceof Float64Array ? new Float64Array(count) : new Array(count)) as unknown[];
+  for (let at = 0; at < count; at++) {
+    if (indices[at] >>> 0 >= dictionary.length) throw new Error('a value is not in its dictionary');
     values[at] = dictionary[indices[at]];
   }
   return values;
 }
 
+function afterLength(bytes: Uint8Array): [section: Uint8Array, rest: Uint8Array] {
+  const end = 4 + viewOf(bytes).view.getUint32(0, true);
+  return [bytes.subarray(4, end), bytes.subarray(end)];
+}
+
+/** A data page's three sections, decompressed. */
+function sectionsOf(header: PageHeader, body: Uint8Array, leaf: Leaf, codec: CompressionCodec): Uint8Array[] {
+  const { data_page_header: v1, data_page_header_v2: v2, uncompressed_page_size: size } = header;
+  if (v2) {
+    const [middle, end] = [
+      v2.repetition_levels_byte_length,
+      v2.repetition_levels_byte_length + v2.definition_levels_byte_length,
+    ];
+    const isPlain = v2.is_compressed === false || size === end;
+    const data = isPlain ? body.subarray(end) : decompressPage(body.subarray(end), size - end, codec, decompressors);
+    return [body.subarray(0, middle), body.subarray(middle, end), data];
+  }
+  let rest = decompressPage(body, size, codec, decompressors);
+  const levels = (highest: number, encoding?: string): Uint8Array => {
+    if (highest === 0) return new Uint8Array();
+    if (encoding !== 'RLE') throw new Error(`its levels have the obsolete encoding ${String(encoding)}`);
+    const [section, after] = afterLength(rest);
+    rest = after;
+    return section;
+  };
+  return [
+    levels(leaf.repetition, v1?.repetition_level_encoding),
+    levels(leaf.definition, v1?.definition_level_encoding),
+    rest,
+  ];
+}
+
+/** `count` values with no levels before them, which to hyparquet is a page of a required column. */
+function readValues(data: Uint8Array, count: number, encoding: Encoding, { element }: Leaf): ArrayLike<unknown> {
+  if (count === 0) return [];
+  if (encoding === 'RLE') return Array.from(readHybrid(afterLength(data)[0], 1, count), Boolean);
+  const levels = { definition_level_encoding: 'RLE', repetition_level_encoding: 'RLE' } as const;
+  // As bytes, because hyparquet loses an INT96's day when its nanoseconds are negative.
+  const stored = element.type === 'INT96' ? { type: 'FIXED_LEN_BYTE_ARRAY', type_length: 12 } : element;
+  const column = { type: stored.type, element: stored, schemaPath: [] } as unknown as Parameters<
+    typeof readDataPage
+  >[2];
+  return readDataPage(data, { num_values: count, encoding, ...levels }, column).dataPage;
+}
+
+const NO_LEVELS = new Int32Array();
+const readLevels = (bytes: Uint8Array, highest: number, count: number): Int32Array =>
+  highest === 0 ? NO_LEVELS : readHybrid(bytes, 32 - Math.clz32(highest), count);
+
 async function* pagesOf(whole: Seekable, leaf: Leaf, chunk: ColumnMetaData, windowBytes: number): AsyncGenerator<Page> {
-  const { schemaPath, decode } = leaf;
-  const { element } = schemaPath[schemaPath.length - 1];
+  const { element, decode } = leaf;
   const { type, codec } = chunk;
   if (type !== element.type) throw new Error(`the data of ${element.name} is not of its type`);
   if (codec === 'LZO') throw unsupported(whole.name, 'LZO compression', 'Write it with Snappy or zstd.');
-  const decoder = { type, element, schemaPath, codec, compressors: decompressors, parsers: DEFAULT_PARSERS };
   const decoded = (values: ArrayLike<unknown>): ArrayLike<unknown> =>
     decode ? Array.from(values as ArrayLike<never>, (value) => decode(value)) : values;
 
@@ -75,22 +122,24 @@ async function* pagesOf(whole: Seekable, leaf: Leaf, chunk: ColumnMetaData, wind
     position = bodyStart + header.compressed_page_size;
     const body = await file.read(bodyStart, position);
     const count = checkPage(header, body, file.name);
-    const inflated = (): Uint8Array => decompressPage(body, header.uncompressed_page_size, codec, decompressors);
-    if (header.type === 'DICTIONARY_PAGE') {
-      dictionary = count === 0 ? [] : decoded(readPlain(viewOf(inflated()), type, count, element.type_length));
+    if (header.dictionary_page_header && count > 0) {
+      const data = decompressPage(body, header.uncompressed_page_size, codec, decompressors);
+      dictionary = decoded(readValues(data, count, 'PLAIN', leaf));
     }
-    if (header.type === 'DICTIONARY_PAGE' || header.type === 'INDEX_PAGE' || count === 0) continue;
-    const { data_page_header: v1, data_page_header_v2: v2 } = header;
-    const column = { ...decoder, pathInSchema: chunk.path_in_schema };
-    const page = v1 ? readDataPage(inflated(), v1, column) : readDataPageV2(body, header, column);
-    const isCoded = (v1 ?? v2)?.encoding.endsWith('_DICTIONARY');
-    const values = isCoded ? lookUp(page.dataPage as number[], dictionary) : decoded(page.dataPage);
-    const definitions = values.length === count ? [] : (page.definitionLevels ?? []);
-    if (values.length !== count && definitions.filter((level) => level === leaf.definition).length !== values.length) {
-      throw new Error('a page miscounts its values');
-    }
+    const encoding = (header.data_page_header ?? header.data_page_header_v2)?.encoding;
+    if (!encoding || count === 0) continue;
+    if (count > left) throw new Error('a page has more values than its column');
+    const [repetitionBytes, definitionBytes, data] = sectionsOf(header, body, leaf, codec);
+    const definitions = readLevels(definitionBytes, leaf.definition, count);
+    let present = count;
+    for (let at = 0; at < definitions.length; at++) if (definitions[at] !== leaf.definition) present--;
+    const values =
+      encoding.endsWith('_DICTIONARY') && present > 0
+        ? lookUp(readHybrid(data.subarray(1), data[0], present), dictionary)
+        : decoded(readValues(data, present, encoding, leaf));
     left -= count;
-    yield { count, definitions, repetitions: page.repetitionLevels, values, entry: 0, value: 0 };
+    const repetitions = readLevels(repetitionBytes, leaf.repetition, count);
+    yield { count, definitions: present === count ? NO_LEVELS : definitions, repetitions, values, entry: 0, value: 0 };
   }
 }
 

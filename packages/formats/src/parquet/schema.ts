@@ -1,4 +1,4 @@
-import type { SchemaElement, SchemaTree } from 'hyparquet';
+import type { SchemaElement } from 'hyparquet';
 import { checkNesting } from '../bytes/limits.js';
 import { leafType, type LeafContext, type LeafType } from './leaf.js';
 
@@ -17,8 +17,8 @@ export interface Leaf extends LeafType {
   /** Its place among a row group's column chunks. */
   readonly index: number;
   readonly definition: number;
-  /** From the root to the leaf, as hyparquet's page decoders take it. */
-  readonly schemaPath: SchemaTree[];
+  readonly repetition: number;
+  readonly element: SchemaElement;
 }
 
 /** The top-level fields of a schema, which the footer lists depth first. */
@@ -28,27 +28,25 @@ export function schemaNodes(
   contextFor: (column: string) => LeafContext,
 ): SchemaNode[] {
   let [next, leafCount] = [1, 0];
-  const step = (element: SchemaElement): SchemaTree => ({ element, children: [], count: 1, path: [] });
-  const childrenOf = (above: SchemaTree[], definition: number, repetition: number): SchemaNode[] => {
+  const childrenOf = (above: SchemaElement[], definition: number, repetition: number): SchemaNode[] => {
     // A list or a map takes two levels of the schema.
     checkNesting(above.length / 2 - 1, file);
-    const count = above[above.length - 1].element.num_children ?? 0;
+    const count = above[above.length - 1].num_children ?? 0;
     if (count > schema.length - next) throw new Error('its schema is cut short');
     return Array.from({ length: count }, () => {
       const element = schema[next++];
-      const schemaPath = [...above, step(element)];
+      const path = [...above, element];
       const levels = {
         definition: definition + Number(element.repetition_type !== 'REQUIRED'),
         repetition: repetition + Number(element.repetition_type === 'REPEATED'),
       };
-      const children = childrenOf(schemaPath, levels.definition, levels.repetition);
+      const children = childrenOf(path, levels.definition, levels.repetition);
       if (children.length > 0)
         return { element, children, ...levels, leaves: children.flatMap(({ leaves }) => leaves) };
-      const type = leafType(element, contextFor(schemaPath[1].element.name));
-      const leaf = { ...type, index: leafCount++, definition: levels.definition, schemaPath };
+      const type = leafType(element, contextFor(path[1].name));
+      const leaf = { ...type, index: leafCount++, ...levels, element };
       return { element, children, ...levels, leaves: [leaf] };
     });
   };
-  // Some writers mark the root as repeated, which counts for nothing.
-  return childrenOf([step({ ...schema[0], repetition_type: 'REQUIRED' })], 0, 0);
+  return childrenOf([schema[0]], 0, 0);
 }

@@ -11,7 +11,7 @@ export interface TableInfo {
   readonly files: number;
   /** Whether the files are compressed, so that `bytes` understates the data. */
   readonly compressed: boolean;
-  /** Known for Parquet, Iceberg and most Delta tables. */
+  /** Known for Parquet, Arrow, Iceberg and most Delta tables. */
   readonly rows?: number;
   /** Known for the formats that have a schema. */
   readonly columns?: number;
