@@ -87,6 +87,29 @@ describe.each(mlflows)('MLflow %s', (_version, tool) => {
     expect(await tracker.listRuns({ experiment })).toHaveLength(2);
   });
 
+  test('what a cut-off upload left behind is not part of the next', async () => {
+    const sparkFiles = async () => new Map([['data/part-new', new Uint8Array(1)]]);
+    const id = await tracker.createRun();
+    await tracker.logArtifact(id, 'model/sparkml/data/part-old', new Uint8Array(1));
+    await mlflowTracker({ uri: server.uri, sparkFiles }).logModel(id, 'model', await modelTimes(2));
+    expect(await listFiles(await tracker.locate(`runs:/${id}/model/sparkml`))).toMatchObject([
+      { name: 'data/part-new' },
+    ]);
+  });
+
+  test('a model with no Spark form is logged all the same, with a notice', async () => {
+    const notices = [];
+    const sparkFiles = () => Promise.reject(new Error('Spark has no Times.'));
+    const id = await tracker.createRun();
+    await mlflowTracker({ uri: server.uri, sparkFiles, onNotice: (notice) => notices.push(notice) }).logModel(
+      id,
+      'model',
+      await modelTimes(2),
+    );
+    expect(notices).toEqual([{ code: 'no-spark-flavor', message: expect.stringContaining('Spark has no Times.') }]);
+    expect(await factorAt(tracker, `runs:/${id}/model`)).toBe(2);
+  });
+
   test('a deleted experiment is named as such', async () => {
     await post('experiments/delete', await post('experiments/create', { name: 'gone' }));
     await expect(tracker.createRun({ experiment: 'gone' })).rejects.toThrow('"gone" was deleted');

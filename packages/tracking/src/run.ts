@@ -35,7 +35,8 @@ export interface Run {
 
 function textOf(value: unknown): string {
   if (value instanceof Date) return value.toJSON();
-  if (typeof value !== 'object') return String(value as string);
+  if (typeof value === 'string') return value;
+  if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'function') return String(value);
   return JSON.stringify(value, (key, item: unknown) => {
     if (typeof item === 'string') return redactValue(key, item);
     if (typeof item === 'bigint' || (typeof item === 'number' && !Number.isFinite(item))) return String(item);

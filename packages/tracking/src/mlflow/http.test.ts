@@ -47,6 +47,12 @@ test('an error that is not JSON is still readable', async () => {
   await expect(ping(uri)).rejects.toThrow(/did not answer as MLflow does.* Bad gateway upstream is down$/);
 });
 
+test('a server that opens by asking for a long wait is taken to be down', async () => {
+  const { uri, requests } = await scriptedServer(() => [503, 'maintenance', { 'retry-after': '600' }]);
+  await expect(ping(uri)).rejects.toThrow('maintenance');
+  expect(requests).toHaveLength(1);
+});
+
 test('a server that never answers is given up on', async () => {
   const { uri } = await scriptedServer(() => undefined);
   await expect(ping(uri, { MLFLOW_HTTP_REQUEST_TIMEOUT: '0.2' })).rejects.toThrow('no answer in');

@@ -133,11 +133,14 @@ export class Http {
     const call = pathname.replace(/^.*?\/api\/2\.0\/(?:mlflow\/)?/, '');
     const said = this.#readable(message) || statusText;
     const text = `MLflow at ${origin} answered ${status} to ${call}: ${said} ${hints[status] ?? ''}`.trim();
-    const isLasting = status === 501 || body.includes('--no-serve-artifacts');
+    const wait = secondsToWait(headers.get('retry-after'));
+    // A server that has never answered, and asks for a long wait, is down.
+    const isDown = !this.#hasAnswered && (wait ?? 0) * this.settings.retries > this.settings.firstTimeout;
+    const isLasting = isDown || status === 501 || body.includes('--no-serve-artifacts');
     return {
       error: new AutopipeError(codes[code ?? ''] ?? 'service-failed', text),
       retries: (status === 408 || status === 429 || status >= 500) && !isLasting ? Infinity : 0,
-      wait: secondsToWait(headers.get('retry-after')),
+      wait,
     };
   }
 

@@ -1,6 +1,6 @@
 import { AutopipeError, type Model } from '@autopipe/core';
 import { messageOf, quote } from '@autopipe/core/internal';
-import { below, type Location, type Store } from '@autopipe/storage';
+import { below, listFiles, type Location, type Store } from '@autopipe/storage';
 import { isModelUri, parseModelUri } from '../model-uri.js';
 import { checkArtifactPath, modelExists, noSuchRun } from '../names.js';
 import { ignoring } from '../outcomes.js';
@@ -77,6 +77,8 @@ class MlflowTracker implements types.Tracker {
     const { files, description } = await modelFolder(model, await this.#sparkFiles(model), { runId, path });
     const upload = ([name, bytes]: [string, Uint8Array]): Promise<void> =>
       folder.store.write(below(folder, name).path, bytes, { overwrite: true });
+    // An upload that was cut off may have left part files, which Spark would read along with the new ones.
+    for (const stale of await listFiles(below(folder, 'sparkml'))) await folder.store.delete(stale.path);
     // Our own file goes first and MLmodel last, so that neither we nor Python take a part for the whole.
     const [first, ...rest] = files;
     await upload(first);
