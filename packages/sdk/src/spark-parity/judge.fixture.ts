@@ -76,7 +76,7 @@ function coefficientsOf(model: Model) {
   return { coefficients: [...state.coefficients], intercepts: [...(state.intercepts ?? [state.intercept])] };
 }
 
-async function answer(question: Case): Promise<unknown> {
+export async function answer(question: Case): Promise<unknown> {
   const stages = question.stages.map((stage, at) => ({ ...stage, id: `stage${at}` }));
   const estimator = Pipeline.fromData({ stages }, [...featureStages, ...learn.linearStages, ...learn.treeStages]);
   const train = frameOf(question.train);

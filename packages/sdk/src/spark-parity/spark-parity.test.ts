@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { answersFile, cases, differences, expectAgreement, readAnswers } from './judge.fixture.js';
+import { answer, answersFile, cases, differences, expectAgreement, readAnswers } from './judge.fixture.js';
 
 const answers = readAnswers(answersFile);
 
@@ -16,3 +16,13 @@ test('the comparison notices a wrong number, a lost row, a null and a lone failu
 });
 
 for (const question of cases) test(question.name, () => expectAgreement(question, answers.get(question.name)));
+
+test("on average, the tree learners' held-out loss is no higher than Spark's", async () => {
+  const questions = cases.filter(({ ask }) => ask === 'heldOutScore');
+  let sum = 0;
+  for (const question of questions) {
+    const [[ours], [spark]] = [await answer(question), answers.get(question.name)] as number[][];
+    sum += ours / spark;
+  }
+  expect(sum / questions.length).toBeLessThanOrEqual(1);
+});
