@@ -6,3 +6,14 @@ export { quickProfile } from './profile.js';
 export { profileValue } from './summarize.js';
 export * from './summary.js';
 export { taskOf } from './target.js';
+
+export { hasBaseline, type Baseline, type ColumnBaseline } from './drift/baseline.js';
+export {
+  baselineOf,
+  baselineProbabilities,
+  buildBaseline,
+  categoricalBaseline,
+  numericBaseline,
+} from './drift/build.js';
+export { DriftMonitor, type DriftState } from './drift/monitor.js';
+export { driftKind } from './drift/values.js';

@@ -48,11 +48,9 @@ export class KeyCounter {
   }
 
   /** A new counter with only some of the entries. */
-  filter(keep: (entry: number) => boolean): KeyCounter {
+  only(entries: Iterable<number>): KeyCounter {
     const kept = new KeyCounter();
-    for (let entry = 0; entry < this.size; entry++) {
-      if (keep(entry)) kept.add(this.#words[2 * entry], this.#words[2 * entry + 1], this.#counts[entry]);
-    }
+    for (const entry of entries) kept.add(this.#words[2 * entry], this.#words[2 * entry + 1], this.#counts[entry]);
     return kept;
   }
 

@@ -1,0 +1,49 @@
+import { quote } from '@autopipe/core/internal';
+import { percent } from '../wording.js';
+import type { ColumnBaseline } from './baseline.js';
+import type { Comparison, Finding, Standard } from './findings.js';
+import { rateTest } from './statistics.js';
+import type { ColumnDrift } from './types.js';
+
+/** The chance that a table without drift raises any alarm is at most this, however many columns it has. */
+export const FALSE_ALARM_RATE = 0.01;
+const MISSING_CHANGE = 0.05;
+
+const isDrift = ({ size, pValue, alpha }: Finding): boolean => size >= 1 && pValue < alpha;
+
+/** Adds the missing rate to a comparison of values, and gives the verdict. */
+export function judgeColumn(
+  baseline: ColumnBaseline,
+  { rows, missing }: { readonly rows: number; readonly missing: number },
+  { findings, ...statistics }: Comparison,
+  { alpha }: Standard,
+): ColumnDrift {
+  const { name, kind } = baseline;
+  const missingRate = { baseline: baseline.missing / (baseline.rows || 1), current: missing / (rows || 1) };
+  const gaps: Finding = {
+    reason: 'missing',
+    size: rows === 0 ? 0 : Math.abs(missingRate.current - missingRate.baseline) / MISSING_CHANGE,
+    pValue: rateTest(missing, rows, baseline.missing, baseline.rows),
+    alpha: alpha / 8,
+    text: `the missing rate went from ${percent(missingRate.baseline)} to ${percent(missingRate.current)}`,
+  };
+  const all = [gaps, ...findings];
+  const found = all.filter(isDrift);
+  const drifted = found.length > 0;
+  const texts = new Map(found.map(({ reason, text }) => [reason, text]));
+  const reasons = [...texts.keys()];
+  // A moved mean or new values already say how the distribution changed.
+  if (texts.has('mean') || texts.has('unseen')) texts.delete('distribution');
+  const calm = statistics.test ? 'shows no drift' : 'has no values to compare';
+  const largest = Math.max(...(drifted ? found : all).map(({ size }) => size));
+  return {
+    name,
+    drifted,
+    message: drifted ? `${quote(name)} drifted: ${[...texts.values()].join('; ')}.` : `${quote(name)} ${calm}.`,
+    kind,
+    reasons,
+    severity: drifted ? Math.min(largest, Number.MAX_VALUE) : Math.min(0.99, 1 - 1 / (1 + largest)),
+    missingRate,
+    ...statistics,
+  };
+}

@@ -1,0 +1,181 @@
+import {
+  AutopipeError,
+  type Frame,
+  type InputField,
+  type Model,
+  type Notice,
+  type Prediction,
+  type Row,
+} from '@autopipe/core';
+import { blankColumn, cellWriter, conform, matchFields, quote, textAt } from '@autopipe/core/internal';
+import { sum } from '../counting/top.js';
+import { damagedBaseline, readBaseline, type Baseline, type ColumnBaseline } from './baseline.js';
+import { CategoryTally } from './category-tally.js';
+import { compareCategories } from './compare-categories.js';
+import { compareNumbers } from './compare-numbers.js';
+import { FALSE_ALARM_RATE, judgeColumn } from './compare.js';
+import type { Standard } from './findings.js';
+import { NumericTally } from './numeric-tally.js';
+import type { ColumnDrift, DriftReport } from './types.js';
+import { classCounts, driftKind, levelsOf, numberAt, numbersOf, predictionsIn, watchedProbability } from './values.js';
+
+type Tally = NumericTally | CategoryTally;
+
+/** What a monitor has seen, as plain data: for each input and then each part of the prediction, its sums. */
+export interface DriftState {
+  readonly rows: number;
+  readonly tallies: readonly { readonly sums: Float64Array; readonly newcomers?: readonly [string, number][] }[];
+}
+
+const tallyFor = (baseline: ColumnBaseline): Tally =>
+  baseline.kind === 'categorical' ? new CategoryTally(baseline) : new NumericTally(baseline);
+
+/** Returns a function that counts one value, read by the same rules as the row scorer reads it. */
+function valueCounter({ type, size, spelling }: InputField, tally: Tally): (value: unknown) => void {
+  const cell = blankColumn(type, 1, size);
+  const write = cellWriter(cell, spelling);
+  return (value) => {
+    if (tally instanceof CategoryTally) tally.add(write(0, value) === 'value' ? textAt(cell, 0) : null);
+    else if (type === 'double' && typeof value === 'number') tally.add(value);
+    else tally.add(write(0, value) === 'value' ? numberAt(cell, 0) : NaN);
+  };
+}
+
+function compare(baseline: ColumnBaseline, tally: Tally, standard: Standard): ColumnDrift {
+  const present = tally instanceof NumericTally ? sum(tally.cells) : sum(tally.levels) + sum(tally.pools);
+  const comparison =
+    baseline.kind === 'categorical'
+      ? compareCategories(baseline, tally as CategoryTally, standard)
+      : compareNumbers(baseline, tally as NumericTally, standard);
+  return judgeColumn(baseline, { rows: present + tally.missing, missing: tally.missing }, comparison, standard);
+}
+
+function checkFit({ columns, prediction }: Baseline, { inputs, output }: Model): void {
+  const unfit = inputs.find(({ name, type }, at) => columns[at]?.name !== name || columns[at].kind !== driftKind(type));
+  if (unfit) throw damagedBaseline(`it does not describe the input ${quote(unfit.name)}`);
+  const kinds = !output ? [] : output.classes ? ['categorical', 'numeric'] : ['numeric'];
+  if (columns.length > inputs.length || prediction.some(({ kind }, at) => kind !== kinds[at])) {
+    throw damagedBaseline('it describes another model');
+  }
+}
+
+/** Summarises rows in fixed memory, and compares them with a model's baseline whenever asked. */
+export class DriftMonitor {
+  readonly #model: Model;
+  readonly #baseline: Baseline;
+  readonly #inputs: readonly Tally[];
+  readonly #outputs: readonly Tally[];
+  readonly #counters: readonly ((value: unknown) => void)[];
+  readonly #inherited: readonly boolean[];
+  #rows = 0;
+
+  constructor(model: Model) {
+    this.#model = model;
+    this.#baseline = readBaseline(model);
+    checkFit(this.#baseline, model);
+    this.#inputs = this.#baseline.columns.map(tallyFor);
+    this.#outputs = this.#baseline.prediction.map(tallyFor);
+    this.#counters = model.inputs.map((field, at) => valueCounter(field, this.#inputs[at]));
+    this.#inherited = model.inputs.map(({ name }) => name in Object.prototype);
+  }
+
+  get rows(): number {
+    return this.#rows;
+  }
+
+  /** Whether the baseline has predictions to compare with. */
+  get watchesPrediction(): boolean {
+    return this.#outputs.length > 0;
+  }
+
+  /** A field that is absent or cannot be read counts as missing. */
+  addRow(row: object, prediction?: Prediction): void {
+    const { inputs } = this.#model;
+    let keys: (string | undefined)[] | undefined;
+    for (let at = 0; at < inputs.length; at++) {
+      const { name } = inputs[at];
+      let value = this.#inherited[at] && !Object.hasOwn(row, name) ? undefined : (row as Row)[name];
+      if (value === undefined) {
+        const key = (keys ??= matchFields(inputs, Object.keys(row)))[at];
+        value = key === undefined ? null : (row as Row)[key];
+      }
+      this.#counters[at](value);
+    }
+    this.#rows++;
+    if (prediction && this.watchesPrediction) this.#addPrediction(prediction);
+  }
+
+  /** `scored` is what `model.score` gives for the frame. Returns notices of values that could not be read. */
+  addFrame(frame: Frame, scored?: Frame): Notice[] {
+    const { inputs, output } = this.#model;
+    const conformed = conform(frame, inputs);
+    this.#inputs.forEach((tally, at) => {
+      const column = conformed.frame.column(inputs[at].name);
+      if (tally instanceof CategoryTally) tally.addAll(levelsOf(column), column.length);
+      else tally.addAll(numbersOf(column));
+    });
+    this.#rows += frame.numRows;
+    if (scored && output && this.watchesPrediction) {
+      const { prediction, probabilities } = predictionsIn(scored, output);
+      const [predicted, probability] = this.#outputs;
+      if (predicted instanceof NumericTally) predicted.addAll(prediction);
+      else predicted.addAll(classCounts(prediction, output.classes ?? []), prediction.length);
+      if (probabilities && probability instanceof NumericTally) probability.addAll(watchedProbability(probabilities));
+    }
+    return conformed.notices;
+  }
+
+  state(): DriftState {
+    const tallies = [...this.#inputs, ...this.#outputs].map((tally) => ({
+      sums: tally.sums.slice(),
+      ...(tally instanceof CategoryTally && { newcomers: [...tally.newcomers] }),
+    }));
+    return { rows: this.#rows, tallies };
+  }
+
+  /** Adds what another monitor of the same model has seen. */
+  merge({ rows, tallies }: DriftState): void {
+    const own = [...this.#inputs, ...this.#outputs];
+    if (own.length !== tallies.length || own.some(({ sums }, at) => sums.length !== tallies[at].sums.length)) {
+      throw new AutopipeError('bad-param', 'Only drift summaries of the same model can be merged.');
+    }
+    own.forEach((tally, at) => {
+      tallies[at].sums.forEach((total, place) => (tally.sums[place] += total));
+      if (tally instanceof CategoryTally) for (const entry of tallies[at].newcomers ?? []) tally.addNewcomer(...entry);
+    });
+    this.#rows += rows;
+  }
+
+  reset(): void {
+    for (const tally of [...this.#inputs, ...this.#outputs]) {
+      tally.sums.fill(0);
+      if (tally instanceof CategoryTally) tally.newcomers.clear();
+    }
+    this.#rows = 0;
+  }
+
+  report(): DriftReport {
+    const baseline = this.#baseline;
+    const alpha = FALSE_ALARM_RATE / (baseline.columns.length + baseline.prediction.length);
+    const columns = baseline.columns.map((column, at) => compare(column, this.#inputs[at], { alpha, lenient: false }));
+    // A model is always surer of its own training rows, so their confidence is no standard at all.
+    const prediction = baseline.prediction
+      .filter(({ name }) => !(baseline.inSample && name === 'confidence'))
+      .map((column, at) => compare(column, this.#outputs[at], { alpha, lenient: baseline.inSample }));
+    const drifted = [...columns, ...prediction].some((column) => column.drifted);
+    return { drifted, rows: this.#rows, baselineRows: baseline.columns.at(0)?.rows ?? 0, columns, prediction };
+  }
+
+  #addPrediction({ prediction, probabilities }: Prediction): void {
+    const [predicted, probability] = this.#outputs;
+    if (predicted instanceof NumericTally) predicted.add(Number(prediction ?? NaN));
+    else predicted.add(prediction === null ? null : String(prediction));
+    if (!(probability instanceof NumericTally)) return;
+    const classes = this.#model.output?.classes ?? [];
+    let watched = 0;
+    for (let at = classes.length === 2 ? 1 : 0; at < classes.length; at++) {
+      watched = Math.max(watched, probabilities?.[classes[at]] ?? NaN);
+    }
+    probability.add(watched);
+  }
+}

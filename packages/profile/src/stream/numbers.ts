@@ -1,0 +1,97 @@
+import type { Column, Field } from '@autopipe/core';
+import type { QuantityColumn } from '@autopipe/core/internal';
+import { hashPair, wordsOf } from '../counting/hash.js';
+import { KeyCounter } from '../counting/key-counter.js';
+import { finitePart, mergeMoments, momentsOf, noMoments } from '../counting/moments.js';
+import { countNumbers, doublesIn, integersIn, type NumberCounts } from '../counting/numbers.js';
+import { sum, topEntries } from '../counting/top.js';
+import { rangeOf, statisticsOf, summarizeNumbers, topNumbers, type Detail, type Range } from '../summarize.js';
+import type { ColumnSummary } from '../summary.js';
+import { estimatedCounts, FOLLOWED_VALUES, type Accumulator } from './accumulator.js';
+import { DistinctSketch } from './distinct-sketch.js';
+import { QuantileSketch } from './quantile-sketch.js';
+
+class NumberSketch {
+  readonly distinct = new DistinctSketch();
+  readonly spread = new QuantileSketch();
+  moments = noMoments;
+  range: Range = [Infinity, -Infinity];
+  present = 0;
+  /** While each batch lies above all before it, as a running index does, their distinct counts just add up. */
+  risingDistinct: number | undefined = 0;
+
+  add(data: NumberCounts, keys: Int32Array): void {
+    for (let at = 0; at < keys.length; at += 2) {
+      this.distinct.add(hashPair(keys[at], keys[at + 1]), hashPair(keys[at + 1], ~keys[at]));
+    }
+    const finite = finitePart(data);
+    const moments = momentsOf(finite);
+    const [[min, max], [low, high]] = [this.range, rangeOf(data, moments)];
+    const rises = low > max && finite === data;
+    this.risingDistinct =
+      rises && this.risingDistinct !== undefined ? this.risingDistinct + data.values.length : undefined;
+    this.range = [low < min ? low : min, high > max ? high : max];
+    this.moments = mergeMoments(this.moments, moments);
+    this.present += sum(data.counts);
+    this.spread.add(finite);
+  }
+}
+
+export class NumberAccumulator implements Accumulator {
+  readonly #field: Field;
+  readonly #wide: boolean;
+  #counter = new KeyCounter();
+  #sketch: NumberSketch | undefined;
+
+  constructor(field: Field) {
+    this.#field = field;
+    this.#wide = field.type === 'int64' || field.type === 'timestamp';
+  }
+
+  get spareBytes(): number {
+    return this.#sketch || this.#counter.size <= 4 * FOLLOWED_VALUES ? 0 : this.#counter.byteLength;
+  }
+
+  add(column: Column): void {
+    const data = countNumbers(column as QuantityColumn);
+    const keys = wordsOf(this.#wide ? (data.exact ?? BigInt64Array.from(data.values, BigInt)) : data.values);
+    for (let at = 0; at < data.counts.length; at++) this.#counter.add(keys[2 * at], keys[2 * at + 1], data.counts[at]);
+    if (!this.#sketch) return;
+    this.#sketch.add(data, keys);
+    this.#keepFrequent();
+  }
+
+  shrink(): void {
+    this.#sketch = new NumberSketch();
+    this.#sketch.add(this.#counted(), this.#counter.words);
+    this.#keepFrequent();
+  }
+
+  summarize(rows: number, detail: Detail): ColumnSummary {
+    if (!this.#sketch) return summarizeNumbers(this.#field, rows, this.#counted(), detail);
+    const { name, type } = this.#field;
+    const { distinct, spread, moments, range, present, risingDistinct } = this.#sketch;
+    const statistics = statisticsOf(type, moments, range, spread.points);
+    const counts = risingDistinct === undefined ? estimatedCounts : [];
+    return {
+      name,
+      origType: type,
+      nullCount: rows - present,
+      nbDistinctValues: risingDistinct ?? Math.min(present, distinct.estimate()),
+      topValues: topNumbers(type, this.#counted(), detail.topValues),
+      infiniteCount: present - moments.count,
+      ...statistics,
+      estimated: [...counts, ...(statistics.quantiles ? ['quantiles' as const] : []), 'histogram'],
+    };
+  }
+
+  #counted(): NumberCounts {
+    return this.#wide ? integersIn(this.#counter) : doublesIn(this.#counter);
+  }
+
+  #keepFrequent(): void {
+    const { values, counts } = this.#counted();
+    const kept = topEntries(counts, FOLLOWED_VALUES, (a, b) => values[a] < values[b]);
+    this.#counter = this.#counter.only(kept);
+  }
+}

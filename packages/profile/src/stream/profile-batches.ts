@@ -1,0 +1,100 @@
+import { AutopipeError, type Column, type Field, type Frame } from '@autopipe/core';
+import { isQuantity, quote } from '@autopipe/core/internal';
+import { assembleProfile } from '../assemble.js';
+import { sum } from '../counting/top.js';
+import { matchColumns } from '../duplicates.js';
+import { columnKinds, TOP_CLASSES, TOP_VALUES } from '../summary.js';
+import type { Profile, ProfileOptions } from '../types.js';
+import type { Accumulator } from './accumulator.js';
+import { DuplicateTracker } from './duplicates.js';
+import { NumberAccumulator } from './numbers.js';
+import { TextAccumulator } from './texts.js';
+
+export interface ProfileBatchesOptions extends ProfileOptions {
+  /** About how many bytes to spend on exact counts before the most varied columns turn to estimates. Default 96 MiB. */
+  readonly memory?: number;
+  readonly signal?: AbortSignal;
+}
+
+/** A followed row's key, count and two slots. */
+const ROW_BYTES = 24;
+
+function columnsOf(batch: Frame, schema: readonly Field[]): Column[] {
+  const refuse = (column: string, what: string): AutopipeError =>
+    new AutopipeError('type-mismatch', `Column ${quote(column)} ${what}. All batches must have one schema.`, {
+      column,
+    });
+  if (batch.names.length > schema.length) {
+    const known = new Set(schema.map(({ name }) => name));
+    throw refuse(batch.names.filter((name) => !known.has(name))[0], 'is not in the first batch');
+  }
+  return schema.map(({ name, type }) => {
+    const column = batch.column(name);
+    if (column.type !== type) throw refuse(name, `is ${type} in the first batch and ${column.type} in a later one`);
+    return column;
+  });
+}
+
+/** Adds a batch, and whenever the counts outgrow `budget` turns the largest to a sketch. */
+function addColumns(accumulators: readonly Accumulator[], columns: readonly Column[], budget: number): void {
+  let spent = sum(accumulators.map(({ spareBytes }) => spareBytes));
+  accumulators.forEach((accumulator, at) => {
+    spent -= accumulator.spareBytes;
+    accumulator.add(columns[at]);
+    spent += accumulator.spareBytes;
+    while (spent > budget) {
+      const largest = accumulators.reduce((a, b) => (b.spareBytes > a.spareBytes ? b : a));
+      spent -= largest.spareBytes;
+      largest.shrink();
+    }
+  });
+}
+
+/** `profile` for a table that arrives in batches, in bounded memory. `estimated` lists the figures that are not exact. */
+export async function profileBatches(
+  batches: Iterable<Frame> | AsyncIterable<Frame>,
+  { target, signal, memory = 96 * 2 ** 20 }: ProfileBatchesOptions = {},
+): Promise<Profile> {
+  if (!(memory > 0)) {
+    throw new AutopipeError('bad-param', `memory must be a number of bytes above 0, not ${memory}.`, {
+      param: 'memory',
+    });
+  }
+  const duplicates = new DuplicateTracker(Math.max(1024, memory / 4 / ROW_BYTES));
+  let schema: readonly Field[] | undefined;
+  let accumulators: Accumulator[] = [];
+  let rows = 0;
+  for await (const batch of batches) {
+    signal?.throwIfAborted();
+    if (!schema) {
+      if (target !== undefined) batch.column(target);
+      schema = batch.schema;
+      accumulators = schema.map((field) =>
+        isQuantity(batch.column(field.name)) ? new NumberAccumulator(field) : new TextAccumulator(field),
+      );
+    }
+    const columns = columnsOf(batch, schema);
+    addColumns(accumulators, columns, 0.75 * memory);
+    duplicates.add(columns);
+    rows += batch.numRows;
+  }
+  const columns = (schema ?? []).map(({ name }, at) =>
+    accumulators[at].summarize(rows, { topValues: name === target ? TOP_CLASSES : TOP_VALUES, distribution: true }),
+  );
+  const keyed = columns.some(
+    ({ nbDistinctValues, estimated }) => nbDistinctValues === rows && !estimated?.includes('nbDistinctValues'),
+  );
+  return assembleProfile(
+    {
+      rows,
+      columns,
+      duplicateRows: Math.min(duplicates.duplicateRows, Math.max(0, rows - 1)),
+      duplicateRowsEstimated: duplicates.estimated && !keyed,
+      duplicateColumns: matchColumns(
+        columns,
+        ({ origType }, at) => `${columnKinds[origType]} ${duplicates.columnHash(at)}`,
+      ),
+    },
+    { target },
+  );
+}
