@@ -42,19 +42,41 @@ for (const name of existsSync('assembly') ? readdirSync('assembly') : []) await 
 
 // Every `./dist/NAME.js` that the manifest's `exports` or `imports` mention is built from `src/NAME.ts`.
 const targets = JSON.stringify([manifest.exports, manifest.imports]).matchAll(/\.\/dist\/([\w-]+)\.js/g);
-const { outputFiles } = await build({
-  entryPoints: [...new Set([...targets].map(([, name]) => `src/${name}.ts`))],
+const entryPoints = [...new Set([...targets].map(([, name]) => `src/${name}.ts`))];
+const options = {
   outdir: 'dist',
   bundle: true,
-  splitting: true,
-  packages: 'external',
-  external: ['#*'],
   format: 'esm',
   platform: 'neutral',
   target: 'es2023',
   write: false,
   logLevel: 'error',
+};
+
+const redirect = (filter, resolve) => ({
+  name: String(filter),
+  setup: (plugin) => plugin.onResolve({ filter }, resolve),
 });
+
+/** See packages/core/src/zod.ts. */
+const ZOD = 'src/zod.ts';
+const buildZod = () =>
+  build({
+    ...options,
+    entryPoints: [ZOD],
+    banner: { js: `/*! Zod\n${readFileSync('node_modules/zod/LICENSE', 'utf8')}*/` },
+    plugins: [redirect(/locales\/index\.js$/, ({ resolveDir }) => ({ path: join(resolveDir, '../locales/en.js') }))],
+  });
+
+const { outputFiles } = await build({
+  ...options,
+  entryPoints: entryPoints.filter((entry) => entry !== ZOD),
+  splitting: true,
+  packages: 'external',
+  external: ['#*'],
+  plugins: [redirect(/^zod$/, () => ({ path: '@autopipe/core/zod', external: true }))],
+});
+if (entryPoints.includes(ZOD)) outputFiles.push(...(await buildZod()).outputFiles);
 for (const file of outputFiles) replaceFile(file.path, file.contents);
 const current = new Set(outputFiles.map((file) => basename(file.path)));
 for (const name of readdirSync('dist')) if (name.endsWith('.js') && !current.has(name)) rmSync(join('dist', name));
