@@ -1,0 +1,16 @@
+export { autoPipeline, type AutoPipelineOptions } from './columns/auto-pipeline.js';
+export { selectColumns, type ColumnSelection, type SelectOptions } from './columns/select.js';
+export { validatePipeline, type PipelineProblem, type ValidateOptions } from './columns/validate.js';
+export { trainingRecord } from './report/record.js';
+export type {
+  Candidate as TrainCandidate,
+  ColumnTreatment,
+  DroppedColumn,
+  ModelMember,
+  TrainingRecord,
+  TrainReport,
+} from './report/types.js';
+export { autoStages, blend, numericBasis, wordFeatures } from './stages.js';
+export type { TrainOptions } from './train/options.js';
+export { train, type TrainResult } from './train/train.js';
+export * from './explain/index.js';

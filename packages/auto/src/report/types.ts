@@ -1,0 +1,81 @@
+import type { DataType, Notice, Params, Task } from '@autopipe/core';
+import type { Evaluation, MetricName, Metrics } from '@autopipe/tuning';
+
+/** A column that the model does without, and why. */
+export interface DroppedColumn {
+  readonly column: string;
+  /** Stable, like an error's code. */
+  readonly code: string;
+  readonly message: string;
+}
+
+/** What training did with a column. */
+export interface ColumnTreatment {
+  readonly column: string;
+  readonly type: DataType;
+  readonly role: 'target' | 'number' | 'category' | 'text' | 'date' | 'vector' | 'dropped';
+  readonly message: string;
+}
+
+/** A learner with its params. */
+export interface ModelMember {
+  /** `linear`, `tree`, `forest`, `gbt`, `blend` or `pipeline`. */
+  readonly model: string;
+  readonly name: string;
+  readonly params: Params;
+  /** Its weight in the model; 0 if it is not part of it. */
+  readonly weight: number;
+}
+
+/** Something that the search tried. */
+export interface Candidate extends ModelMember {
+  /** The mean and the standard deviation of the metric over the folds. */
+  readonly score: number;
+  readonly spread: number;
+  /** How many folds it ran on. One that was cut early has fewer, so its score is not comparable with the rest. */
+  readonly folds: number;
+}
+
+/** How training went, as a model file keeps it. It holds no training rows and no timings. */
+export interface TrainingRecord {
+  readonly task: Task;
+  readonly target: string;
+  readonly metric: MetricName;
+  readonly seed: number;
+  /** In the model's order. Of two, the second is the positive one. */
+  readonly classes?: readonly { readonly name: string; readonly count: number }[];
+  /** `total` is `used` plus `missingTarget`; `used` is `training` plus `holdout`; `searched` are among `training`. */
+  readonly rows: Readonly<Record<'total' | 'used' | 'missingTarget' | 'training' | 'holdout' | 'searched', number>>;
+  readonly validation: {
+    readonly method: 'random' | 'stratified' | 'grouped' | 'time';
+    readonly folds: number;
+    readonly column?: string;
+  };
+  readonly used: readonly string[];
+  readonly dropped: readonly DroppedColumn[];
+  /** Every column of the table, in order. */
+  readonly columns: readonly ColumnTreatment[];
+  readonly alerts: readonly Notice[];
+  /** The best first. */
+  readonly candidates: readonly Candidate[];
+  readonly chosen: { readonly description: string; readonly members: readonly ModelMember[] };
+  /** On rows that took no part in any choice. */
+  readonly holdout?: Metrics;
+  /** On the same rows, always predicting the training rows' mean or class shares. */
+  readonly baseline?: Metrics;
+  /** Of `holdout[metric]`, by the bootstrap. */
+  readonly interval?: { readonly low: number; readonly high: number; readonly level: number };
+  readonly verdict: { readonly code: 'better' | 'no-better' | 'too-good' | 'untested'; readonly message: string };
+  /** For two classes: `positive` is predicted when its probability is above `value`. */
+  readonly threshold?: { readonly value: number; readonly positive: string; readonly tunedFor?: MetricName };
+  /** How much the holdout's log loss or RMSE rises when a column is shuffled, the largest first. */
+  readonly importances: readonly { readonly column: string; readonly importance: number; readonly deviation: number }[];
+}
+
+/** All that `train` has to say, as data that survives `JSON.stringify`. */
+export interface TrainReport extends TrainingRecord {
+  /** On the holdout: curves, the confusion matrix and each class's figures. */
+  readonly evaluation?: Evaluation;
+  /** The only part that differs between runs. */
+  readonly cost: { readonly seconds: number; readonly modelBytes: number; readonly microsecondsPerRow: number };
+}

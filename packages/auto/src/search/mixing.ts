@@ -1,0 +1,115 @@
+// Chooses a blend's members and weights from out-of-fold predictions.
+import type { Arena } from './arena.js';
+import type { Predictions, Recipe } from './recipe.js';
+import { weighClasses, weighValues, type Weights } from './weights.js';
+
+/** A recipe with its predictions on the first few folds. */
+export interface Trial {
+  readonly recipe: Recipe;
+  /** The recipe before anything was tuned. */
+  readonly origin: Recipe;
+  readonly folds: readonly Predictions[];
+  /** Of one fold's model, and of fitting it. */
+  readonly nodes: number;
+  readonly seconds: number;
+}
+
+export interface Mix extends Weights {
+  readonly members: readonly Trial[];
+}
+
+const MAX_MEMBERS = 4;
+const MIN_WEIGHT = 0.03;
+/** A member must lower the loss by this share to be worth its size and time, and by as much again for each million nodes. */
+const MIN_GAIN = 0.0008;
+/** More rows times classes than this add time and no precision. */
+const MAX_CELLS = 250_000;
+
+/** What is added to a member's probabilities. A forest's zeros only mean that no tree voted for the class. */
+export const smoothingOf = ({ model }: Recipe): number => (model === 'forest' || model === 'tree' ? 0.003 : 1e-6);
+
+export function joinArrays(parts: readonly Float64Array[]): Float64Array {
+  const all = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
+  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
+  return all;
+}
+
+/** Fits weights on a number of folds that every trial given to it must have. */
+export class Mixer {
+  readonly #arena: Arena;
+  readonly #folds: number;
+  readonly #label: Float64Array;
+  readonly #inputs = new Map<Trial, Float64Array>();
+  readonly #singles = new Map<Trial, Mix>();
+
+  constructor(arena: Arena, folds: number) {
+    const rows = MAX_CELLS / Math.max(1, arena.problem.classes.length);
+    let [used, seen] = [0, 0];
+    while (used < folds && seen < rows) seen += arena.folds[used++].label.length;
+    [this.#arena, this.#folds] = [arena, used];
+    this.#label = joinArrays(arena.folds.slice(0, used).map((fold) => fold.label));
+  }
+
+  /** One member, calibrated. */
+  alone(trial: Trial): Mix {
+    const mix = this.#singles.get(trial) ?? this.weigh([trial]);
+    this.#singles.set(trial, mix);
+    return mix;
+  }
+
+  weigh(members: readonly Trial[]): Mix {
+    const { problem, metric } = this.#arena;
+    const inputs = members.map((trial) => this.#inputOf(trial));
+    // Balancing shifts every class's odds, which the intercepts must be free to undo.
+    const weights =
+      problem.task === 'regression'
+        ? weighValues(inputs, this.#label, metric === 'mae')
+        : weighClasses(inputs, this.#label, problem.classes.length, problem.balance === 'none' ? 0.1 : 3);
+    return { ...weights, members };
+  }
+
+  /** Forward selection from the best single member. */
+  best(trials: readonly Trial[]): Mix {
+    let mix = trials.map((trial) => this.alone(trial)).reduce((best, next) => (cost(next) < cost(best) ? next : best));
+    for (let step = 0; step < 2 * MAX_MEMBERS && mix.members.length < MAX_MEMBERS; step++) {
+      const { members } = mix;
+      const grown = trials
+        .filter((trial) => !members.includes(trial))
+        .map((trial) => this.#pruned([...members, trial]));
+      const next = grown.reduce((best, other) => (cost(other) < cost(best) ? other : best), mix);
+      if (next === mix) break;
+      mix = next;
+    }
+    return mix;
+  }
+
+  #pruned(members: readonly Trial[]): Mix {
+    if (members.length === 1) return this.alone(members[0]);
+    const mix = this.weigh(members);
+    const least = Math.min(...mix.weights);
+    return least < MIN_WEIGHT ? this.#pruned(members.toSpliced(mix.weights.indexOf(least), 1)) : mix;
+  }
+
+  #inputOf(trial: Trial): Float64Array {
+    const known = this.#inputs.get(trial);
+    if (known) return known;
+    const outputs = trial.folds[0].map((_, k) => joinArrays(trial.folds.slice(0, this.#folds).map((fold) => fold[k])));
+    const smoothing = smoothingOf(trial.recipe);
+    const input =
+      outputs.length === 1
+        ? outputs[0]
+        : new Float64Array(outputs.length * this.#label.length).map((_, at) =>
+            Math.log(outputs[at % outputs.length][Math.floor(at / outputs.length)] + smoothing),
+          );
+    this.#inputs.set(trial, input);
+    return input;
+  }
+}
+
+/** The loss, with a charge for each member and its size, so that a simpler model wins when it is as good. */
+const cost = ({ loss, members }: Mix): number =>
+  loss *
+  members.reduce(
+    (factor, { nodes, recipe }) => factor + MIN_GAIN * ((recipe.model === 'linear' ? 0.5 : 1) + nodes / 1e6),
+    1,
+  );

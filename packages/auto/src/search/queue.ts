@@ -1,0 +1,43 @@
+import type { FitOptions } from '@autopipe/core';
+import { runHere, runOnThreads, threadCount, type ThreadTask } from '@autopipe/core/threads';
+import type { Deadline } from './deadline.js';
+
+export interface QueueOptions extends Pick<FitOptions, 'threads' | 'signal' | 'onProgress'> {
+  /** What progress calls the work. */
+  readonly step: string;
+  readonly deadline: Deadline;
+  /** Whether the jobs are too small to be worth starting a thread. */
+  readonly tiny: boolean;
+}
+
+/** Runs jobs in order, one on each thread at a time. Those that the deadline cuts off give `undefined`. */
+export async function runQueue<Input, Output>(
+  task: ThreadTask<Input, Output>,
+  jobs: readonly Input[],
+  { threads, signal, onProgress, step, deadline, tiny }: QueueOptions,
+): Promise<(Output | undefined)[]> {
+  const outputs = new Array<Output | undefined>(jobs.length).fill(undefined);
+  const failed = new AbortController();
+  let [next, done] = [0, 0];
+  if (jobs.length > 0) onProgress?.({ step, done, total: jobs.length });
+  await deadline.within(signal, async (timed, check) => {
+    const options = { signal: timed ? AbortSignal.any([timed, failed.signal]) : failed.signal, onProgress: check };
+    const lane = async (): Promise<void> => {
+      while (next < jobs.length) {
+        const at = next++;
+        check();
+        [outputs[at]] = await (tiny ? runHere : runOnThreads)(task, [jobs[at]], options);
+        onProgress?.({ step, done: ++done, total: jobs.length });
+      }
+    };
+    const lanes = Array.from({ length: tiny ? 1 : threadCount(task, threads) }, lane);
+    try {
+      await Promise.all(lanes);
+    } catch (error) {
+      failed.abort();
+      await Promise.allSettled(lanes);
+      throw error;
+    }
+  });
+  return outputs;
+}

@@ -1,0 +1,169 @@
+// Fits a blend's weights to out-of-fold predictions. Each fit is a maximum a posteriori estimate under a prior that
+// the weights are equal and sum to 1, so a small table stays near a plain average and a large one goes its own way.
+import { solveSymmetric } from './solve.js';
+
+export interface Weights {
+  readonly weights: readonly number[];
+  readonly intercepts: readonly number[];
+  /** Log loss, root mean squared error or mean absolute error, on the rows that the weights were fitted to. */
+  readonly loss: number;
+}
+
+/** Prior standard deviations: of one weight about the mean weight, and of the weights' sum about 1. */
+const WEIGHT_SPREAD = 0.2;
+const VALUE_SUM_SPREAD = 0.1;
+const CLASS_SUM_SPREAD = 0.4;
+const MAX_STEPS = 25;
+/** A class this unlikely adds nothing worth having to the Hessian. */
+const NEGLIGIBLE = 1e-4;
+
+interface Expansion {
+  value: number;
+  readonly gradient: Float64Array;
+  readonly hessian: Float64Array;
+}
+
+const blank = (size: number): Expansion => ({
+  value: 0,
+  gradient: new Float64Array(size),
+  hessian: new Float64Array(size * size),
+});
+
+function addPrior(into: Expansion, x: Float64Array, members: number, sumSpread: number, interceptSpread: number): void {
+  const size = x.length;
+  const sum = x.subarray(0, members).reduce((total, weight) => total + weight, 0);
+  const [each, whole, intercept] = [WEIGHT_SPREAD ** -2, sumSpread ** -2, interceptSpread ** -2];
+  into.value += (whole * (sum - 1) ** 2) / 2;
+  for (let i = 0; i < size; i++) {
+    const [precision, offset] = i < members ? [each, x[i] - sum / members] : [intercept, x[i]];
+    into.value += (precision * offset ** 2) / 2;
+    into.gradient[i] += precision * offset + (i < members ? whole * (sum - 1) : 0);
+    into.hessian[i * size + i] += precision;
+    for (let j = 0; i < members && j <= i; j++) into.hessian[i * size + j] += whole - each / members;
+  }
+}
+
+/** Newton's method with step halving. `expand` also gives the loss without the prior. */
+function minimize(
+  start: Float64Array,
+  expand: (x: Float64Array) => Expansion & { loss: number },
+): { x: Float64Array; loss: number } {
+  let [x, here] = [start, expand(start)];
+  for (let steps = 0; steps < MAX_STEPS; steps++) {
+    const step = solveSymmetric(here.hessian, here.gradient);
+    if (!(step.reduce((gain, along, i) => gain + along * here.gradient[i], 0) > 0.01)) break;
+    let length = 2;
+    let [next, there] = [x, here];
+    do {
+      length /= 2;
+      next = x.map((value, i) => value - length * step[i]);
+      there = expand(next);
+    } while (!(there.value < here.value) && length > 1 / 64);
+    if (!(there.value < here.value)) break;
+    [x, here] = [next, there];
+  }
+  return { x, loss: here.loss };
+}
+
+const equalWeights = (members: number, size: number): Float64Array =>
+  new Float64Array(size).fill(1 / members, 0, members);
+
+/** Weights for regressors. `absolute` minimises the absolute error, by reweighted least squares. */
+export function weighValues(members: readonly Float64Array[], label: Float64Array, absolute = false): Weights {
+  const [rows, count, size] = [label.length, members.length, members.length + 1];
+  const mean = label.reduce((sum, value) => sum + value, 0) / rows;
+  const features = new Float64Array(size);
+  const residual = (x: Float64Array, row: number): number => {
+    let sum = mean - label[row] + x[count];
+    for (let m = 0; m < count; m++) sum += x[m] * (features[m] = members[m][row] - mean);
+    return sum;
+  };
+  const start = equalWeights(count, size);
+  start[count] = -label.reduce((sum, _, row) => sum + residual(start, row), 0) / rows;
+  let total = 0;
+  for (let row = 0; row < rows; row++) total += Math.abs(residual(start, row)) ** (absolute ? 1 : 2);
+  const noise = absolute ? total / rows : Math.sqrt(total / rows);
+  if (!(noise > 0)) return { weights: members.map(() => 1 / count), intercepts: [start[count]], loss: noise };
+
+  features[count] = 1;
+  const { x, loss } = minimize(start, (at) => {
+    const sums = blank(size);
+    for (let row = 0; row < rows; row++) {
+      const error = residual(at, row) / noise;
+      const curvature = absolute ? 1 / Math.max(Math.abs(error), 0.01) : 1;
+      sums.value += absolute ? Math.abs(error) : (error * error) / 2;
+      for (let i = 0; i < size; i++) {
+        const slope = (curvature * features[i]) / noise;
+        sums.gradient[i] += slope * error;
+        for (let j = 0; j <= i; j++) sums.hessian[i * size + j] += (slope * features[j]) / noise;
+      }
+    }
+    const plain = noise * (absolute ? sums.value / rows : Math.sqrt((2 * sums.value) / rows));
+    addPrior(sums, at, count, VALUE_SUM_SPREAD, noise);
+    return { ...sums, loss: plain };
+  });
+  const weights = [...x.subarray(0, count)];
+  return { weights, intercepts: [x[count] + mean * weights.reduce((rest, weight) => rest - weight, 1)], loss };
+}
+
+/**
+ * Weights for classifiers, each given as its log probabilities, row after row. Weights of 0 give the classes' shares.
+ * `interceptSpread` is the prior deviation of what is added to each class's score beyond that.
+ */
+export function weighClasses(
+  members: readonly Float64Array[],
+  label: Float64Array,
+  classes: number,
+  interceptSpread: number,
+): Weights {
+  const [rows, count, size] = [label.length, members.length, members.length + classes];
+  const counts = new Float64Array(classes).fill(0.5);
+  for (const value of label) counts[value]++;
+  const logShares = counts.map((seen) => Math.log(seen / (rows + classes / 2)));
+  const [scores, means, likely] = [new Float64Array(classes), new Float64Array(count), new Int32Array(classes)];
+
+  const { x, loss } = minimize(equalWeights(count, size), (at) => {
+    const sums = blank(size);
+    const { gradient, hessian } = sums;
+    for (let row = 0; row < rows; row++) {
+      const [first, actual] = [row * classes, label[row]];
+      let top = -Infinity;
+      for (let k = 0; k < classes; k++) {
+        let score = logShares[k] + at[count + k];
+        for (let m = 0; m < count; m++) score += at[m] * (members[m][first + k] - logShares[k]);
+        if ((scores[k] = score) > top) top = score;
+      }
+      sums.value += top - scores[actual];
+      let [total, found] = [0, 0];
+      for (let k = 0; k < classes; k++) total += scores[k] = Math.exp(scores[k] - top);
+      sums.value += Math.log(total);
+      means.fill(0);
+      for (let k = 0; k < classes; k++) {
+        const share = (scores[k] /= total);
+        gradient[count + k] += share;
+        for (let m = 0; m < count; m++) means[m] += share * (members[m][first + k] - logShares[k]);
+        if (share > NEGLIGIBLE) likely[found++] = k;
+      }
+      gradient[count + actual]--;
+      for (let m = 0; m < count; m++) gradient[m] += means[m] - (members[m][first + actual] - logShares[actual]);
+      for (let a = 0; a < found; a++) {
+        const k = likely[a];
+        const line = (count + k) * size;
+        for (let m = 0; m < count; m++) {
+          const spread = scores[k] * (members[m][first + k] - logShares[k] - means[m]);
+          hessian[line + m] += spread;
+          for (let j = 0; j <= m; j++)
+            hessian[m * size + j] += spread * (members[j][first + k] - logShares[k] - means[j]);
+        }
+        hessian[line + count + k] += scores[k];
+        for (let b = 0; b <= a; b++) hessian[line + count + likely[b]] -= scores[k] * scores[likely[b]];
+      }
+    }
+    const plain = sums.value / rows;
+    addPrior(sums, at, count, CLASS_SUM_SPREAD, interceptSpread);
+    return { ...sums, loss: plain };
+  });
+  const weights = [...x.subarray(0, count)];
+  const rest = weights.reduce((left, weight) => left - weight, 1);
+  return { weights, intercepts: Array.from(logShares, (logShare, k) => x[count + k] + rest * logShare), loss };
+}

@@ -1,0 +1,10 @@
+// `@autopipe/auto/stages`: all that scoring a trained model needs from this package, without the search.
+import type { StageKind } from '@autopipe/core';
+import { blend } from './stages/blend.js';
+import { numericBasis } from './stages/numeric-basis.js';
+import { wordFeatures } from './stages/word-features.js';
+
+export { blend, numericBasis, wordFeatures };
+
+/** The kinds of stage that `train` adds to those of the core and the learners. */
+export const autoStages: readonly StageKind[] = [blend, numericBasis, wordFeatures];

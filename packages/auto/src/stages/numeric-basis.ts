@@ -1,0 +1,153 @@
+import { AutopipeError, column, columns, defineStage, denseVector, numeric, vector, type Slot } from '@autopipe/core';
+import * as z from 'zod';
+
+const slot = z.object({
+  /** Which of `inputCols` it is worked out from. */
+  input: z.int().nonnegative(),
+  kind: z.enum(['value', 'log', 'missing']),
+  fill: z.number(),
+  low: z.number(),
+  high: z.number(),
+  center: z.number(),
+  scale: z.number(),
+});
+
+type BasisSlot = z.output<typeof slot>;
+
+const params = z.strictObject({
+  inputCols: columns('Numeric or boolean columns.'),
+  outputCol: column('Vector to add.'),
+  outliers: z
+    .enum(['keep', 'fence', 'tame'])
+    .default('fence')
+    .describe(
+      '`fence` clips values far outside the training range. `tame` clips the tails, and takes the logarithm of skewed columns.',
+    ),
+  segments: z
+    .int()
+    .min(1)
+    .max(64)
+    .default(1)
+    .describe('Above 1, each column also gets this many ramps between its quantiles, so that a line can bend.'),
+  withScaling: z.boolean().default(true).describe('Centre each column and bring it to the scale of a one-hot slot.'),
+});
+
+type BasisParams = z.output<typeof params>;
+
+/** Quantiles and moments come from at most this many evenly spaced rows. */
+const MAX_SAMPLE = 20_000;
+/** Two standard deviations span 1, as they do for a balanced 0/1 column, so that one penalty suits both. */
+const DEVIATION = 0.5;
+/** Sums of squares of anything larger would overflow. */
+const HUGE = 1e150;
+
+function summarize(values: Float64Array): { sorted: Float64Array; hasGaps: boolean; min: number; max: number } {
+  let [present, min, max] = [0, Infinity, -Infinity];
+  for (const value of values) {
+    if (!Number.isFinite(value)) continue;
+    present++;
+    if (value < min) min = value;
+    if (value > max) max = value;
+  }
+  const step = Math.ceil(present / MAX_SAMPLE);
+  const sorted = new Float64Array(present === 0 ? 0 : Math.ceil(present / step));
+  let seen = 0;
+  for (const value of values) if (Number.isFinite(value) && seen++ % step === 0) sorted[(seen - 1) / step] = value;
+  return { sorted: sorted.sort(), hasGaps: present < values.length, min, max };
+}
+
+function moments(values: Float64Array): { mean: number; deviation: number; skew: number } {
+  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+  const deviation = Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length);
+  const skew = values.reduce((sum, value) => sum + ((value - mean) / deviation) ** 3, 0) / values.length;
+  return { mean, deviation, skew };
+}
+
+const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
+
+function slotsFor(values: Float64Array, input: number, { outliers, segments, withScaling }: BasisParams): BasisSlot[] {
+  const { sorted, hasGaps, min, max } = summarize(values);
+  const plain = { input, fill: 0, low: 0, high: 0, center: 0, scale: 1 };
+  if (sorted.length === 0) return [{ ...plain, kind: 'value' }];
+  const quantile = (share: number): number => clamp(sorted[Math.round(share * (sorted.length - 1))], -HUGE, HUGE);
+  const [fill, first, last] = [quantile(0.5), quantile(0.01), quantile(0.99)];
+
+  let [low, high] = outliers === 'keep' ? [-HUGE, HUGE] : [min - (max - min), max + (max - min)];
+  if (outliers === 'tame' && last > first) [low, high] = [first - (last - first) / 4, last + (last - first) / 4];
+  [low, high] = [clamp(low, -HUGE, HUGE), clamp(high, -HUGE, HUGE)];
+  const clipped = sorted.map((value) => clamp(value, low, high));
+  const isSkewed = outliers === 'tame' && min >= 0 && max > 1 && moments(clipped).skew > 1;
+  const { mean, deviation } = moments(isSkewed ? clipped.map(Math.log1p) : clipped);
+  const scaling = withScaling && deviation > 1 / HUGE ? { center: mean, scale: DEVIATION / deviation } : {};
+  const slots: BasisSlot[] = [
+    { ...plain, kind: isSkewed ? 'log' : 'value', fill, low: isSkewed ? Math.max(0, low) : low, high, ...scaling },
+  ];
+
+  const inner = Array.from({ length: segments - 1 }, (_, at) => quantile((at + 1) / segments));
+  const knots = [...new Set([first, ...inner, last])].sort((a, b) => a - b);
+  for (let at = 1; knots.length > 2 && segments > 1 && at < knots.length; at++) {
+    const [from, to] = [knots[at - 1], knots[at]];
+    if (to - from < 1 / HUGE) continue;
+    slots.push({ input, kind: 'value', fill, low: from, high: to, center: from, scale: DEVIATION / (to - from) });
+  }
+  return hasGaps ? [...slots, { ...plain, kind: 'missing' }] : slots;
+}
+
+function writer({ kind, fill, low, high, center, scale }: BasisSlot, from: Float64Array, to: Float64Array): () => void {
+  if (kind === 'missing') {
+    return () => {
+      for (let row = 0; row < to.length; row++) to[row] = Number.isFinite(from[row]) ? 0 : 1;
+    };
+  }
+  const isLog = kind === 'log';
+  return () => {
+    for (let row = 0; row < to.length; row++) {
+      const given = Number.isFinite(from[row]) ? from[row] : fill;
+      const value = given < low ? low : given > high ? high : given;
+      to[row] = ((isLog ? Math.log(1 + value) : value) - center) * scale;
+    }
+  };
+}
+
+function slotName(slots: readonly BasisSlot[], at: number, name: string): string {
+  const { kind, input, low, high } = slots[at];
+  if (kind !== 'value') return `${name}_${kind}`;
+  const short = (value: number): number => Number(value.toPrecision(4));
+  return at > 0 && slots[at - 1].input === input ? `${name}_${short(low)}_to_${short(high)}` : name;
+}
+
+/** Makes numbers fit for a linear model: fills and flags gaps, tames outliers, scales, and lets a line bend. */
+export const numericBasis = defineStage({
+  kind: 'NumericBasis',
+  summary: 'Prepares numbers for a linear model: fills and flags gaps, clips outliers, scales, and adds ramps.',
+  params,
+  state: z.object({ slots: z.array(slot) }),
+  reads: (p) => ({ inputs: p.inputCols.map(numeric) }),
+  writes: (p) => ({ output: vector(p.outputCol) }),
+  fit: ({ inputs }, p) => ({ slots: inputs.flatMap(({ values }, input) => slotsFor(values, input, p)) }),
+  transform({ inputs }, { slots }, _params, context) {
+    if (slots.some(({ input }) => input >= inputs.length)) {
+      throw new AutopipeError(
+        'damaged-model',
+        'The fitted state of NumericBasis names a column that it does not read.',
+      );
+    }
+    const output = denseVector(context.rows, slots.length);
+    const writers = slots.map((one, at) => writer(one, inputs[one.input].values, output.slots[at]));
+    context.fill(() => {
+      for (const write of writers) write();
+    });
+    const described = slots.map(({ input }, at): Slot => {
+      const { name, sources } = inputs[input];
+      return { name: slotName(slots, at, name), sources };
+    });
+    return { output: { ...output, attributes: { slots: described } } };
+  },
+  learned: ({ slots }, p) =>
+    slots.map(({ input, fill, center, scale }, at) => ({
+      slot: slotName(slots, at, p.inputCols[input]),
+      fill,
+      center,
+      scale,
+    })),
+});

@@ -1,0 +1,2 @@
+// What worker threads load.
+export { fitMember, scoutCombinations, validateRecipe } from './search/jobs.js';

@@ -1,0 +1,145 @@
+import type { Frame, Model, Notice } from '@autopipe/core';
+import { annotateModel, breathe } from '@autopipe/core/internal';
+import type { Profile } from '@autopipe/profile';
+import { buildBaseline, quickProfile } from '@autopipe/profile/internal';
+import { scoreLabelled, type Scored } from '@autopipe/tuning/internal';
+import { microsecondsPerRow } from '../report/cost.js';
+import type { TrainingRecord, TrainReport } from '../report/types.js';
+import { sampleRows } from '../search/arena.js';
+import { Deadline } from '../search/deadline.js';
+import { assess, dataAlerts, type Assessment } from './assess.js';
+import { trainAutomatically } from './automatic.js';
+import { pipelineTask, trainPipeline } from './given-pipeline.js';
+import { settle, type TrainOptions } from './options.js';
+import { methodOf } from './partition.js';
+import { readTable, type Table, type Trained } from './table.js';
+
+export interface TrainResult {
+  /** Fitted on every row that has a target. */
+  readonly model: Model;
+  readonly report: TrainReport;
+  /** Of the training rows, as far as choosing columns needed it: without distributions or duplicates. */
+  readonly profile: Profile;
+}
+
+/** The share of a budget that fitting may use. The rest is for scoring the holdout and describing the data. */
+const FITTING_SHARE = 0.85;
+const IN_SAMPLE_ROWS = 5000;
+
+function driftBaseline({ frame, settings }: Table, model: Model, unseen: Scored | undefined): unknown {
+  const scored =
+    unseen ?? scoreLabelled(model, frame.take(sampleRows(frame.numRows, IN_SAMPLE_ROWS, settings.seed))).scored;
+  const { prediction, probability } = scored;
+  const predictions = prediction && { prediction, probabilities: probability, inSample: unseen === undefined };
+  return buildBaseline(model.inputs, frame, model.output, predictions);
+}
+
+function untunedAlert({ settings, target }: Table, { tunedFor }: Trained): Notice[] {
+  if (settings.balance === 'none' || tunedFor || target.task !== 'binary') return [];
+  return [
+    {
+      code: 'untuned-threshold',
+      message:
+        'With no folds to tune it on, the threshold stays at 0.5, and the probabilities are those of balanced classes.',
+    },
+  ];
+}
+
+function recordOf(
+  total: number,
+  table: Table,
+  trained: Trained,
+  { verdict, alerts, holdout, baseline, interval, importances }: Assessment,
+): TrainingRecord {
+  const { settings, target, frame, training, metric } = table;
+  const { model, tunedFor, dropped, columns, candidates, chosen } = trained;
+  const { classes, threshold = 0.5, task = target.task } = model.output ?? {};
+  const counts = new Map(target.classes.map(({ name, count }) => [name, count]));
+  const record: TrainingRecord = {
+    task,
+    target: settings.target,
+    metric,
+    seed: settings.seed,
+    classes: classes?.map((name) => ({ name, count: counts.get(name) ?? 0 })),
+    rows: {
+      total,
+      used: frame.numRows,
+      missingTarget: total - frame.numRows,
+      training: training.numRows,
+      holdout: frame.numRows - training.numRows,
+      searched: trained.searchedRows,
+    },
+    validation: { ...methodOf(target, settings), folds: trained.folds },
+    used: model.inputs.map(({ name }) => name),
+    dropped,
+    columns,
+    alerts:
+      verdict.code === 'no-better'
+        ? [{ code: 'no-better-than-baseline', message: verdict.message }, ...alerts]
+        : alerts,
+    candidates,
+    chosen,
+    holdout,
+    baseline,
+    interval,
+    verdict,
+    threshold: task === 'binary' && classes ? { value: threshold, positive: classes[1], tunedFor } : undefined,
+    importances,
+  };
+  // What is returned, what is saved and what `--json` prints are then the same value.
+  return JSON.parse(JSON.stringify(record)) as TrainingRecord;
+}
+
+/**
+ * From a table and a target to a model: it detects the task, holds rows out, chooses columns, compares learners by
+ * cross-validation, scores the best on the holdout beside a naive baseline, and fits it again on all rows.
+ */
+export async function train(frame: Frame, options: TrainOptions): Promise<TrainResult> {
+  const started = performance.now();
+  const settings = settle(frame, options);
+  const { pipeline, signal, onProgress } = settings;
+  const deadline = new Deadline(settings.budget);
+  const fitting = deadline.share(FITTING_SHARE);
+  const step = async (name: string): Promise<void> => {
+    onProgress?.({ step: name, done: 0, total: 1 });
+    await breathe();
+    signal?.throwIfAborted();
+  };
+
+  await step('Looking at the columns');
+  const table = readTable(frame, settings, pipeline ? pipelineTask(pipeline, settings) : settings.task);
+  const profile = quickProfile(table.training);
+  const trained = await (pipeline
+    ? trainPipeline(table, pipeline, fitting)
+    : trainAutomatically(table, profile, fitting));
+
+  await step('Checking the model');
+  const doubts = dataAlerts(
+    table,
+    profile,
+    trained.model.inputs.map(({ name }) => name),
+  );
+  const assessment = assess(
+    table,
+    trained,
+    [...doubts, ...table.alerts, ...trained.alerts, ...untunedAlert(table, trained)],
+    deadline,
+  );
+  const record = recordOf(frame.numRows, table, trained, assessment);
+  const model = annotateModel(trained.model, {
+    provenance: { ...trained.model.data.provenance, ...settings.provenance },
+    baseline: driftBaseline(table, trained.model, assessment.unseen),
+    training: record,
+  });
+  const size = { modelBytes: model.toBytes().length, microsecondsPerRow: microsecondsPerRow(model, table.frame) };
+  const { evaluation } = assessment;
+  return {
+    model,
+    profile,
+    report: {
+      ...record,
+      ...(evaluation && { evaluation }),
+      cost: { seconds: Math.round(performance.now() - started) / 1000, ...size },
+    },
+  };
+}
