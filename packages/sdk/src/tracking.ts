@@ -1,0 +1,41 @@
+export {
+  activeRun,
+  localTracker,
+  logArtifact,
+  logDataset,
+  logMetric,
+  logModel,
+  logParam,
+  withLineage,
+  type Dataset,
+  type LineageJob,
+  type LineageOptions,
+  type LocalTrackerOptions,
+  type LoggedModel,
+  type LogModelOptions,
+  type MetricPoint,
+  type MlflowOptions,
+  type ModelStage,
+  type ModelVersion,
+  type NewRun,
+  type NewVersion,
+  type Run,
+  type RunData,
+  type RunOptions,
+  type RunQuery,
+  type RunRecord,
+  type RunStatus,
+  type Tracker,
+  type VersionSelector,
+} from '@autopipe/tracking';
+export { loadFeatureSet, resolveModelUri, type TrackedModelOptions } from './tracking-models.js';
+export {
+  promoteModel,
+  registerModel,
+  type Gate,
+  type GateResult,
+  type PromoteOptions,
+  type Promotion,
+} from './tracking-registry.js';
+export { defaultTracker, mlflowTracker, pushRuns, withRun, type PushedRun, type PushOptions } from './tracking-runs.js';
+export { trackTraining, type TrackedTraining, type TrainingJob, type TrainingOptions } from './tracking-training.js';
