@@ -8,6 +8,8 @@ import { VECTOR_KEY } from './from-arrow.js';
 
 const { makeData, Field } = arrow;
 
+type EntryType = arrow.Struct<{ key: arrow.DataType; value: arrow.DataType }>;
+
 function bitmap(length: number, test: (row: number) => boolean): Uint8Array {
   const bits = allValid(length);
   for (let row = 0; row < length; row++) if (!test(row)) setValid(bits, row, false);
@@ -33,7 +35,7 @@ function structData(
   children: arrow.Data[],
   gaps: ReturnType<typeof gapsOf>,
   keyed = false,
-): arrow.Data {
+): arrow.Data<arrow.Struct> {
   const fields = names.map((name, at) => new Field(name, children[at].type, !(keyed && at === 0)));
   return makeData({ type: new arrow.Struct(fields), ...gaps, children });
 }
@@ -76,14 +78,9 @@ function nestedData(shape: Shape, values: readonly unknown[]): arrow.Data {
         entries.map((entry) => entry[at]),
       ),
     );
-    const child = structData(
-      ['key', 'value'],
-      parts,
-      { length: entries.length, nullCount: 0 },
-      true,
-    ) as arrow.Data<arrow.Struct>;
+    const child = structData(['key', 'value'], parts, { length: entries.length, nullCount: 0 }, true);
     return makeData({
-      type: new arrow.Map_(new Field('entries', child.type, false)),
+      type: new arrow.Map_(new Field('entries', child.type as EntryType, false)),
       ...gaps,
       valueOffsets: offsetsOf(maps),
       child,
@@ -129,11 +126,9 @@ function columnData(column: Column, dictionaries: boolean): arrow.Data {
       });
     case 'string': {
       if (!dictionaries) return nestedData({ kind: 'string' }, storedValues(column));
-      const dictionary = new arrow.Vector([
-        nestedData({ kind: 'string' }, column.dictionary) as arrow.Data<arrow.Utf8>,
-      ]);
+      const dictionary = new arrow.Vector([nestedData({ kind: 'string' }, column.dictionary)]);
       return makeData({
-        type: new arrow.Dictionary<arrow.Utf8, arrow.Int32>(new arrow.Utf8(), new arrow.Int32()),
+        type: new arrow.Dictionary<arrow.DataType, arrow.Int32>(new arrow.Utf8(), new arrow.Int32()),
         ...gaps,
         data: column.values,
         dictionary,

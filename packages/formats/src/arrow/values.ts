@@ -72,7 +72,7 @@ function scalar(type: DataType, context: DecodingContext): Decoding {
   if (DataType.isDuration(type)) return fromBuffer({ kind: 'int64' }, BigInt);
   if (DataType.isDate(type)) return fromVector({ kind: 'date' }, (ms: number) => Math.floor(ms / 86_400_000));
   if (DataType.isTime(type))
-    return fromBuffer({ kind: 'string' }, (count: bigint) => timeText(BigInt(count), 3 * type.unit));
+    return fromBuffer({ kind: 'string' }, (count: bigint | number) => timeText(BigInt(count), 3 * type.unit));
   if (DataType.isTimestamp(type)) {
     const factor = [1_000_000n, 1000n, 1n].at(type.unit);
     return fromBuffer({ kind: 'timestamp' }, (count: bigint) => {
@@ -95,7 +95,9 @@ function scalar(type: DataType, context: DecodingContext): Decoding {
 
 function itemsAt(data: Data, row: number, get: Getter): unknown[] {
   const bound = (at: number): number =>
-    DataType.isFixedSizeList(data.type) ? at * data.type.listSize : Number((data.valueOffsets as Int32Array)[at]);
+    DataType.isFixedSizeList(data.type)
+      ? at * data.type.listSize
+      : Number((data.valueOffsets as Int32Array | BigInt64Array)[at]);
   const items = [];
   for (let at = bound(row), end = bound(row + 1); at < end; at++) items.push(get(at));
   return items;
@@ -108,11 +110,11 @@ export function decodingOf(type: DataType, context: DecodingContext, depth = 0):
     const entry = decodingOf(type.dictionary as DataType, context, depth + 1);
     const getter = (data: Data): Getter => {
       const entries = (data.dictionary?.data ?? []).flatMap((chunk) => {
-        const get = storedGetter(entry, chunk);
+        const get = storedGetter(entry, chunk as Data);
         return Array.from({ length: chunk.length }, (_, row) => get(row));
       });
       return (row) => {
-        const value = entries[Number((data.values as Int32Array)[row])];
+        const value = entries[Number((data.values as Int32Array | BigInt64Array)[row])];
         if (value === undefined) throw new Error('a value is not in its dictionary');
         return value;
       };
@@ -120,7 +122,7 @@ export function decodingOf(type: DataType, context: DecodingContext, depth = 0):
     return { shape: entry.shape, getter };
   }
   if (DataType.isMap(type)) {
-    const [key, value] = (type.children[0].type.children as Field[]).map(inner);
+    const [key, value] = type.children[0].type.children.map(inner);
     const getter = (data: Data): Getter => {
       const [keys, values] = [key, value].map((part, at) => nestedGetter(part, data.children[0].children[at]));
       return (row) => mapFrom(key.shape, itemsAt(data, row, (at) => [keys(at), values(at)]) as [unknown, unknown][]);

@@ -45,7 +45,7 @@ function timestamp(unit: keyof typeof DECIMALS | 'INT96', context: LeafContext):
 
 const text = (decode: (value: never) => string): LeafType => ({ shape: { kind: 'string' }, decode });
 const time = (unit: keyof typeof DECIMALS): LeafType =>
-  text((count: bigint) => timeText(BigInt(count), DECIMALS[unit]));
+  text((count: bigint | number) => timeText(BigInt(count), DECIMALS[unit]));
 
 function unsigned(type: SchemaElement['type']): LeafType {
   if (type === 'INT32') return { shape: { kind: 'int64' }, decode: (value: number) => BigInt(value >>> 0) };

@@ -1,4 +1,5 @@
 import type { Location } from '@autopipe/storage';
+import { detectFormat } from './detect.js';
 import { chunksOf, locate } from './locate.js';
 import type { ReadOptions, TableFormat } from './options.js';
 import { isText } from './read.js';
@@ -24,9 +25,17 @@ const sizeOf = (files: readonly { size: number }[]): Pick<TableInfo, 'bytes' | '
   files: files.length,
 });
 
+/** A named pipe has no size. What is read from it here would be lost to the reader of its rows. */
+const mayBePipe = async (source: Location | Uint8Array): Promise<boolean> =>
+  !(source instanceof Uint8Array) && (await source.store.stat(source.path))?.size === 0;
+
 /** A table's format, size and version, from its metadata alone. */
 export async function describeTable(source: Location | Uint8Array, given: ReadOptions = {}): Promise<TableInfo> {
   const options = { ...given, onNotice: undefined };
+  if (await mayBePipe(source)) {
+    const format = options.format ?? detectFormat(new Uint8Array(), (source as Location).path);
+    return { format, bytes: 0, files: 1, compressed: false };
+  }
   const found = await locate(source, options);
   const { format } = found;
   if ('root' in found) {
@@ -43,9 +52,11 @@ export async function describeTable(source: Location | Uint8Array, given: ReadOp
 
 /**
  * A fingerprint of a table, as `xxh64:` and 16 hex digits. For one file it is what `xxhsum` prints. It tells data sets
- * apart, and is no defence against forgery. The files of a Delta or Iceberg table never change, so their names stand for them.
+ * apart, and is no defence against forgery. The files of a Delta or Iceberg table never change, so their names stand
+ * for them. A named pipe or an empty file has none.
  */
-export async function hashTable(source: Location | Uint8Array, options: ReadOptions = {}): Promise<string> {
+export async function hashTable(source: Location | Uint8Array, options: ReadOptions = {}): Promise<string | undefined> {
+  if (await mayBePipe(source)) return undefined;
   const found = await locate(source, options);
   const hash = (await (await import('xxhash-wasm')).default()).create64();
   if ('root' in found) {

@@ -1,3 +1,5 @@
+import { execFileSync } from 'node:child_process';
+import { writeFile } from 'node:fs/promises';
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -133,6 +135,15 @@ describe('writing', () => {
     await writeTable(at('taken.csv'), frame);
     await expect(writeTable(at('taken.csv'), scanTable(at('absent')))).rejects.toMatchObject({ code: 'exists' });
   });
+});
+
+test.skipIf(process.platform === 'win32')('describing and hashing a named pipe take nothing from it', async () => {
+  const pipe = at('pipe');
+  execFileSync('mkfifo', [pipe.path]);
+  const written = writeFile(pipe.path, await parquet({ a: 1 }));
+  expect([(await describeTable(pipe)).bytes, await hashTable(pipe)]).toEqual([0, undefined]);
+  expect((await readTable(pipe)).toRows()).toEqual([{ a: 1 }]);
+  await written;
 });
 
 test("a file's hash is its XXH64", async () => {

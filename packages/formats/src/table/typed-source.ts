@@ -1,4 +1,4 @@
-import { AutopipeError } from '@autopipe/core';
+import { AutopipeError, type Notice } from '@autopipe/core';
 import { matchName, quote } from '@autopipe/core/internal';
 import { gunzip } from '../bytes/gzip.js';
 import { isLocation, seekable, storedFile, type Seekable } from '../bytes/seekable.js';
@@ -112,8 +112,11 @@ async function* allBatches(table: TypedTable, { signal }: ReadOptions): Batches 
 /** Several files, or several passes over one, may have the same thing to say. */
 export function onceEach(options: ReadOptions): ReadOptions {
   const told = new Set<string>();
-  const isNew = (message: string): boolean => told.size < told.add(message).size;
-  return { ...options, onNotice: (notice) => void (isNew(notice.message) && options.onNotice?.(notice)) };
+  const onNotice = (notice: Notice): void => {
+    if (!told.has(notice.message)) options.onNotice?.(notice);
+    told.add(notice.message);
+  };
+  return { ...options, onNotice };
 }
 
 export async function* scanTyped(found: Files | Lake, given: ReadOptions): Batches {

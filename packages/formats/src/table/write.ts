@@ -40,7 +40,9 @@ async function* checked(table: Frame | Batches, signal?: AbortSignal): Batches {
   let first: string | undefined;
   for await (const batch of Symbol.asyncIterator in table ? table : [table]) {
     signal?.throwIfAborted();
-    const schema = JSON.stringify(batch.schema);
+    const schema = JSON.stringify(
+      batch.data.map(([name, column]) => [name, 'size' in column ? column.size : column.type]),
+    );
     if (schema !== (first ??= schema)) {
       throw new AutopipeError('type-mismatch', 'Every batch must have the same columns and types as the first.');
     }

@@ -1,9 +1,10 @@
-import { AutopipeError, Frame, type Column } from '@autopipe/core';
+import { AutopipeError, Frame, type Column, type OpaqueColumn } from '@autopipe/core';
 import { quote, stringColumn, textAt } from '@autopipe/core/internal';
 import type { Batches, SourceOptions } from '../source.js';
 import { MAX_NESTING } from '../bytes/limits.js';
 import { shapeOf, withShape, type Shape } from './shape.js';
 import { batchRows, piecesOf } from './table.js';
+import { entriesOf, memberOf } from './values.js';
 
 const MIXED: Shape = { kind: 'mixed' };
 /** An object with more keys than this is a dictionary, and would make a struct of mostly empty columns. */
@@ -38,6 +39,34 @@ function commonShape(values: readonly unknown[], depth: number): Shape {
   return fields.length === 0 || fields.some(({ shape }) => shape === MIXED) ? MIXED : { kind: 'struct', fields };
 }
 
+/** A column that was joined from several keeps the first one's shape, which the others' values may not have. */
+function holds(shape: Shape, value: unknown): boolean {
+  if (value === null || value === undefined || shape.kind === 'mixed') return true;
+  if (shape.kind === 'list') return Array.isArray(value) && value.every((item) => holds(shape.item, item));
+  if (shape.kind === 'bytes') return value instanceof Uint8Array;
+  if (shape.kind === 'map') {
+    return (
+      typeof value === 'object' && entriesOf(value).every(([k, v]) => holds(shape.key, k) && holds(shape.value, v))
+    );
+  }
+  if (shape.kind === 'struct') {
+    const members = shape.fields.filter(({ name }) => Object.hasOwn(value, name));
+    const isKnown = typeof value === 'object' && members.length === Object.keys(value).length;
+    return isKnown && members.every((field) => holds(field.shape, memberOf(value, field.name)));
+  }
+  if (shape.kind === 'int32') return typeof value === 'number' && (value | 0) === value;
+  if (shape.kind === 'int64') return typeof value === 'bigint' || Number.isSafeInteger(value);
+  if (shape.kind === 'decimal') return typeof value !== 'object';
+  if (shape.kind === 'timestamp' && value instanceof Date) return true;
+  return (
+    shape.kind !== 'null' &&
+    typeof value ===
+      { double: 'number', boolean: 'boolean', string: 'string', date: 'string', timestamp: 'string' }[shape.kind]
+  );
+}
+
+const holdsAll = (shape: Shape, { values }: OpaqueColumn): boolean => values.every((value) => holds(shape, value));
+
 const jsonText = (column: Column): Column =>
   stringColumn(Array.from({ length: column.length }, (_, row) => textAt(column, row)));
 
@@ -49,7 +78,8 @@ export function shaping(first: Frame, isWhole: boolean, onNotice?: SourceOptions
   const shapes = new Map<string, Shape>();
   for (const [name, column] of first.data) {
     if (column.type !== 'opaque') continue;
-    const shape = shapeOf(column) ?? (isWhole ? commonShape(column.values, 0) : MIXED);
+    const stated = shapeOf(column);
+    const shape = stated && holdsAll(stated, column) ? stated : isWhole ? commonShape(column.values, 0) : MIXED;
     shapes.set(name, shape);
     const message = `${quote(name)} is written as JSON text, because its values have no one known type.`;
     if (shape.kind === 'mixed') onNotice?.({ code: 'written-as-json', column: name, message });
@@ -57,7 +87,10 @@ export function shaping(first: Frame, isWhole: boolean, onNotice?: SourceOptions
   const ready = (name: string, column: Column): Column => {
     const shape = shapes.get(name);
     if (!shape) return column;
-    return shape.kind === 'mixed' ? jsonText(column) : withShape(column, shape);
+    if (shape.kind === 'mixed') return jsonText(column);
+    if (column === first.column(name) || holdsAll(shape, column as OpaqueColumn)) return withShape(column, shape);
+    const message = `${quote(name)} holds other kinds of values in a later batch than in the first.`;
+    throw new AutopipeError('type-mismatch', message, { column: name });
   };
   return (frame) =>
     new Frame(

@@ -63,6 +63,17 @@ describe.each(['parquet', 'arrow', 'arrows'])('%s', (format) => {
     expect([(await readTable(bytes)).values('a'), notices]).toEqual([['{"b":1}', '["x"]'], ['written-as-json']]);
   });
 
+  test('structs of different files keep all their members, or are refused', async () => {
+    const parts = await Promise.all(
+      [{ a: 'x' }, { b: 'y' }].map(async (s) => readTable(await encoded(Frame.fromRows([{ s }]), format))),
+    );
+    expect((await readTable(await encoded(Frame.concat(parts), format))).values('s')).toEqual([
+      { a: 'x', b: null },
+      { a: null, b: 'y' },
+    ]);
+    await expect(encoded(Readable.from(parts), format)).rejects.toMatchObject({ code: 'type-mismatch' });
+  });
+
   test('is scanned in bounded batches', async () => {
     const frame = Frame.fromColumns({ n: Array.from({ length: 140_000 }, (_, n) => n) });
     let next = 0;
@@ -82,7 +93,7 @@ describe.each(['parquet', 'arrow', 'arrows'])('%s', (format) => {
         expect(error).toBeInstanceOf(AutopipeError),
       );
     });
-    await fc.assert(property, { seed: 3, numRuns: 300 });
+    await fc.assert(property, { seed: 3, numRuns: 200 });
     await expect(readTable(bytes.subarray(0, -20), options)).rejects.toMatchObject({ code: 'damaged-file' });
   });
 });

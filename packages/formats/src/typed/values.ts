@@ -66,8 +66,8 @@ export function unscaledDecimal(value: unknown, scale: number): bigint {
 /** Microseconds from an ISO date or timestamp, in UTC unless it has an offset. */
 function isoMicros(text: string): bigint {
   const match = /^([+-]?\d+-\d\d-\d\d)(?:[T ](\d\d:\d\d:\d\d)(?:\.(\d+))?)?(Z|[+-]\d\d:\d\d)?$/.exec(text);
-  const [, date, time = '00:00:00', fraction = '', offset = 'Z'] = match ?? [];
-  const milliseconds = Date.parse(`${String(date)}T${time}${offset}`);
+  const [, date = '', time = '00:00:00', fraction = '', offset = 'Z'] = match ?? [];
+  const milliseconds = Date.parse(`${date}T${time}${offset}`);
   if (Number.isNaN(milliseconds)) throw new Error(`${text} is not a date`);
   return BigInt(milliseconds) * 1000n + BigInt(fraction.padEnd(6, '0').slice(0, 6));
 }
