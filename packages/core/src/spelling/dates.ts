@@ -4,6 +4,7 @@ import type { DateOrder } from './spelling.js';
 export interface DateText extends Partial<Readonly<Record<DateOrder, number>>> {
   /** Whether the order is told by the text itself, as in ISO dates and those that name the month. */
   readonly fixed: boolean;
+  readonly hasShortYear: boolean;
   /** Microseconds from the date's midnight in UTC, if a time is given. A time without an offset is in UTC. */
   readonly time?: number;
 }
@@ -52,8 +53,8 @@ function monthOf(word: string): number {
   return months.length === 1 ? months[0] : 0;
 }
 
-const fixedDate = (days: number | undefined, time: number | undefined): DateText | undefined =>
-  days === undefined ? undefined : { ymd: days, dmy: days, mdy: days, fixed: true, time };
+const fixedDate = (days: number | undefined, time: number | undefined, hasShortYear = false): DateText | undefined =>
+  days === undefined ? undefined : { ymd: days, dmy: days, mdy: days, fixed: true, hasShortYear, time };
 
 function scanNamed(given: string, time: number | undefined): DateText | undefined {
   const text = given.replace(weekday, '');
@@ -65,7 +66,9 @@ function scanNamed(given: string, time: number | undefined): DateText | undefine
     : (dayThenName.exec(text) ?? []);
   if (first === '') return undefined;
   const [day, year] = first.length === 4 ? [last, first] : [first, last];
-  return year.length === 1 ? undefined : fixedDate(daysFrom(yearOf(year), monthOf(name), Number(day)), time);
+  return year.length === 1
+    ? undefined
+    : fixedDate(daysFrom(yearOf(year), monthOf(name), Number(day)), time, year.length === 2);
 }
 
 function scanDay(text: string, time?: number): DateText | undefined {
@@ -79,12 +82,27 @@ function scanDay(text: string, time?: number): DateText | undefined {
   if (last.length === 2 && mark !== '/' && first.length + middle.length < 4) return undefined;
   const [dmy, mdy] = [daysFrom(yearOf(last), b, a), daysFrom(yearOf(last), a, b)];
   const ymd = first.length === 2 && last.length === 2 ? daysFrom(yearOf(first), b, c) : undefined;
-  return (dmy ?? mdy ?? ymd) === undefined ? undefined : { ymd, dmy, mdy, fixed: false, time };
+  return (dmy ?? mdy ?? ymd) === undefined
+    ? undefined
+    : { ymd, dmy, mdy, fixed: false, hasShortYear: last.length === 2, time };
+}
+
+const iso = /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?Z?)?$/;
+
+/** The commonest form by far, read without a string or an array being made. */
+function scanIso(text: string): DateText | undefined {
+  const pair = (at: number): number => 10 * text.charCodeAt(at) + text.charCodeAt(at + 1) - 528;
+  const days = daysFrom(100 * pair(0) + pair(2), pair(5), pair(8));
+  if (text.length === 10) return fixedDate(days, undefined);
+  let time = ((pair(11) * 60 + pair(14)) * 60 + pair(17)) * 1e6;
+  for (let at = 20, unit = 1e5; text.charCodeAt(at) <= 57; at++, unit /= 10) time += unit * (text.charCodeAt(at) - 48);
+  return fixedDate(days, time);
 }
 
 /** Every way in which trimmed text can be read as a date, with or without a time, or `undefined` if there is none. */
 export function scanDate(text: string): DateText | undefined {
   if (text.length < 6 || text.length > 64) return undefined;
+  if (iso.test(text)) return scanIso(text);
   if (!text.includes(':')) return scanDay(text);
   const match = clock.exec(text.replace(/[\u00a0\u202f]/g, ' ')) as (string | undefined)[] | null;
   if (!match) return undefined;

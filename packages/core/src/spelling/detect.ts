@@ -32,11 +32,9 @@ export const cite = ({ text, row }: Witness): string => `${quote(text)} in row $
 export const orderWords: Record<DateOrder, string> = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
 
 /** The decimal mark that a column's own values settle, if they do. */
-export function settledDecimal({ marks }: Evidence, type?: DataType): DecimalMark | undefined {
-  const [point, comma] = [marks['.'], marks[',']];
-  if (point.count !== comma.count) return point.count > comma.count ? '.' : ',';
-  const isWhole = type === 'int32' || type === 'int64';
-  return isWhole && point.hasPart !== comma.hasPart ? (point.hasPart ? ',' : '.') : undefined;
+export function settledDecimal({ marks }: Evidence): DecimalMark | undefined {
+  const [point, comma] = [marks['.'].count, marks[','].count];
+  return point === comma ? undefined : point > comma ? '.' : ',';
 }
 
 /** The order that a column's own values settle, if they do. Year first with two digits is a last resort. */
@@ -47,7 +45,7 @@ export function settledOrder({ orders: { dmy, mdy, ymd }, dates }: Evidence): Da
 
 /** The likelier mark for a column whose numbers all look like 1.234 or 1,234, and whether it is beyond doubt. */
 function guessDecimal(evidence: Evidence, text: string, { separator }: Hints): [DecimalMark, boolean] {
-  const mark = text.includes(',') && !text.endsWith(',') ? ',' : '.';
+  const mark = text.includes(',') ? ',' : '.';
   // Whoever writes 12345 does not group digits.
   if (evidence.largestBare >= 10_000) return [mark, mark === '.'];
   if (mark === ',') return [separator === ';' ? ',' : '.', evidence.units.has('$') || evidence.units.has('£')];
@@ -62,29 +60,45 @@ function respelled({ name }: Hints, how: string, flag: string): Notice {
   return { code: 'respelled', column: name, message: message.trim() };
 }
 
+/** For numbers with two readings, the mark that the rest of the table, or a whole-number type, points to. */
+function impliedDecimal(text: string, { type, shown, separator }: Hints): DecimalMark | undefined {
+  if (shown?.decimal) return shown.decimal;
+  if (type !== 'int32' && type !== 'int64') return undefined;
+  return text.includes(',') ? '.' : separator === ';' ? ',' : undefined;
+}
+
+function ambiguousNumber(name: string, witness: Witness, decimal: DecimalMark): Notice {
+  const reading = witness.text.includes(decimal) ? 'three decimals' : 'thousands';
+  const message =
+    `${quote(name)} holds ${cite(witness)}, and no value in it shows whether that mark sets off thousands or ` +
+    `decimals. It is read as ${reading}; if that is wrong, pass --decimal "${decimal === '.' ? ',' : '.'}".`;
+  return { code: 'ambiguous-number', column: name, message };
+}
+
 function chooseDecimal(evidence: Evidence, hints: Hints): [DecimalMark, Notice?] {
-  const { name, saved, given, shown } = hints;
+  const { name, saved, given, separator } = hints;
   const { twoNumbers } = evidence;
   if (given?.decimal) return [given.decimal];
-  // A plain column's saved spelling says nothing about commas.
-  const speaks = saved && (saved.decimal ?? saved.thousands ?? !twoNumbers?.text.includes(','));
   const trained = saved && (saved.decimal ?? '.');
-  const settled = settledDecimal(evidence, hints.type) ?? (twoNumbers && shown?.decimal);
-  if (settled) {
-    const how = `a decimal ${settled === ',' ? 'comma' : 'point'}`;
-    return trained && trained !== settled
-      ? [settled, respelled(hints, how, 'If that is wrong, pass --decimal.')]
-      : [settled];
-  }
+  const against = (decimal: DecimalMark): Notice | undefined =>
+    trained && trained !== decimal
+      ? respelled(hints, `a decimal ${decimal === ',' ? 'comma' : 'point'}`, 'If that is wrong, pass --decimal.')
+      : undefined;
+  const own = settledDecimal(evidence);
+  if (own) return [own, against(own)];
   if (!twoNumbers) return ['.'];
-  const [guess, sure] = guessDecimal(evidence, twoNumbers.text, hints);
-  const decimal = speaks && trained ? trained : guess;
-  if (speaks ? (saved.decimal ?? saved.thousands ?? guess === trained) : sure) return [decimal];
-  const reading = twoNumbers.text.includes(decimal) ? 'three decimals' : 'thousands';
-  const message =
-    `${quote(name)} holds ${cite(twoNumbers)}, and no value shows whether that mark sets off thousands or decimals. ` +
-    `It is read as ${reading}; if that is wrong, pass --decimal "${decimal === '.' ? ',' : '.'}".`;
-  return [decimal, { code: 'ambiguous-number', column: name, message }];
+  const [guess, isSure] = guessDecimal(evidence, twoNumbers.text, hints);
+  const doubt = (decimal: DecimalMark): Notice => ambiguousNumber(name, twoNumbers, decimal);
+  const implied = impliedDecimal(twoNumbers.text, hints);
+  if (implied) {
+    // Where commas separate fields, a lone column of `1,2` may be lists, and is thin proof of a decimal comma.
+    const isThin = implied === ',' && separator !== ';' && guess !== implied && trained !== implied;
+    return [implied, against(implied) ?? (isThin ? doubt(implied) : undefined)];
+  }
+  if (trained && (saved.decimal ?? saved.thousands)) return [trained];
+  // A plain column's saved spelling shows what a point means, and says nothing about a comma.
+  if (trained && !twoNumbers.text.includes(',')) return guess === trained ? [trained] : [trained, doubt(trained)];
+  return isSure ? [guess] : [guess, doubt(guess)];
 }
 
 /** How a column's numbers are written. A saved spelling stands unless the values or the table speak against it. */
@@ -126,9 +140,39 @@ function chooseOrder(evidence: Evidence, hints: Hints): [DateOrder | undefined, 
   return [order, { code: 'ambiguous-date', column: name, message }];
 }
 
+/** What is left in doubt when years have two digits: which part is the year, and its century. */
+function shortYearDoubt(
+  evidence: Evidence,
+  order: DateOrder | undefined,
+  { name, given, saved }: Hints,
+): Notice | undefined {
+  const { orders, dates, shortYear } = evidence;
+  const warn = (problem: string): Notice => ({
+    code: 'ambiguous-date',
+    column: name,
+    message: `${quote(name)} ${problem}`,
+  });
+  if (!shortYear) return undefined;
+  const isOpen = order && order !== 'ymd' && !given?.dateOrder && saved?.dateOrder !== order;
+  if (isOpen && orders.ymd.count === dates.count && orders.ymd.span < orders[order].span) {
+    return warn(
+      `holds ${cite(shortYear)}, and is read ${orderWords[order]}. If the year comes first, pass --date-order ymd.`,
+    );
+  }
+  const late = orders[order ?? 'dmy'].lateShortYear;
+  return (
+    late && warn(`holds ${cite(late)}. Years of two digits are read as 1969 to 2068; write all four if that is wrong.`)
+  );
+}
+
 /** How a column's dates are written. A saved order stands unless the values or the table speak against it. */
 export function detectDates(evidence: Evidence, hints: Hints): Detected {
-  const [dateOrder, warning] = chooseOrder(evidence, hints);
+  const [dateOrder, doubt] = chooseOrder(evidence, hints);
   const { count, misfit } = evidence.orders[dateOrder ?? 'dmy'];
-  return { spelling: dateOrder ? { dateOrder } : {}, count, misfit, warning };
+  return {
+    spelling: dateOrder ? { dateOrder } : {},
+    count,
+    misfit,
+    warning: doubt ?? shortYearDoubt(evidence, dateOrder, hints),
+  };
 }

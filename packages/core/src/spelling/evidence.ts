@@ -27,9 +27,8 @@ export class Fit {
 /** The fit of a decimal mark, with what it takes to hold the numbers that it reads. */
 export class NumberFit extends Fit {
   thousands: string | undefined;
-  /** Whether any number is written with a fraction or an exponent, and whether any is not a whole number. */
+  /** Whether any number is written with a fraction or an exponent. */
   hasFraction = false;
-  hasPart = false;
   largest = 0;
   /** Whether a whole number is beyond 64 bits, and the first that a double would round. */
   overflows = false;
@@ -38,7 +37,7 @@ export class NumberFit extends Fit {
   measure(digits: string, text: string, row: number): void {
     const number = Number(digits);
     this.largest = Math.max(this.largest, number < 0 ? -number - 1 : number);
-    if (!Number.isInteger(number)) this.hasPart = true;
+
     if (/[.eI]/.test(digits)) this.hasFraction = true;
     else if (!Number.isSafeInteger(number)) {
       const whole = BigInt(digits);
@@ -46,6 +45,27 @@ export class NumberFit extends Fit {
       const exact = Number.isFinite(number) && (String(number) === digits || BigInt(number) === whole);
       if (!exact) this.inexact = earlier(this.inexact, { text, row });
     }
+  }
+}
+
+const START_OF_2040 = 25_567;
+
+/** The fit of a date order, with what it makes of the dates whose year has two digits. */
+export class DateFit extends Fit {
+  /** The first that falls so late that the century before is likelier. */
+  lateShortYear: Witness | undefined;
+  #first = Infinity;
+  #last = -Infinity;
+
+  /** How many days they cover. */
+  get span(): number {
+    return this.#last - this.#first;
+  }
+
+  measure(days: number | undefined, witness: Witness): void {
+    if (days === undefined) return;
+    [this.#first, this.#last] = [Math.min(this.#first, days), Math.max(this.#last, days)];
+    if (days >= START_OF_2040) this.lateShortYear = earlier(this.lateShortYear, witness);
   }
 }
 
@@ -59,7 +79,7 @@ export class Evidence {
   values = 0;
   readonly markers = new Map<string, number>();
   readonly marks: Record<DecimalMark, NumberFit> = { '.': new NumberFit(), ',': new NumberFit() };
-  readonly orders: Record<DateOrder, Fit> = { ymd: new Fit(), dmy: new Fit(), mdy: new Fit() };
+  readonly orders: Record<DateOrder, DateFit> = { ymd: new DateFit(), dmy: new DateFit(), mdy: new DateFit() };
   /** Numbers and dates in any spelling, and `true` or `false`. */
   readonly numbers = new Fit();
   readonly dates = new Fit();
@@ -71,6 +91,8 @@ export class Evidence {
   /** The first number, and the first date, that has two readings. */
   twoNumbers: Witness | undefined;
   twoDates: Witness | undefined;
+  /** The first date whose year has two digits. */
+  shortYear: Witness | undefined;
   /** How many numbers are bare digits, and the largest of them. */
   bare = 0;
   largestBare = 0;
@@ -107,8 +129,8 @@ export class Evidence {
     }
     if (text.length === 2 && /^[A-Z]{2}$/.test(text)) this.hasInitials = true;
     if (this.isText) return;
-    const number = scanNumber(text);
-    const date = number ? undefined : scanDate(text);
+    const date = scanDate(text);
+    const number = date ? undefined : scanNumber(text);
     this.#note(text, count, row, number, date);
     if (number) this.#addNumber(number, text, count, row);
     else if (date) this.#addDate(date, text, row);
@@ -154,9 +176,13 @@ export class Evidence {
     }
   }
 
-  #addDate({ dmy, mdy, fixed, time }: DateText, text: string, row: number): void {
+  #addDate(date: DateText, text: string, row: number): void {
+    const { dmy, mdy, fixed, time } = date;
     this.hasTime ||= time !== undefined;
     this.hasOrder ||= !fixed;
     if (dmy !== undefined && mdy !== undefined && dmy !== mdy) this.twoDates = earlier(this.twoDates, { text, row });
+    if (!date.hasShortYear) return;
+    this.shortYear = earlier(this.shortYear, { text, row });
+    for (const order of ['ymd', 'dmy', 'mdy'] as const) this.orders[order].measure(date[order], { text, row });
   }
 }

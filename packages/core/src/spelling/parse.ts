@@ -42,7 +42,7 @@ function spelledDigits(number: NumberText, { decimal, thousands, unit }: Spellin
 }
 
 const spelledDays = (date: DateText, { dateOrder }: Spelling): number | undefined =>
-  date.fixed ? date.ymd : dateOrder && date[dateOrder];
+  dateOrder ? date[dateOrder] : date.dmy === date.mdy ? date.dmy : undefined;
 
 /** The reading, if there is just one. */
 const sole = <T>(a: T | undefined, b: T | undefined): T | undefined =>

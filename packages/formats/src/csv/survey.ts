@@ -1,6 +1,6 @@
 import type { Notice } from '@autopipe/core';
 import { counted, isNumericType, quote, type Witness } from '@autopipe/core/internal';
-import type { Cells } from '../text/cells.js';
+import { kindOf, type Cells } from '../text/cells.js';
 import { planColumns, settleColumns, type TextColumn } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import type { Text } from '../text/encoding.js';
@@ -110,6 +110,15 @@ function describeDialect({ text, dialect: { separator, escape } }: CsvFile): Not
   return [{ code: 'dialect', message }];
 }
 
+/** Spaces are never guessed to be the separator, since one column of text has them too. */
+function suspectSpaces(records: readonly Cells[], { dialect, options }: CsvFile): Notice[] {
+  if (dialect.separator !== '' || options.separator !== undefined) return [];
+  const rows = records.slice(0, 10).flatMap(([line]) => (kindOf(line) === 'word' ? [line.trim().split(/ +/)] : []));
+  const isEven = rows.length > 1 && rows.every((row) => row.length === rows[0].length && row.length > 1);
+  const message = 'The file is read as one column. If single spaces separate its fields, pass --separator " ".';
+  return isEven && rows[1].some((cell) => kindOf(cell) === 'number') ? [{ code: 'one-column', message }] : [];
+}
+
 /** Adds up what the chunks report about rows that are not as they should be. */
 class Flaws {
   #blank = 0;
@@ -190,6 +199,12 @@ export async function survey(text: Text, options: CsvOptions, keptBytes: number,
     file,
     rows,
     columns,
-    notices: [...describeDialect(file), ...header.notices, ...flaws.notices(), ...notices],
+    notices: [
+      ...describeDialect(file),
+      ...suspectSpaces(records, file),
+      ...header.notices,
+      ...flaws.notices(),
+      ...notices,
+    ],
   };
 }

@@ -1,6 +1,6 @@
 import type { Notice } from '@autopipe/core';
 import { counted } from '@autopipe/core/internal';
-import { extent, filled, isBlank, isValueKind, kindOf, type Cells } from './cells.js';
+import { extent, isBlank, isValueKind, kindOf, type Cells } from './cells.js';
 import { showRow, type Header } from './header.js';
 import type { SheetOptions } from './options.js';
 
@@ -24,27 +24,34 @@ function isTotals(rows: readonly Cells[], at: number): boolean {
 function opensFooter(rows: readonly Cells[], at: number, { kinds }: Header): boolean {
   const row = rows[at];
   const first = row[0].trim();
-  if (first.startsWith('```')) return true;
+  const isSetOff = at > 0 && isBlank(rows[at - 1]);
+  // DOS ends a file with Ctrl-Z.
+  if (first.startsWith('```') || first === '\x1a' || (isSetOff && /^(?:sources?|notes?):/i.test(first))) return true;
   if (kinds.length === 1) return false;
   if (isTotals(rows, at)) return true;
   if (first === '' || isValueKind(kindOf(first)) || first === '-' || extent(row) > Math.min(2, kinds.length - 1))
     return false;
-  const isSetOff = at > 0 && isBlank(rows[at - 1]);
   if (extent(row) === 2) return (isSetOff || noteStart.test(first)) && first.endsWith(':');
   if (noteStart.test(first) && (isSetOff || row.length === 1 || first.includes(' '))) return true;
   const isOutOfPlace = isValueKind(kinds[0]) && kindOf(first) === 'word';
   return isSetOff ? isOutOfPlace || first.includes(' ') : isOutOfPlace && first.includes(' ');
 }
 
+/** Whether a row may be one of the short notes below a footer's opening. */
+function isNote(row: Cells, { kinds }: Header): boolean {
+  if (kinds.length === 1 || extent(row) > 2) return false;
+  const [first, second] = [kindOf(row[0]), kindOf(row[1])];
+  if (second === 'blank') return !isValueKind(first);
+  if (second === 'word') return kinds.length > 2 || isValueKind(kinds[1]);
+  return kinds.length > 3 && !isValueKind(first);
+}
+
 function guessFooter(rows: readonly Cells[], header: Header): number {
-  const noteCells = header.kinds.length > 3 ? 2 : 1;
   let start = rows.length;
   for (let at = rows.length - 1; at >= 0; at--) {
     if (isBlank(rows[at])) continue;
     if (opensFooter(rows, at, header)) start = at;
-    // Below its opening, a footer may hold any short note.
-    else if (header.kinds.length === 1 || filled(rows[at]).length > noteCells || extent(rows[at]) > 2) break;
-    else if (isValueKind(kindOf(rows[at][0])) && kindOf(rows[at][1]) !== 'word') break;
+    else if (!isNote(rows[at], header)) break;
   }
   return start;
 }

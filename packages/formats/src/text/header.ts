@@ -27,46 +27,54 @@ export const showRow = (cells: Cells): string => quote(filled(cells).join(' | ')
 
 const isAllWords = (cells: Cells): boolean => !cells.some((cell) => isValueKind(kindOf(cell)));
 
-/** Numbers that name columns: years in order, or the 0, 1, 2 that pandas writes. */
-function isSeries(cells: Cells): boolean {
-  const numbers = cells
-    .filter((cell) => kindOf(cell) === 'number')
-    .map((cell) => (/^\s*\d+\s*$/.test(cell) ? Number(cell) : NaN));
-  const steps = numbers.slice(1).map((number, at) => number - numbers[at]);
-  const inOrder = steps.length > 0 && (steps.every((step) => step > 0) || steps.every((step) => step < 0));
-  if (inOrder && numbers.every((number) => number >= 1800 && number <= 2200)) return true;
-  return numbers.length >= 3 && numbers[0] === 0 && steps.every((step) => step === 1);
+/** The row's numbers; NaN for one that is not plain digits. */
+const wholesOf = (cells: Cells): number[] =>
+  cells.filter((cell) => kindOf(cell) === 'number').map((cell) => (/^\s*\d+\s*$/.test(cell) ? Number(cell) : NaN));
+
+const isYear = (number: number): boolean => number >= 1800 && number <= 2200;
+
+/** Whether a row's numbers are years in order, above numbers that are not years. */
+function namesYears(cells: Cells, below: readonly Cells[]): boolean {
+  const years = wholesOf(cells);
+  const steps = years.slice(1).map((year, at) => Math.sign(year - years[at]));
+  if (!years.every(isYear) || steps.length === 0 || steps.some((step) => step === 0 || step !== steps[0])) return false;
+  return below
+    .slice(0, 10)
+    .some((row) => wholesOf(row.filter((_, at) => kindOf(cells[at]) === 'number')).some((number) => !isYear(number)));
 }
+
+/** Numbers that name columns: years, or the 0, 1, 2 that pandas writes. */
+function isSeries(cells: Cells, below: readonly Cells[]): boolean {
+  const numbers = wholesOf(cells);
+  const counts = below.length > 0 && numbers.length >= 3 && numbers.every((number, at) => number === at);
+  return counts || namesYears(cells, below);
+}
+
+const isRemark = (row: Cells): boolean => /^\s*(?:#|```)/.test(row[0] ?? '');
 
 /** The first row of the table proper: above it lie only blank rows, comments, titles and `Label: value` details. */
 function findTop(rows: readonly Cells[]): number {
   const extents = rows.map(extent);
   const firstFilled = extents.findIndex((count) => count > 0);
-  const widest = extents.filter(Boolean).sort((a, b) => b - a);
+  const table = rows.filter((row, at) => extents[at] > 0 && !isRemark(row));
+  if (table.length === 0) return firstFilled;
   // A stray long row does not set the table's width.
-  const width = widest[Math.floor(widest.length / 10)];
+  const width = table.map(extent).sort((a, b) => b - a)[Math.floor(table.length / 10)];
   const isPreamble = (row: Cells, at: number): boolean => {
-    if (
-      extents[at] === 0 ||
-      (/^\s*(?:#(?:\s|$)|```)/.test(row[0]) &&
-        (row.length < width || (row[0].trim().length > 1 && extents[at] < width)))
-    )
-      return true;
+    if (extents[at] === 0 || row[0].startsWith('```')) return true;
+    // With as many fields as the table's rows, `# of rooms` is a name.
+    if (isRemark(row) && extents[at] !== width && row.length !== table[0].length) return true;
     if (kindOf(row[0]) === 'number' && extents[at] > 1) return false;
-    const beforeBlank = extents.slice(at + 1, at + 12).findIndex((count) => count === 0 || count > extents[at]);
-    const isSetOff = beforeBlank >= 0 && extents[at + 1 + beforeBlank] === 0;
-    if (extents[at] >= width) return width === 2 && isSetOff && row[0].trim().endsWith(':');
-    return extents[at] === 1 || isSetOff || (extents[at] === 2 && (width > 3 || row.length < width));
+    const next = extents.slice(at + 1, at + 12).find((count) => count === 0 || count > extents[at]);
+    if (extents[at] >= width) return width === 2 && next === 0 && row[0].trim().endsWith(':');
+    return extents[at] === 1 || next === 0 || (extents[at] === 2 && (width > 3 || row.length < width));
   };
   const top = rows.findIndex((row, at) => !isPreamble(row, at));
-  if (top < 0) return firstFilled;
+  if (top <= firstFilled) return firstFilled;
   // Without names below them, narrow rows may be the header or data, unless a blank row or a # sets them off.
-  const above = rows.slice(firstFilled, top);
-  const isSetOff =
-    above.every((row) => /^\s*(?:#|```|$)/.test(row[0] ?? '')) ||
-    (extents[top - 1] === 0 && extents[firstFilled] === 1 && rows[firstFilled].length === 1);
-  const hasNames = isAllWords(rows[top]) || isSeries(rows[top]) || !looksLikeData(rows[top], rows.slice(top + 1));
-  return isSetOff || hasNames ? top : firstFilled;
+  const isLoneTitle = extents[top - 1] === 0 && rows[firstFilled].length === 1;
+  const isSetOff = isLoneTitle || rows.slice(firstFilled, top).every((row) => isRemark(row) || isBlank(row));
+  return isSetOff || isAllWords(rows[top]) || !looksLikeData(rows[top], rows.slice(top + 1)) ? top : firstFilled;
 }
 
 /** Whether a first row is like the rows below it. */
@@ -74,18 +82,7 @@ function looksLikeData(first: Cells, below: readonly Cells[]): boolean {
   const [kinds, own] = [columnKinds(below, first.length), first.map((cell) => kindOf(cell))];
   const differs = (kind: Kind, at: number): boolean => own[at] !== kind && own[at] !== 'blank' && own[at] !== 'marker';
   if (kinds.some((kind, at) => isValueKind(kind) && differs(kind, at))) return false;
-  if (isSeries(first))
-    return (
-      below.length > 0 &&
-      below
-        .slice(0, 3)
-        .every((row) =>
-          row.every(
-            (cell, at) =>
-              own[at] !== 'number' || (Math.abs(Number(cell) - Number(first[at])) < 100 && Number(cell) >= 1800),
-          ),
-        )
-    );
+  if (isSeries(first, below)) return false;
   if (own.some((kind, at) => isValueKind(kind) && kinds[at] !== 'word')) return true;
   // In a table of words alone, a name does not come again in its own column, unless the whole header does.
   const others = below.filter((row) => row.some((cell, at) => cell !== first[at]));
@@ -97,11 +94,11 @@ function looksLikeData(first: Cells, below: readonly Cells[]): boolean {
 function continuesHeader(above: Cells, row: Cells | undefined, below: readonly Cells[]): boolean {
   if (!row || isBlank(row)) return false;
   const hasGaps = filled(above).length < filled(row).length;
-  if (!isAllWords(row)) return hasGaps && isSeries(row) && !looksLikeData(row, below);
+  if (!isAllWords(row)) return hasGaps && namesYears(row, below);
   const kinds = columnKinds(below, row.length);
   const words = row.filter((cell, at) => isValueKind(kinds[at]) && kindOf(cell) === 'word');
   const valueColumns = kinds.filter(isValueKind).length;
-  // pandas puts the index's name on a row of its own, which leaves no word above a number.
+
   if (words.length === 0) return false;
   if (hasGaps || (words.length > 1 && 2 * words.length >= valueColumns)) return true;
   const isOnlyAboveValues = filled(row).length === words.length && kinds.includes('word');
@@ -163,7 +160,7 @@ function countHeaderRows(rows: readonly Cells[], options: SheetOptions, notices:
     warn(
       `The header seems to have ${count} rows, down to ${showRow(rows[count - 1])}, and they are joined. If not, pass --header-rows or --skip-rows.`,
     );
-  } else if (count === 1 && !isNamed && isSeries(rows[0])) {
+  } else if (count === 1 && !isNamed && isSeries(rows[0], rows.slice(1))) {
     warn(`The first row, ${showRow(rows[0])}, is taken as the header. If it is data, pass --no-header.`);
   }
   return count;
