@@ -211,6 +211,10 @@ importers:
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@autopipe/formats':
+        specifier: workspace:*
+        version: link:../formats
 
   packages/report:
     dependencies:
