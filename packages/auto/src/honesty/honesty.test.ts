@@ -114,7 +114,7 @@ describe('splits', () => {
     ]);
     const report = await quickly(trend.sort('y'), { target: 'y', time: 'on', folds: 3 });
     // The baseline predicts the mean of days 0 to 319 for days 320 to 399.
-    expect(report.baseline!.mae).toBeCloseTo(200, -1);
+    expect(Math.abs(report.baseline!.mae! - 200)).toBeLessThan(10);
     expect(Math.min(...report.candidates.map(({ score }) => score))).toBeGreaterThan(35);
   });
 

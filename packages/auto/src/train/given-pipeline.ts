@@ -27,7 +27,9 @@ const BASELINE_ROWS = 50_000;
 
 function learnerOf({ stages }: Pipeline): { at: number; columns: PredictionColumns } {
   const at = stages.findLastIndex(({ definition }) => definition.predicts !== undefined);
-  const columns = at < 0 ? undefined : stages[at].definition.predicts?.(stages[at].params, stages[at].fitted?.state);
+  // Only the task and the columns' names are wanted, which no learner learns.
+  const columns =
+    at < 0 ? undefined : stages[at].definition.predicts?.(stages[at].params, stages[at].fitted?.state ?? {});
   if (!columns)
     throw badOption(
       'pipeline',

@@ -162,7 +162,7 @@ describe('awkward tables', () => {
 
   test.each([2, 3, 5, 12])('%i rows', async (rows) => {
     for (const y of [
-      (index: number) => index * 1.5,
+      (index: number) => 1 + index * 1.5,
       (index: number) => (index % 2 ? 'b' : 'a'),
       (index: number) => 'abc'[index % 3],
     ]) {

@@ -1,0 +1,29 @@
+import { accuracy } from '../accuracy/accuracy.js';
+import { automatic, budget } from '../accuracy/effort.js';
+import type { Job } from '../compare.js';
+import { moreColumns, moreRows } from './growth.js';
+import { csv, profile } from './reading.js';
+import { rides } from './rides.js';
+import { batch, cold, ridesRow, row } from './scoring.js';
+import { boosting, classes, forest, real, wide } from './trees.js';
+
+/** In the order in which they run. */
+export const jobs: readonly Job[] = [
+  csv,
+  profile,
+  boosting,
+  wide,
+  classes,
+  real,
+  forest,
+  rides,
+  batch,
+  row,
+  ridesRow,
+  cold,
+  moreRows,
+  moreColumns,
+  accuracy,
+  automatic,
+  budget,
+];
