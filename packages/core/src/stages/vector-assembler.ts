@@ -14,8 +14,8 @@ type Part = Input<DoubleColumn | VectorColumn>;
 const sizeOf = (part: Part): number => (part.type === 'vector' ? part.size : 1);
 
 function slotsOf(part: Part): readonly Slot[] {
-  const { name, sources, attributes } = part;
-  if (part.type === 'double') return [{ name, sources, levels: attributes?.levels, origin: attributes?.origin }];
+  const { name, sources, attributes: { levels, origin } = {} } = part;
+  if (part.type === 'double') return [{ name, sources, ...(levels && { levels }), ...(origin && { origin }) }];
   return slotsOrNumbers(part).map((slot) => ({ sources, ...slot, name: `${name}_${slot.name}` }));
 }
 
