@@ -1,0 +1,49 @@
+import { NAN, sqlDouble } from '../sql/quoting.js';
+import { setClasses, softmax, sum, type ClassifierParams } from './classes.js';
+import type { Lowering, Scope } from './scope.js';
+
+interface BlendParams extends ClassifierParams {
+  readonly task: 'regression' | 'classification';
+  readonly members: readonly { inputCols: string[]; weight: number; link: 'identity' | 'exp'; smoothing: number }[];
+  readonly intercepts: readonly number[];
+  readonly floor: number;
+  readonly min?: number;
+  readonly max?: number;
+}
+
+const MAX_EXPONENT = 700;
+
+/** SQL's `least` would take NaN for the largest number, and so lose it. */
+const atMost = (x: string, bound: number): string => `IF(isnan(${x}), ${x}, least(${x}, ${sqlDouble(bound)}))`;
+
+function blendValues(scope: Scope, { members, intercepts, min, max, predictionCol }: BlendParams): void {
+  const { plan } = scope;
+  const terms = members.map(({ inputCols, weight, link }) => {
+    const total = plan.column(`coalesce(${sum(inputCols.map((name) => scope.number(name)))}, ${NAN})`);
+    return `${sqlDouble(weight)} * ${link === 'exp' ? `exp(${atMost(total, MAX_EXPONENT)})` : total}`;
+  });
+  const total = sum([sqlDouble(intercepts[0]), ...terms]);
+  const raised = plan.column(min === undefined ? total : `greatest(${total}, ${sqlDouble(min)})`);
+  scope.set(predictionCol, max === undefined ? raised : atMost(raised, max));
+}
+
+function blendClasses(scope: Scope, p: BlendParams): void {
+  const { plan } = scope;
+  const raw = p.intercepts.map((intercept, k) => {
+    const terms = p.members.map(
+      ({ inputCols: [name], weight, smoothing }) =>
+        `${sqlDouble(weight)} * ln(${scope.vector(name).slot(k)} + ${sqlDouble(smoothing)})`,
+    );
+    return plan.column(sum([sqlDouble(intercept), ...terms]));
+  });
+  const spread = sqlDouble(1 - raw.length * p.floor);
+  setClasses(
+    scope,
+    p,
+    raw,
+    softmax(plan, raw).map((share) => `${sqlDouble(p.floor)} + ${spread} * ${share}`),
+  );
+}
+
+export const blend: Lowering<BlendParams> = (scope, p) =>
+  (p.task === 'regression' ? blendValues : blendClasses)(scope, p);

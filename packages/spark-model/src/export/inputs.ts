@@ -1,0 +1,101 @@
+// Reads a table's columns as the model would: in its types, and by its saved rules.
+import type { InputField, Spelling } from '@autopipe/core';
+import { sparkStage } from '../saved/stage.js';
+import { sqlColumn, sqlDouble, sqlString, sqlStrings } from '../sql/quoting.js';
+import type { Plan } from './plan.js';
+import { storedVector, type Vector } from './vectors.js';
+
+/** What JavaScript's `trim` drops, as a Java pattern. */
+const SPACE = String.raw`[\s\p{Zs}\x{2028}\x{2029}\x{FEFF}]`;
+
+const replaced = (sql: string, pattern: string, by: string): string =>
+  `regexp_replace(${sql}, ${sqlString(pattern)}, ${sqlString(by)})`;
+
+/** Spark cannot normalise Unicode, but only the accented letters that the model knows can change a prediction. */
+function composed(text: string, letters: readonly string[]): string {
+  if (letters.length === 0) return text;
+  const pairs = letters.map((letter) => [letter.normalize('NFD'), letter]).sort(([a], [b]) => b.length - a.length);
+  const list = `array(${pairs.map(sqlStrings).join(', ')})`;
+  const hasMarks = `${text} RLIKE ${sqlString(String.raw`[\p{M}\x{1100}-\x{11FF}]`)}`;
+  return `IF(${hasMarks}, aggregate(${list}, ${text}, (done, pair) -> replace(done, pair[0], pair[1])), ${text})`;
+}
+
+function textSql(plan: Plan, source: string, { trim, missing = [] }: Spelling, letters: readonly string[]): string {
+  const given = `string(${source})`;
+  const trimmed = (): string => plan.column(replaced(given, String.raw`\A${SPACE}+|${SPACE}+\z`, ''));
+  const text = plan.column(trim ? composed(trimmed(), letters) : given);
+  const gaps = trim ? ['', ...missing] : missing;
+  return gaps.length === 0 ? text : `IF(${text} IN (${gaps.map(sqlString).join(', ')}), NULL, ${text})`;
+}
+
+/** A column of numbers with a few stray words is text in Spark, still spelt as it was in training. */
+function doubleSql(source: string, { decimal, thousands, unit }: Spelling): string {
+  const plain = `try_cast(${source} AS DOUBLE)`;
+  if (decimal !== ',' && thousands === undefined && unit === undefined) return plain;
+  let digits = replaced(`string(${source})`, SPACE, '');
+  for (const mark of [unit, thousands]) if (mark) digits = `replace(${digits}, ${sqlString(mark)})`;
+  if (decimal === ',') digits = `replace(${digits}, ',', '.')`;
+  if (unit === '%') digits = `concat(${digits}, 'e-2')`;
+  return `IF(typeof(${source}) = 'string', try_cast(${digits} AS DOUBLE), ${plain})`;
+}
+
+function numberSql(plan: Plan, source: string, { type, spelling = {} }: InputField): string {
+  const markers = (spelling.missing ?? []).filter((marker) => String(Number(marker)) === marker).map(Number);
+  const given = plan.column(doubleSql(source, spelling));
+  const value =
+    markers.length === 0
+      ? given
+      : plan.column(`IF(${given} IN (${markers.map(sqlDouble).join(', ')}), NULL, ${given})`);
+  if (type === 'double') return value;
+  // A double cannot hold every long, so a large one is read from the column itself.
+  const whole = `IF(abs(${value}) < 9e15D, try_cast(${value} AS BIGINT), try_cast(${source} AS BIGINT))`;
+  return `IF(${value} % 1D = 0D, ${type === 'int32' ? `try_cast(${value} AS INT)` : whole}, NULL)`;
+}
+
+/** The column as text, with a day-first or month-first date turned round. */
+function isoText(source: string, { dateOrder }: Spelling): string {
+  if (dateOrder !== 'dmy' && dateOrder !== 'mdy') return `string(${source})`;
+  const date = String.raw`\A\s*(\d\d?)[./-](\d\d?)[./-](\d{4})`;
+  return replaced(`string(${source})`, date, dateOrder === 'dmy' ? '$3-$2-$1' : '$3-$1-$2');
+}
+
+/** A time without a zone is in UTC, where Spark would take the session's. */
+function timestampSql(source: string, spelling: Spelling): string {
+  const readings = ["'Z'", "' 00:00:00Z'", "''"].map(
+    (end) => `try_cast(concat(${isoText(source, spelling)}, ${end}) AS TIMESTAMP)`,
+  );
+  return `IF(typeof(${source}) = 'timestamp', try_cast(${source} AS TIMESTAMP), coalesce(${readings.join(', ')}))`;
+}
+
+function vectorInput(plan: Plan, source: string, size: number): Vector {
+  const inputCol = plan.column(source);
+  plan.run(
+    [inputCol],
+    [inputCol],
+    sparkStage('feature.VectorSizeHint', { inputCol, size, handleInvalid: 'optimistic' }),
+  );
+  return storedVector(plan, inputCol, size);
+}
+
+/** `letters` are the composed characters in the model's categories and words. */
+export function readInput(plan: Plan, field: InputField, letters: readonly string[]): string | Vector {
+  const { name, type, spelling = {}, size = 0 } = field;
+  const source = sqlColumn(name);
+  switch (type) {
+    case 'string':
+      return textSql(plan, source, spelling, letters);
+    case 'boolean':
+      return `try_cast(${source} AS BOOLEAN)`;
+    case 'date':
+      // MLflow sends a date as midnight in the session's time zone, which is the zone that this cast uses.
+      return `IF(typeof(${source}) = 'string', try_cast(${isoText(source, spelling)} AS DATE), try_cast(${source} AS DATE))`;
+    case 'timestamp':
+      return timestampSql(source, spelling);
+    case 'vector':
+      return vectorInput(plan, source, size);
+    case 'opaque':
+      return source;
+    default:
+      return numberSql(plan, source, field);
+  }
+}

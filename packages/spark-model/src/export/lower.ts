@@ -1,0 +1,136 @@
+// Our fitted stages as stock Spark stages.
+import {
+  AutopipeError,
+  type DataType,
+  type Frame,
+  type InputField,
+  type Model,
+  type ModelOutput,
+} from '@autopipe/core';
+import {
+  blankFrame,
+  describeInputs,
+  freeName,
+  predictionColumns,
+  quote,
+  readPorts,
+  runStages,
+  stagesFor,
+  stagesOf,
+  writableColumns,
+  writtenNames,
+  type FittedStage,
+} from '@autopipe/core/internal';
+import { counterpartOf } from '../saved/classes.js';
+import { sparkStage, type SparkStage } from '../saved/stage.js';
+import { sqlColumn, sqlStrings } from '../sql/quoting.js';
+import { stringIndexerModel, type IndexerState } from './categories.js';
+import { readInput } from './inputs.js';
+import { lowerings } from './lowerings.js';
+import type { Ending } from './plan.js';
+import { Scope, type Lowering } from './scope.js';
+
+const classTypes: Partial<Record<DataType, string>> = {
+  int32: 'INT',
+  int64: 'BIGINT',
+  double: 'DOUBLE',
+  boolean: 'BOOLEAN',
+};
+
+function loweringOf({ definition: { kind }, id }: FittedStage): Lowering {
+  const lowering = Object.hasOwn(lowerings, kind) ? lowerings[kind] : undefined;
+  if (lowering) return lowering;
+  const message = `The stage ${quote(id)} is a ${kind}, which stock Spark cannot run. Only Autopipe's own stages can be exported; Derive may do the same.`;
+  throw new AutopipeError('unsupported', message, { stage: id });
+}
+
+/** The characters in the stages' categories, words and literals that Unicode can also write as several. */
+function composedLetters(stages: readonly FittedStage[]): string[] {
+  const texts = stages.map(({ definition: { kind }, params, fitted }) =>
+    kind === 'StringIndexer' || kind === 'WordFeatures' ? fitted.state : kind === 'Derive' ? params : null,
+  );
+  return [...new Set(JSON.stringify(texts))].filter(
+    (letter) => letter.normalize('NFD') !== letter && letter.normalize('NFC') === letter,
+  );
+}
+
+function lowerAll(stages: readonly FittedStage[], inputs: readonly InputField[]): Scope {
+  const steps = stages.map((stage) => ({ lowering: loweringOf(stage), stage }));
+  const scope = new Scope(runStages(stages, blankFrame(inputs, 0)).frame);
+  const letters = composedLetters(stages);
+  for (const field of inputs) scope.set(field.name, readInput(scope.plan, field, letters));
+  for (const { lowering, stage } of steps) lowering(scope, stage.params as never, stage.fitted.state as never);
+  return scope;
+}
+
+/** As `transform`: every stage's columns, less the rows that a stage skips. */
+function transformed(scope: Scope, stages: readonly FittedStage[]): Ending {
+  return { outputs: stages.flatMap(writtenNames).map((name) => [name, scope.column(name)]), where: scope.accepted() };
+}
+
+/** As `score`: a skipped row stays, with nulls. */
+function predicted(
+  scope: Scope,
+  { predictionCol, probabilityCol, classes, classType = 'string' }: ModelOutput,
+): Ending {
+  const value = scope.column(predictionCol);
+  const outputs: [string, string][] = [
+    [
+      'prediction',
+      classes ? `CAST(${sqlStrings(classes)}[int(${value})] AS ${classTypes[classType] ?? 'STRING'})` : value,
+    ],
+  ];
+  if (classes && probabilityCol !== undefined) {
+    classes.forEach((name, k) => outputs.push([`probability_${name}`, scope.vector(probabilityCol).slot(k)]));
+  }
+  const accepted = scope.accepted();
+  return {
+    outputs: accepted === undefined ? outputs : outputs.map(([name, sql]) => [name, `IF(${accepted}, ${sql}, NULL)`]),
+  };
+}
+
+/** An input that has an output's name is kept under another, as `score` keeps it. */
+function makeRoom({ outputs }: Ending, inputs: readonly InputField[]): Ending {
+  const [added, given] = [outputs.map(([name]) => name), inputs.map(({ name }) => name)];
+  const without = given.filter((name) => added.includes(name));
+  const isTaken = (name: string): boolean => added.includes(name) || given.includes(name);
+  const kept = without.map((name) => [freeName(`${name}_input`, isTaken), sqlColumn(name)] as const);
+  return { outputs: [...kept, ...outputs], without };
+}
+
+/** Stages that keep a table's columns and add those that `score` adds, or for a model without a learner `transform`. */
+export function lowerModel(model: Model): SparkStage[] {
+  const { inputs, output } = model;
+  const wanted = output
+    ? predictionColumns(output)
+    : writableColumns(
+        stagesOf(model),
+        inputs.map(({ name }) => name),
+      );
+  const { stages } = stagesFor(stagesOf(model), wanted);
+  const scope = lowerAll(stages, inputs);
+  return scope.plan.finish(output ? makeRoom(predicted(scope, output), inputs) : transformed(scope, stages));
+}
+
+/**
+ * Stages that add one stage's outputs under their own names. Where Spark has the same stage and nothing was learned but
+ * labels, it is that stage, whose metadata tells Spark's learners which columns are categories.
+ */
+export function lowerStage(stage: FittedStage, input: Frame): SparkStage[] {
+  const {
+    definition: { kind },
+    params,
+    fitted,
+  } = stage;
+  if (writtenNames(stage).length === 0) return [];
+  const names = [...new Set(readPorts(stage).map(({ name }) => name))];
+  const inputs = describeInputs(input.select(...names)).map(({ spelling: _spelling, ...field }) => field);
+  const counterpart = counterpartOf(kind);
+  if (counterpart && !counterpart.estimator && params.mixedCols === undefined)
+    return [sparkStage(`feature.${kind}`, params)];
+  if (kind === 'StringIndexer' && inputs.every(({ type }) => /^(string|int|double)/.test(type))) {
+    return [stringIndexerModel(params, fitted.state as IndexerState)];
+  }
+  const scope = lowerAll([stage], inputs);
+  return scope.plan.finish(transformed(scope, [stage]));
+}

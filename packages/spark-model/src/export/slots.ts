@@ -1,0 +1,94 @@
+// The stages that make or change vectors.
+import type { Params } from '@autopipe/core';
+import { sparkStage } from '../saved/stage.js';
+import { oneRow, vectorCell, vectorType, type SparkTable } from '../saved/table.js';
+import { sqlDouble, sqlString } from '../sql/quoting.js';
+import type { HandleInvalid, Lowering, Scope } from './scope.js';
+import { joinedVector, scalarPiece, storedVector, vectorOf, type Vector } from './vectors.js';
+
+type InOut = Readonly<{ inputCol: string; outputCol: string }>;
+type Joining = Readonly<{ inputCols: readonly string[]; outputCol: string }>;
+
+export const vectorAssembler: Lowering<Joining & { handleInvalid: HandleInvalid }> = (scope, p) => {
+  const pieces = p.inputCols.map((name) => {
+    const [isVector, complete] = [scope.type(name) === 'vector', scope.isComplete(name)];
+    const x = isVector ? scope.column(name) : scope.number(name);
+    if (!complete)
+      scope.refuse(p.handleInvalid, `${x} IS NULL${isVector ? '' : ` OR isnan(${x})`}`, name, 'is missing.');
+    // What a refused row is given makes no difference.
+    return isVector ? scope.vector(name) : scalarPiece(scope.plan, x, complete || p.handleInvalid !== 'keep');
+  });
+  scope.set(p.outputCol, joinedVector(scope.plan, pieces), true);
+};
+
+function mapVector(scope: Scope, name: string, p: InOut & Params, tables: Record<string, SparkTable>): Vector {
+  const { plan } = scope;
+  const [{ column: inputCol, size }, outputCol] = [scope.vector(p.inputCol), plan.name()];
+  plan.run([inputCol], [outputCol], sparkStage(`feature.${name}`, { ...p, inputCol, outputCol }, { tables }));
+  const output = storedVector(plan, outputCol, size);
+  scope.set(p.outputCol, output, scope.isComplete(p.inputCol));
+  return output;
+}
+
+const scaler =
+  <Key extends string>(name: string, first: Key, second: Key): Lowering<InOut, Record<Key, Float64Array>> =>
+  (scope, p, state) => {
+    const row = { [first]: vectorCell(state[first]), [second]: vectorCell(state[second]) };
+    mapVector(scope, name, p, oneRow({ [first]: vectorType, [second]: vectorType }, row));
+  };
+
+export const standardScaler = scaler('StandardScalerModel', 'std', 'mean');
+export const minMaxScaler = scaler('MinMaxScalerModel', 'originalMin', 'originalMax');
+
+interface IndexerState {
+  readonly numFeatures: number;
+  readonly categoryMaps: readonly { readonly slot: number; readonly values: Float64Array }[];
+}
+
+export const vectorIndexer: Lowering<InOut & { handleInvalid: HandleInvalid }, IndexerState> = (scope, p, state) => {
+  const categoryMaps = state.categoryMaps.map(({ slot, values }) => ({
+    key: slot,
+    value: Array.from(values, (key, value) => ({ key, value })),
+  }));
+  const tables = oneRow(
+    { numFeatures: 'integer', categoryMaps: { key: 'integer', value: { key: 'double', value: 'integer' } } },
+    { ...state, categoryMaps },
+  );
+  const output = mapVector(scope, 'VectorIndexerModel', { ...p, handleInvalid: 'keep' }, tables);
+  for (const { slot, values } of state.categoryMaps) {
+    const problem = `holds a value in slot ${slot} that training did not see.`;
+    scope.refuse(p.handleInvalid, `${output.slot(slot)} = ${values.length}`, p.inputCol, problem);
+  }
+};
+
+type BasisSlot = Readonly<Record<'input' | 'fill' | 'low' | 'high' | 'center' | 'scale', number> & { kind: string }>;
+
+export const numericBasis: Lowering<Joining, { slots: readonly BasisSlot[] }> = (scope, p, { slots }) => {
+  const { plan } = scope;
+  const values = slots.map(({ input, kind, fill, low, high, center, scale }) => {
+    const x = scope.number(p.inputCols[input]);
+    // In SQL, NaN is above infinity.
+    const present = `abs(${x}) < double('Infinity')`;
+    if (kind === 'missing') return `IF(${present}, 0D, 1D)`;
+    const filled = plan.column(`IF(${present}, ${x}, ${sqlDouble(fill)})`);
+    const clipped = `least(greatest(${filled}, ${sqlDouble(low)}), ${sqlDouble(high)})`;
+    return `(${kind === 'log' ? `ln(1D + ${clipped})` : clipped} - ${sqlDouble(center)}) * ${sqlDouble(scale)}`;
+  });
+  scope.set(p.outputCol, vectorOf(plan, values, true), true);
+};
+
+const CAPITALS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ';
+const WORD = String.raw`[0-9]+|[^\x00-\x60\x7B-\x7F]+`;
+
+export const wordFeatures: Lowering<InOut, { words: readonly string[] }> = (scope, p, { words }) => {
+  const { plan } = scope;
+  const folded = `translate(coalesce(${scope.column(p.inputCol)}, ''), '${CAPITALS}', '${CAPITALS.toLowerCase()}')`;
+  const [inputCol, outputCol] = [plan.column(`regexp_extract_all(${folded}, ${sqlString(WORD)}, 0)`), plan.name()];
+  const tables = oneRow({ vocabulary: { list: 'string' } }, { vocabulary: words });
+  plan.run(
+    [inputCol],
+    [outputCol],
+    sparkStage('feature.CountVectorizerModel', { inputCol, outputCol, binary: true }, { tables }),
+  );
+  scope.set(p.outputCol, storedVector(plan, outputCol, words.length, { finite: true }), true);
+};
