@@ -14,7 +14,7 @@ function toStored(type: DataType, value: unknown, spelling: Spelling, onRespelle
   if (value === null || value === undefined) return null;
   if (typeof value === 'string') return parseText(type, value, spelling, onRespelled);
   if (typeof value === 'number' || typeof value === 'bigint') {
-    return spelling.missing?.includes(String(value)) ? null : storeNumber(type, value);
+    return spelling.missing?.includes(String(value)) ? null : storeNumber(type, value, spelling);
   }
   if (typeof value === 'boolean') return storeNumber(type, Number(value));
   if (!(value instanceof Date) || Number.isNaN(value.getTime())) return undefined;

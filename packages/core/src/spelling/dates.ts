@@ -87,6 +87,23 @@ function scanDay(text: string, time?: number): DateText | undefined {
     : { ymd, dmy, mdy, fixed: false, hasShortYear: last.length === 2, time };
 }
 
+/**
+ * The date that a number stands for, if any. The kinds are told apart by size: a spreadsheet's days from 1927 to 2173,
+ * the digits of a year, month and day, and Unix seconds or milliseconds from 1973 on.
+ */
+export function dateOfNumber(number: number): { days: number; time: number } | undefined {
+  const fromMilliseconds = (milliseconds: number): { days: number; time: number } => {
+    const days = Math.floor(milliseconds / 86_400_000);
+    return { days, time: Math.round(milliseconds - days * 86_400_000) * 1000 };
+  };
+  // Days are rounded to the second, since an export seldom has the decimals for more.
+  if (number >= 1e4 && number < 1e5) return fromMilliseconds(Math.round((number - 25_569) * 86_400) * 1000);
+  if (number >= 1e8 && number < 1e13) return fromMilliseconds(number < 1e11 ? number * 1000 : number);
+  if (!(number >= 1e7 && number < 1e8 && Number.isInteger(number))) return undefined;
+  const days = daysFrom(Math.floor(number / 1e4), Math.floor(number / 100) % 100, number % 100);
+  return days === undefined ? undefined : { days, time: 0 };
+}
+
 const iso = /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?Z?)?$/;
 
 /** The commonest form by far, read without a string or an array being made. */

@@ -167,6 +167,11 @@ function shortYearDoubt(
 
 /** How a column's dates are written. A saved order stands unless the values or the table speak against it. */
 export function detectDates(evidence: Evidence, hints: Hints): Detected {
+  const { numbers, dates } = evidence;
+  // Only the user can say that numbers are dates, by giving the type, here or in training.
+  if (numbers.count > dates.count && (hints.saved ? hints.saved.numbered : hints.type)) {
+    return { spelling: { numbered: true }, count: numbers.count, misfit: numbers.misfit };
+  }
   const [dateOrder, doubt] = chooseOrder(evidence, hints);
   const { count, misfit } = evidence.orders[dateOrder ?? 'dmy'];
   return {

@@ -69,6 +69,9 @@ export class DateFit extends Fit {
   }
 }
 
+/** Whether a number is a day from 1990 to 2039, as a spreadsheet counts them. */
+export const isLikeDays = (number: number): boolean => number >= 32_874 && number < 51_136;
+
 const FEW = 8;
 /** A column is text beyond doubt once this many of its entries, and most of its values, are neither numbers nor dates. */
 const CERTAIN = 200;
@@ -98,6 +101,7 @@ export class Evidence {
   largestBare = 0;
   /** How many numbers were stored as numbers, not written as text. */
   stored = 0;
+  allLikeDays = true;
   hasCode = false;
   hasTime = false;
   /** Whether any date leaves its order to the reader. */
@@ -158,6 +162,7 @@ export class Evidence {
     this.orders.ymd.note(date?.ymd !== undefined, text, count, row);
     this.orders.dmy.note(date?.dmy !== undefined, text, count, row);
     this.orders.mdy.note(date?.mdy !== undefined, text, count, row);
+    if (number) this.allLikeDays &&= isLikeDays(Number(number.point ?? number.comma));
     if (number?.point !== undefined) this.marks['.'].measure(number.point, text, row);
     if (number?.comma !== undefined) this.marks[','].measure(number.comma, text, row);
   }

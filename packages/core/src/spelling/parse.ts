@@ -1,5 +1,5 @@
 import type { DataType } from '../frame/column.js';
-import { scanDate, type DateText } from './dates.js';
+import { dateOfNumber, scanDate, type DateText } from './dates.js';
 import { isMissingMarker } from './markers.js';
 import { scanNumber, type NumberText } from './numbers.js';
 import type { Spelling } from './spelling.js';
@@ -9,13 +9,17 @@ export type Stored = number | bigint | null | undefined;
 
 const MICROS_PER_DAY = 86_400_000_000;
 
-/** A number in the storage form of a numeric or boolean type. */
-export function storeNumber(type: DataType, value: number | bigint): Stored {
+/** A number in the storage form of a type. It is a date only where the spelling says so. */
+export function storeNumber(type: DataType, value: number | bigint, spelling: Spelling = {}): Stored {
   const number = Number(value);
   if (type === 'double') return number;
   if (Number.isNaN(number)) return null;
   if (type === 'int32') return (number | 0) === number ? number : undefined;
   if (type === 'boolean') return number === 0 || number === 1 ? number : undefined;
+  if (type === 'date' || type === 'timestamp') {
+    const date = spelling.numbered ? dateOfNumber(number) : undefined;
+    return date && storeInstant(type, date.days, date.time);
+  }
   if (type !== 'int64' || !Number.isInteger(number)) return undefined;
   const whole = BigInt(value);
   return BigInt.asIntN(64, whole) === whole ? whole : undefined;
@@ -65,7 +69,8 @@ export function parseText(type: DataType, given: string, spelling: Spelling, onR
   let stored: Stored;
   if (type === 'date' || type === 'timestamp') {
     const date = scanDate(text);
-    if (!date) return undefined;
+    if (!date)
+      return /^\d+(?:[.,]\d+)?$/.test(text) ? storeNumber(type, Number(text.replace(',', '.')), spelling) : undefined;
     const days = spelledDays(date, spelling);
     if (days !== undefined) return storeInstant(type, days, date.time);
     const other = sole(date.dmy, date.mdy);

@@ -11,6 +11,8 @@ export interface Spelling {
   /** The currency beside each number, or `%`, which makes the number a fraction: 12% is 0.12. */
   readonly unit?: string;
   readonly dateOrder?: DateOrder;
+  /** For dates: they are numbers, as a spreadsheet counts days, as in 20240325, or in Unix time. */
+  readonly numbered?: boolean;
   /** Texts that mean "no value" in this column. Among numbers, dates and booleans, so do the usual markers. */
   readonly missing?: readonly string[];
   /** For text: padding is dropped, accents are composed, and a blank is missing. */
@@ -24,6 +26,7 @@ export const spellingSchema: z.ZodType<Spelling> = z.strictObject({
   thousands: z.string().optional(),
   unit: z.string().optional(),
   dateOrder: z.enum(['ymd', 'dmy', 'mdy']).optional(),
+  numbered: z.boolean().optional(),
   missing: z.array(z.string()).optional(),
   trim: z.boolean().optional(),
   mostly: z.enum(['double', 'date', 'timestamp']).optional(),

@@ -1,5 +1,5 @@
 import type { Notice } from '@autopipe/core';
-import { counted, isNumericType, quote, type Witness } from '@autopipe/core/internal';
+import { counted, isLikeDays, isNumericType, quote, type Witness } from '@autopipe/core/internal';
 import { kindOf, type Cells } from '../text/cells.js';
 import { planColumns, settleColumns, type TextColumn } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
@@ -55,6 +55,7 @@ class PlainNumbers {
   readonly #counts = [0, 0, 0];
   readonly #witnesses: (Witness | undefined)[] = [];
   #largest = -1;
+  #allLikeDays = true;
 
   get hasAny(): boolean {
     return this.#largest >= 0;
@@ -70,6 +71,7 @@ class PlainNumbers {
     { numbers, shapeCounts, shapeRows, largestRow }: ChunkColumn,
   ): void {
     const witness = (row: number): Witness => ({ text: scanner.cell(row, index), row: firstRow + row + 1 });
+    this.#allLikeDays &&= numbers?.every((number) => isLikeDays(number) || Number.isNaN(number)) ?? true;
     for (let shape = 0; numbers && shape < 3; shape++) {
       if (shapeCounts[shape] === 0) continue;
       this.#counts[shape] += shapeCounts[shape];
@@ -80,6 +82,7 @@ class PlainNumbers {
   }
 
   testify({ evidence }: TextColumn): void {
+    evidence.allLikeDays &&= this.#allLikeDays;
     this.#witnesses.forEach((one, shape) => one && evidence.add(one.text, this.#counts[shape] ?? 0, one.row));
   }
 }

@@ -77,6 +77,16 @@ describe('one type for a whole column', () => {
     expect(forced.said).toContain('"K7" in row 5001');
   });
 
+  it('points out numbers that may be dates, and scores them as dates once told', async () => {
+    const text = 'OrderDate,salary\n45376,45000\n45377,38000\n';
+    expect(await read(text)).toMatchObject({ columns: { OrderDate: [45376, 45377] }, warnings: ['ambiguous-date'] });
+    const { spelling } = (await read(text, { types: { OrderDate: 'date' } })).frame.column('OrderDate').attributes!;
+    const fields = [{ name: 'OrderDate', type: 'date', spelling }] as const;
+    expect(conform((await read(text, { fields })).frame, fields).frame.values('OrderDate')[0]).toEqual(
+      day('2024-03-25'),
+    );
+  });
+
   it('records the spelling', async () => {
     const { frame } = await read('a;b;c\n1.234,5 €;25.03.2024;x\nNA;;y\n');
     expect(frame.data.map(([, column]) => column.attributes?.spelling)).toEqual([
@@ -95,6 +105,8 @@ describe('overrides', () => {
     [{ types: { x: 'string' } }, ['1.50', 'NA'], ['1.50', 'NA']],
     [{ types: { x: 'int32' } }, ['007', '12.0'], [7, 12]],
     [{ types: { x: 'boolean' } }, ['1', 'no'], [true, false]],
+    [{ types: { x: 'date' } }, ['45376', '20240325', '1711324800', '1711324800000'], Array(4).fill(day('2024-03-25'))],
+    [{ types: { x: 'timestamp' } }, ['45376.4375'], [day('2024-03-25T10:30Z')]],
     [{ infer: false }, [' 1 ', ''], ['1', null]],
     [{ infer: false, cleanUp: false }, [' 1 ', ''], [' 1 ', '']],
     [{ quote: 'none' }, ['"a', 'b"'], ['"a', 'b"']],

@@ -54,7 +54,11 @@ export function parseRecord(text: string): unknown {
     } catch {
       // The first error speaks of the text as it was given.
     }
-    throw new AutopipeError('bad-json', `This is not valid JSON: ${(error as Error).message.replace(/\s+/g, ' ')}.`);
+    const hint = /,\s*[\]}]/.test(text) ? ' JSON allows no comma after the last item.' : '';
+    throw new AutopipeError(
+      'bad-json',
+      `This is not valid JSON: ${(error as Error).message.replace(/\s+/g, ' ')}.${hint}`,
+    );
   }
   return longInteger.test(text) ? parseExactly(text) : parsed;
 }

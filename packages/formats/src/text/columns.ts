@@ -112,19 +112,21 @@ function markersInText({ markers, words, hasInitials }: Evidence, inTable: Reado
 }
 
 function describe({ name, evidence }: TextColumn, { type, spelling }: Verdict): Notice[] {
-  const { decimal, thousands, unit, dateOrder, missing = [] } = spelling;
+  const { decimal, thousands, unit, dateOrder, numbered, missing = [] } = spelling;
   const gaps = missing.flatMap((marker) => {
     const count = evidence.markers.get(marker);
     return count ? [`${quote(marker)} (${counted(count, 'time')})`] : [];
   });
-  const rules = [
-    ...(type === 'string'
-      ? []
-      : [decimal === ',' && 'a decimal comma', thousands && `${quote(thousands)} between thousands`]),
-    ...(type === 'string' ? [] : [unit && (unit === '%' ? 'percentages as fractions' : `the currency ${unit}`)]),
-    type !== 'string' && dateOrder && `dates ${orderWords[dateOrder]}`,
-    gaps.length > 0 && `${gaps.join(' and ')} as missing`,
-  ].filter(Boolean);
+  const forValues = [
+    decimal === ',' && 'a decimal comma',
+    thousands && `${quote(thousands)} between thousands`,
+    unit && (unit === '%' ? 'percentages as fractions' : `the currency ${unit}`),
+    dateOrder && `dates ${orderWords[dateOrder]}`,
+    numbered && 'numbers as dates',
+  ];
+  const rules = [...(type === 'string' ? [] : forValues), gaps.length > 0 && `${gaps.join(' and ')} as missing`].filter(
+    Boolean,
+  );
   const message = `${quote(name)} is read with ${rules.join(', ')}.`;
   return rules.length > 0 ? [{ code: 'spelling', column: name, message }] : [];
 }

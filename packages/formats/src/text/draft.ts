@@ -1,4 +1,4 @@
-import { AutopipeError, type Column, type DataType, type StringColumn } from '@autopipe/core';
+import { AutopipeError, type Column, type DataType, type Spelling, type StringColumn } from '@autopipe/core';
 import {
   allValid,
   blankColumn,
@@ -148,7 +148,7 @@ export class Draft {
     for (let row = 0; row < rows; row++) {
       const code = row < codes.length ? codes[row] : 0;
       const number = row < numbers.length ? numbers[row] : NaN;
-      const stored = code > 0 ? parsed[code - 1] : fromNumber(type, number, markers);
+      const stored = code > 0 ? parsed[code - 1] : fromNumber(type, number, spelling, markers);
       if (stored !== null && stored !== undefined) values[row] = stored;
       else {
         setValid(validity, row, false);
@@ -160,8 +160,8 @@ export class Draft {
   }
 }
 
-const fromNumber = (type: DataType, number: number, markers: readonly number[]): Stored =>
-  Number.isNaN(number) || (markers.length > 0 && markers.includes(number)) ? null : storeNumber(type, number);
+const fromNumber = (type: DataType, number: number, spelling: Spelling, markers: readonly number[]): Stored =>
+  Number.isNaN(number) || (markers.length > 0 && markers.includes(number)) ? null : storeNumber(type, number, spelling);
 
 /** Returns whether every number fitted. */
 function copyWholes(numbers: Float64Array, wholes: Int32Array): boolean {

@@ -98,11 +98,17 @@ function continuesHeader(above: Cells, row: Cells | undefined, below: readonly C
   const kinds = columnKinds(below, row.length);
   const words = row.filter((cell, at) => isValueKind(kinds[at]) && kindOf(cell) === 'word');
   const valueColumns = kinds.filter(isValueKind).length;
-
   if (words.length === 0) return false;
   if (hasGaps || (words.length > 1 && 2 * words.length >= valueColumns)) return true;
-  const isOnlyAboveValues = filled(row).length === words.length && kinds.includes('word');
+  const isOnlyAboveValues =
+    row.filter((cell) => kindOf(cell) === 'word').length === words.length && kinds.includes('word');
   return isOnlyAboveValues || words.every((word) => /^\s*(?:\(.*\)|\[.*\])\s*$/.test(word));
+}
+
+/** Whether a second row only gives units: the first names every column, and the second could not. */
+function givesUnits([names, second]: readonly Cells[]): boolean {
+  const distinctWords = (row: Cells): number => new Set(filled(row).filter((cell) => kindOf(cell) === 'word')).size;
+  return distinctWords(names) === Math.max(extent(names), extent(second)) && distinctWords(second) < extent(names);
 }
 
 function guessHeaderRows(rows: readonly Cells[]): number {
@@ -156,6 +162,10 @@ function countHeaderRows(rows: readonly Cells[], options: SheetOptions, notices:
     warn(
       `The first row, ${showRow(rows[0])}, looks like data, so the columns are _c0, _c1… If it is the header, pass --header.`,
     );
+  } else if (count === 2 && givesUnits(rows)) {
+    warn(
+      `Skipped the row of units below the header, ${showRow(rows[1])}. To join it to the names, or keep it as data, pass --header-rows 2 or 1.`,
+    );
   } else if (count > 1) {
     warn(
       `The header seems to have ${count} rows, down to ${showRow(rows[count - 1])}, and they are joined. If not, pass --header-rows or --skip-rows.`,
@@ -193,7 +203,8 @@ export function findHeader(sheet: readonly Cells[], options: SheetOptions, file:
   const width = Math.max(...(count > 0 ? header : data).map((row) => row.length));
   checkColumnCount(file, width);
   // A model that was trained on one row of names still finds them among several.
-  const choices = count === 1 ? header : [joinRows(header, width), ...header];
+  const isOneRow = count === 1 || (count === 2 && options.header === undefined && givesUnits(rows));
+  const choices = isOneRow ? [rows[0]] : [joinRows(header, width), ...header];
   const best = choices.reduce((a, b) => (namedFields(b, options) > namedFields(a, options) ? b : a));
   let given = Array.from({ length: width }, (_, at) => (cleanUp ? tidy(best[at] ?? '') : (best[at] ?? '')));
   // R leaves out the name of its column of row numbers.

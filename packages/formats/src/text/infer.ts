@@ -62,8 +62,8 @@ export function readAsTrained(evidence: Evidence, hints: Hints & { readonly type
   if (type !== 'date' && type !== 'timestamp' && !isNumericType(type)) return text;
   const detected = (isNumericType(type) ? detectNumbers : detectDates)(evidence, hints);
   const own = isNumericType(type) ? numberType(evidence, detected.spelling) : evidence.hasTime ? 'timestamp' : 'date';
-  const verdict = verdictOf(evidence.values === 0 ? type : (own ?? type), detected);
-  const fits = own && !detected.misfit && !evidence.hasCode && !otherUnit(evidence);
+  const verdict = verdictOf(evidence.values === 0 || detected.spelling.numbered ? type : (own ?? type), detected);
+  const fits = own && !detected.spelling.numbered && !detected.misfit && !evidence.hasCode && !otherUnit(evidence);
   return fits ? verdict : asText(verdict, verdict.warnings);
 }
 
@@ -88,6 +88,17 @@ function withUnit({ words, values }: Evidence, name: string): Verdict {
 function keptAsText(name: string, problem: string, advice: string): Verdict {
   const message = `${quote(name)} ${problem}, so it is read as text. ${advice}`;
   return { ...text, warnings: [{ code: 'mixed-spelling', column: name, message }] };
+}
+
+/** A spreadsheet that has lost a column's format shows its dates as counts of days. They stay numbers, with a hint. */
+function suspectDays(verdict: Verdict, { allLikeDays, values, units }: Evidence, name: string): Verdict {
+  const isNamedSo = /(?:^|[^a-z])(?:dat(?:e|um)|day|time|when|at|on)(?![a-z])|[a-z](?:date|stamp)/.test(
+    name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase(),
+  );
+  if (!allLikeDays || [...units.keys()].some(Boolean) || !(isNamedSo || values >= 30)) return verdict;
+  const type = verdict.type === 'double' ? 'timestamp' : 'date';
+  const message = `${quote(name)} is read as numbers, which may be dates as a spreadsheet's serial numbers. If so, pass --type ${quote(`${name}=${type}`)}.`;
+  return { ...verdict, warnings: [...(verdict.warnings ?? []), { code: 'ambiguous-date', column: name, message }] };
 }
 
 /** The one type that holds every value of a column. */
@@ -120,7 +131,7 @@ export function inferType(evidence: Evidence, hints: Hints): Verdict {
     return keptAsText(name, `holds fractions and also ${cite(inexact)}, which a double would round`, advice);
   }
   const verdict = verdictOf(type, detected);
-  if (!misfit) return verdict;
+  if (!misfit) return isNumeric ? suspectDays(verdict, evidence, name) : verdict;
   const strays = values - count;
   const message =
     `${quote(name)} holds ${isNumeric ? 'numbers' : 'dates'} but for ${counted(strays, 'value')}` +
@@ -132,10 +143,11 @@ export function inferType(evidence: Evidence, hints: Hints): Verdict {
 /** A column that only passes through a model. It gets a type only where that loses nothing and takes no guess. */
 export function carryThrough(evidence: Evidence, hints: Hints): Verdict {
   const verdict = inferType(evidence, hints);
-  const { type, spelling, warnings = [] } = verdict;
+  const { type, spelling } = verdict;
+  const warnings = (verdict.warnings ?? []).filter(({ code }) => !isNumericType(type) || code === 'ambiguous-number');
   if (type === 'string') return { type, spelling };
   const mayRound = type === 'double' && evidence.marks[spelling.decimal ?? '.'].largest >= 1e15;
   const isExact = warnings.length === 0 && evidence.markers.size === 0 && !spelling.unit && !mayRound;
   // A timestamp would lose its offset.
-  return isExact && type !== 'timestamp' ? verdict : type === 'boolean' ? text : asText(verdict);
+  return isExact && type !== 'timestamp' ? { type, spelling } : type === 'boolean' ? text : asText(verdict);
 }

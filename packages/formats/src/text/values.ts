@@ -1,4 +1,4 @@
-import type { Evidence } from '@autopipe/core/internal';
+import { isLikeDays, type Evidence } from '@autopipe/core/internal';
 import type { Draft } from './draft.js';
 
 /** A cell of a format that has types of its own, as JSON and xlsx have. */
@@ -16,6 +16,7 @@ export class Witnesses {
   readonly #evidence: Evidence;
   readonly #texts = new Map<string, { count: number; readonly row: number }>();
   #numbers = 0;
+  #last = 0;
   #largest = -1;
   #hasFraction = false;
 
@@ -38,13 +39,15 @@ export class Witnesses {
   /** Must be called after the last cell. */
   flush(): void {
     for (const [text, { count, row }] of this.#texts) this.#evidence.add(text, count, row);
-    if (this.#numbers > 0) this.#evidence.addStored(0, this.#numbers, Infinity);
+    if (this.#numbers > 0) this.#evidence.addStored(this.#last, this.#numbers, Infinity);
     this.#texts.clear();
     this.#numbers = 0;
   }
 
   #addNumber(value: number, row: number): void {
     this.#numbers++;
+    this.#last = value;
+    this.#evidence.allLikeDays &&= isLikeDays(value);
     const size = Math.abs(value + 0.5);
     const isFraction = !Number.isSafeInteger(value);
     // A running index is ever larger, but only the first number past each power of two tells anything new.
