@@ -7,8 +7,8 @@ export function driftView({ drifted, rows, baselineRows, columns, prediction }: 
   const overview = all.map(({ name, drifted: moved, test, psi, missingRate }) => [
     clip(name, 32),
     moved ? 'drifted' : 'steady',
-    test.name,
-    test.statistic,
+    test?.name,
+    test?.statistic,
     psi,
     percent(missingRate.baseline),
     percent(missingRate.current),

@@ -6,7 +6,8 @@ const shown = (value: ProfileValue | undefined): string =>
   typeof value === 'number' && !Number.isInteger(value) ? figure(value) : clip(String(value), 24);
 
 function values({ colType, min, max, quantiles, mostFrequentValue, frequency }: ColumnProfile): string {
-  if (quantiles && colType === 'numeric') return `${shown(min)} to ${shown(max)}, median ${shown(quantiles.p50)}`;
+  if (quantiles && colType === 'numeric')
+    return `${shown(min)} to ${shown(max)}, median ${shown(Math.abs(quantiles.p50) < 1000 ? quantiles.p50 : Math.round(quantiles.p50))}`;
   if (min !== undefined) return `${shown(min)} to ${shown(max)}`;
   return mostFrequentValue === null ? '' : `most often ${shown(mostFrequentValue)} (${counted(frequency, 'row')})`;
 }

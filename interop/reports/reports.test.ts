@@ -1,0 +1,89 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import {
+  drift,
+  driftReport,
+  evaluate,
+  evaluationReport,
+  Frame,
+  profile,
+  profileReport,
+  readTable,
+  train,
+  trainingReport,
+} from '@autopipe/sdk';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { launchChromium } from '../tools/browser.js';
+import { scratchFolder } from '../tools/processes.js';
+
+const NAME = '<script>window.broken = true</script>';
+const scratch = scratchFolder();
+let browser;
+
+beforeAll(async () => {
+  browser = await launchChromium();
+  const loans = (await readTable(join(import.meta.dirname, '../../examples/data/loans.csv'))).rename('Region', NAME);
+  const { model, report } = await train(loans, { target: 'Approved', model: 'linear' });
+  const wide = Object.fromEntries(
+    Array.from({ length: 500 }, (_, at) => [`column ${at}`, Array.from({ length: 600 }, (_, row) => row % (at + 2))]),
+  );
+  const pages = {
+    profile: profileReport(profile(loans, { target: 'Approved' })),
+    training: trainingReport(report),
+    evaluation: evaluationReport(evaluate(model, loans), { source: NAME }),
+    drift: driftReport(
+      await drift(
+        model,
+        loans.withColumn('Age', (row) => row.Age + 10),
+      ),
+    ),
+    wide: profileReport(profile(Frame.fromColumns(wide))),
+  };
+  for (const [name, html] of Object.entries(pages)) writeFileSync(join(scratch.path, `${name}.html`), await html);
+});
+
+afterAll(async () => {
+  await browser?.close();
+  scratch.remove();
+});
+
+async function open(name, options = {}) {
+  const page = await browser.newPage({ offline: true, ...options });
+  const [problems, requests] = [[], []];
+  page.on('pageerror', (error) => problems.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
+  page.on('request', (request) => requests.push(request.url()));
+  await page.goto(pathToFileURL(join(scratch.path, `${name}.html`)).href);
+  return { page, problems, requests };
+}
+
+test.each(['profile', 'training', 'evaluation', 'drift'])(
+  '%s fits a phone in dark mode, offline, with names as text',
+  async (name) => {
+    const { page, problems, requests } = await open(name, {
+      viewport: { width: 360, height: 720 },
+      colorScheme: 'dark',
+    });
+    expect(await page.locator('main').innerText()).toMatch(new RegExp(NAME, 'i'));
+    const seen = await page.evaluate(() => ({
+      broken: 'broken' in window,
+      width: document.documentElement.scrollWidth,
+      red: Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)[0]),
+    }));
+    expect(seen).toMatchObject({ broken: false, width: 360 });
+    expect(seen.red).toBeLessThan(60);
+    expect([problems, requests.length]).toEqual([[], 1]);
+  },
+);
+
+test('500 columns sort and filter by keyboard', async () => {
+  const { page } = await open('wide');
+  const names = page.locator('tbody tr:visible th');
+  await page.getByRole('searchbox').focus();
+  // From the filter: the scrolling region, then the headings Column, Type, Filled and Distinct.
+  for (const key of ['Tab', 'Tab', 'Tab', 'Tab', 'Tab', 'Enter', 'Enter']) await page.keyboard.press(key);
+  expect(await names.first().innerText()).toBe('column 499');
+  await page.getByRole('searchbox').fill('column 12');
+  expect(await names.count()).toBe(11);
+});

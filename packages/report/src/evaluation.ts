@@ -1,0 +1,33 @@
+import { counted } from '@autopipe/core/internal';
+import type { Evaluation } from '@autopipe/tuning';
+import { figure } from './format.js';
+import { metricLabel, metricsTable, shownMetrics } from './metrics.js';
+import { alertsSection, page, section, sourceTitle, tiles, type ReportOptions, type Tile } from './page.js';
+import { evaluationPlots } from './plots.js';
+
+/** An evaluation as one self-contained HTML page. */
+export function evaluationReport(evaluation: Evaluation, options: ReportOptions = {}): string {
+  const { task, metrics, rows } = evaluation;
+  const names = shownMetrics(task, metrics);
+  const leftOut = [
+    [rows.noTarget, 'no value for the target'],
+    [rows.unseenClass, 'a class that the model never saw'],
+    [rows.skipped, 'a value that a stage skips'],
+  ] as const;
+  const alerts = leftOut.flatMap(([count, why]) =>
+    count > 0 ? [{ code: 'left-out', message: `${counted(count, 'row')} with ${why}.` }] : [],
+  );
+  return page('Evaluation', sourceTitle(options, 'Evaluation'), options, [
+    tiles([
+      ['Rows judged', figure(rows.used)],
+      ...names.slice(0, 4).map((name): Tile => [metricLabel(name), figure(metrics[name])]),
+    ]),
+    alertsSection(alerts),
+    section(
+      'Scores',
+      'These are honest only if the model was not trained on these rows.',
+      metricsTable(names, { Model: metrics }),
+    ),
+    evaluationPlots(evaluation),
+  ]);
+}

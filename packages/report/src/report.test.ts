@@ -1,0 +1,67 @@
+import { train } from '@autopipe/auto';
+import { Frame } from '@autopipe/core';
+import { seededRandom } from '@autopipe/core/internal';
+import { drift, profile } from '@autopipe/profile';
+import { evaluate } from '@autopipe/tuning';
+import { parseHTML } from 'linkedom';
+import { describe, expect, test } from 'vitest';
+import { driftReport, evaluationReport, profileReport, trainingReport } from './index.js';
+
+const NAME = '"><script>x</script>';
+const VALUE = '<img src=x>&lt;';
+const random = seededRandom(1);
+const table = (shift) =>
+  Frame.fromRows(
+    Array.from({ length: 300 }, () => {
+      const x = random.normal();
+      return {
+        steady: random.normal(),
+        x: x + shift,
+        [NAME]: random.below(2) ? VALUE : 'plain',
+        y: x + random.normal() > 0 ? VALUE : 'no',
+        amount: 2 * x + random.normal(),
+      };
+    }),
+  );
+const frame = table(0);
+const open = (html) => parseHTML(html).document;
+const texts = (document, selector) => [...document.querySelectorAll(selector)].map((node) => node.textContent);
+
+describe('every report', async () => {
+  const { model, report } = await train(frame, { target: 'y', model: 'linear' });
+  const options = { source: NAME, model: VALUE };
+  const pages = {
+    profile: profileReport(profile(frame, { target: 'y' }), options),
+    training: trainingReport(report, options),
+    evaluation: evaluationReport(evaluate(model, frame), options),
+    drift: driftReport(await drift(model, table(2)), options),
+  };
+
+  test.each(Object.keys(pages))('%s keeps names and values as text, and loads nothing', (name) => {
+    const document = open(pages[name]);
+    expect(document.querySelectorAll('script')).toHaveLength(1);
+    expect(document.querySelectorAll('img, link, [src], [href]')).toHaveLength(0);
+    expect(document.querySelector('main').textContent).toContain(NAME);
+    expect(document.querySelector('main').textContent).toContain(VALUE);
+    expect(document.querySelector('main').textContent).not.toMatch(/undefined|NaN|\[object/);
+  });
+
+  test('a classifier gets its curves, and drift puts the worst column first', () => {
+    expect(texts(open(pages.training), 'figure h3')).toEqual(['ROC curve', 'Precision and recall', 'Calibration']);
+    expect(texts(open(pages.training), '.verdict')).toEqual([report.verdict.message]);
+    expect(texts(open(pages.drift), 'figure h3')[0]).toBe('x drifted');
+  });
+});
+
+test('a regressor gets its errors, and a fit with no holdout has no scores to show', async () => {
+  const page = async (options) =>
+    open(trainingReport((await train(frame, { target: 'amount', model: 'linear', folds: 0, ...options })).report));
+  expect(texts(await page({}), 'figure h3')).toEqual(['Predicted against actual', 'Residuals']);
+  expect(texts(await page({ holdout: 0 }), 'h2')).not.toContain('Scores');
+});
+
+test('a table with no rows, or a column with no values, still gives a page', () => {
+  for (const empty of [frame.take(0), Frame.fromColumns({ a: [null, null] })]) {
+    expect(open(profileReport(profile(empty))).querySelector('main').textContent).toContain('No values');
+  }
+});
