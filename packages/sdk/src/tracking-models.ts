@@ -67,5 +67,5 @@ export async function loadFeatureSet(uri: string, options: TrackedModelOptions =
 /** The files of an MLflow model folder by relative path, in the order in which to write them. */
 export async function mlflowModelFiles(model: Model): Promise<Map<string, Uint8Array>> {
   const { sparkModelFiles } = await import('@autopipe/spark-model');
-  return (await modelFolder(model, await sparkModelFiles(model))).files;
+  return (await modelFolder(model, await sparkModelFiles(model, { withModelFile: false }))).files;
 }

@@ -11,7 +11,8 @@ export type { PushedRun };
 export const mlflowTracker = (options: MlflowOptions = {}): Tracker =>
   tracking.mlflowTracker({
     s3: async (settings) => (await import('@autopipe/storage-s3')).s3Store(settings),
-    sparkFiles: async (model) => (await import('@autopipe/spark-model')).sparkModelFiles(model),
+    sparkFiles: async (model) =>
+      (await import('@autopipe/spark-model')).sparkModelFiles(model, { withModelFile: false }),
     ...options,
     onNotice: options.onNotice ?? warn,
   });

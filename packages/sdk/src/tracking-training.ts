@@ -74,8 +74,17 @@ function reportMetrics({
 }
 
 async function logResult(run: Run, { report, profile }: TrainResult, options: Partial<TrainOptions>): Promise<void> {
-  const { task, metric, seed, chosen } = report;
-  const settled = Object.entries({ task, metric, seed, chosen: chosen.description });
+  const { task, metric, seed, chosen, validation } = report;
+  const settled = Object.entries({
+    task,
+    metric,
+    seed,
+    folds: validation.folds,
+    validation: validation.method,
+    chosen: chosen.description,
+    // The params of a blend's members are in its child runs.
+    ...(chosen.members.length === 1 && prefixed('chosen', chosen.members[0].params)),
+  });
   const json = (value: unknown): string =>
     JSON.stringify(
       value,

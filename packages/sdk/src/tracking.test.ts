@@ -47,7 +47,14 @@ describe('training', () => {
     const tracker = sdk.defaultTracker();
     expect(await tracker.getRun(runId)).toMatchObject({
       status: 'FINISHED',
-      params: { target: 'pay', model: 'linear', folds: '2', task: 'binary', metric: 'logLoss' },
+      params: {
+        target: 'pay',
+        model: 'linear',
+        folds: '2',
+        task: 'binary',
+        validation: 'stratified',
+        metric: 'logLoss',
+      },
       metrics: {
         'holdout.logLoss': holdout.logLoss,
         'recall_>50K': evaluation.classes.find(({ name }) => name === '>50K').recall,

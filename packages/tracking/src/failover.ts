@@ -98,7 +98,7 @@ export class Failover implements RunWriter {
       }
       for (const earlier of this.#history.splice(0)) await earlier();
       const result = await step(this.#local);
-      const advice = `The run is saved in ${this.#local.uri} instead. To send it later: autopipe runs push ${this.#rootId ?? ''}`;
+      const advice = `The run, with anything that it registers, is saved in ${this.#local.uri} instead. To send it later: autopipe runs push ${this.#rootId ?? ''}`;
       this.#onNotice({ code: 'saved-locally', message: `${this.#failure} ${advice}` });
       return result;
     });

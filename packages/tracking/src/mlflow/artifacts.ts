@@ -1,7 +1,15 @@
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { AutopipeError } from '@autopipe/core';
-import { below, localStore, type Content, type Location, type Store, type StoreEntry } from '@autopipe/storage';
+import {
+  below,
+  listFiles,
+  localStore,
+  type Content,
+  type Location,
+  type Store,
+  type StoreEntry,
+} from '@autopipe/storage';
 import { checkArtifactPath } from '../names.js';
 import { redact } from '../secrets.js';
 import { hasCode } from '../outcomes.js';
@@ -11,6 +19,11 @@ const PROXY = '/api/2.0/mlflow-artifacts/artifacts';
 
 interface Listing {
   readonly files?: readonly { path: string; is_dir?: boolean; file_size?: number | string }[];
+}
+
+interface ProxyStore extends Store {
+  /** MLflow 2.16 can remove a folder from its own disk, but not a single file. */
+  deleteFolder(path: string): Promise<void>;
 }
 
 async function gather(content: Content): Promise<Uint8Array> {
@@ -34,7 +47,7 @@ function proxyStore(http: Http, base: string): Store {
       isFolder: file.is_dir ?? false,
     }));
   };
-  const store: Store = {
+  const store: ProxyStore = {
     async stat(path) {
       const siblings = await level(path.slice(0, Math.max(0, path.lastIndexOf('/'))));
       const found = siblings.find((entry) => entry.path === path && !entry.isFolder);
@@ -70,6 +83,9 @@ function proxyStore(http: Http, base: string): Store {
     async delete(path) {
       if (await store.stat(path)) await http.bytes('DELETE', url(path));
     },
+    async deleteFolder(path) {
+      await http.bytes('DELETE', url(path));
+    },
   };
   return store;
 }
@@ -92,4 +108,11 @@ export async function artifactLocation(uri: string, http: Http, s3: () => Promis
   const reachable =
     'Autopipe reaches artifacts on S3, in a shared folder, or through `mlflow server --serve-artifacts`';
   throw new AutopipeError('unsupported', `The artifacts are at ${redact(uri)}, but ${reachable}.`);
+}
+
+export async function clearFolder(folder: Location): Promise<void> {
+  const { store, path } = folder;
+  const files = await listFiles(folder);
+  if (files.length > 0 && 'deleteFolder' in store) await (store as ProxyStore).deleteFolder(path);
+  else for (const file of files) await store.delete(file.path);
 }

@@ -1,13 +1,13 @@
 import { AutopipeError, type Model } from '@autopipe/core';
 import { messageOf, quote } from '@autopipe/core/internal';
-import { below, listFiles, type Location, type Store } from '@autopipe/storage';
+import { below, type Location, type Store } from '@autopipe/storage';
 import { isModelUri, parseModelUri } from '../model-uri.js';
 import { checkArtifactPath, modelExists, noSuchRun } from '../names.js';
 import { ignoring } from '../outcomes.js';
 import { byStep } from '../tracker.js';
 import type * as types from '../tracker.js';
 import { Api } from './api.js';
-import { artifactLocation } from './artifacts.js';
+import { artifactLocation, clearFolder } from './artifacts.js';
 import { toBatches } from './batches.js';
 import { Experiments } from './experiments.js';
 import { Http } from './http.js';
@@ -78,7 +78,7 @@ class MlflowTracker implements types.Tracker {
     const upload = ([name, bytes]: [string, Uint8Array]): Promise<void> =>
       folder.store.write(below(folder, name).path, bytes, { overwrite: true });
     // An upload that was cut off may have left part files, which Spark would read along with the new ones.
-    for (const stale of await listFiles(below(folder, 'sparkml'))) await folder.store.delete(stale.path);
+    await clearFolder(below(folder, 'sparkml'));
     // Our own file goes first and MLmodel last, so that neither we nor Python take a part for the whole.
     const [first, ...rest] = files;
     await upload(first);
