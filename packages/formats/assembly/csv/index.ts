@@ -1,14 +1,15 @@
 // Turns a chunk of CSV into columns: it splits the chunk once, then reads one column at a time, which keeps each
 // loop's branches predictable. src/csv/scanner.ts lays out the memory.
-import { AMBIGUOUS, DECIMAL, eightDigits, exactPower, nonDigits, readLong, shape, WHOLE } from './numbers';
-import { isPadding, lenient, NEEDS_MEMORY, quote, REPORT, ROWS, split, STATUS } from './records';
+import { readLong, shape, UNREAD } from './numbers';
+import { fieldEnd, fieldLength, isPadding, lenient, NEEDS_MEMORY, quote, REPORT, ROWS, split, STATUS } from './records';
+import { readShort } from './short-numbers';
 import { codeOf, ENTRY_BYTES, entryCount, packTexts, startTexts } from './texts';
 
 export { lastRecordEnd, setDialect, split } from './records';
 export { copyText } from './texts';
 
 // A column's words. `Word` in src/csv/scanner.ts names them in the same order.
-const COLUMN_BYTES: usize = 64;
+const COLUMN_BYTES: usize = 80;
 /** 0 to skip the column, 1 for text, or the decimal mark of its numbers. */
 const MODE: usize = 0;
 const NUMBERS: usize = 4;
@@ -17,16 +18,16 @@ const ENTRIES: usize = 12;
 const ENTRY_COUNT: usize = 16;
 const TEXT_START: usize = 20;
 const TEXT_END: usize = 24;
-const LARGEST_ROW: usize = 28;
 /** For each shape of number: how many there are, and the first row that has one. */
 const SHAPE_COUNTS: usize = 32;
 const SHAPE_ROWS: usize = 44;
+/** The least and the greatest number, as doubles. */
+const RANGE: usize = 56;
 
 function readTexts(rows: usize, count: u32, field: usize, codes: usize): void {
   for (let row: u32 = 0; row < count; row++) {
-    const bound = load<usize>(rows + 4 * row) + field;
-    const start = load<usize>(bound) + 1;
-    const length = bound + 4 < load<usize>(rows + 4 * row, 4) ? <u32>(load<usize>(bound, 4) - start) : 0;
+    const length = inline.always(fieldLength(rows + 4 * row, field));
+    const start = inline.always(fieldEnd(rows + 4 * row, field)) - length;
     store<u32>(codes + 4 * row, length == 0 ? 0 : inline.always(codeOf(start, length, row)));
   }
 }
@@ -44,61 +45,50 @@ function readOther(start: usize, end: usize, mark: u32): f64 {
   return load<u8>(start) == 45 ? -readLong(start + 1, end, mark) : readLong(start, end, mark);
 }
 
-/** Rows are read from the last to the first, so that the row left in `SHAPE_ROWS` is each shape's first. */
-function readNumbers(rows: usize, count: u32, field: usize, column: usize, numbers: usize, codes: usize): void {
-  const mark = load<u32>(column, MODE);
-  let largest: f64 = -1;
-  for (let row = <i32>count - 1; row >= 0; row--) {
-    const bound = load<usize>(rows + 4 * row) + field;
-    const start = load<usize>(bound) + 1;
-    const length = bound + 4 < load<usize>(rows + 4 * row, 4) ? <u32>(load<usize>(bound, 4) - start) : 0;
-    let value: f64 = NaN;
-    let kind = WHOLE;
-    if (length != 0) {
-      // Up to eight bytes after the sign are read at once, shifted so that zeros lead.
-      const negative = <u32>(load<u8>(start) == 45);
-      const size = length - negative;
-      const bytes = load<u64>(start + negative) ^ 0x3030303030303030;
-      const digits = bytes << (64 - 8 * size);
-      const others = inline.always(nonDigits(digits));
-      const markBit = (<u32>ctz(others)) & 56;
-      const hasMark = others != 0;
-      const decimals = select<u32>(7 - (markBit >> 3), 0, hasMark);
-      const whole = size - decimals - <u32>hasMark;
-      const fromZero = <u32>((bytes & 0xff) == 0);
-      const markFits = (<u32>(((digits >> markBit) & 0xff) == (mark ^ 48))) & (<u32>(decimals != 0));
-      const isPlain =
-        (<u32>(size - 1 < 8)) &
-        (<u32>((others & (others - 1)) == 0)) &
-        ((<u32>!hasMark) | markFits) &
-        (<u32>(whole - 1 < 8 - 7 * fromZero));
-      if (isPlain) {
-        const before = ((<u64>1) << markBit) - 1;
-        const joined = select<u64>(((digits & before) << 8) | (digits & (~before << 8)), digits, hasMark);
-        const magnitude = <f64>(<i32>inline.always(eightDigits(joined))) / inline.always(exactPower(decimals));
-        value = reinterpret<f64>(reinterpret<u64>(magnitude) | ((<u64>negative) << 63));
-        const isAmbiguous = (<u32>(decimals == 3)) & (<u32>(whole <= 3)) & (fromZero ^ 1);
-        kind = select<i32>(select<i32>(AMBIGUOUS, DECIMAL, isAmbiguous), WHOLE, hasMark);
-      } else {
-        value = readOther(start, start + length, mark);
-        kind = shape;
+/** A bit for each of the 16 rows from `row` on that has this shape. */
+function withShape(shapes: usize, row: u32, count: u32, wanted: i32): u32 {
+  const found = i8x16.bitmask(i8x16.eq(v128.load(shapes + row), i8x16.splat(<i8>wanted)));
+  return found & ((1 << min<u32>(count - row, 16)) - 1);
+}
+
+/** Reads what `readShort` left: a longer number, or else a text. */
+function readRest(rows: usize, count: u32, field: usize, mark: u32, numbers: usize, shapes: usize, codes: usize): void {
+  for (let first: u32 = 0; first < count; first += 16) {
+    for (let left = inline.always(withShape(shapes, first, count, UNREAD)); left != 0; left &= left - 1) {
+      const row = first + ctz(left);
+      const length = inline.always(fieldLength(rows + 4 * row, field));
+      const start = inline.always(fieldEnd(rows + 4 * row, field)) - length;
+      const value = length == 0 ? NaN : readOther(start, start + length, mark);
+      store<f64>(numbers + 8 * row, isNaN(value) ? NaN : value);
+      if (!isNaN(value)) store<u8>(shapes + row, shape);
+      else if (length != 0) {
+        if (entryCount == 0) memory.fill(codes, 0, 4 * count);
+        store<u32>(codes + 4 * row, codeOf(start, length, row));
       }
-    }
-    store<f64>(numbers + 8 * row, value);
-    if (value == value) {
-      const tally = column + 4 * kind;
-      store<u32>(tally, load<u32>(tally, SHAPE_COUNTS) + 1, SHAPE_COUNTS);
-      store<u32>(tally, row, SHAPE_ROWS);
-      // The half ranks -2^31, which fits 32 bits, below 2^31, which does not.
-      if (abs(value + 0.5) > largest) {
-        largest = abs(value + 0.5);
-        store<u32>(column, row, LARGEST_ROW);
-      }
-    } else if (length != 0) {
-      if (entryCount == 0) memory.fill(codes, 0, 4 * count);
-      store<u32>(codes + 4 * row, codeOf(start, length, row));
     }
   }
+}
+
+function summarize(count: u32, numbers: usize, shapes: usize, column: usize): void {
+  for (let wanted = 0; wanted < 3; wanted++) {
+    let total: u32 = 0;
+    for (let row: u32 = 0; row < count; row += 16) {
+      const found = inline.always(withShape(shapes, row, count, wanted));
+      if (total == 0) store<u32>(column + 4 * wanted, row + ctz(found), SHAPE_ROWS);
+      total += popcnt(found);
+    }
+    store<u32>(column + 4 * wanted, total, SHAPE_COUNTS);
+  }
+  // These two pass over a NaN in their second operand.
+  let least = f64x2.splat(Infinity);
+  let greatest = f64x2.splat(-Infinity);
+  store<f64>(numbers + 8 * count, NaN);
+  for (let row: u32 = 0; row < count; row += 2) {
+    least = f64x2.pmin(least, v128.load(numbers + 8 * row));
+    greatest = f64x2.pmax(greatest, v128.load(numbers + 8 * row));
+  }
+  store<f64>(column, min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1)), RANGE);
+  store<f64>(column + 8, max(f64x2.extract_lane(greatest, 0), f64x2.extract_lane(greatest, 1)), RANGE);
 }
 
 function aligned(at: usize): usize {
@@ -121,7 +111,8 @@ export function parse(
   const count = load<u32>(REPORT + ROWS);
   const hashes = free;
   const bits = 33 - clz(count | 1);
-  free += 4 << bits;
+  const shapes = hashes + (4 << bits);
+  free = aligned(shapes + count + 16);
   for (let index: u32 = 0; index < columns; index++) {
     const column = table + COLUMN_BYTES * index;
     const mode = load<u32>(column, MODE);
@@ -131,11 +122,15 @@ export function parse(
       store<i32>(REPORT + STATUS, NEEDS_MEMORY);
       return;
     }
-    const codes = mode == 1 ? free : free + 8 * count;
+    const codes = mode == 1 ? free : free + 8 * count + 8;
     const entries = aligned(codes + 4 * count);
     startTexts(hashes, bits, entries);
     if (mode == 1) readTexts(rows, count, 4 * index, codes);
-    else readNumbers(rows, count, 4 * index, column, free, codes);
+    else {
+      readShort(rows, count, 4 * index, mode, free, shapes);
+      readRest(rows, count, 4 * index, mode, free, shapes, codes);
+      summarize(count, free, shapes, column);
+    }
     const text = entries + ENTRY_BYTES * entryCount;
     const textEnd = packTexts(text);
     store<usize>(column, free, NUMBERS);

@@ -6,26 +6,27 @@ const WIDE_POWERS: usize = 512;
 const REACH = 64;
 
 // How a number is written. In `1.234` the mark could also set off thousands.
-export const WHOLE = 0;
-export const AMBIGUOUS = 1;
-export const DECIMAL = 2;
+const WHOLE = 0;
+const AMBIGUOUS = 1;
+const DECIMAL = 2;
+export const UNREAD = 255;
 
 /** The shape of the number that `readLong` last read. */
 export let shape: i32 = WHOLE;
 
-export function exactPower(exponent: u32): f64 {
+function exactPower(exponent: u32): f64 {
   return load<f64>(exponent << 3, EXACT_POWERS);
 }
 
 /** The value of eight digits, one to a byte with the first in the lowest: pairs, then fours, then all. */
-export function eightDigits(digits: u64): u32 {
+function eightDigits(digits: u64): u32 {
   digits = ((digits * 2561) >> 8) & 0x00ff00ff00ff00ff;
   digits = ((digits * 6553601) >> 16) & 0x0000ffff0000ffff;
   return <u32>((digits * 0x271000000001) >> 32);
 }
 
 /** The top bit of each byte that is above 9. */
-export function nonDigits(digits: u64): u64 {
+function nonDigits(digits: u64): u64 {
   return ((digits + 0x7676767676767676) | digits) & 0x8080808080808080;
 }
 

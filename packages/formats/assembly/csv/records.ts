@@ -89,6 +89,17 @@ const RUNAWAY_QUOTE = 2;
 const LONG_ROW = 3;
 export const NEEDS_MEMORY = 4;
 
+/** Where a field ends. `row` is the address of its row's entry, and `field` is four times its number. */
+export function fieldEnd(row: usize, field: usize): usize {
+  return load<usize>(min(load<usize>(row) + field + 4, load<usize>(row, 4) - 4));
+}
+
+/** A field that a short row lacks is empty. */
+export function fieldLength(row: usize, field: usize): u32 {
+  const bound = load<usize>(row) + field;
+  return bound + 4 < load<usize>(row, 4) ? <u32>(load<usize>(bound, 4) - load<usize>(bound) - 1) : 0;
+}
+
 function count(counter: usize, first: usize, row: u32): void {
   if (load<u32>(REPORT + counter) == 0) store<u32>(REPORT + first, row);
   store<u32>(REPORT + counter, load<u32>(REPORT + counter) + 1);

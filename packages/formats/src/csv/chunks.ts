@@ -1,6 +1,6 @@
 import { AutopipeError, type Notice } from '@autopipe/core';
 import { counted, quote } from '@autopipe/core/internal';
-import { threadCount } from '@autopipe/core/threads';
+import { runOnThreads, threadCount } from '@autopipe/core/threads';
 import { isBlank } from '../text/cells.js';
 import { skipBytes, type Text } from '../text/encoding.js';
 import { findFooter, FOOTER_REACH } from '../text/footer.js';
@@ -33,10 +33,10 @@ export interface Chunk {
 }
 
 export const CHUNK_BYTES = 2 ** 20;
-/** A worker takes about as long to start as this many chunks take to parse. */
-const CHUNKS_BEFORE_THREADS = 16;
+/** A smaller file is parsed before a worker would be of use. */
+const CHUNKS_FOR_THREADS = 32;
 /** This thread reads the file and gathers the columns, and cannot keep more workers busy. */
-const MOST_THREADS = 6;
+const MOST_WORKERS = 3;
 
 /** The garbage collector does not weigh shared memory, so scanners that have it are used again. */
 const spareScanners: Scanner[] = [];
@@ -124,13 +124,15 @@ function faultIn(
 /** Parses a file's data from start to end. A large file's chunks are parsed on worker threads, and arrive in order. */
 export async function* parseChunks(file: CsvFile, modes: readonly Mode[]): AsyncIterable<Chunk> {
   const { text, dialect, header, options, chunkBytes } = file;
-  const isSmall = (text.size ?? Infinity) < 2 * CHUNKS_BEFORE_THREADS * chunkBytes;
-  const threads = isSmall ? 1 : Math.min(threadCount(parseCsvChunk, options.threads), MOST_THREADS);
+  const isSmall = (text.size ?? Infinity) < CHUNKS_FOR_THREADS * chunkBytes;
+  const workers = isSmall ? 0 : Math.min(threadCount(parseCsvChunk, options.threads) - 1, MOST_WORKERS);
   const needed = header.unnamed.lastIndexOf(false) + 1;
-  const free = threads > 1 ? spareScanners.splice(0) : [];
-  const take = (): Scanner => Object.assign((free.pop() ?? new Scanner(threads > 1)).use(dialect), { length: 0 });
+  const free = workers > 0 ? spareScanners.splice(0) : [];
+  const take = (): Scanner => Object.assign((free.pop() ?? new Scanner(workers > 0)).use(dialect), { length: 0 });
   const pending: { scanner: Scanner; notices: Notice[]; parsed: Promise<Report | undefined> }[] = [];
-  let [firstRow, started] = [0, 0];
+  const onWorker = { signal: options.signal };
+  let [firstRow, chunks, areReady] = [0, 0, false as boolean];
+  let starting: Promise<unknown> | undefined;
 
   async function* drain(left: number): AsyncIterable<Chunk> {
     while (pending.length > left) {
@@ -146,18 +148,23 @@ export async function* parseChunks(file: CsvFile, modes: readonly Mode[]): Async
 
   try {
     for await (const [scanner, notices] of fillScanners(file, take)) {
-      // Where the size is not known, threads start only once the file has proved large.
-      const onWorker = threads > 1 && (text.size !== undefined || started++ >= CHUNKS_BEFORE_THREADS);
-      const turn = pending.at(-threads)?.parsed ?? Promise.resolve();
-      const parsed = turn.then(() => scanner.parse(modes, needed, onWorker ? { signal: options.signal } : undefined));
+      // Where the size is not known, workers start only once the file has proved large. Until they are up, parsing goes on here.
+      if (workers > 0 && (text.size !== undefined || ++chunks >= CHUNKS_FOR_THREADS)) {
+        starting ??= runOnThreads(parseCsvChunk, Array<undefined>(workers).fill(undefined), onWorker).then(
+          () => (areReady = true),
+          () => false,
+        );
+      }
+      const turn = pending.at(-workers)?.parsed ?? Promise.resolve();
+      const parsed = areReady ? turn.then(() => scanner.parse(modes, needed, onWorker)) : scanner.parse(modes, needed);
       // The failure is thrown when this chunk's turn comes.
       parsed.catch(() => undefined);
       pending.push({ scanner, notices, parsed });
-      yield* drain(onWorker ? 2 * threads : 0);
+      yield* drain(areReady ? workers + 1 : 0);
     }
     yield* drain(0);
   } finally {
     await Promise.allSettled(pending.map(({ parsed }) => parsed));
-    if (threads > 1) spareScanners.push(...free, ...pending.map(({ scanner }) => scanner));
+    if (workers > 0) spareScanners.push(...free, ...pending.map(({ scanner }) => scanner));
   }
 }

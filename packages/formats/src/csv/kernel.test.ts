@@ -89,6 +89,38 @@ it('leaves to JavaScript whatever is not a plain number', async () => {
   expect(texts.filter((text, at) => !isRight(text, numbers[at]))).toEqual([]);
 });
 
+it.each([
+  [
+    ['7', '-1234567', '123456789', '"5"'],
+    [4, 0, 0],
+  ],
+  [
+    ['1.234', '-123.456', ' 1.234'],
+    [0, 3, 0],
+  ],
+  [
+    ['0.234', '1234.567', '1.23', '1.234e0', '-0.123'],
+    [0, 0, 5],
+  ],
+])('counts the shapes of %j', async (texts, counts) => {
+  const scanner = new Scanner().use({ ...dialect, lenient: true });
+  scanner.append(Buffer.from(`x\n${texts.join('\n')}\n`));
+  await scanner.parse(['.'], 1);
+  const numbers = texts.map((text) => Number(text.replaceAll('"', '')));
+  expect([...scanner.column(0).shapeCounts]).toEqual(counts);
+  expect([...scanner.column(0).range]).toEqual([Math.min(...numbers), Math.max(...numbers)]);
+});
+
+it('parses alike on a worker thread', async () => {
+  const scanner = new Scanner(true).use(dialect);
+  scanner.append(Buffer.from('1.5,a\n-2,b\n'));
+  expect(await scanner.parse(['.', 'text'], 2, {})).toMatchObject({ rows: 2 });
+  expect([[...scanner.column(0).numbers!], [...scanner.column(1).codes!]]).toEqual([
+    [1.5, -2],
+    [1, 2],
+  ]);
+});
+
 it('rounds halfway cases to even', async () => {
   const texts = [
     '9007199254740993.0',

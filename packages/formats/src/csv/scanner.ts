@@ -34,7 +34,8 @@ export interface ChunkColumn {
   /** For whole numbers, those like 1.234, and other decimals: how many there are, and the first row with one. */
   readonly shapeCounts: Int32Array;
   readonly shapeRows: Int32Array;
-  readonly largestRow: number;
+  /** The least and the greatest number. */
+  readonly range: Float64Array;
   /** For each row, its text's place in `texts` plus one, or 0 if it has none. */
   readonly codes?: Int32Array;
   readonly entries: number;
@@ -43,7 +44,7 @@ export interface ChunkColumn {
 
 // The kernel's memory: its report and tables, the input, then what is worked out from the input.
 const [REPORT, EXACT_POWERS, WIDE_POWERS, INPUT] = [64, 256, 512, 4096];
-const Word = { numbers: 1, codes: 2, entries: 3, entryCount: 4, text: 5, largestRow: 7, shapes: 8, size: 16 } as const;
+const Word = { numbers: 1, codes: 2, entries: 3, entryCount: 4, text: 5, shapes: 8, range: 14, size: 20 } as const;
 const Entry = { count: 4, firstRow: 5, utf16Length: 6, size: 8 } as const;
 const faults = [undefined, 'unclosed-quote', 'runaway-quote', 'long-row'] as const;
 const NEEDS_MEMORY = 4;
@@ -185,7 +186,7 @@ export class Scanner {
       numbers: words[at] > 1 ? new Float64Array(buffer, words[at + Word.numbers], rows) : undefined,
       shapeCounts: words.subarray(at + Word.shapes, at + Word.shapes + 3),
       shapeRows: words.subarray(at + Word.shapes + 3, at + Word.shapes + 6),
-      largestRow: words[at + Word.largestRow],
+      range: new Float64Array(buffer, 4 * (at + Word.range), 2),
       codes: entries > 0 ? new Int32Array(buffer, words[at + Word.codes], rows) : undefined,
       entries,
       texts: (visit) => {

@@ -1,5 +1,5 @@
 import type { Notice } from '@autopipe/core';
-import { counted, isLikeDays, isNumericType, quote, type Witness } from '@autopipe/core/internal';
+import { counted, isNumericType, quote, type Witness } from '@autopipe/core/internal';
 import { kindOf, type Cells } from '../text/cells.js';
 import { planColumns, settleColumns, type TextColumn } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
@@ -50,40 +50,38 @@ export function putColumn(
   draft.putCodes(row, codes, recoded, expected);
 }
 
-/** The plain numbers that the kernel read in a column. One of each shape, and the largest, speak for them all. */
+/** The plain numbers that the kernel read in a column. The first of each shape and the extremes speak for them all. */
 class PlainNumbers {
   readonly #counts = [0, 0, 0];
-  readonly #witnesses: (Witness | undefined)[] = [];
-  #largest = -1;
-  #allLikeDays = true;
+  readonly #firsts: (Witness | undefined)[] = [];
+  readonly #range = [Infinity, -Infinity];
+  readonly #extremes: Witness[] = [];
 
   get hasAny(): boolean {
-    return this.#largest >= 0;
+    return this.#extremes.length > 0;
   }
 
   get hasMark(): boolean {
     return this.#counts[1] + this.#counts[2] > 0;
   }
 
-  note(
-    { scanner, firstRow }: Chunk,
-    index: number,
-    { numbers, shapeCounts, shapeRows, largestRow }: ChunkColumn,
-  ): void {
+  note({ scanner, firstRow }: Chunk, index: number, { numbers, shapeCounts, shapeRows, range }: ChunkColumn): void {
+    if (!numbers) return;
     const witness = (row: number): Witness => ({ text: scanner.cell(row, index), row: firstRow + row + 1 });
-    this.#allLikeDays &&= numbers?.every((number) => isLikeDays(number) || Number.isNaN(number)) ?? true;
-    for (let shape = 0; numbers && shape < 3; shape++) {
-      if (shapeCounts[shape] === 0) continue;
+    for (let shape = 0; shape < 3; shape++) {
       this.#counts[shape] += shapeCounts[shape];
-      this.#witnesses[shape] ??= witness(shapeRows[shape]);
-      const size = Math.abs(numbers[largestRow] + 0.5);
-      if (size > this.#largest) [this.#largest, this.#witnesses[3]] = [size, witness(largestRow)];
+      if (shapeCounts[shape] > 0) this.#firsts[shape] ??= witness(shapeRows[shape]);
+    }
+    for (let end = 0; end < 2; end++) {
+      if (end === 0 ? range[0] >= this.#range[0] : range[1] <= this.#range[1]) continue;
+      this.#range[end] = range[end];
+      this.#extremes[end] = witness(numbers.indexOf(range[end]));
     }
   }
 
   testify({ evidence }: TextColumn): void {
-    evidence.allLikeDays &&= this.#allLikeDays;
-    this.#witnesses.forEach((one, shape) => one && evidence.add(one.text, this.#counts[shape] ?? 0, one.row));
+    this.#firsts.forEach((first, shape) => first && evidence.add(first.text, this.#counts[shape], first.row));
+    for (const { text, row } of this.#extremes) evidence.add(text, 0, row);
   }
 }
 

@@ -19,11 +19,13 @@ export interface ChunkJob {
 export const instantiate = (module: WebAssembly.Module, memory: WebAssembly.Memory): Kernel =>
   new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernel;
 
-/** Parses the chunk that lies in a scanner's shared memory, and leaves the columns there. */
-export const parseCsvChunk: ThreadTask<ChunkJob, undefined> = {
+/** Parses the chunk that lies in a scanner's shared memory, and leaves the columns there. No job only starts the thread. */
+export const parseCsvChunk: ThreadTask<ChunkJob | undefined, undefined> = {
   name: 'parseCsvChunk',
   from: import.meta.url,
-  run({ module, memory, dialect, layout }) {
+  run(job) {
+    if (!job) return undefined;
+    const { module, memory, dialect, layout } = job;
     const kernel = instantiate(module, memory);
     kernel.setDialect(...dialect);
     kernel.parse(...layout);

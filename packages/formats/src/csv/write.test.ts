@@ -27,6 +27,16 @@ it('writes numbers as String does', async () => {
   expect(await written(Frame.fromColumns({ x }), { header: false })).toBe(`${Array.from(x, String).join('\n')}\n`);
 });
 
+it('writes values that repeat as it writes them once', async () => {
+  const frame = Frame.fromColumns(
+    { s: ['é,', null, '=x'], b: [true, null, false], d: ['2024-03-25', null, '2024-02-29'] },
+    { d: 'date' },
+  );
+  const once = await written(frame, { header: false });
+  expect(once).toBe(`"é,",true,2024-03-25\n"",,\n'=x,false,2024-02-29\n`);
+  expect(await written(Frame.concat(Array(1000).fill(frame)), { header: false })).toBe(once.repeat(1000));
+});
+
 it('guards text that a spreadsheet would run, leaves numbers alone, and reads both back', async () => {
   const frame = Frame.fromColumns({ '=name': ['=1+1', '+49', '-', '@x', "'=q", "'tis"], n: [-1, -2.5, 3, 4, 5, 6] });
   const text = await written(frame);

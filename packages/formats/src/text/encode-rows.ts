@@ -1,6 +1,7 @@
 import { Buffer } from 'node:buffer';
 import type { Column, Frame } from '@autopipe/core';
 import { formatDate, formatTimestamp, isValid } from '@autopipe/core/internal';
+import { prepareDigits, putAscii, putNumber } from './put-number.js';
 
 /** How a text format writes rows. */
 export interface RowStyle {
@@ -19,77 +20,66 @@ export interface RowStyle {
 }
 
 const PIECE = 2 ** 18;
-/** The most bytes that a number, a date or a gap takes. */
-const SHORT_VALUE = 48;
-const [DOUBLE, INT32, INT64, TEXT, OTHER] = [0, 1, 2, 3, 4];
+/** The most bytes that a number or a gap takes, with what writing it spoils. */
+const SHORT_VALUE = 32;
+const [DOUBLE, INT32, INT64, REPEATED, OTHER] = [0, 1, 2, 3, 4];
+
+/** A text's length in bytes, then its bytes as words, which copy four times as fast. */
+type Packed = Int32Array;
+
+function pack(text: string): Packed {
+  const length = Buffer.byteLength(text);
+  const words = new Int32Array(1 + ((length + 3) >> 2));
+  words[0] = length;
+  Buffer.from(words.buffer).write(text, 4);
+  return words;
+}
+
+function putPacked(out: DataView, at: number, words: Packed): number {
+  for (let word = 1; word < words.length; word++) out.setInt32(at + 4 * word - 4, words[word], true);
+  return at + words[0];
+}
 
 // One shape for every type of column, so that the loop over a row's cells stays monomorphic.
 interface Writer {
   readonly kind: number;
   readonly column: Column;
-  readonly prefix: Uint8Array;
+  readonly prefix: Packed;
   readonly validity: Uint8Array | null;
   readonly doubles: Float64Array;
-  /** Whole numbers, codes, or the halves of 64-bit integers. */
+  /** Whole numbers, the halves of 64-bit integers, or for values that repeat, each row's place in `texts`. */
   readonly integers: Int32Array;
-  /** Each code's bytes, made when it is first written. */
-  readonly texts: (Uint8Array | string | undefined)[];
+  /** Each is made when it is first written. */
+  readonly texts: (Packed | undefined)[];
+}
+
+/** For a column of few distinct values, a small number for each row's value, and how many such numbers there are. */
+function repeatedValues(column: Column): [places: Int32Array, count: number] | undefined {
+  if (column.type === 'string') return [column.values, column.dictionary.length];
+  if (column.type === 'boolean') return [new Int32Array(column.values), 256];
+  if (column.type !== 'date') return undefined;
+  const { values, validity } = column;
+  let [least, greatest] = [Infinity, -Infinity];
+  for (let row = 0; row < values.length; row++) {
+    if (isValid(validity, row)) [least, greatest] = [Math.min(least, values[row]), Math.max(greatest, values[row])];
+  }
+  return [values.map((days) => days - least), Math.max(0, greatest - least + 1)];
 }
 
 function writerOf(column: Column, prefix: string): Writer {
   const { type, validity } = column;
-  const kind =
-    type === 'double' ? DOUBLE : type === 'int32' ? INT32 : type === 'int64' ? INT64 : type === 'string' ? TEXT : OTHER;
-  let integers: Int32Array = new Int32Array();
-  if (type === 'int32' || type === 'string') integers = column.values;
-  if (type === 'int64') integers = new Int32Array(column.values.buffer, column.values.byteOffset, 2 * column.length);
-  // Where texts hardly repeat, keeping their bytes would cost more than it saves.
-  const repeats = type === 'string' && 4 * column.dictionary.length < column.length;
-  const texts = new Array<Uint8Array | undefined>(repeats ? column.dictionary.length : 0).fill(undefined);
-  const doubles = type === 'double' ? column.values : new Float64Array();
-  return { kind, column, prefix: Buffer.from(prefix), validity, doubles, integers, texts };
-}
-
-function putBytes(out: Uint8Array, at: number, bytes: Uint8Array): number {
-  for (let i = 0; i < bytes.length; i++) out[at + i] = bytes[i];
-  return at + bytes.length;
-}
-
-function putAscii(out: Uint8Array, at: number, text: string): number {
-  for (let i = 0; i < text.length; i++) out[at + i] = text.charCodeAt(i);
-  return at + text.length;
-}
-
-/** Writes exactly `count` digits of a value below 2^31. */
-function putDigits(out: Uint8Array, at: number, value: number, count: number): number {
-  for (let place = at + count - 1; place >= at; place--) {
-    const rest = (value / 10) | 0;
-    out[place] = 48 + value - 10 * rest;
-    value = rest;
-  }
-  return at + count;
-}
-
-function putWhole(out: Uint8Array, at: number, value: number): number {
-  let count = 1;
-  for (let limit = 10; limit <= value; limit *= 10) count++;
-  return putDigits(out, at, value | 0, count);
-}
-
-/** Writes what `String(value)` would. Up to 15 digits that give the value back are its shortest form. */
-function putNumber(out: Uint8Array, at: number, value: number): number {
-  const size = Math.abs(value);
-  const millionths = Math.floor(size * 1e6 + 0.5);
-  if (size >= 1e9 || millionths / 1e6 !== size) return putAscii(out, at, String(value));
-  if (value < 0) out[at++] = 45;
-  const whole = size | 0;
-  const fraction = (millionths - whole * 1e6) | 0;
-  at = putWhole(out, at, whole);
-  if (fraction === 0) return at;
-  out[at++] = 46;
-  at = fraction % 10_000 === 0 ? putDigits(out, at, (fraction / 10_000) | 0, 2) : putDigits(out, at, fraction, 6);
-  while (out[at - 1] === 48) at--;
-  return at;
+  const writer = (kind: number, integers: Int32Array = new Int32Array(), count = 0): Writer => {
+    const doubles = type === 'double' ? column.values : new Float64Array();
+    const texts = new Array<Packed | undefined>(count).fill(undefined);
+    return { kind, column, prefix: pack(prefix), validity, doubles, integers, texts };
+  };
+  if (type === 'double') return writer(DOUBLE);
+  if (type === 'int32') return writer(INT32, column.values);
+  if (type === 'int64')
+    return writer(INT64, new Int32Array(column.values.buffer, column.values.byteOffset, 2 * column.length));
+  const repeated = repeatedValues(column);
+  // Where values hardly repeat, keeping their bytes would cost more than it saves.
+  return repeated && 8 * repeated[1] < column.length ? writer(REPEATED, ...repeated) : writer(OTHER);
 }
 
 function textOf(column: Column, row: number, style: RowStyle): string {
@@ -109,59 +99,73 @@ function textOf(column: Column, row: number, style: RowStyle): string {
   }
 }
 
+const wholeAt = ({ kind, integers }: Writer, row: number): number =>
+  kind === INT32 ? integers[row] : integers[2 * row + 1] * 2 ** 32 + (integers[2 * row] >>> 0);
+
+const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
 class RowEncoder {
   row = 0;
   readonly #style: RowStyle;
   readonly #writers: Writer[];
-  readonly #rowEnd: Uint8Array;
+  readonly #rowEnd: Packed;
+  /** What a row of gaps starts with, if there can be one. */
+  readonly #emptyRow: string | undefined;
   /** The most that a row takes, its texts apart. */
   readonly #rowRoom: number;
 
   constructor(frame: Frame, style: RowStyle) {
+    prepareDigits();
     this.#style = style;
     this.#writers = frame.data.map(([, column], at) => writerOf(column, style.prefixes[at]));
-    this.#rowEnd = Buffer.from(style.rowEnd);
-    this.#rowRoom = this.#writers.reduce((sum, { prefix }) => sum + prefix.length + SHORT_VALUE, SHORT_VALUE);
+    this.#rowEnd = pack(style.rowEnd);
+    this.#emptyRow = this.#writers.every(({ validity }) => validity) ? style.emptyRow : undefined;
+    this.#rowRoom = this.#writers.reduce((sum, { prefix }) => sum + prefix[0] + SHORT_VALUE, SHORT_VALUE);
   }
 
   /** The next rows before `end`, as many as fill a piece. */
   piece(end: number): Uint8Array {
-    const [style, writers, rowRoom] = [this.#style, this.#writers, this.#rowRoom];
-    let out = Buffer.allocUnsafe(Math.min(PIECE, (end - this.row) * rowRoom) + 2 * rowRoom);
-    let [at, row] = [0, this.row];
-    for (; row < end && at + rowRoom <= out.length; row++) {
-      if (style.emptyRow !== undefined && this.#isEmpty(row)) at = putAscii(out, at, style.emptyRow);
-      for (const writer of writers) {
-        const { kind, prefix, validity, integers } = writer;
-        if (prefix.length === 1) out[at++] = prefix[0];
-        else at = putBytes(out, at, prefix);
-        if (!isValid(validity, row)) at = putAscii(out, at, style.gap);
-        else if (kind === DOUBLE) {
-          const value = writer.doubles[row];
-          at = Number.isFinite(value) ? putNumber(out, at, value) : putAscii(out, at, style.nonFinite(value));
-        } else if (kind === INT32) at = putNumber(out, at, integers[row]);
-        else if (kind === INT64 && Math.abs(integers[2 * row + 1]) < 2 ** 20) {
-          at = putNumber(out, at, integers[2 * row + 1] * 2 ** 32 + (integers[2 * row] >>> 0));
-        } else {
-          const text =
-            kind === TEXT && writer.texts.length > 0
-              ? (writer.texts[integers[row]] ??= Buffer.from(textOf(writer.column, row, style)))
-              : textOf(writer.column, row, style);
-          const room = at + 3 * text.length + rowRoom;
-          if (room > out.length) out = Buffer.concat([out.subarray(0, at)], room + Math.min(at, 8 * rowRoom));
-          at = typeof text === 'string' ? at + out.write(text, at) : putBytes(out, at, text);
-          if (at > PIECE) end = row + 1;
+    const [style, writers, rowRoom, emptyRow] = [this.#style, this.#writers, this.#rowRoom, this.#emptyRow];
+    let size = Math.min(PIECE, (end - this.row) * rowRoom) + 2 * rowRoom;
+    let bytes = Buffer.allocUnsafe(size);
+    let out = viewOf(bytes);
+    let at = 0;
+    let row = this.row;
+    for (; row < end && at < PIECE && at + rowRoom <= size; row++) {
+      if (emptyRow !== undefined && this.#isEmpty(row)) at = putAscii(out, at, emptyRow);
+      for (let index = 0; index < writers.length; index++) {
+        const writer = writers[index];
+        const { kind, validity } = writer;
+        at = putPacked(out, at, writer.prefix);
+        if (validity !== null && !isValid(validity, row)) {
+          at = putAscii(out, at, style.gap);
+          continue;
         }
+        if (kind <= INT32 || (kind === INT64 && Math.abs(writer.integers[2 * row + 1]) < 2 ** 20)) {
+          const value = kind === DOUBLE ? writer.doubles[row] : wholeAt(writer, row);
+          at = Number.isFinite(value) ? putNumber(out, at, value) : putAscii(out, at, style.nonFinite(value));
+          continue;
+        }
+        const packed =
+          kind === REPEATED
+            ? (writer.texts[writer.integers[row]] ??= pack(textOf(writer.column, row, style)))
+            : undefined;
+        const text = packed ? '' : textOf(writer.column, row, style);
+        const room = at + (packed ? packed[0] : 3 * text.length) + rowRoom;
+        if (room > size) {
+          bytes = Buffer.concat([bytes.subarray(0, at)], (size = room + Math.min(at, PIECE)));
+          out = viewOf(bytes);
+        }
+        at = packed ? putPacked(out, at, packed) : at + bytes.write(text, at);
       }
-      at = putBytes(out, at, this.#rowEnd);
+      at = putPacked(out, at, this.#rowEnd);
     }
     this.row = row;
-    return out.subarray(0, at);
+    return bytes.subarray(0, at);
   }
 
   #isEmpty(row: number): boolean {
-    for (const { validity } of this.#writers) if (isValid(validity, row)) return false;
-    return true;
+    return this.#writers.every(({ validity }) => !isValid(validity, row));
   }
 }
 
