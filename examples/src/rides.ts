@@ -56,7 +56,7 @@ const reloaded = await loadModel(join(folder, 'rides.autopipe'));
 await rm(folder, { recursive: true });
 console.log('reloaded:', reloaded.predict({ city: 'FR', distanceKm: 7.5, hour: 9 }));
 
-const forest = randomForestRegressor({ labelCol: 'price', featureSubsetStrategy: 'all' });
+const forest = randomForestRegressor({ labelCol: 'price', featureSubsetStrategy: 'all', maxBins: 255 });
 await tune('forest', pipeline([features(), forest]), paramGrid(forest, { numTrees: [20, 50], maxDepth: [5, 8] }));
 
 const boosting = gbtRegressor({ labelCol: 'price', maxBins: 255 });

@@ -68,9 +68,10 @@ details dt { font-size: inherit; }
 .key.then::before { border: 0; background: var(--accent); opacity: 0.4; }
 footer { margin-top: 40px; color: var(--soft); font-size: 13px; }
 @media (max-width: 600px) {
-  table:has(.wide) tr { display: flex; flex-wrap: wrap; border-bottom: 1px solid var(--line); }
-  table:has(.wide) tr > * { position: static; flex: 1; border: 0; padding: 5px 10px; }
-  table:has(.wide) td.wide { flex-basis: 100%; min-width: 0; padding-top: 0; color: var(--soft); }
+  table:has(.wide) tr { display: grid; grid-template-columns: 1.1fr 0.8fr 1.1fr; border-bottom: 1px solid var(--line); }
+  table:has(.wide) tr > * { position: static; min-width: 0; border: 0; padding: 5px 8px; }
+  table:has(.wide) .bar { width: 44px; }
+  table:has(.wide) td.wide { grid-column: 1 / -1; padding-top: 0; color: var(--soft); }
   table:has(.wide) thead th.wide { display: none; }
 }
 @media print { .scroll { max-height: none; } input { display: none; } }
