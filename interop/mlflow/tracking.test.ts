@@ -6,6 +6,7 @@ import { listFiles } from '@autopipe/storage';
 import { s3Store } from '@autopipe/storage-s3';
 import { mlflowTracker, withRun } from '@autopipe/tracking';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { commandLine, example } from '../../apps/cli/src/cli.fixture.js';
 import { numbered, trackerContract } from '../../packages/tracking/src/contract.fixture.js';
 import { factorAt, modelTimes } from '../../packages/tracking/src/models.fixture.js';
 import { python } from '../tools/processes.js';
@@ -108,6 +109,27 @@ describe.each(mlflows)('MLflow %s', (_version, tool) => {
     );
     expect(notices).toEqual([{ code: 'no-spark-flavor', message: expect.stringContaining('Spark has no Times.') }]);
     expect(await factorAt(tracker, `runs:/${id}/model`)).toBe(2);
+  });
+
+  const env = { MLFLOW_TRACKING_URI: '', MLFLOW_EXPERIMENT_NAME: 'commands', MLFLOW_HTTP_REQUEST_TIMEOUT: '120' };
+  const { run, json } = commandLine(env);
+
+  test('the commands push a local run, then train, compare and promote on the server', async () => {
+    const rides = example('rides.csv');
+    const train = (...more) =>
+      json(['train', rides, ...'--target price --model linear --folds 0 --register rides'.split(' '), ...more]);
+    const local = await train();
+    env.MLFLOW_TRACKING_URI = server.uri;
+    const [pushed] = (await json(['runs', 'push'])).runs;
+    expect(pushed).toMatchObject({ localId: local.runId, versions: [{ name: 'rides', version: 1 }] });
+    const worse = await train('--param', 'regParam=100');
+    const compared = await json(['runs', 'compare', pushed.id.slice(0, 8), worse.runId]);
+    expect(compared.metrics['holdout.rmse']).toEqual([local.holdout.rmse, worse.holdout.rmse]);
+    expect((await json(['runs', 'show', pushed.id])).artifacts).toEqual(
+      expect.arrayContaining(['profile.json', 'model/conda.yaml']),
+    );
+    await tracker.setAlias('rides', 'best', 1);
+    expect((await run(['models', 'promote', 'rides', '2', '--alias', 'best', '--gate', rides])).code).toBe(3);
   });
 
   test('a deleted experiment is named as such', async () => {
