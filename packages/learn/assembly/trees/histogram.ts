@@ -1,86 +1,130 @@
 // Whole histograms: a cell of (gradient, mass) for every bin of every feature of the tree.
+// Features with one-byte codes come first, so their bins lie side by side.
 import {
   block,
+  dense,
   drawn,
   endBin,
   entryBins,
   entryStarts,
   firstBin,
   gradients,
-  narrow,
+  narrowFeatures,
   order,
-  rowStride,
+  rowCodes,
   totalBins,
   treeFeatures,
 } from './job';
 import { BLOCK, NARROW, WIDE, clear, featureAt, intAt, setInt } from './records';
 
-// A block's gradients, then each of its rows' distance into `rowCodes`.
-const OFFSETS = BLOCK * 16;
+// A block holds its rows' gradients and then, for eight features at a time, where each row's cells are.
+const PLACES = BLOCK * 16;
 
 let narrowCount = 0;
-let wideCount = 0;
+let denseCount = 0;
 
-/** Lists the tree's features that have one-byte codes, then those with two. */
+/** Lists the tree's features that are read by column: those with one-byte codes, then those with two. */
 export function listTreeFeatures(): void {
-  narrowCount = wideCount = 0;
-  for (let at = 0; at < treeFeatures; at++) {
-    if (featureAt(intAt(drawn, at)).storage == NARROW) setInt(narrow, narrowCount++, intAt(drawn, at));
+  denseCount = 0;
+  for (let at = 0; at < treeFeatures && !rowCodes; at++) {
+    if (featureAt(intAt(drawn, at)).storage == NARROW) setInt(dense, denseCount++, intAt(drawn, at));
   }
+  narrowCount = denseCount;
   for (let at = 0; at < treeFeatures; at++) {
-    if (featureAt(intAt(drawn, at)).storage == WIDE) setInt(narrow, narrowCount + wideCount++, intAt(drawn, at));
+    if (featureAt(intAt(drawn, at)).storage == WIDE) setInt(dense, denseCount++, intAt(drawn, at));
   }
 }
 
-export function addTo(histogram: usize, code: usize, row: v128): void {
-  const cell = histogram + (code << 4);
+function addAt(cell: usize, row: v128): void {
   v128.store(cell, i64x2.add(v128.load(cell), row));
 }
 
-/** WebAssembly has no prefetch, so this short loop reads a code of each row, and many cache misses overlap. */
-function gather(rows: usize, count: i32): void {
+export function addTo(histogram: usize, code: usize, row: v128): void {
+  inline.always(addAt(histogram + (code << 4), row));
+}
+
+// WebAssembly has no prefetch. The loops that reach far into memory are kept short, so that their misses overlap.
+
+function gatherGradients(rows: usize, count: i32): void {
   const source = gradients;
-  const target = block;
-  const stride = usize(rowStride);
-  const codes = narrowCount > 0 ? featureAt(intAt(narrow, 0)).rowCodes : 0;
-  let read = 0;
-  for (let at: usize = 0; at < usize(count); at++) {
-    const row = load<usize>(rows + (at << 2));
-    v128.store(target + (at << 4), v128.load(source + (row << 4)));
-    store<usize>(target + (at << 2), row * stride, OFFSETS);
-    read += load<u8>(codes + row * stride);
-  }
-  store<i32>(target, read, OFFSETS + BLOCK * 4);
+  const end = rows + (usize(count) << 2);
+  for (let at = block; rows < end; rows += 4, at += 16) v128.store(at, v128.load(source + (load<usize>(rows) << 4)));
 }
 
-function addFour(histogram: usize, first: i32, count: i32): void {
-  const a = featureAt(intAt(narrow, first));
-  const b = featureAt(intAt(narrow, first + 1));
-  const c = featureAt(intAt(narrow, first + 2));
-  const d = featureAt(intAt(narrow, first + 3));
-  const codesA = a.rowCodes,
-    codesB = b.rowCodes,
-    codesC = c.rowCodes,
-    codesD = d.rowCodes;
-  const cellsA = histogram + (usize(a.offset) << 4),
-    cellsB = histogram + (usize(b.offset) << 4);
-  const cellsC = histogram + (usize(c.offset) << 4),
-    cellsD = histogram + (usize(d.offset) << 4);
+/** Turns each row's codes of the eight features from `first` into byte distances from that feature's first cell. */
+function gatherPlaces(rows: usize, count: i32, first: i32): void {
+  for (let lane = 0; lane < 8 && first + lane < narrowFeatures; lane++) {
+    store<u16>(block + (usize(lane) << 1), featureAt(first + lane).offset - featureAt(first).offset, PLACES);
+  }
+  const offsets = v128.load(block, PLACES);
+  const codes = rowCodes + first;
+  const stride = usize(narrowFeatures);
+  const end = rows + (usize(count) << 2);
+  for (let at = block; rows < end; rows += 4, at += 16) {
+    v128.store(at, i16x8.shl(i16x8.add(v128.load8x8_u(codes + load<usize>(rows) * stride), offsets), 4), PLACES);
+  }
+}
+
+function addLanes(cells: usize, count: i32, lanes: i32): void {
   const end = block + (usize(count) << 4);
-  for (let at = block, next = block + OFFSETS; at < end; at += 16, next += 4) {
+  for (let at = block; at < end; at += 16) {
     const row = v128.load(at);
-    const offset = load<usize>(next);
-    inline.always(addTo(cellsA, load<u8>(codesA + offset), row));
-    inline.always(addTo(cellsB, load<u8>(codesB + offset), row));
-    inline.always(addTo(cellsC, load<u8>(codesC + offset), row));
-    inline.always(addTo(cellsD, load<u8>(codesD + offset), row));
+    inline.always(addAt(cells + load<u16>(at, PLACES), row));
+    if (lanes > 1) inline.always(addAt(cells + load<u16>(at, PLACES + 2), row));
+    if (lanes > 2) inline.always(addAt(cells + load<u16>(at, PLACES + 4), row));
+    if (lanes > 3) inline.always(addAt(cells + load<u16>(at, PLACES + 6), row));
+    if (lanes > 4) inline.always(addAt(cells + load<u16>(at, PLACES + 8), row));
+    if (lanes > 5) inline.always(addAt(cells + load<u16>(at, PLACES + 10), row));
+    if (lanes > 6) inline.always(addAt(cells + load<u16>(at, PLACES + 12), row));
+    if (lanes > 7) inline.always(addAt(cells + load<u16>(at, PLACES + 14), row));
   }
 }
 
-function addOne<Code>(cells: usize, codes: usize, offsets: usize, count: i32): void {
+function addByRow(histogram: usize, rows: usize, count: i32): void {
+  for (let first = 0; first < narrowFeatures; first += 8) {
+    const cells = histogram + (usize(featureAt(first).offset) << 4);
+    gatherPlaces(rows, count, first);
+    // Inlined with a constant, the loop loses its tests.
+    if (first + 8 <= narrowFeatures) inline.always(addLanes(cells, count, 8));
+    else addLanes(cells, count, narrowFeatures - first);
+  }
+}
+
+function addThreeColumns(histogram: usize, first: i32, rows: usize, count: i32): void {
+  const a = featureAt(intAt(dense, first));
+  const b = featureAt(intAt(dense, first + 1));
+  const c = featureAt(intAt(dense, first + 2));
+  const codesA = a.codes,
+    codesB = b.codes,
+    codesC = c.codes;
+  const cellsA = histogram + (usize(a.offset) << 4);
+  const cellsB = histogram + (usize(b.offset) << 4);
+  const cellsC = histogram + (usize(c.offset) << 4);
   const end = block + (usize(count) << 4);
-  for (let at = block; at < end; at += 16, offsets += 4) {
-    inline.always(addTo(cells, usize(load<Code>(codes + load<usize>(offsets) * sizeof<Code>())), v128.load(at)));
+  for (let at = block; at < end; at += 16, rows += 4) {
+    const sums = v128.load(at);
+    const row = load<usize>(rows);
+    inline.always(addTo(cellsA, load<u8>(codesA + row), sums));
+    inline.always(addTo(cellsB, load<u8>(codesB + row), sums));
+    inline.always(addTo(cellsC, load<u8>(codesC + row), sums));
+  }
+}
+
+function addColumn<Code>(cells: usize, codes: usize, rows: usize, count: i32): void {
+  const end = block + (usize(count) << 4);
+  for (let at = block; at < end; at += 16, rows += 4) {
+    inline.always(addTo(cells, usize(load<Code>(codes + load<usize>(rows) * sizeof<Code>())), v128.load(at)));
+  }
+}
+
+function addByColumn(histogram: usize, rows: usize, count: i32): void {
+  let at = 0;
+  for (; at + 3 <= narrowCount; at += 3) addThreeColumns(histogram, at, rows, count);
+  for (; at < denseCount; at++) {
+    const feature = featureAt(intAt(dense, at));
+    const cells = histogram + (usize(feature.offset) << 4);
+    if (at < narrowCount) addColumn<u8>(cells, feature.codes, rows, count);
+    else addColumn<u16>(cells, feature.codes, rows, count);
   }
 }
 
@@ -101,15 +145,9 @@ export function fillHistogram(histogram: usize, start: i32, end: i32): void {
   for (let from = start; from < end; from += BLOCK) {
     const rows = order + (usize(from) << 2);
     const count = min(BLOCK, end - from);
-    gather(rows, count);
-    let at = 0;
-    for (; at + 4 <= narrowCount; at += 4) addFour(histogram, at, count);
-    for (; at < narrowCount + wideCount; at++) {
-      const feature = featureAt(intAt(narrow, at));
-      const cells = histogram + (usize(feature.offset) << 4);
-      if (at < narrowCount) addOne<u8>(cells, feature.rowCodes, block + OFFSETS, count);
-      else addOne<u16>(cells, feature.codes, rows, count);
-    }
+    gatherGradients(rows, count);
+    if (rowCodes) addByRow(histogram, rows, count);
+    addByColumn(histogram, rows, count);
     if (entryStarts) addEntries(histogram, rows, count);
   }
 }
@@ -122,14 +160,12 @@ export function subtractHistogram(parent: usize, child: usize): void {
   }
 }
 
-/** Copies one-byte codes from columns into rows, where a node's scattered rows take fewer cache lines. */
-export function transposeCodes(featureCount: i32, from: i32, to: i32): void {
-  const stride = usize(rowStride);
-  for (let index = 0; index < featureCount; index++) {
-    const feature = featureAt(index);
-    if (feature.storage != NARROW) continue;
-    const source = feature.codes;
-    const target = feature.rowCodes;
+/** Copies the one-byte codes of some rows from their columns into `rowCodes`. */
+export function transposeCodes(from: i32, to: i32): void {
+  const stride = usize(narrowFeatures);
+  for (let index = 0; index < narrowFeatures; index++) {
+    const source = featureAt(index).codes;
+    const target = rowCodes + index;
     for (let row = usize(from); row < usize(to); row++) store<u8>(target + row * stride, load<u8>(source + row));
   }
 }

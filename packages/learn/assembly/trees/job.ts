@@ -5,8 +5,9 @@
 export let features: usize;
 export let featureCount: i32;
 export let totalBins: i32;
-/** Bytes from one row's code to the next row's, at a feature's `rowCodes`. */
-export let rowStride: i32;
+/** How many features have one-byte codes, and those codes again by row, where a node's rows take fewer cache lines. */
+export let narrowFeatures: i32;
+export let rowCodes: usize;
 /** The sparse features by row: where each row's entries start, and each entry's bin in a whole histogram. */
 export let entryStarts: usize;
 export let entryBins: usize;
@@ -66,7 +67,7 @@ export let expanded: usize;
 export let nodes: usize;
 export let queue: usize;
 export let drawn: usize;
-export let narrow: usize;
+export let dense: usize;
 export let histograms: usize;
 export let histogramCount: i32;
 export let spareHistograms: usize;

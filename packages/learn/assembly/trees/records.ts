@@ -17,8 +17,7 @@ export class Feature {
   offset: i32;
   /** A code for each row; or, when sparse, for each entry. */
   codes: usize;
-  /** The same codes, `rowStride` apart. */
-  rowCodes: usize;
+
   entryRows: usize;
   entries: i32;
   /** The code of the rows that have no entry. */

@@ -2,6 +2,10 @@
 import { endBin, firstBin, gate, mailboxBytes, mailboxes, partials, thread, threads, totalBins } from './job';
 import { Node, Split, copyInts } from './records';
 
+// The host's Atomics.wait and Atomics.notify. In Node 20, WebAssembly's own can miss a wake-up.
+declare function sleep(address: usize, value: i32): void;
+declare function wake(address: usize): void;
+
 const MOST_SPINS = 1 << 21;
 const FEWEST_SPINS = 1 << 9;
 let spins = MOST_SPINS;
@@ -15,7 +19,7 @@ export function meet(): void {
     if (atomic.add<i32>(gate, 1) == threads - 1) {
       atomic.store<i32>(gate, 0);
       atomic.store<i32>(turn, current + 1);
-      atomic.notify(turn, threads);
+      wake(turn);
       return;
     }
     for (let left = spins; left > 0; left--) {
@@ -24,7 +28,7 @@ export function meet(): void {
       return;
     }
     spins = max(FEWEST_SPINS, spins >> 2);
-    while (atomic.load<i32>(turn) == current) atomic.wait<i32>(turn, current, -1);
+    while (atomic.load<i32>(turn) == current) sleep(turn, current);
   }
 }
 

@@ -9,8 +9,11 @@ export function compile(base64: string): WebAssembly.Module {
   return new WebAssembly.Module(bytes);
 }
 
-export const instantiate = (module: WebAssembly.Module, memory: WebAssembly.Memory): unknown =>
-  new WebAssembly.Instance(module, { env: { memory } }).exports;
+export const instantiate = (
+  module: WebAssembly.Module,
+  memory: WebAssembly.Memory,
+  imports: WebAssembly.Imports = {},
+): unknown => new WebAssembly.Instance(module, { ...imports, env: { memory } }).exports;
 
 export function growTo(memory: WebAssembly.Memory, bytes: number): void {
   const pages = Math.ceil((bytes - memory.buffer.byteLength) / PAGE);

@@ -45,9 +45,10 @@ function leafValue(
   const isFull = fullFirstStep && round === 0;
   if (loss === 'absolute') return (isFull ? 1 : stepSize) * medianResidual(kernel, job, id);
   const newton = kernel.nodeResidual(id) / (kernel.nodeHessian(id) + job.growth.leafL2);
-  // Spark fits its later trees to twice the residual.
-  if (loss === 'squared') return newton * (isFull ? 1 : fullFirstStep ? Math.min(1, 2 * stepSize) : stepSize);
-  if (!isFull) return Math.max(-LARGEST_STEP, Math.min(LARGEST_STEP, stepSize * newton));
+  // Spark fits its later trees to twice the residual, which is two Newton steps for squared loss and at even odds.
+  const step = newton * (fullFirstStep ? Math.min(1, 2 * stepSize) : stepSize);
+  if (loss === 'squared') return isFull ? newton : step;
+  if (!isFull) return Math.max(-LARGEST_STEP, Math.min(LARGEST_STEP, step));
   // All rows start from one probability, so a full step can go straight to the leaf's own, smoothed, frequency.
   const start = 2 * job.shape.base[0];
   const prior = 1 / (1 + Math.exp(-start));

@@ -11,7 +11,7 @@ export interface Kernel {
   readonly gradientUnit: WebAssembly.Global;
   readonly massUnit: WebAssembly.Global;
   meet(): void;
-  transposeCodes(features: number, from: number, to: number): void;
+  transposeCodes(from: number, to: number): void;
 
   differences(scores: number, center: number, from: number, to: number): void;
   signs(scores: number, from: number, to: number): void;
@@ -54,13 +54,18 @@ const modules: { plain?: WebAssembly.Module; shared?: WebAssembly.Module } = {};
 export function openKernel({ memory, layout, growth, rows, thread }: Job): Kernel {
   const module =
     memory.buffer instanceof ArrayBuffer ? (modules.plain ??= compile(plain)) : (modules.shared ??= compile(shared));
-  const kernel = instantiate(module, memory) as Kernel;
+  const words = new Int32Array(memory.buffer);
+  const team = {
+    sleep: (address: number, value: number): unknown => Atomics.wait(words, address >>> 2, value),
+    wake: (address: number): unknown => Atomics.notify(words, address >>> 2),
+  };
+  const kernel = instantiate(module, memory, { team }) as Kernel;
   const { threads, sharesTree, common } = layout;
   for (const globals of [common, layout.own[thread], growth, { thread, threads, sharesTree }])
     setGlobals(kernel, globals);
   new Uint8Array(memory.buffer).fill(0, ...layout.blank[thread]);
-  if (layout.rowCodes) {
-    eachBlock(rows, thread, threads, (from, to) => kernel.transposeCodes(common.featureCount, from, to));
+  if (common.rowCodes) {
+    eachBlock(rows, thread, threads, (from, to) => kernel.transposeCodes(from, to));
     kernel.meet();
   }
   return kernel;

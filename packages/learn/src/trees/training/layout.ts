@@ -2,18 +2,18 @@
 import { treesPerRound } from '../ensemble.js';
 import { Arena } from '../webassembly.js';
 import type { Recipe } from './job.js';
-import type { BinnedFeature } from './table.js';
+import { isNarrow, type BinnedFeature } from './table.js';
 
 // These follow assembly/trees/records.ts.
 export const BLOCK = 1024;
-export const FEATURE_WORDS = 9;
+export const FEATURE_WORDS = 8;
 const NODE_BYTES = 104;
 
 /** Beyond this, a thread's leaves give up their histograms, and their children's are built without subtraction. */
 const HISTOGRAM_BYTES = 2 ** 27;
 const MOST_MEMBERS = 2 ** 24;
-/** Codes that fit in the nearer caches are read as quickly by column. */
-const TRANSPOSE_FROM = 2 ** 21;
+/** Reading by row is quicker but takes every feature. It gains most once the codes outgrow the nearer caches. */
+const CACHED_CODES = 2 ** 21;
 
 export interface Team {
   readonly threads: number;
@@ -34,7 +34,7 @@ type Room =
   | 'nodes'
   | 'queue'
   | 'drawn'
-  | 'narrow'
+  | 'dense'
   | 'histograms'
   | 'spareHistograms'
   | 'cells'
@@ -48,7 +48,8 @@ type Table =
   | 'features'
   | 'featureCount'
   | 'totalBins'
-  | 'rowStride'
+  | 'narrowFeatures'
+  | 'rowCodes'
   | 'entryStarts'
   | 'entryBins'
   | 'entriesPerRow'
@@ -65,7 +66,7 @@ export interface Layout extends Team {
   /** For each thread, the stretch that must be zero when it starts. */
   readonly blank: readonly (readonly [number, number])[];
   readonly codes: number;
-  readonly rowCodes: number;
+
   readonly entryRows: number;
   readonly chances: number;
   /** Each output's scores and probabilities are `scoreBytes` after those of the one before. */
@@ -78,7 +79,6 @@ export interface Layout extends Team {
   readonly heldLosses: number;
 }
 
-export const isNarrow = ({ sparse, codes }: BinnedFeature): boolean => !sparse && codes instanceof Uint8Array;
 export const paddedBytes = ({ codes }: BinnedFeature): number => Math.ceil(codes.byteLength / 4) * 4;
 const sumOf = (features: readonly BinnedFeature[], size: (feature: BinnedFeature) => number): number =>
   features.reduce((sum, feature) => sum + size(feature), 0);
@@ -110,11 +110,10 @@ export function planLayout(
   const mostLevels = features.reduce((most, { count, categorical }) => Math.max(most, categorical ? count : 0), 0);
   const entries = sumOf(features, ({ sparse }) => sparse?.rows.length ?? 0);
   const narrowCount = features.filter(isNarrow).length;
-  const transposed =
+  const byRow =
     growth.classes === 0 &&
-    4 * growth.nodeFeatures >= growth.treeFeatures &&
-    narrowCount > 4 &&
-    rows * narrowCount >= TRANSPOSE_FROM;
+    5 * growth.nodeFeatures > growth.treeFeatures &&
+    growth.treeFeatures >= (rows * narrowCount < CACHED_CODES ? 0.75 : 0.4) * features.length;
   const leaves = Math.min(growth.maxLeaves || Infinity, 2 ** growth.maxDepth, Math.ceil(rows / growth.minCount));
   const open = growth.maxLeaves > 0 ? leaves : Math.min(leaves, growth.maxDepth + 1);
   const histogramCount = growth.classes > 0 ? 0 : 3 + Math.min(open, Math.floor(HISTOGRAM_BYTES / 16 / totalBins));
@@ -135,7 +134,8 @@ export function planLayout(
     features: arena.take(4 * FEATURE_WORDS * features.length),
     featureCount: features.length,
     totalBins,
-    rowStride: transposed ? narrowCount : 1,
+    narrowFeatures: narrowCount,
+    rowCodes: takeIf(byRow, rows * narrowCount + 8),
     entryStarts: takeIf(entries > 0, 4 * (rows + 2)),
     entryBins: takeIf(entries > 0, 4 * entries),
     entriesPerRow: features.filter(({ sparse }) => !sparse).length + entries / rows,
@@ -148,7 +148,7 @@ export function planLayout(
   };
   const table = {
     codes: arena.take(sumOf(features, paddedBytes)),
-    rowCodes: takeIf(transposed, rows * narrowCount),
+
     entryRows: arena.take(4 * entries),
     chances: takeIf(recipe.bootstrap || recipe.subsamplingRate < 1, 32),
     scores: takeIf(!isForest, scoreBytes * treesPerRound(shape)),
@@ -167,12 +167,12 @@ export function planLayout(
     cells: arena.take(mostBins * cellBytes),
     touched: arena.take(mostBins + 64),
     classRoom: arena.take(3 * cellBytes + 8 * growth.classes),
-    block: arena.take(20 * BLOCK + 64),
+    block: arena.take(32 * BLOCK),
     listed: arena.take(4 * mostBins + 4),
     keys: arena.take(8 * mostLevels),
     bestMembers: arena.take(4 * mostLevels),
     drawn: arena.take(4 * features.length),
-    narrow: arena.take(4 * features.length),
+    dense: arena.take(4 * features.length),
     spareHistograms: arena.take(4 * histogramCount),
     queue: arena.take(4 * open + 8),
     nodes: arena.take(NODE_BYTES * 2 * leaves),

@@ -1,27 +1,26 @@
 // Writes the table into the kernel's memory.
 import type { Legend, Recipe } from './job.js';
-import { FEATURE_WORDS, isNarrow, paddedBytes, type Layout } from './layout.js';
+import { FEATURE_WORDS, paddedBytes, type Layout } from './layout.js';
 import type { TrainingRows } from './rows.js';
-import type { BinnedFeature } from './table.js';
+import { isNarrow, type BinnedFeature } from './table.js';
 
 // A feature's `storage` in assembly/trees/records.ts.
 const [NARROW, WIDE, SPARSE] = [0, 1, 2];
 
 function writeFeatures(buffer: ArrayBuffer, layout: Layout, features: readonly BinnedFeature[]): void {
   const [bytes, words] = [new Uint8Array(buffer), new Int32Array(buffer)];
-  let { codes: address, rowCodes, entryRows } = layout;
+  let { codes: address, entryRows } = layout;
   let offset = 0;
   features.forEach((feature, at) => {
     const { codes, sparse, count } = feature;
     const storage = sparse ? SPARSE : isNarrow(feature) ? NARROW : WIDE;
-    const byRow = storage === NARROW && layout.rowCodes ? rowCodes++ : address;
+
     const record = [
       storage,
       Number(feature.categorical),
       count,
       offset,
       address,
-      byRow,
       entryRows,
       codes.length,
       sparse?.zeroCode ?? 0,

@@ -107,13 +107,17 @@ async function binSparse(
   return binned;
 }
 
-/** The features that could split a node, in slot order. */
+export const isNarrow = ({ sparse, codes }: BinnedFeature): boolean => !sparse && codes instanceof Uint8Array;
+const narrowFirst = (features: BinnedFeature[]): BinnedFeature[] =>
+  features.sort((a, b) => Number(isNarrow(b)) - Number(isNarrow(a)));
+
+/** The features that could split a node. The kernel needs those with a one-byte code for each row to come first. */
 export async function binFeatures(
   features: VectorColumn,
   maxBins: number,
   signal?: AbortSignal,
 ): Promise<BinnedFeature[]> {
-  if (features.layout === 'dense') return binDense(features, maxBins, signal);
+  if (features.layout === 'dense') return narrowFirst(await binDense(features, maxBins, signal));
   const cache = sparseCache(features.values)(features.offsets);
   const key = [
     maxBins,
@@ -121,7 +125,7 @@ export async function binFeatures(
     features.size,
     features.attributes?.slots?.map((slot) => slot.levels?.length),
   ].join();
-  const binned = cache.get(key) ?? (await binSparse(features, maxBins, signal));
+  const binned = cache.get(key) ?? narrowFirst(await binSparse(features, maxBins, signal));
   cache.set(key, binned);
   return binned;
 }
