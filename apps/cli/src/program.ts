@@ -9,6 +9,8 @@ import { addModels } from './commands/models.js';
 import { addPredict } from './commands/predict.js';
 import { addProfile } from './commands/profile.js';
 import { addRuns } from './commands/runs.js';
+import { addServe } from './commands/serve.js';
+import { addStream } from './commands/stream.js';
 import { addTrain } from './commands/train.js';
 import { examples } from './flags.js';
 
@@ -21,6 +23,8 @@ const commands = [
   addDrift,
   addConvert,
   addExport,
+  addServe,
+  addStream,
   addRuns,
   addModels,
 ];

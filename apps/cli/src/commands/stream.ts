@@ -1,0 +1,175 @@
+import type { KafkaOptions, LiveModel, Notice, SaslOptions, StreamOptions, StreamTotals } from '@autopipe/sdk';
+import { AutopipeError, counted } from '@autopipe/sdk/internal';
+import { Option, type Command } from 'commander';
+import { examples, MODEL, number } from '../flags.js';
+import {
+  accessFlags,
+  addOptions,
+  followOptions,
+  listenOptions,
+  modelFlags,
+  port,
+  readFlagFile,
+  reloadOnHangUp,
+  stopSignal,
+  type ServiceFlags,
+} from '../service.js';
+import { note, printError, printJson, showNotice, writeStdout } from '../terminal.js';
+
+interface Flags extends ServiceFlags, Partial<Omit<KafkaOptions, 'sasl' | 'tls'>> {
+  readonly pass?: string[] | false;
+  readonly outputField?: string;
+  readonly probabilities: boolean;
+  readonly strict?: boolean;
+  readonly json?: boolean;
+  readonly metricsPort?: number;
+  readonly sessionTimeout?: number;
+  readonly sasl?: string;
+  readonly saslUsername?: string;
+  readonly tls?: boolean;
+  readonly tlsCa?: string;
+  readonly tlsCert?: string;
+  readonly tlsKey?: string;
+}
+
+const NEWS = new Set(['assigned', 'created-topic', 'reloaded', 'no-drift']);
+const show = (notice: Notice): void => (NEWS.has(notice.code) ? note(notice.message) : showNotice(notice));
+const misused = (message: string): AutopipeError => new AutopipeError('bad-param', message);
+const fieldList = (text: string, earlier: readonly string[] | false | undefined): string[] => [
+  ...(earlier || []),
+  ...text.split(',').filter(Boolean),
+];
+
+function saslOf({ sasl, saslUsername }: Flags): SaslOptions | undefined {
+  const { KAFKA_SASL_USERNAME, KAFKA_SASL_PASSWORD: password, KAFKA_SASL_TOKEN: token } = process.env;
+  const username = saslUsername ?? KAFKA_SASL_USERNAME;
+  if (!sasl) {
+    if (saslUsername !== undefined) throw misused('--sasl-username needs --sasl, to name the mechanism.');
+    return undefined;
+  }
+  const mechanism = sasl.toUpperCase() as SaslOptions['mechanism'];
+  if (mechanism === 'OAUTHBEARER') {
+    if (!token) throw misused('OAUTHBEARER needs a token in KAFKA_SASL_TOKEN.');
+    return { mechanism, token };
+  }
+  if (!username || !password)
+    throw misused(`${mechanism} needs --sasl-username, and a password in KAFKA_SASL_PASSWORD.`);
+  return { mechanism, username, password };
+}
+
+function tlsOf({ tls, tlsCa, tlsCert, tlsKey }: Flags): KafkaOptions['tls'] {
+  if ((tlsCert === undefined) !== (tlsKey === undefined)) throw misused('--tls-cert and --tls-key go together.');
+  if (tlsCa === undefined && tlsCert === undefined) return tls;
+  const read = (flag: string, path: string | undefined): string | undefined =>
+    path === undefined ? undefined : readFlagFile(flag, path);
+  return { ca: read('--tls-ca', tlsCa), cert: read('--tls-cert', tlsCert), key: read('--tls-key', tlsKey) };
+}
+
+function kafkaOf(flags: Flags, command: Command): KafkaOptions | undefined {
+  const { from, to, brokers, group, deadLetter, exactlyOnce, instanceId, startAt, stopAtEnd, compression } = flags;
+  if (from !== undefined && to !== undefined) {
+    const connection = { brokers, sessionTimeoutSeconds: flags.sessionTimeout, sasl: saslOf(flags), tls: tlsOf(flags) };
+    return { ...connection, from, to, group, deadLetter, exactlyOnce, instanceId, startAt, stopAtEnd, compression };
+  }
+  const stray = kafkaFlags().find((option) => command.getOptionValueSource(option.attributeName()) === 'cli');
+  if (stray) throw misused(`${stray.long ?? ''} is for Kafka, which needs both --from and --to.`);
+  return undefined;
+}
+
+async function fromStandardInput(live: LiveModel, options: StreamOptions): Promise<StreamTotals> {
+  const { scoreJsonLines } = await import('@autopipe/sdk');
+  if (process.stdin.isTTY) note('Type one JSON record a line. Ctrl-D ends.');
+  const totals = await scoreJsonLines(live, process.stdin, {
+    ...options,
+    write: (lines) => writeStdout(Buffer.from(lines)),
+    onRejected: (line, { code, message }) => printError(`line ${line}: ${message}`, code),
+  });
+  process.stdin.destroy();
+  return totals;
+}
+
+async function run(model: string, flags: Flags, command: Command): Promise<void> {
+  const kafka = kafkaOf(flags, command);
+  const { followModel, streamKafka } = await import('@autopipe/sdk');
+  const live = await followModel(model, { ...followOptions(flags), onNotice: show });
+  const { metricsPort, outputField, probabilities } = flags;
+  const listener =
+    metricsPort === undefined
+      ? undefined
+      : await (await import('@autopipe/server')).serveMetrics(live, { ...listenOptions(flags), port: metricsPort });
+  if (listener) note(`Metrics are at ${listener.url}/metrics`);
+  reloadOnHangUp(live);
+  const pass = flags.pass === false ? [] : flags.pass;
+  const options = { pass, outputField, probabilities, signal: stopSignal(), onNotice: show, onBatch: live.onBatch };
+  try {
+    const totals = await (kafka ? streamKafka(live, { ...kafka, ...options }) : fromStandardInput(live, options));
+    const { scored, rejected, skipped } = totals;
+    // Asking gives notice of drift that began since the last check.
+    live.drift();
+    if (kafka && flags.json) printJson(totals);
+    else if (kafka || rejected > 0) {
+      note(
+        `Scored ${counted(scored, 'record')}; ${kafka ? 'dead-lettered' : 'rejected'} ${rejected}; skipped ${counted(skipped, kafka ? 'tombstone' : 'blank line')}.`,
+      );
+    }
+    if (flags.strict && rejected > 0) process.exitCode = 1;
+  } finally {
+    live.close();
+    await listener?.close();
+  }
+}
+
+const kafkaFlags = (): Option[] => [
+  new Option('--brokers <list>', 'HOST:PORT, with commas (default: KAFKA_BOOTSTRAP)'),
+  new Option('--from <topic>', 'the topic of JSON records'),
+  new Option('--to <topic>', 'the topic for predictions'),
+  new Option('--group <id>', 'the consumer group (default: autopipe.FROM.TO)'),
+  new Option('--dead-letter <topic>', 'the topic for what cannot be scored (default: TO.dead-letter)'),
+  new Option('--exactly-once', 'write each batch and its offsets in one transaction'),
+  new Option('--instance-id <id>', "this member's lasting name, so that a restart takes over at once"),
+  new Option('--start-at <where>', 'where a new group starts (default: earliest)').choices(['earliest', 'latest']),
+  new Option('--stop-at-end', 'stop on catching up'),
+  new Option('--compression <codec>', 'for the output').choices(['none', 'gzip', 'snappy', 'lz4', 'zstd']),
+  new Option('--session-timeout <seconds>', 'how long a silent member keeps its partitions (default: 20)').argParser(
+    number,
+  ),
+  new Option('--tls', 'connect over TLS'),
+  new Option('--tls-ca <file>', "the broker's certificate authority, in PEM"),
+  new Option('--tls-cert <file>', 'a client certificate, in PEM'),
+  new Option('--tls-key <file>', "that certificate's key"),
+  new Option('--sasl <mechanism>', 'log in, with KAFKA_SASL_PASSWORD or KAFKA_SASL_TOKEN').choices([
+    'plain',
+    'scram-sha-256',
+    'scram-sha-512',
+    'oauthbearer',
+  ]),
+  new Option('--sasl-username <name>', 'the user (default: KAFKA_SASL_USERNAME)'),
+];
+
+export function addStream(program: Command): void {
+  const command = program
+    .command('stream')
+    .description('score JSON records from a Kafka topic into another, or JSON Lines from standard input')
+    .argument('<model>', MODEL)
+    .option('--pass <fields>', 'the fields to copy into the output, with commas (repeats; default: all)', fieldList)
+    .option('--no-pass', 'copy no fields')
+    .option('--output-field <name>', 'the name of the prediction (default: prediction)')
+    .option('--no-probabilities', "leave out each class's probability")
+    .option('--strict', 'exit with 1 at the end if any record was rejected')
+    .option('--json', "print Kafka's totals as one JSON document");
+  addOptions(command, 'Kafka:', kafkaFlags());
+  addOptions(command, 'The model:', modelFlags());
+  addOptions(command, 'Metrics:', [
+    new Option('--metrics-port <n>', 'serve /metrics, /drift and /health on this port').argParser(port),
+    ...accessFlags(),
+  ]);
+  command
+    .addHelpText(
+      'after',
+      examples(
+        'autopipe stream rides.autopipe < rides.jsonl',
+        'autopipe stream rides.autopipe --brokers localhost:9092 --from rides_features --to rides_predictions --pass rideId --output-field price_pred',
+      ),
+    )
+    .action(run);
+}

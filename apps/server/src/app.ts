@@ -1,0 +1,157 @@
+// What every listener has: the token check, one form of error, a log without values, and draining.
+import { STATUS_CODES } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { AutopipeError, messageOf, version } from '@autopipe/sdk/internal';
+import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
+import type { Logger } from 'pino';
+import { bearerCheck, type Access } from './access.js';
+import { describeFailure, foreseen } from './failures.js';
+import type { Limits } from './options.js';
+
+export interface AppOptions extends Access {
+  readonly limits: Limits;
+  readonly logger?: Logger;
+  readonly onAnswer?: (route: string, status: number, seconds: number) => void;
+  readonly onError?: (code: string) => void;
+}
+
+export interface Listener {
+  readonly url: string;
+  /** Stops taking connections, and resolves once the requests under way are answered. */
+  close(): Promise<void>;
+}
+
+export interface App {
+  readonly routes: FastifyInstance;
+  listen(port: number): Promise<Listener>;
+}
+
+export const JSON_TYPE = 'application/json; charset=utf-8';
+/** Probes carry no token, and the page holds nothing of the model. */
+const OPEN_ROUTES = new Set(['/', '/ping', '/health', '/version']);
+/** A client that keeps its connection busy gets this long to be told to go, so that no request meets a closed socket. */
+const LINGER_MS = 250;
+
+/** An error's message may quote a value. Its frames cannot. */
+const framesOf = (error: unknown): string[] =>
+  error instanceof Error
+    ? (error.stack?.slice(error.stack.indexOf(error.message) + error.message.length).match(/(?<=^ +)at .*/gm) ?? [])
+    : [];
+
+export function createApp({ host, token, limits, logger, onAnswer, onError }: AppOptions): App {
+  const timeoutMs = Math.ceil(1000 * limits.timeoutSeconds);
+  let draining = false;
+
+  function fail(error: unknown, reply: FastifyReply): void {
+    const { status, body } = describeFailure(foreseen(error, limits));
+    const { code, row } = body;
+    const route = reply.request.routeOptions.url;
+    onError?.(code);
+    if (status === 500)
+      logger?.error({ route, status, error: (error as Error).name, frames: framesOf(error) }, 'A request failed.');
+    // A field is logged only where it is the model's own name for an input.
+    else
+      logger?.info(
+        { route, status, code, row, field: /^(bad-value|missing-column)$/.test(code) ? body.field : undefined },
+        'A request was refused.',
+      );
+    if (status === 401) void reply.header('www-authenticate', 'Bearer');
+    void reply.code(status).type(JSON_TYPE).send(JSON.stringify(body));
+  }
+
+  // Fastify gets no logger, since its own lines hold URLs and parts of bodies.
+  const routes = Fastify({
+    bodyLimit: limits.maxBodyBytes,
+    requestTimeout: timeoutMs,
+    http: {
+      requestTimeout: timeoutMs,
+      headersTimeout: timeoutMs,
+      connectionsCheckingInterval: Math.min(1000, timeoutMs),
+    },
+    return503OnClosing: false,
+    forceCloseConnections: false,
+    routerOptions: { ignoreTrailingSlash: true },
+    frameworkErrors: (error, _request, reply) => fail(error, reply),
+    clientErrorHandler(error, socket) {
+      if (error.code !== 'ECONNRESET' && socket.writable) {
+        const { status, body } = describeFailure(foreseen(error, limits));
+        const text = JSON.stringify(body);
+        onError?.(body.code);
+        socket.write(
+          `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}\r\nContent-Type: ${JSON_TYPE}\r\nContent-Length: ${Buffer.byteLength(text)}\r\nConnection: close\r\n\r\n${text}`,
+        );
+      }
+      socket.destroy();
+    },
+  });
+  routes.setErrorHandler((error, _request, reply) => fail(error, reply));
+  routes.setNotFoundHandler((request, reply) => {
+    const path = request.url.split('?')[0];
+    const method = (['GET', 'POST'] as const).find((other) => routes.hasRoute({ method: other, url: path }));
+    if (!method) return fail(new AutopipeError('not-found', 'There is no such route.'), reply);
+    fail(new AutopipeError('wrong-method', `${path} takes ${method}.`), reply.header('allow', method));
+  });
+
+  if (token !== undefined) {
+    const isAuthorized = bearerCheck(token);
+    routes.addHook('onRequest', (request, _reply, done) => {
+      if (OPEN_ROUTES.has(request.routeOptions.url ?? '') || isAuthorized(request.headers.authorization)) return done();
+      done(new AutopipeError('unauthorized', 'Send the token in the header "Authorization: Bearer TOKEN".'));
+    });
+  }
+  routes.addHook('onSend', (_request, reply, _payload, done) => {
+    if (draining) void reply.header('connection', 'close');
+    done();
+  });
+  const logsRequests = logger?.isLevelEnabled('debug');
+  routes.addHook('onResponse', (request, reply, done) => {
+    const [route, status, ms] = [request.routeOptions.url ?? 'other', reply.statusCode, reply.elapsedTime];
+    onAnswer?.(route, status, ms / 1000);
+    if (logsRequests) logger?.debug({ method: request.method, route, status, ms }, 'Answered.');
+    done();
+  });
+
+  for (const route of ['/ping', '/health']) {
+    routes.get(route, (_request, reply) => {
+      if (draining) throw new AutopipeError('stopping', 'The server is stopping.');
+      void reply.type(JSON_TYPE).send('\n');
+    });
+  }
+  routes.get('/version', (_request, reply) => void reply.type('text/plain; charset=utf-8').send(version));
+
+  async function drain(): Promise<void> {
+    draining = true;
+    await new Promise((resolve) => setTimeout(resolve, LINGER_MS));
+    // Node stops timing requests out once it closes, so one that never ends is cut off here.
+    const cutOff = setTimeout(() => routes.server.closeAllConnections(), 2 * timeoutMs);
+    const sweep = setInterval(() => routes.server.closeIdleConnections(), 50);
+    await routes.close();
+    clearTimeout(cutOff);
+    clearInterval(sweep);
+  }
+
+  async function listen(port: number): Promise<Listener> {
+    try {
+      await routes.listen({ host, port });
+    } catch (error) {
+      const reason =
+        (error as NodeJS.ErrnoException).code === 'EADDRINUSE'
+          ? 'it is in use. Pass another, or 0 for any free one.'
+          : messageOf(error);
+      throw new AutopipeError(
+        'service-failed',
+        `Cannot listen on port ${port} of ${host}: ${reason}`,
+        {},
+        { cause: error },
+      );
+    }
+    let closing: Promise<void> | undefined;
+    const address = routes.server.address() as AddressInfo;
+    return {
+      url: `http://${host.includes(':') ? `[${host}]` : host}:${address.port}`,
+      close: () => (closing ??= drain()),
+    };
+  }
+
+  return { routes, listen };
+}

@@ -1,0 +1,137 @@
+// Membership of the consumer group. The client joins and sends heartbeats; reading and committing use its single
+// requests. Its own message stream cannot serve: it reads offsets that a transaction is about to replace, lets some
+// aborted messages through, and commits under whichever generation is current.
+import { once } from 'node:events';
+import {
+  ConnectionPool,
+  Consumer,
+  kGetApi,
+  kGetConnection,
+  kPerformWithRetry,
+  NetworkError,
+  type API,
+  type Broker,
+  type Callback,
+  type Connection,
+} from '@platformatic/kafka';
+import { unlessAborted } from '../loop.js';
+import type { Settings } from './settings.js';
+
+/** The partitions that a member holds in one generation of its group. */
+export interface Assignment {
+  readonly generationId: number;
+  readonly memberId: string;
+  readonly partitions: readonly number[];
+  /** Aborts when the group rebalances, or this member fails or stops. */
+  readonly ended: AbortSignal;
+}
+
+const LEAVING_MS = 5000;
+
+/** While a broker restarts, the cluster's list may lack it. The client would throw from inside a callback. */
+export const absentBroker = (): Error => new NetworkError('A broker is not in the cluster at present.');
+
+export class Member extends Consumer {
+  /** Fetches wait for data, so they have connections of their own, where they hold up no heartbeat. */
+  readonly #fetching: ConnectionPool;
+  readonly #over = new AbortController();
+  #generation = new AbortController();
+  #assignment: Assignment | undefined;
+  #failure: unknown;
+  #delivery: Promise<void> = Promise.resolve();
+
+  /** With the `memberId` of an earlier connection, the group need not wait for that one to time out. */
+  constructor(settings: Settings, memberId: string | null) {
+    super({
+      ...settings.client,
+      groupId: settings.group,
+      groupInstanceId: settings.instanceId,
+      sessionTimeout: settings.sessionTimeoutMs,
+      rebalanceTimeout: settings.rebalanceTimeoutMs,
+      heartbeatInterval: Math.min(1000, settings.sessionTimeoutMs / 4),
+    });
+    this.memberId = memberId;
+    this.topics.track(settings.from);
+    this.#fetching = new ConnectionPool(settings.client.clientId, settings.client);
+    this.on('error', (error: Error) => this.#fail(error));
+    this.on('consumer:heartbeat:error', ({ error }) => this.#fail(error));
+    this.on('consumer:group:join', () => {
+      if (this.#over.signal.aborted) return;
+      this.#generation = new AbortController();
+      this.#assignment = {
+        generationId: this.generationId,
+        memberId: this.memberId ?? '',
+        partitions: this.assignments?.find(({ topic }) => topic === settings.from)?.partitions ?? [],
+        ended: this.#generation.signal,
+      };
+    });
+  }
+
+  /** Joins the group. Yields each generation's assignment once the one before has ended, until `stop`. */
+  async *generations(): AsyncGenerator<Assignment> {
+    const { signal } = this.#over;
+    this.joinGroup({}).catch((error: unknown) => this.#fail(error));
+    while (!signal.aborted) {
+      if (this.#assignment && !this.#assignment.ended.aborted) yield this.#assignment;
+      else await once(this, 'consumer:group:join', { signal }).catch(() => undefined);
+    }
+    if (this.#failure instanceof Error) throw this.#failure;
+  }
+
+  /** Keeps a rebalance waiting until the returned function is called, so that the batch in hand is not done twice. */
+  hold(): () => void {
+    let release = (): void => {};
+    this.#delivery = new Promise((resolve) => (release = resolve));
+    return release;
+  }
+
+  stop(): void {
+    this.#over.abort();
+    this.#generation.abort();
+  }
+
+  /** One request to a broker, in the newest version that both sides know, with the client's retries. */
+  request<Args extends unknown[], Response>(name: string, node: number | null, ...args: Args): Promise<Response> {
+    const pool = name === 'Fetch' ? this.#fetching : this.connections;
+    const send = (done: Callback<Response>): void => {
+      const broker = this.currentMetadata?.brokers.get(node ?? -1);
+      if (!broker) return done(absentBroker());
+      pool.get(broker, (error, connection) => {
+        if (error || !connection) return done(error);
+        this[kGetApi]<Args, Response>(name, (error, api) => (api ? api(connection, ...args, done) : done(error)));
+      });
+    };
+    return new Promise((resolve, reject) => {
+      void this[kPerformWithRetry]<Response>(name, send, (error, response) =>
+        error ? reject(error) : resolve(response as Response),
+      );
+    });
+  }
+
+  /** Closes every connection. Unless it `leaves`, the member keeps its place until the session times out. */
+  async disconnect(leaves: boolean): Promise<void> {
+    this.stop();
+    const leave = (): Promise<unknown> => new Promise((resolve) => this.leaveGroup(true, resolve));
+    if (leaves && this.isActive()) await unlessAborted(leave(), AbortSignal.timeout(LEAVING_MS));
+    // With no id, leaving sends nothing, and only ends the heartbeats.
+    this.memberId = null;
+    await leave();
+    await unlessAborted(Promise.allSettled([this.close(), this.#fetching.close()]), AbortSignal.timeout(LEAVING_MS));
+  }
+
+  override [kGetApi]<Args extends unknown[], Response>(name: string, callback: Callback<API<Args, Response>>): void {
+    if (name !== 'JoinGroup') return super[kGetApi](name, callback);
+    this.#generation.abort();
+    void this.#delivery.then(() => super[kGetApi](name, callback));
+  }
+
+  override [kGetConnection](broker: Broker | undefined, callback: Callback<Connection>): void {
+    if (broker) super[kGetConnection](broker, callback);
+    else callback(absentBroker());
+  }
+
+  #fail(error: unknown): void {
+    if (!this.#over.signal.aborted) this.#failure = error;
+    this.stop();
+  }
+}

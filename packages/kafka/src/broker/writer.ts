@@ -1,0 +1,61 @@
+import {
+  compatibilityPartitioner,
+  kGetConnection,
+  Producer,
+  type Broker,
+  type Callback,
+  type Connection,
+} from '@platformatic/kafka';
+import { absentBroker, type Member } from './member.js';
+import { commitOffsets } from './offsets.js';
+import type { Outgoing } from './outgoing.js';
+import type { KafkaBatch } from './reader.js';
+import type { Settings } from './settings.js';
+
+/** Asks for a new epoch whatever the last one was, which ends a predecessor's open transaction and fences it. */
+const TAKE_OVER = { producerId: -1n, producerEpoch: -1 };
+
+/** Writes a batch's output, and commits its offsets once every replica in sync has it. */
+export class Writer extends Producer {
+  readonly #member: Member;
+  readonly #settings: Settings;
+
+  constructor(member: Member, settings: Settings) {
+    super({
+      ...settings.client,
+      ...TAKE_OVER,
+      idempotent: true,
+      transactionalId: settings.transactionalId,
+      compression: settings.compression,
+      partitioner: compatibilityPartitioner,
+    });
+    this.#member = member;
+    this.#settings = settings;
+  }
+
+  async prepare(): Promise<void> {
+    if (this.#settings.exactlyOnce && this.producerId === undefined) await (await this.beginTransaction()).cancel();
+  }
+
+  /** After a failure this writer is of no more use. The next one's `prepare` aborts what is left open. */
+  async deliver({ assignment, offsets }: KafkaBatch, requests: readonly Outgoing[][]): Promise<void> {
+    const { from, exactlyOnce } = this.#settings;
+    const transaction = exactlyOnce ? await this.beginTransaction() : undefined;
+    for (const messages of requests) await (transaction ?? this).send({ messages });
+    await transaction?.addConsumer(this.#member);
+    const { producerId = -1n, producerEpoch = -1 } = this;
+    await commitOffsets(
+      this.#member,
+      from,
+      assignment,
+      offsets,
+      transaction && { id: transaction.id, producerId, producerEpoch },
+    );
+    await transaction?.commit();
+  }
+
+  override [kGetConnection](broker: Broker | undefined, callback: Callback<Connection>): void {
+    if (broker) super[kGetConnection](broker, callback);
+    else callback(absentBroker());
+  }
+}

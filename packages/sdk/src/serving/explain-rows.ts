@@ -1,0 +1,47 @@
+import { contributions } from '@autopipe/auto';
+import { Frame, type Model, type Row } from '@autopipe/core';
+import { blankColumn, cellWriter, matchFields } from '@autopipe/core/internal';
+
+/** Why a row got its prediction: `raw` is `base` plus all of `columns`, on the given scale. */
+export interface RowExplanation {
+  /** The class that the figures speak for. */
+  readonly class?: string;
+  readonly scale: 'value' | 'logOdds' | 'probability';
+  readonly base: number;
+  readonly raw: number;
+  readonly columns: Readonly<Record<string, number>>;
+}
+
+/** Reads the rows by the row scorer's rules, so that the explanation is of the very values that were scored. */
+function frameOf({ inputs }: Model, rows: readonly object[]): Frame {
+  const columns = inputs.map(({ type, size }) => blankColumn(type, rows.length, size));
+  const writers = columns.map((column, at) => cellWriter(column, inputs[at].spelling));
+  rows.forEach((row, place) => {
+    matchFields(inputs, Object.keys(row)).forEach((key, at) =>
+      writers[at](place, key === undefined ? null : (row as Row)[key]),
+    );
+  });
+  return new Frame(
+    inputs.map(({ name }, at) => [name, columns[at]]),
+    rows.length,
+  );
+}
+
+/** `null` for a row that a stage skips. */
+export function explainRows(model: Model, rows: readonly object[], className?: string): (RowExplanation | null)[] {
+  const explained = contributions(model, frameOf(model, rows), { class: className });
+  const [scales, bases, raws] = ['scale', 'base', 'raw'].map((name) => explained.values(name));
+  const classes = explained.has('class') ? (explained.values('class') as string[]) : undefined;
+  const parts = model.inputs.map(({ name }) => [name, explained.values(`contribution_${name}`) as number[]] as const);
+  return rows.map((_, row) =>
+    scales[row] === null
+      ? null
+      : {
+          class: classes?.[row],
+          scale: scales[row] as RowExplanation['scale'],
+          base: bases[row] as number,
+          raw: raws[row] as number,
+          columns: Object.fromEntries(parts.map(([name, values]) => [name, values[row]])),
+        },
+  );
+}

@@ -1,0 +1,17 @@
+// This loads no Kafka client: `streamKafka` does that when it is called.
+export {
+  scoreJsonLines,
+  scoreStream,
+  streamKafka,
+  type BatchSummary,
+  type JsonLinesOptions,
+  type KafkaOptions,
+  type Predictor,
+  type RecordOutcome,
+  type SaslOptions,
+  type StreamKafkaOptions,
+  type StreamOptions,
+  type StreamRecord,
+  type StreamResult,
+  type StreamTotals,
+} from '@autopipe/kafka';
