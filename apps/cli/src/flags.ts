@@ -81,9 +81,7 @@ export function withReaderFlags(command: Command): Command {
     new Option('--skip-footer <n>', 'rows below the data').argParser(integer(0)),
     new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']),
     new Option('--date-order <order>', 'how to read 01/02/03').choices(['dmy', 'mdy', 'ymd']),
-    new Option('--missing <text>', 'what means "no value", in place of the usual markers (repeats)').argParser(
-      repeated,
-    ),
+    new Option('--missing <text>', 'a text that means "no value" in every column (repeats)').argParser(repeated),
     new Option('--no-infer', 'read every column as text'),
     new Option('--no-clean-up', 'keep padding, markers, titles, footers and blank rows'),
     new Option('--sheet <name>', 'the xlsx sheet, by name or by number from 1'),

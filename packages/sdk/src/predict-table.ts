@@ -54,15 +54,17 @@ export async function predictTable(
 ): Promise<{ rows: number }> {
   const { out, onNotice } = options;
   if (typeof out === 'string') outputFormat(out);
-  const run = async (): Promise<Totals> =>
-    score(typeof model === 'string' ? await loadModel(model, options) : model, data, options);
-  if (!process.env.OPENLINEAGE_URL) return { rows: (await run()).rows };
+  const run = async (given: Model | string): Promise<Totals> =>
+    score(typeof given === 'string' ? await loadModel(given, options) : given, data, options);
+  if (!process.env.OPENLINEAGE_URL) return { rows: (await run(model)).rows };
   const { withLineage } = await import('@autopipe/tracking');
   const [from, to] = [data, out].map((place) => ({ uri: typeof place === 'string' ? place : '-' }));
-  const inputs = typeof model === 'string' ? [{ uri: model }, from] : [from];
+  // An alias may move, so the events name the version that is used.
+  const used = typeof model === 'string' ? await (await import('./tracking-models.js')).resolveModelUri(model) : model;
+  const inputs = typeof used === 'string' ? [{ uri: used }, from] : [from];
   return withLineage({ name: 'predict', inputs, outputs: [to], onNotice }, async (job) => {
     const info = await describeSource(...(await openSource(data, options)));
-    const { rows, input, output } = await run();
+    const { rows, input, output } = await run(used);
     job.input({ ...from, schema: input, version: info?.version, rows });
     job.output({ ...to, schema: output, rows });
     return { rows };

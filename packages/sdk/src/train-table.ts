@@ -1,5 +1,5 @@
 import { train, type TrainOptions, type TrainReport, type TrainResult } from '@autopipe/auto';
-import { AutopipeError, Frame } from '@autopipe/core';
+import { AutopipeError, Frame, type Notice } from '@autopipe/core';
 import { deriveSeed } from '@autopipe/core/internal';
 import { hashTable, type ReadOptions, type Source, type TableInfo } from '@autopipe/formats';
 import { redact } from '@autopipe/tracking/internal';
@@ -75,7 +75,12 @@ export async function trainTable(data: TableSource, options: TrainTableOptions):
     throw new AutopipeError('bad-param', `sample must be above 0 and at most 1, not ${sample}.`, { param: 'sample' });
   }
   const uri = typeof data === 'string' ? data : '-';
-  const [source, reading] = await openSource(data, { threads, signal, onNotice, s3, ...read });
+  const hear = read?.onNotice ?? onNotice;
+  const onReadNotice = (notice: Notice): void => {
+    // Training uses the numbers of a column with a few stray words, and raises an alert of its own about it.
+    if (notice.code !== 'stray-text' || notice.count === undefined || training.pipeline) hear?.(notice);
+  };
+  const [source, reading] = await openSource(data, { threads, signal, s3, ...read, onNotice: onReadNotice });
   const run = { source: uri, target, out, options: training, register, experiment, runName, onNotice };
   const { result, runId, version } = await trackTraining(run, async (job) => {
     const info = await describeSource(source, reading);
