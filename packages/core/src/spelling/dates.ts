@@ -27,6 +27,9 @@ const monthNames = [
 
 const clock =
   /^(.+?)(?:T|,? +(?:at )?|:(?=\d\d:\d\d:))(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)? ?(?:Z|UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?)?$/i;
+/** ISO's form without marks, and C's, which has the year after the time. */
+const compact = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(?=\d\d)/;
+const yearLast = /^([a-z]{3} [a-z]{3} +\d\d?) (\d\d:.+) (\d{4})$/i;
 const numeric = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})$/;
 const eastAsian = /^(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]$/;
 const weekday = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
@@ -117,9 +120,10 @@ function scanIso(text: string): DateText | undefined {
 }
 
 /** Every way in which trimmed text can be read as a date, with or without a time, or `undefined` if there is none. */
-export function scanDate(text: string): DateText | undefined {
-  if (text.length < 6 || text.length > 64) return undefined;
-  if (iso.test(text)) return scanIso(text);
+export function scanDate(given: string): DateText | undefined {
+  if (given.length < 6 || given.length > 64) return undefined;
+  if (iso.test(given)) return scanIso(given);
+  const text = given.replace(compact, '$1-$2-$3T$4:$5:').replace(yearLast, '$1 $3 $2');
   if (!text.includes(':')) return scanDay(text);
   const match = clock.exec(text.replace(/[\u00a0\u202f]/g, ' ')) as (string | undefined)[] | null;
   if (!match) return undefined;

@@ -130,11 +130,11 @@ function chooseOrder(evidence: Evidence, hints: Hints): [DateOrder | undefined, 
   if (settled && saved) {
     return [settled, respelled(hints, `dates ${orderWords[settled]}`, 'If that is wrong, pass --date-order.')];
   }
-  if (own ?? !twoDates) return [settled];
-  const dayFirst = separator === ';' || shown?.decimal === ',' || /^\d+[.-]/.test(twoDates?.text ?? '');
+  if (own || !twoDates) return [settled];
+  const dayFirst = separator === ';' || shown?.decimal === ',' || /^\d+[.-]/.test(twoDates.text);
   const order = settled ?? (dayFirst ? 'dmy' : 'mdy');
   const message =
-    `${quote(name)} holds ${cite(twoDates as Witness)}, and no value in it shows whether the day or the month comes ` +
+    `${quote(name)} holds ${cite(twoDates)}, and no value in it shows whether the day or the month comes ` +
     `first. It is read ${orderWords[order]}${settled ? ', like the other dates' : ''}; if that is wrong, pass ` +
     `--date-order ${order === 'dmy' ? 'mdy' : 'dmy'}.`;
   return [order, { code: 'ambiguous-date', column: name, message }];

@@ -34,12 +34,12 @@ export class NumberFit extends Fit {
   overflows = false;
   inexact: Witness | undefined;
 
-  measure(digits: string, text: string, row: number): void {
-    const number = Number(digits);
+  measure(digits: string, number: number, text: string, row: number): void {
     this.largest = Math.max(this.largest, number < 0 ? -number - 1 : number);
 
     if (/[.eI]/.test(digits)) this.hasFraction = true;
-    else if (!Number.isSafeInteger(number)) {
+    // Once one is inexact, only a number near 2^63 can tell more.
+    else if (!Number.isSafeInteger(number) && (!this.inexact || Math.abs(number) > 9e18)) {
       const whole = BigInt(digits);
       this.overflows ||= BigInt.asIntN(64, whole) !== whole;
       const exact = Number.isFinite(number) && (String(number) === digits || BigInt(number) === whole);
@@ -72,6 +72,9 @@ export class DateFit extends Fit {
 /** Whether a number is a day from 1990 to 2039, as a spreadsheet counts them. */
 export const isLikeDays = (number: number): boolean => number >= 32_874 && number < 51_136;
 
+/** An IPv4 address, or a phone number in three groups. Either could pass for a number with thousands. */
+const address = /^(?:(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)(?:\.(?=.)|$)){4}|\d{3} \d{3} \d{3})$/;
+
 const FEW = 8;
 /** A column is text beyond doubt once this many of its entries, and most of its values, are neither numbers nor dates. */
 const CERTAIN = 200;
@@ -96,12 +99,13 @@ export class Evidence {
   twoDates: Witness | undefined;
   /** The first date whose year has two digits. */
   shortYear: Witness | undefined;
-  /** How many numbers are bare digits, and the largest of them. */
+  /** How many numbers are bare digits, and the largest of them as far as nine digits tell. */
   bare = 0;
   largestBare = 0;
   /** How many numbers were stored as numbers, not written as text. */
   stored = 0;
   allLikeDays = true;
+  allLikeAddresses = true;
   hasCode = false;
   hasTime = false;
   /** Whether any date leaves its order to the reader. */
@@ -133,7 +137,7 @@ export class Evidence {
     }
     if (text.length === 2 && /^[A-Z]{2}$/.test(text)) this.hasInitials = true;
     if (this.isText) return;
-    const date = scanDate(text);
+    const date = /^\d+$/.test(text) ? undefined : scanDate(text);
     const number = date ? undefined : scanNumber(text);
     this.#note(text, count, row, number, date);
     if (number) this.#addNumber(number, text, count, row);
@@ -154,6 +158,7 @@ export class Evidence {
 
   #note(text: string, count: number, row: number, number: NumberText | undefined, date: DateText | undefined): void {
     this.values += count;
+    this.allLikeAddresses &&= address.test(text);
     this.numbers.note(number !== undefined, text, count, row);
     this.dates.note(date !== undefined, text, count, row);
     this.booleans.note(!number && !date && /^(?:true|false)$/i.test(text), text, count, row);
@@ -162,23 +167,26 @@ export class Evidence {
     this.orders.ymd.note(date?.ymd !== undefined, text, count, row);
     this.orders.dmy.note(date?.dmy !== undefined, text, count, row);
     this.orders.mdy.note(date?.mdy !== undefined, text, count, row);
-    if (number) this.allLikeDays &&= isLikeDays(Number(number.point ?? number.comma));
-    if (number?.point !== undefined) this.marks['.'].measure(number.point, text, row);
-    if (number?.comma !== undefined) this.marks[','].measure(number.comma, text, row);
+    if (!number) return;
+    const { point, comma } = number;
+    const value = Number(point ?? comma);
+    this.allLikeDays &&= isLikeDays(value);
+    if (point !== undefined) this.marks['.'].measure(point, value, text, row);
+    if (comma !== undefined) this.marks[','].measure(comma, comma === point ? value : Number(comma), text, row);
   }
 
   #addNumber(number: NumberText, text: string, count: number, row: number): void {
     const { point, comma, unit = '', body } = number;
     this.hasCode ||= number.isCode;
     if (this.units.size < FEW && !this.units.has(unit) && body !== '') this.units.set(unit, { text, row });
+    if (/^\d+$/.test(body)) {
+      this.bare += count;
+      this.largestBare = Math.max(this.largestBare, Number(body.slice(0, 9)));
+      return;
+    }
     if (point !== undefined) this.marks['.'].thousands ??= groupMark(number, '.');
     if (comma !== undefined) this.marks[','].thousands ??= groupMark(number, ',');
-    if (point === undefined || comma === undefined) return;
-    if (point !== comma) this.twoNumbers = earlier(this.twoNumbers, { text, row });
-    else if (/^\d+$/.test(body)) {
-      this.bare += count;
-      this.largestBare = Math.max(this.largestBare, Number(body));
-    }
+    if (point && comma && point !== comma) this.twoNumbers = earlier(this.twoNumbers, { text, row });
   }
 
   #addDate(date: DateText, text: string, row: number): void {

@@ -45,7 +45,11 @@ function plainForm(body: string, shape: RegExp, sign: string, exponent: number |
 /** Every way in which trimmed text can be read as a number, or `undefined` if there is none. */
 export function scanNumber(given: string): NumberText | undefined {
   if (given.length > LONGEST) return undefined;
-  const ascii = asAscii(given);
+  if (/^[1-9]\d*$/.test(given)) return { point: given, comma: given, unit: undefined, body: given, isCode: false };
+  // Excel's accounting format pads the currency sign, and shows zero as a dash.
+  const ascii = asAscii(given).replace(/^([$£€]) *(?:-$|(?=[\d(]))/, (found, sign: string) =>
+    found.endsWith('-') ? `${sign}0` : sign,
+  );
   // Accountants put a negative amount in brackets, with the currency inside or outside.
   const bracketed = ascii.endsWith(')') ? /^([^(\d]*)\(([^()]+)\)$/.exec(ascii) : null;
   const text = bracketed ? bracketed[1] + bracketed[2].trim() : ascii;

@@ -32,6 +32,7 @@ export const storeInstant = (type: DataType, days: number, time = 0): Stored =>
 function storeDigits(type: DataType, digits: string | undefined): Stored {
   if (digits === undefined) return undefined;
   if (type !== 'int64') return storeNumber(type, Number(digits));
+  if (/^-?\d{1,18}$/.test(digits)) return BigInt(digits);
   const whole = /^(-?\d+)(?:\.0*)?$/.exec(digits);
   // 9.0072E+15 is an id that a spreadsheet has rounded.
   if (!whole && !Number.isSafeInteger(Number(digits))) return undefined;

@@ -14,20 +14,25 @@ export const UNREAD = 255;
 /** The shape of the number that `readLong` last read. */
 export let shape: i32 = WHOLE;
 
+/** The same 32 bits in both halves of a word. */
+function twice(half: u64): u64 {
+  return (half << 32) | half;
+}
+
 function exactPower(exponent: u32): f64 {
   return load<f64>(exponent << 3, EXACT_POWERS);
 }
 
 /** The value of eight digits, one to a byte with the first in the lowest: pairs, then fours, then all. */
 function eightDigits(digits: u64): u32 {
-  digits = ((digits * 2561) >> 8) & 0x00ff00ff00ff00ff;
+  digits = ((digits * 2561) >> 8) & inline.always(twice(0x00ff00ff));
   digits = ((digits * 6553601) >> 16) & 0x0000ffff0000ffff;
   return <u32>((digits * 0x271000000001) >> 32);
 }
 
 /** The top bit of each byte that is above 9. */
 function nonDigits(digits: u64): u64 {
-  return ((digits + 0x7676767676767676) | digits) & 0x8080808080808080;
+  return ((digits + inline.always(twice(0x76767676))) | digits) & inline.always(twice(0x80808080));
 }
 
 function highProduct(a: u64, b: u64): u64 {
@@ -74,8 +79,8 @@ export function readLong(start: usize, end: usize, mark: u32): f64 {
     const fraction = ++at;
     if (fromZero) while (load<u8>(at) == 48) at++;
     const firstSignificant = at;
-    for (; nonDigits(load<u64>(at) ^ 0x3030303030303030) == 0; at += 8) {
-      digits = digits * 100000000 + eightDigits(load<u64>(at) ^ 0x3030303030303030);
+    for (; nonDigits(load<u64>(at) ^ inline.always(twice(0x30303030))) == 0; at += 8) {
+      digits = digits * 100000000 + eightDigits(load<u64>(at) ^ inline.always(twice(0x30303030)));
     }
     for (; <u32>load<u8>(at) - 48 < 10; at++) digits = digits * 10 + (<u32>load<u8>(at) - 48);
     decimals = <i32>(at - fraction);

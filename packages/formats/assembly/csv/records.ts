@@ -83,6 +83,7 @@ const SHORT_ROWS: usize = 16;
 const FIRST_SHORT: usize = 20;
 const STRAY_QUOTES: usize = 24;
 const FIRST_STRAY: usize = 28;
+const REPEATED_HEADERS: usize = 32;
 
 const UNCLOSED_QUOTE = 1;
 const RUNAWAY_QUOTE = 2;
@@ -123,6 +124,16 @@ function isBlankRow(first: usize, last: usize, columns: u32): bool {
   const length = <u32>(load<usize>(last) - start);
   if (!lenient || columns == 1 || !areBlank(first, last)) return false;
   return !(length == columns + 1 && <u32>(last - first) == 4 * columns && load<u8>(start) == quote);
+}
+
+/** The header's length, then as many of its bytes as fit. Files that were joined end to end repeat it. */
+const HEADER: usize = 3000;
+const HEADER_ROOM: u32 = 1000;
+
+function isHeader(first: usize, last: usize): bool {
+  const start = load<usize>(first) + 1;
+  const length = <u32>(load<usize>(last) - start);
+  return length == load<u32>(HEADER) && length > 0 && memory.compare(start, HEADER + 4, min(length, HEADER_ROOM)) == 0;
 }
 
 function hasBreak(start: usize, end: usize): bool {
@@ -199,6 +210,8 @@ export function split(start: usize, end: usize, bounds: usize, rows: usize, colu
     const isEmptyLine = load<usize>(last) == load<usize>(first) + 1;
     if (columns > 0 && ((columns > 1 && isEmptyLine) || isBlankRow(first, last, columns))) {
       store<u32>(REPORT + BLANK_ROWS, load<u32>(REPORT + BLANK_ROWS) + 1);
+    } else if (columns > 0 && isHeader(first, last)) {
+      store<u32>(REPORT + REPEATED_HEADERS, load<u32>(REPORT + REPEATED_HEADERS) + 1);
     } else {
       if (fields < needed) count(SHORT_ROWS, FIRST_SHORT, row);
       if (columns > 0 && fields > columns && !areBlank(first + 4 * columns, last)) {

@@ -10,6 +10,9 @@ const COUNT: usize = 16;
 const FIRST_ROW: usize = 20;
 const UTF16_LENGTH: usize = 24;
 
+/** 2^64 over the golden ratio, which spreads a word's bits into the top ones. */
+const GOLDEN: u64 = ((<u64>0x9e3779b9) << 32) | 0x7f4a7c15;
+
 let table: usize = 0;
 let tableBits: u32 = 0;
 let entries: usize = 0;
@@ -37,9 +40,9 @@ function sameTail(a: usize, b: usize, length: u32): bool {
 export function codeOf(start: usize, length: u32, row: u32): u32 {
   if (entryCount == 0) memory.fill(table, 0, 4 << tableBits);
   const head = inline.always(word(start, length));
-  let hash = head * 0x9e3779b97f4a7c15;
+  let hash = head * GOLDEN;
   for (let at: u32 = 8; at < length; at += 8) {
-    hash = (rotl<u64>(hash, 29) ^ inline.always(word(start + at, length - at))) * 0x9e3779b97f4a7c15;
+    hash = (rotl<u64>(hash, 29) ^ inline.always(word(start + at, length - at))) * GOLDEN;
   }
   let slot = <u32>(hash >> (64 - tableBits));
   for (let code = load<u32>(table + 4 * slot); code != 0; code = load<u32>(table + 4 * slot)) {

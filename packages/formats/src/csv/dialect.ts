@@ -12,6 +12,7 @@ export interface Head {
   readonly dialect: Dialect;
   readonly records: readonly Cells[];
   readonly offsets: readonly number[];
+  readonly bytes: Uint8Array;
 }
 
 /** On a tie the rarer in text goes first. Hive separates fields with U+0001. */
@@ -41,6 +42,7 @@ function sample(scanner: Scanner, bytes: Uint8Array, isWhole: boolean, dialect: 
   const count = Math.min(rows, most);
   return {
     dialect,
+    bytes,
     records: Array.from({ length: count }, (_, row) => scanner.record(row, limits.columns + 1)),
     offsets: Array.from({ length: count + 1 }, (_, row) => scanner.rowStart(row)),
     flaws: strayQuotes + Number(fault !== undefined),
@@ -66,7 +68,8 @@ function tableScore({ records, flaws, dialect: { separator } }: Sample): number 
     const isProse = values === 0 && split.every((row) => row.slice(1).every((cell) => cell.startsWith(' ')));
     const isFirstWords = !split[0].some((cell) => isValueKind(kindOf(cell)));
     if (separator === ',' && (isProse || split.every((row) => scanNumber(row.join(',').trim())))) return 0;
-    if (isFirstWords && values === 0 && agreeing < rows.length - 1 && !records.some(isBlank)) return 0;
+    const isTitled = agreeing === rows.length - 1 && rows[0][0].trim().includes(' ');
+    if (isFirstWords && values === 0 && !isTitled && !records.some(isBlank)) return 0;
   }
   // A cell that holds another separator, and is no number, suggests that the other one is right.
   const torn = cells.filter((cell) => /[\t;|]/.test(cell) && kindOf(cell) === 'word').length;
@@ -120,7 +123,7 @@ export async function readHead(text: Text, options: CsvOptions): Promise<Head> {
     const isEnough = rows >= 20 || (size >= 2 ** 20 && rows >= 2) || records.length === skipped + HEAD_RECORDS;
     if (isWhole || isEnough || size >= limits.recordBytes) {
       if (records.length === 0 && bytes.length > 0) throw unendingRecord(text.name, 'first row');
-      return { dialect, records, offsets: offsets.map((offset) => offset + line.length) };
+      return { dialect, records, bytes: all, offsets: offsets.map((offset) => offset + line.length) };
     }
   }
 }

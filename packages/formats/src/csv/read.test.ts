@@ -35,6 +35,7 @@ describe('a file as its owner saved it reads like a clean one', () => {
     ['a title padded by a spreadsheet', `Staff,,\n,,\n${clean}`, ['skipped-rows']],
     ['export details', `Report: staff\nExported:,2024-03-25\n${clean}`, ['skipped-rows']],
     ['comments', `# staff\n# by age, name, city, country\n${clean}`, ['skipped-rows']],
+    ['a repeated header', clean.replace('Al,', 'name,age,city\r\nAl,'), ['skipped-rows']],
     ['a totals row', `${clean}Total,104,\n`, ['skipped-rows']],
     ['footnotes', `${clean}\nSource: payroll\n1.,Ages are in years.\n`, ['skipped-rows']],
   ])('%s', async (_, text, warnings = []) => {
@@ -75,6 +76,8 @@ describe('headers', () => {
     ['none', '1,a\n2,b\n', ['_c0', '_c1'], 2],
     ['none, among words', 'red,big\nblue,big\nred,small\n', ['_c0', '_c1'], 3],
     ['none, with a sparse first row', '1,,,\n2,3,4,5\n', ['_c0', '_c1', '_c2', '_c3'], 2],
+    ['below details as wide as it', 'Firm:,Acme\nDate:,2024-01-01\nid,v\n1,2\n', ['id', 'v'], 1],
+    ['below a title as wide as it', 'Prices\n\nprice\n1\n2\n', ['price'], 2],
     ['alone', 'a,b\n', ['a', 'b'], 0],
     ['years', 'land,2019,2020\nDE,5,6\nFR,7,8\n', ['land', '2019', '2020'], 2],
     ['empty and repeated names', ',a,a,a_2\n0,1,2,3\n', ['_c0', 'a', 'a_2_2', 'a_2'], 1],
@@ -89,6 +92,11 @@ describe('headers', () => {
   ])('%s', async (_, text, names, rows, options) => {
     const { frame } = await read(text, options);
     expect([frame.names, frame.numRows]).toEqual([names, rows]);
+  });
+
+  it('warns where the header may be a row with gaps', async () => {
+    expect((await read('Bob,\nAl,31\nJo,32\n')).warnings).toEqual(['header-guess']);
+    expect((await read(',name\n0,Al\n1,Jo\n')).warnings).toEqual([]);
   });
 
   it('treats __proto__ and constructor as ordinary names', async () => {

@@ -10,6 +10,8 @@ export interface Dialect {
   readonly escape: string;
   /** Whether padding may surround a quoted field, and blank rows are skipped. */
   readonly lenient: boolean;
+  /** The header's line. A row that repeats it is skipped. */
+  readonly headerLine?: Uint8Array;
 }
 
 /** How a column is read: not at all, as text, or as plain numbers with this decimal mark and the rest as text. */
@@ -25,6 +27,7 @@ export interface Report {
   readonly firstShort: number;
   readonly strayQuotes: number;
   readonly firstStray: number;
+  readonly repeatedHeaders: number;
 }
 
 /** One column of a chunk. The arrays are the scanner's own memory, and last only until its next chunk. */
@@ -43,7 +46,8 @@ export interface ChunkColumn {
 }
 
 // The kernel's memory: its report and tables, the input, then what is worked out from the input.
-const [REPORT, EXACT_POWERS, WIDE_POWERS, INPUT] = [64, 256, 512, 4096];
+const [REPORT, EXACT_POWERS, WIDE_POWERS, HEADER, INPUT] = [64, 256, 512, 3000, 4096];
+const HEADER_ROOM = 1000;
 const Word = { numbers: 1, codes: 2, entries: 3, entryCount: 4, text: 5, shapes: 8, range: 14, size: 20 } as const;
 const Entry = { count: 4, firstRow: 5, utf16Length: 6, size: 8 } as const;
 const faults = [undefined, 'unclosed-quote', 'runaway-quote', 'long-row'] as const;
@@ -102,7 +106,9 @@ export class Scanner {
     this.#bytes[INPUT - 1] = LF;
   }
 
-  use({ separator, quote, escape, lenient }: Dialect): this {
+  use({ separator, quote, escape, lenient, headerLine = new Uint8Array() }: Dialect): this {
+    this.#words[HEADER / 4] = headerLine.length;
+    this.#bytes.set(headerLine.subarray(0, HEADER_ROOM), HEADER + 4);
     const quoteByte = byteOf(quote, 0xff);
     this.#dialect = [byteOf(separator, 0xfe), quoteByte, byteOf(escape, quoteByte), Number(lenient)];
     this.#kernel.setDialect(...this.#dialect);
@@ -201,12 +207,10 @@ export class Scanner {
   }
 
   #report(): Report {
-    const [status, rows, faultAt, blankRows, shortRows, firstShort, strayQuotes, firstStray] = this.#words.subarray(
-      REPORT / 4,
-      REPORT / 4 + 8,
-    );
-    const fault = faults[status];
-    return { fault, rows, faultAt: faultAt - INPUT, blankRows, shortRows, firstShort, strayQuotes, firstStray };
+    const [status, rows, faultAt, blankRows, shortRows, firstShort, strayQuotes, firstStray, repeatedHeaders] =
+      this.#words.subarray(REPORT / 4);
+    const counts = { rows, blankRows, shortRows, firstShort, strayQuotes, firstStray, repeatedHeaders };
+    return { fault: faults[status], faultAt: faultAt - INPUT, ...counts };
   }
 
   /** Leaves room for the worst case, a row for every byte. Pages that are never touched cost no memory. */

@@ -42,9 +42,10 @@ export function putColumn(
   if (numbers) draft.putNumbers(row, numbers, counts[0] + counts[1] + counts[2], expected);
   if (!codes) return;
   const recoded = new Int32Array(column.entries + 1);
+  const hardlyRepeat = column.entries > 0.95 * codes.length;
   let code = 0;
   column.texts((text, count, firstRow) => {
-    recoded[++code] = draft.codeOf(text);
+    recoded[++code] = hardlyRepeat ? draft.append(text) : draft.codeOf(text);
     onText?.(text, count, firstRow);
   });
   draft.putCodes(row, codes, recoded, expected);
@@ -123,12 +124,14 @@ function suspectSpaces(records: readonly Cells[], { dialect, options }: CsvFile)
 /** Adds up what the chunks report about rows that are not as they should be. */
 class Flaws {
   #blank = 0;
+  #headers = 0;
   readonly #short = { count: 0, row: 0 };
   readonly #quotes = { count: 0, row: 0 };
   readonly #footer: Notice[] = [];
 
   note({ report, firstRow, notices }: Chunk): void {
     this.#blank += report.blankRows;
+    this.#headers += report.repeatedHeaders;
     if (this.#short.count === 0) this.#short.row = firstRow + report.firstShort + 1;
     if (this.#quotes.count === 0) this.#quotes.row = firstRow + report.firstStray + 1;
     this.#short.count += report.shortRows;
@@ -142,6 +145,11 @@ class Flaws {
     const stray = `${counted(quotes.count, 'field goes', 'fields go')} on after a closing quote, from row ${quotes.row}. If quotes are ordinary characters, pass --quote none.`;
     const all = [
       blankRowsNotice(this.#blank),
+      {
+        code: 'skipped-rows',
+        count: this.#headers,
+        message: `Skipped ${counted(this.#headers, 'repeat')} of the header.`,
+      },
       { code: 'short-rows', count: short.count, message: fewer },
       { code: 'stray-quote', count: quotes.count, message: stray },
     ];
@@ -149,14 +157,20 @@ class Flaws {
   }
 }
 
+const withoutLineEnd = (line: Uint8Array): Uint8Array =>
+  line.subarray(0, line.findLastIndex((byte) => byte !== 10 && byte !== 13) + 1);
+
 /** Reads a whole file to decide how each column is read. The cells are kept unless there are more than `keptBytes`. */
 export async function survey(text: Text, options: CsvOptions, keptBytes: number, chunkBytes: number): Promise<Survey> {
-  const { dialect, records, offsets } = await readHead(text, options);
+  const { dialect, records, offsets, bytes: head } = await readHead(text, options);
   const restored = records.map((record, at) =>
     at < (options.skipRows ?? 0) + 30 ? record.map(unguardFormula) : record,
   );
   const header = findHeader(restored, options, text.name);
-  const file: CsvFile = { text, dialect, header, start: offsets[header.dataRow], options, chunkBytes };
+  const start = offsets[header.dataRow];
+  const mayRepeat = dialect.lenient && header.hasNames && header.names.length > 1;
+  const headerLine = mayRepeat ? withoutLineEnd(head.subarray(offsets[header.dataRow - 1], start)) : undefined;
+  const file: CsvFile = { text, dialect: { ...dialect, headerLine }, header, start, options, chunkBytes };
   const planned = planColumns(header.names, options);
   const firstRows = records.slice(header.dataRow, header.dataRow + 50);
   const modes = planned.map((column, at) =>

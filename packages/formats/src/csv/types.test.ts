@@ -19,6 +19,7 @@ describe('one type for a whole column', () => {
     [['0x1F', '0x2A'], 'string'],
     [['Room 12', 'Room 7'], 'string'],
     [['+4930123456', '+4940123456'], 'string'],
+    [['192.168.100.200', '10.100.100.100'], 'string'],
     [['DE', 'NA', 'ZA'], 'string'],
     [['yes', 'no'], 'string'],
     [['0', '1', '3+', '2', '3+'], 'string'],

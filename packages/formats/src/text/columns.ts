@@ -76,7 +76,7 @@ function unanimous<T>(values: readonly (T | undefined)[]): T | undefined {
 
 /** What the columns that leave no doubt show about the whole table. */
 function shownSpelling(columns: readonly TextColumn[]): Hints['shown'] {
-  const all = columns.map(({ evidence }) => evidence).filter(({ hasCode }) => !hasCode);
+  const all = columns.map(({ evidence }) => evidence).filter((one) => !one.hasCode && !one.allLikeAddresses);
   const numeric = all.filter(({ values, marks }) => Math.max(marks['.'].count, marks[','].count) === values);
   const dated = all.filter(({ values, dates }) => dates.count === values);
   return {

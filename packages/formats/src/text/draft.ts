@@ -32,7 +32,9 @@ export class Draft {
   #numberCount = 0;
   /** A text's place in `#texts` plus one; 0, or past the end, where a row holds none. */
   #codes = new Int32Array();
-  readonly #texts = new Map<string, number>();
+  #texts: string[] = [];
+  /** The codes of the texts that were added by `codeOf`. */
+  readonly #known = new Map<string, number>();
   readonly #name: string;
 
   constructor(name: string) {
@@ -40,14 +42,16 @@ export class Draft {
   }
 
   codeOf(text: string): number {
-    let code = this.#texts.get(text);
+    let code = this.#known.get(text);
     if (code !== undefined) return code;
-    if (this.#texts.size === limits.distinctTexts) {
-      const message = `${quote(this.#name)} has more than 16 million distinct texts, which is the limit for one frame. Take a sample.`;
-      throw new AutopipeError('limit-exceeded', message, { column: this.#name });
-    }
-    this.#texts.set(text, (code = this.#texts.size + 1));
+    code = this.append(text);
+    if (this.#known.size < limits.distinctTexts) this.#known.set(text, code);
     return code;
+  }
+
+  /** A code of its own, for a text that is unlikely to come again. If it is a timestamp or an id, it is never looked up. */
+  append(text: string): number {
+    return this.#texts.push(text);
   }
 
   /** Stores the numbers of the rows from `row` on, `count` of which are not NaN. `expected` is the likely row total. */
@@ -81,7 +85,8 @@ export class Draft {
         ? { column: this.#asText(rows, verdict, restore), count: 0 }
         : this.#asValues(rows, verdict, restore);
     [this.#numbers, this.#codes] = [new Float64Array(), new Int32Array()];
-    this.#texts.clear();
+    this.#texts = [];
+    this.#known.clear();
     const attributes = Object.keys(spelling).length > 0 && { attributes: { spelling } };
     return { ...parsed, column: { ...parsed.column, ...attributes } };
   }
@@ -103,23 +108,25 @@ export class Draft {
       if (!Number.isNaN(this.#numbers[row])) values[row] = this.codeOf(String(this.#numbers[row]));
     }
     const empty = keepsEmpty && values.includes(0) ? this.codeOf('') : 0;
-    const given = [...this.#texts.keys()];
-    // A marker is looked for before a guard comes off, so that the text "-" is not taken for one.
-    const texts = given.map((text) => textValue(text, spelling)).map((text) => text && restore(text));
-    const recoded = new Int32Array(given.length + 1);
-    let dictionary = given;
-    if (texts.every((text, at) => text === given[at])) for (let at = 0; at < given.length; at++) recoded[at + 1] = at;
-    else {
-      const codes = new Map<string, number>();
-      texts.forEach((text, at) => {
-        recoded[at + 1] = text === null ? -1 : (codes.get(text) ?? codes.set(text, codes.size).size - 1);
-      });
-      dictionary = [...codes.keys()];
-    }
+    const codes = new Map<string, number>();
+    const recoded = new Int32Array(this.#texts.length + 1);
+    this.#texts.forEach((given, at) => {
+      // A marker is looked for before a guard comes off, so that the text "-" is not taken for one.
+      const value = textValue(given, spelling);
+      const text = value && restore(value);
+      recoded[at + 1] = text === null ? -1 : (codes.get(text) ?? this.#enter(codes, text));
+    });
+    const dictionary = [...codes.keys()];
     recoded[0] = empty === 0 ? -1 : recoded[empty];
     const validity = allValid(rows);
     const gaps = recode(values, recoded, validity);
     return { type: 'string', length: rows, values, dictionary, validity: gaps ? validity : null };
+  }
+
+  #enter(codes: Map<string, number>, text: string): number {
+    if (codes.size < limits.distinctTexts) return codes.set(text, codes.size).size - 1;
+    const message = `${quote(this.#name)} has more than 16 million distinct texts, which is the limit for one frame. Take a sample.`;
+    throw new AutopipeError('limit-exceeded', message, { column: this.#name });
   }
 
   #asValues(rows: number, { type, spelling }: Verdict, restore: (text: string) => string): Parsed {
@@ -134,14 +141,14 @@ export class Draft {
     const column: Column =
       type === 'double' ? { ...base, type, values: fitted(numbers, rows) } : { ...blankColumn(type, rows), ...base };
     const { values } = column as { values: Record<number, number | bigint> };
-    if (type === 'double' && this.#texts.size === 0 && markers.length === 0) {
+    if (type === 'double' && this.#texts.length === 0 && markers.length === 0) {
       const validity = this.#numberCount === rows ? null : validityOfNumbers(numbers, rows);
       return { column: { ...column, validity }, count: 0 };
     }
     if (column.type === 'int32' && this.#numberCount === rows && markers.length === 0) {
       if (copyWholes(numbers, column.values)) return { column, count: 0 };
     }
-    const texts = [...this.#texts.keys()];
+    const texts = this.#texts;
     const parsed = texts.map((text) => parseText(type, restore(text), spelling));
     const validity = allValid(rows);
     let [count, first] = [0, {}];

@@ -8,7 +8,7 @@ import type { SheetOptions } from './options.js';
 export const FOOTER_REACH = 200;
 
 const totalLabel =
-  /^(?:(?:grand |overall )?totals?|total (?:général|general)|sum|summe|gesamt(?:summe|ergebnis)?|insgesamt|totale|totaal|somme|итого|合计|合計):?$/i;
+  /^(?:(?:grand |overall )?totals?|total (?:général|general)|sum|summe|gesamt(?:summe|ergebnis)?|insgesamt|totale|totaal|somme|итого|合计|合計)(?: \(.*\))?:?$/i;
 const noteStart = /^(?:```|[#*©]|[-=_]{3}|(?:sources?|notes?|quelle|copyright|generated|exported)\b|\(\d+ rows?\b)/i;
 
 /** A label such as "Total", which no earlier row has in that place, with nothing but numbers beside it. */

@@ -8,6 +8,8 @@ import type { SheetOptions } from './options.js';
 export interface Header {
   /** The first row after the header. */
   readonly dataRow: number;
+  /** Whether the row before that is words alone. */
+  readonly hasNames: boolean;
   readonly names: readonly string[];
   /** For each column, whether its name had to be made up. */
   readonly unnamed: readonly boolean[];
@@ -50,6 +52,10 @@ function isSeries(cells: Cells, below: readonly Cells[]): boolean {
   return counts || namesYears(cells, below);
 }
 
+/** Whether the first of some rows is a full row of words, above numbers or dates. */
+const namesValues = ([first = [], ...below]: readonly Cells[], width: number): boolean =>
+  first.filter((cell) => kindOf(cell) === 'word').length >= width && columnKinds(below, width).some(isValueKind);
+
 const isRemark = (row: Cells): boolean => /^\s*(?:#|```)/.test(row[0] ?? '');
 
 /** The first row of the table proper: above it lie only blank rows, comments, titles and `Label: value` details. */
@@ -66,7 +72,11 @@ function findTop(rows: readonly Cells[]): number {
     if (isRemark(row) && extents[at] !== width && row.length !== table[0].length) return true;
     if (kindOf(row[0]) === 'number' && extents[at] > 1) return false;
     const next = extents.slice(at + 1, at + 12).find((count) => count === 0 || count > extents[at]);
-    if (extents[at] >= width) return width === 2 && next === 0 && row[0].trim().endsWith(':');
+    if (extents[at] >= width) {
+      // In a narrow table, a title is as wide as the header.
+      const isDetail = width === 2 && row[0].trim().endsWith(':') && !row[1].trim().endsWith(':');
+      return isDetail || (at === firstFilled && extents[at + 1] === 0 && namesValues(rows.slice(at + 2), width));
+    }
     return extents[at] === 1 || next === 0 || (extents[at] === 2 && (width > 3 || row.length < width));
   };
   const top = rows.findIndex((row, at) => !isPreamble(row, at));
@@ -152,6 +162,14 @@ function namedFields(cells: Cells, { fields = [] }: SheetOptions): number {
   return fields.filter((field) => names.has(looseName(field.name))).length;
 }
 
+/** Whether a header could be data: it is a series, or has only gaps above the table's numbers and dates. */
+function isDoubtful([first, ...below]: readonly Cells[]): boolean {
+  const aboveValues = columnKinds(below, first.length).flatMap((kind, at) => (isValueKind(kind) ? [at] : []));
+  const hasOnlyGaps = aboveValues.every((at) => ['blank', 'marker'].includes(kindOf(first[at])));
+  // pandas leaves its index without a name.
+  return isSeries(first, below) || (hasOnlyGaps && aboveValues.some((at) => at > 0));
+}
+
 function countHeaderRows(rows: readonly Cells[], options: SheetOptions, notices: Notice[]): number {
   if (options.header !== undefined) return Math.min(Number(options.header), rows.length);
   const isNamed = namedFields(rows[0], options) > 0;
@@ -170,7 +188,7 @@ function countHeaderRows(rows: readonly Cells[], options: SheetOptions, notices:
     warn(
       `The header seems to have ${count} rows, down to ${showRow(rows[count - 1])}, and they are joined. If not, pass --header-rows or --skip-rows.`,
     );
-  } else if (count === 1 && !isNamed && isSeries(rows[0], rows.slice(1))) {
+  } else if (count === 1 && !isNamed && isDoubtful(rows)) {
     warn(`The first row, ${showRow(rows[0])}, is taken as the header. If it is data, pass --no-header.`);
   }
   return count;
@@ -224,5 +242,12 @@ export function findHeader(sheet: readonly Cells[], options: SheetOptions, file:
   // Without a header, a column's place is its name, so only the empty ones at the end may go.
   const used = count > 0 || schema ? 0 : Math.max(1, ...data.map(extent));
   const unnamed = given.map((name, at) => name === '' && at >= used);
-  return { dataRow: top + count, names, unnamed, kinds: columnKinds(data, names.length), notices };
+  return {
+    dataRow: top + count,
+    hasNames: count > 0 && isAllWords(rows[count - 1]),
+    names,
+    unnamed,
+    kinds: columnKinds(data, names.length),
+    notices,
+  };
 }

@@ -110,7 +110,7 @@ export function inferType(evidence: Evidence, hints: Hints): Verdict {
   const isNumeric = numbers.count >= dates.count;
   const any = isNumeric ? numbers : dates;
   if (any.count === 0) return withUnit(evidence, name);
-  if (evidence.isText || (isNumeric && evidence.hasCode)) return text;
+  if (evidence.isText || evidence.allLikeAddresses || (isNumeric && evidence.hasCode)) return text;
   const detected = (isNumeric ? detectNumbers : detectDates)(evidence, hints);
   const type = isNumeric ? numberType(evidence, detected.spelling) : evidence.hasTime ? 'timestamp' : 'date';
   const { count, misfit } = detected;
