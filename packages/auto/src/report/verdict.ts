@@ -20,12 +20,27 @@ export function naivePredictions(training: Float64Array, classes: number, label:
 
 export interface Comparison {
   readonly metric: MetricName;
-  readonly model: Scored;
-  readonly baseline: Scored;
+  /** The model's and the baseline's, on the same rows. */
+  readonly score: number;
+  readonly naive: number;
+  readonly rows: number;
+  readonly isClass: boolean;
   readonly gain: Range;
   /** Whether the rows are the holdout. Otherwise they are the folds that the model was chosen on. */
   readonly isHoldout: boolean;
 }
+
+export const figuresOf = (
+  metric: MetricName,
+  model: Scored,
+  baseline: Scored,
+): Omit<Comparison, 'gain' | 'isHoldout'> => ({
+  metric,
+  score: measure(metric, model),
+  naive: measure(metric, baseline),
+  rows: model.label.length,
+  isClass: baseline.probability !== undefined,
+});
 
 export function verdictOn(comparison: Comparison | undefined, alerts: readonly Notice[]): TrainingRecord['verdict'] {
   const suspect = alerts.some(({ code }) => code === 'leak' || code === 'too-good');
@@ -35,10 +50,9 @@ export function verdictOn(comparison: Comparison | undefined, alerts: readonly N
   if (!comparison)
     return suspect ? { code: 'too-good', message: `${warning} ${untested}` } : { code: 'untested', message: untested };
 
-  const { metric, model, baseline, gain, isHoldout } = comparison;
-  const [score, naive] = [measure(metric, model), measure(metric, baseline)];
-  const guess = `always predicting the ${model.probability ? "classes' shares" : 'mean'}`;
-  const where = isHoldout ? `on ${counted(model.label.length, 'held-out row')}` : 'in cross-validation';
+  const { metric, score, naive, rows, isClass, gain, isHoldout } = comparison;
+  const guess = `always predicting the ${isClass ? "classes' shares" : 'mean'}`;
+  const where = isHoldout ? `on ${counted(rows, 'held-out row')}` : 'in cross-validation';
   const figures = `${metric} ${figure(score)} against ${figure(naive)} ${where}`;
   if (!(gain.low > 0)) {
     const isAhead = isLargerBetter(metric) ? score > naive : score < naive;

@@ -14,6 +14,8 @@ export interface Shape {
 }
 
 const SKEWED = 0.75;
+/** Beyond this many classes, each of which costs a tree a round, fewer recipes take larger steps. */
+const MANY_CLASSES = 8;
 
 function moments(values: Float64Array): { deviation: number; skew: number } {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -42,13 +44,9 @@ export function penalty({ problem, label }: Shape, rows: number, logShift?: numb
 
 export function linear(shape: Shape, name: string, basis: Recipe['basis'], logShift?: number): Recipe {
   const { problem, label } = shape;
-  const isCostly = label.length * outputCount(problem) > 8000;
-  const ladder =
-    problem.task === 'regression'
-      ? [100, 30, 10, 3, 1, 0.3, 0.03, 0.001]
-      : isCostly
-        ? [1, 0.1]
-        : [10, 3, 1, 0.3, 0.1, 0.01];
+  const cells = label.length * outputCount(problem);
+  const classLadder = cells > 50_000 ? [1] : cells > 8000 ? [3, 0.3] : [10, 3, 1, 0.3, 0.1, 0.01];
+  const ladder = problem.task === 'regression' ? [100, 30, 10, 3, 1, 0.3, 0.03, 0.001] : classLadder;
   const tune = ladder.map((rows) => penalty(shape, rows, logShift));
   const params = { standardization: false, regParam: tune[Math.floor(tune.length / 2)], tol: 1e-5 };
   return { name, model: 'linear', params, tune, basis, logShift };
@@ -57,7 +55,7 @@ export function linear(shape: Shape, name: string, basis: Recipe['basis'], logSh
 /** The params that every boosted recipe starts from. */
 function boosting({ problem, label, metric }: Shape): Params {
   const rows = label.length;
-  const stepSize = outputCount(problem) > 8 ? 0.15 : rows < 2000 ? 0.05 : rows < 8000 ? 0.06 : 0.08;
+  const stepSize = outputCount(problem) > MANY_CLASSES ? 0.15 : rows < 2000 ? 0.05 : rows < 8000 ? 0.06 : 0.08;
   return {
     stepSize,
     maxIter: Math.round(100 / stepSize / Math.sqrt(outputCount(problem))),
@@ -94,47 +92,36 @@ function forest(shape: Shape, name: string, params: Params): Recipe {
 function boostedRecipes(shape: Shape): Recipe[] {
   const { problem, label } = shape;
   const rows = label.length;
-  const leaves = (factor: number): number => Math.max(4, Math.min(255, Math.round((factor * Math.sqrt(rows)) / 3)));
-  const leaf = (count: number): number => Math.max(1, Math.min(count, Math.floor(rows / 20)));
-  const logShift = logShiftFor(shape);
-  const encodesTarget = canEncodeTarget(problem) && problem.features.some((feature) => levelsOf(feature) > 2);
-  const usual = {
-    maxLeaves: leaves(0.7),
-    minInstancesPerNode: leaf(10),
-    featureSubsetStrategy: featureShare(shape, 0.4),
-  };
-  const shallow = {
-    maxLeaves: leaves(0.2),
-    minInstancesPerNode: leaf(5),
-    featureSubsetStrategy: featureShare(shape, 0.5),
-  };
-  const random = {
-    maxLeaves: leaves(1.5),
-    minInstancesPerNode: leaf(3),
-    featureSubsetStrategy: featureShare(shape, 0.7),
-    extraTrees: true,
-  };
-  const base = (outliers: 'fence' | 'tame', shift?: number): Recipe => ({
-    name: `base ${outliers}`,
-    model: 'linear',
-    params: { standardization: false, regParam: penalty(shape, 3, shift) },
-    basis: { outliers, segments: 1 },
+  const trees = (size: number, leafRows: number, features: number): Params => ({
+    maxLeaves: Math.max(4, Math.min(255, Math.round(size * Math.sqrt(rows)))),
+    minInstancesPerNode: Math.max(1, Math.min(leafRows, Math.floor(rows / 20))),
+    featureSubsetStrategy: featureShare(shape, features),
   });
-  const onLinear = problem.task === 'regression' && allowsLinear(problem);
+  const encodesTarget = canEncodeTarget(problem) && problem.features.some((feature) => levelsOf(feature) > 2);
+  const [greedy, random] = [trees(0.25, 10, 0.4), { ...trees(0.5, 3, 0.7), extraTrees: true }];
+  const logShift = logShiftFor(shape);
+  const line = (): Recipe => ({
+    name: 'line',
+    model: 'linear',
+    params: { standardization: false, regParam: penalty(shape, 3) },
+    basis: { outliers: 'fence', segments: 1 },
+  });
+  const onLine = (): Recipe[] => [
+    boosted(shape, 'randomised boosting on a line', random, { encodesTarget, base: line() }),
+    boosted(shape, 'boosting on a line', greedy, { base: line() }),
+  ];
+  const shallow = (): Recipe[] => [
+    boosted(shape, 'shallow randomised boosting', { ...trees(0.14, 3, 1), extraTrees: true }, { encodesTarget }),
+    boosted(shape, 'shallow boosting', trees(0.07, 5, 0.5), { encodesTarget }),
+  ];
   return [
-    boosted(shape, 'boosting', usual),
-    boosted(shape, 'shallow boosting', shallow, { encodesTarget }),
     boosted(shape, 'randomised boosting', random, { encodesTarget }),
-    ...(onLinear ? [boosted(shape, 'boosting on a line', usual, { base: base('fence') })] : []),
+    boosted(shape, 'boosting', greedy),
     ...(logShift === undefined
       ? []
-      : [
-          boosted(shape, 'boosting on logs', usual, {
-            logShift,
-            encodesTarget,
-            ...(onLinear && { base: base('tame', logShift) }),
-          }),
-        ]),
+      : [boosted(shape, 'randomised boosting on logs', random, { encodesTarget, logShift })]),
+    ...(problem.task === 'regression' && allowsLinear(problem) ? onLine() : []),
+    ...(outputCount(problem) > MANY_CLASSES ? [] : shallow()),
   ];
 }
 
@@ -150,11 +137,12 @@ function linearRecipes(shape: Shape): Recipe[] {
     Math.round(label.length ** 0.25),
     Math.floor(400 / (numbers * Math.sqrt(outputCount(problem)))),
   );
-  const curved = { outliers: 'tame', segments: Math.max(1, segments) } as const;
+  const tamed = { outliers: 'tame', segments: Math.max(1, segments) } as const;
   return [
     linear(shape, 'linear', { outliers: 'fence', segments: 1 }),
-    ...(numbers > 0 ? [linear(shape, 'curved linear', curved)] : []),
-    ...(logShift === undefined ? [] : [linear(shape, 'linear on logs', curved, logShift)]),
+    ...(numbers > 0 && segments > 1 ? [linear(shape, 'curved linear', { outliers: 'fence', segments })] : []),
+    ...(numbers > 0 ? [linear(shape, 'linear with tamed outliers', tamed)] : []),
+    ...(logShift === undefined ? [] : [linear(shape, 'linear on logs', tamed, logShift)]),
   ];
 }
 
@@ -184,13 +172,15 @@ const families = { linear: linearRecipes, tree: treeRecipes, forest: forestRecip
 
 /** One learner's recipes, on its own. */
 export const familyOf = (model: Recipe['model'], shape: Shape): Recipe[] =>
-  families[model](shape).flatMap(({ base, ...recipe }) => (base && recipe.logShift === undefined ? [] : [recipe]));
+  families[model](shape).filter(({ base }) => !base);
 
-/** The recipes of the default search. Those that matter most come first, for a budget that ends early. */
+/** The recipes that the default search starts with. Those that matter most come first, for a budget that ends early. */
 export function portfolio(shape: Shape): Recipe[] {
-  const [first, ...boosters] = boostedRecipes(shape);
-  const [plain, ...curved] = allowsLinear(shape.problem) ? linearRecipes(shape) : [];
-  return [first, plain, ...boosters, ...curved, ...forestRecipes(shape)].filter(
-    (recipe: Recipe | undefined) => recipe !== undefined,
-  );
+  const [boosters, [extraTrees]] = [boostedRecipes(shape), forestRecipes(shape)];
+  const plain = allowsLinear(shape.problem) ? linearRecipes(shape).slice(0, 1) : [];
+  return [...boosters.slice(0, 2), ...plain, extraTrees, ...boosters.slice(2)];
 }
+
+/** The linear recipes that are worth their time only where the plain one is not far behind. */
+export const curvedRecipes = (shape: Shape): Recipe[] =>
+  allowsLinear(shape.problem) ? linearRecipes(shape).slice(1) : [];

@@ -10,7 +10,7 @@ import { doublesOf } from './fitting.js';
 import { finish, measure, pooled, type Head } from './head.js';
 import { scoutCombinations } from './jobs.js';
 import { Mixer, type Mix, type Trial } from './mixing.js';
-import { familyOf, portfolio, type Shape } from './portfolio.js';
+import { curvedRecipes, familyOf, portfolio, type Shape } from './portfolio.js';
 import { runQueue } from './queue.js';
 import { race, type Standings } from './race.js';
 import type { Learner, Recipe } from './recipe.js';
@@ -33,8 +33,10 @@ export interface Choice {
 }
 
 /** With fewer rows, the best of a hundred combinations is mostly luck. */
-const MIN_ROWS_TO_COMBINE = 1000;
+const MIN_ROWS_TO_COMBINE = 600;
 const MAX_SCOUTED_ROWS = 10_000;
+/** Curved linear models are tried when the plain one's loss is within this factor of the best. */
+const LINEAR_MARGIN = 1.3;
 const MAX_WAVES = 40;
 const WAVE_SIZE = 4;
 /** A small model has at most this many trees of this many leaves. */
@@ -77,15 +79,15 @@ function fitted(recipes: readonly Recipe[], brief: Brief, shape: Shape): Recipe[
 
 const commonFolds = (trials: readonly Trial[]): number => Math.min(...trials.map(({ folds }) => folds.length));
 
-/** Gives the best tree recipes so far a second run, with combinations of columns as further features. */
-async function combine(arena: Arena, standings: Standings, deadline: Deadline): Promise<Standings> {
+/** The best tree recipes so far, with combinations of columns as further features. */
+async function withPairs(arena: Arena, { finalists }: Standings, deadline: Deadline): Promise<Recipe[]> {
   const { problem, folds, options } = arena;
   const [{ training }] = folds;
-  const { members, weights } = new Mixer(arena, commonFolds(standings.finalists)).best(standings.finalists);
-  const parents = members
-    .filter(({ recipe }) => recipe.model !== 'linear')
-    .sort((a, b) => weights[members.indexOf(b)] - weights[members.indexOf(a)]);
-  if (parents.length === 0 || training.numRows < MIN_ROWS_TO_COMBINE) return standings;
+  if (training.numRows < MIN_ROWS_TO_COMBINE) return [];
+  const { members, weights } = new Mixer(arena, commonFolds(finalists)).best(finalists);
+  const weightOf = (trial: Trial): number => weights[members.indexOf(trial)] ?? 0;
+  const parents = finalists.filter(({ recipe }) => recipe.model !== 'linear').sort((a, b) => weightOf(b) - weightOf(a));
+  if (parents.length === 0) return [];
   const job = {
     problem,
     training: training.take(sampleRows(training.numRows, MAX_SCOUTED_ROWS, options.seed)).data,
@@ -97,9 +99,15 @@ async function combine(arena: Arena, standings: Standings, deadline: Deadline): 
     deadline,
     tiny: false,
   });
-  if (Object.keys(derived).length === 0) return standings;
-  const recipes = parents.slice(0, 2).map(({ origin }) => ({ ...origin, name: `${origin.name} with pairs`, derived }));
-  return race(arena, recipes, deadline, standings);
+  if (Object.keys(derived).length === 0) return [];
+  return parents.slice(0, 2).map(({ origin }) => ({ ...origin, name: `${origin.name} with pairs`, derived }));
+}
+
+function isLinearClose(arena: Arena, { finalists, cut }: Standings): boolean {
+  const all = [...finalists, ...cut];
+  const mixer = new Mixer(arena, commonFolds(all));
+  const least = (trials: readonly Trial[]): number => Math.min(...trials.map((trial) => mixer.alone(trial).loss));
+  return least(all.filter(({ recipe }) => recipe.model === 'linear')) <= LINEAR_MARGIN * least(all);
 }
 
 /** Spends what is left of a budget on variations of the best recipes. */
@@ -204,7 +212,8 @@ export async function search(arena: Arena, brief: Brief, deadline: Deadline): Pr
     : portfolio(shape).filter(({ model }) => !brief.small || model !== 'forest');
   let standings = await race(arena, fitted(recipes, brief, shape), deadline);
   if (standings.finalists.length === 0) return undefined;
-  standings = await combine(arena, standings, deadline);
+  const curved = !brief.model && isLinearClose(arena, standings) ? fitted(curvedRecipes(shape), brief, shape) : [];
+  standings = await race(arena, [...(await withPairs(arena, standings, deadline)), ...curved], deadline, standings);
   if (deadline.isSet) standings = await explore(arena, standings, brief, shape, deadline);
   return choose(arena, standings, brief);
 }

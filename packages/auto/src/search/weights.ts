@@ -13,7 +13,9 @@ export interface Weights {
 const WEIGHT_SPREAD = 0.2;
 const VALUE_SUM_SPREAD = 0.1;
 const CLASS_SUM_SPREAD = 0.4;
-const MAX_STEPS = 25;
+const [MAX_STEPS, MAX_HALVINGS] = [25, 6];
+/** Solving for more intercepts than this takes too long, so with more classes only the weights are fitted. */
+const MAX_INTERCEPTS = 100;
 /** A class this unlikely adds nothing worth having to the Hessian. */
 const NEGLIGIBLE = 1e-4;
 
@@ -52,13 +54,12 @@ function minimize(
   for (let steps = 0; steps < MAX_STEPS; steps++) {
     const step = solveSymmetric(here.hessian, here.gradient);
     if (!(step.reduce((gain, along, i) => gain + along * here.gradient[i], 0) > 0.01)) break;
-    let length = 2;
-    let [next, there] = [x, here];
-    do {
-      length /= 2;
-      next = x.map((value, i) => value - length * step[i]);
+    let next = x.map((value, i) => value - step[i]);
+    let there = expand(next);
+    for (let halvings = 0; halvings < MAX_HALVINGS && !(there.value < here.value); halvings++) {
+      next = next.map((value, i) => (value + x[i]) / 2);
       there = expand(next);
-    } while (!(there.value < here.value) && length > 1 / 64);
+    }
     if (!(there.value < here.value)) break;
     [x, here] = [next, there];
   }
@@ -116,7 +117,8 @@ export function weighClasses(
   classes: number,
   interceptSpread: number,
 ): Weights {
-  const [rows, count, size] = [label.length, members.length, members.length + classes];
+  const hasIntercepts = classes <= MAX_INTERCEPTS;
+  const [rows, count, size] = [label.length, members.length, members.length + (hasIntercepts ? classes : 0)];
   const counts = new Float64Array(classes).fill(0.5);
   for (const value of label) counts[value]++;
   const logShares = counts.map((seen) => Math.log(seen / (rows + classes / 2)));
@@ -129,7 +131,7 @@ export function weighClasses(
       const [first, actual] = [row * classes, label[row]];
       let top = -Infinity;
       for (let k = 0; k < classes; k++) {
-        let score = logShares[k] + at[count + k];
+        let score = logShares[k] + (hasIntercepts ? at[count + k] : 0);
         for (let m = 0; m < count; m++) score += at[m] * (members[m][first + k] - logShares[k]);
         if ((scores[k] = score) > top) top = score;
       }
@@ -140,21 +142,22 @@ export function weighClasses(
       means.fill(0);
       for (let k = 0; k < classes; k++) {
         const share = (scores[k] /= total);
-        gradient[count + k] += share;
+        if (hasIntercepts) gradient[count + k] += share;
         for (let m = 0; m < count; m++) means[m] += share * (members[m][first + k] - logShares[k]);
         if (share > NEGLIGIBLE) likely[found++] = k;
       }
-      gradient[count + actual]--;
+      if (hasIntercepts) gradient[count + actual]--;
       for (let m = 0; m < count; m++) gradient[m] += means[m] - (members[m][first + actual] - logShares[actual]);
       for (let a = 0; a < found; a++) {
         const k = likely[a];
         const line = (count + k) * size;
         for (let m = 0; m < count; m++) {
           const spread = scores[k] * (members[m][first + k] - logShares[k] - means[m]);
-          hessian[line + m] += spread;
+          if (hasIntercepts) hessian[line + m] += spread;
           for (let j = 0; j <= m; j++)
             hessian[m * size + j] += spread * (members[j][first + k] - logShares[k] - means[j]);
         }
+        if (!hasIntercepts) continue;
         hessian[line + count + k] += scores[k];
         for (let b = 0; b <= a; b++) hessian[line + count + likely[b]] -= scores[k] * scores[likely[b]];
       }
@@ -165,5 +168,9 @@ export function weighClasses(
   });
   const weights = [...x.subarray(0, count)];
   const rest = weights.reduce((left, weight) => left - weight, 1);
-  return { weights, intercepts: Array.from(logShares, (logShare, k) => x[count + k] + rest * logShare), loss };
+  return {
+    weights,
+    intercepts: Array.from(logShares, (logShare, k) => (hasIntercepts ? x[count + k] : 0) + rest * logShare),
+    loss,
+  };
 }

@@ -11,7 +11,7 @@ import { missedClassAlert, tooGoodAlert } from '../honesty/results.js';
 import { duplicateAlert, groupAlert, orderAlert } from '../honesty/structure.js';
 import { bootstrap, LEVEL } from '../report/bootstrap.js';
 import type { TrainingRecord } from '../report/types.js';
-import { naivePredictions, verdictOn, type Comparison } from '../report/verdict.js';
+import { figuresOf, naivePredictions, verdictOn, type Comparison } from '../report/verdict.js';
 import type { Deadline } from '../search/deadline.js';
 import { measure } from '../search/head.js';
 import { clustersOf, takeKeys } from './partition.js';
@@ -68,9 +68,7 @@ function withoutHoldout(table: Table, trained: Trained, alerts: readonly Notice[
   if (outOfFold && Number.isFinite(measure(metric, outOfFold))) {
     const baseline = baselineFor(table, trained, outOfFold);
     comparison = {
-      metric,
-      model: outOfFold,
-      baseline,
+      ...figuresOf(metric, outOfFold, baseline),
       gain: bootstrap(metric, outOfFold, baseline, settings).gain,
       isHoldout: false,
     };
@@ -112,7 +110,7 @@ export function assess(table: Table, trained: Trained, earlier: readonly Notice[
     ...earlier,
     ...missedClassAlert(evaluation, balance !== 'none'),
   ];
-  const verdict = verdictOn({ metric, model: scored, baseline: naive, gain, isHoldout: true }, alerts);
+  const verdict = verdictOn({ ...figuresOf(metric, scored, naive), gain, isHoldout: true }, alerts);
   return {
     holdout: evaluation.metrics,
     baseline,

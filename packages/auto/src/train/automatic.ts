@@ -12,7 +12,7 @@ import { headStage } from '../search/head.js';
 import { learnerStage } from '../search/learners.js';
 import type { Problem, Recipe } from '../search/recipe.js';
 import { refit } from '../search/refit.js';
-import { cautiousPlan, givenPlan, searchedPlan, type Plan } from './plans.js';
+import { cautiousPlan, givenPlan, searchedPlan, withGivenThresholds, type Plan } from './plans.js';
 import { modelFrom, problemOf, workFrame } from './problem.js';
 import { fitOptions, type Table, type Trained } from './table.js';
 
@@ -66,7 +66,7 @@ async function searchAndFit(table: Table, problem: Problem, deadline: Deadline):
 
   const given = settings.model === 'auto' ? undefined : givenPlan(problem, settings.model, settings.params);
   const searched = settings.folds === 0 ? undefined : await searchedPlan(table, problem, training, deadline);
-  const plan = searched ?? given ?? cautious;
+  const plan = withGivenThresholds(searched ?? given ?? cautious, settings.params);
   const { fits, recipes } = await refit(problem, plan, split ? [training, all] : [all], options, deadline);
   const [tested, final] = [split && fits[0], fits.at(-1)];
   const stages = final ?? tested;

@@ -25,7 +25,7 @@ type Setting = Readonly<Record<string, Params>>;
 
 const BASELINE_ROWS = 50_000;
 
-function learnerOf({ stages }: Pipeline): { at: number; columns: PredictionColumns } {
+export function learnerOf({ stages }: Pipeline): { at: number; columns: PredictionColumns } {
   const at = stages.findLastIndex(({ definition }) => definition.predicts !== undefined);
   // Only the task and the columns' names are wanted, which no learner learns.
   const columns =
@@ -50,7 +50,7 @@ export function pipelineTask(pipeline: Pipeline, { task }: Settings): Task {
   return task ?? (isRegression ? 'regression' : 'multiclass');
 }
 
-function settingsOf(grid: Settings['grid'] = {}): readonly Setting[] {
+export function settingsOf(grid: Settings['grid'] = {}): readonly Setting[] {
   if (Array.isArray(grid)) return grid.length > 0 ? (grid as Setting[]) : [{}];
   let all: Setting[] = [{}];
   for (const [id, params] of Object.entries(grid as Readonly<Record<string, Params>>)) {
@@ -66,7 +66,10 @@ function settingsOf(grid: Settings['grid'] = {}): readonly Setting[] {
 }
 
 /** The pipeline for this target, with a balancing stage before its learner if one was asked for. */
-function prepared({ settings: { target, balance, drop }, frame }: Table, given: Pipeline): Pipeline {
+export function prepared(
+  { settings: { target, balance, drop }, frame }: Pick<Table, 'settings' | 'frame'>,
+  given: Pipeline,
+): Pipeline {
   const { at, columns } = learnerOf(given);
   const others = frame.names.filter((name) => name !== target);
   const written = given.transformSchema(frame.drop(...drop).schema).map(({ name }) => name);
@@ -98,7 +101,7 @@ function prepared({ settings: { target, balance, drop }, frame }: Table, given: 
   );
 }
 
-const nameOf = (setting: Setting): string =>
+export const nameOf = (setting: Setting): string =>
   Object.entries(setting)
     .flatMap(([id, params]) =>
       Object.entries(params).map(([param, value]) => `${id}.${param}=${JSON.stringify(value)}`),
@@ -150,7 +153,10 @@ type Run = <T>(
   work: (options: ReturnType<typeof fitOptions>) => Promise<T>,
 ) => Promise<T | undefined>;
 
-function treatments({ frame, settings }: Table, { inputs }: Model): Pick<Trained, 'columns' | 'dropped'> {
+export function treatments(
+  { frame, settings }: Pick<Table, 'settings' | 'frame'>,
+  { inputs }: Model,
+): Pick<Trained, 'columns' | 'dropped'> {
   const roles = { string: 'category', date: 'date', timestamp: 'date', vector: 'vector' } as const;
   const columns = frame.schema.map(({ name: column, type }): ColumnTreatment => {
     if (column === settings.target) return { column, type, role: 'target', message: 'The column to predict.' };

@@ -67,6 +67,13 @@ export function cautiousPlan({ metric, trainingLabel: label, settings }: Table, 
   return plain(problem, { name: model, model, params, basis: { outliers: 'fence', segments: 1 } });
 }
 
+/** The head makes the decision, so a threshold that the user gave the learner must reach it. */
+export function withGivenThresholds(plan: Plan, { threshold, thresholds }: Params): Plan {
+  const given =
+    (thresholds as number[] | undefined) ?? (typeof threshold === 'number' ? [1 - threshold, threshold] : undefined);
+  return given && plan.head ? { ...plan, head: { ...plan.head, thresholds: given }, tunedFor: undefined } : plan;
+}
+
 function searchedRowCount(problem: Problem, deadline: Deadline): number {
   const width = problem.features.length * Math.sqrt(outputCount(problem));
   const usual = Math.min(MAX_SEARCHED, Math.max(MIN_SEARCHED, SEARCHED_CELLS / width));

@@ -53,7 +53,7 @@ function typedColumns(frame: Frame, { target, drop, pipeline }: Settings): { fra
       column.type === 'string' && !pipeline && name !== target && !drop.includes(name)
         ? withoutStrays(column)
         : undefined;
-    if (!typed || typed.count === 0) return [name, column] as const;
+    if (!typed || typed.count === 0) return [name, typed?.column ?? column] as const;
     const { count, text, row } = typed;
     const taken = `${quote(name)} is read as ${typed.column.type === 'date' || typed.column.type === 'timestamp' ? 'dates' : 'numbers'}, and ${counted(count, 'text')} in it as missing`;
     alerts.push({

@@ -1,7 +1,17 @@
 // Reads the target: which rows have one, what task it sets, and its classes.
-import { AutopipeError, Frame, isValid, type Column, type Notice, type StringColumn, type Task } from '@autopipe/core';
+import {
+  AutopipeError,
+  Frame,
+  isValid,
+  type Column,
+  type DataType,
+  type Notice,
+  type StringColumn,
+  type Task,
+} from '@autopipe/core';
 import {
   counted,
+  isNumericType,
   isQuantity,
   nullCount,
   parseColumn,
@@ -67,28 +77,33 @@ function rowsWithValue(column: Column): Int32Array | undefined {
 }
 
 /** Several classes go in their natural order. Of two, the positive one comes second: the "yes", or else the rarer. */
+export function orderClasses<T extends TargetClass>(classes: readonly T[], type: DataType): T[] {
+  const all = classes.toSorted((a, b) =>
+    isNumericType(type) ? Number(a.name) - Number(b.name) : a.name < b.name ? -1 : 1,
+  );
+  if (all.length !== 2) return all;
+  const isYes = all.map(({ name }) => AFFIRMATIVE.test(name));
+  // Of the codes 1 and 2, neither is a "yes".
+  const isUnclear = isYes[0] === isYes[1] || (isNumericType(type) && Number(all[0].name) > 0);
+  return (isUnclear ? all[0].count < all[1].count : isYes[0]) ? all.reverse() : all;
+}
+
 function classesOf(column: Column): { classes: TargetClass[]; label: Float64Array } {
   const keys = keysOf(column) ?? new Float64Array();
-  const found = new Map<number, { key: number; name: string; count: number; index: number }>();
+  const found = new Map<number, { name: string; count: number; index: number }>();
   for (let row = 0; row < keys.length; row++) {
     const known = found.get(keys[row]);
     if (known) known.count++;
-    else found.set(keys[row], { key: keys[row], name: textAt(column, row) ?? '', count: 1, index: 0 });
+    else found.set(keys[row], { name: textAt(column, row) ?? '', count: 1, index: 0 });
   }
-  const all = [...found.values()].sort((a, b) =>
-    column.type === 'string' ? (a.name < b.name ? -1 : 1) : a.key - b.key,
-  );
-  const isYes = all.map(({ name }) => AFFIRMATIVE.test(name));
-  const isOneOfNumbers = column.type !== 'string' && all[0].key > 0;
-  if (all.length === 2 && (isYes[0] === isYes[1] || isOneOfNumbers ? all[0].count < all[1].count : isYes[0]))
-    all.reverse();
+  const all = orderClasses([...found.values()], column.type);
   all.forEach((one, index) => (one.index = index));
   const label = new Float64Array(keys.length);
   for (let row = 0; row < keys.length; row++) label[row] = found.get(keys[row])?.index ?? NaN;
   return { classes: all.map(({ name, count }) => ({ name, count })), label };
 }
 
-function classAlerts(column: string, classes: readonly TargetClass[], rows: number): Notice[] {
+export function classAlerts(column: string, classes: readonly TargetClass[], rows: number): Notice[] {
   const bySize = classes.toSorted((a, b) => a.count - b.count);
   const [least, most] = [bySize[0], bySize[bySize.length - 1]];
   const alerts: Notice[] = [];
@@ -109,7 +124,13 @@ function classAlerts(column: string, classes: readonly TargetClass[], rows: numb
   return [...alerts, { code: 'rare-class', column, count: rare.reduce((sum, { count }) => sum + count, 0), message }];
 }
 
-function checkTask(name: string, column: Column, task: Task, distinct: number, isGiven: boolean): void {
+export function checkTask(
+  name: string,
+  column: Pick<Column, 'type' | 'length'>,
+  task: Task,
+  distinct: number,
+  isGiven: boolean,
+): void {
   if (task === 'regression' && column.type === 'string') {
     throw badOption(
       'task',
@@ -135,7 +156,7 @@ function checkTask(name: string, column: Column, task: Task, distinct: number, i
   }
 }
 
-function assumption(name: string, task: Task, distinct: number): Notice[] {
+export function assumption(name: string, task: Task, distinct: number): Notice[] {
   if (distinct <= 2 || distinct > (task === 'multiclass' ? Infinity : 50)) return [];
   const [taken, other] =
     task === 'multiclass'

@@ -279,6 +279,17 @@ describe('options', () => {
     },
   );
 
+  test("a threshold among the params is the model's", async () => {
+    const { model, report } = await train(skewed(1), {
+      target: 'y',
+      model: 'linear',
+      params: { threshold: 0.02 },
+      ...once,
+    });
+    expect(report.threshold!.value).toBeCloseTo(0.02, 12);
+    expect(model.predict({ x: 0 }).prediction).toBe(true);
+  });
+
   test('without balancing, a class that the model misses is pointed out', async () => {
     expect(codes(await train(skewed(1), { target: 'y', model: 'linear' }))).toEqual(
       expect.arrayContaining(['imbalance', 'low-recall']),

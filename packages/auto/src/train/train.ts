@@ -24,14 +24,16 @@ export interface TrainResult {
 
 /** The share of a budget that fitting may use. The rest is for scoring the holdout and describing the data. */
 const FITTING_SHARE = 0.85;
-const IN_SAMPLE_ROWS = 5000;
+/** More rows than these would sharpen the drift baseline far beyond any drift that counts. */
+const [BASELINE_ROWS, IN_SAMPLE_ROWS] = [65_536, 5000];
 
 function driftBaseline({ frame, settings }: Table, model: Model, unseen: Scored | undefined): unknown {
-  const scored =
-    unseen ?? scoreLabelled(model, frame.take(sampleRows(frame.numRows, IN_SAMPLE_ROWS, settings.seed))).scored;
-  const { prediction, probability } = scored;
+  const sample = (from: Frame, rows: number): Frame =>
+    from.numRows > rows ? from.take(sampleRows(from.numRows, rows, settings.seed)) : from;
+  const { prediction, probability } = unseen ?? scoreLabelled(model, sample(frame, IN_SAMPLE_ROWS)).scored;
   const predictions = prediction && { prediction, probabilities: probability, inSample: unseen === undefined };
-  return buildBaseline(model.inputs, frame, model.output, predictions);
+  const inputs = frame.select(...model.inputs.map(({ name }) => name));
+  return buildBaseline(model.inputs, sample(inputs, BASELINE_ROWS), model.output, predictions);
 }
 
 function untunedAlert({ settings, target }: Table, { tunedFor }: Trained): Notice[] {
@@ -131,7 +133,15 @@ export async function train(frame: Frame, options: TrainOptions): Promise<TrainR
     baseline: driftBaseline(table, trained.model, assessment.unseen),
     training: record,
   });
-  const size = { modelBytes: model.toBytes().length, microsecondsPerRow: microsecondsPerRow(model, table.frame) };
+  // Timing the scorer may add only a little to the time that training took.
+  const spare = Math.min(
+    deadline.secondsLeft / 4,
+    (settings.folds === 0 ? 0.01 : 0.1) * ((performance.now() - started) / 1000),
+  );
+  const size = {
+    modelBytes: model.toBytes().length,
+    microsecondsPerRow: microsecondsPerRow(model, table.frame, spare),
+  };
   const { evaluation } = assessment;
   return {
     model,
