@@ -1,6 +1,6 @@
 // What every tracker must do. The local folder runs it here, and real MLflow servers run it in interop/mlflow.
 import { randomUUID } from 'node:crypto';
-import { listFiles } from '@autopipe/storage';
+import { listFiles } from '@autopipe/storage/internal';
 import { expect, test } from 'vitest';
 import { logArtifact, logDataset, logMetric, logModel, logParam, withRun } from './index.js';
 import { pinModelUri, promote } from './internal.js';

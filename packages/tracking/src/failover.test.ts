@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { AutopipeError } from '@autopipe/core';
-import { listFiles } from '@autopipe/storage';
+import { listFiles } from '@autopipe/storage/internal';
 import { expect, test, vi } from 'vitest';
 import { localTracker, logArtifact, logMetric, logModel, logParam, withRun } from './index.js';
 import { copyRuns, LocalTracker } from './internal.js';

@@ -1,5 +1,5 @@
 import type { Model, Notice } from '@autopipe/core';
-import { listFiles } from '@autopipe/storage';
+import { listFiles } from '@autopipe/storage/internal';
 import type { LocalTracker } from './local/tracker.js';
 import { ignoring } from './outcomes.js';
 import { MODEL_FILE } from './model-file.js';

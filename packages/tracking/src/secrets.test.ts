@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { annotateModel } from '@autopipe/core/internal';
-import { listFiles, localStore } from '@autopipe/storage';
+import { localStore } from '@autopipe/storage';
+import { listFiles } from '@autopipe/storage/internal';
 import { expect, test, vi } from 'vitest';
 import { withRun } from './index.js';
 import { modelTimes } from './models.fixture.js';

@@ -1,6 +1,7 @@
 import { AutopipeError, quote } from '../errors.js';
 import type { Column, DataType } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
+import { nullCount } from '../frame/validity.js';
 import { stagesFor, writableColumns } from '../pipeline/dataflow.js';
 import { runStages } from '../pipeline/run.js';
 import { spellingToSave } from '../spelling/from-text.js';
@@ -21,6 +22,7 @@ export function describeInputs(frame: Frame): InputField[] {
       name,
       type: column.type,
       ...(spelling && { spelling }),
+      ...((column.type === 'int32' || column.type === 'int64') && nullCount(column) === 0 && { whole: true }),
       ...(column.type === 'vector' && { size: column.size }),
       ...(Object.keys(attributes).length > 0 && { attributes }),
     };

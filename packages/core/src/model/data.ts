@@ -6,6 +6,8 @@ import type { StageData } from '../stage/contract.js';
 /** A column that a model reads, with the rules for reading it from text. */
 export interface InputField extends Field {
   readonly spelling?: Spelling;
+  /** Set when training saw only whole numbers and no gaps, even if the column may be scored as `double`. */
+  readonly whole?: boolean;
   /** A vector's width. */
   readonly size?: number;
   /** The levels or slots that the column carried in training. They stand whatever the scored data carries. */
@@ -67,6 +69,7 @@ const inputField = z.object({
   name: z.string(),
   type: z.enum(dataTypes),
   spelling: spellingSchema.optional(),
+  whole: z.boolean().optional(),
   size: z.int().nonnegative().optional(),
   attributes: z
     .object({ ...meaning, slots: z.array(z.object({ name: z.string(), ...meaning })).optional() })

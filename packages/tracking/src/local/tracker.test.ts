@@ -4,7 +4,7 @@ import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { listFiles } from '@autopipe/storage';
+import { listFiles } from '@autopipe/storage/internal';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { trackerContract } from '../contract.fixture.js';
 import { localTracker, logModel, logParam, withRun } from '../index.js';

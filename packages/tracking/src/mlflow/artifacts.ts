@@ -1,15 +1,8 @@
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { AutopipeError } from '@autopipe/core';
-import {
-  below,
-  listFiles,
-  localStore,
-  type Content,
-  type Location,
-  type Store,
-  type StoreEntry,
-} from '@autopipe/storage';
+import { localStore, type Content, type Location, type Store, type StoreEntry } from '@autopipe/storage';
+import { below, listFiles } from '@autopipe/storage/internal';
 import { checkArtifactPath } from '../names.js';
 import { redact } from '../secrets.js';
 import { hasCode } from '../outcomes.js';

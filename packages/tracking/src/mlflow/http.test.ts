@@ -1,7 +1,7 @@
 // What a real server cannot be made to do on demand. interop/mlflow has the rest.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listFiles } from '@autopipe/storage';
+import { listFiles } from '@autopipe/storage/internal';
 import { expect, test } from 'vitest';
 import { mlflowTracker } from '../index.js';
 import { scratchTracking, scriptedServer } from '../scratch.fixture.js';

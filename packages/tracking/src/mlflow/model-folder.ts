@@ -25,7 +25,9 @@ const specs = (fields: readonly Field[]): string =>
 
 function signature({ inputs, output }: Model): object {
   const type = output?.classes ? (output.classType ?? 'string') : 'double';
-  return { inputs: specs(inputs), outputs: output ? specs([{ name: 'prediction', type }]) : null, params: null };
+  // MLflow will not turn int64 into double or back, so each input has the type that pandas gives the training column.
+  const fields = inputs.map((field): Field => (field.whole ? { ...field, type: 'int64' } : field));
+  return { inputs: specs(fields), outputs: output ? specs([{ name: 'prediction', type }]) : null, params: null };
 }
 
 const sparkFlavor = {

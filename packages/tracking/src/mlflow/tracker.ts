@@ -1,6 +1,7 @@
 import { AutopipeError, type Model } from '@autopipe/core';
 import { messageOf, quote } from '@autopipe/core/internal';
-import { below, type Location, type Store } from '@autopipe/storage';
+import type { Location, Store } from '@autopipe/storage';
+import { below } from '@autopipe/storage/internal';
 import { isModelUri, parseModelUri } from '../model-uri.js';
 import { checkArtifactPath, modelExists, noSuchRun } from '../names.js';
 import { ignoring } from '../outcomes.js';
