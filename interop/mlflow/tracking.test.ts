@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { listFiles } from '@autopipe/storage';
+import { listFiles } from '@autopipe/storage/internal';
 import { s3Store } from '@autopipe/storage-s3';
 import { mlflowTracker, withRun } from '@autopipe/tracking';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';

@@ -3,15 +3,15 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import {
   drift,
-  driftReport,
+  driftHtml,
   evaluate,
-  evaluationReport,
+  evaluationHtml,
   Frame,
   profile,
-  profileReport,
+  profileHtml,
   readTable,
   train,
-  trainingReport,
+  trainingHtml,
 } from '@autopipe/sdk';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { launchChromium } from '../tools/browser.js';
@@ -29,16 +29,16 @@ beforeAll(async () => {
     Array.from({ length: 500 }, (_, at) => [`column ${at}`, Array.from({ length: 600 }, (_, row) => row % (at + 2))]),
   );
   const pages = {
-    profile: profileReport(profile(loans, { target: 'Approved' })),
-    training: trainingReport(report),
-    evaluation: evaluationReport(evaluate(model, loans), { source: NAME }),
-    drift: driftReport(
+    profile: profileHtml(profile(loans, { target: 'Approved' })),
+    training: trainingHtml(report),
+    evaluation: evaluationHtml(evaluate(model, loans), { source: NAME }),
+    drift: driftHtml(
       await drift(
         model,
         loans.withColumn('Age', (row) => row.Age + 10),
       ),
     ),
-    wide: profileReport(profile(Frame.fromColumns(wide))),
+    wide: profileHtml(profile(Frame.fromColumns(wide))),
   };
   for (const [name, html] of Object.entries(pages)) writeFileSync(join(scratch.path, `${name}.html`), await html);
 });

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { Frame } from '@autopipe/core';
 import { readTable, writeTable } from '@autopipe/formats';
-import { listFiles } from '@autopipe/storage';
+import { listFiles } from '@autopipe/storage/internal';
 import { s3Store } from '@autopipe/storage-s3';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { describeStore } from '../../packages/storage/src/contract.fixture.js';

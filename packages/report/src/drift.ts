@@ -71,7 +71,7 @@ function cards(title: string, columns: readonly ColumnDrift[]): Content {
 }
 
 /** A drift comparison as one self-contained HTML page. */
-export function driftReport(report: DriftReport, options: ReportOptions = {}): string {
+export function driftHtml(report: DriftReport, options: ReportOptions = {}): string {
   const [columns, prediction] = [report.columns, report.prediction].map((list) =>
     list.toSorted((a, b) => b.severity - a.severity),
   );

@@ -6,7 +6,7 @@ import { alertsSection, page, section, sourceTitle, tiles, type ReportOptions, t
 import { evaluationPlots } from './plots.js';
 
 /** An evaluation as one self-contained HTML page. */
-export function evaluationReport(evaluation: Evaluation, options: ReportOptions = {}): string {
+export function evaluationHtml(evaluation: Evaluation, options: ReportOptions = {}): string {
   const { task, metrics, rows } = evaluation;
   const names = shownMetrics(task, metrics);
   const leftOut = [

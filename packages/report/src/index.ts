@@ -1,5 +1,5 @@
-export { driftReport } from './drift.js';
-export { evaluationReport } from './evaluation.js';
+export { driftHtml } from './drift.js';
+export { evaluationHtml } from './evaluation.js';
 export type { ReportOptions } from './page.js';
-export { profileReport } from './profile.js';
-export { trainingReport } from './training.js';
+export { profileHtml } from './profile.js';
+export { trainingHtml } from './training.js';

@@ -76,7 +76,7 @@ function targetSection({ name, task, classes }: TargetProfile): Content {
 }
 
 /** A profile as one self-contained HTML page. */
-export function profileReport(profile: Profile, options: ReportOptions = {}): string {
+export function profileHtml(profile: Profile, options: ReportOptions = {}): string {
   const { rows, columns, alerts, duplicateRows, target } = profile;
   const filled = columns.reduce((sum, { compRatio }) => sum + compRatio, 0) / Math.max(1, columns.length);
   const about = (column: ColumnProfile): string => (column.estimated?.includes('nbDistinctValues') ? '≈ ' : '');

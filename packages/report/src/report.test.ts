@@ -5,7 +5,7 @@ import { drift, profile } from '@autopipe/profile';
 import { evaluate } from '@autopipe/tuning';
 import { parseHTML } from 'linkedom';
 import { describe, expect, test } from 'vitest';
-import { driftReport, evaluationReport, profileReport, trainingReport } from './index.js';
+import { driftHtml, evaluationHtml, profileHtml, trainingHtml } from './index.js';
 
 const NAME = '"><script>x</script>';
 const VALUE = '<img src=x>&lt;';
@@ -31,10 +31,10 @@ describe('every report', async () => {
   const { model, report } = await train(frame, { target: 'y', model: 'linear' });
   const options = { source: NAME, model: VALUE };
   const pages = {
-    profile: profileReport(profile(frame, { target: 'y' }), options),
-    training: trainingReport(report, options),
-    evaluation: evaluationReport(evaluate(model, frame), options),
-    drift: driftReport(await drift(model, table(2)), options),
+    profile: profileHtml(profile(frame, { target: 'y' }), options),
+    training: trainingHtml(report, options),
+    evaluation: evaluationHtml(evaluate(model, frame), options),
+    drift: driftHtml(await drift(model, table(2)), options),
   };
 
   test.each(Object.keys(pages))('%s keeps names and values as text, and loads nothing', (name) => {
@@ -55,13 +55,13 @@ describe('every report', async () => {
 
 test('a regressor gets its errors, and a fit with no holdout has no scores to show', async () => {
   const page = async (options) =>
-    open(trainingReport((await train(frame, { target: 'amount', model: 'linear', folds: 0, ...options })).report));
+    open(trainingHtml((await train(frame, { target: 'amount', model: 'linear', folds: 0, ...options })).report));
   expect(texts(await page({}), 'figure h3')).toEqual(['Predicted against actual', 'Residuals']);
   expect(texts(await page({ holdout: 0 }), 'h2')).not.toContain('Scores');
 });
 
 test('a table with no rows, or a column with no values, still gives a page', () => {
   for (const empty of [frame.take(0), Frame.fromColumns({ a: [null, null] })]) {
-    expect(open(profileReport(profile(empty))).querySelector('main').textContent).toContain('No values');
+    expect(open(profileHtml(profile(empty))).querySelector('main').textContent).toContain('No values');
   }
 });

@@ -99,7 +99,7 @@ function importanceSection({ importances, task }: TrainReport): Content {
 }
 
 /** What `train` reported, as one self-contained HTML page. */
-export function trainingReport(report: TrainReport, options: ReportOptions = {}): string {
+export function trainingHtml(report: TrainReport, options: ReportOptions = {}): string {
   const { task, target, metric, holdout, baseline = {}, evaluation, rows, columns } = report;
   const lead = `On ${counted(rows.holdout, 'row')} that took no part in any choice. The saved model was then refitted on all rows.`;
   return page('Training report', `Predicting ${target}`, options, [

@@ -1,7 +1,8 @@
 import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { AutopipeError, type Model } from '@autopipe/core';
-import { below, listFiles, localStore, type Location } from '@autopipe/storage';
+import { localStore, type Location } from '@autopipe/storage';
+import { below, listFiles } from '@autopipe/storage/internal';
 import { locate, type StoreOptions } from './locate.js';
 
 export interface ExportOptions extends StoreOptions {

@@ -6,12 +6,14 @@ export * from '@autopipe/tuning';
 export type { Batches, OutputFormat, ReadOptions, TableFormat } from '@autopipe/formats';
 
 export { allStages } from './all-stages.js';
+export type { EngineOptions } from './engine.js';
 export { exportModel, type ExportOptions } from './export.js';
+export { fitTable, type FitTableOptions } from './fit-table.js';
 export type { StoreOptions } from './locate.js';
 export { loadModel, saveModel, type LoadModelOptions } from './models.js';
 export { predictTable, type PredictTableOptions, type TableSink } from './predict-table.js';
 export { profileTable, type ProfileTableOptions } from './profile-table.js';
-export { driftReport, evaluationReport, profileReport, trainingReport } from './reports.js';
+export { driftHtml, evaluationHtml, profileHtml, trainingHtml } from './reports.js';
 export { followModel, type FollowOptions, type LiveModel } from './serving.js';
 export * from './streaming.js';
 export { readTable, scanTable, writeTable, type ReadTableOptions, type TableSource } from './tables.js';

@@ -7,13 +7,13 @@ type Lazy<Name extends keyof Reports> = (...args: Parameters<Reports[Name]>) => 
 const load = (): Promise<Reports> => import('@autopipe/report');
 
 /** A profile as one self-contained HTML page. */
-export const profileReport: Lazy<'profileReport'> = async (...args) => (await load()).profileReport(...args);
+export const profileHtml: Lazy<'profileHtml'> = async (...args) => (await load()).profileHtml(...args);
 
 /** What `train` reported, as one self-contained HTML page. */
-export const trainingReport: Lazy<'trainingReport'> = async (...args) => (await load()).trainingReport(...args);
+export const trainingHtml: Lazy<'trainingHtml'> = async (...args) => (await load()).trainingHtml(...args);
 
 /** An evaluation as one self-contained HTML page. */
-export const evaluationReport: Lazy<'evaluationReport'> = async (...args) => (await load()).evaluationReport(...args);
+export const evaluationHtml: Lazy<'evaluationHtml'> = async (...args) => (await load()).evaluationHtml(...args);
 
 /** A drift comparison as one self-contained HTML page. */
-export const driftReport: Lazy<'driftReport'> = async (...args) => (await load()).driftReport(...args);
+export const driftHtml: Lazy<'driftHtml'> = async (...args) => (await load()).driftHtml(...args);

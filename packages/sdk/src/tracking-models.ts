@@ -1,5 +1,6 @@
 import { AutopipeError, Model, type StageKind } from '@autopipe/core';
-import { below, type Location } from '@autopipe/storage';
+import type { Location } from '@autopipe/storage';
+import { below } from '@autopipe/storage/internal';
 import { activeRun, type Tracker } from '@autopipe/tracking';
 import { isModelUri, MODEL_FILE, modelFolder, parseModelUri, pinModelUri, tagNames } from '@autopipe/tracking/internal';
 import { allStages } from './all-stages.js';

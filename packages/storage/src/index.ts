@@ -1,11 +1,2 @@
 export { localStore } from './local.js';
-export {
-  below,
-  listFiles,
-  type ByteRange,
-  type Content,
-  type Location,
-  type Store,
-  type StoreEntry,
-  type WriteOptions,
-} from './store.js';
+export type { ByteRange, Content, Location, Store, StoreEntry, WriteOptions } from './store.js';

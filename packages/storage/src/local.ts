@@ -81,6 +81,8 @@ async function writeAll(
 ): Promise<void> {
   const file = await open(path, durable ? 'wx' : 'w', mode);
   try {
+    // The umask applies to `open`. A file system without permissions may refuse this, and loses nothing by it.
+    if (mode !== undefined) await file.chmod(mode).catch(() => undefined);
     for await (const chunk of content instanceof Uint8Array ? [content] : content) {
       signal?.throwIfAborted();
       await file.writeFile(chunk);
@@ -119,18 +121,20 @@ async function write(path: string, content: Content, options: WriteOptions = {})
 
 const isTemporary = (name: string): boolean => /^\..*\.\d+\.[a-z0-9]+\.tmp$/s.test(name);
 
-async function* list(folder: string): AsyncIterable<StoreEntry> {
+/** Links are followed. `above` holds the real paths of the folders on the way here, so that a circle ends. */
+async function* list(folder: string, above: readonly string[] = []): AsyncIterable<StoreEntry> {
+  const real = await realpath(folder).catch(() => folder);
+  if (above.includes(real)) return;
   const entries = await readdir(folder, { withFileTypes: true }).catch((error: unknown) => {
     if (isAbsent(error)) return [];
     throw explain(error, 'read', folder);
   });
   for (const entry of entries) {
     const path = `${folder.replace(/\/+$/, '')}/${entry.name}`;
-    if (entry.isDirectory()) yield* list(path);
-    else if (!isTemporary(entry.name)) {
-      const file = await statFile(path);
-      if (file) yield file;
-    }
+    if (!entry.isDirectory() && isTemporary(entry.name)) continue;
+    const file = entry.isDirectory() ? undefined : await statFile(path);
+    if (file) yield file;
+    else yield* list(path, [...above, real]);
   }
 }
 
@@ -141,4 +145,11 @@ async function remove(path: string): Promise<void> {
 }
 
 /** The local file system. Paths are absolute, or relative to the working directory. */
-export const localStore: Store = { stat: statFile, read, stream, write, list, delete: remove };
+export const localStore: Store = {
+  stat: statFile,
+  read,
+  stream,
+  write,
+  list: (folder) => list(folder),
+  delete: remove,
+};

@@ -18,7 +18,7 @@ async function run(uri: string, data: string, flags: Flags): Promise<void> {
   if (flags.json) printJson(report);
   else print(...driftView(report));
   if (flags.html !== undefined)
-    await writeReport(flags.html, await sdk.driftReport(report, { source: data, model: uri }));
+    await writeReport(flags.html, await sdk.driftHtml(report, { source: data, model: uri }));
   if (report.drifted) process.exitCode = GATE_FAILED;
 }
 

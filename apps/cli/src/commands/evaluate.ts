@@ -20,7 +20,7 @@ async function run(uri: string, data: string, flags: Flags): Promise<void> {
   if (flags.json) printJson(evaluation);
   else print(...evaluationView(evaluation));
   if (flags.html !== undefined)
-    await writeReport(flags.html, await sdk.evaluationReport(evaluation, { source: data, model: uri }));
+    await writeReport(flags.html, await sdk.evaluationHtml(evaluation, { source: data, model: uri }));
 }
 
 export function addEvaluate(program: Command): void {

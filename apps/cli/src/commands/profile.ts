@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { protectInput, writeReport } from '../files.js';
+import { withEngineFlags, type EngineFlags } from '../engine-flags.js';
 import { DATA, examples, readOptions, withReaderFlags, type ReaderFlags } from '../flags.js';
 import { print, printJson, showProgress } from '../terminal.js';
 import { profileView } from '../views/profile.js';
 
-interface Flags extends ReaderFlags {
+interface Flags extends ReaderFlags, EngineFlags {
   readonly target?: string;
   readonly html?: string;
   readonly json?: boolean;
@@ -14,14 +15,19 @@ async function run(data: string, flags: Flags): Promise<void> {
   protectInput(data, { html: flags.html });
   const sdk = await import('@autopipe/sdk');
   showProgress({ step: 'Profiling', done: 0, total: 1 });
-  const profile = await sdk.profileTable(data, { ...readOptions(flags), target: flags.target });
+  const profile = await sdk.profileTable(data, {
+    ...readOptions(flags),
+    target: flags.target,
+    engine: flags.engine,
+    onProgress: showProgress,
+  });
   if (flags.json) printJson(profile);
   else print(...profileView(profile));
-  if (flags.html !== undefined) await writeReport(flags.html, await sdk.profileReport(profile, { source: data }));
+  if (flags.html !== undefined) await writeReport(flags.html, await sdk.profileHtml(profile, { source: data }));
 }
 
 export function addProfile(program: Command): void {
-  withReaderFlags(
+  const command = withReaderFlags(
     program
       .command('profile')
       .description("describe a table's columns, and what is wrong with them")
@@ -29,7 +35,8 @@ export function addProfile(program: Command): void {
       .option('--target <col>', 'the column to be predicted, for its classes and their balance')
       .option('--html <file>', 'also write a report')
       .option('--json', 'print one JSON document'),
-  )
+  );
+  withEngineFlags(command, { withScratch: false })
     .addHelpText(
       'after',
       examples('autopipe profile loans.csv', 'autopipe profile loans.csv --target Approved --html profile.html'),

@@ -1,5 +1,5 @@
 import { AutopipeError } from '@autopipe/core';
-import { below } from '@autopipe/storage';
+import { below } from '@autopipe/storage/internal';
 import * as z from 'zod';
 import { unsupported } from '../bytes/limits.js';
 import { outsideTable, type Moment, type Snapshot } from '../table/lake.js';

@@ -1,6 +1,7 @@
 import { AutopipeError } from '@autopipe/core';
 import { suggest } from '@autopipe/core/internal';
-import { listFiles, type Location, type StoreEntry } from '@autopipe/storage';
+import type { Location, StoreEntry } from '@autopipe/storage';
+import { listFiles } from '@autopipe/storage/internal';
 import { isLocation } from '../bytes/seekable.js';
 import type { Source } from '../source.js';
 import { detectFormat, foreignKind, HEAD_BYTES, isGzip, type FileFormat } from './detect.js';

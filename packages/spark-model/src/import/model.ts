@@ -1,7 +1,8 @@
 import { AutopipeError, featureStages, Model, type ColumnTypes } from '@autopipe/core';
 import { assembleModel } from '@autopipe/core/internal';
 import { linearStages, treeStages } from '@autopipe/learn';
-import { below, listFiles, type Location } from '@autopipe/storage';
+import type { Location } from '@autopipe/storage';
+import { below, listFiles } from '@autopipe/storage/internal';
 import { OWN_FILE, SavedFolder } from '../saved/folder.js';
 import { inferSchema } from './schema.js';
 import { readFolderStages } from './stages.js';
