@@ -1,6 +1,7 @@
 import type { Params, TrainTableOptions } from '@autopipe/sdk';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { protectInput, readText } from '../files.js';
+import { withEngineFlags } from '../engine-flags.js';
 import { DATA, examples, integer, number, readOptions, repeated, withReaderFlags, type ReaderFlags } from '../flags.js';
 import { note, print, printJson, showProgress } from '../terminal.js';
 import { trainingView } from '../views/training.js';
@@ -12,6 +13,7 @@ const passedOn = [
   'metric',
   'folds',
   'holdout',
+  'budget',
   'time',
   'group',
   'balance',
@@ -25,6 +27,8 @@ const passedOn = [
   'register',
   'experiment',
   'runName',
+  'engine',
+  'scratch',
 ] as const;
 
 type Passed = Pick<TrainTableOptions, (typeof passedOn)[number]>;
@@ -33,7 +37,6 @@ interface Flags extends Omit<ReaderFlags, 'threads'>, Passed {
   readonly out?: string;
   readonly param?: Params;
   readonly pipeline?: string;
-  readonly budget?: number;
   readonly json?: boolean;
 }
 
@@ -54,7 +57,7 @@ const defaultOut = (target: string): string =>
   `${target.replace(/[\p{Cc}/\\:*?"<>|]|^\./gu, '_').slice(0, 60)}.autopipe`;
 
 async function run(data: string, flags: Flags): Promise<void> {
-  const { out = defaultOut(flags.target), html, budget, pipeline: file } = flags;
+  const { out = defaultOut(flags.target), html, pipeline: file } = flags;
   protectInput(data, { out, html });
   const { allStages, parsePipelineFile, trainTable } = await import('@autopipe/sdk');
   const own = file === undefined ? undefined : parsePipelineFile(await readText(file), allStages, { file });
@@ -67,7 +70,7 @@ async function run(data: string, flags: Flags): Promise<void> {
     pipeline: own?.pipeline,
     grid: own?.candidates,
     // The budget is the whole command's, so starting up has spent some of it.
-    budget: budget !== undefined && budget > 0 ? Math.max(0.01, budget - process.uptime()) : budget,
+    budgetStart: 0,
     signal: read.signal,
     onNotice: read.onNotice,
     onProgress: showProgress,
@@ -79,7 +82,7 @@ async function run(data: string, flags: Flags): Promise<void> {
 }
 
 export function addTrain(program: Command): void {
-  withReaderFlags(
+  const command = withReaderFlags(
     program
       .command('train')
       .description('choose, tune and save a model that predicts one column')
@@ -126,7 +129,8 @@ export function addTrain(program: Command): void {
       .option('--register <name>', 'register the model as a new version')
       .option('--experiment <name>', 'the experiment to record the run in')
       .option('--run-name <name>', "the run's name"),
-  )
+  );
+  withEngineFlags(command)
     .addHelpText(
       'after',
       examples(
