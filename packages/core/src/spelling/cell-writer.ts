@@ -1,7 +1,7 @@
 import { MS_PER_DAY } from '../frame/cells.js';
 import type { Column, DataType } from '../frame/column.js';
 import { setValid } from '../frame/validity.js';
-import { textValue } from './markers.js';
+import { numericMarkers, textValue } from './markers.js';
 import { parseText, storeInstant, storeNumber, type Stored } from './parse.js';
 import type { Spelling } from './spelling.js';
 
@@ -14,13 +14,22 @@ function toStored(type: DataType, value: unknown, spelling: Spelling, onRespelle
   if (value === null || value === undefined) return null;
   if (typeof value === 'string') return parseText(type, value, spelling, onRespelled);
   if (typeof value === 'number' || typeof value === 'bigint') {
-    return spelling.missing?.includes(String(value)) ? null : storeNumber(type, value, spelling);
+    return numericMarkers(spelling).includes(Number(value)) ? null : storeNumber(type, value, spelling);
   }
   if (typeof value === 'boolean') return storeNumber(type, Number(value));
   if (!(value instanceof Date) || Number.isNaN(value.getTime())) return undefined;
   const days = Math.floor(value.getTime() / MS_PER_DAY);
   const time = (value.getTime() - days * MS_PER_DAY) * 1000;
   return type === 'date' || type === 'timestamp' ? storeInstant(type, days, time) : undefined;
+}
+
+/** A vector's items. In CSV it is the text `[1,2]`. */
+function toItems(value: unknown): unknown[] | undefined {
+  if (Array.isArray(value) || value instanceof Float64Array) return value as unknown[];
+  const items = typeof value === 'string' ? /^\s*\[(.*)\]\s*$/.exec(value)?.[1].split(',') : undefined;
+  return items?.map((item) =>
+    item.trim() === '' ? undefined : (parseText('double', item, {}) ?? (item.trim() === 'null' ? NaN : undefined)),
+  );
 }
 
 function toText(value: unknown): string | undefined {
@@ -48,7 +57,7 @@ export function cellWriter(column: Column, spelling: Spelling = {}, onRespelled:
   if (column.type === 'vector') {
     const slots = column.layout === 'dense' ? column.slots : [];
     return (row, value) => {
-      const items = Array.isArray(value) || value instanceof Float64Array ? (value as unknown[]) : undefined;
+      const items = toItems(value);
       const fits = items?.length === slots.length && items.every((item) => typeof item === 'number');
       for (let at = 0; at < slots.length; at++) slots[at][row] = fits ? items[at] : NaN;
       return mark(row, fits ? 'value' : value === null || value === undefined ? 'missing' : 'unparsed');
@@ -82,7 +91,7 @@ export function cellWriter(column: Column, spelling: Spelling = {}, onRespelled:
     values[row] = stored ?? gap;
     return mark(row, stored === null ? 'missing' : stored === undefined ? 'unparsed' : 'value');
   };
-  if (hasNumericMarker(spelling)) return write;
+  if (numericMarkers(spelling).length > 0) return write;
   if (column.type === 'int32') {
     const integers = column.values;
     return (row, value) => {
@@ -99,7 +108,3 @@ export function cellWriter(column: Column, spelling: Spelling = {}, onRespelled:
     return mark(row, 'value');
   };
 }
-
-/** Whether a number, such as -999, stands for "no value". */
-export const hasNumericMarker = ({ missing }: Spelling): boolean =>
-  missing?.some((marker) => Number.isFinite(Number(marker))) ?? false;

@@ -26,6 +26,7 @@ it.each<[string, Rules, unknown[], unknown[]]>([
   ['mixed marks', { type: 'double' }, ['1,5', '2.5', 'K7'], [1.5, 2.5, null]],
   ['the saved order', { type: 'date', spelling: { dateOrder: 'dmy' } }, ['02/06/2024'], [new Date('2024-06-02')]],
   ['a number as a marker', { type: 'int32', spelling: { missing: ['-999'] } }, [1, -999], [1, null]],
+  ['that number in another form', { type: 'double', spelling: { missing: ['-999'] } }, ['1', '-999.0'], [1, null]],
   ['booleans', { type: 'boolean' }, ['TRUE', 'no', '1'], [true, false, true]],
   [
     'trimmed text',
@@ -68,6 +69,18 @@ it('gives the numbers of a column that has a stray word', () => {
   expect(found).toMatchObject({ count: 1, row: 2, text: 'K7' });
   expect(new Frame([['x', found.column]]).values('x')).toEqual([1.5, null, null]);
   expect(withoutStrays(columnFrom(['1']))).toBeUndefined();
+});
+
+it('takes other exports of a gap in text for gaps, but not a value of the training data', () => {
+  const spelling = spellingToSave({ ...columnFrom(['DE', 'NA', null]), attributes: { spelling: { trim: true } } });
+  expect(batch(['NA', 'NULL', ''], { type: 'string', spelling }).values).toEqual(['NA', null, null]);
+});
+
+it('reads a vector from the text that CSV holds', () => {
+  expect(batch(['[1, 2.5]', '[1]', '[1,x]'], { type: 'vector', size: 2 })).toMatchObject({
+    values: [[1, 2.5], null, null],
+    codes: ['unparsed'],
+  });
 });
 
 it('saves trimming only where it would have left the training text alone', () => {

@@ -7,9 +7,10 @@ import { blankColumn, withoutIdleValidity } from '../frame/from-values.js';
 import type { InputField } from '../model/data.js';
 import { matchName, suggest } from '../names.js';
 import { Tally, type Notice } from '../notices.js';
-import { cellWriter, hasNumericMarker } from './cell-writer.js';
+import { cellWriter } from './cell-writer.js';
 import { cite, detectDates, detectNumbers, orderWords } from './detect.js';
 import { evidenceOf, parseColumn, tidyColumn, type Parsed } from './from-text.js';
+import { numericMarkers } from './markers.js';
 import type { Spelling } from './spelling.js';
 
 /** The warning for values that do not fit their column's type. `firstRow` rows came before the column's first. */
@@ -64,7 +65,7 @@ function conformColumn(column: Column, field: InputField, notices: Notice[], fir
   const { type, spelling = {} } = field;
   if (column.type === 'string' && type === 'string') return tidyColumn(column, spelling);
   if (column.type === 'date' || column.type === 'timestamp') notices.push(...otherOrder(column, field));
-  if (!isNumericType(column.type) || !hasNumericMarker(spelling)) {
+  if (!isNumericType(column.type) || numericMarkers(spelling).length === 0) {
     if (column.type === type) return column;
     if (type === 'double' && isNumericType(column.type) && isQuantity(column)) {
       return doubleColumn(toDoubles(column), column.validity);

@@ -123,6 +123,8 @@ function scanIso(text: string): DateText | undefined {
 export function scanDate(given: string): DateText | undefined {
   if (given.length < 6 || given.length > 64) return undefined;
   if (iso.test(given)) return scanIso(given);
+  // Every form has a number of two digits or more, and is more than a decimal.
+  if (!/\d\d/.test(given) || /^-?\d+(?:[.,]\d+)?$/.test(given)) return undefined;
   const text = given.replace(compact, '$1-$2-$3T$4:$5:').replace(yearLast, '$1 $3 $2');
   if (!text.includes(':')) return scanDay(text);
   const match = clock.exec(text.replace(/[\u00a0\u202f]/g, ' ')) as (string | undefined)[] | null;

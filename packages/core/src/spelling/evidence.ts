@@ -137,7 +137,7 @@ export class Evidence {
     }
     if (text.length === 2 && /^[A-Z]{2}$/.test(text)) this.hasInitials = true;
     if (this.isText) return;
-    const date = /^\d+$/.test(text) ? undefined : scanDate(text);
+    const date = scanDate(text);
     const number = date ? undefined : scanNumber(text);
     this.#note(text, count, row, number, date);
     if (number) this.#addNumber(number, text, count, row);

@@ -76,12 +76,19 @@ export function withoutStrays(column: Column): Required<Parsed> | undefined {
   return { row: 0, text: '', ...parsed, column: { ...parsed.column, attributes: { spelling } } };
 }
 
-/** The spelling to save in a model. Text that has no padding and no blanks is trimmed at scoring, wherever it is from. */
+/** How R, pandas, databases and spreadsheets export a gap in text. */
+const exportedGaps = ['NA', 'N/A', 'NaN', 'NULL', 'null', '\\N', '#N/A', '<NA>'];
+
+/**
+ * The spelling to save in a model. Text that has no padding and no blanks is trimmed at scoring, wherever it is from.
+ * Text that was read with gaps may have them exported in another way, unless that way is one of its values.
+ */
 export function spellingToSave(column: Column): Spelling | undefined {
   const spelling = column.attributes?.spelling;
   if (column.type !== 'string') return spelling;
-  const trim = spelling?.trim ?? column.dictionary.every((text) => textValue(text, { trim: true }) === text);
-  return trim || spelling?.missing
-    ? { ...(trim && { trim }), ...(spelling?.missing && { missing: spelling.missing }) }
-    : undefined;
+  const { dictionary, validity } = column;
+  const trim = spelling?.trim ?? dictionary.every((text) => textValue(text, { trim: true }) === text);
+  const others = spelling?.trim && validity ? exportedGaps.filter((marker) => !dictionary.includes(marker)) : [];
+  const missing = [...new Set([...(spelling?.missing ?? []), ...others])];
+  return trim || missing.length > 0 ? { ...(trim && { trim }), ...(missing.length > 0 && { missing }) } : undefined;
 }

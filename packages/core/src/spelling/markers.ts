@@ -10,6 +10,10 @@ export const isUsualMarker = (text: string): boolean => text.length < 12 && usua
 export const isMissingMarker = (text: string, spelling: Spelling): boolean =>
   text === '' || isUsualMarker(text) || (spelling.missing?.includes(text) ?? false);
 
+/** The numbers, such as -999, that stand for "no value". */
+export const numericMarkers = ({ missing = [] }: Spelling): number[] =>
+  missing.filter((marker) => /\d/.test(marker)).map(Number);
+
 /** Text without padding and with its accents composed, so that two exports of one value are equal. */
 export function tidy(text: string): string {
   const trimmed = text.trim();

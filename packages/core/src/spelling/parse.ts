@@ -1,6 +1,6 @@
 import type { DataType } from '../frame/column.js';
 import { dateOfNumber, scanDate, type DateText } from './dates.js';
-import { isMissingMarker } from './markers.js';
+import { isMissingMarker, numericMarkers } from './markers.js';
 import { scanNumber, type NumberText } from './numbers.js';
 import type { Spelling } from './spelling.js';
 
@@ -80,7 +80,8 @@ export function parseText(type: DataType, given: string, spelling: Spelling, onR
     const number = scanNumber(text);
     if (!number) return undefined;
     const digits = spelledDigits(number, spelling);
-    if (digits !== undefined) return storeDigits(type, digits);
+    if (digits !== undefined)
+      return spelling.missing && numericMarkers(spelling).includes(Number(digits)) ? null : storeDigits(type, digits);
     stored = storeDigits(type, sole(number.point, number.comma));
   }
   if (stored === undefined || !onRespelled) return undefined;

@@ -81,14 +81,14 @@ async function* fillScanners(file: CsvFile, take: () => Scanner): AsyncIterable<
       if (scanner.length < wanted) break;
       const end = scanner.lastRecordEnd(scanner.length - held);
       if (end === 0) {
-        if (wanted > limits.recordBytes + held) {
+        if (wanted - held >= limits.recordBytes) {
           const row = quote(scanner.input(0, 200).toString());
           throw pastLimit(
             text.name,
             `has a row longer than the limit of 64 MB, or a quote that is never closed, from ${row}. If quotes are ordinary characters there, pass --quote none.`,
           );
         }
-        wanted = 2 * (wanted - held) + held + Number(wanted - held === limits.recordBytes / 2);
+        wanted = Math.min(2 * (wanted - held), limits.recordBytes) + held;
         continue;
       }
       const [full, next] = [scanner, take()];

@@ -67,7 +67,11 @@ function compiled(binary: string): WebAssembly.Module {
   return module;
 }
 
-function writePowers({ buffer }: WebAssembly.Memory): void {
+let powers: Uint8Array | undefined;
+
+/** The tables of assembly/csv/numbers.ts, at their places in memory. */
+function powersOfTen(): Uint8Array {
+  const buffer = new ArrayBuffer(HEADER);
   const [exact, wide] = [new Float64Array(buffer, EXACT_POWERS), new BigUint64Array(buffer, WIDE_POWERS)];
   for (let exponent = 0, power = 1; exponent <= 22; exponent++, power *= 10) exact[exponent] = power;
   for (let exponent = -64; exponent <= 64; exponent++) {
@@ -77,6 +81,7 @@ function writePowers({ buffer }: WebAssembly.Memory): void {
     wide[2 * (exponent + 64)] = top;
     wide[2 * (exponent + 64) + 1] = top >> 64n;
   }
+  return new Uint8Array(buffer);
 }
 
 const aligned = (at: number): number => Math.ceil(at / 16) * 16;
@@ -101,8 +106,9 @@ export class Scanner {
     this.#module = compiled(isShared ? shared : plain);
     this.#memory = new WebAssembly.Memory({ initial: 1, ...(isShared && { maximum: 65_536, shared: true }) });
     this.#kernel = instantiate(this.#module, this.#memory);
-    writePowers(this.#memory);
+
     [this.#bytes, this.#words] = [Buffer.from(this.#memory.buffer), new Int32Array(this.#memory.buffer)];
+    this.#bytes.set((powers ??= powersOfTen()));
     this.#bytes[INPUT - 1] = LF;
   }
 

@@ -2,6 +2,7 @@ import { AutopipeError, type Column, type DataType, type Spelling, type StringCo
 import {
   allValid,
   blankColumn,
+  numericMarkers,
   parseText,
   quote,
   setValid,
@@ -130,11 +131,7 @@ export class Draft {
   }
 
   #asValues(rows: number, { type, spelling }: Verdict, restore: (text: string) => string): Parsed {
-    const markers =
-      spelling.missing
-        ?.filter((text) => text.trim() !== '')
-        .map(Number)
-        .filter(Number.isFinite) ?? [];
+    const markers = numericMarkers(spelling);
     if (this.#numberCount > 0 || type === 'double') this.#reserveNumbers(rows, rows, rows);
     const [numbers, codes] = [this.#numbers, this.#codes];
     const base = { length: rows, validity: null };

@@ -7,7 +7,10 @@ const [fours, wholeLengths, fractionLengths] = [new Int32Array(10_000), new Uint
 export function prepareDigits(): void {
   if (fours[0] !== 0) return;
   for (let value = 0; value < 10_000; value++) {
-    const [a, b, c, d] = [(value / 1000) | 0, ((value / 100) | 0) % 10, ((value / 10) | 0) % 10, value % 10];
+    const a = (value / 1000) | 0;
+    const b = ((value / 100) | 0) % 10;
+    const c = ((value / 10) | 0) % 10;
+    const d = value % 10;
     fours[value] = 0x30303030 | a | (b << 8) | (c << 16) | (d << 24);
     wholeLengths[value] = a ? 4 : b ? 3 : c ? 2 : 1;
     fractionLengths[value] = d ? 4 : c ? 3 : b ? 2 : a ? 1 : 0;
