@@ -74,13 +74,22 @@ function findShapeFlaw(state: TreeEnsemble): string | undefined {
 }
 
 /** Every node but a root must be the child of exactly one earlier node of its tree, so that every walk ends. */
-function findTreeFlaw({ roots, feature, child, missingLeft, cover, numFeatures }: TreeEnsemble): string | undefined {
+function findTreeFlaw({
+  roots,
+  feature,
+  child,
+  threshold,
+  missingLeft,
+  cover,
+  numFeatures,
+}: TreeEnsemble): string | undefined {
   const depths = new Uint8Array(feature.length);
   for (let tree = 0; tree + 1 < roots.length; tree++) {
     const root = roots[tree];
     for (let node = root; node < roots[tree + 1]; node++) {
       if (node > root && depths[node] === 0) return `Tree ${tree} has a node with no parent`;
-      if (!(cover[node] >= 0) || missingLeft[node] > 1) return `Tree ${tree} has an impossible node`;
+      if (!(cover[node] >= 0) || missingLeft[node] > 1 || Number.isNaN(threshold[node]))
+        return `Tree ${tree} has an impossible node`;
       if (feature[node] === -1) continue;
       if (feature[node] < 0 || feature[node] >= numFeatures) return `Tree ${tree} reads a feature that there is not`;
       const left = root + child[node];

@@ -1,11 +1,19 @@
-import { doubleColumn, Frame, pipeline, type FitOptions, type Stage, type VectorColumn } from '@autopipe/core';
+import {
+  doubleColumn,
+  Frame,
+  pipeline,
+  type DenseVectorColumn,
+  type FitOptions,
+  type Stage,
+  type VectorColumn,
+} from '@autopipe/core';
 import { seededRandom } from '@autopipe/core/internal';
 import type { TreeEnsemble } from './ensemble.js';
 
 type Values = ArrayLike<number>;
 
 /** `levels` gives the number of categories of each categorical slot. */
-export function dense(columns: readonly Values[], levels: Record<number, number> = {}): VectorColumn {
+export function dense(columns: readonly Values[], levels: Record<number, number> = {}): DenseVectorColumn {
   const slots = columns.map((_, at) => ({
     name: `x${at}`,
     ...(levels[at] && { levels: Array.from({ length: levels[at] }, (_, level) => `c${level}`) }),
@@ -83,13 +91,18 @@ export async function fitState(stage: Stage<unknown>, frame: Frame, options?: Fi
 }
 
 /** A stage's outputs for a state, each as its slots. */
-export function outputsOf({ definition, params }: Stage<unknown>, state: TreeEnsemble, features: VectorColumn) {
+export function outputsOf(
+  { definition, params }: Stage<unknown>,
+  state: TreeEnsemble,
+  features: VectorColumn,
+  fill = (loop?: () => void): unknown => loop?.(),
+) {
   const refuse = () => {
     throw new Error('No row should be refused.');
   };
   const context = {
     rows: features.length,
-    fill: (loop?: () => void) => loop?.(),
+    fill,
     skip: refuse,
     unseen: refuse,
     fail: refuse,

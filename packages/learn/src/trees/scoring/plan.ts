@@ -4,10 +4,10 @@ import type { TreeEnsemble } from '../ensemble.js';
 /** A node is eight 32-bit words: its threshold takes two, and the others are at these places. */
 export const NODE_WORDS = 8;
 export const COLUMN = 2;
-export const CHILD = 3;
-export const MISSING_LEFT = 4;
-export const FIRST = 5;
-export const END = 6;
+const CHILD = 3;
+const MISSING_LEFT = 4;
+const FIRST = 5;
+const END = 6;
 
 /** An ensemble laid out for scoring: a node in half a cache line, and only the features that some split reads. */
 export interface Plan {
@@ -16,8 +16,7 @@ export interface Plan {
   readonly slots: Int32Array;
   readonly columnOf: ReadonlyMap<number, number>;
   readonly nodes: Int32Array;
-  /** The same bytes as `nodes`. */
-  readonly thresholds: Float64Array;
+
   /** With each tree's weight multiplied in. */
   readonly leafValues: Float64Array;
 }
@@ -35,7 +34,9 @@ export const planOf: (state: TreeEnsemble) => Plan = memoize((state: TreeEnsembl
       const starts = isLeaf ? leafStarts : state.setStarts;
       let column = isLeaf ? -1 : columnOf.get(feature[node]);
       if (column === undefined) columnOf.set(feature[node], (column = columnOf.size));
-      thresholds[at / 2] = state.threshold[node];
+      // With a set, the threshold sends every value the way of a missing one, and membership turns it round.
+      const hasSet = state.setStarts[node + 1] > state.setStarts[node];
+      thresholds[at / 2] = hasSet ? (state.missingLeft[node] ? Infinity : NaN) : state.threshold[node];
       nodes[at + COLUMN] = column;
       nodes[at + CHILD] = roots[tree] + state.child[node];
       nodes[at + MISSING_LEFT] = state.missingLeft[node];
@@ -46,5 +47,5 @@ export const planOf: (state: TreeEnsemble) => Plan = memoize((state: TreeEnsembl
       }
     }
   }
-  return { state, slots: Int32Array.from(columnOf.keys()), columnOf, nodes, thresholds, leafValues };
+  return { state, slots: Int32Array.from(columnOf.keys()), columnOf, nodes, leafValues };
 });

@@ -1,7 +1,11 @@
-// Scores one row at a time, in JavaScript, so that a process that scores a few rows compiles no WebAssembly.
+// Scores one row at a time.
 import type { VectorColumn } from '@autopipe/core';
-import { isMember } from '../ensemble.js';
-import { CHILD, COLUMN, END, FIRST, MISSING_LEFT, NODE_WORDS, type Plan } from './plan.js';
+import { goesLeft } from '../ensemble.js';
+import { createScorer, fitsKernel, loadPlan } from './kernel.js';
+import { COLUMN, NODE_WORDS, type Plan } from './plan.js';
+
+/** The first rows are walked in JavaScript, so that a model that scores only a few needs no memory of its own. */
+const ROWS_BEFORE_KERNEL = 100;
 
 /** Returns a function that copies a row's values of the plan's columns into `values`. */
 export function rowReader(
@@ -24,36 +28,52 @@ export function rowReader(
   };
 }
 
-function addTrees({ state, nodes, thresholds, leafValues }: Plan, values: Float64Array, totals: Float64Array): void {
-  const { roots, sets, leafOutputs } = state;
-  for (let tree = 0; tree + 1 < roots.length; tree++) {
-    let at = NODE_WORDS * roots[tree];
-    for (let column = nodes[at + COLUMN]; column >= 0; column = nodes[at + COLUMN]) {
-      const value = values[column];
-      const missingLeft = nodes[at + MISSING_LEFT];
-      let right: number;
-      if (nodes[at + END] > nodes[at + FIRST])
-        right = +isMember(sets, nodes[at + FIRST], nodes[at + END], value) ^ missingLeft ^ 1;
-      else right = value === value ? +(value > thresholds[at >> 1]) : missingLeft ^ 1;
-      at = NODE_WORDS * (nodes[at + CHILD] + right);
+interface Walker {
+  readonly read: (row: number) => void;
+  readonly totals: Float64Array;
+  readonly addTrees: () => void;
+}
+
+function plainWalker(plan: Plan, features: VectorColumn): Walker {
+  const { state, nodes, leafValues } = plan;
+  const { roots, feature, child, leafStarts, leafOutputs } = state;
+  const [values, totals] = [new Float64Array(plan.slots.length), new Float64Array(state.numOutputs)];
+  function addTrees(): void {
+    for (let tree = 0; tree + 1 < roots.length; tree++) {
+      let node = roots[tree];
+      while (feature[node] >= 0)
+        node = roots[tree] + child[node] + (goesLeft(state, node, values[nodes[NODE_WORDS * node + COLUMN]]) ? 0 : 1);
+      for (let entry = leafStarts[node]; entry < leafStarts[node + 1]; entry++)
+        totals[leafOutputs[entry]] += leafValues[entry];
     }
-    for (let entry = nodes[at + FIRST]; entry < nodes[at + END]; entry++)
-      totals[leafOutputs[entry]] += leafValues[entry];
   }
+  return { read: rowReader(plan, features, values), totals, addTrees };
+}
+
+function kernelWalker(plan: Plan, features: VectorColumn): Walker {
+  const [columns, trees] = [plan.slots.length, plan.state.treeWeights.length];
+  const scorer = createScorer();
+  const [values, totals] = loadPlan(scorer, plan, 1, 32 * columns + 12 * trees);
+  return {
+    read: rowReader(plan, features, values),
+    totals,
+    addTrees: scorer.kernel.scoreRow.bind(undefined, columns, trees),
+  };
 }
 
 /** Returns a loop that writes every row's sums. */
 export function rowScorer(plan: Plan, features: VectorColumn, sums: readonly Float64Array[]): () => void {
   const { base } = plan.state;
-  const values = new Float64Array(plan.slots.length);
-  const totals = new Float64Array(base.length);
-  const read = rowReader(plan, features, values);
   const rows = features.length;
+  let walker = plainWalker(plan, features);
+  let runs = 0;
   return () => {
+    if (++runs === ROWS_BEFORE_KERNEL && fitsKernel(plan)) walker = kernelWalker(plan, features);
+    const { read, totals, addTrees } = walker;
     for (let row = 0; row < rows; row++) {
       read(row);
       for (let output = 0; output < base.length; output++) totals[output] = base[output];
-      addTrees(plan, values, totals);
+      addTrees();
       for (let output = 0; output < base.length; output++) sums[output][row] = totals[output];
     }
   };

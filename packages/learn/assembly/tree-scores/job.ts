@@ -1,0 +1,12 @@
+// The addresses that the host sets before it calls a kernel.
+export let nodes: usize;
+export let sets: usize;
+export let leafOutputs: usize;
+export let leafValues: usize;
+export let roots: usize;
+/** The rows' features and their sums: each column of either is `columnBytes` after the one before. */
+export let columns: usize;
+export let sums: usize;
+export let columnBytes: usize;
+/** Room to work. */
+export let lists: usize;
