@@ -103,7 +103,12 @@ export function showForm({ inputs }: ModelAnswer): void {
       element(
         'div',
         'field',
-        element('div', 'caption', label, element('span', 'muted', HINTS[input.type])),
+        element(
+          'div',
+          'caption',
+          label,
+          element('span', 'muted', input.levels?.slice(0, 8).join(', ') ?? HINTS[input.type]),
+        ),
         control,
         list,
       ),

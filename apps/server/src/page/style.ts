@@ -47,6 +47,8 @@ footer { display: flex; flex-wrap: wrap; gap: 0.5rem 1.25rem; margin-top: 1.25re
 #fields { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(13rem, 47%), 1fr)); gap: 0.75rem; align-items: end; }
 .caption { display: flex; flex-wrap: wrap; justify-content: space-between; align-items: baseline; gap: 0 0.5rem; margin-bottom: 0.2rem; }
 .caption .muted { font-size: 0.75rem; }
+.field .caption { flex-wrap: nowrap; justify-content: start; }
+.field .muted { flex: 1; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 label { font-weight: 600; font-size: 0.875rem; }
 input, select, button { height: 2.75rem; padding: 0 0.75rem; border: 1px solid var(--edge); border-radius: 0.5rem; background: var(--card); color: inherit; font: inherit; font-size: 1rem; }
 input, select { width: 100%; }
@@ -70,15 +72,15 @@ button[type='submit'] { border-color: var(--accent); background: var(--accent); 
 .tile strong { font-size: 1.5rem; line-height: 1.3; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.4rem 1.25rem; align-content: start; }
 
-#columns { display: grid; grid-template-columns: repeat(auto-fill, minmax(14.5rem, 1fr)); gap: 0.75rem; }
+#columns { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(14.5rem, 47%), 1fr)); gap: 0.75rem; }
 .column { display: grid; gap: 0.35rem; align-content: start; padding: 0.75rem; border: 1px solid var(--line); border-radius: 0.625rem; font-size: 0.8125rem; }
 .column.drifted { border-color: var(--bad); }
-.plot { display: flex; justify-content: space-between; gap: 3px; height: 3.5rem; border-bottom: 1px solid var(--edge); }
+.plot { display: flex; justify-content: space-between; gap: 1.5%; height: 3.5rem; border-bottom: 1px solid var(--edge); }
 .group { display: flex; flex: 1; align-items: end; gap: 1px; max-width: 4rem; }
 .group span { flex: 1; border-radius: 2px 2px 0 0; }
 .then { background: var(--quiet); }
 .now { background: var(--accent); }
-.axis { display: flex; justify-content: space-between; gap: 1rem; font-size: 0.6875rem; }
+.axis { display: flex; justify-content: space-between; gap: 0.5rem; font-size: 0.6875rem; }
 .axis span { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 #legend span { display: inline-block; width: 0.7rem; height: 0.7rem; margin-left: 0.75rem; border-radius: 2px; }
 `;

@@ -13,6 +13,13 @@ const [QUOTE, BACKSLASH, COMMA, COLON, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLO
 
 const malformed = (what: string): AutopipeError => new AutopipeError('bad-json', `This is not valid JSON: ${what}.`);
 
+/** `trim` would also drop spaces that JSON does not allow. */
+function unpadded(text: string): string {
+  let end = text.length;
+  while (end > 0 && ' \t\r\n'.includes(text[end - 1])) end--;
+  return text.slice(0, end).replace(/^[ \t\r\n]+/, '');
+}
+
 interface Scan {
   at: number;
   depth: number;
@@ -42,15 +49,15 @@ function scanMembers(text: string, scan: Scan, from: number, stop: number, piece
 }
 
 export function* parseJson(given: string, piece = PIECE, level = 0): Work<unknown> {
-  const text = given.length > piece && level < DEEPEST_SPLIT ? given.replace(/^[ \t\r\n]+/, '').trimEnd() : '';
+  const text = given.length > piece && level < DEEPEST_SPLIT ? unpadded(given) : '';
   const [open, close] = [text.at(0), text.at(-1)];
-  if (!((open === '[' && close === ']') || (open === '{' && close === '}')) || text.slice(1, -1).trim() === '')
+  if (!((open === '[' && close === ']') || (open === '{' && close === '}')) || unpadded(text.slice(1, -1)) === '')
     return parseRecord(given);
 
   const items: unknown[] = [];
   const entries: [string, unknown][] = [];
   function addShort(start: number, end: number): void {
-    if (text.slice(start, end).trim() === '') throw malformed('a comma has no value beside it');
+    if (unpadded(text.slice(start, end)) === '') throw malformed('a comma has no value beside it');
     const parsed = parseRecord(`${open ?? ''}${text.slice(start, end)}${close ?? ''}`);
     if (Array.isArray(parsed)) for (const item of parsed) items.push(item);
     else for (const entry of Object.entries(parsed as object)) entries.push(entry);

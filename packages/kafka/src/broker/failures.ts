@@ -50,10 +50,11 @@ const advice = new Map([
 
 /** The error to stop with, if trying again cannot help. */
 export function lastingFailure(error: unknown): AutopipeError | undefined {
-  if (error instanceof AutopipeError) return error;
+  const own = unfold(error).find((part) => part instanceof AutopipeError);
+  if (own) return own;
   const tooOld = unfold(error).some((part) => 'code' in part && part.code === 'PLT_KFK_UNSUPPORTED_API');
   const remedy = tooOld
-    ? 'Kafka 3.5 or later is needed.'
+    ? 'The broker is too old for the client.'
     : kafkaCodes(error)
         .map((code) => advice.get(code))
         .find(Boolean);

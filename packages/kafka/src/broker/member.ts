@@ -8,13 +8,13 @@ import {
   kGetApi,
   kGetConnection,
   kPerformWithRetry,
-  NetworkError,
   type API,
   type Broker,
   type Callback,
   type Connection,
 } from '@platformatic/kafka';
 import { unlessAborted } from '../loop.js';
+import { absentBroker, hearAllErrors } from './connections.js';
 import type { Settings } from './settings.js';
 
 /** The partitions that a member holds in one generation of its group. */
@@ -27,9 +27,6 @@ export interface Assignment {
 }
 
 const LEAVING_MS = 5000;
-
-/** While a broker restarts, the cluster's list may lack it. The client would throw from inside a callback. */
-export const absentBroker = (): Error => new NetworkError('A broker is not in the cluster at present.');
 
 export class Member extends Consumer {
   /** Fetches wait for data, so they have connections of their own, where they hold up no heartbeat. */
@@ -53,6 +50,7 @@ export class Member extends Consumer {
     this.memberId = memberId;
     this.topics.track(settings.from);
     this.#fetching = new ConnectionPool(settings.client.clientId, settings.client);
+    [this.connections, this.#fetching].forEach(hearAllErrors);
     this.on('error', (error: Error) => this.#fail(error));
     this.on('consumer:heartbeat:error', ({ error }) => this.#fail(error));
     this.on('consumer:group:join', () => {

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { AutopipeError, type Notice } from '@autopipe/core';
 import { counted, quote, suggest } from '@autopipe/core/internal';
 import { Admin, ConfigResourceTypes } from '@platformatic/kafka';
+import { hearAllErrors } from './connections.js';
 import { hasCode, reasonOf } from './failures.js';
 import type { Settings } from './settings.js';
 
@@ -48,7 +49,9 @@ async function create(admin: Admin, name: string, partitions: number): Promise<v
 /** Checks that the input topic is there, and creates the other two if they are not. */
 export async function prepareTopics(settings: Settings, onNotice?: (notice: Notice) => void): Promise<Destinations> {
   const { from, to, deadLetter } = settings;
-  const admin = new Admin(settings.client);
+  // This is the first contact, where a failure is mostly a wrong address or password, and should be told quickly.
+  const admin = new Admin({ ...settings.client, retries: 2, retryDelay: 200 });
+  hearAllErrors(admin.connections);
   try {
     const known = await admin.listTopics();
     if (!known.includes(from)) {

@@ -6,7 +6,8 @@ import {
   type Callback,
   type Connection,
 } from '@platformatic/kafka';
-import { absentBroker, type Member } from './member.js';
+import { absentBroker, hearAllErrors } from './connections.js';
+import type { Member } from './member.js';
 import { commitOffsets } from './offsets.js';
 import type { Outgoing } from './outgoing.js';
 import type { KafkaBatch } from './reader.js';
@@ -29,6 +30,7 @@ export class Writer extends Producer {
       compression: settings.compression,
       partitioner: compatibilityPartitioner,
     });
+    hearAllErrors(this.connections);
     this.#member = member;
     this.#settings = settings;
   }
