@@ -14,6 +14,8 @@ const environments = {
   lakes: ['deltalake==1.7.0', 'pyiceberg[sql-sqlite,pyarrow]==0.12.0', 'openpyxl'],
 };
 
+const jars = { kafka: 'pom.xml', 'spark-lakes': 'spark-lakes.pom.xml' };
+
 function once(name, pins, install) {
   const folder = join(toolsFolder, name);
   const stamp = join(folder, 'installed');
@@ -34,10 +36,12 @@ export function installTools() {
       run(join(folder, 'bin', 'pip'), 'install', '--quiet', '--no-compile', ...pins);
     });
   }
-  const pom = join(import.meta.dirname, 'pom.xml');
-  once('kafka', readFileSync(pom, 'utf8'), (folder) =>
-    run('mvn', '-q', '-B', '-f', pom, 'dependency:copy-dependencies', `-DoutputDirectory=${join(folder, 'libs')}`),
-  );
+  for (const [name, file] of Object.entries(jars)) {
+    const pom = join(import.meta.dirname, file);
+    once(name, readFileSync(pom, 'utf8'), (folder) =>
+      run('mvn', '-q', '-B', '-f', pom, 'dependency:copy-dependencies', `-DoutputDirectory=${join(folder, 'libs')}`),
+    );
+  }
 }
 
 if (process.argv[1] === import.meta.filename) installTools();

@@ -1,6 +1,7 @@
-import type { Field, Model, Notice } from '@autopipe/core';
+import type { Field, FitOptions, Model, Notice } from '@autopipe/core';
 import { mergeNotices } from '@autopipe/core/internal';
 import { encodeTable, outputFormat, type Batches, type OutputFormat } from '@autopipe/formats';
+import { clusterOf, onCluster, sparkConnect, type EngineOptions } from './engine.js';
 import { loadModel, type LoadModelOptions } from './models.js';
 import { describeSource } from './size.js';
 import { openSource, scanTable, writeTable, type ReadTableOptions, type TableSource } from './tables.js';
@@ -8,7 +9,9 @@ import { openSource, scanTable, writeTable, type ReadTableOptions, type TableSou
 /** Where a table goes: a path or URI, whose extension picks the format, or a function that takes its bytes. */
 export type TableSink = string | { readonly format: OutputFormat; write(bytes: Uint8Array): void | Promise<void> };
 
-export interface PredictTableOptions extends ReadTableOptions, LoadModelOptions {
+export interface PredictTableOptions
+  extends ReadTableOptions, LoadModelOptions, EngineOptions, Pick<FitOptions, 'onProgress'> {
+  /** With `engine`: a folder on the cluster, or `table:NAME`. */
   readonly out: TableSink;
   /** Hears how many rows have been scored so far. */
   readonly onRows?: (rows: number) => void;
@@ -30,6 +33,11 @@ interface Totals {
 }
 
 async function score(model: Model, data: TableSource, options: PredictTableOptions): Promise<Totals> {
+  const cluster = clusterOf(options);
+  if (cluster) {
+    const [from, out] = [onCluster(data, 'data'), onCluster(options.out, 'out')];
+    return (await sparkConnect()).predictOnSpark(model, from, { ...options, ...cluster, out, read: options });
+  }
   const totals: Totals = { rows: 0 };
   let notices: Notice[] = [];
   async function* scored(): Batches {
@@ -52,8 +60,8 @@ export async function predictTable(
   data: TableSource,
   options: PredictTableOptions,
 ): Promise<{ rows: number }> {
-  const { out, onNotice } = options;
-  if (typeof out === 'string') outputFormat(out);
+  const { out, engine, onNotice } = options;
+  if (typeof out === 'string' && engine === undefined) outputFormat(out);
   const run = async (given: Model | string): Promise<Totals> =>
     score(typeof given === 'string' ? await loadModel(given, options) : given, data, options);
   if (!process.env.OPENLINEAGE_URL) return { rows: (await run(model)).rows };
@@ -63,7 +71,7 @@ export async function predictTable(
   const used = typeof model === 'string' ? await (await import('./tracking-models.js')).resolveModelUri(model) : model;
   const inputs = typeof used === 'string' ? [{ uri: used }, from] : [from];
   return withLineage({ name: 'predict', inputs, outputs: [to], onNotice }, async (job) => {
-    const info = await describeSource(...(await openSource(data, options)));
+    const info = engine === undefined ? await describeSource(...(await openSource(data, options))) : undefined;
     const { rows, input, output } = await run(used);
     job.input({ ...from, schema: input, version: info?.version, rows });
     job.output({ ...to, schema: output, rows });

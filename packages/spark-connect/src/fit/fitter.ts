@@ -1,0 +1,137 @@
+// Fits pipelines on one set of rows. Spark Connect has no Pipeline of its own, so each stage is a call.
+import type { Stage } from '@autopipe/core';
+import { dryRun, placeStages, typesByName, type FittedStage, type PlacedStage } from '@autopipe/core/internal';
+import { aliasOf } from '../table/names.js';
+import type { Table } from '../table/schema.js';
+import type { Session } from '../transport/session.js';
+import { estimatedStage, plainStage, shippedStage } from './ml-stages.js';
+import { plainTransformer, transform } from './operators.js';
+import type { Bench, RemoteStage, Workshop } from './remote.js';
+import { balancingStage, sqlStage } from './sql-stages.js';
+import { balancingKinds, checkInputs, checkStage, plainKinds, sqlKinds } from './support.js';
+
+/** Stages that have passed the dry run, with the type of every column that they meet. */
+export interface Checked {
+  readonly stages: readonly PlacedStage[];
+  readonly types: Bench['types'];
+}
+
+/** Fails as a fit would, and for all that Spark cannot do, before a row is read. */
+export function check(given: readonly Stage<unknown>[], fields: Table['fields']): Checked {
+  const { stages, schema } = dryRun(placeStages(given), fields);
+  const types = typesByName(schema);
+  for (const stage of stages) {
+    checkStage(stage);
+    checkInputs(stage, types);
+  }
+  return { stages, types };
+}
+
+/** Spark's VectorAssembler needs to be told the widths of the data's own vectors. */
+export function withVectorSizes(session: Session, { view, fields }: Table): Promise<string> {
+  const hints = fields.flatMap(({ name, size }) =>
+    size
+      ? plainTransformer('org.apache.spark.ml.feature.VectorSizeHint', {
+          inputCol: { type: 'string', value: aliasOf(name) },
+          size: { type: 'int', value: size },
+          handleInvalid: { type: 'string', value: 'optimistic' },
+        })
+      : [],
+  );
+  return transform(session, hints, view);
+}
+
+export interface RemotePipeline {
+  transform(view: string): Promise<string>;
+  fetch(): Promise<FittedStage[]>;
+}
+
+function remembered<T>(known: Map<string, Promise<T>>, key: string, make: () => Promise<T>): Promise<T> {
+  const value = known.get(key) ?? make();
+  known.set(key, value);
+  return value;
+}
+
+/** One stage after the stages that lead to it. Pipelines that start alike share their links. */
+class Link {
+  readonly next = new Map<string, Promise<Link>>();
+  readonly #views = new Map<string, Promise<string>>();
+  #training: Promise<string> | undefined;
+  #fetched: Promise<FittedStage> | undefined;
+  readonly remote: RemoteStage;
+  readonly #input: string;
+
+  constructor(remote: RemoteStage, input: string) {
+    [this.remote, this.#input] = [remote, input];
+  }
+
+  transform(view: string): Promise<string> {
+    return remembered(this.#views, view, () => this.remote.transform(view));
+  }
+
+  training(): Promise<string> {
+    return (this.#training ??= this.remote.transformTraining?.(this.#input) ?? this.transform(this.#input));
+  }
+
+  fetch(): Promise<FittedStage> {
+    return (this.#fetched ??= this.remote.fetch());
+  }
+
+  /** A view holds on to the model that it was made with. */
+  async release(session: Session): Promise<void> {
+    const { models = [] } = this.remote;
+    if (models.length === 0) return;
+    for (const view of this.#views.values()) await session.query(`DROP VIEW IF EXISTS ${await view}`);
+    await session.command({ ml: { delete: { models } } });
+  }
+}
+
+const fetchAll = (links: readonly Link[]): Promise<FittedStage[]> => Promise.all(links.map((link) => link.fetch()));
+
+async function fitStage(stage: PlacedStage, earlier: readonly Link[], bench: Bench): Promise<RemoteStage> {
+  const {
+    definition: { kind },
+    fitted,
+  } = stage;
+  if (sqlKinds.includes(kind)) return sqlStage(stage, bench);
+  if (balancingKinds.includes(kind)) return balancingStage(stage, bench);
+  if (plainKinds.includes(kind) && stage.params.mixedCols === undefined) return plainStage(stage, bench);
+  return fitted ? shippedStage({ ...stage, fitted }, await fetchAll(earlier), bench) : estimatedStage(stage, bench);
+}
+
+export class Fitter {
+  readonly #workshop: Workshop;
+  readonly #view: string;
+  readonly #first = new Map<string, Promise<Link>>();
+  readonly #shared = new Set<Link>();
+
+  constructor(workshop: Workshop, view: string) {
+    [this.#workshop, this.#view] = [workshop, view];
+  }
+
+  /** Fits a pipeline for as long as `use` runs. Its last stage, which is the large one, then leaves the server's cache. */
+  async with<T>({ stages, types }: Checked, use: (fitted: RemotePipeline) => Promise<T>): Promise<T> {
+    const links: Link[] = [];
+    for (const [at, stage] of stages.entries()) {
+      const before = links.at(-1);
+      const fit = async (): Promise<Link> => {
+        const view = (await before?.training()) ?? this.#view;
+        return new Link(await fitStage(stage, links, { ...this.#workshop, view, types }), view);
+      };
+      const key = JSON.stringify([stage.id, stage.definition.kind, stage.params]);
+      links.push(await (at === stages.length - 1 ? fit() : remembered(before?.next ?? this.#first, key, fit)));
+    }
+    for (const link of links.slice(0, -1)) this.#shared.add(link);
+    const result = await use({
+      fetch: () => fetchAll(links),
+      transform: (view) => links.reduce(async (rows, link) => link.transform(await rows), Promise.resolve(view)),
+    });
+    await links.at(-1)?.release(this.#workshop.session);
+    return result;
+  }
+
+  /** Frees the stages that were kept for other pipelines to share. */
+  async release(): Promise<void> {
+    await Promise.all([...this.#shared].map((link) => link.release(this.#workshop.session)));
+  }
+}
