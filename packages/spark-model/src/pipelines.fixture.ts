@@ -1,0 +1,169 @@
+// Hand-built pipelines that between them use every stage of ours.
+import * as core from '@autopipe/core';
+import { col, pipeline, when, type Frame, type Model } from '@autopipe/core';
+import { blend, numericBasis, wordFeatures } from '@autopipe/auto/stages';
+import * as learn from '@autopipe/learn';
+import { classWeights, overSampler } from '@autopipe/tuning';
+import { awkwardTable, names, plainTable } from './tables.fixture.js';
+
+export interface ExportCase {
+  readonly fit: () => Promise<Model>;
+  readonly table: Frame;
+  /** What Spark must stop with. */
+  readonly fails?: string;
+}
+
+const keep = { handleInvalid: 'keep' } as const;
+const [amount, count, kind, flag] = [names.amount, names.count, names.kind, 'flag'].map(col);
+const outputs = (name: string) => ({
+  predictionCol: name,
+  probabilityCol: `${name} p`,
+  rawPredictionCol: `${name} raw`,
+});
+
+const expressions = {
+  'a.`sum`': amount.plus(count).minus(-0.1).times(flag),
+  '${ratio}': amount.div(count).mod(count.minus(3)),
+  curves: count.minus(2).log().coalesce(amount.log1p(), 0).pow(2).sqrt().plus(count.sign().exp().expm1()),
+  rounded: amount.floor().plus(amount.times(-3).ceil().abs()),
+  bounded: amount.least(2, count).greatest(0.5),
+  tests: amount.isNaN().or(amount.gt(count).and(flag.not())).or(col(names.day).isNull()),
+  among: kind.isin("O'Neil", '${java:user.name}', '__THIS__', 'back\\slash', "a''b", 'two\nlines', '50%_', null),
+  mixed: flag.eq(count.between(1, 4).plus(0)).ne(amount.le(1)),
+  text: when(count.lt(5), "it's \\ ${x}").when(flag, kind),
+  nothing: null,
+};
+
+const awkward = (stages: Parameters<typeof pipeline>[0], table = awkwardTable(120, true)): ExportCase => ({
+  fit: () => pipeline(stages).fit(awkwardTable(400)),
+  table,
+});
+
+const plain = (stages: Parameters<typeof pipeline>[0], fails?: string): ExportCase => ({
+  fit: () => pipeline(stages).fit(plainTable(300)),
+  table: plainTable(60, true),
+  fails,
+});
+
+export const handBuilt: Record<string, ExportCase> = {
+  'features of awkward columns': awkward([
+    core.derive({ columns: expressions }),
+    core.dateParts({ inputCol: names.day }),
+    core.dateParts({ inputCol: names.instant }),
+    core.derive({ columns: { blank: when(flag, '').otherwise(kind) } }),
+    core.stringIndexer({
+      inputCols: ['blank', names.count, names.day, names.instant, 'flag', 'rounded'],
+      outputCols: ['i.1', 'i2', 'i3', 'i4', 'i5', 'i6'],
+      ...keep,
+    }),
+    core.oneHotEncoder({ inputCol: 'i.1', outputCol: 'hot' }),
+    core.targetEncoder({
+      inputCols: ['i.1', names.count],
+      outputCols: ['t1', 't2'],
+      labelCol: 'binary',
+      smoothing: 3,
+      ...keep,
+    }),
+    core.imputer({ inputCols: [names.amount, names.count], outputCols: ['filled', 'whole'] }),
+    core.quantileDiscretizer({ inputCol: names.amount, outputCol: 'quartile', numBuckets: 4, ...keep }),
+    numericBasis({ inputCols: [names.amount, names.count], outputCol: 'basis', outliers: 'tame', segments: 3 }),
+    wordFeatures({ inputCol: names.note, outputCol: 'words' }),
+    core.featureHasher({
+      inputCols: [names.day + '_year', names.kind, names.count, 'flag'],
+      outputCol: 'hashed',
+      numFeatures: 16,
+    }),
+    core.vectorAssembler({ inputCols: ['hashed', 'words', 'hot', 'flag', 'flag'], outputCol: 'all', ...keep }),
+    core.derive({ columns: { slots: col('all').slot(3).plus(col('all').slot(17)).plus(col('hot').slot(1)) } }),
+  ]),
+
+  'features that skip rows': plain([
+    core.stringIndexer({ inputCols: ['city', 'grade'], outputCols: ['c', 'g'], handleInvalid: 'skip' }),
+    core.indexToString({ inputCol: 'c', outputCol: 'again' }),
+    core.bucketizer({ inputCol: 'y', outputCol: 'third', splits: [0, 3, 6, 10] }),
+    core.vectorAssembler({ inputCols: ['v', 'gappy', 'rooms', 'c'], outputCol: 'all', handleInvalid: 'skip' }),
+    core.vectorIndexer({ inputCol: 'all', outputCol: 'indexed', maxCategories: 5, handleInvalid: 'skip' }),
+    core.standardScaler({ inputCol: 'indexed', outputCol: 'standard', withMean: true }),
+    core.minMaxScaler({ inputCol: 'all', outputCol: 'unit', min: -1 }),
+  ]),
+
+  'every classifier, blended': awkward([
+    core.stringIndexer({ inputCol: 'several', outputCol: 'label' }),
+    overSampler({}),
+    classWeights({}),
+    core.stringIndexer({ inputCol: names.kind, outputCol: 'k', ...keep }),
+    core.vectorAssembler({ inputCols: [names.amount, names.count, 'k'], outputCol: 'features', ...keep }),
+    numericBasis({ inputCols: [names.amount, names.count], outputCol: 'basis' }),
+    learn.logisticRegression({ featuresCol: 'basis', weightCol: 'weight', ...outputs('linear') }),
+    learn.decisionTreeClassifier(outputs('tree')),
+    learn.randomForestClassifier({ numTrees: 5, ...outputs('forest') }),
+    learn.gbtClassifier({ maxIter: 5, ...outputs('boosted') }),
+    blend({
+      task: 'classification',
+      members: ['linear', 'tree', 'forest', 'boosted'].map((name) => ({ inputCols: [`${name} p`], weight: 0.25 })),
+      ...{ intercepts: [0.1, 0, -0.1], floor: 0.001, thresholds: [0.5, 0.2, 0.3] },
+    }),
+  ]),
+
+  'regressors stacked under a threshold, with skipped rows': plain([
+    core.stringIndexer({ inputCol: 'city', outputCol: 'c', handleInvalid: 'skip' }),
+    core.oneHotEncoder({ inputCol: 'c', outputCol: 'hot' }),
+    core.featureHasher({
+      inputCols: ['gappy', 'rooms'],
+      outputCol: 'hashed',
+      numFeatures: 8,
+      categoricalCols: ['rooms'],
+    }),
+    core.vectorAssembler({ inputCols: ['v', 'hot', 'hashed'], outputCol: 'whole' }),
+    core.vectorAssembler({ inputCols: ['v', 'gappy', 'c', 'floors'], outputCol: 'features', ...keep }),
+    learn.linearRegression({ featuresCol: 'whole', labelCol: 'price', predictionCol: 'linear', regParam: 0.1 }),
+    learn.decisionTreeRegressor({ labelCol: 'price', predictionCol: 'tree' }),
+    learn.randomForestRegressor({ labelCol: 'price', predictionCol: 'forest', numTrees: 4 }),
+    learn.gbtClassifier({ labelCol: 'sold', maxIter: 4, ...outputs('boosted') }),
+    core.vectorAssembler({
+      inputCols: ['linear', 'tree', 'forest', 'boosted', 'boosted p', 'boosted raw'],
+      outputCol: 'second',
+    }),
+    learn.logisticRegression({ featuresCol: 'second', labelCol: 'sold', regParam: 0.5, threshold: 0.7 }),
+  ]),
+
+  'an unseen category that is an error': plain(
+    [core.stringIndexer({ inputCol: 'city', outputCol: 'c' })],
+    '"city" is missing, or holds',
+  ),
+};
+
+const spellings = {
+  price: { type: 'double', spelling: { decimal: ',', thousands: '.', unit: '€' } },
+  rate: { type: 'double', spelling: { unit: '%' } },
+  depth: { type: 'double', spelling: { missing: ['-999'] } },
+  day: { type: 'date', spelling: { dateOrder: 'dmy' } },
+  town: { type: 'string', spelling: { trim: true, missing: ['n/a'] } },
+} as const;
+
+/** A model with rules for reading text, and a table to which they have not been applied. */
+export const spelledCase: ExportCase = {
+  async fit() {
+    const training = {
+      price: [1.5, 2],
+      rate: [0.5, 1],
+      depth: [0.5, 1],
+      day: ['2024-01-01', '2024-01-02'],
+      town: ['Zürich', 'Bonn'],
+    };
+    const { data } = await pipeline([
+      core.derive({ columns: { p: col('price'), r: col('rate'), d: col('depth'), gap: col('town').isNull() } }),
+      core.dateParts({ inputCol: 'day' }),
+      core.stringIndexer({ inputCol: 'town', outputCol: 't', ...keep }),
+    ]).fit(core.Frame.fromColumns(training, { day: 'date' }));
+    const inputs = data.inputs.map(({ name }) => ({ name, ...spellings[name as keyof typeof spellings] }));
+    return core.Model.fromData({ ...data, inputs }, core.featureStages);
+  },
+  table: core.Frame.fromColumns({
+    price: ['1.234,50 €', '7,25 €', 'ask', null],
+    rate: ['12%', '0.7%', '-', '100%'],
+    depth: [3, -999, null, 5],
+    day: ['25/03/2024', '01/02/2023', 'soon', null],
+    town: ['\u00a0Bonn\t', 'Zu\u0308rich', 'n/a', ' '],
+  }),
+};
