@@ -3,13 +3,12 @@ import assert from 'node:assert/strict';
 import { cellAt } from './frame/cells.js';
 import type { Column } from './frame/column.js';
 import { Frame } from './frame/frame.js';
-import { blankFrame } from './model/inputs.js';
+import { blankFrame, inputWriter } from './model/inputs.js';
 import { describeInputs } from './model/assemble.js';
 import { Model, stagesOf } from './model/model.js';
 import { Tally } from './notices.js';
 import { pipeline } from './pipeline/pipeline.js';
 import { runStages } from './pipeline/run.js';
-import { cellWriter } from './spelling/cell-writer.js';
 import { bindStage, type Host } from './stage/bind.js';
 import type { Stage } from './stage/contract.js';
 import { writtenNames } from './stage/wiring.js';
@@ -31,7 +30,7 @@ const contents = (frame: Frame): unknown => [
 /** Binds the stages once, as the row scorer does, and gives each row's cells by running their loops again. */
 function replayed(model: Model, data: Frame): unknown[][] | undefined {
   const input = blankFrame(describeInputs(data), 1);
-  const writers = input.data.map(([, column]: readonly [string, Column]) => cellWriter(column));
+  const writers = input.data.map(([, column]: readonly [string, Column]) => inputWriter(column));
   const loops: (() => void)[] = [];
   const current = { skipped: false, fills: 0 };
   const fill = (loop?: () => void): unknown => loop && loops.push(loop);

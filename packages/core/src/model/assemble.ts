@@ -1,4 +1,4 @@
-import { AutopipeError, quote } from '../errors.js';
+import { AutopipeError, counted, quote } from '../errors.js';
 import type { Column, DataType } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
 import { nullCount } from '../frame/validity.js';
@@ -9,7 +9,7 @@ import type { PredictionColumns } from '../stage/contract.js';
 import { stageToData, type FittedStage } from '../stage/define.js';
 import { readPorts } from '../stage/wiring.js';
 import { version } from '../version.js';
-import type { InputField, ModelData, ModelOutput, Provenance } from './data.js';
+import { MAX_INPUT_SLOTS, type InputField, type ModelData, type ModelOutput, type Provenance } from './data.js';
 import { blankFrame } from './inputs.js';
 import { modelOf, predictionColumns, type Model } from './model.js';
 
@@ -112,6 +112,11 @@ export function assembleModel({ stages, fields, target: declared, provenance }: 
     throw new AutopipeError('missing-column', `The stages read ${quote(absent)}, which is not among the fields.`, {
       column: absent,
     });
+  }
+  const wide = fields.find(({ name, size = 0 }) => size > MAX_INPUT_SLOTS && needed.has(name));
+  if (wide) {
+    const message = `${quote(wide.name)} is wider than the ${counted(MAX_INPUT_SLOTS, 'slot')} that a model's input can have. Hash it into fewer.`;
+    throw new AutopipeError('limit-exceeded', message, { column: wide.name });
   }
   const data: ModelData = {
     inputs: fields.filter((field) => needed.has(field.name)).map((field) => relaxed(field, stages)),

@@ -48,24 +48,45 @@ function toJson(value: unknown, store: (array: ArrayBufferView) => number): unkn
   return Object.keys(object).some((key) => key.startsWith('$')) ? { $object: object } : object;
 }
 
-function fromJson(value: unknown, buffers: Uint8Array): unknown {
-  if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map((item) => fromJson(item, buffers));
-  if ('$number' in value) return Number(value.$number);
-  if ('$bigint' in value) return BigInt(value.$bigint as string);
-  if (!('$array' in value))
-    return mapValues('$object' in value ? (value.$object as object) : value, (item) => fromJson(item, buffers));
-  const [name, offset, length] = value.$array as [keyof typeof arrayTypes, number, number];
-  if (!Object.hasOwn(arrayTypes, name)) throw new Error('an array has an unknown type');
-  const end = offset + length * arrayTypes[name].BYTES_PER_ELEMENT;
-  if (!(offset >= 0 && end >= offset && end <= buffers.length)) throw new Error('an array lies outside the file');
-  // Copied, so that the array is aligned and does not keep the whole file alive.
-  return new arrayTypes[name](new Uint8Array(buffers.subarray(offset, end)).buffer);
+type ArrayReference = [name: keyof typeof arrayTypes, offset: number, length: number];
+
+/** Returns a function that copies an array out of the buffers, so that it is aligned and does not keep the file alive. */
+function arrayReader(buffers: Uint8Array): (reference: ArrayReference) => ArrayBufferView {
+  let unread = buffers.length;
+  return ([name, offset, length]) => {
+    if (!Object.hasOwn(arrayTypes, name)) throw new Error('an array has an unknown type');
+    const end = offset + length * arrayTypes[name].BYTES_PER_ELEMENT;
+    if (!(offset >= 0 && end >= offset && end <= buffers.length)) throw new Error('an array lies outside the file');
+    // Otherwise a small file could fill the memory with copies of the same bytes.
+    if ((unread -= end - offset) < 0) throw new Error('its arrays overlap');
+    return new arrayTypes[name](new Uint8Array(buffers.subarray(offset, end)).buffer);
+  };
 }
 
+function fromJson(value: unknown, readArray: ReturnType<typeof arrayReader>): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => fromJson(item, readArray));
+  if ('$number' in value) return Number(value.$number);
+  if ('$bigint' in value) return BigInt(value.$bigint as string);
+  if ('$array' in value) return readArray(value.$array as ArrayReference);
+  return mapValues('$object' in value ? (value.$object as object) : value, (item) => fromJson(item, readArray));
+}
+
+const isNested = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
 /** Indented, but with each list of simple values on one line. */
-const readableJson = (value: unknown): string =>
-  JSON.stringify(value, null, 1).replace(/\[\n(?: +[^ {[\]\n].*\n)+ *\]/g, (list) => list.replace(/\n */g, ' '));
+function readableJson(value: unknown, indent = ''): string {
+  if (!isNested(value)) return JSON.stringify(value ?? null);
+  const inner = `${indent} `;
+  const block = (lines: string[]): string =>
+    lines.length === 0 ? '' : `\n${inner}${lines.join(`,\n${inner}`)}\n${indent}`;
+  if (Array.isArray(value)) {
+    const items = Array.from(value, (item) => readableJson(item, inner));
+    return items.length === 0 || value.some(isNested) ? `[${block(items)}]` : `[ ${items.join(', ')} ]`;
+  }
+  const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+  return `{${block(entries.map(([key, item]) => `${JSON.stringify(key)}: ${readableJson(item, inner)}`))}}`;
+}
 
 export function encodeModel(data: ModelData): Uint8Array {
   const offsets = new Map<ArrayBufferView, number>();
@@ -115,7 +136,7 @@ export function decodeModel(bytes: Uint8Array): ModelData {
     throw damaged('its checksum does not match');
   let data: unknown;
   try {
-    data = fromJson(JSON.parse(decoder.decode(body.subarray(0, textBytes))), body.subarray(textBytes));
+    data = fromJson(JSON.parse(decoder.decode(body.subarray(0, textBytes))), arrayReader(body.subarray(textBytes)));
   } catch (error) {
     throw damaged(messageOf(error));
   }

@@ -62,19 +62,24 @@ export interface ModelData {
   readonly training?: unknown;
 }
 
+/** The widest vector that a model can take as an input. The row scorer makes room for every slot. */
+export const MAX_INPUT_SLOTS = 2 ** 26;
+
 const names = z.array(z.string());
 const meaning = { levels: names.optional(), origin: z.literal('date').optional(), sources: names.optional() };
 
-const inputField = z.object({
-  name: z.string(),
-  type: z.enum(dataTypes),
-  spelling: spellingSchema.optional(),
-  whole: z.boolean().optional(),
-  size: z.int().nonnegative().optional(),
-  attributes: z
-    .object({ ...meaning, slots: z.array(z.object({ name: z.string(), ...meaning })).optional() })
-    .optional(),
-});
+const inputField = z
+  .object({
+    name: z.string(),
+    type: z.enum(dataTypes),
+    spelling: spellingSchema.optional(),
+    whole: z.boolean().optional(),
+    size: z.int().nonnegative().max(MAX_INPUT_SLOTS).optional(),
+    attributes: z
+      .object({ ...meaning, slots: z.array(z.object({ name: z.string(), ...meaning })).optional() })
+      .optional(),
+  })
+  .refine(({ size, attributes }) => !attributes?.slots || attributes.slots.length === size);
 
 export const modelDataSchema: z.ZodType<ModelData> = z.object({
   inputs: z.array(inputField),

@@ -1,15 +1,90 @@
-import type { Column } from '../frame/column.js';
+// How outside data becomes the columns that a model's stages read.
+import { AutopipeError, counted, quote } from '../errors.js';
+import type { Column, SparseVectorColumn } from '../frame/column.js';
 import { Frame } from '../frame/frame.js';
 import { blankColumn } from '../frame/from-values.js';
+import { allValid, nullCount, setValid } from '../frame/validity.js';
+import { sparseVector } from '../frame/vectors.js';
+import { Tally, type Notice } from '../notices.js';
+import { cellWriter, type CellWriter } from '../spelling/cell-writer.js';
+import { conform } from '../spelling/conform.js';
+import type { Spelling } from '../spelling/spelling.js';
 import type { InputField } from './data.js';
+
+/** A dense vector has an array for each slot, which for a wider one costs more than its values do. */
+const MOST_DENSE_SLOTS = 10_000;
 
 /** A column with the attributes that its field had in training, and no others. */
 export const asTrained = (column: Column, { attributes }: InputField): Column =>
   column.attributes === attributes ? column : { ...column, attributes };
 
+function blankInput({ type, size = 0 }: InputField, rows: number): Column {
+  if (type !== 'vector' || size <= MOST_DENSE_SLOTS) return blankColumn(type, rows, size);
+  return { ...sparseVector(rows, size, rows * size), validity: allValid(rows) };
+}
+
 /** A frame of zeros with these fields. With no rows, it shows what the stages write without any data. */
 export const blankFrame = (fields: readonly InputField[], rows: number): Frame =>
   new Frame(
-    fields.map((field) => [field.name, asTrained(blankColumn(field.type, rows, field.size), field)]),
+    fields.map((field) => [field.name, asTrained(blankInput(field, rows), field)]),
     rows,
   );
+
+function sparseWriter({ size, offsets, indices, values, validity }: SparseVectorColumn): CellWriter {
+  return (row, value) => {
+    const items = Array.isArray(value) || value instanceof Float64Array ? (value as unknown[]) : [];
+    let [fits, to] = [items.length === size, offsets[row]];
+    for (let slot = 0; fits && slot < size; slot++) {
+      const item = items[slot];
+      if (typeof item !== 'number') fits = false;
+      else if (item !== 0) [indices[to], values[to++]] = [slot, item];
+    }
+    offsets[row + 1] = fits ? to : offsets[row];
+    setValid(validity as Uint8Array, row, fits);
+    return fits ? 'value' : value === null || value === undefined ? 'missing' : 'unparsed';
+  };
+}
+
+/** Writes to a column of `blankFrame`. Its rows must be written in order. */
+export const inputWriter = (column: Column, spelling?: Spelling, onRespelled?: () => void): CellWriter =>
+  column.type === 'vector' && column.layout === 'sparse'
+    ? sparseWriter(column)
+    : cellWriter(column, spelling, onRespelled);
+
+/** Stages take NaN for a gap, so it is counted as one. */
+function gapCount(column: Column): number {
+  if (column.type !== 'double') return nullCount(column);
+  const { values } = column;
+  let gaps = 0;
+  for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) gaps++;
+  return gaps;
+}
+
+function checkWidth(column: Column, { name, size }: InputField): void {
+  if (column.type !== 'vector' || size === undefined || column.size === size) return;
+  const message = `${quote(name)} has ${counted(column.size, 'slot')}, but had ${size} in training.`;
+  throw new AutopipeError('type-mismatch', message, { column: name });
+}
+
+/** The fields' columns as they were in training. `notices` counts their gaps, and the values that could not be read. */
+export function readInputs(
+  frame: Frame,
+  fields: readonly InputField[],
+  firstRow?: number,
+): { frame: Frame; notices: () => Notice[] } {
+  const conformed = conform(frame, fields, firstRow);
+  const columns = fields.map((field) => {
+    const column = conformed.frame.column(field.name);
+    checkWidth(column, field);
+    return [field.name, asTrained(column, field)] as const;
+  });
+  function notices(): Notice[] {
+    const gaps = new Tally();
+    for (const [name, column] of columns) {
+      const unparsed = conformed.notices.find((notice) => notice.code === 'unparsed' && notice.column === name);
+      gaps.add('missing', name, gapCount(column) - (unparsed?.count ?? 0));
+    }
+    return [...conformed.notices, ...Tally.notices([gaps])];
+  }
+  return { frame: new Frame(columns, frame.numRows), notices };
+}

@@ -1,8 +1,11 @@
+import crc32 from 'crc-32';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import * as z from 'zod';
 import {
+  col,
   defineStage,
+  derive,
   denseVector,
   doubleColumn,
   Frame,
@@ -13,7 +16,7 @@ import {
   vector,
   vectorAssembler,
 } from '../index.js';
-import { annotateModel } from '../internal.js';
+import { annotateModel, blankFrame, sparseVector, vectorAt } from '../internal.js';
 
 /** Numbers a text column's values in order of appearance. It does not use `fill`. */
 const numbering = defineStage({
@@ -104,6 +107,14 @@ describe('a fitted model', async () => {
     expect(() => model.predict({ 'Top Speed': 'fast' })).toThrow(/"Top Speed" must be a number/);
   });
 
+  test('NaN is counted as a gap, in a batch and by row', () => {
+    const [notices, scorer] = [[], model.scorer()];
+    model.score(Frame.fromColumns({ 'Top Speed': [NaN, 1, null] }), { onNotice: (notice) => notices.push(notice) });
+    for (const value of [NaN, 1, null]) scorer.predict({ 'Top Speed': value });
+    expect(notices[0]).toMatchObject({ code: 'missing', count: 2 });
+    expect(scorer.notices()).toEqual(notices);
+  });
+
   test('transform adds the label only when the target is there', () => {
     expect(model.transform(frame).names.slice(5)).toEqual([
       'label',
@@ -132,6 +143,72 @@ describe('a fitted model', async () => {
       summing({ labelCol: 'flag' }),
     ];
     expect((await pipeline(stages).fit(frame)).score(frame).values('prediction')).toEqual([0, 1]);
+  });
+});
+
+/** Predicts the sum of a vector's slots, each times its place. */
+const weighing = defineStage({
+  kind: 'Weighing',
+  summary: '',
+  params: z.strictObject({ featuresCol: z.string(), labelCol: z.string() }),
+  reads: (p) => ({ features: vector(p.featuresCol) }),
+  writes: () => ({ prediction: numeric('weighed') }),
+  transform({ features }, _state, _p, { rows, fill }) {
+    const sums = new Float64Array(rows);
+    const sumAt = (row) => vectorAt(features, row).reduce((sum, value, slot) => sum + value * slot, 0);
+    fill(() => sums.set(sums.map((_, row) => sumAt(row))));
+    return { prediction: doubleColumn(sums) };
+  },
+  predicts: (p) => ({ task: 'regression', labelCol: p.labelCol, predictionCol: 'weighed' }),
+});
+
+test('features that use the target get a warning, through a derived column too', async () => {
+  const leaks = async (inputCols) => {
+    const notices = [];
+    await pipeline([
+      derive({ columns: { twice: col('flag').times(2) } }),
+      vectorAssembler({ inputCols, outputCol: 'features' }),
+      summing({ labelCol: 'flag' }),
+    ]).fit(frame, { onNotice: ({ code, column }) => notices.push([code, column]) });
+    return notices;
+  };
+  expect(await leaks(['id'])).toEqual([]);
+  expect(await leaks(['id', 'flag'])).toEqual([['leak', 'flag']]);
+  expect(await leaks(['id', 'twice'])).toEqual([['leak', 'flag']]);
+});
+
+test('a learner after a nested model has its own target', async () => {
+  const inner = await fit(['Top Speed']);
+  const stacked = await pipeline([inner, weighing({ featuresCol: 'probability', labelCol: 'id' })]).fit(frame);
+  expect(stacked.target?.name).toBe('id');
+  expect(stacked.predict({ 'Top Speed': 7.5 })).toEqual({ prediction: 0.75 });
+  expect(pipeline([inner]).target).toBe('sold');
+});
+
+describe('a vector as an input', () => {
+  const frameOf = (size) => new Frame([['v', sparseVector(1, size, 0)]]).withColumn('y', [1]);
+  const fitOn = (size) => pipeline([weighing({ featuresCol: 'v', labelCol: 'y' })]).fit(frameOf(size));
+
+  test('a wide one stays sparse, and a row leaves nothing behind for the next', async () => {
+    const size = 100_000;
+    const model = await fitOn(size);
+    expect(blankFrame(model.inputs, 1).column('v')).toMatchObject({ layout: 'sparse' });
+    const rowOf = (slots) => ({ v: Object.assign(new Float64Array(size), slots) });
+    expect(model.predict(rowOf({ 3: 2, 99_999: 1 })).prediction).toBe(100_005);
+    expect(model.predict(rowOf({ 7: 1 })).prediction).toBe(7);
+    expect(() => model.predict({ v: [1, 2] })).toThrow('must be of the type vector');
+  });
+
+  test('one of another width is refused', async () => {
+    const model = await fitOn(3);
+    expect(() => model.score(frameOf(4))).toThrow('"v" has 4 slots, but had 3 in training');
+  });
+
+  test('its width is bounded, in training and in a file', async () => {
+    await expect(fitOn(1e9)).rejects.toMatchObject({ code: 'limit-exceeded' });
+    const { data } = await fitOn(3);
+    const bytes = Model.fromData({ ...data, inputs: [{ ...data.inputs[0], size: 1e9 }] }, [weighing]).toBytes();
+    expect(() => Model.fromBytes(bytes, [weighing])).toThrow('inputs.0.size is not valid');
   });
 });
 
@@ -175,6 +252,23 @@ describe('the model file', async () => {
       expect(() => Model.fromBytes(bytes.subarray(0, at), kinds)).toThrow(coded);
     });
     fc.assert(property, { seed: 1, numRuns: 300 });
+  });
+
+  test('holds a list of millions of values', () => {
+    const training = new Array(3e6).fill(7);
+    expect(Model.fromBytes(annotateModel(model, { training }).toBytes(), kinds).data.training.length).toBe(3e6);
+  });
+
+  test('arrays that share their bytes are refused', () => {
+    const array = { $array: ['uint8', 0, 8] };
+    const fileOf = (training) => {
+      const text = JSON.stringify({ inputs: [], stages: [], provenance: { version: '0' }, training });
+      const body = `${text}12345678`;
+      const sum = (crc32.str(body) >>> 0).toString(16).padStart(8, '0');
+      return new TextEncoder().encode(`AUTOPIPE 1 ${text.length} 8 ${sum}\n${body}`);
+    };
+    expect(Model.fromBytes(fileOf([array]), []).data.training[0]).toHaveLength(8);
+    expect(() => Model.fromBytes(fileOf([array, array]), [])).toThrow('its arrays overlap');
   });
 
   test('an unknown stage is refused by name', () => {

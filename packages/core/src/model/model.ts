@@ -1,15 +1,14 @@
 import { AutopipeError } from '../errors.js';
 import { Frame } from '../frame/frame.js';
-import { nullCount } from '../frame/validity.js';
-import { Tally, type Notice } from '../notices.js';
+import type { Notice } from '../notices.js';
 import { stagesFor, writableColumns } from '../pipeline/dataflow.js';
-import { runStages, type Flow } from '../pipeline/run.js';
-import { conform, matchFields } from '../spelling/conform.js';
+import { flowNotices, runStages, type Flow } from '../pipeline/run.js';
+import { matchFields } from '../spelling/conform.js';
 import type { PredictionColumns, StageKind } from '../stage/contract.js';
 import { stageFromData, type FittedStage } from '../stage/define.js';
 import { decodeModel, encodeModel } from './codec.js';
 import type { InputField, ModelData, ModelOutput } from './data.js';
-import { asTrained } from './inputs.js';
+import { readInputs } from './inputs.js';
 import { appendColumns, predictionData, realign } from './predictions.js';
 import { createScorer, type Prediction, type Scorer, type ScorerOptions } from './scorer.js';
 
@@ -129,17 +128,10 @@ export class Model {
     options: ScoreOptions,
     extra?: Frame,
   ): Flow {
-    const conformed = conform(frame, fields, options.firstRow);
-    const columns = fields.map((field) => [field.name, asTrained(conformed.frame.column(field.name), field)] as const);
-    const flow = runStages(stages, new Frame([...columns, ...(extra?.data ?? [])], frame.numRows), options.firstRow);
-    if (options.onNotice) {
-      const gaps = new Tally();
-      for (const [name, column] of columns) {
-        const unparsed = conformed.notices.find((notice) => notice.code === 'unparsed' && notice.column === name);
-        gaps.add('missing', name, nullCount(column) - (unparsed?.count ?? 0));
-      }
-      for (const notice of [...conformed.notices, ...Tally.notices([gaps, ...flow.tallies])]) options.onNotice(notice);
-    }
+    const inputs = readInputs(frame, fields, options.firstRow);
+    const all = extra ? new Frame([...inputs.frame.data, ...extra.data], frame.numRows) : inputs.frame;
+    const flow = runStages(stages, all, options.firstRow);
+    if (options.onNotice) for (const notice of [...inputs.notices(), ...flowNotices(flow)]) options.onNotice(notice);
     return flow;
   }
 

@@ -4,12 +4,11 @@ import type { DoubleColumn, VectorColumn } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
 import { toDense } from '../frame/vectors.js';
 import { Tally, type Notice } from '../notices.js';
-import { cellWriter } from '../spelling/cell-writer.js';
 import { matchFields, missingInputs } from '../spelling/conform.js';
 import { bindStage, type Host } from '../stage/bind.js';
 import type { FittedStage } from '../stage/define.js';
 import type { InputField, ModelOutput } from './data.js';
-import { blankFrame } from './inputs.js';
+import { blankFrame, inputWriter } from './inputs.js';
 import { classColumn } from './predictions.js';
 
 export interface Prediction {
@@ -42,7 +41,7 @@ function rowReader(
 ): (row: Row) => void {
   const names = fields.map((field) => field.name);
   const writers = fields.map((field) =>
-    cellWriter(frame.column(field.name), field.spelling, () => tally.add('respelled', field.name)),
+    inputWriter(frame.column(field.name), field.spelling, () => tally.add('respelled', field.name)),
   );
   const inherited = names.map((name) => name in Object.prototype);
 
@@ -69,7 +68,10 @@ function rowReader(
       let value = inherited[at] && !Object.hasOwn(row, names[at]) ? undefined : row[names[at]];
       if (value === undefined) value = underOtherName(row, at);
       const outcome = writers[at](0, value);
-      if (outcome === 'value') continue;
+      if (outcome === 'value') {
+        if (Number.isNaN(value) && fields[at].type === 'double') tally.add('missing', names[at]);
+        continue;
+      }
       if (outcome === 'unparsed' && options.unparsed !== 'missing') refuse(value, fields[at]);
       tally.add(outcome, names[at]);
     }

@@ -4,9 +4,11 @@ import type { Frame } from '../frame/frame.js';
 import { assembleModel, describeInputs } from '../model/assemble.js';
 import { Model, stagesOf } from '../model/model.js';
 import { freeName } from '../names.js';
+import type { Notice } from '../notices.js';
 import type { FitOptions, Stage, StageData, StageKind } from '../stage/contract.js';
 import { stageFromData, stageToData, type PlacedStage } from '../stage/define.js';
 import { dryRun, foldSchema } from '../stage/wiring.js';
+import { stagesFor } from './dataflow.js';
 import { fitStages } from './fit.js';
 import { flowNotices, startFlow } from './run.js';
 
@@ -39,6 +41,28 @@ export function placeStages(stages: readonly Stage<unknown>[]): PlacedStage[] {
   });
 }
 
+const stagesIn = (part: PipelinePart): readonly Stage<unknown>[] =>
+  part instanceof Pipeline ? part.stages : part instanceof Model ? stagesOf(part) : [part];
+
+/** A nested part's target stands, unless it is that of a learner whose prediction only feeds a later one. */
+function inheritedTarget(parts: readonly PipelinePart[]): string | undefined {
+  const predicts = parts.map((part) => stagesIn(part).some((stage) => stage.definition.predicts !== undefined));
+  const head = predicts.lastIndexOf(true);
+  const targets = parts.map((part, at) => {
+    if (predicts[at] && at !== head) return undefined;
+    return part instanceof Pipeline ? part.target : part instanceof Model ? part.target?.name : undefined;
+  });
+  return targets.findLast((target) => target !== undefined);
+}
+
+/** A warning if the label can be worked out from the model's own inputs. */
+function leakNotices(model: Model): Notice[] {
+  const sources = model.output ? [...stagesFor(stagesOf(model), [model.output.labelCol]).inputs] : [];
+  if (sources.length === 0 || !sources.every((name) => model.inputs.some((field) => field.name === name))) return [];
+  const message = `The label comes from ${sources.map(quote).join(' and ')}, which the features use too. Scores will be too good, and new rows will need the answer. Take it out of the features.`;
+  return [{ code: 'leak', column: sources[0], message }];
+}
+
 /** Stages in order, not yet fitted. */
 export class Pipeline {
   /** The stages as they were given, with nested pipelines opened out. */
@@ -47,13 +71,8 @@ export class Pipeline {
   readonly #placed: readonly PlacedStage[];
 
   constructor(parts: readonly PipelinePart[], options: PipelineOptions = {}) {
-    this.stages = parts.flatMap((part) =>
-      part instanceof Pipeline ? part.stages : part instanceof Model ? stagesOf(part) : [part],
-    );
-    const inherited = parts.map((part) =>
-      part instanceof Pipeline ? part.target : part instanceof Model ? part.target?.name : undefined,
-    );
-    this.target = options.target ?? inherited.find((target) => target !== undefined);
+    this.stages = parts.flatMap(stagesIn);
+    this.target = options.target ?? inheritedTarget(parts);
     this.#placed = placeStages(this.stages);
   }
 
@@ -76,7 +95,9 @@ export class Pipeline {
     const { stages, flow } = await fitStages(dryRun(this.#placed, frame.schema).stages, startFlow(frame), options);
     for (const notice of flowNotices(flow)) options.onNotice?.(notice);
     const provenance = { seed: options.seed ?? 0, rows: frame.numRows };
-    return assembleModel({ stages, fields: describeInputs(frame), target: this.target, provenance });
+    const model = assembleModel({ stages, fields: describeInputs(frame), target: this.target, provenance });
+    for (const notice of leakNotices(model)) options.onNotice?.(notice);
+    return model;
   }
 }
 
