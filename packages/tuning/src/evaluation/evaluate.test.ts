@@ -44,3 +44,16 @@ test('evaluators take any numbers as classes, and name a row with a gap', () => 
     'Row 2 of "label" is missing',
   );
 });
+
+test('takes a class in another case for the same class, and names one that it cannot place', async () => {
+  const frame = loans();
+  const model = await pipeline([...prepare, logisticRegression({})]).fit(frame);
+  const spelt = (yes, no) => frame.withColumn('approved', (row) => (row.approved === 'yes' ? yes : no));
+  const notices = [];
+  expect(evaluate(model, spelt('YES', 'no'), { onNotice: (notice) => notices.push(notice) })).toEqual(
+    evaluate(model, frame),
+  );
+  const count = frame.values('approved').filter((value) => value === 'yes').length;
+  expect(notices).toMatchObject([{ code: 'respelled', count, message: expect.stringContaining('"YES"') }]);
+  expect(() => evaluate(model, spelt('yes-', 'no.'))).toThrow(/"no\.".*; it knows "no", "yes"/);
+});

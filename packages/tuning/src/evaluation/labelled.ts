@@ -28,6 +28,7 @@ import {
   type FittedStage,
 } from '@autopipe/core/internal';
 import { takeScored, type Scored } from '../metrics/scored.js';
+import { contrastClasses, respellClasses } from './class-names.js';
 import { doublesOf, weightsOf } from './columns.js';
 
 export interface EvaluateOptions extends Pick<ScoreOptions, 'onNotice'> {
@@ -80,16 +81,19 @@ function labelSources(model: Model, names: readonly string[], frame: Frame, opti
         )}`;
         throw new AutopipeError('missing-column', message, { column: name });
       }
+      const classes = name === targetName ? model.output?.classes : undefined;
+      const respelled = (values: Column): Column =>
+        classes && values.type === 'string' ? respellClasses(values, name, classes, options.onNotice) : values;
       const column = frame.column(found);
       // Where no stage reads the label, it may be given as class names; and whole numbers in training do not rule out 2.5.
       const asNames =
         name === model.output?.labelCol && model.output.classType === 'string' && column.type === 'string';
-      if (!saved || asNames) return [name, column];
+      if (!saved || asNames) return [name, respelled(column)];
       const widens = model.output?.task === 'regression' && isNumericType(saved.type);
       const field: InputField = widens ? { ...saved, type: 'double' } : saved;
       const conformed = conform(new Frame([[name, column]]), [field]);
       for (const notice of conformed.notices) options.onNotice?.(notice);
-      return [name, asTrained(conformed.frame.column(name), field)];
+      return [name, asTrained(respelled(conformed.frame.column(name)), field)];
     }),
     frame.numRows,
   );
@@ -101,7 +105,7 @@ function deriveLabels(
   output: ModelOutput,
   frame: Frame,
   options: EvaluateOptions,
-): { label: Float64Array; given: Uint8Array } {
+): { label: Float64Array; given: Uint8Array; sources: Frame } {
   const { stages, inputs } = stagesFor(stagesOf(model), [output.labelCol]);
   const sources = labelSources(model, [...inputs], frame, options);
   const given = new Uint8Array(frame.numRows).fill(1);
@@ -116,7 +120,7 @@ function deriveLabels(
     output.classes && column.type === 'string' ? indexByName(column, output) : doublesOf(flow.frame, output.labelCol);
   const label = new Float64Array(frame.numRows).fill(NaN);
   for (let at = 0; at < values.length; at++) label[rows[flow.origins ? flow.origins[at] : at]] = values[at];
-  return { label, given };
+  return { label, given, sources };
 }
 
 /** One prediction per row, as a number or class index, and NaN where the row was skipped. */
@@ -152,23 +156,26 @@ export function scoreLabelled(
   if (!output)
     throw new AutopipeError('no-prediction', 'This model only prepares features, so it cannot be evaluated.');
   if (frame.numRows === 0) throw new AutopipeError('no-rows', 'There are no rows to evaluate.');
-  const { label, given } = deriveLabels(model, output, frame, options);
+  const { label, given, sources } = deriveLabels(model, output, frame, options);
   const all = { label, ...predict(model, output, frame, options), weight: weightsOf(frame, options.weightCol) };
   const { classes } = output;
   const left = { noTarget: 0, unseenClass: 0, skipped: 0 };
+  const unseen: number[] = [];
   const used = rowsWhere(frame.numRows, (row) => {
     if (!given[row] || (!classes && !Number.isFinite(label[row]))) left.noTarget++;
-    else if (classes && classes[label[row]] === undefined) left.unseenClass++;
+    else if (classes && classes[label[row]] === undefined) left.unseenClass = unseen.push(row);
     else if (Number.isNaN(all.prediction[row])) left.skipped++;
     else return true;
     return false;
   });
+  const which =
+    classes && sources.names.length === 1 ? ` (${contrastClasses(sources.data[0][1], unseen, classes)})` : '';
   const phrases = (Object.keys(reasons) as (keyof typeof reasons)[])
     .filter((reason) => left[reason] > 0)
     .map((reason) => ({
       code: reasons[reason][0],
       count: left[reason],
-      text: `${counted(left[reason], 'row')} ${reasons[reason][1]}`,
+      text: `${counted(left[reason], 'row')} ${reasons[reason][1]}${reason === 'unseenClass' ? which : ''}`,
     }));
   if (used.length === 0) {
     throw new AutopipeError(

@@ -1,4 +1,4 @@
-import type { Notice } from '@autopipe/core';
+import { AutopipeError, type Notice } from '@autopipe/core';
 import { counted } from '@autopipe/core/internal';
 import type { Evaluator } from '../evaluation/evaluators.js';
 
@@ -6,7 +6,7 @@ export interface FoldScores {
   readonly mean: number;
   /** The standard deviation over the folds, with n as the divisor, as in PySpark. */
   readonly std: number;
-  /** One for each fold on which the metric is defined. */
+  /** One for each fold on which the metric is defined. If there is none, `mean` is no measurement. */
   readonly scores: readonly number[];
 }
 
@@ -16,9 +16,17 @@ export function meanAndStd(values: readonly number[]): { mean: number; std: numb
   return { mean, std: Math.sqrt(average(values.map((value) => (value - mean) ** 2))) };
 }
 
+/** What stands in for a score that could not be measured: that of a model which knows nothing, or the worst. */
+function placeholder({ params: { metricName }, isLargerBetter }: Evaluator): number {
+  if (isLargerBetter) return metricName === 'areaUnderROC' ? 0.5 : 0;
+  if (metricName === 'falsePositiveRateByLabel') return 1;
+  const message = `${metricName} could not be measured on any fold, because no validation row got a prediction. Look for a stage that skips them all.`;
+  throw new AutopipeError('no-rows', message);
+}
+
 /**
  * Sums up each candidate's folds, leaving out those whose score is NaN. If that leaves nothing at all, every candidate
- * gets the score of a model that knows nothing, so the first wins.
+ * gets a placeholder, so the first wins. A loss has none, since any number would pass for a measurement.
  */
 export function summarise(
   byCandidate: readonly (readonly number[])[],
@@ -28,12 +36,12 @@ export function summarise(
   const defined = byCandidate.map((scores) => scores.filter((score) => !Number.isNaN(score)));
   const cause = 'Such a fold has too few rows, one class only, or a constant label.';
   if (defined.every((scores) => scores.length === 0)) {
-    const mean = metricName === 'areaUnderROC' ? 0.5 : 0;
-    const message = `${metricName} is undefined on every fold, so all candidates score ${mean} and the first is taken. ${cause}`;
+    const mean = placeholder(evaluator);
+    const message = `Nothing was validated: ${metricName} is undefined on every fold. Each candidate's score of ${mean} is a placeholder, not a measurement, and the first candidate is taken untested. ${cause}`;
     return {
       candidates: defined.map((scores) => ({ mean, std: 0, scores })),
       bestIndex: 0,
-      notice: { code: 'undefined-metric', message },
+      notice: { code: 'not-validated', message },
     };
   }
   const candidates = defined.map((scores) => ({ ...meanAndStd(scores), scores }));

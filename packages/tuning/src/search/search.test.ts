@@ -8,6 +8,7 @@ import {
   Model,
   numeric,
   pipeline,
+  stringIndexer,
   vectorAssembler,
 } from '@autopipe/core';
 import { logisticRegression } from '@autopipe/learn';
@@ -100,6 +101,33 @@ test.each([1, 2])('a class of %i rows gives a warning and finite scores', async 
   const { avgMetrics, stdMetrics } = await search.fit(rare, { onNotice: ({ code }) => codes.push(code) });
   expect(codes).toContain('rare-class');
   expect([...avgMetrics, ...stdMetrics].every(Number.isFinite)).toBe(true);
+});
+
+test('a score that could not be measured is called a placeholder, and a loss gets none', async () => {
+  const notices = [];
+  const rows = Frame.fromColumns({ label: [1, 2, 3], x: [1, 2, 3], kind: ['a', 'b', 'c'] });
+  const mean = meanOf({ inputCol: 'x', outputCol: 'prediction' });
+  const byRow = await crossValidator({ estimator: mean, evaluator: regressionEvaluator({ metricName: 'r2' }) }).fit(
+    rows,
+    { onNotice: (notice) => notices.push(notice) },
+  );
+  expect(byRow.candidates[0].scores).toEqual([]);
+  expect(notices).toMatchObject([{ code: 'not-validated', message: expect.stringContaining('placeholder') }]);
+  const skipping = pipeline([stringIndexer({ inputCol: 'kind', outputCol: 'index', handleInvalid: 'skip' }), mean]);
+  await expect(crossValidator({ estimator: skipping, evaluator: regressionEvaluator() }).fit(rows)).rejects.toThrow(
+    'no validation row got a prediction',
+  );
+});
+
+test('warns of a stage that learned from labels before the search, and of no other', async () => {
+  const codes = async (parts) => {
+    const heard = [];
+    const onNotice = ({ code }) => heard.push(code);
+    await crossValidator({ estimator: pipeline(parts), evaluator }).fit(frame, { onNotice });
+    return heard;
+  };
+  expect(await codes([await estimator.fit(frame)])).toEqual(['already-fitted']);
+  expect(await codes([await pipeline(prepare).fit(frame), lr])).toEqual([]);
 });
 
 test('random search draws different candidates within the range', () => {

@@ -10,7 +10,16 @@ import {
   type ScoreOptions,
   type Stage,
 } from '@autopipe/core';
-import { counted, dryRun, flowNotices, mergeNotices, parseParams, quote, suggest } from '@autopipe/core/internal';
+import {
+  counted,
+  dryRun,
+  flowNotices,
+  labelPorts,
+  mergeNotices,
+  parseParams,
+  quote,
+  suggest,
+} from '@autopipe/core/internal';
 import * as z from 'zod';
 import { evaluateIfDefined, type Evaluator, type EvaluatorData } from '../evaluation/evaluators.js';
 import type { SplitColumns } from '../folds/keys.js';
@@ -103,6 +112,14 @@ function leftOut(folds: readonly { unseenClass: number; skipped: Notice[] }[]): 
   return count === 0 ? skipped : [...skipped, { code: 'unseen-class', count, message }];
 }
 
+/** A stage that arrives fitted is the same in every fold, so it may know the validation rows' labels. */
+function fittedBefore({ stages }: Pipeline): Notice[] {
+  const stage = stages.find((one) => one.fitted && one.definition.fit && labelPorts(one).length > 0);
+  if (!stage) return [];
+  const message = `${stage.definition.kind} is already fitted, and learned from labels. If those were of these rows, the scores are too good: pass it unfitted.`;
+  return [{ code: 'already-fitted', message }];
+}
+
 async function fitSearch(search: Search, frame: Frame, given: FitOptions): Promise<SearchResult> {
   const { estimator, evaluator, data } = search;
   const options = { ...given, seed: given.seed ?? data.validation.seed };
@@ -116,7 +133,8 @@ async function fitSearch(search: Search, frame: Frame, given: FitOptions): Promi
     results.map((folds) => folds.map(({ score }) => score)),
     evaluator,
   );
-  for (const item of [...(notice ? [notice] : []), ...leftOut(results[bestIndex])]) options.onNotice?.(item);
+  for (const item of [...(notice ? [notice] : []), ...fittedBefore(estimator), ...leftOut(results[bestIndex])])
+    options.onNotice?.(item);
 
   const bestParams = data.candidates[bestIndex];
   const bestPipeline = applyCandidate(resolvePipeline(estimator, frame.schema), bestParams);
