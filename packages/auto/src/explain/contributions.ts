@@ -6,23 +6,25 @@ import {
   type FrameData,
   type Model,
   type Notice,
-  type VectorColumn,
 } from '@autopipe/core';
 import {
-  asTrained,
-  conform,
+  blankFrame,
+  flowNotices,
   gatherInputs,
+  mergeNotices,
   predictionData,
   quote,
+  readInputs,
   realign,
   runStages,
   stringColumn,
   suggest,
   type FittedStage,
+  type Flow,
 } from '@autopipe/core/internal';
 import { MAX_EXPONENT } from '../stages/blend.js';
 import { logSoftmax, through, totalAt, weightedSum, type Attribution } from './attribution.js';
-import { slotOwners, sumByColumn } from './by-column.js';
+import { slotOwners, sumByColumn, widthOf, type Lineage } from './by-column.js';
 import { featuresName, predictorsOf, type Predictors } from './learners.js';
 
 interface Explained {
@@ -30,9 +32,11 @@ interface Explained {
   readonly outputs: readonly Attribution[];
 }
 
-function explainLearner(stage: FittedStage, frame: Frame, columns: readonly string[]): Explained {
+function explainLearner(stage: FittedStage, lineage: Lineage): Explained {
+  const { frame, columns } = lineage;
+  const name = featuresName(stage);
   const { definition, params, fitted } = stage;
-  if (!definition.contributions) {
+  if (!definition.contributions || name === undefined) {
     throw new AutopipeError('unsupported', `${definition.kind} cannot say what each feature contributes.`, {
       stage: stage.id,
     });
@@ -42,8 +46,7 @@ function explainLearner(stage: FittedStage, frame: Frame, columns: readonly stri
     fitted.state,
     params,
   );
-  const name = featuresName(stage);
-  const owners = slotOwners(frame.column(name) as VectorColumn, name, columns);
+  const owners = slotOwners(name, lineage);
   return {
     scale,
     outputs: outputs.map(({ base, values }) => ({ base, parts: sumByColumn(values, owners, columns.length) })),
@@ -61,11 +64,11 @@ function smoothedLogs({ scale, outputs }: Explained, smoothing: number): Attribu
   return [through(scale === 'probability' ? (p) => log(p) - log(1 - p) : odds, outputs[0])];
 }
 
-function explainHead({ head, blend }: Predictors, frame: Frame, columns: readonly string[]): Explained {
-  if (!blend) return explainLearner(head, frame, columns);
+function explainHead({ head, blend }: Predictors, lineage: Lineage): Explained {
+  if (!blend) return explainLearner(head, lineage);
   const { task, intercepts, members } = blend.params;
   const terms = blend.members.map((stages, at) => {
-    const learners = stages.map((stage) => explainLearner(stage, frame, columns));
+    const learners = stages.map((stage) => explainLearner(stage, lineage));
     if (task !== 'regression') return smoothedLogs(learners[0], members[at].smoothing);
     const sum = weightedSum(learners.map(({ outputs }) => [1, outputs[0]]));
     return [members[at].link === 'exp' ? through((x) => Math.exp(Math.min(x, MAX_EXPONENT)), sum) : sum];
@@ -83,15 +86,14 @@ function explainHead({ head, blend }: Predictors, frame: Frame, columns: readonl
 export interface ContributionOptions {
   /** The class to explain. By default the second of two classes, or of more the one predicted for each row. */
   readonly class?: string;
-  /** Hears of values that could not be read as the model's types. */
+  /** Hears of every gap, unseen category, unparsed value and skipped row, counted by column. */
   readonly onNotice?: (notice: Notice) => void;
 }
 
-function explainBatch(model: Model, predictors: Predictors, batch: Frame, firstRow: number, wanted?: number): Frame {
+function explainBatch(model: Model, predictors: Predictors, flow: Flow, numRows: number, wanted?: number): Frame {
   const { output, stages } = predictors;
   const columns = model.inputs.map((field) => field.name);
-  const flow = runStages(stages, batch, firstRow);
-  const { scale, outputs } = explainHead(predictors, flow.frame, columns);
+  const { scale, outputs } = explainHead(predictors, { stages, frame: flow.frame, columns });
   const predicted = flow.frame.values(output.predictionCol) as number[];
   const binary = output.task === 'binary';
   const classAt = predicted.map((index) => wanted ?? (binary ? 1 : index));
@@ -108,11 +110,17 @@ function explainBatch(model: Model, predictors: Predictors, batch: Frame, firstR
     ['base', pick(({ base }) => base)],
     ...columns.map((name, at) => [`contribution_${name}`, pick(({ parts }, row) => parts[at][row])] as const),
   ];
-  return new Frame(realign(data, flow, batch.numRows));
+  return new Frame(realign(data, flow, numRows));
 }
 
-/** Rows explained at once. Each needs a number for every class and slot. */
-const BATCH = 512;
+const [BATCH_ROWS, BATCH_NUMBERS] = [512, 2 ** 24];
+
+/** Rows explained at once. Each may need a number for every class and slot. */
+function batchSize({ inputs }: Model, { stages, output }: Predictors): number {
+  const { data } = runStages(stages, blankFrame(inputs, 0)).frame;
+  const widest = data.reduce((most, [, column]) => Math.max(most, widthOf(column)), 1);
+  return Math.min(BATCH_ROWS, Math.ceil(BATCH_NUMBERS / (widest * (output.classes?.length ?? 1))));
+}
 
 /**
  * Why each row got its prediction. One row out for each row in: `prediction`, the `class` explained, and `raw`, which
@@ -127,15 +135,15 @@ export function contributions(model: Model, frame: Frame, options: ContributionO
     const message = `The model has no class ${quote(options.class)}. ${suggest(options.class, classes)}`;
     throw new AutopipeError('bad-param', message, { param: 'class' });
   }
-  const { frame: conformed, notices } = conform(frame, model.inputs);
-  for (const notice of notices) options.onNotice?.(notice);
-  const inputs = new Frame(
-    model.inputs.map((field) => [field.name, asTrained(conformed.column(field.name), field)]),
-    frame.numRows,
-  );
-  const batches = Array.from({ length: Math.max(1, Math.ceil(frame.numRows / BATCH)) }, (_, at) => {
-    const rows = new Int32Array(Math.min(BATCH, frame.numRows - at * BATCH)).map((_row, row) => at * BATCH + row);
-    return explainBatch(model, predictors, inputs.take(rows), at * BATCH, wanted);
+  const inputs = readInputs(frame, model.inputs);
+  const size = batchSize(model, predictors);
+  let notices = inputs.notices();
+  const batches = Array.from({ length: Math.max(1, Math.ceil(frame.numRows / size)) }, (_, at) => {
+    const rows = new Int32Array(Math.min(size, frame.numRows - at * size)).map((_row, row) => at * size + row);
+    const flow = runStages(predictors.stages, inputs.frame.take(rows), at * size);
+    notices = mergeNotices([...notices, ...flowNotices(flow)]);
+    return explainBatch(model, predictors, flow, rows.length, wanted);
   });
+  for (const notice of notices) options.onNotice?.(notice);
   return Frame.concat(batches);
 }

@@ -1,4 +1,4 @@
-import { Frame, pipeline, stringIndexer, vectorAssembler } from '@autopipe/core';
+import { featureHasher, Frame, pipeline, standardScaler, stringIndexer, vectorAssembler } from '@autopipe/core';
 import { seededRandom } from '@autopipe/core/internal';
 import {
   gbtClassifier,
@@ -95,4 +95,45 @@ test('a skipped row keeps its place', async () => {
     null,
     expect.any(Number),
   ]);
+});
+
+test('gaps, unseen values and skipped rows are counted over all batches', async () => {
+  const notices = [];
+  const rows = frame.withColumn('colour', (row, at) => (at % 100 === 99 ? 'mauve' : at === 0 ? null : row.colour));
+  contributions(await fit(linearRegression({ labelCol: 'y' })), rows, {
+    onNotice: ({ code, count }) => notices.push([code, count]),
+  });
+  expect(notices).toEqual([
+    ['missing', 1],
+    ['skipped', 7],
+  ]);
+});
+
+test('columns keep their own credit in a vector too wide to name its slots', async () => {
+  const model = await pipeline([
+    featureHasher({ inputCols: ['colour'], outputCol: 'hashed', numFeatures: 2 ** 16 }),
+    vectorAssembler({ inputCols: ['noise', 'hashed', 'strong'], outputCol: 'joined' }),
+    standardScaler({ inputCol: 'joined', outputCol: 'features' }),
+    linearRegression({ labelCol: 'y', regParam: 1e-4 }),
+  ]).fit(frame);
+  expect(explain(model).importances.coefficients.map(({ column }) => column)).toEqual(['strong', 'colour', 'noise']);
+  const [low, high] = contributions(
+    model,
+    Frame.fromColumns({ strong: [0, 1], noise: [0, 0], colour: ['red', 'red'] }),
+  ).toRows();
+  expect(high.contribution_strong - low.contribution_strong).toBeCloseTo(0.6, 1);
+  expect(high.contribution_colour).toBe(low.contribution_colour);
+});
+
+test("a scaler's table names its slots", async () => {
+  const model = await fit(
+    standardScaler({ inputCol: 'features', outputCol: 'scaled' }),
+    linearRegression({ labelCol: 'y', featuresCol: 'scaled' }),
+  );
+  expect(explain(model).stages[2].learned.map(({ slot }) => slot)).toEqual(['strong', 'noise', 'colourIndex']);
+});
+
+test('permutation importance refuses options that would give NaN', async () => {
+  const model = await fit(linearRegression({ labelCol: 'y' }));
+  expect(() => permutationImportance(model, frame, { repeats: 0 })).toThrow('repeats must be');
 });

@@ -1,4 +1,4 @@
-import type { Frame, Model, Params, Row, VectorColumn } from '@autopipe/core';
+import type { Frame, Model, Params, Row } from '@autopipe/core';
 import { blankFrame, readPorts, runStages, stagesOf, writtenNames, type FittedStage } from '@autopipe/core/internal';
 import { trainingRecord } from '../report/record.js';
 import { slotOwners } from './by-column.js';
@@ -29,14 +29,14 @@ export interface Explanation {
   };
 }
 
-/** A learner's table with its slots and classes by name. */
+/** A stage's table with its slots and classes by name. */
 function namedRows(stage: FittedStage, model: Model, empty?: Frame): readonly Row[] {
   const rows = stage.definition.learned?.(stage.fitted.state, stage.params) ?? [];
   const name = featuresName(stage);
-  const slots = empty?.has(name) ? empty.column(name).attributes?.slots : undefined;
+  const slots = name !== undefined && empty?.has(name) ? empty.column(name).attributes?.slots : undefined;
   return rows.map((row) => ({
     ...row,
-    ...(typeof row.slot === 'number' && slots && { slot: slots[row.slot].name }),
+    ...(typeof row.slot === 'number' && slots && { slot: slots.at(row.slot)?.name ?? row.slot }),
     ...(typeof row.class === 'number' && model.output?.classes && { class: model.output.classes[row.class] }),
   }));
 }
@@ -46,7 +46,8 @@ function shares(learners: readonly (readonly [FittedStage, number])[], model: Mo
   const sums = new Float64Array(columns.length);
   for (const [stage, weight] of learners) {
     const name = featuresName(stage);
-    const ownersOf = slotOwners(empty.column(name) as VectorColumn, name, columns);
+    if (name === undefined) continue;
+    const ownersOf = slotOwners(name, { stages: predictorsOf(model).stages, frame: empty, columns });
     stage.definition.importances?.(stage.fitted.state, stage.params).forEach((share, slot) => {
       const owners = ownersOf(slot);
       for (const owner of owners) sums[owner] += (Math.abs(weight) * share) / owners.length;

@@ -1,5 +1,12 @@
 import { AutopipeError, type Model, type ModelOutput } from '@autopipe/core';
-import { predictionColumns, stagesFor, stagesOf, writtenNames, type FittedStage } from '@autopipe/core/internal';
+import {
+  predictionColumns,
+  readPorts,
+  stagesFor,
+  stagesOf,
+  writtenNames,
+  type FittedStage,
+} from '@autopipe/core/internal';
 import type { BlendParams } from '../stages/blend.js';
 
 /** The stages behind a model's prediction. */
@@ -29,4 +36,6 @@ export function predictorsOf(model: Model): Predictors {
   };
 }
 
-export const featuresName = ({ params }: FittedStage): string => params.featuresCol as string;
+/** The vector that a stage reads, whatever its param is called. */
+export const featuresName = (stage: FittedStage): string | undefined =>
+  readPorts(stage).find(({ types }) => types[0] === 'vector')?.name;

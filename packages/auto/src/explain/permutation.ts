@@ -1,4 +1,4 @@
-import type { Frame, Model } from '@autopipe/core';
+import { AutopipeError, type Frame, type Model } from '@autopipe/core';
 import { allRows, deriveSeed, matchFields, seededRandom, takeColumn } from '@autopipe/core/internal';
 import { computeMetric, scoreLabelled } from '@autopipe/tuning/internal';
 
@@ -25,6 +25,10 @@ export function permutationImportance(
   options: ImportanceOptions = {},
 ): Required<Importance>[] {
   const { seed = 0, maxRows = 5000, repeats = 3 } = options;
+  for (const [param, value] of Object.entries({ maxRows, repeats })) {
+    if (value >= 1 && (Number.isInteger(value) || param === 'maxRows')) continue;
+    throw new AutopipeError('bad-param', `${param} must be a whole number from 1 up, not ${value}.`, { param });
+  }
   const rows = frame.numRows > maxRows ? frame.sample(maxRows / frame.numRows, seed) : frame;
   const metric = model.output?.task === 'regression' ? 'rmse' : 'logLoss';
   const lossOn = (data: Frame): number => computeMetric(metric, scoreLabelled(model, data).scored);
