@@ -1,10 +1,13 @@
 // What every listener has: the token check, one form of error, a log without values, and draining.
-import { STATUS_CODES } from 'node:http';
+import { STATUS_CODES, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { finished } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { AutopipeError, messageOf, version } from '@autopipe/sdk/internal';
 import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
 import type { Logger } from 'pino';
 import { bearerCheck, type Access } from './access.js';
+import { drainer } from './drain.js';
 import { describeFailure, foreseen } from './failures.js';
 import type { Limits } from './options.js';
 
@@ -31,12 +34,19 @@ export const JSON_TYPE = 'application/json; charset=utf-8';
 const OPEN_ROUTES = new Set(['/', '/ping', '/health', '/version']);
 /** A client that keeps its connection busy gets this long to be told to go, so that no request meets a closed socket. */
 const LINGER_MS = 250;
+const REFUSED_BODY_MS = 2000;
 
 /** An error's message may quote a value. Its frames cannot. */
 const framesOf = (error: unknown): string[] =>
   error instanceof Error
     ? (error.stack?.slice(error.stack.indexOf(error.message) + error.message.length).match(/(?<=^ +)at .*/gm) ?? [])
     : [];
+
+/** A client that is cut off while it sends sees a broken pipe and no answer, so a refused body gets a moment to arrive. */
+function afterBody(request: IncomingMessage, answer: () => void): void {
+  if (request.complete || request.method !== 'POST') answer();
+  else finished(request.resume(), { signal: AbortSignal.timeout(REFUSED_BODY_MS) }, answer);
+}
 
 export function createApp({ host, token, limits, logger, onAnswer, onError }: AppOptions): App {
   const timeoutMs = Math.ceil(1000 * limits.timeoutSeconds);
@@ -56,7 +66,7 @@ export function createApp({ host, token, limits, logger, onAnswer, onError }: Ap
         'A request was refused.',
       );
     if (status === 401) void reply.header('www-authenticate', 'Bearer');
-    void reply.code(status).type(JSON_TYPE).send(JSON.stringify(body));
+    afterBody(reply.request.raw, () => void reply.code(status).type(JSON_TYPE).send(JSON.stringify(body)));
   }
 
   // Fastify gets no logger, since its own lines hold URLs and parts of bodies.
@@ -119,20 +129,19 @@ export function createApp({ host, token, limits, logger, onAnswer, onError }: Ap
   }
   routes.get('/version', (_request, reply) => void reply.type('text/plain; charset=utf-8').send(version));
 
+  const endConnections = drainer(routes.server, 2 * timeoutMs);
+
   async function drain(): Promise<void> {
     draining = true;
-    await new Promise((resolve) => setTimeout(resolve, LINGER_MS));
-    // Node stops timing requests out once it closes, so one that never ends is cut off here.
-    const cutOff = setTimeout(() => routes.server.closeAllConnections(), 2 * timeoutMs);
-    const sweep = setInterval(() => routes.server.closeIdleConnections(), 50);
+    await sleep(LINGER_MS);
+    await endConnections();
     await routes.close();
-    clearTimeout(cutOff);
-    clearInterval(sweep);
   }
 
   async function listen(port: number): Promise<Listener> {
     try {
-      await routes.listen({ host, port });
+      // For the name "localhost", Fastify would start a second server, which would not be drained.
+      await routes.listen({ host: host.toLowerCase() === 'localhost' ? '127.0.0.1' : host, port });
     } catch (error) {
       const reason =
         (error as NodeJS.ErrnoException).code === 'EADDRINUSE'

@@ -129,7 +129,8 @@ describe('/invocations', () => {
       ['', { code: 'bad-request' }],
       [Uint8Array.of(0x22, 0xff, 0x22), { code: 'bad-encoding' }],
       ['city,km\nFR,1\nFR,far\n', { code: 'bad-value', row: 2, field: 'km' }, CSV],
-      ['city,km\nFR,1\nFR,2,3\n', { code: 'bad-csv' }, CSV],
+      ['FR,1\n', { code: 'missing-column' }, CSV],
+      ['city,km\nFR,1\nFR,2,3\n', { code: 'bad-csv', row: 2, message: expect.not.stringContaining('--') }, CSV],
       ['city,km\nFR,1\nFR\nFR,2\n', { code: 'bad-csv' }, CSV],
     ];
     for (const [body, failure, headers] of cases) {

@@ -132,7 +132,9 @@ export function addScoring(routes: FastifyInstance, live: Follower, limits: Limi
     const isAbandoned = (): boolean => request.socket.destroyed;
     void reply.type(JSON_TYPE);
     if (format === 'json') return inTurns(answerJson(edition, bytes, wishes, limits), limits, isAbandoned);
-    return csvRows(bytes).then((rows) => inTurns(answerMany(edition, rows, wishes, limits), limits, isAbandoned));
+    return csvRows(bytes, edition.model).then((rows) =>
+      inTurns(answerMany(edition, rows, wishes, limits), limits, isAbandoned),
+    );
   }
 
   routes.post('/invocations', (request, reply) => answer(request, reply, INVOCATION));

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Frame, pipeline, promoteModel, registerModel, saveModel, vectorAssembler } from '@autopipe/sdk';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { accessOf } from './access.js';
@@ -72,7 +73,7 @@ describe('limits', () => {
     expect((await post('/invocations', `city,km\n${'FR,1\n'.repeat(4)}`, { 'content-type': 'text/csv' })).status).toBe(
       413,
     );
-    expect(await post('/predict', { ...ride, note: 'x'.repeat(1000) })).toMatchObject({
+    expect(await post('/predict', { ...ride, note: 'x'.repeat(20_000_000) })).toMatchObject({
       status: 413,
       body: { message: expect.stringContaining('1,000 bytes') },
     });
@@ -117,6 +118,21 @@ test('closing answers the request under way, and takes no new one', async () => 
   await eventually(() => expect(get('/ping')).rejects.toThrow());
   socket.write(body);
   expect(await answer).toMatch(/200 OK[^]*connection: close[^]*"prediction":/i);
+  await closed;
+});
+
+test('closing lets a slow client read all of a large answer', async () => {
+  const { url, close, get, live } = await start(model);
+  live.edition.score = () => ({ prediction: 'x'.repeat(30_000) });
+  const response = await fetch(`${url}/predict`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify(rides(1000)),
+  });
+  const closed = close();
+  await eventually(() => expect(get('/ping')).rejects.toThrow());
+  await sleep(200);
+  expect((await response.json()).predictions).toHaveLength(1000);
   await closed;
 });
 

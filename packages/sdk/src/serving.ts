@@ -1,4 +1,4 @@
-import type { Model, Notice, Prediction, ScorerOptions } from '@autopipe/core';
+import type { Model, Notice, Prediction, Scorer, ScorerOptions } from '@autopipe/core';
 import type { BatchSummary } from '@autopipe/kafka';
 import type { DriftReport } from '@autopipe/profile';
 import type { LoadModelOptions } from './models.js';
@@ -15,12 +15,14 @@ export interface FollowOptions extends LoadModelOptions, ScorerOptions {
 }
 
 /** A model in service: it follows its URI, and keeps metrics and drift of what it scores. */
-export interface LiveModel {
+export interface LiveModel extends Scorer {
   /** The model in use now. */
   readonly model: Model;
   /** Where that came from, such as `models:/loans/3`. */
   readonly uri: string | undefined;
   predict(row: object): Prediction;
+  /** The gaps and unseen values that the model in use has met. */
+  notices(): Notice[];
   /** Pass it as a stream's `onBatch`, to have the stream's errors, latency and lag in the metrics. */
   readonly onBatch: (summary: BatchSummary) => void;
   /** The latest rows against the model's baseline; `undefined` if it has none. */

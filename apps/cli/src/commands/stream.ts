@@ -104,6 +104,7 @@ async function run(model: string, flags: Flags, command: Command): Promise<void>
   try {
     const totals = await (kafka ? streamKafka(live, { ...kafka, ...options }) : fromStandardInput(live, options));
     const { scored, rejected, skipped } = totals;
+    live.notices().forEach(showNotice);
     // Asking gives notice of drift that began since the last check.
     live.drift();
     if (kafka && flags.json) printJson(totals);

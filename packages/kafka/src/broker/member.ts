@@ -14,7 +14,7 @@ import {
   type Connection,
 } from '@platformatic/kafka';
 import { unlessAborted } from '../loop.js';
-import { absentBroker, hearAllErrors } from './connections.js';
+import { absentBroker, closeAtOnce, hearAllErrors } from './connections.js';
 import type { Settings } from './settings.js';
 
 /** The partitions that a member holds in one generation of its group. */
@@ -114,7 +114,8 @@ export class Member extends Consumer {
     // With no id, leaving sends nothing, and only ends the heartbeats.
     this.memberId = null;
     await leave();
-    await unlessAborted(Promise.allSettled([this.close(), this.#fetching.close()]), AbortSignal.timeout(LEAVING_MS));
+    await closeAtOnce(this.#fetching, () => this.#fetching.close());
+    await closeAtOnce(this.connections, () => this.close());
   }
 
   override [kGetApi]<Args extends unknown[], Response>(name: string, callback: Callback<API<Args, Response>>): void {

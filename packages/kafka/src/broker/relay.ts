@@ -2,8 +2,9 @@
 // way to recover, and it is the one that a restart of the process takes too.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Notice } from '@autopipe/core';
-import { unlessAborted, type Scored, type StreamOptions } from '../loop.js';
+import type { Scored, StreamOptions } from '../loop.js';
 import { prepareCompression } from './compression.js';
+import { closeAtOnce } from './connections.js';
 import { hasCode, lastingFailure, reasonOf, unreachable } from './failures.js';
 import { Member } from './member.js';
 import { outgoing } from './outgoing.js';
@@ -13,7 +14,6 @@ import { prepareTopics, type Destinations, type TopicRules } from './topics.js';
 import { Writer } from './writer.js';
 
 const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [100, 5000];
-const CLOSING_MS = 5000;
 const SMALLEST_LIMIT = 4096;
 
 /** For a topic whose limit could not be read, or has been lowered since. */
@@ -53,10 +53,8 @@ export async function relay(
     } finally {
       signal?.removeEventListener('abort', stop);
       memberId = member.memberId;
-      await Promise.allSettled([
-        member.disconnect(leaves),
-        unlessAborted(writer.close(), AbortSignal.timeout(CLOSING_MS)),
-      ]);
+      await member.disconnect(leaves);
+      await closeAtOnce(writer.connections, () => writer.close());
     }
   }
 

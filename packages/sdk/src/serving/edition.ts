@@ -54,6 +54,10 @@ export class Edition {
     return explainRows(this.model, rows, className);
   }
 
+  notices(): Notice[] {
+    return this.#scorer.notices();
+  }
+
   drift(): DriftReport | undefined {
     return this.#window?.report(Date.now());
   }
@@ -62,7 +66,7 @@ export class Edition {
   takeCounts(): { rows: number; incidents: Required<Pick<Notice, 'code' | 'column' | 'count'>>[] } {
     const rows = this.#rows;
     this.#rows = 0;
-    const incidents = this.#scorer.notices().map(({ code, column = '', count = 0 }) => {
+    const incidents = this.notices().map(({ code, column = '', count = 0 }) => {
       const earlier = this.#reported.get(`${code} ${column}`) ?? 0;
       this.#reported.set(`${code} ${column}`, count);
       return { code, column, count: count - earlier };

@@ -97,6 +97,10 @@ export class Follower implements LiveModel {
     return prediction;
   }
 
+  notices(): Notice[] {
+    return this.#edition.notices();
+  }
+
   drift(): DriftReport | undefined {
     const report = this.#edition.drift();
     // A report's own messages quote unseen values, so a notice has only names and reasons.
