@@ -51,6 +51,8 @@ export interface Baseline {
   readonly prediction: readonly ColumnBaseline[];
   /** Set when the predictions are of rows that the model was fitted on, and so sharper than new rows' will be. */
   readonly inSample: boolean;
+  /** The decision threshold at which the predicted classes were counted. */
+  readonly threshold?: number;
 }
 
 function baselineSchema(): z.ZodType<Baseline> {
@@ -85,7 +87,13 @@ function baselineSchema(): z.ZodType<Baseline> {
     })
     .refine(({ hashes, counts, labels }) => hashes.length === counts.length && labels.length <= counts.length);
   const columns = z.array(z.discriminatedUnion('kind', [numeric, categorical]).refine((c) => c.missing <= c.rows));
-  return z.object({ version: z.literal(BASELINE_VERSION), columns, prediction: columns, inSample: z.boolean() });
+  return z.object({
+    version: z.literal(BASELINE_VERSION),
+    columns,
+    prediction: columns,
+    inSample: z.boolean(),
+    threshold: z.number().optional(),
+  });
 }
 
 export const hasBaseline = (model: Model): boolean => model.data.baseline !== undefined && model.data.baseline !== null;

@@ -61,8 +61,9 @@ function baselineOfNumbers(name: string, values: Float64Array, kind?: NumericBas
       ? finite.subarray(0, count)
       : new Float64Array(SAMPLE).map((_, at) => finite[Math.floor(((at + random.next()) * count) / SAMPLE)]);
   let offset = 0;
-  for (let at = 0; at < count; at++) offset += finite[at] / count - finite[0] / count;
-  const mean = count === 0 ? 0 : finite[0] + offset;
+  // Distances from the first value keep their digits, and halves of them cannot overflow.
+  for (let at = 0; at < count; at++) offset += (finite[at] / 2 - finite[0] / 2) / count;
+  const mean = count === 0 ? 0 : finite[0] + offset + offset;
   let squares = 0;
   for (let at = 0; at < count; at++) squares += (finite[at] - mean) * (finite[at] - mean);
   const stdDev = deviationOf({ count, squares });
@@ -140,7 +141,12 @@ export function buildBaseline(
       ? baselineOfLevels(name, column.length, levelsOf(column))
       : baselineOfNumbers(name, numbersOf(column), kind);
   });
-  return baselineOf(columns, output && predictions && predictionBaselines(output, predictions), predictions?.inSample);
+  const baseline = baselineOf(
+    columns,
+    output && predictions && predictionBaselines(output, predictions),
+    predictions?.inSample,
+  );
+  return output?.threshold === undefined ? baseline : { ...baseline, threshold: output.threshold };
 }
 
 export interface BaselineOptions {

@@ -12,6 +12,8 @@ import type { DriftDistribution, DriftTest } from './types.js';
 const MEAN_TEST_VALUES = 30;
 const VARIANCE_RATIO = 1.5;
 const IN_SAMPLE_SHIFT = 0.25;
+/** A spread below this share of the mean is rounding, as between 0.3 and 0.1 + 0.2, and no unit to measure by. */
+const ROUNDING = 100 * Number.EPSILON;
 
 function writer({ kind, stdDev }: NumericBaseline): (value: number) => string {
   if (kind === 'numeric') return figure;
@@ -26,7 +28,7 @@ function distributionOf(baseline: NumericBaseline, current: readonly number[]): 
   let [passed, next] = [0, 0.1];
   for (let at = 0; at < cuts.length; at++) {
     passed += shares[2 * at] + shares[2 * at + 1];
-    if (passed < next - 0.008 && cuts.length > 12) continue;
+    if (cuts.length > 12 && (passed < next - 0.008 || next >= 1)) continue;
     ends.push(at);
     next = Math.floor(10 * passed + 1.5) / 10;
   }
@@ -84,9 +86,10 @@ export function compareNumbers(
 
   const { mean, squares } = tally.moments(m);
   const stdDev = deviationOf({ count: m, squares });
-  const unit = baseline.stdDev || Math.max(stdDev, Math.abs(mean - baseline.mean), 100 * baseline.tolerance) || 1;
+  const spread = baseline.stdDev || Math.max(stdDev, Math.abs(mean - baseline.mean), 100 * baseline.tolerance) || 1;
+  const unit = Math.max(spread, ROUNDING * Math.abs(baseline.mean));
   const meanShift = (mean - baseline.mean) / unit;
-  const varianceRatio = baseline.stdDev > 0 ? Math.min(Number.MAX_VALUE, (stdDev / unit) ** 2) : undefined;
+  const varianceRatio = baseline.stdDev > 0 ? Math.min(Number.MAX_VALUE, (stdDev / spread) ** 2) : undefined;
   const [gap, area] = gapAndArea(
     baseline,
     current,

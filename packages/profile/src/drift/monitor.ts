@@ -7,7 +7,7 @@ import {
   type Prediction,
   type Row,
 } from '@autopipe/core';
-import { blankColumn, cellWriter, conform, matchFields, quote, textAt } from '@autopipe/core/internal';
+import { blankFrame, conform, inputWriter, matchFields, quote, textAt } from '@autopipe/core/internal';
 import { sum } from '../counting/top.js';
 import { damagedBaseline, readBaseline, type Baseline, type ColumnBaseline } from './baseline.js';
 import { CategoryTally } from './category-tally.js';
@@ -31,9 +31,10 @@ const tallyFor = (baseline: ColumnBaseline): Tally =>
   baseline.kind === 'categorical' ? new CategoryTally(baseline) : new NumericTally(baseline);
 
 /** Returns a function that counts one value, read by the same rules as the row scorer reads it. */
-function valueCounter({ type, size, spelling }: InputField, tally: Tally): (value: unknown) => void {
-  const cell = blankColumn(type, 1, size);
-  const write = cellWriter(cell, spelling);
+function valueCounter(field: InputField, tally: Tally): (value: unknown) => void {
+  const { name, type, spelling } = field;
+  const cell = blankFrame([field], 1).column(name);
+  const write = inputWriter(cell, spelling);
   return (value) => {
     if (tally instanceof CategoryTally) tally.add(write(0, value) === 'value' ? textAt(cell, 0) : null);
     else if (type === 'double' && typeof value === 'number') tally.add(value);
@@ -57,6 +58,13 @@ function checkFit({ columns, prediction }: Baseline, { inputs, output }: Model):
   if (columns.length > inputs.length || prediction.some(({ kind }, at) => kind !== kinds[at])) {
     throw damagedBaseline('it describes another model');
   }
+}
+
+function isComparable({ name }: ColumnBaseline, { inSample, threshold }: Baseline, { output }: Model): boolean {
+  // A model is always surer of its own training rows, so their confidence is no standard at all.
+  if (name === 'confidence') return !inSample;
+  // Another threshold gives other shares of the classes on the very same rows.
+  return name !== 'prediction' || threshold === undefined || threshold === output?.threshold;
 }
 
 /** Summarises rows in fixed memory, and compares them with a model's baseline whenever asked. */
@@ -158,10 +166,11 @@ export class DriftMonitor {
     const baseline = this.#baseline;
     const alpha = FALSE_ALARM_RATE / (baseline.columns.length + baseline.prediction.length);
     const columns = baseline.columns.map((column, at) => compare(column, this.#inputs[at], { alpha, lenient: false }));
-    // A model is always surer of its own training rows, so their confidence is no standard at all.
-    const prediction = baseline.prediction
-      .filter(({ name }) => !(baseline.inSample && name === 'confidence'))
-      .map((column, at) => compare(column, this.#outputs[at], { alpha, lenient: baseline.inSample }));
+    const prediction = baseline.prediction.flatMap((column, at) =>
+      isComparable(column, baseline, this.#model)
+        ? compare(column, this.#outputs[at], { alpha, lenient: baseline.inSample })
+        : [],
+    );
     const drifted = [...columns, ...prediction].some((column) => column.drifted);
     return { drifted, rows: this.#rows, baselineRows: baseline.columns.at(0)?.rows ?? 0, columns, prediction };
   }

@@ -1,5 +1,5 @@
 // How columns and predictions are read for drift, the same way for the baseline and for new data.
-import type { Column, DataType, Frame, ModelOutput } from '@autopipe/core';
+import type { Column, DataType, Frame, ModelOutput, VectorColumn } from '@autopipe/core';
 import { isQuantity, isValid, MS_PER_DAY, textAt, toDoubles, vectorAt } from '@autopipe/core/internal';
 import { countNumbers } from '../counting/numbers.js';
 import { countTexts, type TextCounts } from '../counting/texts.js';
@@ -10,10 +10,20 @@ export function driftKind(type: DataType): ColumnBaseline['kind'] {
   return type === 'date' || type === 'timestamp' ? 'temporal' : 'numeric';
 }
 
+function lengthAt(column: VectorColumn, row: number): number {
+  const stored: Iterable<number> =
+    column.layout === 'sparse'
+      ? column.values.subarray(column.offsets[row], column.offsets[row + 1])
+      : vectorAt(column, row);
+  let squares = 0;
+  for (const value of stored) squares += value * value;
+  return Math.sqrt(squares);
+}
+
 /** Dates are milliseconds, a vector is its length, any other value is 0, and a gap is NaN. */
 export function numberAt(column: Column, row: number): number {
   if (!isValid(column.validity, row)) return NaN;
-  if (column.type === 'vector') return Math.sqrt(vectorAt(column, row).reduce((total, slot) => total + slot * slot, 0));
+  if (column.type === 'vector') return lengthAt(column, row);
   if (!isQuantity(column)) return 0;
   const value = Number(column.values[row]);
   return column.type === 'date' ? value * MS_PER_DAY : column.type === 'timestamp' ? value / 1000 : value;
