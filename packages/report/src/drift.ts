@@ -1,4 +1,4 @@
-import { counted } from '@autopipe/core/internal';
+import { counted, formatDate, formatTimestamp, MS_PER_DAY } from '@autopipe/core/internal';
 import type { ColumnDrift, DriftReport } from '@autopipe/profile';
 import * as Plot from '@observablehq/plot';
 import { ACCENT, chart, SECOND, shortNumber } from './chart.js';
@@ -10,6 +10,17 @@ import { table } from './table.js';
 const MAX_LEVELS = 10;
 const then = { fill: ACCENT, fillOpacity: 0.4 };
 const now = { stroke: SECOND, strokeWidth: 2 };
+
+/** Days, or where the edges lie within a few of them, the day and the time in UTC. */
+function timeWriter(edges: readonly number[]): (time: number) => string {
+  if (edges.every((time) => time % MS_PER_DAY === 0) || edges[edges.length - 1] - edges[0] > 3 * MS_PER_DAY) {
+    return (time) => formatDate(Math.floor(time / MS_PER_DAY));
+  }
+  return (time) =>
+    formatTimestamp(BigInt(Math.floor(time / 1000)) * 1_000_000n)
+      .slice(-15, -4)
+      .replace('T', ' ');
+}
 
 function overlay({ name, kind, distribution: { labels, edges = [], baseline, current } }: ColumnDrift): Content {
   const groups = labels.map((label, at) => ({ at, label, baseline: baseline[at], current: current[at] }));
@@ -40,8 +51,8 @@ function overlay({ name, kind, distribution: { labels, edges = [], baseline, cur
   }
   // The ranges are the training data's quantiles, so each is drawn equally wide and the axis names their edges.
   const step = Math.ceil(edges.length / (kind === 'temporal' ? 3 : 5));
-  const edge = (at: number): string =>
-    kind === 'temporal' ? new Date(edges[at - 1]).toISOString().slice(0, 10) : shortNumber(edges[at - 1]);
+  const write = kind === 'temporal' ? timeWriter(edges) : shortNumber;
+  const edge = (at: number): string => write(edges[at - 1]);
   const outline = [...groups, { ...groups[groups.length - 1], at: groups.length }];
   return chart(description, {
     height: 180,

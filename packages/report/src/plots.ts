@@ -25,8 +25,9 @@ const line = (from: number, to: number): Plot.Markish =>
   );
 const curve = { stroke: ACCENT, strokeWidth: 2 };
 
-function curves({ roc, pr, calibration, metrics, classes = [], positiveClass, rows }: Evaluation): Content {
-  const share = (classes.at(1)?.support ?? 0) / rows.used;
+function curves({ roc, pr, calibration, metrics, classes = [], positiveClass }: Evaluation): Content {
+  // With weights, a class's support is not a number of rows.
+  const share = (classes.at(1)?.support ?? 0) / classes.reduce((sum, { support }) => sum + support, 0);
   const subject = positiveClass === undefined ? 'the likeliest class' : quote(positiveClass);
   return [
     roc &&

@@ -1,7 +1,7 @@
 import { train } from '@autopipe/auto';
-import { Frame } from '@autopipe/core';
+import { Frame, Model } from '@autopipe/core';
 import { seededRandom } from '@autopipe/core/internal';
-import { drift, profile } from '@autopipe/profile';
+import { drift, profile, withBaseline } from '@autopipe/profile';
 import { evaluate } from '@autopipe/tuning';
 import { parseHTML } from 'linkedom';
 import { describe, expect, test } from 'vitest';
@@ -46,6 +46,14 @@ describe('every report', async () => {
     expect(document.querySelector('main').textContent).not.toMatch(/undefined|NaN|\[object/);
   });
 
+  test('weights that are all alike leave the precision chart as it is', () => {
+    const weighted = frame.withColumn('w', () => 4);
+    const chartOf = (options) =>
+      open(evaluationHtml(evaluate(model, weighted, options))).querySelector('[aria-label^="Precision against"]')
+        .innerHTML;
+    expect(chartOf({ weightCol: 'w' })).toBe(chartOf({}));
+  });
+
   test('a classifier gets its curves, and drift puts the worst column first', () => {
     expect(texts(open(pages.training), 'figure h3')).toEqual(['ROC curve', 'Precision and recall', 'Calibration']);
     expect(texts(open(pages.training), '.verdict')).toEqual([report.verdict.message]);
@@ -64,4 +72,13 @@ test('a table with no rows, or a column with no values, still gives a page', () 
   for (const empty of [frame.take(0), Frame.fromColumns({ a: [null, null] })]) {
     expect(open(profileHtml(profile(empty))).querySelector('main').textContent).toContain('No values');
   }
+});
+
+test('times within one day are told apart on the axis', async () => {
+  const times = Frame.fromColumns({
+    at: [6, 12, 18].flatMap((hour) => new Array(9).fill(new Date(Date.UTC(2024, 2, 5, hour)))),
+  });
+  const bare = Model.fromData({ inputs: times.schema, stages: [], provenance: { version: '0' } }, []);
+  const labels = texts(open(driftHtml(await drift(withBaseline(bare, times), times))), 'svg text');
+  expect(labels).toEqual(expect.arrayContaining(['03-05 06:00', '03-05 12:00', '03-05 18:00']));
 });
