@@ -23,7 +23,7 @@ describe.skipIf(!isThere)('the shared CSV files', () => {
   it.each<[string, number, number, number, object]>([
     ['fr-zones-emploi', 322, 7, 1, { Code: '0051', ZE: 'Alençon', revenu_med: 18501.1 }],
     ['montreal-bikes', 310, 10, 1, { Date: new Date('2012-01-02'), 'Côte-Sainte-Catherine': 1 }],
-    ['de-gbe-doctors', 60, 10, 7, { 1993: 1613 }],
+    ['de-gbe-doctors', 60, 10, 7, { 1985: null, 1993: 1613 }],
     ['uk-nhs-utf16le', 327, 19, 76, { Part_II_patients: 1338 }],
     ['nasa-gistemp', 133, 19, 0, { Year: 1880, Jan: -43, 'D-N': null }],
     ['uk-hmrc-spend-2011', 188, 8, 1, { Date: new Date('2011-01-06'), Amount: -2610.12 }],

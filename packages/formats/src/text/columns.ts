@@ -103,12 +103,12 @@ function typeColumn(column: TextColumn, hints: Hints, options: TextOptions, { ha
 const neverWords = ['NULL', '\\N', '#N/A', '<NA>'];
 
 /** The markers that mean "no value" in a column of text: those that the table also puts among its numbers and dates. */
-function markersInText({ markers, words, hasInitials }: Evidence, inTable: ReadonlySet<string>): string[] {
+function markersInText({ markers, words, values, hasInitials }: Evidence, inTable: ReadonlySet<string>): string[] {
   const amongCodes = hasInitials || (words.size > 0 && [...words.keys()].every((word) => /^[A-Z]{1,5}$/.test(word)));
   const isWord = (marker: string): boolean => /^(?:none|nil)$/i.test(marker) || (marker === 'NA' && amongCodes);
-  return [...markers.keys()].filter(
-    (marker) => neverWords.includes(marker) || (inTable.has(marker) && !isWord(marker)),
-  );
+  // A column of nothing but markers is empty, unless they may be Namibia's code.
+  const isUsed = (marker: string): boolean => inTable.has(marker) || (values === 0 && marker !== 'NA');
+  return [...markers.keys()].filter((marker) => neverWords.includes(marker) || (isUsed(marker) && !isWord(marker)));
 }
 
 function describe({ name, evidence }: TextColumn, { type, spelling }: Verdict): Notice[] {
