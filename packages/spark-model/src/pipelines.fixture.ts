@@ -127,6 +127,10 @@ export const handBuilt: Record<string, ExportCase> = {
     learn.logisticRegression({ featuresCol: 'second', labelCol: 'sold', regParam: 0.5, threshold: 0.7 }),
   ]),
 
+  'hundreds of columns': awkward([
+    core.derive({ columns: Object.fromEntries(Array.from({ length: 210 }, (_, at) => [`c${at}`, count.plus(at)])) }),
+  ]),
+
   'an unseen category that is an error': plain(
     [core.stringIndexer({ inputCol: 'city', outputCol: 'c' })],
     '"city" is missing, or holds',

@@ -25,6 +25,12 @@ export interface Ending {
 const PREFIX = '_autopipe_';
 const NAMES = /\b_autopipe_\d+\b/g;
 
+/** The time to resolve `* EXCEPT` grows with the square of the columns: thousands take Spark many seconds. */
+const MAX_EXCEPTED = 200;
+
+/** Keeps the table's own columns in a struct, to be restored without naming all the others. */
+const stash: Step = { outputs: [`${PREFIX}row`], needs: [], round: 0, depth: 0, work: 'struct(*)' };
+
 const isSql = (step: Step): step is Step & { work: string } => typeof step.work === 'string';
 
 function selectAll(steps: readonly (Step & { work: string })[]): string {
@@ -77,11 +83,15 @@ export class Plan {
     const last = steps.reduce((most, step) => Math.max(most, step.round), 0);
     const dropped = [...new Set(steps.flatMap((step) => step.outputs)), ...without.map(sqlColumn)];
 
+    const isWide = dropped.length > MAX_EXCEPTED && without.length === 0;
+    if (isWide) steps.unshift(stash);
+    const own = isWide ? `${stash.outputs[0]}.*` : `* EXCEPT (${dropped.join(', ')})`;
+
     const stages = Array.from({ length: last + 1 }, (_, round) => {
       const now = steps.filter((step) => step.round === round);
       let query = selectAll(now.filter(isSql));
       if (round === last) {
-        query = `SELECT * EXCEPT (${dropped.join(', ')}), ${added}.*\nFROM (${query})${kept ? `\nWHERE ${kept}` : ''}`;
+        query = `SELECT ${own}, ${added}.*\nFROM (${query})${kept ? `\nWHERE ${kept}` : ''}`;
       }
       return [sqlTransformer(query), ...now.flatMap(({ work }) => (typeof work === 'string' ? [] : work))];
     });

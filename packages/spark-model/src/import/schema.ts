@@ -72,7 +72,7 @@ export function inferSchema(
     )
     .map(([name]) => name);
   const widths = vectorWidths(stages, sizes, new Set(open), types);
-  const labelCol = stages.findLast(({ definition }) => definition.predicts)?.params.labelCol;
+  const labelCol = stages.findLast(({ definition }) => definition.predicts !== undefined)?.params.labelCol;
   const indexers = stages.map(({ params }) => pairsOf(params));
   const target = indexers
     .flatMap(({ inputCols, outputCols }) => inputCols.filter((_, at) => outputCols[at] === labelCol))
