@@ -44,7 +44,7 @@ async function fitModel(
     const [columns, predicted] = await Promise.all([
       inputBaselines(session, { view, fields: inputs }, rows),
       output &&
-        predictions(session, fitted, view, output, { batch: '0' }).then((scored) =>
+        predictions(fitted, view, output, { batch: '0' }).then((scored) =>
           predictionBaselines(session, scored, rows, output),
         ),
     ]);

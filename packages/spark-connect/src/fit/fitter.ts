@@ -3,6 +3,7 @@ import type { Stage } from '@autopipe/core';
 import { dryRun, placeStages, typesByName, type FittedStage, type PlacedStage } from '@autopipe/core/internal';
 import { aliasOf } from '../table/names.js';
 import type { Table } from '../table/schema.js';
+import type { Relation } from '../transport/messages.js';
 import type { Session } from '../transport/session.js';
 import { estimatedStage, plainStage, shippedStage } from './ml-stages.js';
 import { plainTransformer, transform } from './operators.js';
@@ -43,6 +44,8 @@ export function withVectorSizes(session: Session, { view, fields }: Table): Prom
 
 export interface RemotePipeline {
   transform(view: string): Promise<string>;
+  /** A view that is made from its output, and so must go when it does. */
+  view(relation: Relation): Promise<string>;
   fetch(): Promise<FittedStage[]>;
 }
 
@@ -78,10 +81,10 @@ class Link {
   }
 
   /** A view holds on to the model that it was made with. */
-  async release(session: Session): Promise<void> {
+  async release(session: Session, derived: readonly Promise<string>[] = []): Promise<void> {
     const { models = [] } = this.remote;
     if (models.length === 0) return;
-    for (const view of this.#views.values()) await session.query(`DROP VIEW IF EXISTS ${await view}`);
+    for (const view of [...derived, ...this.#views.values()]) await session.query(`DROP VIEW IF EXISTS ${await view}`);
     await session.command({ ml: { delete: { models } } });
   }
 }
@@ -122,11 +125,14 @@ export class Fitter {
       links.push(await (at === stages.length - 1 ? fit() : remembered(before?.next ?? this.#first, key, fit)));
     }
     for (const link of links.slice(0, -1)) this.#shared.add(link);
+    const { session } = this.#workshop;
+    const derived: Promise<string>[] = [];
     const result = await use({
+      view: (relation) => derived[derived.push(session.view(relation)) - 1],
       fetch: () => fetchAll(links),
       transform: (view) => links.reduce(async (rows, link) => link.transform(await rows), Promise.resolve(view)),
     });
-    await links.at(-1)?.release(this.#workshop.session);
+    await links.at(-1)?.release(session, derived);
     return result;
   }
 

@@ -2,7 +2,6 @@ import type { PredictionColumns } from '@autopipe/core';
 import { sqlDouble } from '@autopipe/spark-model/internal';
 import { columnSql } from '../table/names.js';
 import { rowsOf, withArrays } from '../table/schema.js';
-import type { Session } from '../transport/session.js';
 import type { RemotePipeline } from './fitter.js';
 import { BATCH } from './parts.js';
 
@@ -15,7 +14,6 @@ type Columns = Pick<PredictionColumns, 'labelCol' | 'predictionCol' | 'probabili
 
 /** With `threshold`, the second of two classes is predicted above it, whatever the learner chose. */
 export async function predictions(
-  session: Session,
   fitted: RemotePipeline,
   rows: string,
   columns: Columns,
@@ -26,7 +24,7 @@ export async function predictions(
   const from =
     probabilityCol === undefined
       ? scored
-      : await session.view(withArrays(rowsOf(scored), [['_autopipe_shares', columnSql(probabilityCol)]]));
+      : await fitted.view(withArrays(rowsOf(scored), [['_autopipe_shares', columnSql(probabilityCol)]]));
   const prediction =
     threshold === undefined ? columnSql(predictionCol) : `double(_autopipe_shares[1] > ${sqlDouble(threshold)})`;
   const shares = probabilityCol === undefined ? '' : ', _autopipe_shares AS shares';

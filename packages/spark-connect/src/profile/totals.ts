@@ -39,7 +39,7 @@ function aggregates(field: Field, at: number, isLarge: boolean): string[] {
     ...[`count(${value})`, `count(${finite})`, `string(min(${finite}))`, `string(max(${finite}))`],
     ...[`avg(double(${finite}))`, `stddev_samp(double(${finite}))`, isWhole],
     isLarge ? `approx_count_distinct(${value}, ${DISTINCT_ERROR})` : '0',
-    `string(sum(shiftright(xxhash64(${value}, line), 24)))`,
+    `string(sum(shiftright(xxhash64(${value}, line), 33)))`,
   ];
 }
 

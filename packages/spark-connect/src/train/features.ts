@@ -11,6 +11,7 @@ import {
   stringIndexer,
   vectorAssembler,
   when,
+  type DatePart,
   type Stage,
   type Term as TermOf,
 } from '@autopipe/core';
@@ -21,7 +22,6 @@ import type { ColumnSummary } from '@autopipe/profile/internal';
 type Term = TermOf<number | string>;
 
 export interface Features {
-  readonly used: readonly ColumnSummary[];
   readonly dropped: readonly DroppedColumn[];
   /** The stages that end in the vector `featuresCol`. Trees take a category's index, and linear models one slot a level. */
   stages(isLinear: boolean): Stage<unknown>[];
@@ -32,6 +32,10 @@ export interface Features {
 export const levelLimit = ({ params: { maxBins = 128 } }: Settings): number => Math.max(1, Number(maxBins) - 2);
 
 const FEW_TEXTS = 30;
+/** With this many values, every random fold has some. */
+const ENOUGH_VALUES = 50;
+
+const gapsIn = ({ nullCount, infiniteCount = 0 }: ColumnSummary): number => nullCount + infiniteCount;
 
 function choose(profile: Profile, { target, drop, keep, group }: Settings): DroppedColumn[] {
   const limits = { minTextCompleteness: 0, minNumericCompleteness: 0, maxDistinctValues: Infinity };
@@ -67,7 +71,7 @@ function treatmentOf(
   }
   const gaps =
     nullCount > 0
-      ? ` Its ${counted(nullCount, 'gap')} are filled with the median, and marked so that the model can learn from them.`
+      ? ` It is missing in ${counted(nullCount, 'row')}; a gap is filled with a typical value, and marked.`
       : '';
   if (type !== 'date' && type !== 'timestamp')
     return { column, type, role: 'number', message: `Used as ${type === 'boolean' ? '0 or 1' : 'a number'}.${gaps}` };
@@ -97,21 +101,41 @@ function pooled({ name, topValues, nbDistinctValues }: ColumnSummary, limit: num
   ).otherwise(other);
 }
 
+/** The parts of the day in the middle of a date column's range. */
+function middleParts({ histogram: { edges } = { edges: [0], counts: [] } }: ColumnSummary): Record<DatePart, number> {
+  const time = new Date((edges[0] + edges[edges.length - 1]) / 2);
+  return {
+    ...{ year: time.getUTCFullYear(), month: time.getUTCMonth() + 1, day: time.getUTCDate() },
+    ...{ dayofweek: time.getUTCDay() + 1, hour: 12, unix: Math.floor(time.getTime() / 1000) },
+  };
+}
+
+/**
+ * `isImputed` says whether a column's gaps are filled by an Imputer, within each fold. Those of any other column get a
+ * typical value of the training rows.
+ */
 function preparation(
   used: readonly ColumnSummary[],
   limit: number,
-  prefix: string,
+  isImputed: (one: ColumnSummary) => boolean,
   featuresCol: string,
+  prefix: string,
 ): Features['stages'] {
   const added = (what: string, name: string): string => `${prefix}${what}_${name}`;
   const derived: [string, Term][] = [];
-  const [dates, numbers, texts, ready]: [Stage<unknown>[], string[], string[], string[]] = [[], [], [], []];
+  const [dates, gappy, texts, ready]: [Stage<unknown>[], string[], string[], string[]] = [[], [], [], []];
   const derivedAs = (what: string, name: string, term: Term): string => {
     derived.push([added(what, name), term]);
     return added(what, name);
   };
   for (const one of used) {
     const { name, origType: type } = one;
+    const addNumber = (source: string, typical: number): TermOf<number> => {
+      const finite = when(col(source).plus(0).abs().lt(Infinity), col(source).plus(0));
+      if (isImputed(one)) gappy.push(derivedAs('value', source, finite));
+      else ready.push(derivedAs('value', source, finite.otherwise(typical)));
+      return finite;
+    };
     if (type === 'vector') ready.push(name);
     else if (type === 'string') {
       const term = pooled(one, limit);
@@ -119,22 +143,21 @@ function preparation(
     } else if (type === 'date' || type === 'timestamp') {
       const parts = datePartColumns({ inputCol: name }, type).map(({ part }) => [part, added(part, name)] as const);
       dates.push(dateParts({ inputCol: name, outputCols: Object.fromEntries(parts) }));
-      numbers.push(...parts.map(([, part]) => part));
-      if (one.nullCount > 0) ready.push(derivedAs('gap', name, col(name).isNull().plus(0)));
+      for (const [part, column] of parts) addNumber(column, middleParts(one)[part]);
+      if (gapsIn(one) > 0) ready.push(derivedAs('gap', name, col(name).isNull().plus(0)));
     } else {
-      const finite = when(col(name).plus(0).abs().lt(Infinity), col(name).plus(0));
-      numbers.push(derivedAs('value', name, finite));
-      if (one.nullCount + (one.infiniteCount ?? 0) > 0) ready.push(derivedAs('gap', name, finite.isNull().plus(0)));
+      const finite = addNumber(name, one.quantiles?.p50 ?? one.mean ?? Number(one.topValues[0].value));
+      if (gapsIn(one) > 0) ready.push(derivedAs('gap', name, finite.isNull().plus(0)));
     }
   }
   const [filled, indices, slots] = [
-    numbers.map((name) => added('filled', name)),
+    gappy.map((name) => added('filled', name)),
     ...['index', 'levels'].map((what) => texts.map((name) => added(what, name))),
   ];
   const shared = [
     ...dates,
     ...(derived.length > 0 ? [derive({ columns: Object.fromEntries(derived) })] : []),
-    ...(numbers.length > 0 ? [imputer({ inputCols: numbers, outputCols: filled, strategy: 'median' })] : []),
+    ...(gappy.length > 0 ? [imputer({ inputCols: gappy, outputCols: filled, strategy: 'median' })] : []),
     ...(texts.length > 0 ? [stringIndexer({ inputCols: texts, outputCols: indices, handleInvalid: 'keep' })] : []),
   ];
   return (isLinear) => [
@@ -173,5 +196,9 @@ export function chooseFeatures(
     return message === undefined ? treatmentOf(one, limit) : { column, type, role: 'dropped', message };
   });
   const prefix = '_'.repeat(1 + Math.max(...summaries.map(({ name }) => /^_*/.exec(name)?.[0].length ?? 0)));
-  return { used, dropped, columns, stages: preparation(used, limit, prefix, featuresCol) };
+  // An Imputer fails on a fold with no value, which a column can give if it is sparse, or came into use late.
+  const isRandom = settings.time === undefined && settings.group === undefined;
+  const isImputed = (one: ColumnSummary): boolean =>
+    isRandom && gapsIn(one) > 0 && profile.rows - gapsIn(one) >= ENOUGH_VALUES;
+  return { dropped, columns, stages: preparation(used, limit, isImputed, featuresCol, prefix) };
 }

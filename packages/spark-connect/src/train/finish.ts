@@ -67,8 +67,8 @@ async function test(
   const { task } = output ?? target;
   const classes = task === 'regression' ? undefined : (output?.classes ?? target.classes.map(({ name }) => name));
   const [prior, scored] = await Promise.all([
-    predictions(session, fitted, train, plan.columns).then((rows) => priorOf(session, rows, classes?.length ?? 0)),
-    predictions(session, fitted, held, plan.columns, { threshold }),
+    predictions(fitted, train, plan.columns).then((rows) => priorOf(session, rows, classes?.length ?? 0)),
+    predictions(fitted, held, plan.columns, { threshold }),
   ]);
   const cells = await cellsOf(session, scored, target.task, prior);
   if (cells.length === 0) throw new AutopipeError('no-rows', 'The pipeline skips every row of the holdout.');
@@ -117,7 +117,7 @@ export async function finish(
     const inSample = async (): Promise<ColumnBaseline[]> =>
       predictionBaselines(
         session,
-        await predictions(session, fitted, view, plan.columns, { threshold }),
+        await predictions(fitted, view, plan.columns, { threshold }),
         target.rows,
         model.output ?? {},
       );

@@ -40,13 +40,9 @@ export async function importances(
         SELECT *, array(${donors.join(', ')}) AS _autopipe_donors, first(_autopipe_own) OVER (ORDER BY _autopipe_turn) AS _autopipe_first
         FROM (SELECT *, struct(${names.join(', ')}) AS _autopipe_own, rand(1) AS _autopipe_turn FROM ${sampleSql(view, wanted / rows)})))`,
   );
-  const scored = await predictions(
-    session,
-    fitted,
-    await withVectorSizes(session, { view: shuffled, fields }),
-    columns,
-    { batch: '_autopipe_case' },
-  );
+  const scored = await predictions(fitted, await withVectorSizes(session, { view: shuffled, fields }), columns, {
+    batch: '_autopipe_case',
+  });
   const losses = new Map(
     await session.query<[number, number]>(`SELECT batch, avg(${lossSql(task)}) FROM ${scored.view} GROUP BY batch`),
   );

@@ -76,10 +76,10 @@ export async function race(
     await mapJobs(field, (contender) => {
       session.step(`Trying ${contender.name} on fold ${at + 1} of ${folds.length}`);
       return fitter.with(contender.pipeline, async (fitted) => {
-        prior ??= predictions(session, fitted, train, plan.columns).then((rows) =>
+        prior ??= predictions(fitted, train, plan.columns).then((rows) =>
           priorOf(session, rows, target.classes.length),
         );
-        const [centre, scored] = await Promise.all([prior, predictions(session, fitted, validation, plan.columns)]);
+        const [centre, scored] = await Promise.all([prior, predictions(fitted, validation, plan.columns)]);
         finished.set(contender, await cellsOf(session, scored, target.task, centre));
         if (at === 0) results.set(contender, [finished.get(contender) ?? []]);
       });

@@ -65,6 +65,7 @@ export function parseAddress(engine: string, env: NodeJS.ProcessEnv = process.en
   if (!Number.isInteger(maxMessageBytes) || maxMessageBytes < 1 || maxMessageBytes >= 2 ** 31)
     throw refuse('must have a grpc_max_message_size in bytes, under 2 GB.');
   const [userId, userAgent] = [take('user_id') ?? env.USER ?? 'autopipe', take('user_agent') ?? 'autopipe'];
+  if ([...settings.keys()].some((key) => key.endsWith('-bin'))) throw refuse('cannot have a binary header.');
   if (![token ?? '', ...settings.values()].every((value) => HEADER_VALUE.test(value)))
     throw refuse('has a token or a header that is not plain ASCII.');
   const tls = ssl === 'true' || isExposed;

@@ -5,6 +5,8 @@ import { withUserNames } from '../table/names.js';
 import { errorInfo, isDrop, type Channel } from './channel.js';
 
 const MAX_LENGTH = 600;
+/** Where this is set, gRPC trusts that file in place of Node's authorities. */
+const ROOTS = 'GRPC_DEFAULT_SSL_ROOTS_FILE_PATH';
 
 /** What people meet most, with the code that the same fault has here, and what to do. */
 const known: readonly (readonly [pattern: RegExp, code: string, advice: string])[] = [
@@ -32,7 +34,7 @@ export function gist(message: string): string {
       .at(-1) ?? '';
   const text = cause
     .replace(/^Job aborted due to stage failure: .*?most recent failure: .*?\) ?\(.*?\): /, '')
-    .split(/\s*SQLSTATE: |\n\s+at |;\n|\n== /)[0]
+    .split(/\s*SQLSTATE: |\nIf you did not qualify|\n\s+at |;\n|\n== /)[0]
     .replace(/^(?:[a-z]\w*\.)+[A-Z][\w$]*: /, '')
     .replace(/^requirement failed: /, '')
     .replace(/\s+/g, ' ')
@@ -65,7 +67,7 @@ function connectionProblem({ address, serverSession }: Channel, error: ServiceEr
     .trim();
   if (serverSession !== undefined) return `The connection to ${server} was lost, and did not come back (${reason}).`;
   const advice = /certificate/i.test(reason)
-    ? 'To trust a private authority, name its certificate in NODE_EXTRA_CA_CERTS.'
+    ? `To trust a private authority, name its certificate in ${process.env[ROOTS] ? ROOTS : 'NODE_EXTRA_CA_CERTS'}.`
     : `Check that its Connect server is running, and that it ${address.tls ? 'uses TLS' : 'does not need use_ssl=true'}.`;
   return `${server} cannot be reached (${reason}). ${advice}`;
 }

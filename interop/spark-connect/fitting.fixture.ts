@@ -1,0 +1,93 @@
+import * as sdk from '@autopipe/sdk';
+import { expect, test } from 'vitest';
+import type { Cluster } from './server.js';
+import { about, CITY, predicted, stored, trips } from './tables.fixture.js';
+
+const { col, fitTable, pipeline, vectorAssembler } = sdk;
+
+/** The same value is fitted on both engines. Feature stages and linear models are meant to give Spark's numbers. */
+export function fittingCases(cluster: () => Cluster): void {
+  const [frame, fresh] = [trips(), trips(40, 2)];
+
+  test('every feature stage, fitted there, makes the model that is fitted here', async () => {
+    const value = pipeline([
+      sdk.stringIndexer({
+        inputCols: [CITY, 'rush', 'driver'],
+        outputCols: ['city.index', 'rushIndex', 'driverIndex'],
+        handleInvalid: 'keep',
+      }),
+      sdk.oneHotEncoder({ inputCol: 'city.index', outputCol: 'cities' }),
+      sdk.targetEncoder({
+        inputCol: 'driverIndex',
+        outputCol: 'driverMean',
+        labelCol: 'price',
+        targetType: 'continuous',
+        smoothing: 5,
+        handleInvalid: 'keep',
+      }),
+      sdk.imputer({ inputCol: 'tip', outputCol: 'tipFilled', outputType: 'double' }),
+      sdk.dateParts({ inputCol: 'day', parts: ['dayofweek'] }),
+      sdk.bucketizer({ inputCol: 'distance km', outputCol: 'reach', splits: [-Infinity, 5, Infinity] }),
+      sdk.quantileDiscretizer({ inputCol: 'day_dayofweek', outputCol: 'half', numBuckets: 2, relativeError: 0 }),
+      sdk.featureHasher({ inputCols: ['driver'], outputCol: 'hashed', numFeatures: 4 }),
+      vectorAssembler({ inputCols: ['distance km', 'tipFilled'], outputCol: 'amounts' }),
+      sdk.minMaxScaler({ inputCol: 'amounts', outputCol: 'unit' }),
+      sdk.derive({ columns: { 'far.rush': col('unit').slot(0).gt(0.5).and(col('rush')) } }),
+      vectorAssembler({
+        inputCols: ['cities', 'rushIndex', 'driverMean', 'reach', 'half', 'hashed', 'unit', 'far.rush'],
+        outputCol: 'all',
+      }),
+      sdk.standardScaler({ inputCol: 'all', outputCol: 'features' }),
+      sdk.linearRegression({ labelCol: 'price', regParam: 0.05 }),
+    ]);
+    const model = await fitTable(value, await stored(cluster(), 'trips.parquet', frame), { engine: cluster().engine });
+    const reopened = sdk.Model.fromBytes(model.toBytes(), sdk.allStages);
+    expect(predicted(reopened.score(fresh))).toEqual(about(predicted((await value.fit(frame)).score(fresh)), 1e-7));
+    expect(model.data.provenance).toMatchObject({ rows: 400, sparkVersion: expect.stringMatching(/^4\./) });
+    expect((await sdk.drift(reopened, frame)).drifted).toBe(false);
+    const shifted = await sdk.drift(reopened, frame.withColumn('distance km', frame.column('price')));
+    expect(shifted.columns.filter(({ drifted }) => drifted).map(({ name }) => name)).toEqual(['distance km']);
+  });
+
+  test('a search, after a stage that is already fitted, scores each fold as it does here', async () => {
+    const indexer = await pipeline([sdk.stringIndexer({ inputCol: 'dear', outputCol: 'label' })]).fit(frame);
+    const learner = sdk.logisticRegression({ weightCol: 'weight', tol: 1e-10 });
+    const search = sdk.crossValidator({
+      estimator: pipeline([
+        indexer,
+        vectorAssembler({ inputCols: ['distance km', 'rush'], outputCol: 'features' }),
+        sdk.classWeights({}),
+        learner,
+      ]),
+      estimatorParamMaps: sdk.paramGrid(learner, { regParam: [5, 0.01] }),
+      evaluator: sdk.multiclassClassificationEvaluator({ metricName: 'logLoss' }),
+      numFolds: 2,
+      foldCol: 'fold',
+    });
+    const there = await fitTable(search, await stored(cluster(), 'trips.parquet', frame), { engine: cluster().engine });
+    const here = await search.fit(frame);
+    expect(there.candidates).toEqual(about(here.candidates, 1e-5));
+    expect(there.bestIndex).toBe(1);
+    expect(predicted(there.bestModel.score(fresh))).toEqual(about(predicted(here.bestModel.score(fresh)), 1e-5));
+  });
+
+  test("autoPipeline's stages feed a tree with more levels than bins, on oversampled rows", async () => {
+    const features = sdk.autoPipeline({
+      textCols: ['driver'],
+      numericCols: ['distance km'],
+      target: 'dear',
+      maxCategories: 50,
+    });
+    const estimator = pipeline([features, sdk.overSampler({}), sdk.decisionTreeClassifier({ maxDepth: 1 })]);
+    const evaluator = sdk.binaryClassificationEvaluator({});
+    const search = sdk.trainValidationSplit({ estimator, evaluator, stratifyCol: 'dear' });
+    const { bestModel, avgMetrics } = await fitTable(search, await stored(cluster(), 'trips.parquet', frame), {
+      engine: cluster().engine,
+    });
+    expect(avgMetrics[0]).toBeGreaterThan(0.7);
+    expect([1, 19].map((km) => bestModel.predict({ driver: 'new', 'distance km': km }).prediction)).toEqual([
+      'no',
+      'yes',
+    ]);
+  });
+}
