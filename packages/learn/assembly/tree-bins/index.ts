@@ -81,7 +81,8 @@ export function buildGrid(cuts: usize, count: i32, grid: usize, size: i32): void
 
 /** A value's code is 1 more than the number of thresholds below it, and NaN's is 0. */
 export function encode(values: usize, count: i32, cuts: usize, grid: usize, codes: usize, wide: bool): void {
-  for (let row = 0; row < count; row++) {
+  let row = 0;
+  do {
     const value = at(values, row);
     const cell = grid + (inline.always(cellOf(value)) << 1);
     let low = i32(load<u16>(cell));
@@ -94,5 +95,6 @@ export function encode(values: usize, count: i32, cuts: usize, grid: usize, code
     const code = (low + 1 + (i32(low < high) & i32(at(cuts, low) < value))) & -i32(value == value);
     if (wide) store<u16>(codes + (usize(row) << 1), code);
     else store<u8>(codes + row, code);
-  }
+    row++;
+  } while (row < count);
 }

@@ -21,7 +21,8 @@ function divide(node: Node, rows: usize, end: usize, other: usize): usize {
   if (node.end > node.first) {
     const set = sets + (usize(node.first) << 2);
     const words = node.end - node.first;
-    for (let at = rows; at < end; at += 4) {
+    let at = rows;
+    do {
       const row = load<usize>(at);
       const level = inline.always(levelOf(load<f64>(values + row)));
       const step = usize(inline.always(membership(set, words, level))) << 2;
@@ -29,7 +30,8 @@ function divide(node: Node, rows: usize, end: usize, other: usize): usize {
       store<usize>(other, row);
       other += step;
       stay += step ^ 4;
-    }
+      at += 4;
+    } while (at < end);
   } else if (node.missingLeft) {
     for (let at = rows; at < end; at += 4) {
       const row = load<usize>(at);

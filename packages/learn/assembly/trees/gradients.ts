@@ -1,4 +1,5 @@
 // Prepares a tree's rows, a block at a time: residuals first, then the sample, then the whole numbers that are summed.
+// A block is never empty. Its loops test at the end, since only then does V8 keep constants out of them.
 import { bag, block, countBits, gradientUnit, gradients, labels, massUnit, order, riders, weights } from './job';
 import { BLOCK, doubleAt, hash, setDouble, setInt } from './records';
 
@@ -47,42 +48,50 @@ function setPair(at: i32, residuals: v128, hessians: v128): void {
 
 /** For squared error. A forest has no scores, and measures from `center`. */
 export function differences(scores: usize, center: f64, from: i32, to: i32): void {
-  for (let row = from; row < to; row += 2) {
+  let row = from;
+  do {
     setPair(
       row - from,
       f64x2.sub(pairAt(labels, row), scores ? pairAt(scores, row) : f64x2.splat(center)),
       f64x2.splat(1),
     );
-  }
+    row += 2;
+  } while (row < to);
 }
 
 /** For absolute error. */
 export function signs(scores: usize, from: i32, to: i32): void {
   const one = f64x2.splat(1);
-  for (let row = from; row < to; row += 2) {
+  let row = from;
+  do {
     const label = pairAt(labels, row),
       score = pairAt(scores, row);
     setPair(row - from, f64x2.sub(v128.and(f64x2.gt(label, score), one), v128.and(f64x2.lt(label, score), one)), one);
-  }
+    row += 2;
+  } while (row < to);
 }
 
 /** For log loss with two classes, whose scores are log-odds. */
 export function logisticResiduals(scores: usize, from: i32, to: i32): void {
   const one = f64x2.splat(1);
-  for (let row = from; row < to; row += 2) {
+  let row = from;
+  do {
     const p = f64x2.div(one, f64x2.add(one, inline.always(exp(f64x2.neg(pairAt(scores, row))))));
     setPair(row - from, f64x2.sub(pairAt(labels, row), p), f64x2.mul(p, f64x2.sub(one, p)));
-  }
+    row += 2;
+  } while (row < to);
 }
 
 /** For one of more classes. Friedman's factor K / (K − 1) on the hessian is `curvature`. */
 export function classResiduals(probabilities: usize, label: f64, curvature: f64, from: i32, to: i32): void {
   const one = f64x2.splat(1);
-  for (let row = from; row < to; row += 2) {
+  let row = from;
+  do {
     const p = pairAt(probabilities, row);
     const y = v128.and(f64x2.eq(pairAt(labels, row), f64x2.splat(label)), one);
     setPair(row - from, f64x2.sub(y, p), f64x2.mul(f64x2.mul(p, f64x2.sub(one, p)), f64x2.splat(curvature)));
-  }
+    row += 2;
+  } while (row < to);
 }
 
 /** Each class's scores and probabilities lie `stride` bytes after those of the one before. */
@@ -93,14 +102,18 @@ export function softmax(scores: usize, probabilities: usize, stride: usize, coun
     let top = v128.load(scores + first);
     for (let at = first; at < end; at += stride) top = f64x2.pmax(top, v128.load(scores + at));
     let sum = f64x2.splat(0);
-    for (let at = first; at < end; at += stride) {
-      const term = inline.always(exp(f64x2.sub(v128.load(scores + at), top)));
-      v128.store(probabilities + at, term);
+    let next = first;
+    do {
+      const term = inline.always(exp(f64x2.sub(v128.load(scores + next), top)));
+      v128.store(probabilities + next, term);
       sum = f64x2.add(sum, term);
-    }
+      next += stride;
+    } while (next < end);
     const share = f64x2.div(f64x2.splat(1), sum);
-    for (let at = first; at < end; at += stride)
-      v128.store(probabilities + at, f64x2.mul(v128.load(probabilities + at), share));
+    do {
+      next -= stride;
+      v128.store(probabilities + next, f64x2.mul(v128.load(probabilities + next), share));
+    } while (next > first);
   }
 }
 
@@ -126,7 +139,9 @@ export function takeSample(chances: usize, small: f64, seed: u32, thinningSeed: 
     left = riders;
   let takenCount = rowCount,
     leftCount = riderCount;
-  for (let row = from, at = block; row < to; row++, at += 8) {
+  let row = from;
+  let at = block;
+  do {
     let weight = given ? doubleAt(given, row) : 1;
     if (chances) {
       const random = i32x4.splat(hash(seed, row) >> 1);
@@ -152,7 +167,9 @@ export function takeSample(chances: usize, small: f64, seed: u32, thinningSeed: 
     setInt(left, leftCount, row);
     takenCount += isTaken;
     leftCount += isTaken ^ 1;
-  }
+    row++;
+    at += 8;
+  } while (row < to);
   const added = takenCount - rowCount;
   rowCount = takenCount;
   riderCount = leftCount;
@@ -168,7 +185,9 @@ export function quantize(from: i32, to: i32, taken: i32): void {
   setPair(to - from, f64x2.splat(0), f64x2.splat(0));
   let target = gradients + (usize(from) << 4);
   let sums = i64x2.splat(0);
-  for (let at = block, end = block + (usize(count) << 3); at < end; at += 16, target += 32) {
+  let at = block;
+  const end = block + (usize(count) << 3);
+  do {
     const g = i64x2.sub(f64x2.add(f64x2.mul(v128.load(at), perGradient), rounder()), rounder());
     const h = i64x2.sub(f64x2.add(f64x2.mul(v128.load(at, HESSIANS), perHessian), rounder()), rounder());
     const mass = i64x2.add(i64x2.shl(h, shift), i64x2.splat(1));
@@ -177,7 +196,9 @@ export function quantize(from: i32, to: i32, taken: i32): void {
     v128.store(target, first);
     v128.store(target, second, 16);
     sums = i64x2.add(sums, i64x2.add(first, second));
-  }
+    at += 16;
+    target += 32;
+  } while (at < end);
   totalGradient += i64x2.extract_lane(sums, 0);
   // A row that was not taken has no weight, but it was counted.
   totalMass += i64x2.extract_lane(sums, 1) - (count - taken);

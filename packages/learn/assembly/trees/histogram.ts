@@ -60,9 +60,12 @@ function gatherPlaces(rows: usize, count: i32, first: i32): void {
   const codes = rowCodes + first;
   const stride = usize(narrowFeatures);
   const end = rows + (usize(count) << 2);
-  for (let at = block; rows < end; rows += 4, at += 16) {
+  let at = block;
+  do {
     v128.store(at, i16x8.shl(i16x8.add(v128.load8x8_u(codes + load<usize>(rows) * stride), offsets), 4), PLACES);
-  }
+    rows += 4;
+    at += 16;
+  } while (rows < end);
 }
 
 function addLanes(cells: usize, count: i32, lanes: i32): void {
@@ -101,13 +104,16 @@ function addThreeColumns(histogram: usize, first: i32, rows: usize, count: i32):
   const cellsB = histogram + (usize(b.offset) << 4);
   const cellsC = histogram + (usize(c.offset) << 4);
   const end = block + (usize(count) << 4);
-  for (let at = block; at < end; at += 16, rows += 4) {
+  let at = block;
+  do {
     const sums = v128.load(at);
     const row = load<usize>(rows);
     inline.always(addTo(cellsA, load<u8>(codesA + row), sums));
     inline.always(addTo(cellsB, load<u8>(codesB + row), sums));
     inline.always(addTo(cellsC, load<u8>(codesC + row), sums));
-  }
+    at += 16;
+    rows += 4;
+  } while (at < end);
 }
 
 function addColumn<Code>(cells: usize, codes: usize, rows: usize, count: i32): void {

@@ -3,6 +3,8 @@ import { addCell, cellBytes, present, spareCell, totalCell } from './cells';
 import { classes, entropy, leafL2, massUnit } from './job';
 import { Split, clear, countOf, doubleAt, intAt } from './records';
 
+const MARGIN = 1 - 1e-14;
+
 let leastCount = 1;
 let leastWeight: f64 = 0;
 
@@ -42,23 +44,29 @@ function sweepSums(histogram: usize, list: usize, from: i32, to: i32, left: usiz
   let mass = load<i64>(left, 8);
   let top = best.score;
   let found = -1;
-  for (let at = from; at < to; at++) {
+  // Most cuts are ruled out without a division. The margin leaves near ties to the exact test, whatever came before.
+  let bar = top * MARGIN;
+  let at = from;
+  // V8 keeps constants out of a loop only if it tests at the end.
+  do {
     const cell = histogram + (usize(intAt(list, at)) << 4);
     gradient += load<i64>(cell);
     mass += load<i64>(cell, 8);
-    const g = f64(gradient),
-      otherG = allGradient - g;
-    const h = f64(mass) + l2,
-      otherH = f64(allMass - mass) + l2;
-    const score = (g * g * otherH + otherG * otherG * h) / (h * otherH);
-    if (score <= top) continue;
-    if (min(countOf(mass), countOf(allMass - mass)) < leastCount || f64(min(mass, allMass - mass)) < leastWeight)
-      continue;
+    const g = f64(gradient);
+    const h = f64(mass) + l2;
+    const otherG = allGradient - g;
+    const otherH = f64(allMass - mass) + l2;
+    const numerator = g * g * otherH + otherG * otherG * h;
+    if (numerator < bar * (h * otherH)) continue;
+    const score = numerator / (h * otherH);
+    if (score <= top || min(countOf(mass), countOf(allMass - mass)) < leastCount) continue;
+    if (f64(min(mass, allMass - mass)) < leastWeight) continue;
     top = score;
+    bar = score * MARGIN;
     found = at;
     best.leftGradient = gradient;
     best.leftMass = mass;
-  }
+  } while (++at < to);
   best.score = top;
   return found;
 }
@@ -111,6 +119,7 @@ function sweepClasses(histogram: usize, list: usize, from: i32, to: i32, left: u
  * Returns the place of the best cut that beats `best`, whose sums it then sets; or -1.
  */
 export function sweep(histogram: usize, list: usize, from: i32, to: i32, extra: usize, best: Split): i32 {
+  if (from >= to) return -1;
   const left = spareCell(2);
   inline.always(clear(left, cellBytes));
   if (extra) addCell(left, extra);

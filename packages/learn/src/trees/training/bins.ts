@@ -50,7 +50,10 @@ const codeArray = (count: number, length: number): Uint8Array | Uint16Array =>
 
 /** Takes one value from each of `target.length` even stretches, so that neither order nor a period misleads it. */
 function sample(values: Float64Array, target: Float64Array): void {
-  if (target.length === values.length) return target.set(values);
+  if (target.length === values.length) {
+    target.set(values);
+    return;
+  }
   const stretch = values.length / target.length;
   let random = deriveSeed(0, 0);
   for (let at = 0; at < target.length; at++) {

@@ -79,7 +79,7 @@ export interface Layout extends Team {
   readonly heldLosses: number;
 }
 
-export const paddedBytes = ({ codes }: BinnedFeature): number => Math.ceil(codes.byteLength / 4) * 4;
+export const paddedBytes = ({ codes }: BinnedFeature): number => Math.ceil(codes.byteLength / 8) * 8;
 const sumOf = (features: readonly BinnedFeature[], size: (feature: BinnedFeature) => number): number =>
   features.reduce((sum, feature) => sum + size(feature), 0);
 
