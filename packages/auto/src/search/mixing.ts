@@ -1,7 +1,7 @@
 // Chooses a blend's members and weights from out-of-fold predictions.
 import type { Arena } from './arena.js';
 import type { Predictions, Recipe } from './recipe.js';
-import { weighClasses, weighValues, type Weights } from './weights.js';
+import { rowInfluence, weighClasses, weighValues, type Weights } from './weights.js';
 
 /** A recipe with its predictions on the first few folds. */
 export interface Trial {
@@ -20,13 +20,15 @@ export interface Mix extends Weights {
 
 const MAX_MEMBERS = 4;
 const MIN_WEIGHT = 0.03;
-/** A member must lower the loss by this share to be worth its size and time, and by as much again for each million nodes. */
-const MIN_GAIN = 0.0008;
+/** A member must lower the loss by this share to be worth its time, and by as much again for each of so many nodes. */
+const [MIN_GAIN, NODES_PER_GAIN] = [0.0008, 25_000];
 /** More rows times classes than this add time and no precision. */
 const MAX_CELLS = 250_000;
 
 /** What is added to a member's probabilities. A forest's zeros only mean that no tree voted for the class. */
 export const smoothingOf = ({ model }: Recipe): number => (model === 'forest' || model === 'tree' ? 0.003 : 1e-6);
+
+export const commonFolds = (trials: readonly Trial[]): number => Math.min(...trials.map(({ folds }) => folds.length));
 
 export function joinArrays(parts: readonly Float64Array[]): Float64Array {
   const all = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
@@ -34,20 +36,29 @@ export function joinArrays(parts: readonly Float64Array[]): Float64Array {
   return all;
 }
 
-/** Fits weights on a number of folds that every trial given to it must have. */
+/** Weighs trials on the folds that all of them have. */
 export class Mixer {
   readonly #arena: Arena;
   readonly #folds: number;
   readonly #label: Float64Array;
+  readonly #influence: Float64Array | undefined;
   readonly #inputs = new Map<Trial, Float64Array>();
   readonly #singles = new Map<Trial, Mix>();
 
-  constructor(arena: Arena, folds: number) {
+  constructor(arena: Arena, trials: readonly Trial[]) {
+    const folds = commonFolds(trials);
     const rows = MAX_CELLS / Math.max(1, arena.problem.classes.length);
     let [used, seen] = [0, 0];
     while (used < folds && seen < rows) seen += arena.folds[used++].label.length;
     [this.#arena, this.#folds] = [arena, used];
     this.#label = joinArrays(arena.folds.slice(0, used).map((fold) => fold.label));
+    const isSquared = arena.problem.task === 'regression' && arena.metric !== 'mae';
+    this.#influence = isSquared
+      ? rowInfluence(
+          trials.map((trial) => this.#inputOf(trial)),
+          this.#label,
+        )
+      : undefined;
   }
 
   /** One member, calibrated. */
@@ -63,7 +74,7 @@ export class Mixer {
     // Balancing shifts every class's odds, which the intercepts must be free to undo.
     const weights =
       problem.task === 'regression'
-        ? weighValues(inputs, this.#label, metric === 'mae')
+        ? weighValues(inputs, this.#label, { absolute: metric === 'mae', influence: this.#influence })
         : weighClasses(inputs, this.#label, problem.classes.length, problem.balance === 'none' ? 0.1 : 3);
     return { ...weights, members };
   }
@@ -110,6 +121,6 @@ export class Mixer {
 const cost = ({ loss, members }: Mix): number =>
   loss *
   members.reduce(
-    (factor, { nodes, recipe }) => factor + MIN_GAIN * ((recipe.model === 'linear' ? 0.5 : 1) + nodes / 1e6),
+    (factor, { nodes, recipe }) => factor + MIN_GAIN * ((recipe.model === 'linear' ? 0.5 : 1) + nodes / NODES_PER_GAIN),
     1,
   );

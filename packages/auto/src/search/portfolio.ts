@@ -92,13 +92,16 @@ function forest(shape: Shape, name: string, params: Params): Recipe {
 function boostedRecipes(shape: Shape): Recipe[] {
   const { problem, label } = shape;
   const rows = label.length;
+  // With several classes, each tree has only one to tell from the rest, and needs fewer leaves.
   const trees = (size: number, leafRows: number, features: number): Params => ({
-    maxLeaves: Math.max(4, Math.min(255, Math.round(size * Math.sqrt(rows)))),
+    maxLeaves: Math.max(4, Math.min(255, Math.round((size * Math.sqrt(rows)) / outputCount(problem) ** 0.25))),
     minInstancesPerNode: Math.max(1, Math.min(leafRows, Math.floor(rows / 20))),
     featureSubsetStrategy: featureShare(shape, features),
   });
   const encodesTarget = canEncodeTarget(problem) && problem.features.some((feature) => levelsOf(feature) > 2);
-  const [greedy, random] = [trees(0.25, 10, 0.4), { ...trees(0.5, 3, 0.7), extraTrees: true }];
+  // Random cuts are noise enough without sampling rows, and gain from finer bins.
+  const randomCuts = { extraTrees: true, subsamplingRate: 1, maxBins: 255 };
+  const [greedy, random] = [trees(0.25, 10, 0.4), { ...trees(0.5, 3, 0.7), ...randomCuts }];
   const logShift = logShiftFor(shape);
   const line = (): Recipe => ({
     name: 'line',
@@ -111,7 +114,7 @@ function boostedRecipes(shape: Shape): Recipe[] {
     boosted(shape, 'boosting on a line', greedy, { base: line() }),
   ];
   const shallow = (): Recipe[] => [
-    boosted(shape, 'shallow randomised boosting', { ...trees(0.14, 3, 1), extraTrees: true }, { encodesTarget }),
+    boosted(shape, 'shallow randomised boosting', { ...trees(0.14, 3, 1), ...randomCuts }, { encodesTarget }),
     boosted(shape, 'shallow boosting', trees(0.07, 5, 0.5), { encodesTarget }),
   ];
   return [

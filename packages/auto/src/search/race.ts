@@ -3,7 +3,7 @@ import type { Params } from '@autopipe/core';
 import { isTiny, type Arena } from './arena.js';
 import type { Deadline } from './deadline.js';
 import { validateRecipe, type FoldResult } from './jobs.js';
-import { Mixer, type Trial } from './mixing.js';
+import { commonFolds, Mixer, type Trial } from './mixing.js';
 import { runQueue } from './queue.js';
 import type { Predictions, Recipe } from './recipe.js';
 
@@ -85,11 +85,10 @@ function firstRungFolds({ folds }: Arena): number {
 /** Those in the best blend so far, and those close to the best alone. The fewer rows have spoken, the wider the margin. */
 function promising(arena: Arena, entrants: readonly Entrant[], rivals: readonly Trial[]): Entrant[] {
   const all = [...entrants, ...rivals];
-  const folds = Math.min(...all.map((trial) => trial.folds.length));
-  const mixer = new Mixer(arena, folds);
+  const mixer = new Mixer(arena, all);
   const { members } = mixer.best(all);
   const least = Math.min(...all.map((trial) => mixer.alone(trial).loss));
-  const margin = 1 + Math.max(0.003, 40 / (folds * arena.folds[0].label.length));
+  const margin = 1 + Math.max(0.003, 40 / (commonFolds(all) * arena.folds[0].label.length));
   return entrants.filter((entrant) => members.includes(entrant) || mixer.alone(entrant).loss <= least * margin);
 }
 

@@ -8,7 +8,7 @@ import type { Deadline } from './deadline.js';
 import { fitRecipe } from './fitting.js';
 import { fitMember } from './jobs.js';
 import { modelKinds } from './learners.js';
-import type { Trial } from './mixing.js';
+import type { Mix, Trial } from './mixing.js';
 import { runQueue } from './queue.js';
 import { outputCount, type Problem, type Recipe } from './recipe.js';
 
@@ -16,8 +16,8 @@ type Options = FitOptions & { readonly seed: number };
 
 /** From this many rows, one fit on all threads beats several side by side, and copies no rows. */
 const MANY_ROWS = 60_000;
-/** A member is given smaller steps or more trees only up to this many nodes. */
-const MAX_NODES = 150_000;
+/** Members are given smaller steps or more trees only up to their share, by weight, of this many nodes. */
+const maxNodes = ({ rows }: Problem): number => Math.min(250_000, 20_000 + 30 * rows);
 /** With this many times a fold's rows, the fold's number of rounds says too little, and is found afresh. */
 export const FAR_LARGER = 3;
 /** Rows × features × trees for one fit of a large table. */
@@ -42,15 +42,15 @@ function paced(recipe: Recipe, factor: number): Recipe {
 }
 
 /** The recipe for `growth` times the rows that it was tuned on. */
-function grown({ recipe, nodes }: Trial, problem: Problem, growth: number): Recipe {
+function grown({ recipe, nodes }: Trial, problem: Problem, growth: number, allowed: number): Recipe {
   if (recipe.model === 'linear' || recipe.model === 'tree') return recipe;
-  if (recipe.model === 'forest') return paced(recipe, Math.max(1, Math.min(3, MAX_NODES / (nodes * growth))));
+  if (recipe.model === 'forest') return paced(recipe, Math.max(0.8, Math.min(3, allowed / (nodes * growth))));
   if (isPinned(recipe, 'maxIter', 'validationFraction')) return recipe;
   const rounds = numberOf(recipe, 'maxIter') * growth ** 0.3;
   if (growth < FAR_LARGER) {
     return paced(
       withParams(recipe, { maxIter: Math.ceil(rounds) }),
-      Math.max(1, Math.min(2.5, MAX_NODES / (nodes * growth ** 0.3))),
+      Math.max(1, Math.min(2.5, allowed / (nodes * growth ** 0.3))),
     );
   }
   const affordable = Math.max(100, MAX_WORK / (problem.rows * problem.features.length * outputCount(problem)));
@@ -83,7 +83,7 @@ export interface RefitPlan {
 /** `rows` has an entry for each fit that is to be made. A small model keeps the size that it had in the search. */
 export function planRefit(
   problem: Problem,
-  members: readonly Trial[],
+  { members, weights }: Pick<Mix, 'members' | 'weights'>,
   {
     foldRows,
     rows,
@@ -92,15 +92,19 @@ export function planRefit(
     deadline,
   }: { foldRows: number; rows: readonly number[]; small: boolean; threads?: number; deadline: Deadline },
 ): RefitPlan {
-  const recipes = members.map((trial) => (small ? trial.recipe : grown(trial, problem, problem.rows / foldRows)));
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const shareOf = (at: number): number => (members.length === 1 ? 1 : weights[at] / total);
+  const recipes = members.map((trial, at) =>
+    small ? trial.recipe : grown(trial, problem, problem.rows / foldRows, maxNodes(problem) * shareOf(at)),
+  );
   if (!deadline.isSet) return { recipes, share: 1 };
   const cores = threadCount(fitMember, threads);
   const secondsFor = (all: readonly Recipe[]): number => {
     const each = rows.flatMap((count) =>
       all.map((recipe, at) => (members[at].seconds * effort(recipe, members[at]) * count) / foldRows),
     );
-    const total = each.reduce((sum, seconds) => sum + seconds, 0);
-    return problem.rows > MANY_ROWS ? total / Math.sqrt(cores) : Math.max(total / cores, ...each);
+    const inAll = each.reduce((sum, seconds) => sum + seconds, 0);
+    return problem.rows > MANY_ROWS ? inAll / Math.sqrt(cores) : Math.max(inAll / cores, ...each);
   };
   const allowed = 0.7 * deadline.secondsLeft;
   const hurried = recipes.map((recipe) => paced(recipe, Math.max(0.15, Math.min(1, allowed / secondsFor(recipes)))));

@@ -77,14 +77,12 @@ function fitted(recipes: readonly Recipe[], brief: Brief, shape: Shape): Recipe[
   return all.filter((_, at) => keys.indexOf(keys[at]) === at);
 }
 
-const commonFolds = (trials: readonly Trial[]): number => Math.min(...trials.map(({ folds }) => folds.length));
-
 /** The best tree recipes so far, with combinations of columns as further features. */
 async function withPairs(arena: Arena, { finalists }: Standings, deadline: Deadline): Promise<Recipe[]> {
   const { problem, folds, options } = arena;
   const [{ training }] = folds;
   if (training.numRows < MIN_ROWS_TO_COMBINE) return [];
-  const { members, weights } = new Mixer(arena, commonFolds(finalists)).best(finalists);
+  const { members, weights } = new Mixer(arena, finalists).best(finalists);
   const weightOf = (trial: Trial): number => weights[members.indexOf(trial)] ?? 0;
   const parents = finalists.filter(({ recipe }) => recipe.model !== 'linear').sort((a, b) => weightOf(b) - weightOf(a));
   if (parents.length === 0) return [];
@@ -105,7 +103,7 @@ async function withPairs(arena: Arena, { finalists }: Standings, deadline: Deadl
 
 function isLinearClose(arena: Arena, { finalists, cut }: Standings): boolean {
   const all = [...finalists, ...cut];
-  const mixer = new Mixer(arena, commonFolds(all));
+  const mixer = new Mixer(arena, all);
   const least = (trials: readonly Trial[]): number => Math.min(...trials.map((trial) => mixer.alone(trial).loss));
   return least(all.filter(({ recipe }) => recipe.model === 'linear')) <= LINEAR_MARGIN * least(all);
 }
@@ -121,7 +119,7 @@ async function explore(
   const random = seededRandom(arena.options.seed);
   let standings = start;
   for (let wave = 0; wave < MAX_WAVES && deadline.secondsLeft > 0; wave++) {
-    const mixer = new Mixer(arena, commonFolds(standings.finalists));
+    const mixer = new Mixer(arena, standings.finalists);
     const ranked = [...standings.finalists, ...standings.cut].filter(({ recipe }) => recipe.model !== 'linear');
     const parents = [
       ...mixer.best(standings.finalists).members.filter((trial) => ranked.includes(trial)),
@@ -159,7 +157,7 @@ function summary(arena: Arena, folds: readonly Scored[]): Pick<Candidate, 'score
 
 function choose(arena: Arena, { finalists, cut }: Standings, brief: Brief): Choice {
   const sign = isLargerBetter(arena.metric) ? -1 : 1;
-  const mixer = new Mixer(arena, commonFolds(finalists));
+  const mixer = new Mixer(arena, finalists);
   const judge = (mix: Mix): { mix: Mix; head: Head; scored: Scored[] } & ReturnType<typeof summary> => {
     const { head, folds } = finish(arena, mix);
     return { mix, head, scored: folds, ...summary(arena, folds) };
@@ -174,7 +172,7 @@ function choose(arena: Arena, { finalists, cut }: Standings, brief: Brief): Choi
   const chosen = sign * (blended.score - single.score) > single.spread / Math.sqrt(single.folds) ? single : blended;
 
   const { members, weights } = chosen.mix;
-  const listed = [...singles, ...cut.map((trial) => judge(new Mixer(arena, trial.folds.length).alone(trial)))];
+  const listed = [...singles, ...cut.map((trial) => judge(new Mixer(arena, [trial]).alone(trial)))];
   const candidates = listed.map(
     ({
       mix: {

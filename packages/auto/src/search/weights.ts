@@ -16,6 +16,7 @@ const CLASS_SUM_SPREAD = 0.4;
 const [MAX_STEPS, MAX_HALVINGS] = [25, 6];
 /** Solving for more intercepts than this takes too long, so with more classes only the weights are fitted. */
 const MAX_INTERCEPTS = 100;
+const OUTLYING = 3;
 /** A class this unlikely adds nothing worth having to the Hessian. */
 const NEGLIGIBLE = 1e-4;
 
@@ -69,8 +70,28 @@ function minimize(
 const equalWeights = (members: number, size: number): Float64Array =>
   new Float64Array(size).fill(1 / members, 0, members);
 
+/**
+ * How much each row counts when regressors are weighed. A few rows that all of them get badly wrong would otherwise
+ * decide the blend by luck, so no row counts for more than an error of `OUTLYING` deviations does.
+ */
+export function rowInfluence(members: readonly Float64Array[], label: Float64Array): Float64Array {
+  const meanSquare = (made: Float64Array): number =>
+    made.reduce((sum, value, row) => sum + (value - label[row]) ** 2, 0) / label.length;
+  const best = members
+    .map((made) => ({ made, error: meanSquare(made) }))
+    .sort((a, b) => a.error - b.error)
+    .slice(0, 5);
+  const consensus = label.map((_, row) => best.reduce((sum, { made }) => sum + made[row], 0) / best.length);
+  const limit = OUTLYING ** 2 * meanSquare(consensus);
+  return consensus.map((value, row) => Math.min(1, limit / (value - label[row]) ** 2 || 1));
+}
+
 /** Weights for regressors. `absolute` minimises the absolute error, by reweighted least squares. */
-export function weighValues(members: readonly Float64Array[], label: Float64Array, absolute = false): Weights {
+export function weighValues(
+  members: readonly Float64Array[],
+  label: Float64Array,
+  { absolute = false, influence }: { absolute?: boolean; influence?: Float64Array } = {},
+): Weights {
   const [rows, count, size] = [label.length, members.length, members.length + 1];
   const mean = label.reduce((sum, value) => sum + value, 0) / rows;
   const features = new Float64Array(size);
@@ -82,7 +103,8 @@ export function weighValues(members: readonly Float64Array[], label: Float64Arra
   const start = equalWeights(count, size);
   start[count] = -label.reduce((sum, _, row) => sum + residual(start, row), 0) / rows;
   let total = 0;
-  for (let row = 0; row < rows; row++) total += Math.abs(residual(start, row)) ** (absolute ? 1 : 2);
+  for (let row = 0; row < rows; row++)
+    total += (influence?.[row] ?? 1) * Math.abs(residual(start, row)) ** (absolute ? 1 : 2);
   const noise = absolute ? total / rows : Math.sqrt(total / rows);
   if (!(noise > 0)) return { weights: members.map(() => 1 / count), intercepts: [start[count]], loss: noise };
 
@@ -91,8 +113,9 @@ export function weighValues(members: readonly Float64Array[], label: Float64Arra
     const sums = blank(size);
     for (let row = 0; row < rows; row++) {
       const error = residual(at, row) / noise;
-      const curvature = absolute ? 1 / Math.max(Math.abs(error), 0.01) : 1;
-      sums.value += absolute ? Math.abs(error) : (error * error) / 2;
+      const counts = influence?.[row] ?? 1;
+      const curvature = absolute ? counts / Math.max(Math.abs(error), 0.01) : counts;
+      sums.value += counts * (absolute ? Math.abs(error) : (error * error) / 2);
       for (let i = 0; i < size; i++) {
         const slope = (curvature * features[i]) / noise;
         sums.gradient[i] += slope * error;

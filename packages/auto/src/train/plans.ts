@@ -109,7 +109,11 @@ export async function searchedPlan(
   const choice = await search(arena, brief, deadline.share(sample.length < training.numRows / 2 ? 0.35 : 0.6));
   if (!choice) return undefined;
   const { members, ...found } = choice;
-  const plan = planRefit(problem, members, { foldRows: folds[0].training.numRows, rows, small, threads, deadline });
+  const plan = planRefit(
+    problem,
+    { members, weights: found.head.weights },
+    { foldRows: folds[0].training.numRows, rows, small, threads, deadline },
+  );
   const used = Math.max(...found.candidates.map((candidate) => candidate.folds));
   return { ...plan, ...found, folds: used, searchedRows: sample.length, tunedFor: thresholdMetric(problem, metric) };
 }
