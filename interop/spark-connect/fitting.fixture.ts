@@ -78,12 +78,15 @@ export function fittingCases(cluster: () => Cluster): void {
       target: 'dear',
       maxCategories: 50,
     });
+    const labelled = sdk.columnFrom(frame.toRows().map(({ dear }, at) => (at < 3 ? null : dear)));
+    const notices: sdk.Notice[] = [];
     const estimator = pipeline([features, sdk.overSampler({}), sdk.decisionTreeClassifier({ maxDepth: 1 })]);
     const evaluator = sdk.binaryClassificationEvaluator({});
     const search = sdk.trainValidationSplit({ estimator, evaluator, stratifyCol: 'dear' });
-    const { bestModel, avgMetrics } = await fitTable(search, await stored(cluster(), 'trips.parquet', frame), {
-      engine: cluster().engine,
-    });
+    const path = await stored(cluster(), 'trips.parquet', frame.withColumn('dear', labelled));
+    const onNotice = (notice: sdk.Notice): number => notices.push(notice);
+    const { bestModel, avgMetrics } = await fitTable(search, path, { engine: cluster().engine, onNotice });
+    expect(notices).toMatchObject([{ code: 'skipped', count: 3 }]);
     expect(avgMetrics[0]).toBeGreaterThan(0.7);
     expect([1, 19].map((km) => bestModel.predict({ driver: 'new', 'distance km': km }).prediction)).toEqual([
       'no',

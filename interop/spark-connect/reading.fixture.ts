@@ -80,20 +80,24 @@ export function readingCases(cluster: () => Cluster): void {
 
   test('Delta and Iceberg tables are read, now and as they were', async () => {
     const [folder, { engine }] = [freshFolder(cluster()), cluster()];
-    const firstSnapshot = (await python('lakes', [join(import.meta.dirname, 'write_lakes.py'), folder])).trim();
+    const [firstSnapshot, asOf] = (await python('lakes', [join(import.meta.dirname, 'write_lakes.py'), folder])).split(
+      '\n',
+    );
     const [delta, iceberg] = [join(folder, 'delta'), join(folder, 'iceberg')];
     expect(readdirSync(delta)).toContain('_delta_log');
     const seen = await Promise.all(
-      [[delta], [delta, 0], [iceberg], [iceberg, firstSnapshot]].map(
-        async ([path, version]) => (await profileTable(String(path), { engine, version })).columns[0],
-      ),
+      (
+        [
+          [delta, {}],
+          [delta, { version: 0 }],
+          [delta, { asOf }],
+          [iceberg, {}],
+          [iceberg, { version: firstSnapshot }],
+          [iceberg, { asOf }],
+        ] as const
+      ).map(async ([path, when]) => (await profileTable(path, { engine, ...when })).columns[0]),
     );
-    expect(seen.map(({ min, max }) => [min, max])).toEqual([
-      [10, 20],
-      [1, 3],
-      [10, 20],
-      [1, 3],
-    ]);
+    expect(seen.map(({ max }) => max)).toEqual([20, 3, 3, 20, 3, 3]);
   });
 
   test('a large table is profiled with estimates that are marked, and near', async () => {

@@ -12,6 +12,7 @@ import { check, Fitter, withVectorSizes, type Checked } from './fitter.js';
 import { predictions } from './predictions.js';
 import type { Workshop } from './remote.js';
 import { crossValidate, searchParts } from './search.js';
+import { warnOfSkipped } from './skipped.js';
 import { checkStage } from './support.js';
 
 export interface ClusterFitOptions extends ClusterReadOptions {
@@ -37,6 +38,7 @@ async function fitModel(
   const { session, fields, seed } = workshop;
   session.step('Fitting on all rows');
   return new Fitter(workshop, view).with(checked, async (fitted) => {
+    await warnOfSkipped(session, checked, fitted, view, rows);
     session.step('Fetching the model');
     const provenance = { seed, rows, tableVersion, sparkVersion: session.version };
     const model = assembleModel({ stages: await fitted.fetch(), fields, target, provenance });

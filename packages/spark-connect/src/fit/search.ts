@@ -13,9 +13,9 @@ import type { Workshop } from './remote.js';
 
 export function fieldNamed(fields: readonly Field[], name: string | undefined): Field | undefined {
   const field = fields.find((one) => one.name === name);
-  if (field ?? name === undefined) return field;
+  if (name === undefined || field) return field;
   throw missingColumn(
-    name as string,
+    name,
     fields.map((one) => one.name),
   );
 }

@@ -8,6 +8,7 @@ import { Fitter, type RemotePipeline } from '../fit/fitter.js';
 import { foldViews, type Fold } from '../fit/parts.js';
 import { predictions } from '../fit/predictions.js';
 import type { Workshop } from '../fit/remote.js';
+import { warnOfSkipped } from '../fit/skipped.js';
 import { evaluationOf, type Holdout } from './assess.js';
 import { importances } from './importances.js';
 import { cellsOf, priorOf } from './outcomes.js';
@@ -112,6 +113,7 @@ export async function finish(
   if (first?.model) return { ...first, model: first.model, isRefitted: false };
   session.step(`Fitting ${contender.name} on all rows`);
   return new Fitter(workshop, view).with(contender.pipeline, async (fitted) => {
+    await warnOfSkipped(session, contender.pipeline, fitted, view, target.rows);
     session.step('Fetching the model');
     const model = await fetchModel(workshop, problem, fitted, target.rows, threshold);
     const inSample = async (): Promise<ColumnBaseline[]> =>

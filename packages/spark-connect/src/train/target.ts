@@ -1,5 +1,13 @@
 // The target's task and classes, from its counts.
-import { assumption, badOption, checkTask, classAlerts, orderClasses, type Settings } from '@autopipe/auto/internal';
+import {
+  assumption,
+  badOption,
+  checkTask,
+  classAlerts,
+  learnerOf,
+  orderClasses,
+  type Settings,
+} from '@autopipe/auto/internal';
 import { AutopipeError, type Field, type Notice, type Task } from '@autopipe/core';
 import { counted, quote } from '@autopipe/core/internal';
 import { taskOf } from '@autopipe/profile/internal';
@@ -49,7 +57,14 @@ export async function readTarget(
       `has only one value, ${quote(String(facts.topValues[0].value))}, so there is nothing to tell apart.`,
     );
 
-  const task = given === 'multiclass' && distinct === 2 ? 'binary' : (given ?? taskOf(facts, rows) ?? 'regression');
+  // A learner that reads the target itself takes it for an index, so the labels 1 and 2 make three classes.
+  const isIndex = settings.pipeline !== undefined && learnerOf(settings.pipeline).columns.labelCol === name;
+  const isBinary = given !== undefined && given !== 'regression' && distinct === 2;
+  const task = isBinary
+    ? isIndex && Number(facts.max) > 1
+      ? 'multiclass'
+      : 'binary'
+    : (given ?? taskOf(facts, rows) ?? 'regression');
   checkTask(name, { type, length: rows }, task, distinct, given !== undefined);
   if (task === 'multiclass' && distinct > MAX_CLASSES)
     throw unusable(

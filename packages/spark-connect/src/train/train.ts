@@ -172,9 +172,11 @@ export async function trainOnSpark(data: string, options: ClusterTrainOptions): 
   checkReading(data, read);
   const secondsLeft = (): number => (options.budget ?? Infinity) - (performance.now() - started) / 1000;
   const notices: Notice[] = [];
-  // Each fold would repeat these.
+  // These are about the fit, so they belong in its report, and only once.
   const onNotice = (notice: Notice): void =>
-    ['under-sampled', 'spark-warning'].includes(notice.code) ? void notices.push(notice) : options.onNotice?.(notice);
+    ['under-sampled', 'spark-warning', 'skipped'].includes(notice.code)
+      ? void notices.push(notice)
+      : options.onNotice?.(notice);
 
   return Session.run({ ...options, onNotice }, async (session) => {
     const [{ view, fields, version }, scratch] = await Promise.all([

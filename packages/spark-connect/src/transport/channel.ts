@@ -68,6 +68,8 @@ export class Channel {
         'grpc.service_config_disable_resolution': 1,
         'grpc.enable_http_proxy': Number(!address.isLoopback),
         'grpc.use_local_subchannel_pool': 1,
+        // Finds a connection that died without a word. The server hangs up on pings less than five minutes apart.
+        'grpc.keepalive_time_ms': 310_000,
         'grpc.initial_reconnect_backoff_ms': 200,
         'grpc.max_reconnect_backoff_ms': 5000,
       },

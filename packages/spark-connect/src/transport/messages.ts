@@ -7,7 +7,7 @@ export interface Text {
 export type Options = Readonly<Record<string, string>>;
 
 export interface WireType {
-  readonly struct?: { readonly fields?: readonly { name: string; type: WireType; metadata?: string }[] };
+  readonly struct?: { readonly fields?: readonly { name?: string; type: WireType; metadata?: string }[] };
   readonly userDefined?: { readonly jvmClass?: string };
   readonly [simple: string]: object | undefined;
 }
