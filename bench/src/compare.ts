@@ -72,7 +72,7 @@ export function describe(
     const value = peer === undefined ? (medianOf(ours, of) ?? NaN) : ratio(of, results.get(peer));
     const verdict = Number.isNaN(value) ? 'Not measured' : value <= atMost ? 'Met' : 'Missed';
     const scale = peer === undefined ? unit : `× that of ${peer}`;
-    return `- ${verdict}: ${NAMES[of]} is ${figure(value, of === 'loss' ? 4 : 3)} ${scale}; the target is at most ${atMost}.`;
+    return `- ${verdict}: ${NAMES[of]} is ${figure(value, of === 'loss' ? 5 : 3)} ${scale}; the target is at most ${atMost}.`;
   });
   return [
     markdownTable([['', `Median, ${unit}`, 'Ours ÷ it', 'Peak MB', 'Loss', 'Runs'], ...rows]),

@@ -9,8 +9,8 @@ export const BLOCK = 1024;
 export const FEATURE_WORDS = 8;
 const NODE_BYTES = 104;
 
-/** Beyond this, a thread's leaves give up their histograms, and their children's are built without subtraction. */
-const HISTOGRAM_BYTES = 2 ** 27;
+/** Beyond this, leaves give up their histograms, and their children's are built without subtraction. */
+const HISTOGRAM_BYTES = 2 ** 30;
 const MOST_MEMBERS = 2 ** 24;
 /** Reading by row is quicker but takes every feature. It gains most once the codes outgrow the nearer caches. */
 const CACHED_CODES = 2 ** 21;
@@ -116,7 +116,10 @@ export function planLayout(
     growth.treeFeatures >= (rows * narrowCount < CACHED_CODES ? 0.75 : 0.4) * features.length;
   const leaves = Math.min(growth.maxLeaves || Infinity, 2 ** growth.maxDepth, Math.ceil(rows / growth.minCount));
   const open = growth.maxLeaves > 0 ? leaves : Math.min(leaves, growth.maxDepth + 1);
-  const histogramCount = growth.classes > 0 ? 0 : 3 + Math.min(open, Math.floor(HISTOGRAM_BYTES / 16 / totalBins));
+  const histogramCount =
+    growth.classes > 0
+      ? 0
+      : 3 + Math.min(open, Math.floor(HISTOGRAM_BYTES / (sharesTree ? 1 : threads) / 16 / totalBins));
   const memberRoom = Math.min(MOST_MEMBERS, 2 * leaves * mostLevels, rows * (growth.maxDepth + 1));
   const mailboxBytes = 128 + 64 * Math.ceil(mostLevels / 16);
   const cellBytes = 16 * ((growth.classes + 4) >> 1);
@@ -159,7 +162,9 @@ export function planLayout(
     heldWeights: arena.take(8 * heldCount),
     heldLosses: arena.take(8 * Math.ceil(heldCount / BLOCK)),
   };
+  // Threads that share a tree write different rows of the one, and different bins of the other.
   const sharedGradients = takeIf(sharesTree, 16 * (rows + 1));
+  const sharedHistograms = takeIf(sharesTree, 16 * totalBins * histogramCount);
   const borders = binBorders(features, totalBins, threads);
   const own = Array.from({ length: threads }, (_, thread) => ({
     firstBin: sharesTree ? borders[thread] : 0,
@@ -177,7 +182,7 @@ export function planLayout(
     queue: arena.take(4 * open + 8),
     nodes: arena.take(NODE_BYTES * 2 * leaves),
     members: arena.take(4 * memberRoom),
-    histograms: arena.take(16 * totalBins * histogramCount),
+    histograms: sharedHistograms || arena.take(16 * totalBins * histogramCount),
     gradients: sharedGradients || takeIf(growth.classes === 0, 16 * (rows + 1)),
     bag: takeIf(isForest, 8 * rows),
     order: arena.take(4 * ownRows),
