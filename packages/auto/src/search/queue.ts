@@ -6,6 +6,8 @@ export interface QueueOptions extends Pick<FitOptions, 'threads' | 'signal' | 'o
   /** What progress calls the work. */
   readonly step: string;
   readonly deadline: Deadline;
+  /** An earlier moment, after which jobs may finish but no more are started. */
+  readonly lastStart?: Deadline;
   /** Whether the jobs are too small to be worth starting a thread. */
   readonly tiny: boolean;
 }
@@ -14,7 +16,7 @@ export interface QueueOptions extends Pick<FitOptions, 'threads' | 'signal' | 'o
 export async function runQueue<Input, Output>(
   task: ThreadTask<Input, Output>,
   jobs: readonly Input[],
-  { threads, signal, onProgress, step, deadline, tiny }: QueueOptions,
+  { threads, signal, onProgress, step, deadline, lastStart = deadline, tiny }: QueueOptions,
 ): Promise<(Output | undefined)[]> {
   const outputs = new Array<Output | undefined>(jobs.length).fill(undefined);
   const failed = new AbortController();
@@ -23,9 +25,8 @@ export async function runQueue<Input, Output>(
   await deadline.within(signal, async (timed, check) => {
     const options = { signal: timed ? AbortSignal.any([timed, failed.signal]) : failed.signal, onProgress: check };
     const lane = async (): Promise<void> => {
-      while (next < jobs.length) {
+      while (next < jobs.length && lastStart.secondsLeft > 0) {
         const at = next++;
-        check();
         [outputs[at]] = await (tiny ? runHere : runOnThreads)(task, [jobs[at]], options);
         onProgress?.({ step, done: ++done, total: jobs.length });
       }

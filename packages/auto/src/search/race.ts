@@ -4,7 +4,7 @@ import { isTiny, type Arena } from './arena.js';
 import type { Deadline } from './deadline.js';
 import { validateRecipe, type FoldResult } from './jobs.js';
 import { commonFolds, Mixer, type Trial } from './mixing.js';
-import { runQueue } from './queue.js';
+import { runQueue, type QueueOptions } from './queue.js';
 import type { Predictions, Recipe } from './recipe.js';
 
 /** The first rung takes as many folds as give this many validation rows. */
@@ -21,8 +21,7 @@ const isSound = (predictions: Predictions): boolean => predictions.every((values
 function runFolds(
   arena: Arena,
   jobs: readonly (readonly [Recipe, number])[],
-  deadline: Deadline,
-  step: string,
+  timing: Pick<QueueOptions, 'step' | 'deadline' | 'lastStart'>,
 ): Promise<(FoldResult | undefined)[]> {
   const { problem, folds, options } = arena;
   const inputs = jobs.map(([recipe, at]) => {
@@ -31,8 +30,7 @@ function runFolds(
   });
   return runQueue(validateRecipe, inputs, {
     ...options,
-    step,
-    deadline,
+    ...timing,
     tiny: isTiny(problem, folds[0].training.numRows),
   });
 }
@@ -102,8 +100,7 @@ async function complete(arena: Arena, entrants: readonly Entrant[], deadline: De
   const results = await runFolds(
     arena,
     jobs.map(({ entrant, fold }) => [entrant.recipe, fold]),
-    deadline,
-    'Validating the best',
+    { step: 'Validating the best', deadline },
   );
   return entrants.map((entrant) => {
     const folds = arena.folds.map((_, fold) => {
@@ -130,7 +127,7 @@ export async function race(
 ): Promise<Standings> {
   const count = firstRungFolds(arena);
   const jobs = recipes.flatMap((recipe) => Array.from({ length: count }, (_, fold) => [recipe, fold] as const));
-  const results = await runFolds(arena, jobs, deadline.share(0.7), 'Trying candidates');
+  const results = await runFolds(arena, jobs, { step: 'Trying candidates', deadline, lastStart: deadline.share(0.6) });
   const runs = recipes.map((_, at) => finished(results.slice(at * count, (at + 1) * count)));
   const reached = Math.max(1, earlier.finalists.length > 0 ? count : 0, ...runs.map(({ length }) => length));
   const entrants = recipes

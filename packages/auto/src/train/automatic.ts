@@ -18,6 +18,8 @@ import { fitOptions, type Table, type Trained } from './table.js';
 
 /** The model that a budget can always fall back on is fitted on at most this many cells. */
 const FALLBACK_CELLS = 30_000;
+/** About what that takes on an ordinary machine. A slower or busier one searches on fewer rows. */
+const FALLBACK_SECONDS = 0.12;
 
 function sizeInWords({ model, params }: Recipe): string {
   if (model === 'gbt' && typeof params.maxIter === 'number') return ` (${counted(params.maxIter, 'round')})`;
@@ -56,6 +58,7 @@ async function searchAndFit(table: Table, problem: Problem, deadline: Deadline):
         sampleRows(training.numRows, Math.max(300, Math.floor(FALLBACK_CELLS / training.names.length)), options.seed),
       )
     : undefined;
+  const started = performance.now();
   const fallback =
     fewRows &&
     modelOf(
@@ -64,11 +67,15 @@ async function searchAndFit(table: Table, problem: Problem, deadline: Deadline):
       fewRows.numRows,
     );
 
+  const slowness = Math.max(1, (performance.now() - started) / 1000 / FALLBACK_SECONDS);
+
   const given = settings.model === 'auto' ? undefined : givenPlan(problem, settings.model, settings.params);
-  const searched = settings.folds === 0 ? undefined : await searchedPlan(table, problem, training, deadline);
+  const searched =
+    settings.folds === 0 ? undefined : await searchedPlan(table, problem, training, { deadline, slowness });
   const plan = withGivenThresholds(searched ?? given ?? cautious, settings.params);
-  const { fits, recipes } = await refit(problem, plan, split ? [training, all] : [all], options, deadline);
-  const [tested, final] = [split && fits[0], fits.at(-1)];
+  const frames = split && !plan.fitsOnce ? [training, all] : [training];
+  const { fits, recipes } = await refit(problem, plan, frames, options, deadline);
+  const [tested, final] = split ? fits : [undefined, fits[0]];
   const stages = final ?? tested;
   if (!stages) {
     if (!fallback) throw new Error('A fit without a deadline cannot run out of time.');
@@ -90,7 +97,9 @@ async function searchAndFit(table: Table, problem: Problem, deadline: Deadline):
       ? [budgetAlert('The budget left no time to compare candidates.')]
       : []),
     ...(plan.share < 1 ? [budgetAlert(`The budget left time to fit only ${percent(plan.share)} of the rows.`)] : []),
-    ...(final ? [] : [budgetAlert('The budget left no time to fit the model again with the held-out rows.')]),
+    ...(final || plan.share < 1
+      ? []
+      : [budgetAlert('The budget left no time to fit the model again with the held-out rows.')]),
   ];
   const model = modelOf(plan, stages, rowsOf(final ? all.numRows : training.numRows));
   return {

@@ -9,7 +9,8 @@ import { thresholdMetric, type Head } from '../search/head.js';
 import { penalty } from '../search/portfolio.js';
 import { suitsLinear } from '../search/preparation.js';
 import { outputCount, type Learner, type Problem, type Recipe } from '../search/recipe.js';
-import { planRefit, type RefitPlan } from '../search/refit.js';
+import type { RefitPlan } from '../search/refit.js';
+import { planRefit } from '../search/schedule.js';
 import { search } from '../search/search.js';
 import { foldCount, foldSplits, takeKeys } from './partition.js';
 import { fitOptions, type Table } from './table.js';
@@ -26,7 +27,7 @@ export interface Plan extends RefitPlan {
 
 /** The search takes at most this many rows, and fewer the wider the table and the more classes it has. */
 const [MIN_SEARCHED, MAX_SEARCHED, SEARCHED_CELLS] = [4000, 40_000, 2_000_000];
-/** Cells that a second of budget can search, on a slow machine. */
+/** Cells that a second of budget can search, on a machine of ordinary speed. */
 const CELLS_PER_SECOND = 40_000;
 /** Unless the number of folds is given, they are run only until this many rows have been validated. */
 const ENOUGH_VALIDATED = 6000;
@@ -74,11 +75,13 @@ export function withGivenThresholds(plan: Plan, { threshold, thresholds }: Param
   return given && plan.head ? { ...plan, head: { ...plan.head, thresholds: given }, tunedFor: undefined } : plan;
 }
 
-function searchedRowCount(problem: Problem, deadline: Deadline): number {
+function searchedRowCount(problem: Problem, deadline: Deadline, slowness: number): number {
   const width = problem.features.length * Math.sqrt(outputCount(problem));
   const usual = Math.min(MAX_SEARCHED, Math.max(MIN_SEARCHED, SEARCHED_CELLS / width));
   return Math.floor(
-    deadline.isSet ? Math.min(2 * usual, Math.max(1000, (CELLS_PER_SECOND * deadline.secondsLeft) / width)) : usual,
+    deadline.isSet
+      ? Math.min(2 * usual, Math.max(1000, (CELLS_PER_SECOND * deadline.secondsLeft) / slowness / width))
+      : usual,
   );
 }
 
@@ -87,18 +90,17 @@ export async function searchedPlan(
   table: Table,
   problem: Problem,
   training: Frame,
-  deadline: Deadline,
+  { deadline, slowness }: { deadline: Deadline; slowness: number },
 ): Promise<Plan | undefined> {
   const { settings, split, metric } = table;
-  const { model, params, small, seed, threads } = settings;
-  const sample = sampleRows(training.numRows, searchedRowCount(problem, deadline), seed);
+  const { model, params, small, seed } = settings;
+  const sample = sampleRows(training.numRows, searchedRowCount(problem, deadline, slowness), seed);
   const keys = takeKeys(table.keys(), split ? sample.map((row) => split.train[row]) : sample);
   const splits = foldSplits(keys, foldCount(keys, settings), seed);
   const needed = settings.folds ?? Math.max(2, Math.ceil((ENOUGH_VALIDATED * splits.length) / sample.length));
   const folds = foldsOf(problem, takeCompact(training, sample), splits.slice(0, needed));
   if (folds.length === 0) return undefined;
 
-  const rows = split ? [training.numRows, problem.rows] : [problem.rows];
   const brief = {
     model: model === 'auto' ? undefined : model,
     params,
@@ -109,11 +111,15 @@ export async function searchedPlan(
   const choice = await search(arena, brief, deadline.share(sample.length < training.numRows / 2 ? 0.35 : 0.6));
   if (!choice) return undefined;
   const { members, ...found } = choice;
-  const plan = planRefit(
+  const circumstances = {
     problem,
-    { members, weights: found.head.weights },
-    { foldRows: folds[0].training.numRows, rows, small, threads, deadline },
-  );
+    training,
+    foldRows: folds[0].training.numRows,
+    small,
+    options: arena.options,
+    deadline,
+  };
+  const plan = await planRefit({ members, weights: found.head.weights }, circumstances);
   const used = Math.max(...found.candidates.map((candidate) => candidate.folds));
   return { ...plan, ...found, folds: used, searchedRows: sample.length, tunedFor: thresholdMetric(problem, metric) };
 }
