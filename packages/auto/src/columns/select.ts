@@ -49,6 +49,7 @@ function reasonToDrop(one: ColumnProfile, { alerts }: Profile, options: z.output
   if (options.drop.includes(name)) return ['requested', 'was left out on request.'];
   if (colType === 'other')
     return ['unsupported-type', `is of the type ${origType}, which cannot be a feature as it is.`];
+  if (name === '') return ['unnamed', 'has no name, which a model needs to find it by.'];
   if (distinct === 0) return ['empty', 'has no values.'];
   if (options.keep.includes(name)) return undefined;
   if (distinct === 1 && compRatio === 1) return ['constant', 'has the same value in every row.'];

@@ -115,7 +115,8 @@ describe('splits', () => {
     const report = await quickly(trend.sort('y'), { target: 'y', time: 'on', folds: 3 });
     // The baseline predicts the mean of days 0 to 319 for days 320 to 399.
     expect(Math.abs(report.baseline!.mae! - 200)).toBeLessThan(10);
-    expect(Math.min(...report.candidates.map(({ score }) => score))).toBeGreaterThan(35);
+    // Trees cannot follow the trend into a fold's 80 later days, which adds a deviation of 23 to the noise of 20.
+    expect(Math.min(...report.candidates.map(({ score }) => score))).toBeGreaterThan(27);
   });
 
   test('duplicates across the split are counted', async () => {
@@ -143,6 +144,13 @@ test('on random labels the score is chance, many levels or not, and the verdict 
   expect(Math.abs(report.holdout!.areaUnderROC! - 0.5)).toBeLessThan(0.1);
   for (const score of [report.holdout!.logLoss!, report.candidates[0].score])
     expect(Math.abs(score - Math.LN2)).toBeLessThan(0.02);
+});
+
+test('guessing does not pass for skill on F1, where it beats always predicting one class', async () => {
+  const frame = table(1500, (random) => ({ x: random.normal(), y: pick(random, ['a', 'b', 'c']) }));
+  const report = await quickly(frame, { target: 'y', metric: 'f1' });
+  expect(report.holdout!.f1).toBeGreaterThan(report.baseline!.f1! + 0.08);
+  expect(report.verdict.code).toBe('no-better');
 });
 
 test('the interval of an accuracy is as wide as the binomial formula says', async () => {

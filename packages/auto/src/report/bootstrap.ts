@@ -1,6 +1,6 @@
 import { seededRandom } from '@autopipe/core/internal';
 import { isLargerBetter, type MetricName } from '@autopipe/tuning';
-import { takeScored, type Scored } from '@autopipe/tuning/internal';
+import { metricTable, takeScored, type Scored } from '@autopipe/tuning/internal';
 import { measure } from '../search/head.js';
 
 export const LEVEL = 0.95;
@@ -24,7 +24,7 @@ function range(estimate: number, draws: readonly number[], scale: number): Range
  * Intervals for a model's score and for its gain over the baseline. `clusters` lists rows that are not independent,
  * and so are drawn together.
  */
-export function bootstrap(
+function resample(
   metric: MetricName,
   model: Scored,
   baseline: Scored,
@@ -35,7 +35,7 @@ export function bootstrap(
   const affordable = (units * MAX_CELLS) / rows / Math.sqrt(Math.max(1, (model.probability?.length ?? 1) / 2));
   const drawn = Math.min(units, Math.max(20, Math.ceil(affordable)));
   const [scores, gains]: number[][] = [[], []];
-  for (let resample = 0; resample < RESAMPLES; resample++) {
+  for (let draw = 0; draw < RESAMPLES; draw++) {
     const picks = new Int32Array(drawn).map(() => random.below(units));
     const taken = clusters ? [...picks].flatMap((pick) => clusters[pick]) : picks;
     const score = measure(metric, takeScored(model, taken));
@@ -47,4 +47,12 @@ export function bootstrap(
   // No resample of a faultless holdout has a fault, but up to 3 in n may still be expected (the rule of three).
   const low = sign > 0 && score.low === 1 && model.probability ? Math.max(0, 1 - 3 / units) : score.low;
   return { score: { ...score, low }, gain: range(sign * (estimate - measure(metric, baseline)), gains, scale) };
+}
+
+/** As `resample`. Blind guessing beats a constant on a metric such as F1, so there the model must also beat guessing. */
+export function bootstrap(...[metric, ...rest]: Parameters<typeof resample>): ReturnType<typeof resample> {
+  const { score, gain } = resample(metric, ...rest);
+  if (!metricTable[metric].usesThreshold || metric === 'accuracy' || metric === 'balancedAccuracy')
+    return { score, gain };
+  return { score, gain: { ...gain, low: Math.min(gain.low, resample('balancedAccuracy', ...rest).gain.low) } };
 }

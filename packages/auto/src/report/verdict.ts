@@ -57,11 +57,11 @@ export function verdictOn(comparison: Comparison | undefined, alerts: readonly N
   if (!(gain.low > 0)) {
     const isAhead = isLargerBetter(metric) ? score > naive : score < naive;
     const advice = isAhead
-      ? 'A difference this small can be chance.'
+      ? 'Chance alone can give such a difference.'
       : 'The columns may say nothing about the target, or the rows may be too few.';
     return {
       code: 'no-better',
-      message: `The model is no better than the baseline of ${guess}: ${figures}. ${advice}`,
+      message: `The model ${isAhead ? 'may be' : 'is'} no better than the baseline of ${guess}: ${figures}. ${advice}`,
     };
   }
   if (suspect) return { code: 'too-good', message: `The score may be too good to be true: ${figures}. ${warning}` };

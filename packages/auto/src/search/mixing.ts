@@ -81,17 +81,28 @@ export class Mixer {
 
   /** Forward selection from the best single member. */
   best(trials: readonly Trial[]): Mix {
-    let mix = trials.map((trial) => this.alone(trial)).reduce((best, next) => (cost(next) < cost(best) ? next : best));
+    let mix = trials
+      .map((trial) => this.alone(trial))
+      .reduce((best, next) => (this.#cost(next) < this.#cost(best) ? next : best));
     for (let step = 0; step < 2 * MAX_MEMBERS && mix.members.length < MAX_MEMBERS; step++) {
       const { members } = mix;
       const grown = trials
         .filter((trial) => !members.includes(trial))
         .map((trial) => this.#pruned([...members, trial]));
-      const next = grown.reduce((best, other) => (cost(other) < cost(best) ? other : best), mix);
+      const next = grown.reduce((best, other) => (this.#cost(other) < this.#cost(best) ? other : best), mix);
       if (next === mix) break;
       mix = next;
     }
     return mix;
+  }
+
+  /** The loss, with a charge for each member and its size, so that a simpler model wins when it is as good. */
+  #cost({ loss, members }: Mix): number {
+    // Any further weight lowers the loss by about this share on the rows that it is fitted to.
+    const luck = 0.5 / this.#label.length;
+    const charge = ({ nodes, recipe }: Trial): number =>
+      luck + MIN_GAIN * ((recipe.model === 'linear' ? 0.5 : 1) + nodes / NODES_PER_GAIN);
+    return loss * members.reduce((factor, member) => factor + charge(member), 1);
   }
 
   #pruned(members: readonly Trial[]): Mix {
@@ -116,11 +127,3 @@ export class Mixer {
     return input;
   }
 }
-
-/** The loss, with a charge for each member and its size, so that a simpler model wins when it is as good. */
-const cost = ({ loss, members }: Mix): number =>
-  loss *
-  members.reduce(
-    (factor, { nodes, recipe }) => factor + MIN_GAIN * ((recipe.model === 'linear' ? 0.5 : 1) + nodes / NODES_PER_GAIN),
-    1,
-  );

@@ -7,7 +7,7 @@ export const maxNodes = ({ rows }: Problem): number => Math.min(250_000, 20_000 
 /** With this many times a fold's rows, the fold's number of rounds says too little, and is found afresh. */
 export const FAR_LARGER = 3;
 /** Rows × features × trees for one fit of a large table. */
-const MAX_WORK = 7e9;
+const MAX_WORK = 1.3e10;
 const WATCHED_ROWS = 20_000;
 
 export const isPinned = ({ pinned }: Recipe, ...params: string[]): boolean =>
@@ -24,7 +24,7 @@ export function paced(recipe: Recipe, factor: number): Recipe {
     return withParams(recipe, { numTrees: Math.ceil(numberOf(recipe, 'numTrees') * factor) });
   }
   if (recipe.model !== 'gbt' || isPinned(recipe, 'maxIter', 'stepSize')) return recipe;
-  const stepSize = Number(Math.min(0.4, numberOf(recipe, 'stepSize') / factor).toPrecision(3));
+  const stepSize = Number(Math.min(0.3, numberOf(recipe, 'stepSize') / factor).toPrecision(3));
   return withParams(recipe, { stepSize, maxIter: Math.ceil(numberOf(recipe, 'maxIter') * factor) });
 }
 
@@ -33,7 +33,8 @@ export function grown({ recipe, nodes }: Trial, problem: Problem, growth: number
   if (recipe.model === 'linear' || recipe.model === 'tree') return recipe;
   if (recipe.model === 'forest') return paced(recipe, Math.max(0.8, Math.min(3, allowed / (nodes * growth))));
   if (isPinned(recipe, 'maxIter', 'validationFraction')) return recipe;
-  const rounds = numberOf(recipe, 'maxIter') * growth ** 0.3;
+  // A far larger table gets larger trees too, which leaves less for further rounds to do.
+  const rounds = numberOf(recipe, 'maxIter') * growth ** (growth < FAR_LARGER ? 0.3 : 0.1);
   if (growth < FAR_LARGER) {
     return paced(
       withParams(recipe, { maxIter: Math.ceil(rounds) }),
@@ -41,7 +42,7 @@ export function grown({ recipe, nodes }: Trial, problem: Problem, growth: number
     );
   }
   const affordable = Math.max(100, MAX_WORK / (problem.rows * problem.features.length * outputCount(problem)));
-  const maxLeaves = Math.min(255, Math.round(numberOf(recipe, 'maxLeaves') * growth ** 0.3));
+  const maxLeaves = Math.min(255, Math.round(numberOf(recipe, 'maxLeaves') * growth ** 0.2));
   const larger = withParams(recipe, {
     maxIter: Math.ceil(1.5 * rounds),
     ...(!isPinned(recipe, 'maxLeaves') && { maxLeaves }),
@@ -51,6 +52,6 @@ export function grown({ recipe, nodes }: Trial, problem: Problem, growth: number
   return withParams(slowed, {
     maxIter: Math.ceil(Math.min(numberOf(slowed, 'maxIter'), affordable)),
     validationFraction,
-    patience: 30,
+    patience: 50,
   });
 }
