@@ -16,15 +16,16 @@ if (basename(npm) === 'npm-cli.js') {
   const pnpm = (...args) =>
     execFileSync(process.execPath, [npm, 'exec', '--yes', '--', packageManager, ...args], { env, stdio: 'inherit' });
   rmSync('dist/standalone', { recursive: true, force: true });
-  pnpm('install', '--frozen-lockfile');
-  pnpm('bundle');
+  pnpm('install', '--frozen-lockfile', '--filter', '.', '--filter', '@autopipe/cli...');
+  pnpm('--config.verify-deps-before-run=false', '--filter', '@autopipe/cli...', 'run', 'bundle');
+  // npm packs neither symbolic nor hard links, so the dependencies are laid out flat, as copies.
+  const layout = ['inject-workspace-packages=true', 'node-linker=hoisted', 'package-import-method=copy'];
   pnpm(
     '--filter',
     '@autopipe/cli',
     'deploy',
     '--prod',
-    '--config.inject-workspace-packages=true',
-    '--config.node-linker=hoisted',
+    ...layout.map((setting) => `--config.${setting}`),
     'dist/standalone',
   );
 }

@@ -34,7 +34,7 @@ export default defineConfig({
         text: 'Reference',
         items: [
           ...pages('generated/stages'),
-          ...references('cli', 'learners', 'model-format', 'limits', 'architecture', 'benchmarks'),
+          ...references('cli', 'learners', 'model-format', 'tracking-folder', 'limits', 'architecture', 'benchmarks'),
         ],
       },
     ],
