@@ -8,11 +8,13 @@ export const GATE_FAILED = 3;
 
 /** How long a job may take to wind down after Ctrl-C. */
 const GRACE_MS = 3000;
+/** A job on a cluster must also cancel its work there, and remove its scratch files. */
+const CLUSTER_GRACE_MS = 40_000;
 
 const interrupts = new AbortController();
 
 /** A signal that aborts on Ctrl-C or SIGTERM. The process then ends through `exit`, which removes unfinished files. */
-export function interruption(): AbortSignal {
+export function interruption(onCluster = false): AbortSignal {
   for (const [name, code] of [
     ['SIGINT', 130],
     ['SIGTERM', 143],
@@ -22,7 +24,7 @@ export function interruption(): AbortSignal {
       if (interrupts.signal.aborted) process.exit(code);
       process.exitCode = code;
       interrupts.abort();
-      setTimeout(() => process.exit(code), GRACE_MS).unref();
+      setTimeout(() => process.exit(code), onCluster ? CLUSTER_GRACE_MS : GRACE_MS).unref();
     });
   }
   return interrupts.signal;

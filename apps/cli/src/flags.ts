@@ -95,6 +95,7 @@ export function withReaderFlags(command: Command): Command {
 
 export interface ReaderFlags extends Omit<ReadOptions, 'types' | 'version'> {
   readonly type?: ReadOptions['types'];
+  readonly engine?: string;
   readonly headerRows?: number;
   readonly tableVersion?: string;
 }
@@ -122,6 +123,6 @@ export const readOptions = (flags: ReaderFlags): ReadOptions => ({
   types: flags.type,
   header: flags.headerRows ?? flags.header,
   version: flags.tableVersion,
-  signal: interruption(),
+  signal: interruption(flags.engine !== undefined),
   onNotice: showNotice,
 });
