@@ -5,7 +5,7 @@ import type { ColumnBaseline } from '@autopipe/profile/internal';
 import { withThreshold } from '@autopipe/tuning';
 import { predictionBaselines } from '../fit/baseline.js';
 import { Fitter, type RemotePipeline } from '../fit/fitter.js';
-import { foldViews, type Fold } from '../fit/parts.js';
+import type { Fold } from '../fit/parts.js';
 import { predictions } from '../fit/predictions.js';
 import type { Workshop } from '../fit/remote.js';
 import { warnOfSkipped } from '../fit/skipped.js';
@@ -96,7 +96,13 @@ export async function finish(
 
   async function tested(holdout: Fold): Promise<Omit<Finished, 'model' | 'isRefitted'> & { model?: Model }> {
     session.step(`Fitting ${contender.name} on the training rows`);
-    const [views, started] = [await foldViews(session, view, holdout), performance.now()];
+    const rowsWhere = (condition: string): string => `SELECT * FROM ${view} WHERE ${condition}`;
+    // The holdout is small and is read several times, each of which would scan the whole table.
+    const views = await Promise.all([
+      session.view(rowsWhere(holdout.train)),
+      session.cached(rowsWhere(holdout.validation)),
+    ]);
+    const started = performance.now();
     const fitter = new Fitter(workshop, views[0]);
     const result = await fitter.with(contender.pipeline, async (fitted) => {
       const seconds = (performance.now() - started) / 1000;
