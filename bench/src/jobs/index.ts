@@ -2,6 +2,8 @@ import { accuracy } from '../accuracy/accuracy.js';
 import { automatic, budget } from '../accuracy/effort.js';
 import type { Job } from '../compare.js';
 import { moreColumns, moreRows } from './growth.js';
+import { http } from './http.js';
+import { kafka } from './kafka.js';
 import { csv, profile } from './reading.js';
 import { rides } from './rides.js';
 import { batch, cold, ridesRow, row } from './scoring.js';
@@ -21,6 +23,8 @@ export const jobs: readonly Job[] = [
   row,
   ridesRow,
   cold,
+  http,
+  kafka,
   moreRows,
   moreColumns,
   accuracy,
