@@ -1,15 +1,12 @@
 // From folds to the recipes and weights that the model will be made of.
 import type { Params } from '@autopipe/core';
 import { seededRandom } from '@autopipe/core/internal';
-import { isLargerBetter } from '@autopipe/tuning';
-import type { Scored } from '@autopipe/tuning/internal';
-import type { Candidate } from '../report/types.js';
 import { sampleRows, type Arena } from './arena.js';
+import { choose, type Choice } from './choose.js';
 import type { Deadline } from './deadline.js';
 import { doublesOf } from './fitting.js';
-import { finish, measure, pooled, type Head } from './head.js';
 import { scoutCombinations } from './jobs.js';
-import { Mixer, type Mix, type Trial } from './mixing.js';
+import { Mixer, type Trial } from './mixing.js';
 import { curvedRecipes, familyOf, portfolio, type Shape } from './portfolio.js';
 import { runQueue } from './queue.js';
 import { race, type Standings } from './race.js';
@@ -25,13 +22,6 @@ export interface Brief {
   readonly small: boolean;
 }
 
-export interface Choice {
-  readonly members: readonly Trial[];
-  readonly head: Head;
-  readonly candidates: readonly Candidate[];
-  readonly outOfFold: Scored;
-}
-
 /** With fewer rows, the best of a hundred combinations is mostly luck. */
 const MIN_ROWS_TO_COMBINE = 600;
 const MAX_SCOUTED_ROWS = 10_000;
@@ -41,11 +31,9 @@ const MAX_WAVES = 40;
 const WAVE_SIZE = 4;
 /** A small model has at most this many trees of this many leaves. */
 const [SMALL_TREES, SMALL_LEAVES] = [150, 16];
-/** A small model is linear unless trees lower the loss by more than this share. */
-const SMALL_MARGIN = 0.01;
 
 /** The recipe with the user's params in place of its own, and nothing left to tune that they set. */
-export function pinned(recipe: Recipe, params: Params): Recipe {
+function pinned(recipe: Recipe, params: Params): Recipe {
   const has = (name: string): boolean => Object.hasOwn(params, name);
   const isSettled = recipe.tune === 'rounds' ? has('maxIter') || has('validationFraction') : has('regParam');
   const { patience: _patience, ...untimed } = recipe.params;
@@ -63,7 +51,7 @@ function shrunk(recipe: Recipe, { problem }: Shape): Recipe {
   const maxIter = Math.max(40, Math.round(SMALL_TREES / (problem.task === 'multiclass' ? problem.classes.length : 1)));
   const size =
     recipe.model === 'gbt'
-      ? { maxIter, stepSize: Math.max(Number(recipe.params.stepSize), Math.min(0.25, problem.rows / 50_000)) }
+      ? { maxIter, stepSize: Math.max(0.1, Math.min(0.25, problem.rows / 50_000)) }
       : recipe.model === 'forest'
         ? { numTrees: 30 }
         : {};
@@ -130,75 +118,10 @@ async function explore(
     const drawn = Array.from({ length: WAVE_SIZE }, (_, at) =>
       variation(parents[random.below(parents.length)].recipe, shape, random, `variation ${wave * WAVE_SIZE + at + 1}`),
     );
-    standings = await race(
-      arena,
-      fitted(
-        drawn.filter((recipe) => recipe !== undefined),
-        brief,
-        shape,
-      ),
-      deadline,
-      standings,
-    );
+    const recipes = drawn.filter((recipe) => recipe !== undefined);
+    standings = await race(arena, fitted(recipes, brief, shape), deadline, standings);
   }
   return standings;
-}
-
-function summary(arena: Arena, folds: readonly Scored[]): Pick<Candidate, 'score' | 'spread' | 'folds'> {
-  const scores = folds.map((scored) => measure(arena.metric, scored)).filter(Number.isFinite);
-  if (scores.length === 0) return { score: measure(arena.metric, pooled(folds)) || 0, spread: 0, folds: folds.length };
-  const score = scores.reduce((sum, one) => sum + one, 0) / scores.length;
-  return {
-    score,
-    spread: Math.sqrt(scores.reduce((sum, one) => sum + (one - score) ** 2, 0) / scores.length),
-    folds: folds.length,
-  };
-}
-
-function choose(arena: Arena, { finalists, cut }: Standings, brief: Brief): Choice {
-  const sign = isLargerBetter(arena.metric) ? -1 : 1;
-  const mixer = new Mixer(arena, finalists);
-  const judge = (mix: Mix): { mix: Mix; head: Head; scored: Scored[] } & ReturnType<typeof summary> => {
-    const { head, folds } = finish(arena, mix);
-    return { mix, head, scored: folds, ...summary(arena, folds) };
-  };
-  const singles = finalists.map((trial) => judge(mixer.alone(trial)));
-  const handicapped = ({ score, mix }: (typeof singles)[number]): number =>
-    sign * score + (brief.small && mix.members[0].recipe.model !== 'linear' ? SMALL_MARGIN * Math.abs(score) : 0);
-  const single = singles.reduce((best, next) => (handicapped(next) < handicapped(best) ? next : best));
-  const mix = brief.single ? single.mix : mixer.best(finalists);
-  const blended = singles.find((one) => one.mix === mix) ?? judge(mix);
-  // The blend is weighted for a smooth loss. It gives way only to a model that is clearly better on the user's metric.
-  const chosen = sign * (blended.score - single.score) > single.spread / Math.sqrt(single.folds) ? single : blended;
-
-  const { members, weights } = chosen.mix;
-  const listed = [...singles, ...cut.map((trial) => judge(new Mixer(arena, [trial]).alone(trial)))];
-  const candidates = listed.map(
-    ({
-      mix: {
-        members: [trial],
-      },
-      score,
-      spread,
-      folds,
-    }): Candidate => {
-      const { model, name, params } = trial.recipe;
-      return {
-        model,
-        name,
-        params,
-        score,
-        spread,
-        folds,
-        weight: members.length === 1 ? Number(members[0] === trial) : (weights[members.indexOf(trial)] ?? 0),
-      };
-    },
-  );
-  const { score, spread, folds } = chosen;
-  if (members.length > 1)
-    candidates.push({ model: 'blend', name: 'blend', params: {}, score, spread, folds, weight: 1 });
-  candidates.sort((a, b) => b.folds - a.folds || sign * (a.score - b.score));
-  return { members, head: chosen.head, candidates, outOfFold: pooled(chosen.scored) };
 }
 
 /** Gives `undefined` when no recipe finished in time. */

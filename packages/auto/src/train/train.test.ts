@@ -137,6 +137,16 @@ describe('accuracy', () => {
   });
 });
 
+test('finds a ratio of two columns that trees cannot cut along', async () => {
+  const frame = table(1000, (random) => {
+    const [debt, income] = [Math.exp(random.normal()), Math.exp(random.normal())];
+    return { debt, income, other: random.next(), y: Math.sin(4 * Math.log(debt / income)) + 0.1 * random.normal() };
+  });
+  const { report } = await train(frame, { target: 'y', model: 'gbt' });
+  expect(report.chosen.description).toContain('with pairs');
+  expect(report.holdout!.rmse).toBeLessThan(0.2);
+});
+
 describe('awkward tables', () => {
   test.each(['label', 'features', 'prediction', '__proto__', '_index:a'])(
     'a feature or a target may be named %s',
@@ -245,6 +255,27 @@ describe('options', () => {
     const { report } = await train(rides(300), { target: 'price', small: true, folds: 2 });
     expect(report.chosen.members).toHaveLength(1);
     expect(report.cost.modelBytes).toBeLessThan(200_000);
+  });
+
+  test('a feature whose name contains that of the target is kept, and the target is not', async () => {
+    const frame = rides(60).rename('distanceKm', 'price_per_km');
+    expect((await train(frame, { target: 'price', model: 'gbt', ...once })).report.used).toEqual([
+      'city',
+      'price_per_km',
+      'hour',
+    ]);
+  });
+
+  test('a generous budget buys more candidates', async () => {
+    const controller = new AbortController();
+    const steps: string[] = [];
+    // Without a budget, a search of one learner on so few rows is a single race.
+    const onProgress = ({ step, done }) =>
+      step === 'Trying candidates' && done === 0 && steps.push(step) === 3 && controller.abort();
+    const options = { target: 'price', model: 'tree', signal: controller.signal, onProgress } as const;
+    await train(rides(100), options);
+    expect(steps.splice(0)).toHaveLength(1);
+    await expect(train(rides(100), { ...options, budget: 3600 })).rejects.toMatchObject({ name: 'AbortError' });
   });
 
   test('drop and keep', async () => {

@@ -121,10 +121,14 @@ export async function train(frame: Frame, options: TrainOptions): Promise<TrainR
     profile,
     trained.model.inputs.map(({ name }) => name),
   );
+  // Stray words matter only in a column that the model reads.
+  const read = table.alerts.filter(
+    ({ code, column }) => code !== 'stray-text' || !trained.dropped.some((one) => one.column === column),
+  );
   const assessment = assess(
     table,
     trained,
-    [...doubts, ...table.alerts, ...trained.alerts, ...untunedAlert(table, trained)],
+    [...doubts, ...read, ...trained.alerts, ...untunedAlert(table, trained)],
     deadline,
   );
   const record = recordOf(frame.numRows, table, trained, assessment);
