@@ -37,10 +37,7 @@ const lakeSettings = {
 };
 
 /** Spark 4.0 gets two executor processes, Delta and Iceberg. The newest Spark runs in one process. */
-export async function startCluster(
-  tool: 'spark' | 'spark-newest',
-  more: Record<string, string> = {},
-): Promise<Cluster> {
+export async function startCluster(tool: 'spark' | 'spark-newest'): Promise<Cluster> {
   // Starting takes longer than most tests, so while working on one, a server can be kept and described in a file.
   const kept = process.env.AUTOPIPE_KEPT_CLUSTER;
   if (kept) return { ...(JSON.parse(readFileSync(kept, 'utf8')) as Cluster), stop: () => Promise.resolve() };
@@ -63,7 +60,6 @@ export async function startCluster(
     'spark.sql.codegen.wholeStage': false,
     'spark.sql.codegen.factoryMode': 'NO_CODEGEN',
     ...(isMain && lakeSettings),
-    ...more,
   };
   const args = [
     ...['--master', isMain ? 'local-cluster[2,1,2048]' : 'local[2]'],

@@ -137,6 +137,7 @@ export function trainingCases(cluster: () => Cluster): void {
     });
     expect(report.alerts.filter(({ code }) => code === 'leak').map(({ column }) => column)).toEqual(['letter']);
     expect(model.data.stages.at(-1)).toMatchObject({ kind: 'GBTClassifier', state: { treeWeights: { length: 2 } } });
+    expect(report.verdict.message).toContain('balancedAccuracy 1 against 0.5');
     expect(sdk.evaluate(model, leaky).metrics.accuracy).toBe(1);
   });
 }

@@ -24,9 +24,11 @@ type Comparison = NonNullable<Parameters<typeof verdictOnFigures>[0]>;
 
 export function comparisonOf(
   { cells, prior, threshold }: Trial,
-  { task, metric: wanted }: Target,
-  isHoldout: boolean,
+  { task, metric: chosen }: Target,
+  { isHoldout, isBalanced }: Readonly<Record<'isHoldout' | 'isBalanced', boolean>>,
 ): Comparison {
+  // Balancing shifts the probabilities on purpose, which log loss would hold against the model.
+  const wanted = isBalanced && chosen === 'logLoss' ? 'balancedAccuracy' : chosen;
   // An area is undefined on rows of one class, and R² on rows with a single value.
   const metric =
     metricsOf(cells, task, threshold)[wanted] === undefined ? (task === 'regression' ? 'rmse' : 'accuracy') : wanted;
@@ -104,7 +106,7 @@ export function assess(
     ...missedClassAlert(evaluation, isBalanced),
   ];
   const range = intervalOf(cells, (some) => metricsOf(some, task)[metric] ?? NaN);
-  const verdict = verdictOnFigures(comparisonOf(holdout, target, true), alerts);
+  const verdict = verdictOnFigures(comparisonOf(holdout, target, { isHoldout: true, isBalanced }), alerts);
   return {
     holdout: evaluation.metrics,
     baseline,

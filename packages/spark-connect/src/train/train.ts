@@ -81,13 +81,18 @@ function effortAlerts(
       : []),
     ...(isRefitted ? [] : ['fit the model without the held-out rows only']),
   ];
-  const isUntuned = settings.balance !== 'none' && target.task === 'binary' && !tunedFor;
-  const message =
-    'With no folds to tune it on, the threshold stays at 0.5, and the probabilities are those of balanced classes.';
-  return [
-    ...late.map((text) => ({ code: 'budget', message: `The budget left time to ${text}.` })),
-    ...(isUntuned ? [{ code: 'untuned-threshold', message }] : []),
-  ];
+  const alerts = late.map((text) => ({ code: 'budget', message: `The budget left time to ${text}.` }));
+  if (settings.balance === 'none') return alerts;
+  const shifted = 'probabilities are those of balanced classes, so they overstate the rare ones.';
+  return target.task === 'binary' && !tunedFor
+    ? [
+        ...alerts,
+        {
+          code: 'untuned-threshold',
+          message: `With no folds to tune it on, the threshold stays at 0.5. The ${shifted}`,
+        },
+      ]
+    : [...alerts, { code: 'balanced-probabilities', message: `The ${shifted}` }];
 }
 
 function recordOf(
@@ -98,13 +103,17 @@ function recordOf(
 ): TrainingRecord {
   const [{ settings, target, plan, totalRows, heldRows }, { standings, prior, tunedFor }] = [problem, searched];
   const [best, { classes, threshold = 0.5, task = target.task }] = [standings.at(0), model.output ?? {}];
+  const isBalanced = settings.balance !== 'none';
   const contender = best?.contender ?? plan.contenders[0];
   const outOfFold =
     best && prior !== undefined
-      ? comparisonOf({ cells: best.outOfFold, prior, threshold: best.threshold }, target, false)
+      ? comparisonOf({ cells: best.outOfFold, prior, threshold: best.threshold }, target, {
+          isHoldout: false,
+          isBalanced,
+        })
       : undefined;
   const { alerts, ...assessed } = holdout
-    ? assess(holdout, target, earlier, settings.balance !== 'none')
+    ? assess(holdout, target, earlier, isBalanced)
     : { verdict: verdictOnFigures(outOfFold, earlier), importances: [], alerts: earlier };
   const { verdict } = assessed;
   const record: TrainingRecord = {
