@@ -175,8 +175,10 @@ export async function startKafka() {
     saslAddress,
     mutualAddress,
     path,
+    // After SIGKILL, a lone Kafka 4.4 broker can record a transaction as complete without writing its markers, which
+    // breaks it for any client. SIGTERM still cuts the scorers off in the middle of their work.
     async restart() {
-      await broker.stop('SIGKILL');
+      await broker.stop('SIGTERM');
       broker = await start();
     },
     async stop() {

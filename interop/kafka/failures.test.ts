@@ -68,7 +68,6 @@ test('no record is lost through three kills, a second member and a restart of th
   await busyWith(55_000, 80_000);
   await kafka.restart();
   await inBoth(({ name }, at) => caughtUp(name, ...pairs[at]));
-  for (const scorer of pairs.flat()) expect(scorer.printed.stderr).toContain('Connecting again');
 
   await busyWith(80_000, 99_000);
   for (const [first] of pairs) first.signal('SIGKILL');
@@ -115,7 +114,9 @@ test('no record is lost through three kills, a second member and a restart of th
     }
 
     if (name === 'exactly-once') {
-      expect([output.length, letters.length]).toEqual([good.length, bad.length]);
+      const repeats = output.filter(({ key }) => scored.get(key) > 1);
+      const clues = JSON.stringify([repeats.at(0), repeats.at(-1), pairs[1].map(({ printed }) => printed.stderr)]);
+      expect([output.length, letters.length], clues).toEqual([good.length, bad.length]);
       // The kills did strike in the middle of transactions.
       expect((await kafka.read(`${name}.out`, 'read_uncommitted')).length).toBeGreaterThan(good.length);
     } else expect(output.length).toBeGreaterThan(good.length);

@@ -98,15 +98,15 @@ export function createApp({ host, token, limits, logger, onAnswer, onError }: Ap
   routes.setNotFoundHandler((request, reply) => {
     const path = request.url.split('?')[0];
     const method = (['GET', 'POST'] as const).find((other) => routes.hasRoute({ method: other, url: path }));
-    if (!method) return fail(new AutopipeError('not-found', 'There is no such route.'), reply);
-    fail(new AutopipeError('wrong-method', `${path} takes ${method}.`), reply.header('allow', method));
+    if (method) fail(new AutopipeError('wrong-method', `${path} takes ${method}.`), reply.header('allow', method));
+    else fail(new AutopipeError('not-found', 'There is no such route.'), reply);
   });
 
   if (token !== undefined) {
     const isAuthorized = bearerCheck(token);
     routes.addHook('onRequest', (request, _reply, done) => {
-      if (OPEN_ROUTES.has(request.routeOptions.url ?? '') || isAuthorized(request.headers.authorization)) return done();
-      done(new AutopipeError('unauthorized', 'Send the token in the header "Authorization: Bearer TOKEN".'));
+      if (OPEN_ROUTES.has(request.routeOptions.url ?? '') || isAuthorized(request.headers.authorization)) done();
+      else done(new AutopipeError('unauthorized', 'Send the token in the header "Authorization: Bearer TOKEN".'));
     });
   }
   routes.addHook('onSend', (_request, reply, _payload, done) => {

@@ -44,7 +44,8 @@ async function refresh(): Promise<void> {
     showStatus(needsToken ? 'Locked' : 'Not answering', 'bad');
     if (needsToken) {
       say('token-error', (byId('token') as HTMLInputElement).value === '' ? '' : 'That is not the token.');
-      return lock(true);
+      lock(true);
+      return;
     }
   }
   timer = setTimeout(() => void refresh(), REFRESH_MS);

@@ -73,6 +73,18 @@ describe('/invocations', () => {
     expect((await post('/invocations', 'km,city\n', CSV)).body).toEqual({ predictions: [] });
   });
 
+  test('reads a large CSV in order, whatever its quotes, and counts rows from its top', async () => {
+    const { post } = await start(model);
+    const rows = rides(12_000);
+    const predictions = rows.map((row) => model.predict(row).prediction);
+    const csv = (noteAt) => `km,city,note\n${rows.map(({ km, city }, at) => `${km},${city},${noteAt(at)}\n`).join('')}`;
+    const quoted = '"lines\n1,FR,that look\n2,DE,like ""rows"""';
+    for (const body of [csv(() => quoted), csv((at) => (at === 5 ? '6" nail' : quoted))]) {
+      expect((await post('/invocations', body, CSV)).body).toEqual({ predictions });
+    }
+    expect((await post('/invocations', `${csv(() => quoted)}1,FR,a,b\n`, CSV)).body).toMatchObject({ row: 12_001 });
+  });
+
   test('takes bare lists for a model of one vector', async () => {
     const frame = Frame.fromRows(
       [

@@ -60,7 +60,7 @@ export async function scoreJsonLines(
 ): Promise<StreamTotals> {
   const loop = scoringLoop(model, options);
   let line = 0;
-  for await (const [, outcomes] of loop.run(lineBatches(input, options.signal))) {
+  for await (const { outcomes, delivered } of loop.run(lineBatches(input, options.signal))) {
     let lines = '';
     for (const outcome of outcomes) {
       line++;
@@ -68,6 +68,7 @@ export async function scoreJsonLines(
       else if (outcome.status === 'rejected') options.onRejected?.(line, outcome.error);
     }
     if (lines !== '') await options.write(lines);
+    delivered();
   }
   return loop.totals();
 }

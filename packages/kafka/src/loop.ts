@@ -27,7 +27,7 @@ export interface BatchSummary extends StreamTotals {
 }
 
 export interface StreamOptions extends OutputOptions {
-  /** Ends the stream after the batch in hand, without an error. */
+  /** Ends the stream after the batch that is being delivered, without an error. */
   readonly signal?: AbortSignal;
   readonly onBatch?: (summary: BatchSummary) => void;
 }
@@ -41,17 +41,20 @@ export interface Batch {
   readonly lag?: number;
 }
 
-/**
- * A batch counts as delivered when the next one is asked for, so a slow sink holds the source back. A sink that cannot
- * take an output replaces its outcome with a rejection.
- */
-export type Scored<B extends Batch> = AsyncIterable<readonly [batch: B, outcomes: RecordOutcome[]]>;
+export interface Scored<B extends Batch> {
+  readonly batch: B;
+  /** A sink that cannot take an output replaces its outcome with a rejection. */
+  readonly outcomes: RecordOutcome[];
+  /** The sink calls it once the output is safe. Only then is the batch counted. */
+  readonly delivered: () => void;
+}
 
-/** How long scoring may keep heartbeats, health checks and signals waiting. */
-const TURN_MS = 20;
+/** How long scoring may keep acknowledgements, heartbeats and health checks waiting. */
+const TURN_MS = 4;
 
 export interface Loop {
-  run<B extends Batch>(batches: AsyncIterable<B>): Scored<B>;
+  /** A batch is read only when it is asked for, so a slow sink holds the source back. */
+  run<B extends Batch>(batches: AsyncIterable<B>): AsyncIterable<Scored<B>>;
   /** Over all runs. */
   totals(): StreamTotals;
 }
@@ -74,7 +77,7 @@ export function scoringLoop(model: Predictor, options: StreamOptions): Loop {
     options.onBatch?.({ scored, rejected: errors.length, skipped, errors, seconds, lag });
   }
 
-  async function* run<B extends Batch>(batches: AsyncIterable<B>): Scored<B> {
+  async function* run<B extends Batch>(batches: AsyncIterable<B>): AsyncIterable<Scored<B>> {
     let turn = performance.now();
     for await (const batch of batches) {
       const start = performance.now();
@@ -86,8 +89,7 @@ export function scoringLoop(model: Predictor, options: StreamOptions): Loop {
         }
         outcomes.push(record instanceof AutopipeError ? { status: 'rejected', error: record } : score(record));
       }
-      yield [batch, outcomes];
-      count(outcomes, (performance.now() - start) / 1000, batch.lag);
+      yield { batch, outcomes, delivered: () => count(outcomes, (performance.now() - start) / 1000, batch.lag) };
     }
   }
 
@@ -138,6 +140,8 @@ export async function* scoreStream(
     for await (const record of until(records, options.signal)) yield { records: [record] };
   }
   let position = 0;
-  for await (const [, [outcome]] of scoringLoop(model, options).run(singly()))
-    yield { ...outcome, position: ++position };
+  for await (const { outcomes, delivered } of scoringLoop(model, options).run(singly())) {
+    delivered();
+    yield { ...outcomes[0], position: ++position };
+  }
 }

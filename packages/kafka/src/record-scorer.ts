@@ -38,8 +38,8 @@ function decode(bytes: Uint8Array): string {
   return text;
 }
 
-const toJson = (value: unknown): string =>
-  typeof value === 'number' && Number.isFinite(value) ? String(value) : stringifyRecord(value);
+/** `String` would also do for a number, but V8 caches its results where they outlive the batch and slow the collector. */
+const toJson = (value: unknown): string => (typeof value === 'number' ? JSON.stringify(value) : stringifyRecord(value));
 
 const label = (name: string): string => `${JSON.stringify(name)}:`;
 

@@ -70,7 +70,10 @@ export function showDrift(report: DriftReport): void {
   const json = JSON.stringify(report);
   if (json === drawn) return;
   drawn = json;
-  if (report.rows === 0) return showSummary('No rows have been scored lately. Those from the form above do not count.');
+  if (report.rows === 0) {
+    showSummary('No rows have been scored lately. Those from the form above do not count.');
+    return;
+  }
   // Drifted columns come first. Otherwise the order is the model's, so that cards keep their places.
   const all = [...report.columns, ...report.prediction].sort((a, b) => Number(b.drifted) - Number(a.drifted));
   const count = all.filter(({ drifted }) => drifted).length;

@@ -76,11 +76,9 @@ export class Member extends Consumer {
     if (this.#failure instanceof Error) throw this.#failure;
   }
 
-  /** Keeps a rebalance waiting until the returned function is called, so that the batch in hand is not done twice. */
-  hold(): () => void {
-    let release = (): void => {};
-    this.#delivery = new Promise((resolve) => (release = resolve));
-    return release;
+  /** A rebalance waits for this delivery, so that its batch is not done twice. If it fails, so does the member. */
+  holdFor(delivery: Promise<void>): void {
+    this.#delivery = delivery.catch((error: unknown) => this.#fail(error));
   }
 
   stop(): void {
@@ -89,14 +87,20 @@ export class Member extends Consumer {
   }
 
   /** One request to a broker, in the newest version that both sides know, with the client's retries. */
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- Callers name the request's type, to have its arguments checked.
   request<Args extends unknown[], Response>(name: string, node: number | null, ...args: Args): Promise<Response> {
     const pool = name === 'Fetch' ? this.#fetching : this.connections;
     const send = (done: Callback<Response>): void => {
       const broker = this.currentMetadata?.brokers.get(node ?? -1);
-      if (!broker) return done(absentBroker());
-      pool.get(broker, (error, connection) => {
-        if (error || !connection) return done(error);
-        this[kGetApi]<Args, Response>(name, (error, api) => (api ? api(connection, ...args, done) : done(error)));
+      if (!broker) {
+        done(absentBroker());
+        return;
+      }
+      pool.get(broker, (failure, connection) => {
+        this[kGetApi]<Args, Response>(name, (error, api) => {
+          if (connection && api) api(connection, ...args, done);
+          else done(failure ?? error);
+        });
       });
     };
     return new Promise((resolve, reject) => {
@@ -119,9 +123,10 @@ export class Member extends Consumer {
   }
 
   override [kGetApi]<Args extends unknown[], Response>(name: string, callback: Callback<API<Args, Response>>): void {
-    if (name !== 'JoinGroup') return super[kGetApi](name, callback);
-    this.#generation.abort();
-    void this.#delivery.then(() => super[kGetApi](name, callback));
+    if (name === 'JoinGroup') {
+      this.#generation.abort();
+      void this.#delivery.then(() => super[kGetApi](name, callback));
+    } else super[kGetApi](name, callback);
   }
 
   override [kGetConnection](broker: Broker | undefined, callback: Callback<Connection>): void {

@@ -53,7 +53,7 @@ export class Reader {
     this.#onNotice = onNotice;
   }
 
-  /** `prepare` runs after joining and before any offset is read. A rebalance waits for the batch last yielded. */
+  /** `prepare` runs after joining and before any offset is read. */
   async *batches(prepare: () => Promise<void>): AsyncGenerator<KafkaBatch> {
     const { from, group } = this.#settings;
     for await (const assignment of this.#member.generations()) {
@@ -103,23 +103,18 @@ export class Reader {
       });
       fetchFrom(fetched.leader);
       const lag = [...lags.values()].reduce((sum, each) => sum + each, 0);
-      if (moved.size > 0) yield* this.#deliver(assignment, ([] as Message[]).concat(...messages), moved, lag);
+      if (moved.size > 0) yield* this.#split(assignment, ([] as Message[]).concat(...messages), moved, lag);
     }
     return false;
   }
 
-  *#deliver(assignment: Assignment, all: readonly Message[], moved: Offsets, lag: number): Generator<KafkaBatch> {
+  *#split(assignment: Assignment, all: readonly Message[], moved: Offsets, lag: number): Generator<KafkaBatch> {
     for (let start = 0, done = false; !done && !assignment.ended.aborted; start += LARGEST_BATCH) {
       const messages = all.slice(start, start + LARGEST_BATCH);
       const left = all.length - start - messages.length;
       done = left === 0;
       const offsets = done ? moved : new Map(messages.map(({ partition, offset }) => [partition, offset + 1n]));
-      const release = this.#member.hold();
-      try {
-        yield { records: messages.map(({ value }) => value), messages, assignment, offsets, lag: lag + left };
-      } finally {
-        release();
-      }
+      yield { records: messages.map(({ value }) => value), messages, assignment, offsets, lag: lag + left };
     }
   }
 

@@ -25,7 +25,7 @@ const halved = (topic: TopicRules): TopicRules => ({
 /** Passes the input topic's batches through `score`, and delivers the outcomes. */
 export async function relay(
   settings: Settings,
-  score: (batches: AsyncIterable<KafkaBatch>) => Scored<KafkaBatch>,
+  score: (batches: AsyncIterable<KafkaBatch>) => AsyncIterable<Scored<KafkaBatch>>,
   { signal, onNotice = () => {} }: Pick<StreamOptions, 'signal' | 'onNotice'>,
 ): Promise<void> {
   prepareCompression(settings);
@@ -41,16 +41,26 @@ export async function relay(
     const stop = (): void => member.stop();
     signal?.addEventListener('abort', stop);
     let leaves = true;
+    let delivery = Promise.resolve();
     try {
       const batches = new Reader(member, settings, onNotice).batches(() => writer.prepare());
-      for await (const [batch, outcomes] of score(batches)) {
-        await writer.deliver(batch, outgoing(batch.messages, outcomes, settings.from, destinations));
-        pause = FIRST_PAUSE_MS;
+      // The next batch is scored while the broker takes this one. It is sent only once this one is committed.
+      for await (const { batch, outcomes, delivered } of score(batches)) {
+        const requests = outgoing(batch.messages, outcomes, settings.from, destinations);
+        await delivery;
+        if (batch.assignment.ended.aborted) continue;
+        delivery = writer.deliver(batch, requests).then(() => {
+          pause = FIRST_PAUSE_MS;
+          delivered();
+        });
+        member.holdFor(delivery);
       }
+      await delivery;
     } catch (error) {
       leaves = lastingFailure(error) !== undefined;
       throw error;
     } finally {
+      await Promise.allSettled([delivery]);
       signal?.removeEventListener('abort', stop);
       memberId = member.memberId;
       await member.disconnect(leaves);

@@ -1,5 +1,8 @@
 import {
+  addPartitionsToTxnV3,
   compatibilityPartitioner,
+  kGetApi,
+  type API,
   kGetConnection,
   Producer,
   type Broker,
@@ -54,6 +57,12 @@ export class Writer extends Producer {
       transaction && { id: transaction.id, producerId, producerEpoch },
     );
     await transaction?.commit();
+  }
+
+  /** Later versions of this request are for brokers: they need the right to act as one, and announce another protocol. */
+  override [kGetApi]<Args extends unknown[], Response>(name: string, callback: Callback<API<Args, Response>>): void {
+    if (name === 'AddPartitionsToTxn') callback(null, addPartitionsToTxnV3.api as unknown as API<Args, Response>);
+    else super[kGetApi](name, callback);
   }
 
   override [kGetConnection](broker: Broker | undefined, callback: Callback<Connection>): void {

@@ -11,21 +11,25 @@ const model = withBaseline(
   frame,
 );
 
+let time = 0;
+
 function feed(window, count, shift, now) {
-  for (let at = 0; at < count; at++) window.add(rowAt(at, shift), model.predict(rowAt(at, shift)), now);
-  const { rows, columns } = window.report(now);
+  time = now;
+  window.report();
+  for (let at = 0; at < count; at++) window.add(rowAt(at, shift), model.predict(rowAt(at, shift)));
+  const { rows, columns } = window.report();
   return { rows, drifted: columns[0].drifted };
 }
 
 test('a long calm past hides no drift, and drift that is over is forgotten', () => {
-  const window = new DriftWindow(model, 1000, 3600);
+  const window = new DriftWindow(model, 1000, 3600, () => time);
   expect(feed(window, 100_000, 0, 0)).toEqual({ rows: 1000, drifted: false });
   expect(feed(window, 1000, 15, 0)).toEqual({ rows: 1000, drifted: true });
   expect(feed(window, 1000, 0, 0)).toEqual({ rows: 1000, drifted: false });
 });
 
 test('old rows leave when few new ones come', () => {
-  const window = new DriftWindow(model, 10_000, 100);
+  const window = new DriftWindow(model, 10_000, 100, () => time);
   feed(window, 5000, 0, 0);
   expect(feed(window, 100, 30, 50_000)).toEqual({ rows: 5100, drifted: false });
   expect(feed(window, 0, 0, 101_000)).toEqual({ rows: 100, drifted: true });

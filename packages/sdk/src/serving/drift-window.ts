@@ -11,33 +11,37 @@ export class DriftWindow {
   readonly #merged: DriftMonitor;
   readonly #partRows: number;
   readonly #maxAgeMs: number;
+  readonly #clock: () => number;
   #closed: { readonly state: DriftState; readonly startedAt: number }[] = [];
   #startedAt = 0;
   #report: DriftReport | undefined;
 
-  constructor(model: Model, rows: number, seconds: number) {
+  constructor(model: Model, rows: number, seconds: number, clock: () => number = Date.now) {
+    this.#clock = clock;
     this.#open = new DriftMonitor(model);
     this.#merged = new DriftMonitor(model);
     this.#partRows = Math.ceil(rows / PARTS);
     this.#maxAgeMs = 1000 * seconds;
   }
 
-  add(row: object, prediction: Prediction, now: number): void {
-    if (this.#open.rows >= this.#partRows || now - this.#startedAt > this.#maxAgeMs / PARTS) {
-      this.#closePart(PARTS - 1);
-      this.#startedAt = now;
-    }
+  add(row: object, prediction: Prediction): void {
+    if (this.#open.rows >= this.#partRows) this.#closePart(PARTS - 1);
+    if (this.#open.rows === 0) this.#startedAt = this.#clock();
     this.#open.addRow(row, prediction);
     this.#report = undefined;
   }
 
-  report(now: number): DriftReport {
-    const isRecent = (startedAt: number): boolean => now - startedAt <= this.#maxAgeMs;
-    if (!isRecent(this.#startedAt)) this.#closePart(PARTS);
-    if (this.#closed.some(({ startedAt }) => !isRecent(startedAt))) {
-      this.#closed = this.#closed.filter(({ startedAt }) => isRecent(startedAt));
-      this.#report = undefined;
-    }
+  /** Drops what is too old. Reading the clock for each row would cost as much as scoring it, so reports must be regular. */
+  #age(): void {
+    const now = this.#clock();
+    if (now - this.#startedAt > this.#maxAgeMs / PARTS) this.#closePart(PARTS);
+    const recent = this.#closed.filter(({ startedAt }) => now - startedAt <= this.#maxAgeMs);
+    if (recent.length < this.#closed.length) this.#report = undefined;
+    this.#closed = recent;
+  }
+
+  report(): DriftReport {
+    this.#age();
     if (this.#report) return this.#report;
     this.#merged.reset();
     for (const { state } of this.#closed) this.#merged.merge(state);
@@ -49,5 +53,6 @@ export class DriftWindow {
     if (this.#open.rows === 0) return;
     this.#closed = [...this.#closed, { state: this.#open.state(), startedAt: this.#startedAt }].slice(-kept);
     this.#open.reset();
+    this.#report = undefined;
   }
 }

@@ -47,7 +47,7 @@ export class Edition {
 
   /** Adds a scored row to the drift window. */
   watch(row: object, prediction: Prediction): void {
-    this.#window?.add(row, prediction, Date.now());
+    this.#window?.add(row, prediction);
   }
 
   explain(rows: readonly object[], className?: string): (RowExplanation | null)[] {
@@ -59,7 +59,7 @@ export class Edition {
   }
 
   drift(): DriftReport | undefined {
-    return this.#window?.report(Date.now());
+    return this.#window?.report();
   }
 
   /** The rows, and the gaps and unseen values by column, since this was last called. */

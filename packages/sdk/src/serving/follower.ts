@@ -10,6 +10,7 @@ import { resolveModelUri } from '../tracking-models.js';
 import { Edition } from './edition.js';
 import { Metrics } from './metrics.js';
 
+/** Drift is checked this often, or ten times in a shorter window. That also moves the window on. */
 const DRIFT_CHECK_MS = 10_000;
 /** A model that does not load is tried again, since the fault may be the network's, but ever less often. */
 const LONGEST_RETRY_MS = 60_000;
@@ -28,7 +29,7 @@ function checkOptions({ reloadSeconds = 0, driftRows = 10, driftSeconds = 1 }: F
   };
   if (!(reloadSeconds >= 0)) refuse('reloadSeconds', 'The time between reloads must be 0 or more seconds.');
   if (!(driftRows >= 10)) refuse('driftRows', 'The drift window must hold at least 10 rows.');
-  if (!(driftSeconds > 0)) refuse('driftSeconds', 'The drift window must be longer than 0 seconds.');
+  if (!(driftSeconds >= 1)) refuse('driftSeconds', 'The drift window must be at least 1 second long.');
 }
 
 export class Follower implements LiveModel {
@@ -47,7 +48,7 @@ export class Follower implements LiveModel {
   #drifting = '';
 
   private constructor(source: string | undefined, edition: Edition, stamp: string, options: FollowOptions) {
-    const { reloadSeconds = 5, onNotice } = options;
+    const { reloadSeconds = 5, driftSeconds = Infinity } = options;
     this.#source = source;
     this.#edition = edition;
     this.#stamp = stamp;
@@ -56,7 +57,7 @@ export class Follower implements LiveModel {
       const poll = (): void => void (this.#checking ?? this.#check(false));
       this.#timers.push(setInterval(poll, Math.min(1000 * reloadSeconds, LONGEST_TIMER_MS)).unref());
     }
-    if (onNotice) this.#timers.push(setInterval(() => this.drift(), DRIFT_CHECK_MS).unref());
+    this.#timers.push(setInterval(() => this.drift(), Math.min(DRIFT_CHECK_MS, 100 * driftSeconds)).unref());
   }
 
   static async start(source: string | Model, options: FollowOptions): Promise<Follower> {
