@@ -35,8 +35,8 @@ async function tryOut(
     ...options,
     onNotice,
   });
-  // Scoring counts these again, for the whole sample.
-  const ofFitting = notices.splice(0).filter(({ code }) => !['skipped', 'unseen', 'missing'].includes(code));
+  // Each of these is looked for again below, in the whole sample.
+  const ofFitting = notices.splice(0).filter(({ code }) => !['skipped', 'unseen', 'missing', 'leak'].includes(code));
   const made = model.output ? model.score(sample, { onNotice }) : model.transform(sample, { onNotice });
   found.push(
     ...mergeNotices([...ofFitting, ...notices]).map((notice) => ({ ...notice, severity: 'warning' as const })),

@@ -11,7 +11,7 @@ import {
 } from '@autopipe/core';
 import { numericBasis } from '../stages/numeric-basis.js';
 import { wordFeatures } from '../stages/word-features.js';
-import { canEncodeTarget, levelsOf, linearEncoding, treesNeedEncoding } from './encoding.js';
+import { canEncodeTarget, isWellKnown, levelsOf, linearEncoding, treesNeedEncoding } from './encoding.js';
 import { added, outputCount, type Feature, type Problem, type Recipe } from './recipe.js';
 
 /** Stages, and the columns among their outputs that go on to the learner. */
@@ -87,7 +87,7 @@ export function encodedLabels(problem: Problem): string[] {
   return canEncodeTarget(problem) ? problem.classes.map((_, at) => added(problem.names, `is${at}`)) : [];
 }
 
-function targetEncoded(problem: Problem, categories: readonly Feature[], tag: string): Prepared {
+function targetEncoded(problem: Problem, categories: readonly Feature[], tag: string, outOfFold = true): Prepared {
   if (categories.length === 0) return asGiven([]);
   const inputCols = categories.map((one) => indexOf(problem, one));
   return joined(
@@ -100,7 +100,7 @@ function targetEncoded(problem: Problem, categories: readonly Feature[], tag: st
         targetType,
         smoothing: TARGET_SMOOTHING,
         handleInvalid: 'keep',
-        numFolds: 5,
+        ...(outOfFold && { numFolds: 5 }),
       } as const;
       return { stages: [targetEncoder({ inputCols, outputCols: columns, ...settings }, { id: kind })], columns };
     }),
@@ -133,7 +133,17 @@ function forTrees(problem: Problem, recipe: Recipe, categories: readonly Feature
     quantities(problem),
     derived(problem, recipe),
     asGiven(others.filter((one) => !few.includes(one)).map((one) => indexOf(problem, one))),
-    targetEncoded(problem, few, 'few'),
+    targetEncoded(
+      problem,
+      few.filter((one) => !isWellKnown(levelsOf(one), problem)),
+      'few',
+    ),
+    targetEncoded(
+      problem,
+      few.filter((one) => isWellKnown(levelsOf(one), problem)),
+      'known',
+      false,
+    ),
     targetEncoded(problem, many, 'many'),
     words(problem, 'topWords', Math.min(80, problem.rows / 30)),
   );
