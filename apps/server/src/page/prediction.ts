@@ -15,12 +15,10 @@ function showWhy(
   values: ReadonlyMap<string, string>,
 ): void {
   const sorted = Object.entries(columns).sort(([, a], [, b]) => Math.abs(b) - Math.abs(a));
-  const rows = sorted
-    .slice(0, MOST_COLUMNS)
-    .map(([name, part]) => ({
-      label: element('span', '', name, ' ', element('span', 'muted', values.get(name) || 'missing')),
-      part,
-    }));
+  const rows = sorted.slice(0, MOST_COLUMNS).map(([name, part]) => ({
+    label: element('span', '', name, ' ', element('span', 'muted', values.get(name) || 'missing')),
+    part,
+  }));
   const rest = sorted.slice(MOST_COLUMNS);
   if (rest.length > 0)
     rows.push({

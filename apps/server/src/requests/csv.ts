@@ -47,7 +47,8 @@ function lineEnd(bytes: Uint8Array, start: number, least: number): number {
 async function readPieces(bytes: Uint8Array): Promise<Frame[]> {
   const header = bytes.subarray(0, lineEnd(bytes, 0, 0));
   const frames: Frame[] = [];
-  for (let start = header.length; start < bytes.length; await otherWork()) {
+  for (let start = header.length; start < bytes.length;) {
+    await otherWork();
     const end = lineEnd(bytes, start, PIECE);
     const frame = await read(Buffer.concat([header, bytes.subarray(start, end)])).catch(() => undefined);
     // Only the whole body shows whether the fault is the cut's, and otherwise in which row it lies.
