@@ -4,6 +4,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as sdk from '@autopipe/sdk';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { check, Fitter } from '../../packages/spark-connect/src/fit/fitter.js';
 import { Session } from '../../packages/spark-connect/src/transport/session.js';
 import { startProxy } from './proxy.js';
 import { engineAt, TOKEN, type Cluster } from './server.js';
@@ -63,6 +64,20 @@ export function connectionCases(cluster: () => Cluster): void {
     });
     await expect(job).rejects.toThrow('on purpose');
     expect(await isCached()).toBe(false);
+  });
+
+  test("a candidate's model leaves the server's cache once it has been used", async () => {
+    const fields = [{ name: 'word', type: 'string' }] as const;
+    await Session.run(cluster(), async (session) => {
+      const [first, second] = await Promise.all(['a', 'b'].map((word) => session.view(`SELECT '${word}' AS word`)));
+      const fitter = new Fitter({ session, fields, seed: 0, scratch: () => '' }, first);
+      const indexer = sdk.stringIndexer({ inputCol: 'word', outputCol: 'index', handleInvalid: 'keep' });
+      const fitted = await fitter.with(check([indexer], fields), async (live) => {
+        expect(await session.query(`SELECT index FROM ${await live.transform(first)}`)).toEqual([[0]]);
+        return live;
+      });
+      await expect(fitted.transform(second)).rejects.toThrow(/^Spark: /);
+    });
   });
 
   test('Ctrl-C stops the job on the cluster, and removes its scratch files', async () => {

@@ -1,6 +1,6 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { profile, profileTable, readTable } from '@autopipe/sdk';
+import { Frame, profile, profileTable, readTable } from '@autopipe/sdk';
 import { expect, test } from 'vitest';
 import { python } from '../tools/processes.js';
 import type { Cluster } from './server.js';
@@ -39,6 +39,15 @@ export function readingCases(cluster: () => Cluster): void {
     expect(there.alerts.map(({ code }) => code)).toEqual(
       expect.arrayContaining(['duplicate-rows', 'duplicate-column', 'identifier', 'infinite']),
     );
+  });
+
+  test('so is that of a table too wide for one query', async () => {
+    const rows = [1, 2, 3].map((row) =>
+      Object.fromEntries(Array.from({ length: 45 }, (_, at) => [`c${at}`, row * (at % 43)])),
+    );
+    const frame = Frame.fromRows(rows);
+    const there = await profileTable(await stored(cluster(), 'wide.parquet', frame), { engine: cluster().engine });
+    expect(there).toEqual(about(profile(frame)));
   });
 
   test('CSV gets the types and gaps that it gets here', async () => {

@@ -48,9 +48,9 @@ export const sql = ({ engine }: Cluster, ...statements: string[]): Promise<unkno
     return rows;
   });
 
-/** A value to match, in which each number may be off by a relative `tolerance`. */
+/** A value to match, in which each number may be off by a relative `tolerance`. A large whole number must be exact. */
 export function about(value: unknown, tolerance = 1e-9): unknown {
-  if (typeof value === 'number' && Number.isFinite(value) && !Number.isInteger(value))
+  if (typeof value === 'number' && Number.isFinite(value) && !(Number.isInteger(value) && Math.abs(value) > 1e6))
     return expect.closeTo(value, -Math.log10(2 * tolerance * Math.max(1, Math.abs(value))));
   if (Array.isArray(value)) return value.map((item) => about(item, tolerance));
   if (typeof value !== 'object' || value === null) return value;
