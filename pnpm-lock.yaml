@@ -118,6 +118,9 @@ importers:
       '@autopipe/formats':
         specifier: workspace:*
         version: link:../packages/formats
+      '@autopipe/kafka':
+        specifier: workspace:*
+        version: link:../packages/kafka
       '@autopipe/learn':
         specifier: workspace:*
         version: link:../packages/learn
@@ -130,6 +133,12 @@ importers:
       '@autopipe/sdk':
         specifier: workspace:*
         version: link:../packages/sdk
+      '@autopipe/server':
+        specifier: workspace:*
+        version: link:../apps/server
+      '@autopipe/spark-connect':
+        specifier: workspace:*
+        version: link:../packages/spark-connect
       '@autopipe/spark-model':
         specifier: workspace:*
         version: link:../packages/spark-model

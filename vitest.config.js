@@ -6,6 +6,8 @@ export const offline = {
   AWS_ACCESS_KEY_ID: 'test',
   AWS_SECRET_ACCESS_KEY: 'test',
   AWS_REGION: 'us-east-1',
+  // A test that starts no S3 server of its own gets a closed port on loopback, never the real service.
+  AWS_ENDPOINT_URL: 'http://127.0.0.1:9',
   DO_NOT_TRACK: 'true',
   MLFLOW_DISABLE_TELEMETRY: 'true',
   SPARK_LOCAL_IP: '127.0.0.1',

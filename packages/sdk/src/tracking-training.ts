@@ -6,7 +6,7 @@ import type { Dataset, LineageJob, ModelVersion, Run, RunOptions, Tracker } from
 import { checkExperiment, checkModelName, redact, versionUri, warn } from '@autopipe/tracking/internal';
 import { defaultTracker, withRun } from './tracking-runs.js';
 
-export interface TrainingOptions extends Pick<RunOptions, 'experiment' | 'tracker' | 'onNotice'> {
+export interface TrackTrainingOptions extends Pick<RunOptions, 'experiment' | 'tracker' | 'onNotice'> {
   /** The path or URI of the data. */
   readonly source: string;
   readonly target: string;
@@ -108,7 +108,7 @@ async function logResult(run: Run, { report, profile }: TrainResult, options: Pa
 }
 
 /** A server that is named in a way we cannot use is no reason not to train. */
-function usableTracker({ tracker, onNotice = warn }: TrainingOptions): Tracker {
+function usableTracker({ tracker, onNotice = warn }: TrackTrainingOptions): Tracker {
   try {
     return tracker ?? defaultTracker({ onNotice });
   } catch (error) {
@@ -122,7 +122,7 @@ function usableTracker({ tracker, onNotice = warn }: TrainingOptions): Tracker {
 type Work<Result> = (job: TrainingJob) => Promise<Result>;
 
 async function record<Result extends TrainResult>(
-  settings: TrainingOptions,
+  settings: TrackTrainingOptions,
   work: Work<Result>,
   lineage: LineageJob,
 ): Promise<TrackedTraining<Result>> {
@@ -167,7 +167,7 @@ async function record<Result extends TrainResult>(
  * that fails costs a notice and never the model; it is an error only if the model was to be registered.
  */
 export async function trackTraining<Result extends TrainResult>(
-  settings: TrainingOptions,
+  settings: TrackTrainingOptions,
   work: Work<Result>,
 ): Promise<TrackedTraining<Result>> {
   const { source, target, out, register, experiment, onNotice } = settings;

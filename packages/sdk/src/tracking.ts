@@ -38,4 +38,9 @@ export {
   type Promotion,
 } from './tracking-registry.js';
 export { defaultTracker, mlflowTracker, pushRuns, withRun, type PushedRun, type PushOptions } from './tracking-runs.js';
-export { trackTraining, type TrackedTraining, type TrainingJob, type TrainingOptions } from './tracking-training.js';
+export {
+  trackTraining,
+  type TrackedTraining,
+  type TrainingJob,
+  type TrackTrainingOptions,
+} from './tracking-training.js';
