@@ -1,6 +1,6 @@
 import { contributions } from '@autopipe/auto';
-import { Frame, type Model, type Row } from '@autopipe/core';
-import { blankColumn, cellWriter, matchFields } from '@autopipe/core/internal';
+import type { Frame, Model, Row } from '@autopipe/core';
+import { blankFrame, inputWriter, matchFields } from '@autopipe/core/internal';
 
 /** Why a row got its prediction: `raw` is `base` plus all of `columns`, on the given scale. */
 export interface RowExplanation {
@@ -14,17 +14,14 @@ export interface RowExplanation {
 
 /** Reads the rows by the row scorer's rules, so that the explanation is of the very values that were scored. */
 function frameOf({ inputs }: Model, rows: readonly object[]): Frame {
-  const columns = inputs.map(({ type, size }) => blankColumn(type, rows.length, size));
-  const writers = columns.map((column, at) => cellWriter(column, inputs[at].spelling));
+  const frame = blankFrame(inputs, rows.length);
+  const writers = inputs.map(({ name, spelling }) => inputWriter(frame.column(name), spelling));
   rows.forEach((row, place) => {
     matchFields(inputs, Object.keys(row)).forEach((key, at) =>
       writers[at](place, key === undefined ? null : (row as Row)[key]),
     );
   });
-  return new Frame(
-    inputs.map(({ name }, at) => [name, columns[at]]),
-    rows.length,
-  );
+  return frame;
 }
 
 /** `null` for a row that a stage skips. */
