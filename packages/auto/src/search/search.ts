@@ -3,7 +3,7 @@ import type { Params } from '@autopipe/core';
 import { seededRandom } from '@autopipe/core/internal';
 import { sampleRows, type Arena } from './arena.js';
 import { choose, type Choice } from './choose.js';
-import type { Deadline } from './deadline.js';
+import { Deadline } from './deadline.js';
 import { doublesOf } from './fitting.js';
 import { scoutCombinations } from './jobs.js';
 import { Mixer, type Trial } from './mixing.js';
@@ -11,6 +11,7 @@ import { curvedRecipes, familyOf, portfolio, type Shape } from './portfolio.js';
 import { runQueue } from './queue.js';
 import { race, type Standings } from './race.js';
 import type { Learner, Recipe } from './recipe.js';
+import { FAR_LARGER } from './scaling.js';
 import { variation } from './variations.js';
 
 export interface Brief {
@@ -27,6 +28,8 @@ const MIN_ROWS_TO_COMBINE = 600;
 const MAX_SCOUTED_ROWS = 10_000;
 /** Curved linear models are tried when the plain one's loss is within this factor of the best. */
 const LINEAR_MARGIN = 1.3;
+/** The last fits take about this many times as long as the slowest candidate takes on as many rows. */
+const REFIT_EFFORT = 10;
 const MAX_WAVES = 40;
 const WAVE_SIZE = 4;
 /** A small model has at most this many trees of this many leaves. */
@@ -124,8 +127,12 @@ async function explore(
   return standings;
 }
 
-/** Gives `undefined` when no recipe finished in time. */
-export async function search(arena: Arena, brief: Brief, deadline: Deadline): Promise<Choice | undefined> {
+/**
+ * `whole` must also cover the last fits, which have `growth` times a fold's rows. Gives `undefined` when no recipe
+ * finished in time.
+ */
+export async function search(arena: Arena, brief: Brief, whole: Deadline, growth: number): Promise<Choice | undefined> {
+  const deadline = whole.share(growth < FAR_LARGER ? 0.6 : 0.35);
   const { problem, folds, metric } = arena;
   const shape: Shape = { problem, metric, label: doublesOf(folds[0].training, problem.names.label) };
   const recipes = brief.model
@@ -135,6 +142,11 @@ export async function search(arena: Arena, brief: Brief, deadline: Deadline): Pr
   if (standings.finalists.length === 0) return undefined;
   const curved = !brief.model && isLinearClose(arena, standings) ? fitted(curvedRecipes(shape), brief, shape) : [];
   standings = await race(arena, [...(await withPairs(arena, standings, deadline)), ...curved], deadline, standings);
-  if (deadline.isSet) standings = await explore(arena, standings, brief, shape, deadline);
+  if (whole.isSet) {
+    // Where the last fits will be quick, the search may run on into their time.
+    const reserve = REFIT_EFFORT * growth * Math.max(...standings.finalists.map(({ seconds }) => seconds));
+    const seconds = Math.max(deadline.secondsLeft, 0.9 * whole.secondsLeft - reserve);
+    standings = await explore(arena, standings, brief, shape, new Deadline(seconds));
+  }
   return choose(arena, standings, brief);
 }

@@ -108,13 +108,14 @@ export async function searchedPlan(
     single: small || model !== 'auto' || training.numRows > 4 * sample.length,
   };
   const arena = { problem, folds, metric, options: fitOptions(settings) };
-  const choice = await search(arena, brief, deadline.share(sample.length < training.numRows / 2 ? 0.35 : 0.6));
+  const foldRows = folds[0].training.numRows;
+  const choice = await search(arena, brief, deadline, problem.rows / foldRows);
   if (!choice) return undefined;
   const { members, ...found } = choice;
   const circumstances = {
     problem,
     training,
-    foldRows: folds[0].training.numRows,
+    foldRows,
     small,
     options: arena.options,
     deadline,

@@ -101,7 +101,6 @@ export async function train(frame: Frame, options: TrainOptions): Promise<TrainR
   const settings = settle(frame, options);
   const { pipeline, signal, onProgress } = settings;
   const deadline = new Deadline(settings.budget);
-  const fitting = deadline.share(FITTING_SHARE);
   const step = async (name: string): Promise<void> => {
     onProgress?.({ step: name, done: 0, total: 1 });
     await breathe();
@@ -111,6 +110,8 @@ export async function train(frame: Frame, options: TrainOptions): Promise<TrainR
   await step('Looking at the columns');
   const table = readTable(frame, settings, pipeline ? pipelineTask(pipeline, settings) : settings.task);
   const profile = quickProfile(table.training);
+  // Checking passes over all rows again, and takes about as long as this first look at them did.
+  const fitting = new Deadline(FITTING_SHARE * deadline.secondsLeft - (1.3 * (performance.now() - started)) / 1000);
   const trained = await (pipeline
     ? trainPipeline(table, pipeline, fitting)
     : trainAutomatically(table, profile, fitting));
