@@ -65,7 +65,6 @@ const buildZod = () =>
     ...options,
     entryPoints: [ZOD],
     banner: { js: `/*! Zod\n${readFileSync('node_modules/zod/LICENSE', 'utf8')}*/` },
-    plugins: [redirect(/locales\/index\.js$/, ({ resolveDir }) => ({ path: join(resolveDir, '../locales/en.js') }))],
   });
 
 const { outputFiles } = await build({

@@ -1,3 +1,29 @@
-// Zod in one file, without its translations. The build points every package's `import 'zod'` here, because loading
-// Zod's own hundred modules takes longer than all the rest of a cold start. It is not public.
-export * from 'zod';
+// The part of Zod that Autopipe uses, in one file. The build points every package's `import 'zod'` here, because
+// loading Zod's own hundred modules takes longer than all the rest of a cold start. It is not public.
+export {
+  array,
+  bigint,
+  boolean,
+  custom,
+  discriminatedUnion,
+  enum,
+  instanceof,
+  int,
+  int32,
+  lazy,
+  literal,
+  looseObject,
+  null,
+  number,
+  object,
+  partialRecord,
+  preprocess,
+  record,
+  strictObject,
+  string,
+  toJSONSchema,
+  tuple,
+  union,
+  unknown,
+  ZodObject,
+} from 'zod';
