@@ -32,6 +32,7 @@ function takeBytes(values: Uint8Array, rows: RowIndices): Uint8Array {
 
 function takeValidity(validity: Uint8Array | null, rows: RowIndices): Uint8Array | null {
   let taken: Uint8Array | null = null;
+  if (validity === null && rows instanceof Int32Array && !rows.includes(-1)) return null;
   for (let i = 0; i < rows.length; i++) {
     if (rows[i] < 0 || !isValid(validity, rows[i])) setValid((taken ??= allValid(rows.length)), i, false);
   }

@@ -61,7 +61,8 @@ function assembleSparse(parts: readonly Part[], size: number, context: Transform
     let to = 0;
     for (let row = 0; row < rows; row++) {
       let first = 0;
-      for (const { size: width, arrays, sparse } of pieces) {
+      for (let piece = 0; piece < pieces.length; piece++) {
+        const { size: width, arrays, sparse } = pieces[piece];
         if (sparse && isValid(sparse.validity, row)) {
           for (let at = sparse.offsets[row]; at < sparse.offsets[row + 1]; at++) {
             indices[to] = first + sparse.indices[at];

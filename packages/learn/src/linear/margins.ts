@@ -10,9 +10,9 @@ export function writeMargins(
   const rows = out.length;
   if (features.layout === 'sparse') {
     const { offsets, indices, values } = features;
-    for (let row = 0; row < rows; row++) {
+    for (let row = 0, at = offsets[0]; row < rows; row++) {
       let sum = 0;
-      for (let at = offsets[row]; at < offsets[row + 1]; at++) sum += values[at] * coefficients[indices[at]];
+      for (const end = offsets[row + 1]; at < end; at++) sum += values[at] * coefficients[indices[at]];
       out[row] = sum + intercept;
     }
     return;

@@ -45,10 +45,15 @@ function sparseSpreads(
   totalWeight: number,
 ): [Float64Array, Float64Array] {
   const { length, size, offsets, indices, values } = features;
-  const [means, squares, stored] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
-  for (let row = 0; row < length; row++) {
-    const w = weight ? weight[row] : 1;
-    for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+  const means = new Float64Array(size);
+  const squares = new Float64Array(size);
+  const stored = new Float64Array(size);
+  // Without weights the rows do not matter, and all entries are read as one run.
+  const runs = weight ? length : 1;
+  const ends = weight ? offsets : Int32Array.of(0, offsets[length]);
+  for (let run = 0; run < runs; run++) {
+    const w = weight ? weight[run] : 1;
+    for (let at = ends[run], end = ends[run + 1]; at < end; at++) {
       means[indices[at]] += w * values[at];
       stored[indices[at]] += w;
     }
@@ -57,9 +62,9 @@ function sparseSpreads(
     means[slot] /= totalWeight;
     squares[slot] = (totalWeight - stored[slot]) * means[slot] ** 2;
   }
-  for (let row = 0; row < length; row++) {
-    const w = weight ? weight[row] : 1;
-    for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+  for (let run = 0; run < runs; run++) {
+    const w = weight ? weight[run] : 1;
+    for (let at = ends[run], end = ends[run + 1]; at < end; at++) {
       const deviation = values[at] - means[indices[at]];
       squares[indices[at]] += w * deviation * deviation;
     }

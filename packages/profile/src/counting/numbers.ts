@@ -41,6 +41,17 @@ function addDouble(counter: KeyCounter, value: number): void {
   counter.add(scratchWords[0], scratchWords[1], 1);
 }
 
+let lastGrid: WeakRef<Int32Array> | undefined;
+
+/** One column's grid serves the next, since clearing memory costs far less than touching it for the first time. */
+function emptyGrid(size: number): Int32Array {
+  const last = lastGrid?.deref();
+  if (last && last.length >= size) return last.subarray(0, size).fill(0);
+  const grid = new Int32Array(size);
+  lastGrid = new WeakRef(grid);
+  return grid;
+}
+
 /** Counts the values that are `(first + cell) / scale` in `cells`, and all others in `strays`. */
 function fillGrid(values: Float64Array, cells: Int32Array, first: number, scale: number, strays: KeyCounter): void {
   for (let row = 0; row < values.length; row++) {
@@ -54,18 +65,20 @@ function fillGrid(values: Float64Array, cells: Int32Array, first: number, scale:
 
 function readGrid(cells: Int32Array, first: number, scale: number, strays: KeyCounter): Weighted {
   let size = strays.size;
-  for (let cell = 0; cell < cells.length; cell++) if (cells[cell] !== 0) size++;
-  const values = new Float64Array(size);
-  const counts = new Float64Array(size);
+  // Whether a cell is empty cannot be predicted, so neither loop branches on it: `-count >>> 31` is 1 unless it is.
+  for (let cell = 0; cell < cells.length; cell++) size += -cells[cell] >>> 31;
+  const values = new Float64Array(size + 1);
+  const counts = new Float64Array(size + 1);
   let at = 0;
   for (let cell = 0; cell < cells.length; cell++) {
-    if (cells[cell] === 0) continue;
-    values[at] = (first + cell) / scale;
-    counts[at++] = cells[cell];
+    values[at] = cell;
+    counts[at] = cells[cell];
+    at += -cells[cell] >>> 31;
   }
+  for (let entry = 0; entry < at; entry++) values[entry] = (first + values[entry]) / scale;
   values.set(doublesIn(strays).values, at);
   counts.set(strays.counts, at);
-  return { values, counts };
+  return { values: values.subarray(0, size), counts: counts.subarray(0, size) };
 }
 
 /** The contents of a counter whose keys are the bits of doubles. */
@@ -91,7 +104,7 @@ export function countDoubles(values: Float64Array): Weighted {
   if (onGrid && span <= Math.min(MOST_CELLS, 4 * values.length)) {
     const margin = Math.ceil(span / 4);
     const first = Math.round(min * scale) - margin;
-    const [cells, strays] = [new Int32Array(span + 2 * margin), new KeyCounter()];
+    const [cells, strays] = [emptyGrid(span + 2 * margin), new KeyCounter()];
     fillGrid(values, cells, first, scale, strays);
     return readGrid(cells, first, scale, strays);
   }
