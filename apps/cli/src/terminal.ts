@@ -37,12 +37,13 @@ export function showProgress({ step, done, total }: Progress): void {
       barCompleteChar: '█',
       barIncompleteChar: '░',
       clearOnComplete: true,
-      linewrap: null,
+      // Otherwise it turns the terminal's wrapping off, and a forced exit would leave it so.
+      linewrap: true,
     });
-    bar.start(total, done, { label: printable(step) });
+    bar.start(total, done, { label: clip(printable(step), 50) });
   }
   bar.setTotal(total);
-  bar.update(done, { label: printable(step) });
+  bar.update(done, { label: clip(printable(step), 50) });
 }
 
 /** Prints a result: each block on its own, with a blank line between. Empty blocks are left out. */
