@@ -3,6 +3,7 @@ import { execFile, spawn } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { freePort, scratchFolder, startService, toolEnv, toolPath } from '../tools/processes.js';
 
@@ -175,10 +176,14 @@ export async function startKafka() {
     saslAddress,
     mutualAddress,
     path,
-    // After SIGKILL, a lone Kafka 4.4 broker can record a transaction as complete without writing its markers, which
-    // breaks it for any client. SIGTERM still cuts the scorers off in the middle of their work.
-    async restart() {
+    // A lone Kafka 4.4 broker that stops while it is ending a transaction can record it as complete without writing its
+    // markers, which breaks it for any client. So the scorers are frozen in the middle of their work, open transactions
+    // and all, for as long as the broker takes to finish what they had asked and to stop.
+    async restart(scorers) {
+      for (const scorer of scorers) scorer.signal('SIGSTOP');
+      await sleep(2000);
       await broker.stop('SIGTERM');
+      for (const scorer of scorers) scorer.signal('SIGCONT');
       broker = await start();
     },
     async stop() {

@@ -66,7 +66,7 @@ test('no record is lost through three kills, a second member and a restart of th
   }
 
   await busyWith(55_000, 80_000);
-  await kafka.restart();
+  await kafka.restart(pairs.flat());
   await inBoth(({ name }, at) => caughtUp(name, ...pairs[at]));
 
   await busyWith(80_000, 99_000);

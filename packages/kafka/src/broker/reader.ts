@@ -27,6 +27,23 @@ const NO_SESSION = [0, -1] as const;
 /** The topic has gained partitions, or a partition has moved to another broker. */
 export class LayoutChanged extends Error {}
 
+/** A dead member's transaction may hold the offsets until it times out. To wait this much longer is to be stuck. */
+const STALLED_MS = 30_000;
+
+/** Turns an endless wait into a failure, which is reported and followed by a fresh connection. */
+async function unlessStalled<Result>(work: Promise<Result>, milliseconds: number): Promise<Result> {
+  let timer: NodeJS.Timeout | undefined;
+  const stalled = new Promise<never>((_, reject) => {
+    const message = "the group's offsets did not settle; a transaction that holds them may be hanging in the broker.";
+    timer = setTimeout(() => reject(new Error(message)), milliseconds);
+  });
+  try {
+    return await Promise.race([work, stalled]);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
 interface Layout {
   readonly topicId: string;
   /** By partition. */
@@ -57,11 +74,11 @@ export class Reader {
   async *batches(prepare: () => Promise<void>): AsyncGenerator<KafkaBatch> {
     const { from, group } = this.#settings;
     for await (const assignment of this.#member.generations()) {
-      await prepare();
-      const positions = await unlessAborted(
-        startingOffsets(this.#member, this.#settings, assignment),
-        assignment.ended,
-      );
+      const start = async (): Promise<Offsets | undefined> => {
+        await prepare();
+        return unlessAborted(startingOffsets(this.#member, this.#settings, assignment), assignment.ended);
+      };
+      const positions = await unlessStalled(start(), this.#settings.sessionTimeoutMs + STALLED_MS);
       if (!positions) continue;
       const message = `Reading ${counted(positions.size, 'partition')} of ${quote(from)} in the group ${quote(group)}.`;
       this.#onNotice({ code: 'assigned', message, count: positions.size });
