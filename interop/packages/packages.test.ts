@@ -60,31 +60,45 @@ describe('the packed tarballs', () => {
       import { autoStages } from '@autopipe/auto/stages';
       import { featureStages, Model } from '@autopipe/core';
       import { linearStages, treeStages } from '@autopipe/learn';
-      globalThis.open = (bytes) => Model.fromBytes(new Uint8Array(bytes), [...featureStages, ...linearStages, ...treeStages, ...autoStages]);`;
-    const { outputFiles } = await build({
-      stdin: { contents, resolveDir: everything },
+      globalThis.openModel = (bytes) => Model.fromBytes(new Uint8Array(bytes), [...featureStages, ...linearStages, ...treeStages, ...autoStages]);`;
+    // The code that trains trees is imported on first use, so a bundler splits it off and a scorer never fetches it.
+    const options = {
       bundle: true,
       minify: true,
+      splitting: true,
       format: 'esm',
+      outdir: '/',
       write: false,
-    });
-    expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(100_000);
+      logLevel: 'error',
+    };
+    const { outputFiles } = await build({ stdin: { contents, resolveDir: everything }, ...options });
+    const files = new Map(outputFiles.map(({ path, text }) => [path, text]));
+    let fetched = 0;
 
     const file = join(everything, 'Approved.autopipe');
     const rows = JSON.parse(JSON.stringify((await readTable(join(everything, 'loans.csv'))).take(200).toRows()));
     const browser = await launchChromium();
     try {
       const page = await browser.newPage();
-      await page.addScriptTag({ content: `${outputFiles[0].text}\nglobalThis.ready = true;`, type: 'module' });
-      await page.waitForFunction(() => globalThis.ready);
+      await page.route('**/*', (route) => {
+        const body = files.get(new URL(route.request().url()).pathname);
+        if (body === undefined)
+          return route.fulfill({ contentType: 'text/html', body: '<script type="module" src="/stdin.js"></script>' });
+        fetched += gzipSync(body).length;
+        return route.fulfill({ contentType: 'text/javascript', body });
+      });
+      await page.goto('http://127.0.0.1/');
       const score = ([base64, records]) => {
-        const model = globalThis.open(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
+        const model = globalThis.openModel(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
         return records.map((record) => model.predict(record).probabilities.yes);
       };
       const model = await loadModel(file);
       // The two engines may round exp and log differently in the last place.
       const expected = rows.map((row) => expect.closeTo(model.predict(row).probabilities.yes, 13));
       expect(await page.evaluate(score, [readFileSync(file, 'base64'), rows])).toEqual(expected);
+      console.log(`The scorer is ${fetched} bytes, gzipped.`);
+      expect(fetched).toBeGreaterThan(10_000);
+      expect(fetched).toBeLessThan(100_000);
     } finally {
       await browser.close();
     }
