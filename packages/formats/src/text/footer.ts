@@ -3,22 +3,12 @@ import { counted } from '@autopipe/core/internal';
 import { extent, isBlank, isValueKind, kindOf, type Cells } from './cells.js';
 import { showRow, type Header } from './header.js';
 import type { SheetOptions } from './options.js';
+import { isTotals } from './totals.js';
 
 /** How many of a sheet's last rows are searched for a footer. */
 export const FOOTER_REACH = 200;
 
-const totalLabel =
-  /^(?:(?:grand |overall )?totals?|total (?:général|general)|sum|summe|gesamt(?:summe|ergebnis)?|insgesamt|totale|totaal|somme|итого|合计|合計)(?: \(.*\))?:?$/i;
 const noteStart = /^(?:```|[#*©]|[-=_]{3}|(?:sources?|notes?|quelle|copyright|generated|exported)\b|\(\d+ rows?\b)/i;
-
-/** A label such as "Total", which no earlier row has in that place, with nothing but numbers beside it. */
-function isTotals(rows: readonly Cells[], at: number): boolean {
-  const row = rows[at];
-  const column = row.findIndex((cell) => cell.trim() !== '');
-  if (!totalLabel.test(row[column].trim()) || row.slice(column + 1).some((cell) => kindOf(cell) === 'word'))
-    return false;
-  return at > 0 && !rows.slice(0, at).some((other) => other[column] === row[column]);
-}
 
 /** Whether a row cannot be data. A row that only has many gaps can. */
 function opensFooter(rows: readonly Cells[], at: number, { kinds }: Header): boolean {
@@ -28,7 +18,7 @@ function opensFooter(rows: readonly Cells[], at: number, { kinds }: Header): boo
   // DOS ends a file with Ctrl-Z.
   if (first.startsWith('```') || first === '\x1a' || (isSetOff && /^(?:sources?|notes?):/i.test(first))) return true;
   if (kinds.length === 1) return false;
-  if (isTotals(rows, at)) return true;
+  if (isTotals(rows, at, kinds)) return true;
   if (first === '' || isValueKind(kindOf(first)) || first === '-' || extent(row) > Math.min(2, kinds.length - 1))
     return false;
   if (extent(row) === 2) return (isSetOff || noteStart.test(first)) && first.endsWith(':');
