@@ -62,6 +62,7 @@ async function run(data: string, flags: Flags): Promise<void> {
   const { allStages, parsePipelineFile, trainTable } = await import('@autopipe/sdk');
   const own = file === undefined ? undefined : parsePipelineFile(await readText(file), allStages, { file });
   const read = readOptions(flags);
+  const heard = new Set<string>();
   const { report, runId, version } = await trainTable(data, {
     ...(Object.fromEntries(passedOn.map((name) => [name, flags[name]])) as Passed),
     out,
@@ -72,12 +73,15 @@ async function run(data: string, flags: Flags): Promise<void> {
     // The budget is the whole command's, so starting up has spent some of it.
     budgetStart: 0,
     signal: read.signal,
-    onNotice: read.onNotice,
+    onNotice(notice) {
+      heard.add(notice.code);
+      read.onNotice?.(notice);
+    },
     onProgress: showProgress,
   });
   const registered = version === undefined ? undefined : `models:/${String(flags.register)}/${version}`;
   if (flags.json) printJson({ ...report, model: out, runId, registered });
-  else print(...trainingView(report, { out, runId, registered }));
+  else print(...trainingView(report, { out, runId, registered, missedServer: heard.has('saved-locally') }));
   if (html !== undefined) note(`Wrote the report to ${html}.`);
 }
 

@@ -32,15 +32,16 @@ const size = (bytes: number): string =>
 
 export function trainingView(
   report: TrainReport,
-  saved: { out: string; runId?: string; registered?: string },
+  saved: { out: string; runId?: string; registered?: string; missedServer?: boolean },
 ): string[] {
   const { task, target, rows, used, dropped, alerts, chosen, verdict, cost, importances } = report;
   const speed = `${figure(Number(cost.microsecondsPerRow.toPrecision(2)))} µs a row`;
+  const where = saved.missedServer ? ', in the local folder only' : '';
   const closing = [
     `Saved ${saved.out} in ${cost.seconds.toFixed(1)} s: ${chosen.description} (${size(cost.modelBytes)}, ${speed}).`,
     ...(saved.runId === undefined
       ? []
-      : [`Run ${saved.runId}${saved.registered ? `, registered as ${saved.registered}` : ''}.`]),
+      : [`Run ${saved.runId}${saved.registered ? `, registered as ${saved.registered}` : ''}${where}.`]),
   ];
   return [
     `Predicting ${quote(target)} (${task}) from ${counted(used.length, 'column')} and ${counted(rows.used, 'row')}.`,

@@ -105,6 +105,8 @@ export function compareNumbers(
   const [before, now] = [(baseline.stdDev / unit) ** 2, (stdDev / unit) ** 2];
   const error = Math.sqrt(Math.max(before / n + now / m, before / m + now / n));
   const write = writer(baseline);
+  // Against a nearly constant column, any change is a vast number of deviations.
+  const isTelling = baseline.stdDev > 0 && Math.abs(meanShift) < 1000;
   const findings: Finding[] = [
     {
       reason: 'mean',
@@ -113,7 +115,7 @@ export function compareNumbers(
       alpha: alpha / 2,
       text:
         `the mean went from ${write(baseline.mean)} to ${write(mean)}` +
-        (baseline.stdDev > 0 ? ` (${meanShift > 0 ? '+' : ''}${meanShift.toFixed(2)} standard deviations)` : ''),
+        (isTelling ? ` (${meanShift > 0 ? '+' : ''}${meanShift.toFixed(2)} standard deviations)` : ''),
     },
     {
       reason: 'variance',
