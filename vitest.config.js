@@ -19,6 +19,7 @@ export default defineConfig({
     include: ['{packages,apps,examples,docs,bench}/**/*.test.ts'],
     exclude: ['**/node_modules/**', '**/.tools/**'],
     env: offline,
+    maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Built packages run as users get them. Vite's import wrappers would also slow their hot loops.
