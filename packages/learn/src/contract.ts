@@ -115,7 +115,9 @@ const MAX_CLASSES = 10_000;
 export function countClasses(label: Input<DoubleColumn>, thresholds?: readonly number[]): number {
   const isIndex = (value: number): boolean => Number.isInteger(value) && value >= 0 && value < MAX_CLASSES;
   requireAll(label, isIndex, `A class must be an index from 0 to ${MAX_CLASSES - 1}; StringIndexer makes one.`);
-  const largest = label.values.reduce((most, value) => Math.max(most, value), 0);
+  const { values } = label;
+  let largest = 0;
+  for (let row = 0; row < values.length; row++) if (values[row] > largest) largest = values[row];
   const count = Math.max(2, largest + 1, label.attributes?.levels?.length ?? 0);
   if (thresholds && thresholds.length !== count) {
     const message = `thresholds has ${thresholds.length} entries, but there are ${count} classes.`;

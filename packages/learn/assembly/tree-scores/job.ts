@@ -4,6 +4,11 @@ export let sets: usize;
 export let leafOutputs: usize;
 export let leafValues: usize;
 export let roots: usize;
+/** The tables of the trees' crowns. */
+export let probes: usize;
+export let cuts: usize;
+export let masks: usize;
+export let exits: usize;
 /** The rows' features and their sums: each column of either is `columnBytes` after the one before. */
 export let columns: usize;
 export let sums: usize;

@@ -1,7 +1,20 @@
 // One feature's histogram for one node. Its cells hold either (gradient, mass) as integers, or, as doubles,
 // (row count, weight) and then the weight of each class that the node has.
 import { addTo } from './histogram';
-import { bag, cells, classRoom, classes, gathered, gradients, labels, listed, order, places, touched } from './job';
+import {
+  bag,
+  cells,
+  classRoom,
+  classes,
+  gathered,
+  gradients,
+  gradientStride,
+  labels,
+  listed,
+  order,
+  places,
+  touched,
+} from './job';
 import { Feature, NARROW, Node, SPARSE, clear, countOf, doubleAt, intAt, setDouble, setInt } from './records';
 
 export let cellBytes: usize = 16;
@@ -75,9 +88,10 @@ export function enterNode(node: Node, byFeature: bool): void {
   store<i64>(totalCell(), node.mass, 8);
   if (!byFeature) return;
   const source = gradients;
+  const stride = gradientStride;
   const target = gathered;
   for (let at = 0; at < count; at++)
-    v128.store(target + (usize(at) << 4), v128.load(source + (usize(intAt(rows, at)) << 4)));
+    v128.store(target + (usize(at) << 4), v128.load(source + usize(intAt(rows, at)) * stride));
 }
 
 function addClass(cell: usize, row: usize): void {

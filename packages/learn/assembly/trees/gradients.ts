@@ -1,6 +1,18 @@
 // Prepares a tree's rows, a block at a time: residuals first, then the sample, then the whole numbers that are summed.
 // A block is never empty. Its loops test at the end, since only then does V8 keep constants out of them.
-import { bag, block, countBits, gradientUnit, gradients, labels, massUnit, order, riders, weights } from './job';
+import {
+  bag,
+  block,
+  countBits,
+  gradientUnit,
+  gradients,
+  gradientStride,
+  labels,
+  massUnit,
+  order,
+  riders,
+  weights,
+} from './job';
 import { BLOCK, doubleAt, hash, setDouble, setInt } from './records';
 
 // A block's residuals, which are minus its gradients, and then its hessians.
@@ -183,7 +195,8 @@ export function quantize(from: i32, to: i32, taken: i32): void {
   const shift = countBits;
   const count = (to - from + 1) & ~1;
   setPair(to - from, f64x2.splat(0), f64x2.splat(0));
-  let target = gradients + (usize(from) << 4);
+  const stride = gradientStride;
+  let target = gradients + usize(from) * stride;
   let sums = i64x2.splat(0);
   let at = block;
   const end = block + (usize(count) << 3);
@@ -194,10 +207,10 @@ export function quantize(from: i32, to: i32, taken: i32): void {
     const first = v128.shuffle<i64>(g, mass, 0, 2),
       second = v128.shuffle<i64>(g, mass, 1, 3);
     v128.store(target, first);
-    v128.store(target, second, 16);
+    v128.store(target + stride, second);
     sums = i64x2.add(sums, i64x2.add(first, second));
     at += 16;
-    target += 32;
+    target += 2 * stride;
   } while (at < end);
   totalGradient += i64x2.extract_lane(sums, 0);
   // A row that was not taken has no weight, but it was counted.

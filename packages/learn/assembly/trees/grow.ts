@@ -1,6 +1,6 @@
 // Grows one tree. Threads that share it all take the same steps, each on its own rows and its own copy of the nodes.
 import { enterNode } from './cells';
-import { riderCount, rowCount, totalGradient, totalMass } from './gradients';
+import { rowCount, totalGradient, totalMass } from './gradients';
 import { fillHistogram, subtractHistogram } from './histogram';
 import {
   classes,
@@ -21,7 +21,6 @@ import {
   minWeightFraction,
   nodeFeatures,
   order,
-  riders,
   sharesTree,
   spareHistograms,
   sparseEntries,
@@ -31,12 +30,12 @@ import {
 } from './job';
 import { partition } from './partition';
 import { dequeue, emptyQueue, enqueue, waiting } from './queue';
-import { Node, Split, countOf, doubleAt, intAt, nodeAt, setDouble, setInt } from './records';
+import { Node, Split, countOf, doubleAt, intAt, nodeAt, setInt } from './records';
 import { drawTreeFeatures, searchNode } from './search';
 import { isSplittable, setLeastChild, totalWeight } from './sweep';
-import { bestPosted, copySplit, meet, partialOf, poolHistograms, poolTotals, postSplit } from './team';
+import { allowSpinning, bestPosted, copySplit, meet, partialOf, poolHistograms, poolTotals, postSplit } from './team';
 
-let nodeCount = 0;
+export let nodeCount = 0;
 let membersUsed = 0;
 let spareCount = 0;
 
@@ -154,6 +153,7 @@ function plantRoot(): Node {
     );
   }
   const root = addNode(0, rowCount, 0, totalGradient, totalMass);
+  allowSpinning(entriesPerRow * rowCount);
   if (sharesTree) poolTotals(root);
   if (minWeightFraction > 0) enterNode(root, false);
   const weight = minWeightFraction > 0 ? minWeightFraction * totalWeight() * (1 - 1e-9) : 0;
@@ -172,24 +172,4 @@ export function growTree(seed: u32): i32 {
   searchPair(0, true, false);
   while (waiting > 0 && nodeCount != 2 * maxLeaves - 1) splitNode(nodeAt(dequeue()));
   return nodeCount;
-}
-
-function addValue(scores: usize, list: usize, start: i32, end: i32, value: f64): void {
-  for (let at = start; at < end; at++) setDouble(scores, intAt(list, at), doubleAt(scores, intAt(list, at)) + value);
-}
-
-function descend(node: Node, scores: usize, start: i32, end: i32): void {
-  if (node.child == 0) {
-    addValue(scores, order, node.start, node.end, node.value);
-    addValue(scores, riders, start, end, node.value);
-    return;
-  }
-  const middle = start < end ? partition(node, riders, start, end) : start;
-  descend(nodeAt(node.child), scores, start, middle);
-  descend(nodeAt(node.child + 1), scores, middle, end);
-}
-
-/** Adds each leaf's value to the scores of its rows, and of the rows that the tree was not grown on. */
-export function applyTree(scores: usize): void {
-  descend(nodeAt(0), scores, 0, riderCount);
 }

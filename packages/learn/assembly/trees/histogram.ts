@@ -2,6 +2,7 @@
 // Features with one-byte codes come first, so their bins lie side by side.
 import {
   block,
+  codeStride,
   dense,
   drawn,
   endBin,
@@ -9,8 +10,11 @@ import {
   entryStarts,
   firstBin,
   gradients,
+  gradientStride,
   narrowFeatures,
   order,
+  panelBytes,
+  panelFeatures,
   rowCodes,
   totalBins,
   treeFeatures,
@@ -47,8 +51,25 @@ export function addTo(histogram: usize, code: usize, row: v128): void {
 
 function gatherGradients(rows: usize, count: i32): void {
   const source = gradients;
+  const stride = gradientStride;
+  const lasts = source + stride - 1;
   const end = rows + (usize(count) << 2);
-  for (let at = block; rows < end; rows += 4, at += 16) v128.store(at, v128.load(source + (load<usize>(rows) << 4)));
+  let at = block;
+  let touched = 0;
+  do {
+    const distance = load<usize>(rows) * stride;
+    v128.store(at, v128.load(source + distance));
+    // Reading the row's last byte brings in its codes as well, where they run on into the next cache line.
+    touched |= load<u8>(lasts + distance);
+    rows += 4;
+    at += 16;
+  } while (rows < end);
+  store<u8>(block, touched, PLACES);
+}
+
+/** Where a feature's code for the first row lies. */
+function rowCodesOf(feature: i32): usize {
+  return rowCodes + usize(feature / panelFeatures) * panelBytes + (feature % panelFeatures);
 }
 
 /** Turns each row's codes of the eight features from `first` into byte distances from that feature's first cell. */
@@ -57,8 +78,8 @@ function gatherPlaces(rows: usize, count: i32, first: i32): void {
     store<u16>(block + (usize(lane) << 1), featureAt(first + lane).offset - featureAt(first).offset, PLACES);
   }
   const offsets = v128.load(block, PLACES);
-  const codes = rowCodes + first;
-  const stride = usize(narrowFeatures);
+  const codes = rowCodesOf(first);
+  const stride = codeStride;
   const end = rows + (usize(count) << 2);
   let at = block;
   do {
@@ -83,8 +104,8 @@ function addLanes(cells: usize, count: i32, lanes: i32): void {
   }
 }
 
-function addByRow(histogram: usize, rows: usize, count: i32): void {
-  for (let first = 0; first < narrowFeatures; first += 8) {
+function addByRow(histogram: usize, rows: usize, count: i32, from: i32, to: i32): void {
+  for (let first = from; first < to; first += 8) {
     const cells = histogram + (usize(featureAt(first).offset) << 4);
     gatherPlaces(rows, count, first);
     // Inlined with a constant, the loop loses its tests.
@@ -147,15 +168,23 @@ function addEntries(histogram: usize, rows: usize, count: i32): void {
 
 /** The histogram of the rows from `start` to `end` of `order`. A sparse feature's zero bin is left to the scan. */
 export function fillHistogram(histogram: usize, start: i32, end: i32): void {
-  clear(histogram, usize(totalBins) << 4);
-  for (let from = start; from < end; from += BLOCK) {
-    const rows = order + (usize(from) << 2);
-    const count = min(BLOCK, end - from);
-    gatherGradients(rows, count);
-    if (rowCodes) addByRow(histogram, rows, count);
-    addByColumn(histogram, rows, count);
-    if (entryStarts) addEntries(histogram, rows, count);
-  }
+  // One panel at a time, so that its cells stay in cache. The other features go with the last.
+  let first = 0;
+  do {
+    const next = rowCodes ? min(narrowFeatures, first + panelFeatures) : narrowFeatures;
+    const isLast = next == narrowFeatures;
+    const firstCell = featureAt(first).offset;
+    clear(histogram + (usize(firstCell) << 4), usize((isLast ? totalBins : featureAt(next).offset) - firstCell) << 4);
+    for (let from = start; from < end; from += BLOCK) {
+      const rows = order + (usize(from) << 2);
+      const count = min(BLOCK, end - from);
+      gatherGradients(rows, count);
+      if (rowCodes) addByRow(histogram, rows, count, first, next);
+      if (isLast) addByColumn(histogram, rows, count);
+      if (isLast && entryStarts) addEntries(histogram, rows, count);
+    }
+    first = next;
+  } while (first < narrowFeatures);
 }
 
 /** Turns a parent's histogram into that of the child's sibling. */
@@ -168,10 +197,10 @@ export function subtractHistogram(parent: usize, child: usize): void {
 
 /** Copies the one-byte codes of some rows from their columns into `rowCodes`. */
 export function transposeCodes(from: i32, to: i32): void {
-  const stride = usize(narrowFeatures);
+  const stride = codeStride;
   for (let index = 0; index < narrowFeatures; index++) {
     const source = featureAt(index).codes;
-    const target = rowCodes + index;
+    const target = rowCodesOf(index);
     for (let row = usize(from); row < usize(to); row++) store<u8>(target + row * stride, load<u8>(source + row));
   }
 }

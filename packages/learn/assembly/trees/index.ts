@@ -15,7 +15,8 @@ export {
   takeAll,
   takeSample,
 } from './gradients';
-export { applyTree, growTree } from './grow';
+export { applyTree } from './apply';
+export { growTree } from './grow';
 export { transposeCodes } from './histogram';
 export { meet } from './team';
 

@@ -8,6 +8,12 @@ export let totalBins: i32;
 /** How many features have one-byte codes, and those codes again by row, where a node's rows take fewer cache lines. */
 export let narrowFeatures: i32;
 export let rowCodes: usize;
+/** They lie in panels of some features each, `panelBytes` apart. In a panel, rows are `codeStride` apart. */
+export let panelFeatures: i32;
+export let panelBytes: usize;
+export let codeStride: usize;
+/** The distance between rows' gradients. It is more than their size where each lies beside its row's codes. */
+export let gradientStride: usize;
 /** The sparse features by row: where each row's entries start, and each entry's bin in a whole histogram. */
 export let entryStarts: usize;
 export let entryBins: usize;

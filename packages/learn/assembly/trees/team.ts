@@ -6,11 +6,18 @@ import { Node, Split, copyInts } from './records';
 declare function sleep(address: usize, value: i32): void;
 declare function wake(address: usize): void;
 
-const MOST_SPINS = 1 << 21;
 const FEWEST_SPINS = 1 << 9;
-let spins = MOST_SPINS;
+let spins = 1 << 16;
 
-/** Returns once every thread has called it. Waking from sleep is slow, so it spins first, for as long as that pays. */
+/** Lets each wait for this tree spin for a small share of the tree's time, which goes with the codes that it reads. */
+export function allowSpinning(codes: f64): void {
+  spins = i32(min(codes / 2, 1e7));
+}
+
+/**
+ * Returns once every thread has called it. Waking from sleep is slow, so it spins first. Each spin in vain halves the
+ * next, since the thread that is awaited may be waiting for this one's core.
+ */
 export function meet(): void {
   if (ASC_FEATURE_THREADS) {
     if (threads == 1) return;
@@ -22,12 +29,8 @@ export function meet(): void {
       wake(turn);
       return;
     }
-    for (let left = spins; left > 0; left--) {
-      if (atomic.load<i32>(turn) == current) continue;
-      spins = min(MOST_SPINS, spins + (spins >> 2));
-      return;
-    }
-    spins = max(FEWEST_SPINS, spins >> 2);
+    for (let left = spins; left > 0; left--) if (atomic.load<i32>(turn) != current) return;
+    spins = max(FEWEST_SPINS, spins >> 1);
     while (atomic.load<i32>(turn) == current) sleep(turn, current);
   }
 }

@@ -41,8 +41,14 @@ describe.each(['identity', 'logistic', 'softmax', 'votes'] as const)('%s', (link
     }
   });
 
-  test('a loop that is run again and again, as the row scorer runs it, keeps giving those sums', () => {
-    const [parts, columns] = [randomParts(4, link), randomColumns(4, 600)];
+  // Trees that are a leaf, that fit in a crown, and that go on below it; more trees than one vector of masks.
+  test.each([
+    [0, 3],
+    [1, 3],
+    [5, 18],
+    [9, 33],
+  ])('a loop that is run again and again keeps giving those sums: depth %i, %i trees', (depth, count) => {
+    const [parts, columns] = [randomParts(4, link, depth, count), randomColumns(4, 600)];
     const features = dense(columns.map(() => [0]));
     const loops: (() => void)[] = [];
     const { raw, prediction } = outputsOf(

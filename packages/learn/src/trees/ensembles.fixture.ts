@@ -5,10 +5,10 @@ import type { EnsembleParts, TreeLink, TreeNode, TreeSplit } from './internal.js
 export const FEATURES = 5;
 const VALUES = [0, 0, -0, 1, 2, 31, 32, 70, 2.5, -1, 0.1, 0.1 + 2 ** -56, 2 ** 32 + 1, NaN, Infinity, -Infinity];
 
-export function randomParts(seed: number, link: TreeLink, depth = 6): EnsembleParts {
+export function randomParts(seed: number, link: TreeLink, depth = 6, count = 6): EnsembleParts {
   const random = seededRandom(seed);
   const numOutputs = link === 'identity' || link === 'logistic' ? 1 : 3;
-  const trees = Array.from({ length: 6 }, (_, tree) => {
+  const trees = Array.from({ length: count }, (_, tree) => {
     const nodes: TreeNode[] = [];
     const value = (k: number) =>
       link === 'votes'

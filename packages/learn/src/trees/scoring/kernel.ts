@@ -1,13 +1,15 @@
 // The host's view of assembly/tree-scores.
 import { plain } from '../../generated/tree-scores.js';
 import { Arena, compile, growTo, instantiate, setGlobals } from '../webassembly.js';
+import type { Crowns } from './crowns.js';
 import type { Plan } from './plan.js';
 
 export interface Scorer {
   readonly memory: WebAssembly.Memory;
   readonly kernel: {
-    scoreTree(root: number, rows: number): void;
-    scoreRow(columns: number, trees: number): void;
+    readonly scoreTree: (root: number, rows: number) => void;
+    readonly passCrowns: (probes: number, trees: number) => void;
+    readonly scoreRow: (columns: number, trees: number) => void;
   };
 }
 
@@ -28,6 +30,7 @@ export function loadPlan(
   plan: Plan,
   stride: number,
   listBytes: number,
+  crowns?: Crowns,
 ): [Float64Array, Float64Array] {
   const { state, nodes, leafValues, slots } = plan;
   const arena = new Arena();
@@ -37,6 +40,7 @@ export function loadPlan(
     leafOutputs: state.leafOutputs,
     leafValues,
     roots: state.roots,
+    ...crowns,
   });
   const addresses = tables.map(([, table]) => arena.take(table.byteLength));
   const [columns, sums] = [arena.take(8 * stride * slots.length), arena.take(8 * stride * state.numOutputs)];

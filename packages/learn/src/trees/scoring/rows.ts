@@ -1,6 +1,7 @@
 // Scores one row at a time.
 import type { VectorColumn } from '@autopipe/core';
 import { goesLeft } from '../ensemble.js';
+import { crownsOf, PROBE_WORDS } from './crowns.js';
 import { createScorer, fitsKernel, loadPlan } from './kernel.js';
 import { COLUMN, NODE_WORDS, type Plan } from './plan.js';
 
@@ -52,13 +53,15 @@ function plainWalker(plan: Plan, features: VectorColumn): Walker {
 
 function kernelWalker(plan: Plan, features: VectorColumn): Walker {
   const [columns, trees] = [plan.slots.length, plan.state.treeWeights.length];
-  const scorer = createScorer();
-  const [values, totals] = loadPlan(scorer, plan, 1, 32 * columns + 12 * trees);
-  return {
-    read: rowReader(plan, features, values),
-    totals,
-    addTrees: scorer.kernel.scoreRow.bind(undefined, columns, trees),
-  };
+  const [scorer, crowns] = [createScorer(), crownsOf(plan)];
+  const [values, totals] = loadPlan(scorer, plan, 1, 64 + 32 * columns + 12 * trees, crowns);
+  const { passCrowns, scoreRow } = scorer.kernel;
+  const probes = (crowns?.probes.length ?? 0) / PROBE_WORDS;
+  function addTrees(): void {
+    if (probes > 0) passCrowns(probes, trees);
+    scoreRow(columns, trees);
+  }
+  return { read: rowReader(plan, features, values), totals, addTrees };
 }
 
 /** Returns a loop that writes every row's sums. */

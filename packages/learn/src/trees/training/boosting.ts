@@ -133,7 +133,7 @@ export function boost(kernel: Kernel, job: Job, boosting: Boosting, progress: (d
       );
       // No residual can grow by more than the largest leaf value.
       spread += finishTree(kernel, job, boosting, round, output, kernel.growTree(treeSeed), writer);
-      kernel.applyTree(layout.scores + output * scoreBytes);
+      kernel.applyTree(layout.scores + output * scoreBytes, rows);
     }
     updateProbabilities();
     progress(round + 1);

@@ -3,6 +3,7 @@
 import { seededRandom } from '@autopipe/core/internal';
 import { describe, expect, test } from 'vitest';
 import { decisionTreeClassifier, decisionTreeRegressor, gbtClassifier, gbtRegressor } from '../index.js';
+import { truncateRounds } from '../internal.js';
 import { dense, fitState, outputsOf, sparse, table } from '../tables.fixture.js';
 import { plainLeaves, sumOver } from './reference.fixture.js';
 
@@ -189,4 +190,25 @@ test("with Spark's step rule, boosted regression is Spark's algorithm", async ()
   }
   const [stage, features] = [gbtRegressor({ maxIter: 4, maxDepth: 3 }), dense(columns)];
   expectClose(outputsOf(stage, await fitState(stage, table(features, { label })), features).prediction, scores, 1e-9);
+});
+
+// Copies of the rows change no split, so the reference need see only one.
+test.each([
+  ['three panels of codes', 150, 1, 1],
+  ['three panels, on two threads', 150, 60, 2],
+  ['gradients beside the codes', 19, 401, 1],
+  ['gradients beside the codes, on two threads', 19, 401, 2],
+])('a boosted tree with %s', async (_name, width, copies, threads) => {
+  const random = seededRandom(width);
+  const columns = Array.from({ length: width }, () => Array.from({ length: 301 }, () => random.below(4)));
+  const label = columns[0].map(
+    (value, row) => value * columns[width - 1][row] + 2 * columns[width >> 1][row] + random.normal(),
+  );
+  const mean = (rows: number[]) => sumOver(rows, (row) => label[row]) / rows.length;
+  const cost = (rows: number[]) => -rows.length * mean(rows) ** 2;
+  const leaves = plainLeaves({ columns, categorical: [], maxDepth: 99, maxLeaves: 9, minRows: 1, cost });
+  const copied = (values: number[]) => Array.from({ length: copies }, () => values).flat();
+  const stage = gbtRegressor({ maxIter: 6, maxLeaves: 9, stepSize: 1, leafL2: 0, minInstancesPerNode: 1 });
+  const state = await fitState(stage, table(dense(columns.map(copied)), { label: copied(label) }), { threads });
+  expectClose(outputsOf(stage, truncateRounds(state, 1), dense(columns)).prediction, byRow(leaves, mean), 1e-4);
 });

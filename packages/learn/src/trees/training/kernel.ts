@@ -24,7 +24,7 @@ export interface Kernel {
   takeSample(chances: number, small: number, seed: number, thinningSeed: number, from: number, to: number): number;
   quantize(from: number, to: number, taken: number): void;
   growTree(seed: number): number;
-  applyTree(scores: number): void;
+  applyTree(scores: number, rows: number): void;
 
   nodeChild(id: number): number;
   nodeFeature(id: number): number;

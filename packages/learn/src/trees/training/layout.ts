@@ -14,6 +14,7 @@ const HISTOGRAM_BYTES = 2 ** 30;
 const MOST_MEMBERS = 2 ** 24;
 /** Reading by row is quicker but takes every feature. It gains most once the codes outgrow the nearer caches. */
 const CACHED_CODES = 2 ** 21;
+const CACHE_LINE = 64;
 
 export interface Team {
   readonly threads: number;
@@ -50,6 +51,7 @@ type Table =
   | 'totalBins'
   | 'narrowFeatures'
   | 'rowCodes'
+  | keyof Panels
   | 'entryStarts'
   | 'entryBins'
   | 'entriesPerRow'
@@ -95,6 +97,18 @@ function binBorders(features: readonly BinnedFeature[], totalBins: number, threa
   return borders;
 }
 
+type Panels = Record<'panelFeatures' | 'panelBytes' | 'codeStride' | 'gradientStride', number>;
+
+/** A row of a panel is at most a cache line. A lone panel can hold the gradients too, so that one miss fetches both. */
+function planPanels(rows: number, features: number, mayHoldGradients: boolean): Panels {
+  const count = Math.max(1, Math.ceil(features / CACHE_LINE));
+  const panelFeatures = count === 1 ? Math.max(1, features) : 8 * Math.ceil(features / count / 8);
+  const holdsGradients = mayHoldGradients && count === 1;
+  const codeStride = panelFeatures + (holdsGradients ? 16 : 0);
+  const panelBytes = CACHE_LINE * Math.ceil(((rows + 1) * codeStride + 8) / CACHE_LINE);
+  return { panelFeatures, panelBytes, codeStride, gradientStride: holdsGradients ? codeStride : 16 };
+}
+
 export function planLayout(
   recipe: Recipe,
   features: readonly BinnedFeature[],
@@ -129,6 +143,13 @@ export function planLayout(
 
   const arena = new Arena();
   const takeIf = (needed: boolean, bytes: number): number => (needed ? arena.take(bytes) : 0);
+  const panels = planPanels(
+    rows,
+    narrowCount,
+    byRow && (sharesTree || threads === 1) && rows * narrowCount >= CACHED_CODES,
+  );
+  const records = takeIf(byRow, panels.panelBytes * Math.ceil(narrowCount / panels.panelFeatures));
+  const holdsGradients = panels.gradientStride > 16;
   const common = {
     gate: arena.take(128),
     mailboxes: arena.take(2 * threads * mailboxBytes),
@@ -138,7 +159,8 @@ export function planLayout(
     featureCount: features.length,
     totalBins,
     narrowFeatures: narrowCount,
-    rowCodes: takeIf(byRow, rows * narrowCount + 8),
+    rowCodes: holdsGradients ? records + 16 : records,
+    ...panels,
     entryStarts: takeIf(entries > 0, 4 * (rows + 2)),
     entryBins: takeIf(entries > 0, 4 * entries),
     entriesPerRow: features.filter(({ sparse }) => !sparse).length + entries / rows,
@@ -163,7 +185,7 @@ export function planLayout(
     heldLosses: arena.take(8 * Math.ceil(heldCount / BLOCK)),
   };
   // Threads that share a tree write different rows of the one, and different bins of the other.
-  const sharedGradients = takeIf(sharesTree, 16 * (rows + 1));
+  const sharedGradients = holdsGradients ? records : takeIf(sharesTree, 16 * (rows + 1));
   const sharedHistograms = takeIf(sharesTree, 16 * totalBins * histogramCount);
   const borders = binBorders(features, totalBins, threads);
   const own = Array.from({ length: threads }, (_, thread) => ({
