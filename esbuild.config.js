@@ -64,6 +64,8 @@ const buildZod = () =>
   build({
     ...options,
     entryPoints: [ZOD],
+    minifyWhitespace: true,
+    minifySyntax: true,
     banner: { js: `/*! Zod\n${readFileSync('node_modules/zod/LICENSE', 'utf8')}*/` },
   });
 

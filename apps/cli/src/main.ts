@@ -7,4 +7,10 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit();
 });
 
-await createProgram().parseAsync().catch(fail);
+// A module that awaits cannot be required. Without that, Node would take a command that never ends for a success.
+const unfinished = (): void => fail(new Error('The command stopped before it had finished.'));
+process.once('beforeExit', unfinished);
+createProgram(process.argv.at(2))
+  .parseAsync()
+  .catch(fail)
+  .finally(() => process.off('beforeExit', unfinished));

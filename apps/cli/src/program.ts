@@ -14,22 +14,25 @@ import { addStream } from './commands/stream.js';
 import { addTrain } from './commands/train.js';
 import { examples } from './flags.js';
 
-const commands = [
-  addProfile,
-  addTrain,
-  addPredict,
-  addEvaluate,
-  addExplain,
-  addDrift,
-  addConvert,
-  addExport,
-  addServe,
-  addStream,
-  addRuns,
-  addModels,
-];
+const commands = new Map(
+  Object.entries({
+    profile: addProfile,
+    train: addTrain,
+    predict: addPredict,
+    evaluate: addEvaluate,
+    explain: addExplain,
+    drift: addDrift,
+    convert: addConvert,
+    export: addExport,
+    serve: addServe,
+    stream: addStream,
+    runs: addRuns,
+    models: addModels,
+  }),
+);
 
-export function createProgram(): Command {
+/** If `name` is a command, the others are left out, to start sooner. */
+export function createProgram(name = ''): Command {
   const program = new Command('autopipe')
     .description('From a table to a tuned, explained model.')
     .version(version)
@@ -43,6 +46,7 @@ export function createProgram(): Command {
         'autopipe predict loans.autopipe new-customers.csv',
       ),
     );
-  for (const add of commands) add(program);
+  const named = commands.get(name);
+  for (const add of named ? [named] : commands.values()) add(program);
   return program;
 }

@@ -1,3 +1,3 @@
-export { runOnThreads, threadCount } from './pool/pool.js';
+export { runOnThreads, threadCount, warmThreads } from './pool/pool.js';
 export { runHere, share } from './pool/task.js';
 export { availableParallelism as coreCount } from 'node:os';

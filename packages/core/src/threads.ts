@@ -16,5 +16,8 @@ export const runOnThreads: <Input, Output>(
   options?: RunOptions,
 ) => Promise<Output[]> = runHere;
 
+/** Has workers load a task's code while this thread prepares the job, since that takes a tenth of a second. */
+export const warmThreads: (task: ThreadTask<never, unknown>, requested?: number) => void = () => {};
+
 /** How many jobs can usefully run at once. */
 export const coreCount: () => number = () => 1;

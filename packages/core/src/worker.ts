@@ -9,12 +9,13 @@ const reply = (message: Reply): void => parentPort?.postMessage(message);
 async function serve({ module, name, input }: Request): Promise<void> {
   try {
     const tasks = (await import(module)) as Record<string, ThreadTask<unknown, unknown>>;
+    if (name === undefined) return;
     const output = await tasks[name].run(input, {
       progress: (done, total) => reply({ kind: 'progress', done, total }),
     });
     reply({ kind: 'done', output });
   } catch (error) {
-    reply({ kind: 'failed', error: toErrorRecord(error) });
+    if (name !== undefined) reply({ kind: 'failed', error: toErrorRecord(error) });
   }
 }
 

@@ -1,2 +1,3 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
+export { lentChunks } from './local.js';
 export { below, listFiles } from './store.js';

@@ -1,8 +1,8 @@
-import { createReadStream, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { link, mkdir, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { AutopipeError } from '@autopipe/core';
-import type { ByteRange, Content, Store, StoreEntry, WriteOptions } from './store.js';
+import type { ByteRange, Content, Location, Store, StoreEntry, WriteOptions } from './store.js';
 
 const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
 const isAbsent = (error: unknown): boolean => codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR';
@@ -61,13 +61,38 @@ async function read(path: string, range?: ByteRange): Promise<Uint8Array> {
   }
 }
 
-async function* stream(path: string): AsyncIterable<Uint8Array> {
+const CHUNK = 2 ** 20;
+
+/** Reads one chunk ahead, from the second on. With `reuse`, the chunks take turns in two buffers. */
+async function* chunks(path: string, reuse: boolean): AsyncIterable<Uint8Array> {
   try {
-    yield* createReadStream(path, { highWaterMark: 1 << 20 });
+    const file = await open(path);
+    const buffers: Buffer[] = [];
+    async function next(turn: number): Promise<Uint8Array> {
+      const buffer = reuse ? (buffers[turn % 2] ??= Buffer.allocUnsafe(CHUNK)) : Buffer.allocUnsafe(CHUNK);
+      const { bytesRead } = await file.read(buffer, 0, CHUNK, null);
+      // A pipe gives little at a time, and each chunk would keep its whole buffer alive.
+      return bytesRead === CHUNK ? buffer : Buffer.from(buffer.subarray(0, bytesRead));
+    }
+    try {
+      let ahead: Promise<Uint8Array> | undefined;
+      for (let turn = 0, chunk = await next(0); chunk.length > 0; chunk = await (ahead ?? next(turn))) {
+        ahead = ++turn > 1 && chunk.length === CHUNK ? next(turn) : undefined;
+        // A failure is thrown when its turn comes, and is of no interest if the reader has stopped by then.
+        ahead?.catch(() => undefined);
+        yield chunk;
+      }
+    } finally {
+      await file.close();
+    }
   } catch (error) {
     throw explain(error, 'read', path);
   }
 }
+
+/** A file's chunks, each valid only until the next is asked for. That spares the garbage collector the whole file. */
+export const lentChunks = ({ store, path }: Location): AsyncIterable<Uint8Array> =>
+  store === localStore ? chunks(path, true) : store.stream(path);
 
 /** Files being written. They are removed if the process exits first, as it does on Ctrl-C. */
 const unfinished = new Set<string>();
@@ -148,7 +173,7 @@ async function remove(path: string): Promise<void> {
 export const localStore: Store = {
   stat: statFile,
   read,
-  stream,
+  stream: (path) => chunks(path, false),
   write,
   list: (folder) => list(folder),
   delete: remove,

@@ -1,12 +1,12 @@
 // How closely one column fixes the target, with no model: sort the rows by the column, and see whether neighbours agree.
-import { isValid, type Column } from '@autopipe/core';
+import type { Column } from '@autopipe/core';
 import { allRows, isQuantity, toDoubles } from '@autopipe/core/internal';
 
 /** A column as numbers that are equal where its values are, with NaN for a gap. */
 export function keysOf(column: Column): Float64Array | undefined {
   if (isQuantity(column)) return toDoubles(column);
   if (column.type !== 'string') return undefined;
-  return new Float64Array(column.values).map((code, row) => (isValid(column.validity, row) ? code : NaN));
+  return toDoubles({ ...column, type: 'int32' });
 }
 
 const same = (a: number, b: number): boolean => a === b || (Number.isNaN(a) && Number.isNaN(b));

@@ -91,15 +91,17 @@ export function orderClasses<T extends TargetClass>(classes: readonly T[], type:
 function classesOf(column: Column): { classes: TargetClass[]; label: Float64Array } {
   const keys = keysOf(column) ?? new Float64Array();
   const found = new Map<number, { name: string; count: number; index: number }>();
+  const label = new Float64Array(keys.length);
   for (let row = 0; row < keys.length; row++) {
-    const known = found.get(keys[row]);
-    if (known) known.count++;
-    else found.set(keys[row], { name: textAt(column, row) ?? '', count: 1, index: 0 });
+    let known = found.get(keys[row]);
+    if (!known) found.set(keys[row], (known = { name: textAt(column, row) ?? '', count: 0, index: found.size }));
+    known.count++;
+    label[row] = known.index;
   }
   const all = orderClasses([...found.values()], column.type);
-  all.forEach((one, index) => (one.index = index));
-  const label = new Float64Array(keys.length);
-  for (let row = 0; row < keys.length; row++) label[row] = found.get(keys[row])?.index ?? NaN;
+  const places = new Int32Array(all.length);
+  all.forEach(({ index }, place) => (places[index] = place));
+  for (let row = 0; row < label.length; row++) label[row] = places[label[row] | 0];
   return { classes: all.map(({ name, count }) => ({ name, count })), label };
 }
 

@@ -1,5 +1,6 @@
 import type { Frame, Model, Notice } from '@autopipe/core';
 import { annotateModel, breathe } from '@autopipe/core/internal';
+import { warmThreads } from '@autopipe/core/threads';
 import type { Profile } from '@autopipe/profile';
 import { buildBaseline, quickProfile } from '@autopipe/profile/internal';
 import { scoreLabelled, type Scored } from '@autopipe/tuning/internal';
@@ -7,6 +8,7 @@ import { microsecondsPerRow } from '../report/cost.js';
 import type { TrainingRecord, TrainReport } from '../report/types.js';
 import { sampleRows } from '../search/arena.js';
 import { Deadline } from '../search/deadline.js';
+import { fitMember } from '../search/jobs.js';
 import { assess, dataAlerts, type Assessment } from './assess.js';
 import { trainAutomatically } from './automatic.js';
 import { pipelineTask, trainPipeline } from './given-pipeline.js';
@@ -24,8 +26,12 @@ export interface TrainResult {
 
 /** The share of a budget that fitting may use. The rest is for scoring the holdout and describing the data. */
 const FITTING_SHARE = 0.85;
+/** From this size on, even a single fit runs on threads. */
+const CELLS_FOR_THREADS = 100_000;
 /** More rows than these would sharpen the drift baseline far beyond any drift that counts. */
 const [BASELINE_ROWS, IN_SAMPLE_ROWS] = [65_536, 5000];
+/** A wide table gives fewer, down to what is still several times finer than such drift. */
+const [BASELINE_CELLS, FEWEST_BASELINE_ROWS] = [2 ** 21, 8192];
 
 function driftBaseline({ frame, settings }: Table, model: Model, unseen: Scored | undefined): unknown {
   const sample = (from: Frame, rows: number): Frame =>
@@ -33,7 +39,11 @@ function driftBaseline({ frame, settings }: Table, model: Model, unseen: Scored 
   const { prediction, probability } = unseen ?? scoreLabelled(model, sample(frame, IN_SAMPLE_ROWS)).scored;
   const predictions = prediction && { prediction, probabilities: probability, inSample: unseen === undefined };
   const inputs = frame.select(...model.inputs.map(({ name }) => name));
-  return buildBaseline(model.inputs, sample(inputs, BASELINE_ROWS), model.output, predictions);
+  const rows = Math.max(
+    FEWEST_BASELINE_ROWS,
+    Math.min(BASELINE_ROWS, Math.floor(BASELINE_CELLS / model.inputs.length)),
+  );
+  return buildBaseline(model.inputs, sample(inputs, rows), model.output, predictions);
 }
 
 function untunedAlert({ settings, target }: Table, { tunedFor }: Trained): Notice[] {
@@ -107,6 +117,7 @@ export async function train(frame: Frame, options: TrainOptions): Promise<TrainR
     signal?.throwIfAborted();
   };
 
+  if (frame.numRows * frame.names.length >= CELLS_FOR_THREADS && !pipeline) warmThreads(fitMember, settings.threads);
   await step('Looking at the columns');
   const table = readTable(frame, settings, pipeline ? pipelineTask(pipeline, settings) : settings.task);
   const profile = quickProfile(table.training);

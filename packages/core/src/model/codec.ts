@@ -1,5 +1,5 @@
 // The model file. docs/reference/model-format.md describes it.
-import crc32 from 'crc-32';
+import { crc32 } from '#checksum';
 import { AutopipeError, messageOf } from '../errors.js';
 import { modelDataSchema, type ModelData } from './data.js';
 
@@ -19,7 +19,7 @@ const arrayTypes = {
 };
 
 const aligned = (offset: number): number => Math.ceil(offset / 8) * 8;
-const checksum = (bytes: Uint8Array): string => (crc32.buf(bytes) >>> 0).toString(16).padStart(8, '0');
+const checksum = (bytes: Uint8Array): string => crc32(bytes).toString(16).padStart(8, '0');
 
 const mapValues = (object: object, convert: (value: unknown) => unknown): object =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, convert(value)]));

@@ -4,8 +4,9 @@ export const POOL_WORKER = 'autopipe-pool';
 
 export interface Request {
   readonly module: string;
-  readonly name: string;
-  readonly input: unknown;
+  /** Without a name, the module is only loaded, and there is no reply. */
+  readonly name?: string;
+  readonly input?: unknown;
 }
 
 export type Reply =

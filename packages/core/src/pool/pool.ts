@@ -3,18 +3,21 @@ import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { Worker, workerData } from 'node:worker_threads';
 import { fromErrorRecord, toErrorRecord } from '../errors.js';
+import { memoize } from '../memoize.js';
 import { POOL_WORKER, type Reply, type Request } from './messages.js';
 import { runHere, type RunOptions, type ThreadTask } from './task.js';
 
 /** An idle worker collects no garbage, so it would hold its last job's shared memory for good if it stayed. */
 const IDLE_MS = 1500;
+/** Workers that are started ahead of a job may wait longer for it. They are few, since it may need no more. */
+const [WARM_MS, MOST_WARMED] = [5000, 2];
 
 const idle = new Map<Worker, NodeJS.Timeout>();
 const waiting: { readonly size: number; start(): void }[] = [];
 let busy = 0;
 
 /** The files that a worker must load, or `undefined` where they are not to be found, as inside a bundle. */
-function locate(task: ThreadTask<never, unknown>): { worker: string; module: string } | undefined {
+const locate = memoize((task: ThreadTask<never, unknown>): { worker: string; module: string } | undefined => {
   if (workerData === POOL_WORKER) return undefined;
   try {
     const module = pathToFileURL(createRequire(task.from).resolve('#tasks')).href;
@@ -22,7 +25,7 @@ function locate(task: ThreadTask<never, unknown>): { worker: string; module: str
   } catch {
     return undefined;
   }
-}
+});
 
 export const threadCount = (task: ThreadTask<never, unknown>, requested?: number): number =>
   locate(task) ? Math.max(1, Math.floor(requested ?? availableParallelism())) : 1;
@@ -66,10 +69,22 @@ function hire(file: string): Worker {
   return worker.on('error', forget).on('exit', forget);
 }
 
-function rest(worker: Worker): void {
+function rest(worker: Worker, milliseconds = IDLE_MS): void {
   worker.unref();
   const retire = (): void => void (idle.delete(worker) && worker.terminate());
-  idle.set(worker, setTimeout(retire, IDLE_MS).unref());
+  idle.set(worker, setTimeout(retire, milliseconds).unref());
+}
+
+export function warmThreads(task: ThreadTask<never, unknown>, requested?: number): void {
+  const [files, count] = [
+    locate(task),
+    Math.min(MOST_WARMED, threadCount(task, requested), availableParallelism() - busy),
+  ];
+  if (!files || count < 1) return;
+  for (const worker of Array.from({ length: count }, () => hire(files.worker))) {
+    worker.postMessage({ module: files.module } satisfies Request);
+    rest(worker, WARM_MS);
+  }
 }
 
 function ask(worker: Worker, request: Request, { signal, onProgress }: RunOptions): Promise<unknown> {
@@ -111,7 +126,7 @@ export async function runOnThreads<Input, Output>(
     const outputs = await Promise.all(
       team.map((worker, at) => ask(worker, request(inputs[at]), { ...options, signal })),
     );
-    team.forEach(rest);
+    for (const worker of team) rest(worker);
     return outputs as Output[];
   } catch (error) {
     await Promise.all(team.map((worker) => worker.terminate()));

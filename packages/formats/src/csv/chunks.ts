@@ -72,7 +72,7 @@ async function* fillScanners(file: CsvFile, take: () => Scanner): AsyncIterable<
   const { text, start, options, chunkBytes } = file;
   const held = Math.ceil(chunkBytes / 32) + 1024 * (options.skipFooter ?? 0);
   let [scanner, wanted, isFirst] = [take(), chunkBytes + held, true];
-  for await (let piece of skipBytes(text.open(), start)) {
+  for await (let piece of skipBytes(text.open(true), start)) {
     options.signal?.throwIfAborted();
     while (piece.length > 0) {
       const room = wanted - scanner.length;
@@ -125,7 +125,9 @@ function faultIn(
 export async function* parseChunks(file: CsvFile, modes: readonly Mode[]): AsyncIterable<Chunk> {
   const { text, dialect, header, options, chunkBytes } = file;
   const isSmall = (text.size ?? Infinity) < CHUNKS_FOR_THREADS * chunkBytes;
-  const workers = isSmall ? 0 : Math.min(threadCount(parseCsvChunk, options.threads) - 1, MOST_WORKERS);
+  const threads = isSmall ? 1 : threadCount(parseCsvChunk, options.threads);
+  // A worker for every core, this one's too, since each stands idle until this thread has handed it the next chunk.
+  const workers = threads > 1 ? Math.min(threads, MOST_WORKERS) : 0;
   const needed = header.unnamed.lastIndexOf(false) + 1;
   const free = workers > 0 ? spareScanners.splice(0) : [];
   const take = (): Scanner => Object.assign((free.pop() ?? new Scanner(workers > 0)).use(dialect), { length: 0 });

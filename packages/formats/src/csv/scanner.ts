@@ -123,7 +123,8 @@ export class Scanner {
 
   append(bytes: Uint8Array): void {
     this.#reserve(INPUT + this.length + bytes.length + MARGIN);
-    this.#bytes.set(bytes, INPUT + this.length);
+    // Into shared memory, `set` moves a byte at a time.
+    if (bytes.length > 0) this.#bytes.fill(bytes, INPUT + this.length, INPUT + this.length + bytes.length);
     this.length += bytes.length;
   }
 
@@ -139,7 +140,10 @@ export class Scanner {
 
   /** Where the last whole record before `end` ends, or 0. */
   lastRecordEnd(end: number): number {
-    return this.#kernel.lastRecordEnd(INPUT, INPUT + Math.max(0, end)) - INPUT;
+    const input = this.input(0, Math.max(0, end));
+    // Up to the first quote, every line feed ends a record.
+    const from = input.lastIndexOf(LF, input.indexOf(this.#dialect[1])) + 1;
+    return this.#kernel.lastRecordEnd(INPUT + from, INPUT + input.length) - INPUT;
   }
 
   /** Splits the input, which must end in a line break, and keeps every record. */

@@ -1,4 +1,5 @@
 import type { Location } from '@autopipe/storage';
+import { lentChunks } from '@autopipe/storage/internal';
 import { detectFormat } from './detect.js';
 import { chunksOf, locate } from './locate.js';
 import type { ReadOptions, TableFormat } from './options.js';
@@ -68,7 +69,7 @@ export async function hashTable(source: Location | Uint8Array, options: ReadOpti
   for (const file of 'files' in found ? found.files : []) {
     // Folders hold partition values, whereas a part's own name is random.
     if (file.relative !== '') hash.update(`${file.relative.replace(/[^/]*$/, '')}\0${file.size}\0`);
-    for await (const chunk of chunksOf(file.source)) {
+    for await (const chunk of 'store' in file.source ? lentChunks(file.source) : chunksOf(file.source)) {
       options.signal?.throwIfAborted();
       for (let at = 0; at < chunk.length; at += 1 << 20) hash.update(chunk.subarray(at, at + (1 << 20)));
     }

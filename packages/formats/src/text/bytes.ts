@@ -2,6 +2,7 @@ import { Buffer } from 'node:buffer';
 import type { FileHandle } from 'node:fs/promises';
 import { AutopipeError } from '@autopipe/core';
 import { messageOf } from '@autopipe/core/internal';
+import { lentChunks } from '@autopipe/storage/internal';
 import type { Source, SourceOptions } from '../source.js';
 import { limits, pastLimit } from './limits.js';
 
@@ -13,7 +14,8 @@ export interface Bytes {
   readonly name: string;
   /** About how many bytes there are, if that is known. */
   readonly size?: number;
-  open(): Pieces;
+  /** With `lend`, a piece may be overwritten once the next is asked for. */
+  open(lend?: boolean): Pieces;
   close(): Promise<void>;
 }
 
@@ -115,7 +117,7 @@ async function storedBytes(source: Source, { name, signal }: SourceOptions): Pro
   // A pipe has no size, and can be read only once.
   if (size === 0) return spool(name ?? path, store.stream(path), signal);
   if (size === undefined || size <= PIECE) return inMemory(name ?? path, [await store.read(path)]);
-  return { name: name ?? path, size, open: () => store.stream(path), close: nothing };
+  return { name: name ?? path, size, open: (lend) => (lend ? lentChunks(source) : store.stream(path)), close: nothing };
 }
 
 /** A source's bytes, decompressed if they are gzip. */

@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
 import type { Column, Frame } from '@autopipe/core';
 import { formatDate, formatTimestamp, isValid } from '@autopipe/core/internal';
-import { prepareDigits, putAscii, putNumber } from './put-number.js';
+import { numberWriter, putAscii, type NumberWriter } from './put-number.js';
 
 /** How a text format writes rows. */
 export interface RowStyle {
@@ -107,6 +107,7 @@ const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes
 class RowEncoder {
   row = 0;
   readonly #style: RowStyle;
+  readonly #putNumber: NumberWriter;
   readonly #writers: Writer[];
   readonly #rowEnd: Packed;
   /** What a row of gaps starts with, if there can be one. */
@@ -115,7 +116,7 @@ class RowEncoder {
   readonly #rowRoom: number;
 
   constructor(frame: Frame, style: RowStyle) {
-    prepareDigits();
+    this.#putNumber = numberWriter(frame.numRows * frame.names.length);
     this.#style = style;
     this.#writers = frame.data.map(([, column], at) => writerOf(column, style.prefixes[at]));
     this.#rowEnd = pack(style.rowEnd);
@@ -126,6 +127,7 @@ class RowEncoder {
   /** The next rows before `end`, as many as fill a piece. */
   piece(end: number): Uint8Array {
     const [style, writers, rowRoom, emptyRow] = [this.#style, this.#writers, this.#rowRoom, this.#emptyRow];
+    const putNumber = this.#putNumber;
     let size = Math.min(PIECE, (end - this.row) * rowRoom) + 2 * rowRoom;
     let bytes = Buffer.allocUnsafe(size);
     let out = viewOf(bytes);

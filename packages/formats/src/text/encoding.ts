@@ -52,7 +52,7 @@ async function* checked(pieces: Pieces): AsyncIterable<Uint8Array> {
   for await (const piece of pieces) {
     const bytes = rest.length > 0 ? Buffer.concat([rest, piece]) : piece;
     const length = wholeLength(bytes);
-    rest = bytes.subarray(length);
+    rest = Uint8Array.from(bytes.subarray(length));
     yield check(bytes.subarray(0, length));
   }
   yield check(rest);
@@ -116,7 +116,7 @@ export async function withText<T>(
   if (encoding !== undefined && !/^utf-?8$/i.test(encoding))
     return { result: await read(inEncoding(encoding)), notices };
   const markLength = marks[0][1].every((byte, at) => head[at] === byte) ? 3 : 0;
-  const open = (): Pieces => checked(skipBytes(bytes.open(), markLength));
+  const open = (lend?: boolean): Pieces => checked(skipBytes(bytes.open(lend), markLength));
   try {
     return { result: await read({ name, size, encoding: 'UTF-8', open }), notices };
   } catch (error) {

@@ -3,9 +3,7 @@
 /** For each number below 10,000: its four digits as one word, and how many are left without leading or trailing zeros. */
 const [fours, wholeLengths, fractionLengths] = [new Int32Array(10_000), new Uint8Array(10_000), new Uint8Array(10_000)];
 
-/** Must be called before `putNumber`. */
-export function prepareDigits(): void {
-  if (fours[0] !== 0) return;
+function prepareDigits(): void {
   for (let value = 0; value < 10_000; value++) {
     const a = (value / 1000) | 0;
     const b = ((value / 100) | 0) % 10;
@@ -42,7 +40,7 @@ function putWhole(out: DataView, at: number, value: number): number {
 }
 
 /** Writes what `String(value)` would for a finite number. Up to 15 digits that give the value back are its shortest form. */
-export function putNumber(out: DataView, at: number, value: number): number {
+function putNumber(out: DataView, at: number, value: number): number {
   const size = Math.abs(value);
   const whole = size | 0;
   let first = ((size - whole) * 1e4 + 0.5) | 0;
@@ -59,4 +57,14 @@ export function putNumber(out: DataView, at: number, value: number): number {
   out.setUint8(at, 46);
   putFour(out, at + 1, first);
   return second === 0 ? at + 1 + fractionLengths[first] : putFour(out, at + 5, second) - 4 + fractionLengths[second];
+}
+
+export type NumberWriter = typeof putNumber;
+
+/** For about `count` numbers. A few are written sooner than the tables could be filled. */
+export function numberWriter(count: number): NumberWriter {
+  if (fours[0] !== 0) return putNumber;
+  if (count < 1000) return (out, at, value) => putAscii(out, at, String(value));
+  prepareDigits();
+  return putNumber;
 }

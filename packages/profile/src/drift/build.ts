@@ -19,8 +19,10 @@ import { classCounts, driftKind, levelsOf, numbersOf, predictionsIn, watchedProb
 import type { Predictions } from './values.js';
 
 const CUTS = 64;
-/** This many values place each cut to about 0.3% of the rows, far finer than any drift that counts. */
+/** This many values give the share below each cut to about 0.3%, far finer than any drift that counts. */
 const SAMPLE = 32_768;
+/** The cuts need only spread out, since the shares between them are counted afterwards. Sorting is what takes time. */
+const MOST_SORTED = 8192;
 const COUNTED_LEVELS = 256;
 const LABELLED_LEVELS = 30;
 /** A level is stored as text only if this many rows, and this share of them, have it. */
@@ -35,8 +37,17 @@ export interface NumericAggregates extends Pick<NumericBaseline, 'name' | 'rows'
 
 export const baselineProbabilities = (): number[] => Array.from({ length: 1000 }, (_, at) => (at + 0.5) / 1000);
 
+/** One value from each of `size` even stretches, so that neither order nor a period misleads it. */
+function sampleOf(values: Float64Array, size: number): Float64Array {
+  if (values.length <= size) return values;
+  const [sample, random] = [new Float64Array(size), seededRandom(0)];
+  for (let at = 0; at < size; at++) sample[at] = values[Math.floor(((at + random.next()) * values.length) / size)];
+  return sample;
+}
+
 export function numericBaseline({ quantiles, kind = 'numeric', ...totals }: NumericAggregates): NumericBaseline {
-  const sorted = Float64Array.from(quantiles).sort();
+  const values = new Float64Array(quantiles);
+  const sorted = sampleOf(values, MOST_SORTED).toSorted();
   // A cut stands for several rows and is never an extreme of its own, which could point to one of them.
   const size = Math.min(CUTS, Math.ceil(sorted.length / 3));
   const picks = Array.from({ length: size }, (_, at) => sorted[Math.floor(((at + 0.5) * sorted.length) / size)]);
@@ -44,8 +55,8 @@ export function numericBaseline({ quantiles, kind = 'numeric', ...totals }: Nume
   const gaps = cuts.subarray(1).map((cut, at) => (cut - cuts[at]) / 4);
   const tolerance = Math.min(1e-4 * totals.stdDev || 1e-7 * Math.abs(totals.mean), ...gaps);
   const tally = new NumericTally({ cuts, tolerance, mean: totals.mean });
-  tally.addAll(sorted);
-  const perValue = (total: number): number => total / Math.max(1, sorted.length);
+  tally.addAll(values);
+  const perValue = (total: number): number => total / Math.max(1, values.length);
   const sampled = sorted.length === 0 ? 0 : Math.min(SAMPLE, totals.rows - totals.missing);
   const [shares, distances] = [tally.cells.map(perValue), tally.distances.map(perValue)];
   return { kind, ...totals, sampled, cuts, tolerance, shares, distances };
@@ -55,14 +66,11 @@ function baselineOfNumbers(name: string, values: Float64Array, kind?: NumericBas
   const finite = new Float64Array(values.length);
   let count = 0;
   for (let row = 0; row < values.length; row++) if (Number.isFinite(values[row])) finite[count++] = values[row];
-  const random = seededRandom(0);
-  const quantiles =
-    count <= SAMPLE
-      ? finite.subarray(0, count)
-      : new Float64Array(SAMPLE).map((_, at) => finite[Math.floor(((at + random.next()) * count) / SAMPLE)]);
+  const quantiles = sampleOf(finite.subarray(0, count), SAMPLE);
+  const share = 1 / count;
   let offset = 0;
   // Distances from the first value keep their digits, and halves of them cannot overflow.
-  for (let at = 0; at < count; at++) offset += (finite[at] / 2 - finite[0] / 2) / count;
+  for (let at = 0; at < count; at++) offset += (finite[at] / 2 - finite[0] / 2) * share;
   const mean = count === 0 ? 0 : finite[0] + offset + offset;
   let squares = 0;
   for (let at = 0; at < count; at++) squares += (finite[at] - mean) * (finite[at] - mean);

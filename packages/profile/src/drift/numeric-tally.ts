@@ -2,6 +2,20 @@ import type { NumericBaseline } from './baseline.js';
 
 const [MISSING, SUM, SQUARES, CELLS] = [0, 1, 2, 3];
 
+const single = new Float64Array(1);
+
+/** So that one wild value cannot make every later figure NaN. */
+const capped = (value: number): number => (value > 1e140 ? 1e140 : value < -1e140 ? -1e140 : value);
+
+/** A binary search that does not branch on its comparisons, which cannot be predicted. */
+function countBelow(sorted: Float64Array, value: number): number {
+  if (sorted.length === 0) return 0;
+  let first = 0;
+  for (let left = sorted.length; left > 1; left -= left >> 1)
+    first += (left >> 1) & -Number(sorted[first + (left >> 1)] < value);
+  return first + Number(sorted[first] < value);
+}
+
 /** Counts numbers into a baseline's cells. All that it holds is sums, so two tallies merge by adding. */
 export class NumericTally {
   readonly sums: Float64Array;
@@ -31,33 +45,33 @@ export class NumericTally {
     return { mean: this.#centre + offset, squares: Math.max(0, this.sums[SQUARES] - offset * this.sums[SUM]) };
   }
 
-  /** What is not finite counts as missing. */
   add(value: number): void {
-    if (!Number.isFinite(value)) {
-      this.sums[MISSING]++;
-      return;
-    }
-    // Capped, so that one wild value cannot make every later figure NaN.
-    const offset = Math.max(-1e140, Math.min(1e140, value - this.#centre));
-    this.sums[SUM] += offset;
-    this.sums[SQUARES] += offset * offset;
-    const cuts = this.#cuts;
-    const lowered = value - this.#tolerance;
-    let low = 0;
-    for (let high = cuts.length; low < high;) {
-      const middle = (low + high) >> 1;
-      if (cuts[middle] < lowered) low = middle + 1;
-      else high = middle;
-    }
-    const cut = cuts.length === 0 ? value : cuts[Math.min(low, cuts.length - 1)];
-    if (low < cuts.length && cut - value <= this.#tolerance) this.cells[2 * low + 1]++;
-    else {
-      this.cells[2 * low]++;
-      this.distances[low] += Math.min(1e140, Math.abs(value - cut));
-    }
+    single[0] = value;
+    this.addAll(single);
   }
 
+  /** What is not finite counts as missing. */
   addAll(values: Float64Array): void {
-    for (let row = 0; row < values.length; row++) this.add(values[row]);
+    const { sums, cells, distances } = this;
+    const cuts = this.#cuts;
+    const tolerance = this.#tolerance;
+    const centre = this.#centre;
+    for (let row = 0; row < values.length; row++) {
+      const value = values[row];
+      if (!Number.isFinite(value)) {
+        sums[MISSING]++;
+        continue;
+      }
+      const offset = capped(value - centre);
+      sums[SUM] += offset;
+      sums[SQUARES] += offset * offset;
+      const low = countBelow(cuts, value - tolerance);
+      const cut = low < cuts.length ? cuts[low] : low > 0 ? cuts[low - 1] : value;
+      if (low < cuts.length && cut - value <= tolerance) cells[2 * low + 1]++;
+      else {
+        cells[2 * low]++;
+        distances[low] += capped(Math.abs(value - cut));
+      }
+    }
   }
 }
