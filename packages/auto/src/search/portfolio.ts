@@ -16,6 +16,8 @@ export interface Shape {
 const SKEWED = 0.75;
 /** Beyond this many classes, each of which costs a tree a round, fewer recipes take larger steps. */
 const MANY_CLASSES = 8;
+/** A tree's time goes with its columns, so in a wider table each boosted tree draws about this many. */
+const TREE_COLUMNS = 100;
 
 function moments(values: Float64Array): { deviation: number; skew: number } {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -54,7 +56,7 @@ export function linear(shape: Shape, name: string, basis: Recipe['basis'], logSh
 
 /** The params that every boosted recipe starts from. */
 function boosting({ problem, label, metric }: Shape): Params {
-  const rows = label.length;
+  const [rows, width] = [label.length, problem.features.length];
   const stepSize = outputCount(problem) > MANY_CLASSES ? 0.15 : rows < 2000 ? 0.05 : rows < 8000 ? 0.06 : 0.08;
   return {
     stepSize,
@@ -63,6 +65,7 @@ function boosting({ problem, label, metric }: Shape): Params {
     maxBins: rows < 2000 ? 64 : rows < 8000 ? 128 : 255,
     subsamplingRate: 0.8,
     leafL2: 1,
+    ...(width > TREE_COLUMNS && { featureFraction: Number(Math.max(0.1, TREE_COLUMNS / width).toFixed(2)) }),
     minCategoryCount: rows < 2000 ? 5 : 20,
     ...(problem.task === 'multiclass' && rows > 2000 && { smallGradient: 0.02 }),
     ...(metric === 'mae' && { lossType: 'absolute' }),
