@@ -63,6 +63,22 @@ function columnAlerts(column: ColumnProfile, { infiniteCount }: ColumnSummary, i
   return alerts;
 }
 
+/** Common texts that differ only in case, width, padding or a final stop. Short codes may mean to differ so. */
+function similarAlerts({ name, colType, topValues }: ColumnProfile): Alert[] {
+  const firsts = new Map<string, string>();
+  for (const { value } of colType === 'text' ? topValues : []) {
+    const text = String(value);
+    const key = text.normalize('NFKC').trim().toLowerCase().replace(/\.$/, '');
+    const first = firsts.get(key);
+    if (first === undefined) firsts.set(key, text);
+    else if (key.length > 2 || key === 'no') {
+      const message = `${quote(name)} has both ${quote(first)} and ${quote(text)}, which count as different values. If they mean the same, spell them alike.`;
+      return [{ column: name, code: 'similar-values', message }];
+    }
+  }
+  return [];
+}
+
 function duplicateAlerts({ rows, duplicateRows, duplicateRowsEstimated, duplicateColumns }: TableSummary): Alert[] {
   const alerts: Alert[] = (duplicateColumns ?? []).map(([column, original]) => ({
     column,
@@ -103,6 +119,7 @@ export function assembleProfile(table: TableSummary, options: ProfileOptions = {
           ...columns.flatMap((column, at) =>
             column.name === options.target ? [] : columnAlerts(column, table.columns[at], reasons[at]),
           ),
+          ...columns.flatMap(similarAlerts),
           ...duplicateAlerts(table),
         ];
   return {

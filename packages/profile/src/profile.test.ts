@@ -65,3 +65,16 @@ test('past its memory, the streaming profile estimates and says so', async () =>
   expect(Math.abs(result.columns[0].quantiles.p50 * 7 - 20_000)).toBeLessThan(200);
   expect(Math.abs(result.duplicateRows / 10_000 - 1)).toBeLessThan(0.25);
 });
+
+test.each([
+  [['Yes', 'yes', 'no'], true],
+  [['salaried', 'salaried.', 'contract'], true],
+  [['west', 'ｗｅｓｔ', 'east'], true],
+  [['a', 'A', 'b'], false],
+  [['west', 'east', 'north'], false],
+])('points out values that are spelt in two ways, in the target too: %j', (values, expected) => {
+  for (const options of [{}, { target: 'x' }]) {
+    const { alerts } = profile(Frame.fromColumns({ x: [...values, ...values] }), options);
+    expect(alerts.some(({ code }) => code === 'similar-values')).toBe(expected);
+  }
+});

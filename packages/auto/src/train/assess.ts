@@ -46,9 +46,14 @@ export function dataAlerts(table: Table, profile: Profile, inputs: readonly stri
     { frame: training.select(...inputs), label: table.trainingLabel, target: settings.target, classes },
     settings.seed,
   );
-  if (!split && settings.folds === 0) return findLeaks(data);
-  return [
+  const read = new Set<string | undefined>([...inputs, settings.target]);
+  const alerts = [
     ...findLeaks(data),
+    ...profile.alerts.filter(({ code, column }) => code === 'similar-values' && read.has(column)),
+  ];
+  if (!split && settings.folds === 0) return alerts;
+  return [
+    ...alerts,
     ...(settings.time === undefined ? orderAlert(training, profile, data) : []),
     ...(settings.group === undefined ? groupAlert(profile, data) : []),
     ...(split ? duplicateAlert(frame.select(...new Set([...inputs, settings.target])), split) : []),

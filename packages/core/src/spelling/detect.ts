@@ -10,12 +10,16 @@ export interface Hints {
   /** The type that it must have, and the spelling that a model saved for it. */
   readonly type?: DataType;
   readonly saved?: Spelling;
+  /** Whether the model saw only whole numbers in it. */
+  readonly whole?: boolean;
   /** What the user has said. */
   readonly given?: Pick<Spelling, 'decimal' | 'dateOrder'>;
   /** What the table's other columns show. */
   readonly shown?: Pick<Spelling, 'decimal' | 'dateOrder'>;
   /** The file's separator. A semicolon suggests a country that writes 1.234,5 and puts the day first. */
   readonly separator?: string;
+  /** Whether it is text in a workbook, where a number stays text when it is written for another country. */
+  readonly inWorkbook?: boolean;
 }
 
 /** One rule chosen for a whole column, and the doubt that remains. */
@@ -44,7 +48,7 @@ export function settledOrder({ orders: { dmy, mdy, ymd }, dates }: Evidence): Da
 }
 
 /** The likelier mark for a column whose numbers all look like 1.234 or 1,234, and whether it is beyond doubt. */
-function guessDecimal(evidence: Evidence, text: string, { separator }: Hints): [DecimalMark, boolean] {
+function guessDecimal(evidence: Evidence, text: string, { separator, inWorkbook }: Hints): [DecimalMark, boolean] {
   const mark = text.includes(',') ? ',' : '.';
   // Whoever writes 12345 does not group digits.
   if (evidence.largestBare >= 10_000) return [mark, mark === '.'];
@@ -52,7 +56,7 @@ function guessDecimal(evidence: Evidence, text: string, { separator }: Hints): [
   const besideSmallWholes = evidence.bare > 0 && evidence.largestBare < 1000;
   if (evidence.units.has('€')) return [',', false];
   if (separator === ';') return [besideSmallWholes ? ',' : '.', false];
-  return ['.', separator === ',' || !besideSmallWholes];
+  return ['.', separator === ',' || !(besideSmallWholes || inWorkbook)];
 }
 
 function respelled({ name }: Hints, how: string, flag: string): Notice {
@@ -61,9 +65,9 @@ function respelled({ name }: Hints, how: string, flag: string): Notice {
 }
 
 /** For numbers with two readings, the mark that the rest of the table, or a whole-number type, points to. */
-function impliedDecimal(text: string, { type, shown, separator }: Hints): DecimalMark | undefined {
+function impliedDecimal(text: string, { type, whole, shown, separator }: Hints): DecimalMark | undefined {
   if (shown?.decimal) return shown.decimal;
-  if (type !== 'int32' && type !== 'int64') return undefined;
+  if (type !== 'int32' && type !== 'int64') return whole && separator === ';' && text.includes('.') ? ',' : undefined;
   return text.includes(',') ? '.' : separator === ';' ? ',' : undefined;
 }
 
@@ -97,7 +101,8 @@ function chooseDecimal(evidence: Evidence, hints: Hints): [DecimalMark, Notice?]
   }
   if (trained && (saved.decimal ?? saved.thousands)) return [trained];
   // A plain column's saved spelling shows what a point means, and says nothing about a comma.
-  if (trained && !twoNumbers.text.includes(',')) return guess === trained ? [trained] : [trained, doubt(trained)];
+  if (trained && !twoNumbers.text.includes(','))
+    return guess === trained && isSure ? [trained] : [trained, doubt(trained)];
   return isSure ? [guess] : [guess, doubt(guess)];
 }
 
@@ -168,9 +173,13 @@ function shortYearDoubt(
 /** How a column's dates are written. A saved order stands unless the values or the table speak against it. */
 export function detectDates(evidence: Evidence, hints: Hints): Detected {
   const { numbers, dates } = evidence;
-  // Only the user can say that numbers are dates, by giving the type, here or in training.
+  // Numbers are dates if the user gave the type, here or in training, or if they can be days where a model has dates.
   if (numbers.count > dates.count && (hints.saved ? hints.saved.numbered : hints.type)) {
     return { spelling: { numbered: true }, count: numbers.count, misfit: numbers.misfit };
+  }
+  if (hints.saved && numbers.count > dates.count && evidence.allLikeDays) {
+    const warning = respelled(hints, "numbers as a spreadsheet's serial days", '');
+    return { spelling: { numbered: true }, count: numbers.count, misfit: numbers.misfit, warning };
   }
   const [dateOrder, doubt] = chooseOrder(evidence, hints);
   const { count, misfit } = evidence.orders[dateOrder ?? 'dmy'];

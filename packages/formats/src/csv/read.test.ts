@@ -53,6 +53,13 @@ describe('encodings', () => {
     ['shift_jis', '東京は日本の首都であり、とても大きな都市です'],
     ['gbk', '北京是中国的首都，也是一个很大的城市'],
     ['euc-kr', '서울은 대한민국의 수도이며 가장 큰 도시이다'],
+    ['windows-1251', 'Юлия Жуйкоф'],
+    ['windows-1251', 'Иван Петров Анна'],
+    ['euc-kr', '곽범석 엄태웅'],
+    ['gbk', '郑桂芳 薛秀娟'],
+    ['big5', '郭雅婷 許志豪'],
+    ['shift_jis', '斎藤 渡辺'],
+    ['windows-1253', 'Η Αθήνα είναι η πρωτεύουσα και η μεγαλύτερη πόλη της Ελλάδας'],
   ])('tells %s', async (encoding, text) => {
     expect((await read(iconv.encode(`id,text\n1,${text}\n`, encoding))).columns.text).toEqual([text]);
   });

@@ -152,6 +152,22 @@ describe("with a model's fields", () => {
     expect(result.warnings).toEqual([]);
   });
 
+  it.each([
+    ['whole numbers', true, ';', 53_100, ['respelled']],
+    ['fractions', false, ';', 53.1, ['ambiguous-number']],
+    ['whole numbers', true, ',', 53.1, []],
+  ])('reads 53.100 after training on %s (%s), between %s', async (_, whole, separator, income, warnings) => {
+    const result = await read(`income${separator}n\n53.100${separator}1\n`, {
+      fields: [{ name: 'income', type: 'double', whole }],
+    });
+    expect([result.columns.income, result.warnings]).toEqual([[income], warnings]);
+  });
+
+  it("reads a spreadsheet's serial days as the dates that the model expects, and says so", async () => {
+    const { frame, warnings } = await read('zip code,when,amount\n1,45376,2\n', { fields });
+    expect([conform(frame, fields).frame.values('when'), warnings]).toEqual([[day('2024-03-25')], ['respelled']]);
+  });
+
   it('detects another spelling from the whole file, whichever batch a row is in', async () => {
     const text = `zip code,when,amount\n${'1,02/06/2024,1.234\n'.repeat(50)}1,03/25/2024,2.5\n1,soon,K7\n`;
     const batches = await collect(scanInSizes(Buffer.from(text), { fields, threads: 1 }, { chunk: 64, batch: 64 }));

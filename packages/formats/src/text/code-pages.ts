@@ -12,6 +12,18 @@ const highByte = /[\x80-\xff]/g;
 const notWestern = /[\x80-\xff]{3,}|[\x81-\x83\x8d\x8f\x90\x9d]/g;
 /** Inside a word, these are Polish and Czech letters in Windows-1250, and symbols in Windows-1252. */
 const centralLetter = /[a-z][\xb3\xb9\xbf\x9d][a-z]/i;
+/** A Russian name in Windows-1251: a capital, then small letters. */
+const cyrillicWord = /(?<![^ ])[\xa8\xc0-\xdf][\xb8\xe0-\xff]{2,}(?![^ ])/g;
+/** The pairs of bytes that hold each East Asian encoding's everyday characters, the narrowest first. */
+const commonPairs: Readonly<Record<string, RegExp>> = {
+  'EUC-KR': /[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]/,
+  GB18030: /[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]/,
+  'EUC-JP': /[\xa1-\xa5\xb0-\xcf][\xa1-\xfe]/,
+  Shift_JIS: /[\x81-\x84\x88-\x9f][\x40-\xfc]/,
+  Big5: /[\xa1-\xc6][\x40-\x7e\xa1-\xfe]/,
+};
+/** The detector gives up to this much to any bytes that an encoding allows. */
+const IDLE_CONFIDENCE = 10;
 
 const countOf = (text: string, pattern: RegExp): number => text.match(pattern)?.join('').length ?? 0;
 
@@ -30,11 +42,23 @@ async function lineAt(bytes: Bytes, offset: number): Promise<number> {
 function likeliest(words: string): string {
   if (centralLetter.test(words)) return 'windows-1250';
   if (countOf(words, notWestern) < countOf(words, highByte) / 4) return 'windows-1252';
+  if (countOf(words, cyrillicWord) > 0.8 * countOf(words, highByte)) return 'windows-1251';
   // The detector wants a page of text, and the ASCII that fills a table would only mislead it.
   const sample = Buffer.from(`${words} `.repeat(Math.ceil(200 / words.length)), 'latin1');
   const fits = (name: string): boolean =>
     !/^(?:UTF|ISO-2022)/.test(name) && iconv.encodingExists(name) && !iconv.decode(sample, name).includes('\ufffd');
-  return analyse(sample).find(({ name, confidence }) => confidence > 0 && fits(name))?.name ?? 'windows-1252';
+  const pairs = words.match(/[\x80-\xff][^]?/g) ?? [];
+  // Two in five of Big5's characters end in an ASCII byte, and none of those of the encodings that look like it.
+  const isUsual = (name: string): boolean =>
+    pairs.filter((pair) => commonPairs[name].test(pair)).length > 0.9 * pairs.length &&
+    (name !== 'Big5' || pairs.some((pair) => pair[1] < '\x7f'));
+  const guesses = analyse(sample).filter(({ name, confidence }) => confidence > 0 && fits(name));
+  const sure = guesses.find(
+    ({ name, confidence }) => confidence > IDLE_CONFIDENCE && (!(name in commonPairs) || isUsual(name)),
+  );
+  // The detector knows a language by its frequent words, and a column of names has none.
+  const usual = Object.keys(commonPairs).find((name) => fits(name) && isUsual(name));
+  return sure?.name ?? usual ?? guesses.at(0)?.name ?? 'windows-1252';
 }
 
 /** The legacy encoding of `piece`, which lies at `offset` and is not UTF-8. A file that is partly UTF-8 is refused. */

@@ -28,8 +28,7 @@ export interface TextColumn {
   readonly evidence: Evidence;
 }
 
-export interface TableContext {
-  readonly separator?: string;
+export interface TableContext extends Pick<Hints, 'separator' | 'inWorkbook'> {
   /** Whether the format tells text from numbers, as JSON does. Its text is then taken as it stands. */
   readonly hasTypes?: boolean;
 }
@@ -88,7 +87,8 @@ function shownSpelling(columns: readonly TextColumn[]): Hints['shown'] {
 function typeColumn(column: TextColumn, hints: Hints, options: TextOptions, { hasTypes }: TableContext): Verdict {
   const { name, type, field, evidence } = column;
   if (type) return readAs(type, evidence, hints);
-  if (field) return readAsTrained(evidence, { ...hints, type: field.type, saved: field.spelling ?? {} });
+  if (field)
+    return readAsTrained(evidence, { ...hints, type: field.type, saved: field.spelling ?? {}, whole: field.whole });
   if (options.infer === false) return readAs('string', evidence, hints);
   const verdict = (options.fields ? carryThrough : inferType)(evidence, hints);
   if (!hasTypes || evidence.stored > 0 || !(isNumericType(verdict.type) || verdict.type === 'boolean')) return verdict;
@@ -138,7 +138,8 @@ export function settleColumns(
   context: TableContext = {},
 ): { verdicts: Verdict[]; notices: Notice[] } {
   const { cleanUp = true, missing: given, decimal, dateOrder } = options;
-  const shared = { given: { decimal, dateOrder }, shown: shownSpelling(columns), separator: context.separator };
+  const { separator, inWorkbook } = context;
+  const shared = { given: { decimal, dateOrder }, shown: shownSpelling(columns), separator, inWorkbook };
   const typed = columns.map((column) => typeColumn(column, { ...shared, name: column.name }, options, context));
   const inTable = new Set(
     columns.flatMap(({ evidence }, at) => (typed[at].type === 'string' ? [] : [...evidence.markers.keys()])),

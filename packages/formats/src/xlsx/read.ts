@@ -81,7 +81,7 @@ function frameOf({ rows: sheet }: SheetCells, options: XlsxOptions, file: string
     witnesses.flush();
     return draft;
   });
-  const settled = settleColumns(planned, options);
+  const settled = settleColumns(planned, options, { inWorkbook: true });
   for (const notice of [...notices, ...settled.notices]) options.onNotice?.(notice);
   const columns = planned.flatMap(({ name, evidence }, at) =>
     cleanUp && header.unnamed[at] && evidence.values + evidence.markers.size === 0
