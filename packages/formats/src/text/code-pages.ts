@@ -22,6 +22,7 @@ const commonPairs: Readonly<Record<string, RegExp>> = {
   Shift_JIS: /[\x81-\x84\x88-\x9f][\x40-\xfc]/,
   Big5: /[\xa1-\xc6][\x40-\x7e\xa1-\xfe]/,
 };
+const latin = /8859-[129]$|125[024]$/;
 /** The detector gives up to this much to any bytes that an encoding allows. */
 const IDLE_CONFIDENCE = 10;
 
@@ -54,7 +55,7 @@ function likeliest(words: string): string {
     (name !== 'Big5' || pairs.some((pair) => pair[1] < '\x7f'));
   const guesses = analyse(sample).filter(({ name, confidence }) => confidence > 0 && fits(name));
   const sure = guesses.find(
-    ({ name, confidence }) => confidence > IDLE_CONFIDENCE && (!(name in commonPairs) || isUsual(name)),
+    ({ name, confidence }) => confidence > IDLE_CONFIDENCE && (name in commonPairs ? isUsual(name) : !latin.test(name)),
   );
   // The detector knows a language by its frequent words, and a column of names has none.
   const usual = Object.keys(commonPairs).find((name) => fits(name) && isUsual(name));
