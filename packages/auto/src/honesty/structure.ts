@@ -1,6 +1,6 @@
 // Signs that rows are not independent, so that a random split flatters the model.
 import type { Frame, Notice } from '@autopipe/core';
-import { counted, quote } from '@autopipe/core/internal';
+import { breathe, counted, quote } from '@autopipe/core/internal';
 import type { ColumnProfile, Profile } from '@autopipe/profile';
 import type { Split } from '@autopipe/tuning/internal';
 import { nameWords } from '../columns/name-words.js';
@@ -78,7 +78,7 @@ export function groupAlert({ columns, rows }: Profile, data: Survey): Notice[] {
 }
 
 /** A 53-bit hash of each row. */
-function rowHashes(frame: Frame): Float64Array {
+async function rowHashes(frame: Frame): Promise<Float64Array> {
   const [high, low] = [new Int32Array(frame.numRows), new Int32Array(frame.numRows)];
   const cell = new Float64Array(1);
   const halves = new Int32Array(cell.buffer);
@@ -86,24 +86,28 @@ function rowHashes(frame: Frame): Float64Array {
     const product = Math.imul(hash ^ word, by);
     return product ^ (product >>> 15);
   };
-  const columns = frame.data.map(([, column]) => column);
-  for (const column of columns) {
+  function stirIn(keys: ArrayLike<number>): void {
+    for (let row = 0; row < keys.length; row++) {
+      cell[0] = Number.isNaN(keys[row]) ? Number.MIN_VALUE : keys[row];
+      high[row] = stir(stir(high[row] + 1, halves[0], 0x85ebca6b), halves[1], 0xc2b2ae35);
+      low[row] = stir(stir(low[row] + 1, halves[1], 0x9e3779b1), halves[0], 0x27d4eb2f);
+    }
+  }
+  for (const [, column] of frame.data) {
     for (const keys of column.type === 'vector' && column.layout === 'dense' ? column.slots : [keysOf(column) ?? []]) {
-      for (let row = 0; row < keys.length; row++) {
-        cell[0] = Number.isNaN(keys[row]) ? Number.MIN_VALUE : keys[row];
-        high[row] = stir(stir(high[row] + 1, halves[0], 0x85ebca6b), halves[1], 0xc2b2ae35);
-        low[row] = stir(stir(low[row] + 1, halves[1], 0x9e3779b1), halves[0], 0x27d4eb2f);
-      }
+      stirIn(keys);
+      await breathe();
     }
   }
   return new Float64Array(high).map((value, row) => (value >>> 11) * 2 ** 32 + (low[row] >>> 0));
 }
 
 /** Counts the held-out rows that have a copy among the training rows. `frame` holds the model's inputs and its target. */
-export function duplicateAlert(frame: Frame, { train, validation }: Split): Notice[] {
+export async function duplicateAlert(frame: Frame, { train, validation }: Split): Promise<Notice[]> {
   if (frame.data.some(([, column]) => column.type === 'vector' && column.layout === 'sparse')) return [];
-  const hashes = rowHashes(frame);
+  const hashes = await rowHashes(frame);
   const unmatched = new Set(Array.from(validation, (row) => hashes[row]));
+  await breathe();
   for (const row of train) unmatched.delete(hashes[row]);
   const count = validation.filter((row) => !unmatched.has(hashes[row])).length;
   if (count === 0) return [];

@@ -1,6 +1,6 @@
 // Measures a trained model on the holdout, and gathers the reasons to doubt the result.
 import type { Model, Notice } from '@autopipe/core';
-import { stagesOf } from '@autopipe/core/internal';
+import { breathe, stagesOf } from '@autopipe/core/internal';
 import type { TreeEnsemble } from '@autopipe/learn/internal';
 import type { Profile } from '@autopipe/profile';
 import type { Evaluation } from '@autopipe/tuning';
@@ -39,7 +39,7 @@ const workPerRow = (model: Model): number =>
   );
 
 /** Reasons for doubt that the training rows give. A pipeline's alerts cover only the columns that it reads. */
-export function dataAlerts(table: Table, profile: Profile, inputs: readonly string[]): Notice[] {
+export async function dataAlerts(table: Table, profile: Profile, inputs: readonly string[]): Promise<Notice[]> {
   const { settings, target, split, training, frame } = table;
   const classes = target.classes.map(({ name }) => name);
   const data = survey(
@@ -56,7 +56,7 @@ export function dataAlerts(table: Table, profile: Profile, inputs: readonly stri
     ...alerts,
     ...(settings.time === undefined ? orderAlert(training, profile, data) : []),
     ...(settings.group === undefined ? groupAlert(profile, data) : []),
-    ...(split ? duplicateAlert(frame.select(...new Set([...inputs, settings.target])), split) : []),
+    ...(split ? await duplicateAlert(frame.select(...new Set([...inputs, settings.target])), split) : []),
   ];
 }
 
@@ -81,7 +81,12 @@ function withoutHoldout(table: Table, trained: Trained, alerts: readonly Notice[
   return { verdict: verdictOn(comparison, alerts), importances: [], alerts, unseen: outOfFold };
 }
 
-export function assess(table: Table, trained: Trained, earlier: readonly Notice[], deadline: Deadline): Assessment {
+export async function assess(
+  table: Table,
+  trained: Trained,
+  earlier: readonly Notice[],
+  deadline: Deadline,
+): Promise<Assessment> {
   const { split, settings, target } = table;
   const { tested } = trained;
   if (!split || !tested) return withoutHoldout(table, trained, earlier);
@@ -90,6 +95,7 @@ export function assess(table: Table, trained: Trained, earlier: readonly Notice[
   const started = performance.now();
   const { output, scored, rows } = scoreLabelled(tested, frame);
   const secondsPerRow = (performance.now() - started) / 1000 / frame.numRows;
+  await breathe();
   const evaluation = evaluateScored(output, scored, rows);
   const naive = baselineFor(table, { ...trained, model: tested }, scored);
   const baseline = allMetrics(target.task, naive);
@@ -98,7 +104,9 @@ export function assess(table: Table, trained: Trained, earlier: readonly Notice[
   const isDefined = evaluation.metrics[table.metric] !== undefined;
   const metric = isDefined ? table.metric : target.task === 'regression' ? 'rmse' : 'accuracy';
   const clusters = rows.used === frame.numRows ? clustersOf(takeKeys(table.keys(), split.validation)) : undefined;
+  await breathe();
   const { score, gain } = bootstrap(metric, scored, naive, { clusters, seed });
+  await breathe();
 
   const passes = tested.inputs.length + 1;
   const usual = Math.min(

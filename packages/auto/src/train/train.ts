@@ -120,15 +120,17 @@ export async function train(frame: Frame, options: TrainOptions): Promise<TrainR
   if (frame.numRows * frame.names.length >= CELLS_FOR_THREADS && !pipeline) warmThreads(fitMember, settings.threads);
   await step('Looking at the columns');
   const table = readTable(frame, settings, pipeline ? pipelineTask(pipeline, settings) : settings.task);
+  await breathe();
   const profile = quickProfile(table.training);
   // Checking passes over all rows again, and takes about as long as this first look at them did.
   const fitting = new Deadline(FITTING_SHARE * deadline.secondsLeft - (1.3 * (performance.now() - started)) / 1000);
+  await breathe();
   const trained = await (pipeline
     ? trainPipeline(table, pipeline, fitting)
     : trainAutomatically(table, profile, fitting));
 
   await step('Checking the model');
-  const doubts = dataAlerts(
+  const doubts = await dataAlerts(
     table,
     profile,
     trained.model.inputs.map(({ name }) => name),
@@ -137,12 +139,14 @@ export async function train(frame: Frame, options: TrainOptions): Promise<TrainR
   const read = table.alerts.filter(
     ({ code, column }) => code !== 'stray-text' || !trained.dropped.some((one) => one.column === column),
   );
-  const assessment = assess(
+  await breathe();
+  const assessment = await assess(
     table,
     trained,
     [...doubts, ...read, ...trained.alerts, ...untunedAlert(table, trained)],
     deadline,
   );
+  await breathe();
   const record = recordOf(frame.numRows, table, trained, assessment);
   const model = annotateModel(trained.model, {
     provenance: { ...trained.model.data.provenance, ...settings.provenance },
