@@ -106,10 +106,13 @@ async function rowHashes(frame: Frame): Promise<Float64Array> {
 export async function duplicateAlert(frame: Frame, { train, validation }: Split): Promise<Notice[]> {
   if (frame.data.some(([, column]) => column.type === 'vector' && column.layout === 'sparse')) return [];
   const hashes = await rowHashes(frame);
-  const unmatched = new Set(Array.from(validation, (row) => hashes[row]));
-  await breathe();
-  for (const row of train) unmatched.delete(hashes[row]);
-  const count = validation.filter((row) => !unmatched.has(hashes[row])).length;
+  // A hash's low bits rule out nearly every training row, far sooner than a set could.
+  const mask = 2 ** Math.min(26, Math.ceil(Math.log2(32 * validation.length + 1))) - 1;
+  const isHeldOut = new Uint8Array(mask + 1);
+  for (let at = 0; at < validation.length; at++) isHeldOut[hashes[validation[at]] & mask] = 1;
+  const suspects = new Set<number>();
+  for (let at = 0; at < train.length; at++) if (isHeldOut[hashes[train[at]] & mask]) suspects.add(hashes[train[at]]);
+  const count = validation.filter((row) => suspects.has(hashes[row])).length;
   if (count === 0) return [];
   const found = `${counted(count, 'held-out row')} (${percent(count / validation.length)}) ${count === 1 ? 'has' : 'have'} a duplicate among the training rows`;
   const effect =
