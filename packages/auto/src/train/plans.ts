@@ -63,6 +63,9 @@ export function cautiousPlan({ metric, trainingLabel: label, settings }: Table, 
       stepSize: 0.2,
       maxLeaves: 8,
       minInstancesPerNode: 10,
+      // Subsets of levels that have a few rows each would fit any labels.
+      minCategoryCount: 50,
+      leafL2: 5,
     },
   }[model];
   return plain(problem, { name: model, model, params, basis: { outliers: 'fence', segments: 1 } });

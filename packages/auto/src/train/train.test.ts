@@ -1,4 +1,5 @@
 import { Frame, Model, pipeline, stringIndexer, vectorAssembler, type Notice } from '@autopipe/core';
+import { seededRandom } from '@autopipe/core/internal';
 import { linearRegression, logisticRegression } from '@autopipe/learn';
 import { drift } from '@autopipe/profile';
 import { evaluate } from '@autopipe/tuning';
@@ -325,6 +326,17 @@ describe('options', () => {
     expect(codes(await train(skewed(1), { target: 'y', model: 'linear' }))).toEqual(
       expect.arrayContaining(['imbalance', 'low-recall']),
     );
+  });
+
+  test('the model that a short budget falls back on is not misled by a column of many levels', async () => {
+    const random = seededRandom(3);
+    const rows = Array.from({ length: 20_000 }, () => {
+      const x = random.normal();
+      const noise = Object.fromEntries([...'abcdefghijklmnopqr'].map((name) => [name, `level ${random.below(150)}`]));
+      return { x, ...noise, y: x + 2 * random.normal() > 0 ? 'yes' : 'no' };
+    });
+    const { report } = await train(Frame.fromRows(rows), { target: 'y', budget: 0.001 });
+    expect(report.holdout!.logLoss).toBeLessThan(report.baseline!.logLoss!);
   });
 
   test('a budget too short for anything still gives a model, and says so', async () => {
