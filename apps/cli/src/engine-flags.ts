@@ -1,4 +1,4 @@
-import { Option, type Command } from 'commander';
+import { Option, type Command } from './commander.js';
 
 export type { EngineOptions as EngineFlags } from '@autopipe/sdk';
 

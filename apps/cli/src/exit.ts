@@ -1,5 +1,5 @@
 import { AutopipeError, messageOf } from '@autopipe/sdk/internal';
-import { CommanderError } from 'commander';
+import { CommanderError } from './commander.js';
 import { printError } from './terminal.js';
 
 const FAILED = 1;

@@ -1,6 +1,6 @@
 import type { DataType, ReadOptions } from '@autopipe/sdk';
 import { dataTypes, messageOf, outputFormat, suggest } from '@autopipe/sdk/internal';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from './commander.js';
 import { interruption } from './exit.js';
 import { showNotice } from './terminal.js';
 

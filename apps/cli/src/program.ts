@@ -1,5 +1,5 @@
 import { version } from '@autopipe/sdk/internal';
-import { Command } from 'commander';
+import { Command } from './commander.js';
 import { addConvert } from './commands/convert.js';
 import { addDrift } from './commands/drift.js';
 import { addEvaluate } from './commands/evaluate.js';

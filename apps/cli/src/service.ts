@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import type { FollowOptions, LiveModel } from '@autopipe/sdk';
 import { AutopipeError, messageOf } from '@autopipe/sdk/internal';
 import type { ListenOptions } from '@autopipe/server';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from './commander.js';
 import { integer, number } from './flags.js';
 
 export interface ServiceFlags {

@@ -1,6 +1,6 @@
 import type { Batches } from '@autopipe/sdk';
 import { counted, scanTable, writeToSink } from '@autopipe/sdk/internal';
-import type { Command } from 'commander';
+import type { Command } from '../commander.js';
 import { DATA, examples, readOptions, tablePath, withReaderFlags, type ReaderFlags } from '../flags.js';
 import { note, printJson, showProgress, writeStdout } from '../terminal.js';
 

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import type { Command } from '../commander.js';
 import { GATE_FAILED } from '../exit.js';
 import { protectInput, writeReport } from '../files.js';
 import { DATA, examples, MODEL, readOptions, withReaderFlags, type ReaderFlags } from '../flags.js';

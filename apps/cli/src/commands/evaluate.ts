@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import type { Command } from '../commander.js';
 import { protectInput, writeReport } from '../files.js';
 import { DATA, examples, MODEL, readOptions, withReaderFlags, type ReaderFlags } from '../flags.js';
 import { print, printJson, showNotice } from '../terminal.js';

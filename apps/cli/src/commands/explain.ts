@@ -1,6 +1,6 @@
 import type { Batches } from '@autopipe/sdk';
 import { AutopipeError, writeToSink } from '@autopipe/sdk/internal';
-import type { Command } from 'commander';
+import type { Command } from '../commander.js';
 import { protectInput } from '../files.js';
 import { DATA, examples, MODEL, readOptions, tablePath, withReaderFlags, type ReaderFlags } from '../flags.js';
 import { note, print, printJson, writeStdout } from '../terminal.js';

@@ -1,5 +1,5 @@
 import type { ExportOptions } from '@autopipe/sdk';
-import { Option, type Command } from 'commander';
+import { Option, type Command } from '../commander.js';
 import { examples, MODEL } from '../flags.js';
 import { print, printJson } from '../terminal.js';
 

@@ -1,6 +1,6 @@
 import type { Frame, Gate, Model, ModelVersion } from '@autopipe/sdk';
 import { AutopipeError, printable } from '@autopipe/sdk/internal';
-import { Option, type Command } from 'commander';
+import { Option, type Command } from '../commander.js';
 import { GATE_FAILED } from '../exit.js';
 import { examples, integer, MODEL, number, readOptions, withReaderFlags, type ReaderFlags } from '../flags.js';
 import { note, print, printJson, showNotice, table } from '../terminal.js';

@@ -1,6 +1,6 @@
 import type { Notice } from '@autopipe/sdk';
 import { AutopipeError, counted, messageOf, outputFormat, predictTable } from '@autopipe/sdk/internal';
-import type { Command } from 'commander';
+import type { Command } from '../commander.js';
 import { withEngineFlags, type EngineFlags } from '../engine-flags.js';
 import { DATA, examples, MODEL, readOptions, withReaderFlags, type ReaderFlags } from '../flags.js';
 import { clearProgress, note, printJson, showNotice, showProgress, writeStdout } from '../terminal.js';

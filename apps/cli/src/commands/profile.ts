@@ -1,4 +1,5 @@
-import type { Command } from 'commander';
+import { profileTable } from '@autopipe/sdk/internal';
+import type { Command } from '../commander.js';
 import { protectInput, writeReport } from '../files.js';
 import { withEngineFlags, type EngineFlags } from '../engine-flags.js';
 import { DATA, examples, readOptions, withReaderFlags, type ReaderFlags } from '../flags.js';
@@ -13,9 +14,8 @@ interface Flags extends ReaderFlags, EngineFlags {
 
 async function run(data: string, flags: Flags): Promise<void> {
   protectInput(data, { html: flags.html });
-  const sdk = await import('@autopipe/sdk');
   showProgress({ step: 'Profiling', done: 0, total: 1 });
-  const profile = await sdk.profileTable(data, {
+  const profile = await profileTable(data, {
     ...readOptions(flags),
     target: flags.target,
     engine: flags.engine,
@@ -23,7 +23,9 @@ async function run(data: string, flags: Flags): Promise<void> {
   });
   if (flags.json) printJson(profile);
   else print(...profileView(profile));
-  if (flags.html !== undefined) await writeReport(flags.html, await sdk.profileHtml(profile, { source: data }));
+  if (flags.html === undefined) return;
+  const { profileHtml } = await import('@autopipe/sdk');
+  await writeReport(flags.html, await profileHtml(profile, { source: data }));
 }
 
 export function addProfile(program: Command): void {

@@ -1,6 +1,6 @@
 import type { RunRecord, Tracker } from '@autopipe/sdk';
 import { AutopipeError, counted, messageOf, printable, quote } from '@autopipe/sdk/internal';
-import type { Command } from 'commander';
+import type { Command } from '../commander.js';
 import { examples, integer } from '../flags.js';
 import { note, print, printJson, showNotice, warn } from '../terminal.js';
 import { compareRuns, comparisonView, runsView, runView } from '../views/runs.js';

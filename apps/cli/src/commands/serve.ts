@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { ServeOptions } from '@autopipe/server';
-import { Option, type Command } from 'commander';
+import { Option, type Command } from '../commander.js';
 import { examples, integer, MODEL, number } from '../flags.js';
 import {
   accessFlags,

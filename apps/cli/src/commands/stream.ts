@@ -1,6 +1,6 @@
 import type { KafkaOptions, LiveModel, Notice, SaslOptions, StreamOptions, StreamTotals } from '@autopipe/sdk';
 import { AutopipeError, counted } from '@autopipe/sdk/internal';
-import { Option, type Command } from 'commander';
+import { Option, type Command } from '../commander.js';
 import { examples, MODEL, number } from '../flags.js';
 import {
   accessFlags,

@@ -1,5 +1,5 @@
 import type { Params, TrainTableOptions } from '@autopipe/sdk';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from '../commander.js';
 import { protectInput, readText } from '../files.js';
 import { withEngineFlags } from '../engine-flags.js';
 import { DATA, examples, integer, number, readOptions, repeated, withReaderFlags, type ReaderFlags } from '../flags.js';

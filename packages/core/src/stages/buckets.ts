@@ -11,15 +11,12 @@ export const bucketNames = (splits: Float64Array): string[] =>
 
 /** The bucket of a value that is not NaN, or -1 if it lies outside the edges. */
 function bucketOf(splits: Float64Array, value: number): number {
-  let high = splits.length - 1;
+  const high = splits.length - 1;
   if (value === splits[high]) return high - 1;
   if (value < splits[0] || value > splits[high]) return -1;
   let low = 0;
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (value < splits[middle]) high = middle;
-    else low = middle;
-  }
+  // The search does not branch on its comparisons, which cannot be predicted.
+  for (let left = high; left > 1; left -= left >> 1) low += (left >> 1) & -Number(value >= splits[low + (left >> 1)]);
   // Java's search, and so Spark's, puts -0 below an edge at 0.
   return value === 0 && Object.is(value, -0) && Object.is(splits[low], 0) ? low - 1 : low;
 }

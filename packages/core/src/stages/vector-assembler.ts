@@ -43,6 +43,37 @@ const isSparse = (part: Part): part is Input<SparseVectorColumn> => part.type ==
 const arraysOf = (part: Part): readonly Float64Array[] =>
   part.type === 'double' ? [part.values] : isSparse(part) ? [] : part.slots;
 
+interface Piece {
+  readonly size: number;
+  readonly arrays: readonly Float64Array[];
+  readonly sparse: SparseVectorColumn | undefined;
+}
+
+function joinRows(pieces: readonly Piece[], { length, offsets, indices, values }: SparseVectorColumn): void {
+  let to = 0;
+  for (let row = 0; row < length; row++) {
+    let first = 0;
+    for (let piece = 0; piece < pieces.length; piece++) {
+      const { size, arrays, sparse } = pieces[piece];
+      if (sparse && isValid(sparse.validity, row)) {
+        for (let at = sparse.offsets[row], end = sparse.offsets[row + 1]; at < end; at++) {
+          indices[to] = first + sparse.indices[at];
+          values[to++] = sparse.values[at];
+        }
+      } else {
+        for (let slot = 0; slot < size; slot++) {
+          const value = sparse ? NaN : arrays[slot][row];
+          indices[to] = first + slot;
+          values[to] = value;
+          to += Number(value !== 0);
+        }
+      }
+      first += size;
+    }
+    offsets[row + 1] = to;
+  }
+}
+
 function assembleSparse(parts: readonly Part[], size: number, context: TransformContext): VectorColumn {
   const { rows } = context;
   const room = (part: Part): number => (isSparse(part) && !part.validity ? part.indices.length : rows * sizeOf(part));
@@ -51,36 +82,12 @@ function assembleSparse(parts: readonly Part[], size: number, context: Transform
     size,
     parts.reduce((sum, part) => sum + room(part), 0),
   );
-  const { offsets, indices, values } = output;
   const pieces = parts.map((part) => ({
     size: sizeOf(part),
     arrays: arraysOf(part),
     sparse: isSparse(part) ? part : undefined,
   }));
-  context.fill(() => {
-    let to = 0;
-    for (let row = 0; row < rows; row++) {
-      let first = 0;
-      for (let piece = 0; piece < pieces.length; piece++) {
-        const { size: width, arrays, sparse } = pieces[piece];
-        if (sparse && isValid(sparse.validity, row)) {
-          for (let at = sparse.offsets[row]; at < sparse.offsets[row + 1]; at++) {
-            indices[to] = first + sparse.indices[at];
-            values[to++] = sparse.values[at];
-          }
-        } else {
-          for (let slot = 0; slot < width; slot++) {
-            const value = sparse ? NaN : arrays[slot][row];
-            if (value === 0) continue;
-            indices[to] = first + slot;
-            values[to++] = value;
-          }
-        }
-        first += width;
-      }
-      offsets[row + 1] = to;
-    }
-  });
+  context.fill(() => joinRows(pieces, output));
   return output;
 }
 

@@ -1,4 +1,5 @@
 import type { Frame } from '@autopipe/core';
+import { readCsv, scanCsv } from '../csv/index.js';
 import type { Batches, Source } from '../source.js';
 import type { FileFormat } from './detect.js';
 import type { ReadOptions } from './options.js';
@@ -10,7 +11,6 @@ export interface TextReader {
 
 export async function textReader(format: FileFormat): Promise<TextReader> {
   if (format === 'csv') {
-    const { readCsv, scanCsv } = await import('../csv/index.js');
     return { read: readCsv, scan: scanCsv };
   }
   if (format !== 'xlsx') {

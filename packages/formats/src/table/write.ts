@@ -1,7 +1,7 @@
 import { AutopipeError, type Frame } from '@autopipe/core';
 import { suggest } from '@autopipe/core/internal';
 import type { Location } from '@autopipe/storage';
-import type { CsvWriteOptions } from '../csv/index.js';
+import { encodeCsv, type CsvWriteOptions } from '../csv/index.js';
 import type { Batches, SourceOptions } from '../source.js';
 
 const outputFormats = ['csv', 'tsv', 'json', 'jsonl', 'parquet', 'arrow', 'arrows'] as const;
@@ -56,7 +56,7 @@ async function encoded(batches: Batches, options: EncodeOptions): Promise<AsyncI
     case 'csv':
     case 'tsv': {
       const separator = options.separator ?? (format === 'tsv' ? '\t' : undefined);
-      return (await import('../csv/index.js')).encodeCsv(batches, { ...options, separator });
+      return encodeCsv(batches, { ...options, separator });
     }
     case 'json':
       return (await import('../json/index.js')).encodeJsonArray(batches);

@@ -14,7 +14,9 @@ export const noMoments: Moments = { count: 0, mean: 0, squares: 0, min: Infinity
 
 export function finitePart(data: Weighted): Weighted {
   const { values, counts } = data;
-  if (!values.includes(Infinity) && !values.includes(-Infinity)) return data;
+  let finite = 0;
+  while (finite < values.length && Number.isFinite(values[finite])) finite++;
+  if (finite === values.length) return data;
   return { values: values.filter(Number.isFinite), counts: counts.filter((_, at) => Number.isFinite(values[at])) };
 }
 
@@ -25,19 +27,20 @@ export function momentsOf({ values, counts }: Weighted): Moments {
   let min = Infinity;
   let max = -Infinity;
   let whole = true;
+  let total = 0;
   for (let at = 0; at < values.length; at++) {
     const value = values[at];
     count += counts[at];
+    total += value * counts[at];
     if (value < min) min = value;
     if (value > max) max = value;
     whole &&= Math.floor(value) === value;
   }
-  let total = 0;
-  for (let at = 0; at < values.length; at++) total += values[at] * counts[at];
   // A second pass wins back the digits that the sum of large, close values loses.
   const rough = Number.isFinite(total) ? total / count : min / 2 + max / 2;
+  const share = 1 / count;
   let error = 0;
-  for (let at = 0; at < values.length; at++) error += (values[at] - rough) * (counts[at] / count);
+  for (let at = 0; at < values.length; at++) error += (values[at] - rough) * (counts[at] * share);
   const mean = Math.abs(error) > 1e-13 * (max - min) ? rough + error : rough;
   let squares = 0;
   for (let at = 0; at < values.length; at++) squares += counts[at] * (values[at] - mean) * (values[at] - mean);

@@ -15,12 +15,15 @@ type SplitOptions = Pick<FitOptions, 'seed' | 'onNotice'>;
 function splitAt(parts: Int32Array, part: number, lastTrained = Infinity): Split {
   const sizes = countIds(parts);
   const trained = sizes.reduce((sum, size, at) => (at !== part && at <= lastTrained ? sum + size : sum), 0);
-  const [train, validation] = [new Int32Array(trained), new Int32Array(sizes[part] ?? 0)];
+  const validated = sizes[part] ?? 0;
+  // A row's side cannot be predicted, so it is written to both, each of which has room for one more.
+  const [train, validation] = [new Int32Array(trained + 1), new Int32Array(validated + 1)];
   for (let row = 0, t = 0, v = 0; row < parts.length; row++) {
-    if (parts[row] === part) validation[v++] = row;
-    else if (parts[row] <= lastTrained) train[t++] = row;
+    train[t] = validation[v] = row;
+    v += Number(parts[row] === part);
+    t += Number(parts[row] !== part) & Number(parts[row] <= lastTrained);
   }
-  return { train, validation };
+  return { train: train.subarray(0, trained), validation: validation.subarray(0, validated) };
 }
 
 /** The warning for classes that cannot be in every fold, if there are any. `names` are the classes' by id. */
