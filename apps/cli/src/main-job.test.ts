@@ -163,7 +163,7 @@ test('every command has examples in its help', async () => {
 const shared = join(root, '../shared/data/tabular');
 if (!existsSync(shared)) console.warn('Skipping the public tables: ../shared is absent.');
 
-// The benchmark runs the full search on these. Here a short budget keeps the suite quick.
+// The benchmark runs the full search on these. Here one fit keeps the suite quick, and unlike a budget it owes nothing to the clock.
 test.skipIf(!existsSync(shared)).each([
   ['adult', 'salary'],
   ['universal-bank', 'Personal Loan'],
@@ -179,6 +179,7 @@ test.skipIf(!existsSync(shared)).each([
   ['insurance', 'charges'],
 ])('%s trains, beats its baseline and predicts', async (name, target) => {
   const file = join(shared, `${name}.csv`);
+  const oneFit = '--model gbt --folds 0 --param maxIter=20 --param maxLeaves=8 --param minCategoryCount=20'.split(' ');
   const { metric, holdout, baseline, rows } = await json([
     'train',
     file,
@@ -186,8 +187,7 @@ test.skipIf(!existsSync(shared)).each([
     target,
     '--out',
     'set.autopipe',
-    '--budget',
-    '3',
+    ...oneFit,
   ]);
   expect(holdout[metric]).toBeLessThan(baseline[metric]);
   expect((await json(['predict', 'set.autopipe', file, '--out', 'set.csv'])).rows).toBe(rows.total);

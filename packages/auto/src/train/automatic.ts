@@ -97,6 +97,7 @@ async function searchAndFit(table: Table, problem: Problem, deadline: Deadline):
       ? [budgetAlert('The budget left no time to compare candidates.')]
       : []),
     ...(plan.share < 1 ? [budgetAlert(`The budget left time to fit only ${percent(plan.share)} of the rows.`)] : []),
+    ...(split && !tested ? [budgetAlert('The budget left no time to test the model on held-out rows.')] : []),
     ...(final || plan.share < 1
       ? []
       : [budgetAlert('The budget left no time to fit the model again with the held-out rows.')]),
