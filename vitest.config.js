@@ -18,7 +18,8 @@ export default defineConfig({
   test: {
     include: ['{packages,apps,examples,docs,bench}/**/*.test.ts'],
     exclude: ['**/node_modules/**', '**/.tools/**'],
-    env: offline,
+    // Extra certificates would slow each of the many starts of Node, and no test here goes online.
+    env: { ...offline, NODE_EXTRA_CA_CERTS: '' },
     maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 120_000,
