@@ -32,7 +32,9 @@ export async function load(
 
   function client(resolve: () => void, reject: (error: Error) => void): void {
     const socket = connect({ port, host: '127.0.0.1', noDelay: true }).setEncoding('latin1');
-    let [text, awaited, sentAt] = ['', 0, 0];
+    let text = '';
+    let awaited = 0;
+    let sentAt = 0;
     function send(): void {
       sentAt = performance.now();
       if (sent >= requests || sentAt - start > 1000 * seconds) return void socket.end(resolve);

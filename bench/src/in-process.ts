@@ -14,12 +14,14 @@ const programs: Record<string, (...paths: string[]) => Promise<number>> = {
   read: (data) => seconds(() => readTable(data)),
 
   async batch(path, data) {
-    const [model, frame] = [await loadModel(path), await readTable(data)];
+    const model = await loadModel(path);
+    const frame = await readTable(data);
     return (1e6 * (await seconds(() => model.score(frame)))) / frame.numRows;
   },
 
   async row(path, data) {
-    const [model, frame] = [await loadModel(path), await readTable(data)];
+    const model = await loadModel(path);
+    const frame = await readTable(data);
     // Through JSON, so that each row is an object with strings of its own, as it would be in a service.
     const rows = JSON.parse(JSON.stringify(frame.take(VARIED_ROWS).toRows())) as object[];
     const pass = (): void => {

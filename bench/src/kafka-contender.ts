@@ -83,6 +83,7 @@ async function copyWithStream(): Promise<void> {
 const programs: Record<string, () => Promise<void>> = { score, copy, stream: copyWithStream };
 await programs[who]();
 if (done() !== Number(records)) throw new Error(`${done()} of ${records} records were delivered.`);
-const [first, last] = [marks[0], marks[marks.length - 1]];
+const first = marks[0];
+const last = marks[marks.length - 1];
 const each = (key: 'time' | 'cpu'): number => (last[key] - first[key]) / (last.count - first.count);
 process.stdout.write(JSON.stringify({ time: each('time'), cpu: each('cpu') }), () => process.exit());

@@ -16,7 +16,9 @@ export const pins = {
 
 /** The interpreter of an environment with exactly these packages. It is installed on first use. */
 export function installPeers(name: string, packages: readonly string[]): string {
-  const [folder, stamp, wanted] = [toolsPath(name), toolsPath(`${name}.installed`), packages.join(' ')];
+  const folder = toolsPath(name);
+  const stamp = toolsPath(`${name}.installed`);
+  const wanted = packages.join(' ');
   const python = `${folder}/bin/python`;
   if (existsSync(python) && existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return python;
   console.error(`Installing ${wanted}`);

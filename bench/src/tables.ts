@@ -119,11 +119,9 @@ export function ridesTable(): Split {
   const design: Design = {
     header: ['city', 'distanceKm', 'hour', 'price'],
     row(random) {
-      const [[city, fare], distance, hour] = [
-        fares[random.below(fares.length)],
-        Math.exp(1.5 + 0.6 * random.normal()),
-        random.below(24),
-      ];
+      const [city, fare] = fares[random.below(fares.length)];
+      const distance = Math.exp(1.5 + 0.6 * random.normal());
+      const hour = random.below(24);
       const isPeak = (hour >= 7 && hour < 10) || (hour >= 16 && hour < 20);
       return [city, distance.toFixed(2), hour, (5 + fare * distance + (isPeak ? 2.5 : 0) + random.normal()).toFixed(2)];
     },

@@ -57,7 +57,8 @@ function ride(): Line {
 }
 
 function flight(): Line {
-  const [day, minute] = [Math.floor(366 * uniform()), 5 * (72 + Math.floor(204 * uniform()))];
+  const day = Math.floor(366 * uniform());
+  const minute = 5 * (72 + Math.floor(204 * uniform()));
   const departure = new Date(dayOf2024(day).getTime() + 60_000 * minute);
   const [carrier, lateness] = pick([
     ['AX', 0],

@@ -12,7 +12,8 @@ export interface Mlflow {
 }
 
 export async function startMlflow(tool: (typeof mlflows)[number][1]): Promise<Mlflow> {
-  const [folder, port] = [scratchFolder(), await freePort()];
+  const folder = scratchFolder();
+  const port = await freePort();
   const uri = `http://127.0.0.1:${port}`;
   const stores = ['--backend-store-uri', 'sqlite:///db', '--artifacts-destination', 'artifacts'];
   const service = await startService(

@@ -37,7 +37,8 @@ export function connectionCases(cluster: () => Cluster): void {
   test('a dropped stream is taken up again, with every result once and the work done once', async () => {
     const proxy = await startProxy(cluster().port);
     onTestFinished(() => proxy.close());
-    const [table, totals] = [`appended_${Date.now()}`, [] as number[]];
+    const table = `appended_${Date.now()}`;
+    const totals = [] as number[];
     const onProgress = ({ total }: sdk.Progress): void => {
       if (total > 1 && totals.push(total) % 2 === 1 && totals.length < 12) proxy.cut();
     };
@@ -82,7 +83,8 @@ export function connectionCases(cluster: () => Cluster): void {
 
   test('Ctrl-C stops the job on the cluster, and removes its scratch files', async () => {
     const folder = freshFolder(cluster());
-    const [scratch, started] = [join(folder, 'scratch'), join(folder, 'started')];
+    const scratch = join(folder, 'scratch');
+    const started = join(folder, 'started');
     // Each task makes a file as it starts, and then takes its executor for longer than the test may run.
     writeFileSync(join(folder, 'seed'), '');
     const touch = `reflect('org.apache.hadoop.fs.FileUtil', 'symLink', '${folder}/seed', concat('${started}', id))`;

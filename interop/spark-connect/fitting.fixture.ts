@@ -7,7 +7,8 @@ const { col, fitTable, pipeline, vectorAssembler } = sdk;
 
 /** The same value is fitted on both engines. Feature stages and linear models are meant to give Spark's numbers. */
 export function fittingCases(cluster: () => Cluster): void {
-  const [frame, fresh] = [trips(), trips(40, 2)];
+  const frame = trips();
+  const fresh = trips(40, 2);
 
   test('every feature stage, fitted there, makes the model that is fitted here', async () => {
     const value = pipeline([

@@ -20,17 +20,13 @@ export function predictingCases(cluster: () => Cluster): void {
       .toRows()
       .map((row, at) => ({ ...row, prediction: '007', ...(at < 2 && { [CITY]: 'Lima' }) }));
     const fresh = sdk.Frame.fromRows(rows, { day: 'date' });
-    const [out, notices, expected] = [
-      join(freshFolder(cluster()), 'scored.parquet'),
-      [] as sdk.Notice[],
-      [] as sdk.Notice[],
-    ];
+    const out = join(freshFolder(cluster()), 'scored.parquet');
+    const notices = [] as sdk.Notice[];
+    const expected = [] as sdk.Notice[];
     const options = { engine: cluster().engine, out, onNotice: (notice: sdk.Notice) => notices.push(notice) };
     expect(await sdk.predictTable(model, await stored(cluster(), 'fresh.csv', fresh), options)).toEqual({ rows: 30 });
-    const [there, here] = [
-      await sdk.readTable(out),
-      model.score(fresh, { onNotice: (notice) => expected.push(notice) }),
-    ];
+    const there = await sdk.readTable(out);
+    const here = model.score(fresh, { onNotice: (notice) => expected.push(notice) });
     expect(there.names).toEqual(here.names);
     expect(predicted(there)).toEqual(about(predicted(here)));
     expect(there.toRows()[0].prediction_input).toBe('007');
@@ -45,12 +41,11 @@ export function predictingCases(cluster: () => Cluster): void {
         sdk.linearRegression({ labelCol: 'price' }),
       ])
       .fit(data);
-    const [path, folder, { engine }] = [
-      await stored(cluster(), 'trips.parquet', data),
-      freshFolder(cluster()),
-      cluster(),
-    ];
-    const [csv, precious] = [join(folder, 'scored.csv'), join(folder, 'precious.csv')];
+    const path = await stored(cluster(), 'trips.parquet', data);
+    const folder = freshFolder(cluster());
+    const { engine } = cluster();
+    const csv = join(folder, 'scored.csv');
+    const precious = join(folder, 'precious.csv');
     for (const place of [csv, precious]) mkdirSync(place);
     writeFileSync(join(csv, 'part-00000-old.csv'), 'old\n1\n');
     writeFileSync(join(precious, 'notes.txt'), 'mine');

@@ -88,11 +88,13 @@ export function readingCases(cluster: () => Cluster): void {
   });
 
   test('Delta and Iceberg tables are read, now and as they were', async () => {
-    const [folder, { engine }] = [freshFolder(cluster()), cluster()];
+    const folder = freshFolder(cluster());
+    const { engine } = cluster();
     const [firstSnapshot, asOf] = (await python('lakes', [join(import.meta.dirname, 'write_lakes.py'), folder])).split(
       '\n',
     );
-    const [delta, iceberg] = [join(folder, 'delta'), join(folder, 'iceberg')];
+    const delta = join(folder, 'delta');
+    const iceberg = join(folder, 'iceberg');
     expect(readdirSync(delta)).toContain('_delta_log');
     const seen = await Promise.all(
       (

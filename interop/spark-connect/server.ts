@@ -41,7 +41,9 @@ export async function startCluster(tool: 'spark' | 'spark-newest'): Promise<Clus
   // Starting takes longer than most tests, so while working on one, a server can be kept and described in a file.
   const kept = process.env.AUTOPIPE_KEPT_CLUSTER;
   if (kept) return { ...(JSON.parse(readFileSync(kept, 'utf8')) as Cluster), stop: () => Promise.resolve() };
-  const [scratch, port, isMain] = [scratchFolder(), await freePort(), tool === 'spark'];
+  const scratch = scratchFolder();
+  const port = await freePort();
+  const isMain = tool === 'spark';
   const home = join(scratch.path, 'home');
   makeHome(tool, home, isMain);
   const settings = {

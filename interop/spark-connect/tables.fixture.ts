@@ -13,7 +13,9 @@ export const CITIES = ['Oslo', "O'Hare", 'a\\b', '${x} __THIS__', 'Zürich'];
 export function trips(count = 400, seed = 1): Frame {
   const random = seededRandom(seed);
   const rows = Array.from({ length: count }, (_, id) => {
-    const [km, city, rush] = [Math.round(2000 * random.next()) / 100, random.below(CITIES.length), random.next() < 0.3];
+    const km = Math.round(2000 * random.next()) / 100;
+    const city = random.below(CITIES.length);
+    const rush = random.next() < 0.3;
     const price = 3 + 2 * km + 4 * city + (rush ? 5 : 0) + 6 * (random.next() - 0.5);
     return {
       trip_id: 1000 + id,

@@ -47,7 +47,8 @@ export function trainingCases(cluster: () => Cluster): void {
     expect(Math.abs(report.rows.holdout - 80)).toBeLessThanOrEqual(1);
     expect(report.importances.slice(0, 2).map(({ column }) => column)).toEqual(['distance km', CITY]);
 
-    const [model, unseen] = [await sdk.loadModel(join(folder, 'model.autopipe')), trips(400, 7)];
+    const model = await sdk.loadModel(join(folder, 'model.autopipe'));
+    const unseen = trips(400, 7);
     const { logLoss = NaN } = sdk.evaluate(model, unseen).metrics;
     expect(logLoss).toBeLessThan(0.7 * Number(report.baseline?.logLoss));
     expect(model.predict({ ...frame.toRows()[0], [CITY]: 'Lima', tip: null }).prediction).toMatch(/^(low|mid|top)$/);
@@ -61,7 +62,8 @@ export function trainingCases(cluster: () => Cluster): void {
   });
 
   // In time order the holdout is known, so the report's figures can be worked out again from its rows.
-  const [earlier, later] = [frame.take(range(0, 300)), frame.take(range(300, 400))];
+  const earlier = frame.take(range(0, 300));
+  const later = frame.take(range(300, 400));
   const inTime = { time: 'day', holdout: 0.25 };
 
   test("a regression's holdout figures are those of its rows", async () => {

@@ -12,7 +12,8 @@ export interface S3Server {
 
 /** Starts moto on a free loopback port. */
 export async function startS3(): Promise<S3Server> {
-  const [port, bucket] = [await freePort(), 'autopipe-test'];
+  const port = await freePort();
+  const bucket = 'autopipe-test';
   const endpoint = `http://127.0.0.1:${port}`;
   const service = await startService(
     toolPath('s3', 'bin', 'python'),

@@ -115,7 +115,9 @@ export function createApp({ host, token, limits, logger, onAnswer, onError }: Ap
   });
   const logsRequests = logger?.isLevelEnabled('debug');
   routes.addHook('onResponse', (request, reply, done) => {
-    const [route, status, ms] = [request.routeOptions.url ?? 'other', reply.statusCode, reply.elapsedTime];
+    const route = request.routeOptions.url ?? 'other';
+    const status = reply.statusCode;
+    const ms = reply.elapsedTime;
     onAnswer?.(route, status, ms / 1000);
     if (logsRequests) logger?.debug({ method: request.method, route, status, ms }, 'Answered.');
     done();

@@ -17,7 +17,8 @@ const jsonTypes: Record<DataType, { type?: string; format?: string }> = {
   opaque: {},
 };
 
-const [text, number] = [{ type: 'string' }, { type: 'number' }];
+const text = { type: 'string' };
+const number = { type: 'number' };
 const ref = (name: string): Schema => ({ $ref: `#/components/schemas/${name}` });
 const listOf = (items: Schema): Schema => ({ type: 'array', items });
 const object = (properties: Schema, required = Object.keys(properties)): Schema => ({

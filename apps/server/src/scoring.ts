@@ -71,7 +71,8 @@ function* answers(edition: Edition, source: Rows, wishes: Wishes, { maxRows }: L
   // Explaining a row takes from microseconds to many milliseconds, so the step grows until it fills a turn.
   for (let start = 0, step = 1; start < rows.length;) {
     if (start > 0) yield;
-    const [began, end] = [wishes.contributions ? performance.now() : 0, start + step];
+    const began = wishes.contributions ? performance.now() : 0;
+    const end = start + step;
     const explained = wishes.contributions ? edition.explain(rows.slice(start, end), wishes.class) : undefined;
     const part = predictions
       .slice(start, end)

@@ -41,7 +41,9 @@ function createLogger({ logLevel = 'info', log = process.stderr }: ServeOptions)
 
 /** Serves a model, or the one at a path or URI, over HTTP. The default port is 5000, as it is for MLflow. */
 export async function serve(model: string | Model, options: ServeOptions = {}): Promise<Server> {
-  const [access, limits, logger] = [accessOf(options), limitsOf(options), createLogger(options)];
+  const access = accessOf(options);
+  const limits = limitsOf(options);
+  const logger = createLogger(options);
   function onNotice(notice: Notice): void {
     logger[GOOD_NEWS.has(notice.code) ? 'info' : 'warn']({ code: notice.code }, notice.message);
     options.onNotice?.(notice);

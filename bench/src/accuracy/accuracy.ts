@@ -5,7 +5,8 @@ import { toolsPath } from '../places.js';
 import { autopipe } from '../programs.js';
 import { readRecord, recordPath, split, type DataSet } from './sets.js';
 
-const [TARGET_RATIO, WORST_RATIO] = [1, 1.1];
+const TARGET_RATIO = 1;
+const WORST_RATIO = 1.1;
 
 type Row = Readonly<Record<string, string | number | boolean | null>>;
 

@@ -12,8 +12,10 @@ import { trainedModel } from '../training.js';
 
 const MLFLOW = ['mlflow==3.18.0', 'scikit-learn==1.9.1', 'pandas<3'];
 const CONNECTIONS = 8;
-const [LEAST_RATIO, MOST_GROWTH] = [20, 1.1];
-const [STEPS, STEP_REQUESTS] = [10, 100_000];
+const LEAST_RATIO = 20;
+const MOST_GROWTH = 1.1;
+const STEPS = 10;
+const STEP_REQUESTS = 100_000;
 
 const verdict = (met: boolean): string => (met ? 'Met' : 'Missed');
 
@@ -63,7 +65,8 @@ export const http: Job = {
   summary: `Score one ride a request on /invocations, over ${CONNECTIONS} connections. Each server is one process, with the linear rides pipeline; the peer is MLflow 3.18 with scikit-learn.`,
   async run({ runs = 3 }) {
     const bodies = rideRecords(5000).map((record) => `{"dataframe_records":[${record}]}`);
-    const [python, folder] = [installPeers('mlflow', MLFLOW), toolsPath('scratch', 'rides-mlflow')];
+    const python = installPeers('mlflow', MLFLOW);
+    const folder = toolsPath('scratch', 'rides-mlflow');
     rmSync(folder, { recursive: true, force: true });
     execute(python, [benchPath('peers', 'rides_mlflow.py'), folder, ridesTable().train]);
     const env = {

@@ -9,7 +9,9 @@ import { freePort, withService } from '../services.js';
 import { ridesTable } from '../tables.js';
 import { trainedModel } from '../training.js';
 
-const [TOPIC, RECORDS, PARTITIONS] = ['rides', 200_000, 4];
+const TOPIC = 'rides';
+const RECORDS = 200_000;
+const PARTITIONS = 4;
 const LEAST_SHARE = 0.8;
 
 const contenders = {
@@ -28,7 +30,8 @@ const pairs: readonly [Name, Name][] = [
 
 /** The broker that the interop suites pin. */
 function brokerLibraries(): string {
-  const [folder, stamp] = [toolsPath('kafka'), toolsPath('kafka.installed')];
+  const folder = toolsPath('kafka');
+  const stamp = toolsPath('kafka.installed');
   if (!existsSync(stamp)) {
     execute('mvn', [
       '-q',
@@ -44,8 +47,10 @@ function brokerLibraries(): string {
 }
 
 async function withBroker<Result>(work: (address: string) => Promise<Result>): Promise<Result> {
-  const [address, controller] = [`127.0.0.1:${await freePort()}`, `127.0.0.1:${await freePort()}`];
-  const [file, data] = [toolsPath('scratch', 'kafka.properties'), toolsPath('scratch', 'kafka-data')];
+  const address = `127.0.0.1:${await freePort()}`;
+  const controller = `127.0.0.1:${await freePort()}`;
+  const file = toolsPath('scratch', 'kafka.properties');
+  const data = toolsPath('scratch', 'kafka-data');
   const singles = [
     'offsets.topic.replication.factor',
     'offsets.topic.num.partitions',
@@ -78,11 +83,9 @@ async function withBroker<Result>(work: (address: string) => Promise<Result>): P
 async function fillTopic(address: string): Promise<void> {
   const { Admin, Producer } = await import('@platformatic/kafka');
   const client = { clientId: 'bench', bootstrapBrokers: [address], retries: 20, timeout: 30_000 };
-  const [admin, producer, records] = [
-    new Admin(client),
-    new Producer({ ...client, idempotent: true }),
-    rideRecords(5000),
-  ];
+  const admin = new Admin(client);
+  const producer = new Producer({ ...client, idempotent: true });
+  const records = rideRecords(5000);
   await admin.createTopics({ topics: [TOPIC], partitions: PARTITIONS });
   while (!(await admin.listTopics()).includes(TOPIC));
   for (let first = 0; first < RECORDS; first += records.length) {
@@ -100,10 +103,8 @@ export const kafka: Job = {
   name: 'kafka',
   summary: `Score ${RECORDS.toLocaleString('en')} rides from one topic into another with the linear pipeline, beside relays that only copy them. "Its relay" is the scorer with no JSON and no model. It needs Java 17 and Maven.`,
   run({ runs = 3 }) {
-    const [model, program] = [
-      trainedModel('rides', ridesTable()),
-      createRequire(import.meta.url).resolve('#kafka-contender'),
-    ];
+    const model = trainedModel('rides', ridesTable());
+    const program = createRequire(import.meta.url).resolve('#kafka-contender');
     return withBroker(async (address) => {
       await fillTopic(address);
       const results = Object.keys(contenders).map((name) => ({

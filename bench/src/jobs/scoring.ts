@@ -63,7 +63,8 @@ export const cold: Job = {
   summary: '`autopipe predict` on one row with the 100 boosted trees, from process start to exit.',
   run(settings) {
     const table = mainTable();
-    const [model, data] = [trainedModel('gbt', table), toolsPath('scratch', 'one-row.csv')];
+    const model = trainedModel('gbt', table);
+    const data = toolsPath('scratch', 'one-row.csv');
     const empty = toolsPath('scratch', 'empty.cjs');
     writeFileSync(data, `${readFileSync(table.test, 'utf8').split('\n', 2).join('\n')}\n`);
     writeFileSync(empty, '');

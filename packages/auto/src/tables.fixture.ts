@@ -23,11 +23,9 @@ export const rides = (count: number, seed = 1) =>
   table(
     count,
     (random) => {
-      const [city, distanceKm, hour] = [
-        pick(random, ['Lyon', 'Nice', 'Paris']),
-        1 + 9 * random.next(),
-        random.below(24),
-      ];
+      const city = pick(random, ['Lyon', 'Nice', 'Paris']);
+      const distanceKm = 1 + 9 * random.next();
+      const hour = random.below(24);
       return {
         city,
         distanceKm,
@@ -43,7 +41,8 @@ export const loans = (count: number, seed = 1) =>
   table(
     count,
     (random, index) => {
-      const [income, job] = [Math.round(50 + 15 * random.normal()), pick(random, ['salaried', 'self', 'none'])];
+      const income = Math.round(50 + 15 * random.normal());
+      const job = pick(random, ['salaried', 'self', 'none']);
       return {
         CustomerID: 1000 + index,
         AppliedOn: day(random.below(700)),

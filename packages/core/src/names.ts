@@ -19,7 +19,8 @@ function editDistance(a: string, b: string): number {
         row[j] = Math.min(row[j], beforeLast[j - 2] + 1);
       }
     }
-    [beforeLast, last] = [last, row];
+    beforeLast = last;
+    last = row;
   }
   return last[b.length];
 }
@@ -33,7 +34,10 @@ export function suggest(name: string, choices: readonly string[]): string {
     const candidate = looseName(choice).slice(0, 100);
     const contained = wanted.length > 2 && candidate.includes(wanted);
     const distance = Math.min(editDistance(wanted, candidate), contained ? 1.25 : Infinity);
-    if (distance < bestDistance) [best, bestDistance] = [choice, distance];
+    if (distance < bestDistance) {
+      best = choice;
+      bestDistance = distance;
+    }
   }
   if (best !== undefined) return `Did you mean ${quote(best)}?`;
   if (choices.length === 0) return 'There is nothing to choose from.';

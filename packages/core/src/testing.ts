@@ -41,7 +41,8 @@ function replayed(model: Model, data: Frame): unknown[][] | undefined {
     skip: () => (current.skipped = true),
     rowNumber: () => 1,
   };
-  let [empty, bound] = [data.take(0), input];
+  let empty = data.take(0);
+  let bound = input;
   for (const stage of stagesOf(model)) {
     current.fills = 0;
     empty = bindStage(stage, empty, { ...host, replays: false, fill: () => current.fills++ });

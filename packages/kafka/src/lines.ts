@@ -10,7 +10,10 @@ export interface JsonLinesOptions extends StreamOptions {
 }
 
 const LONGEST_LINE = 16 * 2 ** 20;
-const [NEWLINE, RETURN, SPACE, TAB] = [10, 13, 32, 9];
+const NEWLINE = 10;
+const RETURN = 13;
+const SPACE = 32;
+const TAB = 9;
 
 const tooLong = (): AutopipeError =>
   new AutopipeError(
@@ -29,8 +32,12 @@ async function* lineBatches(chunks: AsyncIterable<Uint8Array | string>, signal?:
   let length = 0;
 
   function finish(last: Buffer): Buffer | AutopipeError | null {
-    const [earlier, total] = [parts, length + last.length];
-    if (length > 0) [parts, length] = [[], 0];
+    const earlier = parts;
+    const total = length + last.length;
+    if (length > 0) {
+      parts = [];
+      length = 0;
+    }
     if (total > LONGEST_LINE) return tooLong();
     return toRecord(earlier.length > 0 ? Buffer.concat([...earlier, last]) : last);
   }

@@ -13,8 +13,11 @@ export function countDuplicateRows(frame: Frame, summaries: readonly ColumnSumma
   const order = summaries.toSorted((a, b) => variety(b) - variety(a));
   if (order.length === 0 || variety(order[0]) === frame.numRows) return 0;
   let rows: Int32Array | undefined;
-  let [hashes, cells] = [new Int32Array(2 * frame.numRows), new Int32Array(2 * frame.numRows)];
-  let [combinations, nextCheck, duplicates] = [1, 1, 0];
+  let hashes = new Int32Array(2 * frame.numRows);
+  let cells = new Int32Array(2 * frame.numRows);
+  let combinations = 1;
+  let nextCheck = 1;
+  let duplicates = 0;
   for (const [at, summary] of order.entries()) {
     const column = frame.column(summary.name);
     writeCellWords(rows ? takeColumn(column, rows) : column, cells);
@@ -22,7 +25,8 @@ export function countDuplicateRows(frame: Frame, summaries: readonly ColumnSumma
     combinations *= variety(summary);
     if (at < order.length - 1 && (at < nextCheck || combinations < 100 * frame.numRows)) continue;
     nextCheck = 2 * at + 1;
-    const [known, before] = [hashes, rows];
+    const known = hashes;
+    const before = rows;
     const counter = new KeyCounter(known.length / 2);
     const entries = new Int32Array(known.length / 2);
     for (let row = 0; row < entries.length; row++) entries[row] = counter.add(known[2 * row], known[2 * row + 1], 1);
@@ -53,7 +57,8 @@ export function matchColumns(
 }
 
 function hashColumn(column: Column): string {
-  const [hash, cells] = [new Int32Array(2), new Int32Array(2 * column.length)];
+  const hash = new Int32Array(2);
+  const cells = new Int32Array(2 * column.length);
   writeCellWords(column, cells);
   foldIntoColumn(hash, cells);
   return hash.join();

@@ -40,7 +40,8 @@ const isEpoch = (value: number): boolean =>
 
 function numbersReason(summary: ColumnSummary, words: readonly string[]): string | undefined {
   if (words.some((word) => TIME_WORD.test(word) || MEASURE_WORD.test(word))) return undefined;
-  const [min, max] = [Number(summary.min), Number(summary.max)];
+  const min = Number(summary.min);
+  const max = Number(summary.max);
   if (isCalendarNumber(min) && isCalendarNumber(max)) return undefined;
   // Measurements that filled half of their range would repeat. An index does, even shuffled or with rows taken out.
   if (summary.nbDistinctValues >= (max - min + 1) / 2) return 'it is a running index';

@@ -24,7 +24,8 @@ function sampleMeasurement(name: string, { values }: DoubleColumn, detail: Detai
   const sample = Float64Array.from({ length: SAMPLE_ROWS }, (_, at) => values[at * step]);
   const summary = summarizeNumbers({ name, type: 'double' }, SAMPLE_ROWS, countDoubles(sample), detail);
   if (summary.wholeNumbers || summary.nbDistinctValues < SAMPLE_ROWS / 4) return undefined;
-  let [nullCount, infiniteCount] = [0, 0];
+  let nullCount = 0;
+  let infiniteCount = 0;
   for (let row = 0; row < values.length; row++) {
     if (Number.isFinite(values[row])) continue;
     if (Number.isNaN(values[row])) nullCount++;
@@ -55,7 +56,8 @@ function summarizeFrame(frame: Frame, { target }: ProfileOptions, distribution: 
 /** Describes each column exactly, grades its completeness, and raises alerts about what would harm a model. */
 export function profile(frame: Frame, options: ProfileOptions = {}): Profile {
   const columns = summarizeFrame(frame, options, true);
-  const [duplicateRows, duplicateColumns] = [countDuplicateRows(frame, columns), findDuplicateColumns(frame, columns)];
+  const duplicateRows = countDuplicateRows(frame, columns);
+  const duplicateColumns = findDuplicateColumns(frame, columns);
   return assembleProfile({ rows: frame.numRows, columns, duplicateRows, duplicateColumns }, options);
 }
 

@@ -13,7 +13,8 @@ export function taskOf(
   column: Pick<ColumnSummary, 'origType' | 'nbDistinctValues' | 'nullCount' | 'wholeNumbers'>,
   rows: number,
 ): Task | undefined {
-  const [kind, distinct] = [columnKinds[column.origType], column.nbDistinctValues];
+  const kind = columnKinds[column.origType];
+  const distinct = column.nbDistinctValues;
   if (distinct < 2 || kind === 'other') return undefined;
   if (distinct === 2) return 'binary';
   if (kind === 'temporal') return undefined;

@@ -39,10 +39,8 @@ function candidatesSection({ candidates, metric, validation, chosen }: TrainRepo
   const lead = `The model is ${chosen.description}.`;
   const scored = candidates.filter(({ score, spread }) => Number.isFinite(score + spread));
   if (validation.folds === 0 || scored.length === 0) return section('Candidates', `${lead} Nothing else was tried.`);
-  const [low, high] = [
-    Math.min(...scored.map(({ score, spread }) => score - spread)),
-    Math.max(...scored.map(({ score, spread }) => score + spread)),
-  ];
+  const low = Math.min(...scored.map(({ score, spread }) => score - spread));
+  const high = Math.max(...scored.map(({ score, spread }) => score + spread));
   const place = (value: number): string => `${((100 * (value - low)) / (high - low || 1)).toFixed(1)}%`;
   const range = ({ score, spread }: TrainCandidate): Html =>
     markup`<span class="bar long" aria-hidden="true"><i style="left:${place(score - spread)};width:${place(low + 2 * spread)}"></i><i style="left:${place(score)}"></i></span>`;

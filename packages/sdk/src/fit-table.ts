@@ -19,11 +19,9 @@ export async function fitTable(
   options: FitTableOptions = {},
 ): Promise<Model | SearchResult> {
   const { seed, threads, signal, onProgress, onNotice, s3 } = options;
-  const [cluster, fitting, read] = [
-    clusterOf(options),
-    { seed, signal, onProgress, onNotice },
-    { threads, ...options.read },
-  ];
+  const cluster = clusterOf(options);
+  const fitting = { seed, signal, onProgress, onNotice };
+  const read = { threads, ...options.read };
   if (cluster)
     return (await sparkConnect()).fitOnSpark(estimator, onCluster(data, 'data'), { ...cluster, ...fitting, read });
   return estimator.fit(await readTable(data, { signal, onNotice, s3, ...read }), { ...fitting, threads });

@@ -35,7 +35,8 @@ interface Totals {
 async function score(model: Model, data: TableSource, options: PredictTableOptions): Promise<Totals> {
   const cluster = clusterOf(options);
   if (cluster) {
-    const [from, out] = [onCluster(data, 'data'), onCluster(options.out, 'out')];
+    const from = onCluster(data, 'data');
+    const out = onCluster(options.out, 'out');
     return (await sparkConnect()).predictOnSpark(model, from, { ...options, ...cluster, out, read: options });
   }
   const totals: Totals = { rows: 0 };

@@ -39,7 +39,8 @@ export interface TrainTableResult extends TrainResult {
 const FRAMES_IN_TRAINING = 3;
 
 function checkFit(info: TableInfo | undefined, sample: number): void {
-  const [needed, limit] = [info ? FRAMES_IN_TRAINING * frameBytes(info) : 0, memoryLimit()];
+  const needed = info ? FRAMES_IN_TRAINING * frameBytes(info) : 0;
+  const limit = memoryLimit();
   if (needed * sample <= limit) return;
   const gigabytes = (bytes: number): string => `${(bytes / 2 ** 30).toFixed(1)} GB`;
   const share = Number(((0.5 * limit) / needed).toPrecision(1));

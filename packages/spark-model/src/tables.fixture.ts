@@ -12,12 +12,11 @@ export function plainTable(length: number, forScoring = false): Frame {
     return items[random.below(items.length)];
   };
   const rows = Array.from({ length }, () => {
-    const [x, y] = [random.normal(), random.next() * 10];
-    const [city, rooms, grade] = [
-      pick(['Oslo', 'Bonn', 'Zürich', 'Pau', 'Rome'], ['Lima']),
-      pick([1, 2, 3], [7]),
-      pick([1, 2.5, 1e7], [4]),
-    ];
+    const x = random.normal();
+    const y = random.next() * 10;
+    const city = pick(['Oslo', 'Bonn', 'Zürich', 'Pau', 'Rome'], ['Lima']);
+    const rooms = pick([1, 2, 3], [7]);
+    const grade = pick([1, 2.5, 1e7], [4]);
     const price = 3 * x + y / 2 + rooms + (/^[OPR]/.test(city) ? 4 : 0) + (grade === 1 ? 2 : 0) + random.normal();
     return {
       ...{ x, y, city, rooms, grade, price, lift: random.next() < 0.5, v: [x, 0, y] },
@@ -74,10 +73,14 @@ export function awkwardTable(length: number, forScoring = false): Frame {
   const random = seededRandom(forScoring ? 4 : 3);
   const gap = <T>(value: T): T | null => (random.next() < 0.1 ? null : value);
   const rows = Array.from({ length }, () => {
-    const [amount, count, kind] = [gap(Math.exp(random.normal())), gap(random.below(20)), random.below(kinds.length)];
-    const [day, instant] = [new Date((random.below(3000) - 1000) * DAY), new Date(random.below(4e9) * 100 - 1e11)];
+    const amount = gap(Math.exp(random.normal()));
+    const count = gap(random.below(20));
+    const kind = random.below(kinds.length);
+    const day = new Date((random.below(3000) - 1000) * DAY);
+    const instant = new Date(random.below(4e9) * 100 - 1e11);
     const note = Array.from({ length: 6 }, () => words[random.below(words.length)]).join(' ');
-    const [shop, flag] = [random.below(80), random.next() < 0.5];
+    const shop = random.below(80);
+    const flag = random.next() < 0.5;
     const hour = instant.getUTCHours();
     const value =
       (amount === null ? -2 : Math.min(amount, 4)) +

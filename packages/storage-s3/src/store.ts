@@ -66,14 +66,16 @@ export function s3Store(options: S3Options = {}): Store {
     const { Body } = await request('read', path, ({ sdk, client }, address) =>
       client.send(new sdk.GetObjectCommand(address)),
     );
-    let [held, size] = [[] as Uint8Array[], 0];
+    let held = [] as Uint8Array[];
+    let size = 0;
     try {
       // A socket's chunks are small, and readers pay for each.
       for await (const chunk of Body as AsyncIterable<Uint8Array>) {
         held.push(chunk);
         if ((size += chunk.length) < STREAM_CHUNK) continue;
         yield Buffer.concat(held);
-        [held, size] = [[], 0];
+        held = [];
+        size = 0;
       }
     } catch (error) {
       throw explain(error, 'read', path);

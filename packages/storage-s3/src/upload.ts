@@ -8,7 +8,9 @@ const PARTS_IN_FLIGHT = 4;
 
 /** Parts of just `size` bytes, but for the last. They double every 1,000 parts, since an upload may have only 10,000. */
 async function* partsOf(content: Content, firstSize: number): AsyncGenerator<Uint8Array, undefined> {
-  let [pieces, held, count] = [[] as Uint8Array[], 0, 0];
+  let pieces = [] as Uint8Array[];
+  let held = 0;
+  let count = 0;
   for await (const chunk of content instanceof Uint8Array ? [content] : content) {
     for (let at = 0; at < chunk.length;) {
       const size = firstSize * 2 ** Math.floor(count / 1000);
@@ -19,7 +21,9 @@ async function* partsOf(content: Content, firstSize: number): AsyncGenerator<Uin
       held += piece.length;
       if (held < size) continue;
       yield Buffer.concat(pieces);
-      [pieces, held, count] = [[], 0, count + 1];
+      pieces = [];
+      held = 0;
+      count = count + 1;
     }
   }
   if (held > 0 || count === 0) yield Buffer.concat(pieces);

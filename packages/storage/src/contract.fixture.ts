@@ -63,7 +63,8 @@ export function describeStore(name: string, root: () => Location) {
 
     test('streams a large file from a buffer that is reused, and shows none of it early', async () => {
       await store.write(file, bytes('old'));
-      const [buffer, hash] = [new Uint8Array(3_000_001), createHash('sha256')];
+      const buffer = new Uint8Array(3_000_001);
+      const hash = createHash('sha256');
       async function* content() {
         for (let at = 0; at < 7; at++) {
           hash.update(buffer.fill(at));
@@ -80,7 +81,8 @@ export function describeStore(name: string, root: () => Location) {
 
     test.each([10, 9 << 20])('a write that fails or is aborted after %i bytes changes nothing', async (size) => {
       await store.write(file, bytes('old'));
-      const [failure, controller] = [new Error('the source broke'), new AbortController()];
+      const failure = new Error('the source broke');
+      const controller = new AbortController();
       function* content(interrupt: () => void) {
         yield new Uint8Array(size);
         interrupt();

@@ -48,7 +48,8 @@ async function open({ tracker: given, ...options }: RunOptions): Promise<Scope> 
     const onNotice = options.onNotice ?? warn;
     const tracker = given ?? (process.env.MLFLOW_TRACKING_URI ? mlflowTracker({ onNotice }) : new LocalTracker());
     const isLocal = tracker instanceof LocalTracker;
-    [writer, trackerUri] = [isLocal ? tracker : new Failover(tracker, onNotice), tracker.uri];
+    writer = isLocal ? tracker : new Failover(tracker, onNotice);
+    trackerUri = tracker.uri;
     if (!isLocal) resume ??= handedOver();
   }
   const experiment = options.experiment ?? parent?.experiment;

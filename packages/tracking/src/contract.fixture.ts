@@ -136,7 +136,8 @@ export function trackerContract(current) {
   });
 
   test('versions are found by number, alias, stage and latest', async () => {
-    const [tracker, name] = [current(), await register(10, 20, 30)];
+    const tracker = current();
+    const name = await register(10, 20, 30);
     await tracker.setAlias(name, 'champion', 1);
     await promote(tracker, name, { version: 2, alias: 'champion' });
     await promote(tracker, name, { version: 2, stage: 'Production' });
@@ -159,7 +160,8 @@ export function trackerContract(current) {
   });
 
   test('a gate that fails changes nothing, and a holder that changes meanwhile is judged too', async () => {
-    const [tracker, name] = [current(), await register(1, 2, 3)];
+    const tracker = current();
+    const name = await register(1, 2, 3);
     await tracker.setAlias(name, 'best', 1);
     const judge = async (candidate, holder) => {
       await tracker.setAlias(name, 'best', 3);
@@ -173,7 +175,8 @@ export function trackerContract(current) {
   });
 
   test('what is not there is named', async () => {
-    const [tracker, name] = [current(), await register(1)];
+    const tracker = current();
+    const name = await register(1);
     const missing = (promise, text) =>
       expect(promise).rejects.toMatchObject({ code: 'not-found', message: expect.stringContaining(text) });
     await missing(tracker.getRun('0'.repeat(32)), 'There is no run');

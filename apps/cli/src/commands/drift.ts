@@ -13,7 +13,8 @@ interface Flags extends ReaderFlags {
 async function run(uri: string, data: string, flags: Flags): Promise<void> {
   protectInput(data, { html: flags.html });
   const sdk = await import('@autopipe/sdk');
-  const [model, options] = [await sdk.loadModel(uri), readOptions(flags)];
+  const model = await sdk.loadModel(uri);
+  const options = readOptions(flags);
   const report = await sdk.drift(model, sdk.scanTable(data, { ...options, fields: model.inputs }), options);
   if (flags.json) printJson(report);
   else print(...driftView(report));

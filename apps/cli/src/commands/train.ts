@@ -44,7 +44,8 @@ interface Flags extends Omit<ReaderFlags, 'threads'>, Passed {
 function param(text: string, earlier: Params = {}): Params {
   const at = text.indexOf('=');
   if (at < 1) throw new InvalidArgumentError('Write it as NAME=VALUE.');
-  const [name, value] = [text.slice(0, at), text.slice(at + 1)];
+  const name = text.slice(0, at);
+  const value = text.slice(at + 1);
   try {
     return { ...earlier, [name]: JSON.parse(value.replace(/^\./, '0.')) as unknown };
   } catch {

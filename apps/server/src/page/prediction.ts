@@ -7,7 +7,8 @@ export interface Answer {
   readonly contributions?: RowExplanation | null;
 }
 
-const [MOST_CLASSES, MOST_COLUMNS] = [6, 10];
+const MOST_CLASSES = 6;
+const MOST_COLUMNS = 10;
 const SCALES = { value: 'the prediction', logOdds: 'the log odds', probability: 'the probability' };
 
 function showWhy(

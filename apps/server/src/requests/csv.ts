@@ -5,7 +5,8 @@ import { isValid } from '@autopipe/sdk/internal/serving';
 import { namer, type Rows } from './rows.js';
 
 const PIECE = 128 * 1024;
-const [QUOTE, NEWLINE] = [34, 10];
+const QUOTE = 34;
+const NEWLINE = 10;
 
 /** The reader's messages go on to speak of its flags and its ways of coping, which a request does not have. */
 function withoutAdvice(error: unknown): never {
@@ -69,7 +70,8 @@ export async function csvRows(bytes: Uint8Array, model: Model): Promise<Rows> {
   // A single line may be a row that was sent with no header, which scoring no rows brings out.
   if (count === 0) model.score(frames[0]);
   const name = namer(frames[0].names);
-  let [piece, first] = [0, 0];
+  let piece = 0;
+  let first = 0;
   function at(row: number): object {
     while (row >= first + frames[piece].numRows) first += frames[piece++].numRows;
     const { data } = frames[piece];

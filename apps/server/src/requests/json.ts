@@ -50,7 +50,8 @@ function scanMembers(text: string, scan: Scan, from: number, stop: number, piece
 
 export function* parseJson(given: string, piece = PIECE, level = 0): Work<unknown> {
   const text = given.length > piece && level < DEEPEST_SPLIT ? unpadded(given) : '';
-  const [open, close] = [text.at(0), text.at(-1)];
+  const open = text.at(0);
+  const close = text.at(-1);
   if (!((open === '[' && close === ']') || (open === '{' && close === '}')) || unpadded(text.slice(1, -1)) === '')
     return parseRecord(given);
 

@@ -99,6 +99,7 @@ export function invocationRows(body: unknown, inputs: readonly InputField[]): Ro
     throw badShape('"dataframe_records" must be a list of objects.');
   }
   if (isObject(content)) return columnar(content, inputs);
-  const [rows, toRow] = [isList(content) ? content : [content], positional(inputs)];
+  const rows = isList(content) ? content : [content];
+  const toRow = positional(inputs);
   return { count: rows.length, at: (index) => (isObject(rows[index]) ? rows[index] : toRow(rows[index])) };
 }

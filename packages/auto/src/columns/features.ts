@@ -56,7 +56,8 @@ export function chooseFeatures(
     maxDistinctValues: Infinity,
   });
   const reasons = new Map(selection.dropped.map((reason) => [reason.column, reason]));
-  const [features, dropped]: [Feature[], DroppedColumn[]] = [[], []];
+  const features: Feature[] = [];
+  const dropped: DroppedColumn[] = [];
   for (const one of profile.columns.filter(({ name }) => name !== target)) {
     const { name } = one;
     const leaveOut = (code: string, text: string): void =>

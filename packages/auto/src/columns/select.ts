@@ -75,7 +75,8 @@ export function selectColumns(profile: Profile, options: SelectOptions = {}): Co
   for (const name of [...(target === undefined ? [] : [target]), ...settings.drop, ...settings.keep]) {
     if (!names.includes(name)) throw missingColumn(name, names);
   }
-  const [kept, dropped]: [ColumnProfile[], DroppedColumn[]] = [[], []];
+  const kept: ColumnProfile[] = [];
+  const dropped: DroppedColumn[] = [];
   for (const one of profile.columns.filter(({ name }) => name !== target)) {
     const reason = reasonToDrop(one, profile, settings);
     if (reason) dropped.push({ column: one.name, code: reason[0], message: `${quote(one.name)} ${reason[1]}` });

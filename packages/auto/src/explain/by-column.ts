@@ -21,7 +21,8 @@ export function slotOwners(name: string, { stages, frame, columns }: Lineage): (
   // A very wide vector does not describe its slots, so they are followed back to the part that they came from.
   function trace(column: string): (slot: number) => number[] {
     const { sources = [column], slots = [] } = frame.column(column).attributes ?? {};
-    const [whole, owners] = [placesOf(sources), slots.map((slot) => placesOf(slot.sources))];
+    const whole = placesOf(sources);
+    const owners = slots.map((slot) => placesOf(slot.sources));
     const writer = stages.find(
       (stage) => KEEPS_SLOTS.has(stage.definition.kind) && writtenNames(stage).includes(column),
     );

@@ -113,7 +113,8 @@ function explainBatch(model: Model, predictors: Predictors, flow: Flow, numRows:
   return new Frame(realign(data, flow, numRows));
 }
 
-const [BATCH_ROWS, BATCH_NUMBERS] = [512, 2 ** 24];
+const BATCH_ROWS = 512;
+const BATCH_NUMBERS = 2 ** 24;
 
 /** Rows explained at once. Each may need a number for every class and slot. */
 function batchSize({ inputs }: Model, { stages, output }: Predictors): number {

@@ -20,7 +20,8 @@ export function orderBy(keys: Float64Array): Int32Array {
 
 /** Each value's rank. Equal values share theirs. */
 export function ranksOf(values: Float64Array): Float64Array {
-  const [order, ranks] = [orderBy(values), new Float64Array(values.length)];
+  const order = orderBy(values);
+  const ranks = new Float64Array(values.length);
   for (let start = 0, end = 0; start < order.length; start = end) {
     while (end < order.length && same(values[order[end]], values[order[start]])) end++;
     for (let at = start; at < end; at++) ranks[order[at]] = (start + end) / 2;
@@ -65,9 +66,12 @@ export function dependence(
   { values, areClasses, chance }: Outcomes,
   order = orderBy(keys),
 ): number {
-  let [pairs, distance, allowance] = [0, 0, 1];
+  let pairs = 0;
+  let distance = 0;
+  let allowance = 1;
   for (let at = 1; at < order.length; at++) {
-    const [a, b] = [order[at - 1], order[at]];
+    const a = order[at - 1];
+    const b = order[at];
     const isTie = same(keys[a], keys[b]);
     // Among a column's few repeated values, only ties are near each other.
     const isIsolated = !(at > 1 && same(keys[order[at - 2]], keys[a]) && same(keys[order[at + 1]], keys[b]));

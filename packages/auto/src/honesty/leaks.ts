@@ -7,7 +7,8 @@ import { classOutcomes, dependence, keysOf, orderBy, rankOutcomes, type Outcomes
 import { sumOfColumns } from './sum-leak.js';
 
 /** How closely a column must fix a class, or a quantity's rank, to be suspect. Honest predictors come close to both. */
-const [FIXES_CLASS, FIXES_QUANTITY] = [0.94, 0.99];
+const FIXES_CLASS = 0.94;
+const FIXES_QUANTITY = 0.99;
 const MAX_CELLS = 60_000;
 
 export interface Labelled {
@@ -35,7 +36,8 @@ function surveyRows({ label, classes }: Labelled, count: number, seed: number): 
   if (classes.length !== 2 || drawn.length === label.length) return drawn;
   const ones = drawn.reduce((sum, row) => sum + label[row], 0);
   if (Math.min(ones, count - ones) >= 100) return drawn;
-  const [rare, rows] = [Number(ones < count / 2), new Set(drawn)];
+  const rare = Number(ones < count / 2);
+  const rows = new Set(drawn);
   for (let row = 0; row < label.length && rows.size < count + 100; row++) if (label[row] === rare) rows.add(row);
   return Int32Array.from(rows);
 }
@@ -43,10 +45,12 @@ function surveyRows({ label, classes }: Labelled, count: number, seed: number): 
 export function survey(data: Labelled, seed: number): Survey {
   const count = Math.max(1000, Math.min(5000, Math.floor(MAX_CELLS / data.frame.names.length)));
   const rows = seededRandom(seed).shuffle(surveyRows(data, count, seed));
-  const [frame, label] = [data.frame.take(rows), Float64Array.from(rows, (row) => data.label[row])];
+  const frame = data.frame.take(rows);
+  const label = Float64Array.from(rows, (row) => data.label[row]);
   const outcomes = data.classes.length > 0 ? classOutcomes(label) : rankOutcomes(label);
   const columns = frame.data.flatMap(([name, column]) => {
-    const [keys, ordered] = [keysOf(column), column.type !== 'string'];
+    const keys = keysOf(column);
+    const ordered = column.type !== 'string';
     return keys ? [{ name, keys, ordered, dependence: dependence(keys, ordered, outcomes) }] : [];
   });
   return { ...data, frame, label, columns };
@@ -56,7 +60,8 @@ export function survey(data: Labelled, seed: number): Survey {
 function soleOutcome(among: Float64Array, all: Float64Array): { outcome: number; count: number } | undefined {
   const outcome = among.toSorted()[among.length >> 1];
   const countIn = (values: Float64Array): number => values.reduce((sum, value) => sum + Number(value === outcome), 0);
-  const [count, overall] = [countIn(among), countIn(all)];
+  const count = countIn(among);
+  const overall = countIn(all);
   const share = overall / all.length;
   const isPure = among.length - count <= 0.05 * (1 - share) * among.length;
   return isPure && count >= 0.25 * overall && count * Math.log(share) < Math.log(1e-7) ? { outcome, count } : undefined;

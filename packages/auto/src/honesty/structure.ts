@@ -25,7 +25,8 @@ function isSortedBy(frame: Frame, name: string): boolean {
         .take(sampleRows(frame.numRows, 2000, 0))
         .column(name),
     ) ?? [];
-  let [rises, falls] = [0, 0];
+  let rises = 0;
+  let falls = 0;
   for (let row = 1; row < keys.length; row++) {
     if (keys[row] > keys[row - 1]) rises++;
     else if (keys[row] < keys[row - 1]) falls++;
@@ -79,7 +80,8 @@ export function groupAlert({ columns, rows }: Profile, data: Survey): Notice[] {
 
 /** A 53-bit hash of each row. */
 async function rowHashes(frame: Frame): Promise<Float64Array> {
-  const [high, low] = [new Int32Array(frame.numRows), new Int32Array(frame.numRows)];
+  const high = new Int32Array(frame.numRows);
+  const low = new Int32Array(frame.numRows);
   const cell = new Float64Array(1);
   const halves = new Int32Array(cell.buffer);
   const stir = (hash: number, word: number, by: number): number => {

@@ -30,11 +30,14 @@ function resample(
   baseline: Scored,
   { clusters, seed }: { clusters?: readonly (readonly number[])[]; seed: number },
 ): { score: Range; gain: Range } {
-  const [random, rows, sign] = [seededRandom(seed), model.label.length, isLargerBetter(metric) ? 1 : -1];
+  const random = seededRandom(seed);
+  const rows = model.label.length;
+  const sign = isLargerBetter(metric) ? 1 : -1;
   const units = clusters?.length ?? rows;
   const affordable = (units * MAX_CELLS) / rows / Math.sqrt(Math.max(1, (model.probability?.length ?? 1) / 2));
   const drawn = Math.min(units, Math.max(20, Math.ceil(affordable)));
-  const [scores, gains]: number[][] = [[], []];
+  const scores: number[] = [];
+  const gains: number[] = [];
   for (let draw = 0; draw < RESAMPLES; draw++) {
     const picks = new Int32Array(drawn).map(() => random.below(units));
     const taken = clusters ? [...picks].flatMap((pick) => clusters[pick]) : picks;
@@ -42,7 +45,8 @@ function resample(
     scores.push(score);
     gains.push(sign * (score - measure(metric, takeScored(baseline, taken))));
   }
-  const [estimate, scale] = [measure(metric, model), Math.sqrt(drawn / units)];
+  const estimate = measure(metric, model);
+  const scale = Math.sqrt(drawn / units);
   const score = range(estimate, scores, scale);
   // No resample of a faultless holdout has a fault, but up to 3 in n may still be expected (the rule of three).
   const low = sign > 0 && score.low === 1 && model.probability ? Math.max(0, 1 - 3 / units) : score.low;

@@ -30,7 +30,8 @@ function combine(a: Operand, b: Operand): (readonly [string, Expression])[] {
   // Columns of like spread are likely in the same unit, where the exact difference is what counts.
   const ratio = a.deviation / b.deviation;
   const factor = ratio > 2 / 3 && ratio < 1.5 ? 1 : Number(ratio.toPrecision(2));
-  const [first, second] = [{ col: a.name }, { col: b.name }];
+  const first = { col: a.name };
+  const second = { col: b.name };
   const scaled: Expression = factor === 1 ? second : { op: 'mul', args: [factor, second] };
   const scaledName = factor === 1 ? b.name : `${factor} × ${b.name}`;
   const all: (readonly [string, Expression])[] = [

@@ -52,8 +52,11 @@ export class Fitting {
     rows: { training: Frame; validation?: Frame },
     options: FitOptions,
   ) {
-    [this.#problem, this.#recipe, this.#options] = [problem, recipe, options];
-    [this.#training, this.#validation] = [rows.training, rows.validation];
+    this.#problem = problem;
+    this.#recipe = recipe;
+    this.#options = options;
+    this.#training = rows.training;
+    this.#validation = rows.validation;
   }
 
   /** Fits everything that comes before the recipe's learner. */
@@ -111,7 +114,8 @@ export class Fitting {
   }
 
   async #prepare(): Promise<void> {
-    const [problem, recipe] = [this.#problem, this.#recipe];
+    const problem = this.#problem;
+    const recipe = this.#recipe;
     const { base, logShift } = recipe;
     const labels = (frame: Frame): Float64Array => doublesOf(frame, problem.names.label);
     const stages = [...(base ? preparation(problem, base) : []), ...preparation(problem, recipe)];
@@ -132,8 +136,10 @@ export class Fitting {
 
   async #fit(recipe: Recipe, changes: Params, watch: boolean): Promise<FittedStage> {
     const { names, task, balance } = this.#problem;
-    const [featuresCol, labelCol] = [featuresOf(this.#problem, recipe), this.#labelOf(recipe)];
-    const [weightCol, validationIndicatorCol] = [added(names, 'weight'), added(names, 'isValidation')];
+    const featuresCol = featuresOf(this.#problem, recipe);
+    const labelCol = this.#labelOf(recipe);
+    const weightCol = added(names, 'weight');
+    const validationIndicatorCol = added(names, 'isValidation');
     const balanced = async (frame: Frame, how = balance): Promise<Frame> => {
       const flow = startFlow(frame.select(featuresCol, labelCol));
       if (how === 'none') return flow.frame;

@@ -120,7 +120,9 @@ function tuneThresholds(arena: Arena, mix: Mix, head: Head, metric: MetricName):
 
 function bounds(label: Float64Array, hasLog: boolean): Pick<Head, 'min' | 'max'> {
   const sorted = label.toSorted();
-  const [least, most, pile] = [sorted[0], sorted[sorted.length - 1], Math.max(10, Math.ceil(PILE * sorted.length))];
+  const least = sorted[0];
+  const most = sorted[sorted.length - 1];
+  const pile = Math.max(10, Math.ceil(PILE * sorted.length));
   const min = sorted.at(pile) === least ? least : least >= 0 ? 0 : undefined;
   // An exponential can run away on a row that is unlike any in training.
   const max = sorted.at(-1 - pile) === most ? most : hasLog ? most + 2 * (most - least) : undefined;

@@ -21,7 +21,8 @@ export interface Mix extends Weights {
 const MAX_MEMBERS = 4;
 const MIN_WEIGHT = 0.03;
 /** A member must lower the loss by this share to be worth its time, and by as much again for each of so many nodes. */
-const [MIN_GAIN, NODES_PER_GAIN] = [0.0008, 25_000];
+const MIN_GAIN = 0.0008;
+const NODES_PER_GAIN = 25_000;
 /** More rows times classes than this add time and no precision. */
 const MAX_CELLS = 250_000;
 
@@ -48,9 +49,11 @@ export class Mixer {
   constructor(arena: Arena, trials: readonly Trial[]) {
     const folds = commonFolds(trials);
     const rows = MAX_CELLS / Math.max(1, arena.problem.classes.length);
-    let [used, seen] = [0, 0];
+    let used = 0;
+    let seen = 0;
     while (used < folds && seen < rows) seen += arena.folds[used++].label.length;
-    [this.#arena, this.#folds] = [arena, used];
+    this.#arena = arena;
+    this.#folds = used;
     this.#label = joinArrays(arena.folds.slice(0, used).map((fold) => fold.label));
     const isSquared = arena.problem.task === 'regression' && arena.metric !== 'mae';
     this.#influence = isSquared

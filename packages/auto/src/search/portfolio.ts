@@ -56,7 +56,8 @@ export function linear(shape: Shape, name: string, basis: Recipe['basis'], logSh
 
 /** The params that every boosted recipe starts from. */
 function boosting({ problem, label, metric }: Shape): Params {
-  const [rows, width] = [label.length, problem.features.length];
+  const rows = label.length;
+  const width = problem.features.length;
   const stepSize = outputCount(problem) > MANY_CLASSES ? 0.15 : rows < 2000 ? 0.05 : rows < 8000 ? 0.06 : 0.08;
   return {
     stepSize,
@@ -104,7 +105,8 @@ function boostedRecipes(shape: Shape): Recipe[] {
   const encodesTarget = canEncodeTarget(problem) && problem.features.some((feature) => levelsOf(feature) > 2);
   // Random cuts are noise enough without sampling rows, and gain from finer bins.
   const randomCuts = { extraTrees: true, subsamplingRate: 1, maxBins: 255 };
-  const [greedy, random] = [trees(0.25, 10, 0.4), { ...trees(0.5, 3, 0.7), ...randomCuts }];
+  const greedy = trees(0.25, 10, 0.4);
+  const random = { ...trees(0.5, 3, 0.7), ...randomCuts };
   const logShift = logShiftFor(shape);
   const line = (): Recipe => ({
     name: 'line',
@@ -182,7 +184,8 @@ export const familyOf = (model: Recipe['model'], shape: Shape): Recipe[] =>
 
 /** The recipes that the default search starts with. Those that matter most come first, for a budget that ends early. */
 export function portfolio(shape: Shape): Recipe[] {
-  const [boosters, [extraTrees]] = [boostedRecipes(shape), forestRecipes(shape)];
+  const boosters = boostedRecipes(shape);
+  const [extraTrees] = forestRecipes(shape);
   const plain = allowsLinear(shape.problem) ? linearRecipes(shape).slice(0, 1) : [];
   return [...boosters.slice(0, 2), ...plain, extraTrees, ...boosters.slice(2)];
 }

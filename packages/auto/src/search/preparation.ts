@@ -77,7 +77,8 @@ const indexOf = ({ names }: Problem, { name }: Feature): string => added(names, 
 
 function indexed(problem: Problem, categories: readonly Feature[]): Prepared {
   if (categories.length === 0) return asGiven([]);
-  const [inputCols, outputCols] = [categories.map(({ name }) => name), categories.map((one) => indexOf(problem, one))];
+  const inputCols = categories.map(({ name }) => name);
+  const outputCols = categories.map((one) => indexOf(problem, one));
   return { stages: [stringIndexer({ inputCols, outputCols, handleInvalid: 'keep' }, { id: 'index' })], columns: [] };
 }
 

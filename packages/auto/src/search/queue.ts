@@ -20,7 +20,8 @@ export async function runQueue<Input, Output>(
 ): Promise<(Output | undefined)[]> {
   const outputs = new Array<Output | undefined>(jobs.length).fill(undefined);
   const failed = new AbortController();
-  let [next, done] = [0, 0];
+  let next = 0;
+  let done = 0;
   if (jobs.length > 0) onProgress?.({ step, done, total: jobs.length });
   await deadline.within(signal, async (timed, check) => {
     const options = { signal: timed ? AbortSignal.any([timed, failed.signal]) : failed.signal, onProgress: check };

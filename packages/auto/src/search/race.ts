@@ -37,10 +37,14 @@ function runFolds(
 
 /** The place with the least loss over all folds. A curve that stopped early keeps its last value. */
 function bestPlace(curves: readonly ArrayLike<number>[]): number {
-  let [best, least] = [0, Infinity];
+  let best = 0;
+  let least = Infinity;
   for (let place = 0; curves.some((curve) => place < curve.length); place++) {
     const loss = mean(curves.map((curve) => curve[Math.min(place, curve.length - 1)]));
-    if (loss < least) [best, least] = [place, loss];
+    if (loss < least) {
+      best = place;
+      least = loss;
+    }
   }
   return best;
 }

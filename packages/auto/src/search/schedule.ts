@@ -31,7 +31,8 @@ interface Rate {
 const PLANNED = 0.7;
 /** Below this many steps, it is better to give up rows than steps. */
 const FEWEST_STEPS = 80;
-const [PROBE_STEPS, PROBE_CELLS] = [16, 1_500_000];
+const PROBE_STEPS = 16;
+const PROBE_CELLS = 1_500_000;
 
 const stepsOf = ({ model, params }: Recipe): number =>
   Number((model === 'gbt' ? params.maxIter : params.numTrees) ?? 1);

@@ -33,7 +33,8 @@ const REFIT_EFFORT = 10;
 const MAX_WAVES = 40;
 const WAVE_SIZE = 4;
 /** A small model has at most this many trees of this many leaves. */
-const [SMALL_TREES, SMALL_LEAVES] = [150, 16];
+const SMALL_TREES = 150;
+const SMALL_LEAVES = 16;
 
 /** The recipe with the user's params in place of its own, and nothing left to tune that they set. */
 function pinned(recipe: Recipe, params: Params): Recipe {

@@ -13,7 +13,8 @@ export interface Weights {
 const WEIGHT_SPREAD = 0.2;
 const VALUE_SUM_SPREAD = 0.1;
 const CLASS_SUM_SPREAD = 0.4;
-const [MAX_STEPS, MAX_HALVINGS] = [25, 6];
+const MAX_STEPS = 25;
+const MAX_HALVINGS = 6;
 /** Solving for more intercepts than this takes too long, so with more classes only the weights are fitted. */
 const MAX_INTERCEPTS = 100;
 const OUTLYING = 3;
@@ -35,7 +36,9 @@ const blank = (size: number): Expansion => ({
 function addPrior(into: Expansion, x: Float64Array, members: number, sumSpread: number, interceptSpread: number): void {
   const size = x.length;
   const sum = x.subarray(0, members).reduce((total, weight) => total + weight, 0);
-  const [each, whole, intercept] = [WEIGHT_SPREAD ** -2, sumSpread ** -2, interceptSpread ** -2];
+  const each = WEIGHT_SPREAD ** -2;
+  const whole = sumSpread ** -2;
+  const intercept = interceptSpread ** -2;
   into.value += (whole * (sum - 1) ** 2) / 2;
   for (let i = 0; i < size; i++) {
     const [precision, offset] = i < members ? [each, x[i] - sum / members] : [intercept, x[i]];
@@ -51,7 +54,8 @@ function minimize(
   start: Float64Array,
   expand: (x: Float64Array) => Expansion & { loss: number },
 ): { x: Float64Array; loss: number } {
-  let [x, here] = [start, expand(start)];
+  let x = start;
+  let here = expand(start);
   for (let steps = 0; steps < MAX_STEPS; steps++) {
     const step = solveSymmetric(here.hessian, here.gradient);
     if (!(step.reduce((gain, along, i) => gain + along * here.gradient[i], 0) > 0.01)) break;
@@ -62,7 +66,8 @@ function minimize(
       there = expand(next);
     }
     if (!(there.value < here.value)) break;
-    [x, here] = [next, there];
+    x = next;
+    here = there;
   }
   return { x, loss: here.loss };
 }
@@ -92,7 +97,9 @@ export function weighValues(
   label: Float64Array,
   { absolute = false, influence }: { absolute?: boolean; influence?: Float64Array } = {},
 ): Weights {
-  const [rows, count, size] = [label.length, members.length, members.length + 1];
+  const rows = label.length;
+  const count = members.length;
+  const size = members.length + 1;
   const mean = label.reduce((sum, value) => sum + value, 0) / rows;
   const features = new Float64Array(size);
   const residual = (x: Float64Array, row: number): number => {
@@ -141,17 +148,22 @@ export function weighClasses(
   interceptSpread: number,
 ): Weights {
   const hasIntercepts = classes <= MAX_INTERCEPTS;
-  const [rows, count, size] = [label.length, members.length, members.length + (hasIntercepts ? classes : 0)];
+  const rows = label.length;
+  const count = members.length;
+  const size = members.length + (hasIntercepts ? classes : 0);
   const counts = new Float64Array(classes).fill(0.5);
   for (const value of label) counts[value]++;
   const logShares = counts.map((seen) => Math.log(seen / (rows + classes / 2)));
-  const [scores, means, likely] = [new Float64Array(classes), new Float64Array(count), new Int32Array(classes)];
+  const scores = new Float64Array(classes);
+  const means = new Float64Array(count);
+  const likely = new Int32Array(classes);
 
   const { x, loss } = minimize(equalWeights(count, size), (at) => {
     const sums = blank(size);
     const { gradient, hessian } = sums;
     for (let row = 0; row < rows; row++) {
-      const [first, actual] = [row * classes, label[row]];
+      const first = row * classes;
+      const actual = label[row];
       let top = -Infinity;
       for (let k = 0; k < classes; k++) {
         let score = logShares[k] + (hasIntercepts ? at[count + k] : 0);
@@ -159,7 +171,8 @@ export function weighClasses(
         if ((scores[k] = score) > top) top = score;
       }
       sums.value += top - scores[actual];
-      let [total, found] = [0, 0];
+      let total = 0;
+      let found = 0;
       for (let k = 0; k < classes; k++) total += scores[k] = Math.exp(scores[k] - top);
       sums.value += Math.log(total);
       means.fill(0);

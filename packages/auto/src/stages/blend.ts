@@ -101,8 +101,11 @@ function blendClasses(
     smoothing,
     slots: classSlots(inputs[at], classes),
   }));
-  const [rawPrediction, probability] = [denseVector(rows, classes), denseVector(rows, classes)];
-  const [raw, shares, prediction] = [rawPrediction.slots, probability.slots, new Float64Array(rows)];
+  const rawPrediction = denseVector(rows, classes);
+  const probability = denseVector(rows, classes);
+  const raw = rawPrediction.slots;
+  const shares = probability.slots;
+  const prediction = new Float64Array(rows);
   context.fill(() => {
     for (let row = 0; row < rows; row++) {
       let top = -Infinity;

@@ -42,7 +42,9 @@ const DEVIATION = 0.5;
 const HUGE = 1e150;
 
 function summarize(values: Float64Array): { sorted: Float64Array; hasGaps: boolean; min: number; max: number } {
-  let [present, min, max] = [0, Infinity, -Infinity];
+  let present = 0;
+  let min = Infinity;
+  let max = -Infinity;
   for (const value of values) {
     if (!Number.isFinite(value)) continue;
     present++;
@@ -70,11 +72,17 @@ function slotsFor(values: Float64Array, input: number, { outliers, segments, wit
   const plain = { input, fill: 0, low: 0, high: 0, center: 0, scale: 1 };
   if (sorted.length === 0) return [{ ...plain, kind: 'value' }];
   const quantile = (share: number): number => clamp(sorted[Math.round(share * (sorted.length - 1))], -HUGE, HUGE);
-  const [fill, first, last] = [quantile(0.5), quantile(0.01), quantile(0.99)];
+  const fill = quantile(0.5);
+  const first = quantile(0.01);
+  const last = quantile(0.99);
 
   let [low, high] = outliers === 'keep' ? [-HUGE, HUGE] : [min - (max - min), max + (max - min)];
-  if (outliers === 'tame' && last > first) [low, high] = [first - (last - first) / 4, last + (last - first) / 4];
-  [low, high] = [clamp(low, -HUGE, HUGE), clamp(high, -HUGE, HUGE)];
+  if (outliers === 'tame' && last > first) {
+    low = first - (last - first) / 4;
+    high = last + (last - first) / 4;
+  }
+  low = clamp(low, -HUGE, HUGE);
+  high = clamp(high, -HUGE, HUGE);
   const clipped = sorted.map((value) => clamp(value, low, high));
   const isSkewed = outliers === 'tame' && min >= 0 && max > 1 && moments(clipped).skew > 1;
   const { mean, deviation } = moments(isSkewed ? clipped.map(Math.log1p) : clipped);
@@ -86,7 +94,8 @@ function slotsFor(values: Float64Array, input: number, { outliers, segments, wit
   const inner = Array.from({ length: segments - 1 }, (_, at) => quantile((at + 1) / segments));
   const knots = [...new Set([first, ...inner, last])].sort((a, b) => a - b);
   for (let at = 1; knots.length > 2 && segments > 1 && at < knots.length; at++) {
-    const [from, to] = [knots[at - 1], knots[at]];
+    const from = knots[at - 1];
+    const to = knots[at];
     if (to - from < 1 / HUGE) continue;
     slots.push({ input, kind: 'value', fill, low: from, high: to, center: from, scale: DEVIATION / (to - from) });
   }

@@ -28,7 +28,8 @@ export interface Assessment extends Pick<
 
 /** Permutation importance walks about this many trees or columns in all. */
 const IMPORTANCE_WORK = 2e7;
-const [MIN_IMPORTANCE_ROWS, MAX_IMPORTANCE_ROWS] = [100, 3000];
+const MIN_IMPORTANCE_ROWS = 100;
+const MAX_IMPORTANCE_ROWS = 3000;
 
 /** What a row costs to score, by the model's shape and not by the clock, so that the same seed gives the same figures. */
 const workPerRow = (model: Model): number =>

@@ -120,12 +120,11 @@ export async function trainAutomatically(table: Table, profile: Profile, deadlin
   const { features, dropped } = chooseFeatures(table.training, profile, settings);
   const { plan, ...fitted } = await searchAndFit(table, problemOf(table, features, dropped), deadline);
 
-  const [featureByName, reasonByName] = [
-    new Map(features.map((one) => [one.name, one])),
-    new Map(dropped.map((one) => [one.column, one])),
-  ];
+  const featureByName = new Map(features.map((one) => [one.name, one]));
+  const reasonByName = new Map(dropped.map((one) => [one.column, one]));
   const columns = profile.columns.map((one): ColumnTreatment => {
-    const [feature, reason] = [featureByName.get(one.name), reasonByName.get(one.name)];
+    const feature = featureByName.get(one.name);
+    const reason = reasonByName.get(one.name);
     if (feature) return treatmentOf(feature, one);
     return {
       column: one.name,

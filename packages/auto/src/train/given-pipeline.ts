@@ -179,7 +179,8 @@ export function treatments(
 
 export async function trainPipeline(table: Table, given: Pipeline, deadline: Deadline): Promise<Trained> {
   const { settings, split, training, frame, target, metric } = table;
-  const [estimator, all] = [prepared(table, given), settingsOf(settings.grid)];
+  const estimator = prepared(table, given);
+  const all = settingsOf(settings.grid);
   const folds = settings.folds ?? foldCount(split ? takeKeys(table.keys(), split.train) : table.keys(), settings);
   if (folds === 0 && all.length > 1)
     throw badOption('folds', `The grid has ${all.length} settings, which cannot be compared without folds.`);

@@ -26,7 +26,9 @@ export interface Plan extends RefitPlan {
 }
 
 /** The search takes at most this many rows, and fewer the wider the table and the more classes it has. */
-const [MIN_SEARCHED, MAX_SEARCHED, SEARCHED_CELLS] = [4000, 40_000, 2_000_000];
+const MIN_SEARCHED = 4000;
+const MAX_SEARCHED = 40_000;
+const SEARCHED_CELLS = 2_000_000;
 /** Cells that a second of budget can search, on a machine of ordinary speed. */
 const CELLS_PER_SECOND = 40_000;
 /** Unless the number of folds is given, they are run only until this many rows have been validated. */

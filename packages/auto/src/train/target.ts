@@ -107,7 +107,8 @@ function classesOf(column: Column): { classes: TargetClass[]; label: Float64Arra
 
 export function classAlerts(column: string, classes: readonly TargetClass[], rows: number): Notice[] {
   const bySize = classes.toSorted((a, b) => a.count - b.count);
-  const [least, most] = [bySize[0], bySize[bySize.length - 1]];
+  const least = bySize[0];
+  const most = bySize[bySize.length - 1];
   const alerts: Notice[] = [];
   if (most.count >= IMBALANCED * least.count) {
     const shares = `${quote(most.name)} is ${percent(most.count / rows)} of the rows and ${quote(least.name)} ${percent(least.count / rows)}`;

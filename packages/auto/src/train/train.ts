@@ -29,9 +29,11 @@ const FITTING_SHARE = 0.85;
 /** From this size on, even a single fit runs on threads. */
 const CELLS_FOR_THREADS = 100_000;
 /** More rows than these would sharpen the drift baseline far beyond any drift that counts. */
-const [BASELINE_ROWS, IN_SAMPLE_ROWS] = [65_536, 5000];
+const BASELINE_ROWS = 65_536;
+const IN_SAMPLE_ROWS = 5000;
 /** A wide table gives fewer, down to what is still several times finer than such drift. */
-const [BASELINE_CELLS, FEWEST_BASELINE_ROWS] = [2 ** 21, 8192];
+const BASELINE_CELLS = 2 ** 21;
+const FEWEST_BASELINE_ROWS = 8192;
 
 function driftBaseline({ frame, settings }: Table, model: Model, unseen: Scored | undefined): unknown {
   const sample = (from: Frame, rows: number): Frame =>

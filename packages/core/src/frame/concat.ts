@@ -13,7 +13,8 @@ function eachPart<C extends Column>(parts: readonly C[], visit: (part: C, start:
 }
 
 function concatStrings(parts: readonly StringColumn[], length: number): StringColumn {
-  const [values, codes] = [new Int32Array(length), new Map<string, number>()];
+  const values = new Int32Array(length);
+  const codes = new Map<string, number>();
   eachPart(parts, (part, start) => {
     const recoded = Int32Array.from(part.dictionary, (text) => codes.get(text) ?? codes.set(text, codes.size).size - 1);
     for (let row = 0; row < part.length; row++) values[start + row] = recoded[part.values[row]];
@@ -25,7 +26,8 @@ function concatSparse(parts: readonly SparseVectorColumn[], length: number): Spa
   const entries = parts.reduce((sum, part) => sum + part.offsets[part.length], 0);
   const joined = sparseVector(length, parts[0].size, entries);
   eachPart(parts, (part, start) => {
-    const [first, count] = [joined.offsets[start], part.offsets[part.length]];
+    const first = joined.offsets[start];
+    const count = part.offsets[part.length];
     joined.indices.set(part.indices.subarray(0, count), first);
     joined.values.set(part.values.subarray(0, count), first);
     for (let row = 1; row <= part.length; row++) joined.offsets[start + row] = first + part.offsets[row];

@@ -33,7 +33,9 @@ export const withoutIdleValidity = <C extends Column>(column: C): C =>
 
 export function stringColumn(texts: ArrayLike<string | null | undefined>): StringColumn {
   const { length } = texts;
-  const [values, validity, codes] = [new Int32Array(length), allValid(length), new Map<string, number>()];
+  const values = new Int32Array(length);
+  const validity = allValid(length);
+  const codes = new Map<string, number>();
   for (let row = 0; row < length; row++) {
     const text = texts[row];
     if (text === null || text === undefined) setValid(validity, row, false);

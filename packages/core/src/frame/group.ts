@@ -11,7 +11,9 @@ export interface Groups {
 }
 
 function groupByKey(length: number, keyAt: (row: number) => unknown): Groups {
-  const [ids, firstRows, known] = [new Int32Array(length), [] as number[], new Map<unknown, number>()];
+  const ids = new Int32Array(length);
+  const firstRows = [] as number[];
+  const known = new Map<unknown, number>();
   for (let row = 0; row < length; row++) {
     const key = keyAt(row);
     let id = known.get(key);
@@ -31,7 +33,8 @@ export function groupRows(columns: readonly Column[], length: number): Groups {
   let groups = columns.length > 0 ? groupColumn(columns[0]) : groupByKey(length, () => 0);
   for (const column of columns.slice(1)) {
     if (groups.firstRows.length === length) break;
-    const [{ ids }, next] = [groups, groupColumn(column)];
+    const { ids } = groups;
+    const next = groupColumn(column);
     groups = groupByKey(length, (row) => ids[row] * next.firstRows.length + next.ids[row]);
   }
   return groups;

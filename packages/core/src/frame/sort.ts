@@ -14,9 +14,11 @@ export function rowOrder(column: Column, name: string, descending: boolean): Row
   const keyAt = (row: number): string | number | bigint =>
     column.type === 'string' ? column.dictionary[column.values[row]] : column.values[row];
   return (a, b) => {
-    const [hasA, hasB] = [isValid(validity, a), isValid(validity, b)];
+    const hasA = isValid(validity, a);
+    const hasB = isValid(validity, b);
     if (!hasA || !hasB) return Number(hasB) - Number(hasA);
-    const [x, y] = [keyAt(a), keyAt(b)];
+    const x = keyAt(a);
+    const y = keyAt(b);
     const order = x < y ? -1 : x > y ? 1 : Number(Number.isNaN(x)) - Number(Number.isNaN(y));
     return descending ? -order : order;
   };

@@ -8,7 +8,9 @@ export function denseVector(rows: number, size: number): DenseVectorColumn {
 
 /** An empty sparse vector column with room for `capacity` entries, to be filled. */
 export function sparseVector(rows: number, size: number, capacity: number): SparseVectorColumn {
-  const [offsets, indices, values] = [new Int32Array(rows + 1), new Int32Array(capacity), new Float64Array(capacity)];
+  const offsets = new Int32Array(rows + 1);
+  const indices = new Int32Array(capacity);
+  const values = new Float64Array(capacity);
   return { type: 'vector', layout: 'sparse', length: rows, size, offsets, indices, values, validity: null };
 }
 

@@ -47,7 +47,8 @@ function classNames(
   const namer = stages.find(
     ({ definition, params }) => definition.kind === 'IndexToString' && params.inputCol === head.predictionCol,
   );
-  const [named, probability] = [columnOf(namer?.params.outputCol as string | undefined), columnOf(head.probabilityCol)];
+  const named = columnOf(namer?.params.outputCol as string | undefined);
+  const probability = columnOf(head.probabilityCol);
   const indexed = columnOf(head.labelCol)?.attributes?.levels;
   const levels =
     (named?.type === 'string' ? named.dictionary : indexed) ?? columnOf(head.predictionCol)?.attributes?.levels;

@@ -130,7 +130,8 @@ export function decodeModel(bytes: Uint8Array): ModelData {
   const header = /^AUTOPIPE 1 (\d+) (\d+) ([0-9a-f]{8})\n/.exec(opening);
   if (!header) throw damaged('its first line cannot be read');
   const body = bytes.subarray(header[0].length);
-  const [textBytes, bufferBytes] = [Number(header[1]), Number(header[2])];
+  const textBytes = Number(header[1]);
+  const bufferBytes = Number(header[2]);
   if (body.length < textBytes + bufferBytes) throw damaged('it is cut short');
   if (body.length > textBytes + bufferBytes || checksum(body) !== header[3])
     throw damaged('its checksum does not match');

@@ -33,11 +33,15 @@ export const blankFrame = (fields: readonly InputField[], rows: number): Frame =
 function sparseWriter({ size, offsets, indices, values, validity }: SparseVectorColumn): CellWriter {
   return (row, value) => {
     const items = Array.isArray(value) || value instanceof Float64Array ? (value as unknown[]) : [];
-    let [fits, to] = [items.length === size, offsets[row]];
+    let fits = items.length === size;
+    let to = offsets[row];
     for (let slot = 0; fits && slot < size; slot++) {
       const item = items[slot];
       if (typeof item !== 'number') fits = false;
-      else if (item !== 0) [indices[to], values[to++]] = [slot, item];
+      else if (item !== 0) {
+        indices[to] = slot;
+        values[to++] = item;
+      }
     }
     offsets[row + 1] = fits ? to : offsets[row];
     setValid(validity as Uint8Array, row, fits);

@@ -10,7 +10,8 @@ import { runHere, type RunOptions, type ThreadTask } from './task.js';
 /** An idle worker collects no garbage, so it would hold its last job's shared memory for good if it stayed. */
 const IDLE_MS = 1500;
 /** Workers that are started ahead of a job may wait longer for it. They are few, since it may need no more. */
-const [WARM_MS, MOST_WARMED] = [5000, 2];
+const WARM_MS = 5000;
+const MOST_WARMED = 2;
 
 const idle = new Map<Worker, NodeJS.Timeout>();
 const waiting: { readonly size: number; start(): void }[] = [];
@@ -76,10 +77,8 @@ function rest(worker: Worker, milliseconds = IDLE_MS): void {
 }
 
 export function warmThreads(task: ThreadTask<never, unknown>, requested?: number): void {
-  const [files, count] = [
-    locate(task),
-    Math.min(MOST_WARMED, threadCount(task, requested), availableParallelism() - busy),
-  ];
+  const files = locate(task);
+  const count = Math.min(MOST_WARMED, threadCount(task, requested), availableParallelism() - busy);
   if (!files || count < 1) return;
   for (const worker of Array.from({ length: count }, () => hire(files.worker))) {
     worker.postMessage({ module: files.module } satisfies Request);

@@ -64,7 +64,8 @@ export function cellWriter(column: Column, spelling: Spelling = {}, onRespelled:
     };
   }
   if (column.type === 'string') {
-    const [dictionary, codes] = [column.dictionary as string[], new Map<string, number>()];
+    const dictionary = column.dictionary as string[];
+    const codes = new Map<string, number>();
     // One shape of object for every column keeps the row scorer's property reads quick.
     const rules: Spelling = { trim: spelling.trim === true, missing: spelling.missing };
     // A one-row column is written again and again by the row scorer, so its only entry is replaced.

@@ -45,7 +45,8 @@ function fromCells(column: Column, field: InputField): Parsed {
   const conformed = blankColumn(field.type, column.length, field.size);
   const write = cellWriter(conformed, field.spelling);
   const asText = field.type === 'string' && isQuantity(column);
-  let [count, first] = [0, 0];
+  let count = 0;
+  let first = 0;
   for (let row = 0; row < column.length; row++) {
     if (write(row, asText ? textAt(column, row) : cellAt(column, row)) === 'unparsed' && count++ === 0) first = row;
   }
@@ -55,7 +56,8 @@ function fromCells(column: Column, field: InputField): Parsed {
 
 /** Dates that were read without the model may have had their order guessed. */
 function otherOrder(column: Column, { name, spelling }: InputField): Notice[] {
-  const [read, trained] = [column.attributes?.spelling?.dateOrder, spelling?.dateOrder];
+  const read = column.attributes?.spelling?.dateOrder;
+  const trained = spelling?.dateOrder;
   if (!read || !trained || read === trained) return [];
   const message = `${quote(name)} was read ${orderWords[read]}, and in training ${orderWords[trained]}. If that is wrong, pass --date-order ${trained}.`;
   return [{ code: 'respelled', column: name, message }];
@@ -89,7 +91,8 @@ export function missingInputs(missing: readonly string[], spare: readonly string
 
 /** For each field, the one of `names` that holds it. A name that is another field's own is never borrowed. */
 export function matchFields(fields: readonly InputField[], names: readonly string[]): (string | undefined)[] {
-  const [present, claimed] = [new Set(names), new Set(fields.map((field) => field.name))];
+  const present = new Set(names);
+  const claimed = new Set(fields.map((field) => field.name));
   const spare = names.filter((name) => !claimed.has(name));
   return fields.map(({ name }) => (present.has(name) ? name : matchName(name, spare)));
 }

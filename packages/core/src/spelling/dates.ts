@@ -78,12 +78,15 @@ function scanDay(text: string, time?: number): DateText | undefined {
   const match = numeric.exec(text);
   if (!match) return scanNamed(text, time);
   const [, first, mark, middle, last] = match;
-  const [a, b, c] = [Number(first), Number(middle), Number(last)];
+  const a = Number(first);
+  const b = Number(middle);
+  const c = Number(last);
   if (first.length === 4) return last.length > 2 ? undefined : fixedDate(daysFrom(a, b, c), time);
   if (first.length === 3 || last.length % 2 === 1) return undefined;
   // 1.2.10 is a version and 3-1-12 a score; 01.02.10 is a date.
   if (last.length === 2 && mark !== '/' && first.length + middle.length < 4) return undefined;
-  const [dmy, mdy] = [daysFrom(yearOf(last), b, a), daysFrom(yearOf(last), a, b)];
+  const dmy = daysFrom(yearOf(last), b, a);
+  const mdy = daysFrom(yearOf(last), a, b);
   const ymd = first.length === 2 && last.length === 2 ? daysFrom(yearOf(first), b, c) : undefined;
   return (dmy ?? mdy ?? ymd) === undefined
     ? undefined
@@ -131,7 +134,9 @@ export function scanDate(given: string): DateText | undefined {
   if (!match) return undefined;
   const [, day = '', hours, minutes, seconds = '0', fraction = '', half, sign, zoneHours = '0', zoneMinutes = '0'] =
     match;
-  const [hour, minute, second] = [Number(hours), Number(minutes), Number(seconds)];
+  const hour = Number(hours);
+  const minute = Number(minutes);
+  const second = Number(seconds);
   if (hour > (half ? 12 : 23) || minute > 59 || second > 60) return undefined;
   if (Number(zoneHours) > 18 || Number(zoneMinutes) > 59) return undefined;
   const ofDay = half ? (hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hour;

@@ -37,7 +37,8 @@ export const orderWords: Record<DateOrder, string> = { dmy: 'day first', mdy: 'm
 
 /** The decimal mark that a column's own values settle, if they do. */
 export function settledDecimal({ marks }: Evidence): DecimalMark | undefined {
-  const [point, comma] = [marks['.'].count, marks[','].count];
+  const point = marks['.'].count;
+  const comma = marks[','].count;
   return point === comma ? undefined : point > comma ? '.' : ',';
 }
 
@@ -128,7 +129,8 @@ function chooseOrder(evidence: Evidence, hints: Hints): [DateOrder | undefined, 
   const { twoDates, orders } = evidence;
   if (!evidence.hasOrder) return [undefined];
   if (given?.dateOrder) return [given.dateOrder];
-  const [trained, own] = [saved?.dateOrder, settledOrder(evidence)];
+  const trained = saved?.dateOrder;
+  const own = settledOrder(evidence);
   const holds = trained && orders[trained].count >= orders[own ?? 'dmy'].count;
   if (holds && (own !== undefined || (shown?.dateOrder ?? trained) === trained)) return [trained];
   const settled = own ?? shown?.dateOrder;

@@ -64,7 +64,8 @@ export class DateFit extends Fit {
 
   measure(days: number | undefined, witness: Witness): void {
     if (days === undefined) return;
-    [this.#first, this.#last] = [Math.min(this.#first, days), Math.max(this.#last, days)];
+    this.#first = Math.min(this.#first, days);
+    this.#last = Math.max(this.#last, days);
     if (days >= START_OF_2040) this.lateShortYear = earlier(this.lateShortYear, witness);
   }
 }

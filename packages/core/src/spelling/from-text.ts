@@ -17,7 +17,8 @@ export function evidenceOf(
   { values, validity, dictionary, length }: StringColumn,
   missing?: readonly string[],
 ): Evidence {
-  const [counts, firstRows] = [new Int32Array(dictionary.length), new Int32Array(dictionary.length)];
+  const counts = new Int32Array(dictionary.length);
+  const firstRows = new Int32Array(dictionary.length);
   for (let row = 0; row < length; row++) {
     if (isValid(validity, row) && counts[values[row]]++ === 0) firstRows[values[row]] = row + 1;
   }
@@ -59,7 +60,8 @@ export function tidyColumn(source: StringColumn, spelling: Spelling): StringColu
     const text = textValue(given, spelling);
     return text === null ? -1 : (codes.get(text) ?? codes.set(text, codes.size).size - 1);
   });
-  const [values, validity] = [new Int32Array(source.length), allValid(source.length)];
+  const values = new Int32Array(source.length);
+  const validity = allValid(source.length);
   for (let row = 0; row < source.length; row++) {
     const code = isValid(source.validity, row) ? recoded[source.values[row]] : -1;
     if (code < 0) setValid(validity, row, false);

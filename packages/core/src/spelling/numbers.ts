@@ -66,7 +66,8 @@ export function scanNumber(given: string): NumberText | undefined {
   // A percentage is shifted in its text, so that it is rounded only once.
   const exponent = unit === '%' ? Number(power ?? 0) - 2 : power === undefined ? undefined : Number(power);
   const sign = signs === '-' ? '-' : '';
-  const [point, comma] = [plainForm(body, withPoint, sign, exponent), plainForm(body, withComma, sign, exponent)];
+  const point = plainForm(body, withPoint, sign, exponent);
+  const comma = plainForm(body, withComma, sign, exponent);
   if (point === undefined && comma === undefined) return undefined;
   return { point, comma, unit, body, isCode: /^0\d/.test(body) || (signs === '+' && /^[\d ]{9,}$/.test(body)) };
 }

@@ -49,7 +49,8 @@ function transformContext(stage: FittedStage, rows: number, host: Host): Transfo
       if (host.skip(row)) host.tally.add('skipped', origin(input));
     },
     fail(index, input, problem) {
-      const [row, column] = [host.rowNumber(index), origin(input)];
+      const row = host.rowNumber(index);
+      const column = origin(input);
       const where = row === undefined ? quote(column) : `Row ${row} of ${quote(column)}`;
       throw new AutopipeError('bad-value', `${stage.definition.kind}: ${where} ${problem}`, {
         row,

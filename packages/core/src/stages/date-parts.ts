@@ -74,7 +74,8 @@ export const dateParts = defineStage({
     const { length, validity } = input;
     const places = datePartColumns(p, input.type).map(({ part }) => partNames.indexOf(part));
     const arrays = places.map(() => new Float64Array(length));
-    const [secondsAt, parts] = [secondsReader(input), new Float64Array(partNames.length)];
+    const secondsAt = secondsReader(input);
+    const parts = new Float64Array(partNames.length);
     context.fill(() => {
       for (let row = 0; row < length; row++) {
         if (isValid(validity, row)) splitInstant(secondsAt(row), parts);

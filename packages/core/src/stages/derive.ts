@@ -30,7 +30,8 @@ function deriveNumbers(
   context: TransformContext,
 ): Derived {
   const { rows: length } = context;
-  const [values, validity] = [type === 'double' ? new Float64Array(length) : new Uint8Array(length), allValid(length)];
+  const values = type === 'double' ? new Float64Array(length) : new Uint8Array(length);
+  const validity = allValid(length);
   context.fill(() => {
     for (let row = 0; row < length; row++) {
       const value = valueAt(row);
@@ -45,7 +46,9 @@ function deriveNumbers(
 
 function deriveText(textAt: Evaluator<string | null>, context: TransformContext): Derived {
   const { rows: length } = context;
-  const [values, validity, dictionary] = [new Int32Array(length), allValid(length), ['']];
+  const values = new Int32Array(length);
+  const validity = allValid(length);
+  const dictionary = [''];
   context.fill(() => {
     const codes = new Map<string, number>();
     for (let row = 0; row < length; row++) {

@@ -2,7 +2,8 @@ import { Frame, pipeline, type Notice, type Stage } from '../index.js';
 
 /** Fits the stages on `train` and transforms `scored`, keeping what was said on the way. */
 export async function fitted(stages: Stage<unknown>[], train: Frame, scored = train) {
-  const [warnings, notices]: Notice[][] = [[], []];
+  const warnings: Notice[] = [];
+  const notices: Notice[] = [];
   const model = await pipeline(stages).fit(train, { onNotice: (notice) => warnings.push(notice) });
   const output = model.transform(scored, { onNotice: (notice) => notices.push(notice) });
   const counts = Object.fromEntries(notices.map(({ code, column, count }) => [`${code} ${column}`, count]));

@@ -23,10 +23,14 @@ function mean(values: Float64Array): number {
 /** The most frequent value, and the smallest of those that tie. */
 function mode(values: Float64Array): number {
   values.sort();
-  let [best, longest] = [values[0], 0];
+  let best = values[0];
+  let longest = 0;
   for (let start = 0, end = 0; start < values.length; start = end) {
     while (end < values.length && values[end] === values[start]) end++;
-    if (end - start > longest) [best, longest] = [values[start], end - start];
+    if (end - start > longest) {
+      best = values[start];
+      longest = end - start;
+    }
   }
   return best;
 }

@@ -21,7 +21,8 @@ export const minMaxScaler = defineStage({
   reads: (p) => ({ input: vector(p.inputCol) }),
   writes: (p) => ({ output: vector(p.outputCol) }),
   fit({ input }) {
-    const [originalMin, originalMax] = [new Float64Array(input.size), new Float64Array(input.size)];
+    const originalMin = new Float64Array(input.size);
+    const originalMax = new Float64Array(input.size);
     forEachSlot('MinMaxScaler', input, (slot, values, zeros) => {
       [originalMin[slot], originalMax[slot]] = extent(values, zeros);
     });

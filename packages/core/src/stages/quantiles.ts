@@ -25,9 +25,12 @@ function settle(values: Float64Array, from: number, to: number, wanted: readonly
     values.subarray(from, to + 1).sort();
     return;
   }
-  const [a, b, c] = [values[from], values[(from + to) >>> 1], values[to]];
+  const a = values[from];
+  const b = values[(from + to) >>> 1];
+  const c = values[to];
   const pivot = Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
-  let [low, high] = [from, to];
+  let low = from;
+  let high = to;
   while (low <= high) {
     while (values[low] < pivot) low++;
     while (values[high] > pivot) high--;
@@ -36,7 +39,8 @@ function settle(values: Float64Array, from: number, to: number, wanted: readonly
     values[low++] = values[high];
     values[high--] = value;
   }
-  const [below, above] = [wanted.filter((place) => place <= high), wanted.filter((place) => place >= low)];
+  const below = wanted.filter((place) => place <= high);
+  const above = wanted.filter((place) => place >= low);
   settle(values, from, high, below, patience - 1);
   settle(values, low, to, above, patience - 1);
 }

@@ -13,7 +13,8 @@ function forEachSparseSlot({ length, size, offsets, indices, values }: SparseVec
   const starts = new Int32Array(size + 1);
   for (let at = 0; at < entries; at++) starts[indices[at] + 1]++;
   for (let slot = 0; slot < size; slot++) starts[slot + 1] += starts[slot];
-  const [bySlot, next] = [new Float64Array(entries), starts.slice()];
+  const bySlot = new Float64Array(entries);
+  const next = starts.slice();
   for (let at = 0; at < entries; at++) bySlot[next[indices[at]]++] = values[at];
   for (let slot = 0; slot < size; slot++) {
     const stored = bySlot.subarray(starts[slot], starts[slot + 1]);

@@ -20,7 +20,8 @@ export const standardScaler = defineStage({
   reads: (p) => ({ input: vector(p.inputCol) }),
   writes: (p) => ({ output: vector(p.outputCol) }),
   fit({ input }, _p, context) {
-    const [mean, std] = [new Float64Array(input.size), new Float64Array(input.size)];
+    const mean = new Float64Array(input.size);
+    const std = new Float64Array(input.size);
     forEachSlot('StandardScaler', input, (slot, values, zeros) => ([mean[slot], std[slot]] = moments(values, zeros)));
     const spoilt = mean.findIndex((value) => !Number.isFinite(value));
     if (spoilt >= 0) {

@@ -89,7 +89,8 @@ function indexLoop(
 
 function rowLookup(input: Categories, labels: Labels): (row: number) => number | undefined {
   if (input.type === 'double' || input.type === 'int32') {
-    const [known, { values }] = [indexByNumber(labels), input];
+    const known = indexByNumber(labels);
+    const { values } = input;
     return (row) => known.get(numberKey(values[row]));
   }
   const known = indexByText(labels);

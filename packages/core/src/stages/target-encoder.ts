@@ -34,7 +34,8 @@ function blend(count: number, mean: number, overall: number, smoothing: number):
 }
 
 function labelTotals(label: Indices, binary: boolean): { count: number; mean: number } {
-  let [count, sum] = [0, 0];
+  let count = 0;
+  let sum = 0;
   for (let row = 0; row < label.length; row++) {
     const value = label.values[row];
     if (Number.isNaN(value)) continue;
@@ -96,8 +97,10 @@ function encodeOutOfFold(
   folds: readonly Int32Array[],
   smoothing: number,
 ): Float64Array {
-  const [counts, sums] = [new Float64Array(categories), new Float64Array(categories)];
-  let [count, sum] = [0, 0];
+  const counts = new Float64Array(categories);
+  const sums = new Float64Array(categories);
+  let count = 0;
+  let sum = 0;
   function tally(rows: Int32Array, sign: number): void {
     for (const row of rows) {
       if (Number.isNaN(labels[row])) continue;
@@ -108,7 +111,8 @@ function encodeOutOfFold(
     }
   }
   for (const rows of folds) tally(rows, 1);
-  const [encoded, everyRow] = [new Float64Array(places.length), sum / count];
+  const encoded = new Float64Array(places.length);
+  const everyRow = sum / count;
   for (const rows of folds) {
     tally(rows, -1);
     const overall = count > 0 ? sum / count : everyRow;

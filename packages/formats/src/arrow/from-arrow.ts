@@ -24,7 +24,8 @@ function sharedColumn(data: Data): Column | undefined {
   if (!(buffer instanceof Float64Array || buffer instanceof Int32Array || buffer instanceof BigInt64Array))
     return undefined;
   if (buffer.length < length) throw new Error('a buffer is cut short');
-  const [values, validity] = [buffer.subarray(0, length), validityOf(data)];
+  const values = buffer.subarray(0, length);
+  const validity = validityOf(data);
   if (values instanceof Float64Array) {
     // A gap must hold NaN here, and may hold anything in Arrow.
     const isReady = !validity || values.every((value, row) => isValid(validity, row) || Number.isNaN(value));

@@ -78,7 +78,8 @@ export async function openArrow(file: Seekable, { onNotice }: SourceOptions = {}
     return { file: file.name, onRoundedTime: () => onNotice?.({ code: 'rounded-time', column, message }) };
   };
   let fields: ReturnType<typeof arrowColumns>;
-  let [isFile, rows] = [false, 0];
+  let isFile = false;
+  let rows = 0;
   try {
     isFile = await isFileFormat(file);
     rows = await verifyArrow(file, isFile);

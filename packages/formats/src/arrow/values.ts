@@ -84,7 +84,8 @@ function scalar(type: DataType, context: DecodingContext): Decoding {
     throw unsupported(context.file, `the Arrow type ${DataType.isUnion(type) ? 'Union' : type[Symbol.toStringTag]}`);
   }
   const shape = { kind: 'decimal', precision: type.precision, scale: type.scale } as const;
-  const [decode, words] = [decimalDecoder(shape), type.bitWidth / 32];
+  const decode = decimalDecoder(shape);
+  const words = type.bitWidth / 32;
   const unscaled = (values: Uint32Array, row: number): bigint =>
     values.subarray(row * words, (row + 1) * words).reduceRight((sum, word) => (sum << 32n) | BigInt(word), 0n);
   return {

@@ -4,7 +4,10 @@ import { readingAhead, type Seekable } from '../bytes/seekable.js';
 // apache-arrow believes every length in a file's metadata, and loops for minutes over a damaged one. This walks the
 // same FlatBuffers first. Slot numbers are the order of the fields in Arrow's Message.fbs, Schema.fbs and File.fbs.
 
-const [SCHEMA, DICTIONARY_BATCH, RECORD_BATCH, UNION] = [1, 2, 3, 14];
+const SCHEMA = 1;
+const DICTIONARY_BATCH = 2;
+const RECORD_BATCH = 3;
+const UNION = 14;
 
 /** A FlatBuffers table. Reading outside its buffer throws. */
 class Table {
@@ -63,7 +66,8 @@ function verifySchema(schema: Table | undefined, file: string): void {
 function verifyBatch(batch: Table | undefined, bodyLength: number): number {
   if (!batch) throw new Error('a message has no batch');
   const longAt = (at: number): number => Number(batch.view.getBigUint64(at, true));
-  const [rows, lengths] = [batch.long(0), batch.items(1, 16).map(longAt)];
+  const rows = batch.long(0);
+  const lengths = batch.items(1, 16).map(longAt);
   if (rows !== (lengths[0] ?? rows) || [rows, ...lengths].some((length) => length >= 2 ** 31)) {
     throw new Error('a batch miscounts its rows');
   }
@@ -80,7 +84,9 @@ async function verifyMessage(file: Seekable, start: number): Promise<{ rows: num
   const length = await wordAt(at - 4);
   if (length === 0) return undefined;
   const message = new Table(viewOf(await file.read(at, at + length)), 0);
-  const [kind, header, bodyLength] = [message.byte(1), message.table(2), message.long(3)];
+  const kind = message.byte(1);
+  const header = message.table(2);
+  const bodyLength = message.long(3);
   const next = at + length + bodyLength;
   if (next > file.size) throw new Error('it ends inside a batch');
   message.items(4);

@@ -71,7 +71,9 @@ function dropFooter(scanner: Scanner, { header, options, text }: CsvFile, isOnly
 async function* fillScanners(file: CsvFile, take: () => Scanner): AsyncIterable<[Scanner, Notice[]]> {
   const { text, start, options, chunkBytes } = file;
   const held = Math.ceil(chunkBytes / 32) + 1024 * (options.skipFooter ?? 0);
-  let [scanner, wanted, isFirst] = [take(), chunkBytes + held, true];
+  let scanner = take();
+  let wanted = chunkBytes + held;
+  let isFirst = true;
   for await (let piece of skipBytes(text.open(true), start)) {
     options.signal?.throwIfAborted();
     while (piece.length > 0) {
@@ -91,10 +93,13 @@ async function* fillScanners(file: CsvFile, take: () => Scanner): AsyncIterable<
         wanted = Math.min(2 * (wanted - held), limits.recordBytes) + held;
         continue;
       }
-      const [full, next] = [scanner, take()];
+      const full = scanner;
+      const next = take();
       next.append(full.input(end));
       full.length = end;
-      [scanner, wanted, isFirst] = [next, Math.max(chunkBytes, next.length) + held, false];
+      scanner = next;
+      wanted = Math.max(chunkBytes, next.length) + held;
+      isFirst = false;
       yield [full, []];
     }
   }
@@ -107,7 +112,8 @@ function faultIn(
   report: Report,
   firstRow: number,
 ): AutopipeError {
-  const [file, row] = [text.name, firstRow + report.rows + 1];
+  const file = text.name;
+  const row = firstRow + report.rows + 1;
   const [line] = scanner
     .input(report.faultAt, Math.min(report.faultAt + 200, scanner.length))
     .toString()
@@ -133,7 +139,9 @@ export async function* parseChunks(file: CsvFile, modes: readonly Mode[]): Async
   const take = (): Scanner => Object.assign((free.pop() ?? new Scanner(workers > 0)).use(dialect), { length: 0 });
   const pending: { scanner: Scanner; notices: Notice[]; parsed: Promise<Report | undefined> }[] = [];
   const onWorker = { signal: options.signal };
-  let [firstRow, chunks, areReady] = [0, 0, false as boolean];
+  let firstRow = 0;
+  let chunks = 0;
+  let areReady = false as boolean;
   let starting: Promise<unknown> | undefined;
 
   async function* drain(left: number): AsyncIterable<Chunk> {

@@ -26,7 +26,11 @@ async function surveyBytes(bytes: Bytes, options: CsvOptions, { chunk, batch }: 
 async function* framesOf({ file, rows, columns }: Survey, batchBytes: number): AsyncIterable<Frame> {
   const modes = columns.map(({ mode, draft }) => (draft ? 'skip' : mode));
   const start = (): Draft[] => columns.map(({ name, draft }) => draft ?? new Draft(name));
-  let [drafts, firstRow, end, bytes, expected] = [start(), 0, 0, 0, batchBytes === Infinity ? rows : 0];
+  let drafts = start();
+  let firstRow = 0;
+  let end = 0;
+  let bytes = 0;
+  let expected = batchBytes === Infinity ? rows : 0;
   const finish = (): Frame => {
     const settled = columns.flatMap((column, at) => (column.mode === 'skip' ? [] : [{ ...column, draft: drafts[at] }]));
     return finishFrame(settled, end - firstRow, { onNotice: file.options.onNotice, firstRow, restore: unguardFormula });
@@ -37,7 +41,10 @@ async function* framesOf({ file, rows, columns }: Survey, batchBytes: number): A
     for await (const { scanner, report } of parseChunks(file, modes)) {
       if (isBatched && bytes >= batchBytes && report.rows > 0) {
         yield finish();
-        [drafts, expected, firstRow, bytes] = [start(), Math.ceil(1.05 * (end - firstRow)), end, 0];
+        drafts = start();
+        expected = Math.ceil(1.05 * (end - firstRow));
+        firstRow = end;
+        bytes = 0;
       }
       modes.forEach(
         (mode, at) => mode === 'skip' || putColumn(drafts[at], scanner.column(at), end - firstRow, expected),

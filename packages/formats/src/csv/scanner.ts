@@ -46,7 +46,11 @@ export interface ChunkColumn {
 }
 
 // The kernel's memory: its report and tables, the input, then what is worked out from the input.
-const [REPORT, EXACT_POWERS, WIDE_POWERS, HEADER, INPUT] = [64, 256, 512, 3000, 4096];
+const REPORT = 64;
+const EXACT_POWERS = 256;
+const WIDE_POWERS = 512;
+const HEADER = 3000;
+const INPUT = 4096;
 const HEADER_ROOM = 1000;
 const Word = { numbers: 1, codes: 2, entries: 3, entryCount: 4, text: 5, shapes: 8, range: 14, size: 20 } as const;
 const Entry = { count: 4, firstRow: 5, utf16Length: 6, size: 8 } as const;
@@ -72,7 +76,8 @@ let powers: Uint8Array | undefined;
 /** The tables of assembly/csv/numbers.ts, at their places in memory. */
 function powersOfTen(): Uint8Array {
   const buffer = new ArrayBuffer(HEADER);
-  const [exact, wide] = [new Float64Array(buffer, EXACT_POWERS), new BigUint64Array(buffer, WIDE_POWERS)];
+  const exact = new Float64Array(buffer, EXACT_POWERS);
+  const wide = new BigUint64Array(buffer, WIDE_POWERS);
   for (let exponent = 0, power = 1; exponent <= 22; exponent++, power *= 10) exact[exponent] = power;
   for (let exponent = -64; exponent <= 64; exponent++) {
     const five = 5n ** BigInt(Math.abs(exponent));
@@ -107,7 +112,8 @@ export class Scanner {
     this.#memory = new WebAssembly.Memory({ initial: 1, ...(isShared && { maximum: 65_536, shared: true }) });
     this.#kernel = instantiate(this.#module, this.#memory);
 
-    [this.#bytes, this.#words] = [Buffer.from(this.#memory.buffer), new Int32Array(this.#memory.buffer)];
+    this.#bytes = Buffer.from(this.#memory.buffer);
+    this.#words = new Int32Array(this.#memory.buffer);
     this.#bytes.set((powers ??= powersOfTen()));
     this.#bytes[INPUT - 1] = LF;
   }
@@ -195,8 +201,10 @@ export class Scanner {
   }
 
   column(index: number): ChunkColumn {
-    const [words, { buffer }] = [this.#words, this.#memory];
-    const [at, rows] = [this.#table / 4 + Word.size * index, words[REPORT / 4 + 1]];
+    const words = this.#words;
+    const { buffer } = this.#memory;
+    const at = this.#table / 4 + Word.size * index;
+    const rows = words[REPORT / 4 + 1];
     const entries = words[at + Word.entryCount];
     return {
       numbers: words[at] > 1 ? new Float64Array(buffer, words[at + Word.numbers], rows) : undefined,
@@ -239,6 +247,7 @@ export class Scanner {
   #reserve(size: number): void {
     if (size <= this.#bytes.length) return;
     this.#memory.grow(Math.ceil((Math.min(1.25 * size, MOST_BYTES) - this.#bytes.length) / PAGE));
-    [this.#bytes, this.#words] = [Buffer.from(this.#memory.buffer), new Int32Array(this.#memory.buffer)];
+    this.#bytes = Buffer.from(this.#memory.buffer);
+    this.#words = new Int32Array(this.#memory.buffer);
   }
 }

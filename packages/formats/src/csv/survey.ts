@@ -92,7 +92,8 @@ function firstMode({ type, field }: TextColumn, cells: Cells, { options, dialect
   if (wanted ? !isNumericType(wanted) : options.infer === false) return 'text';
   const values = cells.map((cell) => cell.trim()).filter((cell) => /\d/.test(cell) || cell.length > 4);
   const matching = (pattern: RegExp): number => values.filter((cell) => pattern.test(cell)).length;
-  const [points, commas] = [matching(/^-?\d+\.\d+(?:e[-+]?\d+)?$/i), matching(/^-?\d+,\d+(?:e[-+]?\d+)?$/i)];
+  const points = matching(/^-?\d+\.\d+(?:e[-+]?\d+)?$/i);
+  const commas = matching(/^-?\d+,\d+(?:e[-+]?\d+)?$/i);
   if (2 * (points + commas + matching(/^-?\d{1,15}$/)) < values.length || matching(/^0\d/) > 0) return 'text';
   if (values.length === 0 && cells.some((cell) => cell.trim() !== '')) return 'text';
   return options.decimal ?? (points > commas || (points === commas && dialect.separator !== ';') ? '.' : ',');
@@ -140,7 +141,8 @@ class Flaws {
   }
 
   notices(): Notice[] {
-    const [short, quotes] = [this.#short, this.#quotes];
+    const short = this.#short;
+    const quotes = this.#quotes;
     const fewer = `${counted(short.count, 'row has', 'rows have')} fewer fields than the header, from row ${short.row}. What they lack is missing.`;
     const stray = `${counted(quotes.count, 'field goes', 'fields go')} on after a closing quote, from row ${quotes.row}. If quotes are ordinary characters, pass --quote none.`;
     const all = [
@@ -183,10 +185,12 @@ export async function survey(text: Text, options: CsvOptions, keptBytes: number,
   const plain = planned.map(() => new PlainNumbers());
   const flaws = new Flaws();
   let drafts = (text.size ?? 0) > keptBytes ? undefined : planned.map(({ name }) => new Draft(name));
-  let [rows, bytes] = [0, 0];
+  let rows = 0;
+  let bytes = 0;
   for await (const chunk of parseChunks(file, modes)) {
     const { scanner, report, firstRow } = chunk;
-    [rows, bytes] = [firstRow + report.rows, bytes + scanner.length];
+    rows = firstRow + report.rows;
+    bytes = bytes + scanner.length;
     if (bytes > keptBytes) drafts = undefined;
     const expected = text.size === undefined ? 0 : Math.ceil((1.05 * rows * Math.max(text.size, bytes)) / (bytes || 1));
     flaws.note(chunk);

@@ -41,7 +41,8 @@ function keysInOrder({ value, text }: JsonRecord): string[] {
 function note(key: Key, value: unknown, row: number): void {
   if (value === null) return;
   if (typeof value === 'object') {
-    [key.isNested, key.draft] = [true, undefined];
+    key.isNested = true;
+    key.draft = undefined;
     return;
   }
   key.witnesses.add(value as Scalar, row);
@@ -57,7 +58,8 @@ function paddingNotice(name: string, padded: Witness): Notice {
 async function survey(text: Text, options: TextOptions, keptBytes: number): Promise<Survey> {
   const { schema, fields = [], types = {}, missing = [] } = options;
   const keys = new Map<string, Key>();
-  let [rows, bytes] = [0, 0];
+  let rows = 0;
+  let bytes = 0;
   const addKey = (name: string): void => {
     if (keys.has(name)) return;
     checkColumnCount(text.name, keys.size + 1);
@@ -114,7 +116,10 @@ async function* framesOf(
       ({ name, verdict: { type }, draft }) => draft ?? (type === 'opaque' || type === 'vector' ? [] : new Draft(name)),
     );
   const restore = options.cleanUp === false ? undefined : (cell: string): string => cell.normalize('NFC');
-  let [cells, firstRow, end, bytes] = [start(), 0, 0, 0];
+  let cells = start();
+  let firstRow = 0;
+  let end = 0;
+  let bytes = 0;
   const finish = (): Frame => {
     const data = columns.map(({ name, verdict }, at): [string, Column] => {
       const draft = cells[at];
@@ -134,10 +139,13 @@ async function* framesOf(
     for (const { value: record, text: source } of records) {
       if (bytes >= batchBytes && unread.length === columns.length) {
         yield finish();
-        [cells, firstRow, bytes] = [start(), end, 0];
+        cells = start();
+        firstRow = end;
+        bytes = 0;
       }
       for (const at of unread) {
-        const [{ name }, draft] = [columns[at], cells[at]];
+        const { name } = columns[at];
+        const draft = cells[at];
         const value = Object.hasOwn(record, name) ? record[name] : null;
         if (Array.isArray(draft)) draft.push(value);
         else if (value !== null)

@@ -11,7 +11,15 @@ export interface JsonRecord {
   readonly text: string;
 }
 
-const [LF, CR, QUOTE, COMMA, OPEN_ARRAY, BACKSLASH, CLOSE_ARRAY, OPEN, CLOSE] = [10, 13, 34, 44, 91, 92, 93, 123, 125];
+const LF = 10;
+const CR = 13;
+const QUOTE = 34;
+const COMMA = 44;
+const OPEN_ARRAY = 91;
+const BACKSLASH = 92;
+const CLOSE_ARRAY = 93;
+const OPEN = 123;
+const CLOSE = 125;
 
 /** Finds the objects of JSON Lines, or of one array, in pieces of text that may end anywhere. */
 class Splitter {
@@ -39,7 +47,10 @@ class Splitter {
         this.#between(piece, at++);
         continue;
       }
-      if (this.#depth === 0) [this.#firstLine, this.#afterCr] = [this.#line, false];
+      if (this.#depth === 0) {
+        this.#firstLine = this.#line;
+        this.#afterCr = false;
+      }
       const end = this.#objectEnd(piece, at);
       if ((this.#size += end - at) > limits.recordBytes) {
         throw pastLimit(this.#file, `has a record longer than the limit of 64 MB, from line ${this.#firstLine}.`);
@@ -76,7 +87,8 @@ class Splitter {
 
   /** Where the present object ends, or the piece does. A line break in a string ends it too, and is left to the parser. */
   #objectEnd(piece: Buffer, at: number): number {
-    let [depth, inString] = [this.#depth, this.#inString];
+    let depth = this.#depth;
+    let inString = this.#inString;
     if (this.#escaped) at++;
     while (at < piece.length) {
       const byte = piece[at++];
@@ -91,7 +103,9 @@ class Splitter {
       else if (byte === LF) this.#line++;
       else if (byte === CLOSE && --depth === 0) break;
     }
-    [this.#depth, this.#inString, this.#escaped] = [depth, inString, at > piece.length];
+    this.#depth = depth;
+    this.#inString = inString;
+    this.#escaped = at > piece.length;
     return Math.min(at, piece.length);
   }
 

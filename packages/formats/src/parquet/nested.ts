@@ -52,7 +52,8 @@ function skipIfAbsent({ leaves, definition }: SchemaNode, stripes: Stripes): boo
 function repeated(node: SchemaNode, readItem: Assembler['read']): (stripes: Stripes) => unknown[] {
   return (stripes) => {
     if (skipIfAbsent(node, stripes)) return [];
-    const [first, items] = [stripes[node.leaves[0].index], [readItem(stripes)]];
+    const first = stripes[node.leaves[0].index];
+    const items = [readItem(stripes)];
     while (first.repetitions[first.at] === node.repetition) items.push(readItem(stripes));
     return items;
   };

@@ -65,10 +65,8 @@ function afterLength(bytes: Uint8Array): [section: Uint8Array, rest: Uint8Array]
 function sectionsOf(header: PageHeader, body: Uint8Array, leaf: Leaf, codec: CompressionCodec): Uint8Array[] {
   const { data_page_header: v1, data_page_header_v2: v2, uncompressed_page_size: size } = header;
   if (v2) {
-    const [middle, end] = [
-      v2.repetition_levels_byte_length,
-      v2.repetition_levels_byte_length + v2.definition_levels_byte_length,
-    ];
+    const middle = v2.repetition_levels_byte_length;
+    const end = v2.repetition_levels_byte_length + v2.definition_levels_byte_length;
     const isPlain = v2.is_compressed === false || size === end;
     const data = isPlain ? body.subarray(end) : decompressPage(body.subarray(end), size - end, codec, decompressors);
     return [body.subarray(0, middle), body.subarray(middle, end), data];

@@ -27,7 +27,8 @@ export function schemaNodes(
   file: string,
   contextFor: (column: string) => LeafContext,
 ): SchemaNode[] {
-  let [next, leafCount] = [1, 0];
+  let next = 1;
+  let leafCount = 0;
   const childrenOf = (above: SchemaElement[], definition: number, repetition: number): SchemaNode[] => {
     // A list or a map takes two levels of the schema.
     checkNesting(above.length / 2 - 1, file);

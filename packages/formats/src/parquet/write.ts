@@ -27,7 +27,8 @@ function columnShape(column: Column): Shape {
 
 function valuesOf(column: Column): unknown[] {
   if (column.type === 'vector') return Array.from({ length: column.length }, (_, row) => sparkVectorAt(column, row));
-  const [shape, stored] = [columnShape(column), storedValues(column)];
+  const shape = columnShape(column);
+  const stored = storedValues(column);
   return column.type === 'opaque' ? stored.map((value) => writable(shape, value)) : stored;
 }
 

@@ -110,7 +110,8 @@ async function locateFolder(root: Location, name: string, options: ReadOptions):
 
 async function find(source: Source, options: ReadOptions): Promise<Files | Lake> {
   if (source instanceof Uint8Array || !isLocation(source)) {
-    const [name, size] = [options.name ?? 'the input', source instanceof Uint8Array ? source.length : 0];
+    const name = options.name ?? 'the input';
+    const size = source instanceof Uint8Array ? source.length : 0;
     return { ...(await identify({ source, name, relative: '', size }, options)), name };
   }
   const name = options.name ?? source.path;

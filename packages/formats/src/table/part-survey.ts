@@ -21,7 +21,8 @@ export interface PartSurvey {
 }
 
 async function survey(file: DataFile, { scan }: TextReader, options: ReadOptions): Promise<PartSurvey> {
-  const [readings, notices] = [new Map<string, Reading>(), [] as Notice[]];
+  const readings = new Map<string, Reading>();
+  const notices = [] as Notice[];
   const quiet = { ...options, types: undefined, onNotice: (notice: Notice) => void notices.push(notice) };
   for await (const batch of scan(file.source, quiet)) {
     for (const [name, column] of batch.data) {

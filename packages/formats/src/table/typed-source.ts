@@ -47,7 +47,8 @@ async function joinFiles(
     for (const [offset, table] of (await Promise.all(found.files.slice(at, at + 16).map(open))).entries()) {
       rows = rows === undefined || table.rows === undefined ? undefined : rows + table.rows;
       for (const { name, shape } of table.fields) {
-        const [known, file] = [shapes.get(name) ?? shape, found.files[at + offset].name];
+        const known = shapes.get(name) ?? shape;
+        const file = found.files[at + offset].name;
         const merged = mergeShapes(known, shape);
         const message = `Column ${quote(name)} is ${describeShape(shape)} in ${file}, but ${describeShape(known)} in the files before it.`;
         if (!merged) throw new AutopipeError('type-mismatch', message, { file, column: name });

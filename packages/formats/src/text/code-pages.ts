@@ -29,7 +29,8 @@ const IDLE_CONFIDENCE = 10;
 const countOf = (text: string, pattern: RegExp): number => text.match(pattern)?.join('').length ?? 0;
 
 async function lineAt(bytes: Bytes, offset: number): Promise<number> {
-  let [line, previous] = [1, 0];
+  let line = 1;
+  let previous = 0;
   for await (const piece of bytes.open()) {
     for (const byte of piece.subarray(0, offset)) {
       if (byte === 13 || (byte === 10 && previous !== 13)) line++;

@@ -60,7 +60,8 @@ export function planColumns(
   }
   const fieldOf = new Map(matchFields(fields, names).map((name, at) => [name, fields[at]]));
   return names.map((name, at) => {
-    const [type, field] = [typeOf.get(name), fieldOf.get(name)];
+    const type = typeOf.get(name);
+    const field = fieldOf.get(name);
     const isTyped = (type ?? field?.type ?? 'string') !== 'string';
     const markers = [...missing, ...(field?.spelling?.missing ?? [])];
     return { name, type, field, evidence: evidence?.[at] ?? new Evidence(markers, isTyped) };

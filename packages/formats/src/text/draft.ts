@@ -85,7 +85,8 @@ export class Draft {
       type === 'string'
         ? { column: this.#asText(rows, verdict, restore), count: 0 }
         : this.#asValues(rows, verdict, restore);
-    [this.#numbers, this.#codes] = [new Float64Array(), new Int32Array()];
+    this.#numbers = new Float64Array();
+    this.#codes = new Int32Array();
     this.#texts = [];
     this.#known.clear();
     const attributes = Object.keys(spelling).length > 0 && { attributes: { spelling } };
@@ -133,7 +134,8 @@ export class Draft {
   #asValues(rows: number, { type, spelling }: Verdict, restore: (text: string) => string): Parsed {
     const markers = numericMarkers(spelling);
     if (this.#numberCount > 0 || type === 'double') this.#reserveNumbers(rows, rows, rows);
-    const [numbers, codes] = [this.#numbers, this.#codes];
+    const numbers = this.#numbers;
+    const codes = this.#codes;
     const base = { length: rows, validity: null };
     const column: Column =
       type === 'double' ? { ...base, type, values: fitted(numbers, rows) } : { ...blankColumn(type, rows), ...base };
@@ -148,7 +150,8 @@ export class Draft {
     const texts = this.#texts;
     const parsed = texts.map((text) => parseText(type, restore(text), spelling));
     const validity = allValid(rows);
-    let [count, first] = [0, {}];
+    let count = 0;
+    let first = {};
     for (let row = 0; row < rows; row++) {
       const code = row < codes.length ? codes[row] : 0;
       const number = row < numbers.length ? numbers[row] : NaN;

@@ -22,7 +22,11 @@ export interface RowStyle {
 const PIECE = 2 ** 18;
 /** The most bytes that a number or a gap takes, with what writing it spoils. */
 const SHORT_VALUE = 32;
-const [DOUBLE, INT32, INT64, REPEATED, OTHER] = [0, 1, 2, 3, 4];
+const DOUBLE = 0;
+const INT32 = 1;
+const INT64 = 2;
+const REPEATED = 3;
+const OTHER = 4;
 
 /** A text's length in bytes, then its bytes as words, which copy four times as fast. */
 type Packed = Int32Array;
@@ -59,9 +63,13 @@ function repeatedValues(column: Column): [places: Int32Array, count: number] | u
   if (column.type === 'boolean') return [new Int32Array(column.values), 256];
   if (column.type !== 'date') return undefined;
   const { values, validity } = column;
-  let [least, greatest] = [Infinity, -Infinity];
+  let least = Infinity;
+  let greatest = -Infinity;
   for (let row = 0; row < values.length; row++) {
-    if (isValid(validity, row)) [least, greatest] = [Math.min(least, values[row]), Math.max(greatest, values[row])];
+    if (isValid(validity, row)) {
+      least = Math.min(least, values[row]);
+      greatest = Math.max(greatest, values[row]);
+    }
   }
   return [values.map((days) => days - least), Math.max(0, greatest - least + 1)];
 }
@@ -126,7 +134,10 @@ class RowEncoder {
 
   /** The next rows before `end`, as many as fill a piece. */
   piece(end: number): Uint8Array {
-    const [style, writers, rowRoom, emptyRow] = [this.#style, this.#writers, this.#rowRoom, this.#emptyRow];
+    const style = this.#style;
+    const writers = this.#writers;
+    const rowRoom = this.#rowRoom;
+    const emptyRow = this.#emptyRow;
     const putNumber = this.#putNumber;
     let size = Math.min(PIECE, (end - this.row) * rowRoom) + 2 * rowRoom;
     let bytes = Buffer.allocUnsafe(size);

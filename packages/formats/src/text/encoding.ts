@@ -40,7 +40,9 @@ function wholeLength(bytes: Uint8Array): number {
 }
 
 async function* checked(pieces: Pieces): AsyncIterable<Uint8Array> {
-  let [rest, offset, afterUtf8]: [Uint8Array, number, boolean] = [new Uint8Array(), 0, false];
+  let rest: Uint8Array = new Uint8Array();
+  let offset: number = 0;
+  let afterUtf8: boolean = false;
   const check = (bytes: Uint8Array): Uint8Array => {
     if (!isAscii(bytes)) {
       if (!isUtf8(bytes)) throw Object.assign(new NotUtf8(), { bytes, offset, afterUtf8 });
@@ -86,7 +88,8 @@ function evidentEncoding(head: Uint8Array, file: string): string | undefined {
   const zeros = [0, 0];
   let controls = 0;
   head.forEach((byte, at) => (byte === 0 ? zeros[at & 1]++ : byte > 1 && byte < 9 ? controls++ : 0));
-  const [most, fewest] = [Math.max(...zeros), Math.min(...zeros)];
+  const most = Math.max(...zeros);
+  const fewest = Math.min(...zeros);
   if (most > 1 && most > head.length / 4 && fewest < most / 8) return zeros[1] > zeros[0] ? 'UTF-16LE' : 'UTF-16BE';
   if (controls < Math.max(3, head.length / 100)) return undefined;
   const advice =

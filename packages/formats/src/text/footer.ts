@@ -30,7 +30,8 @@ function opensFooter(rows: readonly Cells[], at: number, { kinds }: Header): boo
 /** Whether a row may be one of the short notes below a footer's opening. */
 function isNote(row: Cells, { kinds }: Header): boolean {
   if (kinds.length === 1 || extent(row) > 2) return false;
-  const [first, second] = [kindOf(row[0]), kindOf(row[1])];
+  const first = kindOf(row[0]);
+  const second = kindOf(row[1]);
   if (second === 'blank') return !isValueKind(first);
   if (second === 'word') return kinds.length > 2 || isValueKind(kinds[1]);
   return kinds.length > 3 && !isValueKind(first);

@@ -89,7 +89,8 @@ function findTop(rows: readonly Cells[]): number {
 
 /** Whether a first row is like the rows below it. */
 function looksLikeData(first: Cells, below: readonly Cells[]): boolean {
-  const [kinds, own] = [columnKinds(below, first.length), first.map((cell) => kindOf(cell))];
+  const kinds = columnKinds(below, first.length);
+  const own = first.map((cell) => kindOf(cell));
   const differs = (kind: Kind, at: number): boolean => own[at] !== kind && own[at] !== 'blank' && own[at] !== 'marker';
   if (kinds.some((kind, at) => isValueKind(kind) && differs(kind, at))) return false;
   if (isSeries(first, below)) return false;
@@ -143,7 +144,8 @@ function joinRows(rows: readonly Cells[], width: number): string[] {
 }
 
 function uniqueNames(given: readonly string[], notices: Notice[]): string[] {
-  const [taken, used] = [new Set(given), new Map<string, number>()];
+  const taken = new Set(given);
+  const used = new Map<string, number>();
   return given.map((name, at) => {
     const uses = (used.get(name) ?? 0) + 1;
     used.set(name, uses);
@@ -217,7 +219,8 @@ export function findHeader(sheet: readonly Cells[], options: SheetOptions, file:
 
   const rows = sheet.slice(top);
   const count = countHeaderRows(rows, options, notices);
-  const [header, data] = [rows.slice(0, count), rows.slice(count)];
+  const header = rows.slice(0, count);
+  const data = rows.slice(count);
   const width = Math.max(...(count > 0 ? header : data).map((row) => row.length));
   checkColumnCount(file, width);
   // A model that was trained on one row of names still finds them among several.

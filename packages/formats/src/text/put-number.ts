@@ -1,7 +1,9 @@
 // Writes numbers as bytes, four digits at a time. Each function returns where it stopped, and may spoil three bytes more.
 
 /** For each number below 10,000: its four digits as one word, and how many are left without leading or trailing zeros. */
-const [fours, wholeLengths, fractionLengths] = [new Int32Array(10_000), new Uint8Array(10_000), new Uint8Array(10_000)];
+const fours = new Int32Array(10_000);
+const wholeLengths = new Uint8Array(10_000);
+const fractionLengths = new Uint8Array(10_000);
 
 function prepareDigits(): void {
   for (let value = 0; value < 10_000; value++) {

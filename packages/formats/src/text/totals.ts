@@ -28,7 +28,8 @@ function relation(cell: string, above: readonly Cells[], column: number): 'sum' 
     const values = terms.flatMap((term) => (term ? [Number(term[mark])] : []));
     const counted = values.filter((value) => value !== 0).length;
     if (text === undefined || counted < FEWEST_TERMS) continue;
-    const [value, sum] = [Number(text), values.reduce((total, term) => total + term, 0)];
+    const value = Number(text);
+    const sum = values.reduce((total, term) => total + term, 0);
     const [, decimals = '', power = '0'] = /(?:\.(\d*))?(?:e(.+))?$/.exec(text) ?? [];
     const rounding = 0.5 * 10 ** (Number(power) - decimals.length) + 1e-12 * Math.abs(sum);
     if (Math.abs(value - sum) <= rounding && values.every((term) => term !== value)) return 'sum';
@@ -40,7 +41,8 @@ function relation(cell: string, above: readonly Cells[], column: number): 'sum' 
 
 /** Whether the row at `at` holds totals or averages of the rows before it. `kinds` are the columns' own. */
 export function isTotals(rows: readonly Cells[], at: number, kinds: readonly Kind[]): boolean {
-  const [row, earlier] = [rows[at], rows.slice(0, at)];
+  const row = rows[at];
+  const earlier = rows.slice(0, at);
   const own = row.map((cell) => kindOf(cell));
   const first = labelColumn(row);
   if (at === 0 || own.includes('word', first + 1)) return false;

@@ -61,7 +61,8 @@ function conversion(from: Shape, to: Shape, refuse: () => never): Conversion {
     return item === same ? same : (list) => (list as unknown[]).map(item);
   }
   if (from.kind === 'map' && to.kind === 'map') {
-    const [key, value] = [inner(from.key, to.key), inner(from.value, to.value)];
+    const key = inner(from.key, to.key);
+    const value = inner(from.value, to.value);
     const convert = (map: unknown): [unknown, unknown][] => entriesOf(map).map(([k, v]) => [key(k), value(v)]);
     return key === same && value === same ? same : (map) => mapFrom(to.key, convert(map));
   }

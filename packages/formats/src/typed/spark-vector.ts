@@ -57,7 +57,9 @@ export function vectorColumn(structs: Column & { type: 'opaque' }, size: number,
 export function sparkVectorAt(column: VectorColumn, row: number): SparkVector | null {
   if (!isValid(column.validity, row)) return null;
   if (column.layout === 'dense') return { type: 1, size: null, indices: null, values: vectorAt(column, row) };
-  const [start, end] = [column.offsets[row], column.offsets[row + 1]];
-  const [indices, values] = [column.indices.subarray(start, end), column.values.subarray(start, end)];
+  const start = column.offsets[row];
+  const end = column.offsets[row + 1];
+  const indices = column.indices.subarray(start, end);
+  const values = column.values.subarray(start, end);
   return { type: 0, size: column.size, indices: [...indices], values: [...values] };
 }

@@ -59,7 +59,8 @@ export function unscaledDecimal(value: unknown, scale: number): bigint {
   const match = /^([+-]?\d+)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i.exec(String(value));
   if (!match) throw new Error(`${String(value)} is not a decimal`);
   const [, whole, fraction = '', exponent = '0'] = match;
-  const [digits, shift] = [BigInt(whole + fraction), scale - fraction.length + Number(exponent)];
+  const digits = BigInt(whole + fraction);
+  const shift = scale - fraction.length + Number(exponent);
   return shift >= 0 ? digits * 10n ** BigInt(shift) : digits / 10n ** BigInt(-shift);
 }
 

@@ -63,8 +63,11 @@ export async function openArchive(bytes: Buffer, file: string, signal?: AbortSig
       if (entry.uncompressedSize > limits.workbookBytes) {
         throw pastLimit(file, 'has a part that expands past the limit of 1 GB. Save the sheet as CSV.');
       }
-      const [parser, decoder] = [parserFor(visitor), new StringDecoder()];
-      let [checksum, rest, isStart] = [0, '', true];
+      const parser = parserFor(visitor);
+      const decoder = new StringDecoder();
+      let checksum = 0;
+      let rest = '';
+      let isStart = true;
       for await (const piece of await open(entry)) {
         signal?.throwIfAborted();
         checksum = crc32(piece, checksum);

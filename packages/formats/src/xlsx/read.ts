@@ -71,7 +71,8 @@ function frameOf({ rows: sheet }: SheetCells, options: XlsxOptions, file: string
 
   const planned = planColumns(header.names, options);
   const drafts = planned.map(({ name, evidence }, column) => {
-    const [draft, witnesses] = [new Draft(name), new Witnesses(evidence)];
+    const draft = new Draft(name);
+    const witnesses = new Witnesses(evidence);
     rows.forEach((row, at) => {
       const cell = row[left + column];
       if (cell === undefined) return;
@@ -98,7 +99,8 @@ export async function readXlsx(source: Source, options: XlsxOptions = {}): Promi
   const bytes = await openBytes(source, options);
   const whole = await firstBytes(bytes.open(), Infinity).finally(() => bytes.close());
   if (whole.length === 0) throw emptyFile(bytes.name);
-  const [file, notices] = [bytes.name, [] as Notice[]];
+  const file = bytes.name;
+  const notices = [] as Notice[];
   const sheets = await openWorkbook(whole, file, options.signal);
   const cells = await (options.sheet === undefined
     ? firstTable(sheets, file, notices)

@@ -30,7 +30,8 @@ interface Workbook {
 }
 
 /** The most rows and columns that Excel has. */
-const [MOST_ROWS, MOST_COLUMNS] = [1_048_576, 16_384];
+const MOST_ROWS = 1_048_576;
+const MOST_COLUMNS = 16_384;
 
 /** Each related part's id, kind and path. */
 async function relations(archive: Archive, part: string): Promise<{ id?: string; kind: string; path: string }[]> {
@@ -48,7 +49,8 @@ async function relations(archive: Archive, part: string): Promise<{ id?: string;
 
 /** Gathers a text from its runs, without the phonetic guide that Japanese cells carry. */
 function richText(): Required<XmlVisitor> & { take(): string } {
-  let [text, isPhonetic] = ['', false];
+  let text = '';
+  let isPhonetic = false;
   return {
     open: (name) => void (isPhonetic ||= name === 'rPh'),
     close(name, piece) {
@@ -64,7 +66,8 @@ function richText(): Required<XmlVisitor> & { take(): string } {
 }
 
 async function readStrings(archive: Archive, path: string): Promise<string[]> {
-  const [strings, text] = [[] as string[], richText()];
+  const strings = [] as string[];
+  const text = richText();
   await archive.walk(path, {
     ...text,
     close: (name, piece) => (name === 'si' ? void strings.push(text.take()) : text.close(name, piece)),
@@ -73,7 +76,8 @@ async function readStrings(archive: Archive, path: string): Promise<string[]> {
 }
 
 async function readFormats(archive: Archive, path: string): Promise<CellFormat[]> {
-  const [formats, custom] = [[] as CellFormat[], new Map<number, CellFormat>()];
+  const formats = [] as CellFormat[];
+  const custom = new Map<number, CellFormat>();
   let section = '';
   await archive.walk(path, {
     open(name, attributes) {
@@ -107,8 +111,14 @@ function valueOf(type: string, text: string, format: CellFormat, { strings, from
 async function readCells(archive: Archive, path: string, workbook: Workbook): Promise<SheetCells> {
   const rows: (Scalar | undefined)[][] = [];
   const inline = richText();
-  let [row, column, width, uncomputed] = [-1, -1, 0, 0];
-  let [type, style, saved, isFormula] = ['n', 0, '', false];
+  let row = -1;
+  let column = -1;
+  let width = 0;
+  let uncomputed = 0;
+  let type = 'n';
+  let style = 0;
+  let saved = '';
+  let isFormula = false;
   const put = (value: Scalar): void => {
     if (!(row >= 0 && row < MOST_ROWS && column >= 0 && column < MOST_COLUMNS))
       throw new Error('a cell lies outside the sheet');
@@ -123,10 +133,16 @@ async function readCells(archive: Archive, path: string, workbook: Workbook): Pr
   };
   await archive.walk(path, {
     open(name, attributes) {
-      if (name === 'row') [row, column] = [Number(attributes().r ?? row + 2) - 1, -1];
-      else if (name === 'c') {
+      if (name === 'row') {
+        row = Number(attributes().r ?? row + 2) - 1;
+        column = -1;
+      } else if (name === 'c') {
         const { r, t = 'n', s = '0' } = attributes();
-        [column, type, style, saved, isFormula] = [r === undefined ? column + 1 : columnOf(r), t, Number(s), '', false];
+        column = r === undefined ? column + 1 : columnOf(r);
+        type = t;
+        style = Number(s);
+        saved = '';
+        isFormula = false;
       } else inline.open(name, attributes);
     },
     close(name, text) {

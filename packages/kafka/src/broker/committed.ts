@@ -8,7 +8,8 @@ export interface Message {
   readonly headers: KafkaRecord['headers'];
 }
 
-const [TRANSACTIONAL, CONTROL] = [1 << 4, 1 << 5];
+const TRANSACTIONAL = 1 << 4;
+const CONTROL = 1 << 5;
 const ABORT_MARKER = 0;
 
 /**

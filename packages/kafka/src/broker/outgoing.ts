@@ -104,7 +104,8 @@ export function outgoing(
   from: string,
   { output, deadLetter }: Destinations,
 ): Outgoing[][] {
-  const [outputs, letters]: Outgoing[][] = [[], []];
+  const outputs: Outgoing[] = [];
+  const letters: Outgoing[] = [];
   messages.forEach((message, at) => {
     let outcome = outcomes[at];
     if (outcome.status === 'scored') {

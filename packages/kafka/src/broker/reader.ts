@@ -18,7 +18,8 @@ export interface KafkaBatch extends Batch {
 }
 
 /** One fetch from each broker is read ahead, and no more, so these bound the memory. */
-const [FETCH_BYTES, PARTITION_BYTES] = [512 * 1024, 128 * 1024];
+const FETCH_BYTES = 512 * 1024;
+const PARTITION_BYTES = 128 * 1024;
 const LARGEST_BATCH = 10_000;
 const FETCH_WAIT_MS = 500;
 /** Each fetch names all its partitions, so the broker need keep no session. */
@@ -110,7 +111,8 @@ export class Reader {
       if (!fetched) continue;
       const moved: Offsets = new Map();
       const messages = fetched.partitions.map((part) => {
-        const [partition, position] = [part.partitionIndex, positions.get(part.partitionIndex) ?? 0n];
+        const partition = part.partitionIndex;
+        const position = positions.get(part.partitionIndex) ?? 0n;
         const read = committedMessages(part, position);
         if (read.next > position) moved.set(partition, read.next);
         positions.set(partition, read.next);

@@ -13,7 +13,8 @@ import type { Settings } from './settings.js';
 import { prepareTopics, type Destinations, type TopicRules } from './topics.js';
 import { Writer } from './writer.js';
 
-const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [100, 5000];
+const FIRST_PAUSE_MS = 100;
+const LONGEST_PAUSE_MS = 5000;
 const SMALLEST_LIMIT = 4096;
 
 /** For a topic whose limit could not be read, or has been lowered since. */

@@ -17,8 +17,10 @@ export function descend(
   onIteration?: (done: number) => void,
 ): Solution {
   const { active, totalWeight } = moments;
-  const [size, width] = [active.length, loss.intercepts.length];
-  const [firstIntercept, firstExtra] = [size * width, (size + 1) * width];
+  const size = active.length;
+  const width = loss.intercepts.length;
+  const firstIntercept = size * width;
+  const firstExtra = (size + 1) * width;
   const deviations = moments.squares.map((squares) => Math.sqrt(squares / moments.sampleWeight));
   const centres = p.fitIntercept ? moments.means : new Float64Array(size);
   const { l1, l2 } = penaltyWeights(p, deviations);

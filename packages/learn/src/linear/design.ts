@@ -15,7 +15,8 @@ export interface Design {
 }
 
 export function openDesign(features: VectorColumn, active: Int32Array, width: number): Design {
-  const [rows, size] = [features.length, active.length];
+  const rows = features.length;
+  const size = active.length;
   const sparse = features.layout === 'sparse';
   const count = sparse ? storedEntries(features) : rows * size;
   const { kernel, doubles, ints } = openKernel(

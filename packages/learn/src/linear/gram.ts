@@ -20,7 +20,8 @@ function denseGram(
     const rows = Math.min(BLOCK, length - start);
     if (weight) for (let row = 0; row < rows; row++) roots[row] = Math.sqrt(weight[start + row]);
     for (let at = 0; at < size; at++) {
-      const [column, mean] = [columns[at], means[at]];
+      const column = columns[at];
+      const mean = means[at];
       for (let row = 0; row < rows; row++) block[at * rows + row] = (column[start + row] - mean) * roots[row];
     }
     kernel.gramDense(block.byteOffset, rows, size, gram.byteOffset);
@@ -31,7 +32,8 @@ function denseGram(
 function sparseGram(features: SparseVectorColumn, { label, weight }: TrainingSet, moments: Moments): Float64Array {
   const { length, offsets, indices, values } = features;
   const { active, means, totalWeight } = moments;
-  const [size, positions] = [active.length + 1, positionsOf(active, features.size)];
+  const size = active.length + 1;
+  const positions = positionsOf(active, features.size);
   const { kernel, doubles, ints } = openKernel(
     { gram: size * size, entries: size * BLOCK },
     { starts: BLOCK + 1, places: size * BLOCK },

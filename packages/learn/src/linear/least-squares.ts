@@ -36,10 +36,8 @@ export function solveLeastSquares(moments: Moments, gram: Float64Array, p: Penal
   const size = active.length;
   const deviations = moments.squares.map((squares) => Math.sqrt(squares / divisor));
   const scale = labelScale(moments, divisor);
-  const [units, means] = [
-    [...deviations, scale],
-    [...moments.means, moments.label.mean],
-  ];
+  const units = [...deviations, scale];
+  const means = [...moments.means, moments.label.mean];
   const moment = (i: number, j: number): number => {
     const centred = gram[Math.max(i, j) * (size + 1) + Math.min(i, j)] / totalWeight;
     return (p.fitIntercept ? centred : centred + means[i] * means[j]) / (units[i] * units[j]);

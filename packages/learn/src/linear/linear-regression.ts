@@ -67,7 +67,8 @@ export const linearRegression = defineStage({
   async fit(inputs, p, context) {
     const prepared = prepare(inputs);
     const { coefficients, intercepts, extras } = await solve(prepared, p, context);
-    const [{ moments }, { size }] = [prepared, inputs.features];
+    const { moments } = prepared;
+    const { size } = inputs.features;
     return {
       coefficients: overSlots(coefficients[0], moments.active, size),
       intercept: intercepts[0],

@@ -94,7 +94,8 @@ async function solve(
 
 function writeSoftmax(raw: readonly Float64Array[], probability: readonly Float64Array[], rows: number): void {
   for (let row = 0; row < rows; row++) {
-    let [top, total] = [-Infinity, 0];
+    let top = -Infinity;
+    let total = 0;
     for (let k = 0; k < raw.length; k++) top = Math.max(top, raw[k][row]);
     // The comparison keeps an infinite margin from giving NaN.
     for (let k = 0; k < raw.length; k++)
@@ -124,20 +125,21 @@ export const logisticRegression = defineStage({
     }
     const multinomial = p.family === 'multinomial' || numClasses > 2;
     const { coefficients: rows, intercepts } = await solve(prepared, numClasses, multinomial, p, context);
-    const [{ moments }, { size }] = [prepared, inputs.features];
+    const { moments } = prepared;
+    const { size } = inputs.features;
     const coefficients = new Float64Array(rows.length * size);
     rows.forEach((row, k) => coefficients.set(overSlots(row, moments.active, size), k * size));
     return { numClasses, multinomial, coefficients, intercepts, ...slotSpread(moments, size) };
   },
   transform({ features }, s, p, context) {
-    const [{ rows }, coefficients] = [context, coefficientRows(s)];
+    const { rows } = context;
+    const coefficients = coefficientRows(s);
     checkFeatures(features, coefficients[0].length, context);
-    const [raw, probability, prediction] = [
-      denseVector(rows, s.numClasses),
-      denseVector(rows, s.numClasses),
-      new Float64Array(rows),
-    ];
-    const [[against, margins], [no, yes]] = [raw.slots, probability.slots];
+    const raw = denseVector(rows, s.numClasses);
+    const probability = denseVector(rows, s.numClasses);
+    const prediction = new Float64Array(rows);
+    const [against, margins] = raw.slots;
+    const [no, yes] = probability.slots;
     context.fill(() => {
       if (s.multinomial) {
         for (let k = 0; k < s.numClasses; k++) writeMargins(features, coefficients[k], s.intercepts[k], raw.slots[k]);

@@ -44,7 +44,8 @@ export function huberLoss({ label, weight }: Rows, mean: number, scale: number, 
     extras: Float64Array.of(0),
     evaluate(margins, extras, extrasGradient) {
       const sigma = Math.exp(extras[0]);
-      let [sum, bySigma] = [0, 0];
+      let sum = 0;
+      let bySigma = 0;
       for (let row = 0; row < label.length; row++) {
         const w = weight ? weight[row] : 1;
         const error = margins[row] - label[row] / scale;
@@ -90,7 +91,8 @@ export function multinomialLoss(rows: Rows, classes: number): Loss {
       for (let row = 0, start = 0; row < label.length; row++, start += classes) {
         const w = weight ? weight[row] : 1;
         const own = margins[start + label[row]];
-        let [top, total] = [own, 0];
+        let top = own;
+        let total = 0;
         for (let at = start; at < start + classes; at++) if (margins[at] > top) top = margins[at];
         for (let at = start; at < start + classes; at++) total += margins[at] = Math.exp(margins[at] - top);
         const share = w / total;

@@ -29,7 +29,8 @@ export interface Moments {
 function spreadOf(values: Float64Array, weight: Float64Array | undefined, totalWeight: number): Spread {
   // Measured from a value that occurs, a constant column sums to exactly 0.
   const origin = values[weight ? weight.findIndex((w) => w > 0) : 0];
-  let [shift, squares] = [0, 0];
+  let shift = 0;
+  let squares = 0;
   for (let row = 0; row < values.length; row++) shift += (weight ? weight[row] : 1) * (values[row] - origin);
   const mean = origin + shift / totalWeight;
   for (let row = 0; row < values.length; row++) {

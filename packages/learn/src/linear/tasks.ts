@@ -33,7 +33,8 @@ export const linearDescent: ThreadTask<Job & { readonly loss: LossChoice; readon
         return descend(set, moments, multinomialLoss(set, loss.classes), params, progress);
       // A numeric label is fitted at unit deviation. Spark's penalty for squared error is defined on that scale, and its
       // penalty for Huber's loss on the original one.
-      const [mean, scale] = [moments.label.mean, labelScale(moments, moments.sampleWeight)];
+      const mean = moments.label.mean;
+      const scale = labelScale(moments, moments.sampleWeight);
       const [scaledLoss, regParam] =
         loss.name === 'huber'
           ? [huberLoss(set, mean, scale, loss.epsilon), params.regParam * scale]

@@ -24,7 +24,8 @@ export function randomParts(seed: number, link: TreeLink, depth = 6, count = 6):
         random.next() < 0.3
           ? { categories: [0, 1, 2, 31, 32, 70].filter(() => random.next() < 0.5) }
           : { threshold: [0, 0.1, 2, 40, Infinity][random.below(5)] };
-      const [left, right] = [grow(level + 1), grow(level + 1)];
+      const left = grow(level + 1);
+      const right = grow(level + 1);
       nodes[place] = {
         cover: nodes[left].cover + nodes[right].cover,
         feature: random.below(FEATURES),

@@ -7,7 +7,8 @@ import { shapleyValues } from './shapley.js';
 function learned({ roots, feature, child, gain, treeWeights, link, numOutputs }: TreeEnsemble): Row[] {
   const depths = new Uint8Array(feature.length);
   return Array.from(treeWeights, (weight, tree) => {
-    let [depth, total] = [0, 0];
+    let depth = 0;
+    let total = 0;
     for (let node = roots[tree]; node < roots[tree + 1]; node++) {
       depth = Math.max(depth, depths[node]);
       if (feature[node] < 0) continue;

@@ -86,7 +86,8 @@ export function buildEnsemble(parts: EnsembleParts): TreeEnsemble {
 }
 
 function membersOf({ sets, setStarts }: TreeEnsemble, node: number): number[] {
-  const [first, end] = [setStarts[node], setStarts[node + 1]];
+  const first = setStarts[node];
+  const end = setStarts[node + 1];
   return Array.from({ length: 32 * (end - first) }, (_, level) => level).filter((level) =>
     isMember(sets, first, end, level),
   );
@@ -111,7 +112,8 @@ export function treeNodes(state: TreeEnsemble, tree: number): TreeNode[] {
       setStarts[node + 1] > setStarts[node]
         ? { categories: membersOf(state, node) }
         : { threshold: state.threshold[node] };
-    const [left, right] = [visit(root + state.child[node]), visit(root + state.child[node] + 1)];
+    const left = visit(root + state.child[node]);
+    const right = visit(root + state.child[node] + 1);
     nodes[place] = {
       cover,
       feature: feature[node],

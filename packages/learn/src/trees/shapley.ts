@@ -12,12 +12,14 @@ import { rowReader } from './scoring/rows.js';
 
 /** Points and weights on (0, 1) that integrate any polynomial of degree below `2 * count`. */
 function gaussLegendre(count: number): { points: Float64Array; weights: Float64Array } {
-  const [points, weights] = [new Float64Array(count), new Float64Array(count)];
+  const points = new Float64Array(count);
+  const weights = new Float64Array(count);
   for (let at = 0; at < count; at++) {
     let x = Math.cos((Math.PI * (at + 0.75)) / (count + 0.5));
     let slope = 1;
     for (let step = 0; step < 8; step++) {
-      let [value, previous] = [x, 1];
+      let value = x;
+      let previous = 1;
       for (let n = 2; n <= count; n++) [value, previous] = [((2 * n - 1) * x * value - (n - 1) * previous) / n, value];
       slope = (count * (x * value - previous)) / (x * x - 1);
       x -= value / slope;
@@ -38,7 +40,8 @@ function prepare(state: TreeEnsemble): {
   const { link, roots, feature, cover, leafStarts, treeWeights } = state;
   const scale =
     link === 'logistic' ? 2 : link === 'votes' ? 1 / treeWeights.reduce((sum, weight) => sum + weight, 0) : 1;
-  const [shares, reach] = [new Float64Array(feature.length), new Float64Array(feature.length)];
+  const shares = new Float64Array(feature.length);
+  const reach = new Float64Array(feature.length);
   const depths = new Uint8Array(feature.length);
   const values = state.leafValues.slice();
   const base = state.base.map((value) => scale * value);
@@ -82,11 +85,14 @@ function explainer(
   const products = new Float64Array((MAX_DEPTH + 1) * size).fill(1, 0, size);
   const sums = new Float64Array((depth + 1) * width * size);
   const changes = new Float64Array((depth + 1) * size);
-  const [hot, cold] = [new Float64Array(row.length).fill(1), new Float64Array(row.length).fill(1)];
+  const hot = new Float64Array(row.length).fill(1);
+  const cold = new Float64Array(row.length).fill(1);
 
   /** Leaves in `sums`, at `level`, the sum over the node's leaves of value × product, at each point. */
   function visit(node: number, level: number, root: number, output: number): void {
-    const [here, below, own] = [level * size, (level + 1) * size, level * width * size];
+    const here = level * size;
+    const below = (level + 1) * size;
+    const own = level * width * size;
     for (let at = own; at < own + width * size; at++) sums[at] = 0;
     const column = nodes[NODE_WORDS * node + COLUMN];
     if (column < 0) {
@@ -148,7 +154,8 @@ function valuesColumn(
   }
   const rising = Int32Array.from(slots.keys()).sort((a, b) => slots[a] - slots[b]);
   const offsets = Int32Array.from({ length: length + 1 }, (_, row) => row * slots.length);
-  const [indices, values] = [new Int32Array(length * slots.length), new Float64Array(length * slots.length)];
+  const indices = new Int32Array(length * slots.length);
+  const values = new Float64Array(length * slots.length);
   const write = (row: number, found: Float64Array): void =>
     rising.forEach((column, at) => {
       indices[offsets[row] + at] = slots[column];
@@ -169,7 +176,8 @@ export function shapleyValues(state: TreeEnsemble, features: VectorColumn): Cont
   }
   const plan = planOf(state);
   const columns = plan.slots.length;
-  const [row, found] = [new Float64Array(columns), new Float64Array(state.numOutputs * columns)];
+  const row = new Float64Array(columns);
+  const found = new Float64Array(state.numOutputs * columns);
   const read = rowReader(plan, features, row);
   const { base, explain } = explainer(state, row, found);
   const shown = state.numOutputs === 2 ? [1] : [...base.keys()];

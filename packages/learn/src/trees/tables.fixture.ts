@@ -32,7 +32,9 @@ export function dense(columns: readonly Values[], levels: Record<number, number>
 
 /** The same values as a sparse vector, with slot `s` moved to `s * spacing`. */
 export function sparse(columns: readonly Values[], spacing = 1): VectorColumn {
-  const [offsets, indices, values]: number[][] = [[0], [], []];
+  const offsets: number[] = [0];
+  const indices: number[] = [];
+  const values: number[] = [];
   for (let row = 0; row < columns[0].length; row++) {
     columns.forEach((column, slot) => column[row] !== 0 && indices.push(slot * spacing) && values.push(column[row]));
     offsets.push(values.length);

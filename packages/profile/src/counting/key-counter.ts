@@ -66,6 +66,8 @@ export class KeyCounter {
       while (slots[slot] !== 0) slot = (slot + 1) & mask;
       slots[slot] = entry + 1;
     }
-    [this.#words, this.#counts, this.#slots] = [words, counts, slots];
+    this.#words = words;
+    this.#counts = counts;
+    this.#slots = slots;
   }
 }

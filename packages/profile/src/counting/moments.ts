@@ -50,7 +50,8 @@ export function momentsOf({ values, counts }: Weighted): Moments {
 /** Chan, Golub and LeVeque's pairwise update. */
 export function mergeMoments(a: Moments, b: Moments): Moments {
   if (a.count === 0 || b.count === 0) return a.count === 0 ? b : a;
-  const [count, gap] = [a.count + b.count, b.mean - a.mean];
+  const count = a.count + b.count;
+  const gap = b.mean - a.mean;
   return {
     count,
     mean: a.mean + gap * (b.count / count),

@@ -20,7 +20,9 @@ const MOST_CELLS = 2 ** 24;
 
 /** The least power of ten that makes a spread of the values whole, and the range of those values. */
 function probe(values: Float64Array): { scale: number; min: number; max: number } {
-  let [scale, min, max] = [1, Infinity, -Infinity];
+  let scale = 1;
+  let min = Infinity;
+  let max = -Infinity;
   const step = Math.ceil(values.length / PROBES);
   for (let row = 0; row < values.length; row += step) {
     const value = values[row];
@@ -104,7 +106,8 @@ export function countDoubles(values: Float64Array): Weighted {
   if (onGrid && span <= Math.min(MOST_CELLS, 4 * values.length)) {
     const margin = Math.ceil(span / 4);
     const first = Math.round(min * scale) - margin;
-    const [cells, strays] = [emptyGrid(span + 2 * margin), new KeyCounter()];
+    const cells = emptyGrid(span + 2 * margin);
+    const strays = new KeyCounter();
     fillGrid(values, cells, first, scale, strays);
     return readGrid(cells, first, scale, strays);
   }
@@ -119,7 +122,8 @@ export function countNumbers(column: QuantityColumn): NumberCounts {
   if (!(column.values instanceof BigInt64Array) || !doubles.some((value) => Math.abs(value) >= 2 ** 53)) {
     return countDoubles(doubles);
   }
-  const [words, counter] = [wordsOf(column.values), new KeyCounter(Math.min(column.length, 2 ** 20))];
+  const words = wordsOf(column.values);
+  const counter = new KeyCounter(Math.min(column.length, 2 ** 20));
   for (let row = 0; row < column.length; row++) {
     if (isValid(column.validity, row)) counter.add(words[2 * row], words[2 * row + 1], 1);
   }

@@ -5,7 +5,8 @@ const SMALL = 64;
 
 function bySorting({ values, counts }: Weighted, ranks: readonly number[]): number[] {
   const order = Array.from(values.keys()).sort((a, b) => values[a] - values[b]);
-  let [at, passed] = [0, counts[order[0]]];
+  let at = 0;
+  let passed = counts[order[0]];
   return ranks.map((rank) => {
     while (rank >= passed && at < order.length - 1) passed += counts[order[++at]];
     return values[order[at]];
@@ -18,7 +19,8 @@ function bySorting({ values, counts }: Weighted, ranks: readonly number[]): numb
  */
 export function valuesAtRanks(data: Weighted, ranks: readonly number[], depth = 0): number[] {
   const { values, counts } = data;
-  let [min, max] = [Infinity, -Infinity];
+  let min = Infinity;
+  let max = -Infinity;
   for (let at = 0; at < values.length; at++) {
     if (values[at] < min) min = values[at];
     if (values[at] > max) max = values[at];
@@ -29,7 +31,8 @@ export function valuesAtRanks(data: Weighted, ranks: readonly number[], depth = 
   // Values that span hundreds of orders of magnitude shed few members a round, so sorting takes over.
   if (values.length <= SMALL || depth > 4 || !(scale > 0 && scale < Infinity)) return bySorting(data, ranks);
 
-  const [weights, sizes] = [new Float64Array(buckets), new Int32Array(buckets)];
+  const weights = new Float64Array(buckets);
+  const sizes = new Int32Array(buckets);
   for (let at = 0; at < values.length; at++) {
     const bucket = ((values[at] - min) * scale) | 0;
     weights[bucket] += counts[at];
@@ -38,7 +41,8 @@ export function valuesAtRanks(data: Weighted, ranks: readonly number[], depth = 
   const parts: (Weighted & { ranks: number[]; size: number })[] = [];
   const partOf = new Int32Array(buckets).fill(-1);
   const lastBucket = ((max - min) * scale) | 0;
-  let [bucket, before] = [0, 0];
+  let bucket = 0;
+  let before = 0;
   for (const rank of ranks) {
     while (bucket < lastBucket && rank >= before + weights[bucket]) before += weights[bucket++];
     if (partOf[bucket] < 0) {

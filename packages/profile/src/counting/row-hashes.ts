@@ -22,7 +22,8 @@ export function writeCellWords(column: Column, words: Int32Array<ArrayBuffer>): 
     }
   } else if (column.values instanceof BigInt64Array) words.set(wordsOf(column.values));
   else {
-    const [values, doubles] = [toDoubles(column), new Float64Array(words.buffer)];
+    const values = toDoubles(column);
+    const doubles = new Float64Array(words.buffer);
     for (let row = 0; row < length; row++) {
       doubles[row] = values[row] + 0;
       if (Number.isNaN(values[row])) markGap(words, row);

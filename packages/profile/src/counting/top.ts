@@ -2,7 +2,8 @@
 export function topEntries(counts: Float64Array, limit: number, precedes: (a: number, b: number) => boolean): number[] {
   const order = (a: number, b: number): number => counts[b] - counts[a] || (precedes(a, b) ? -1 : 1);
   let top: number[] = [];
-  let [last, least] = [-1, 0];
+  let last = -1;
+  let least = 0;
   for (let entry = 0; entry < counts.length; entry++) {
     const count = counts[entry];
     if (count < least || (count === least && (last < 0 || !precedes(entry, last)))) continue;

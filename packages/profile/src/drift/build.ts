@@ -26,7 +26,8 @@ const MOST_SORTED = 8192;
 const COUNTED_LEVELS = 256;
 const LABELLED_LEVELS = 30;
 /** A level is stored as text only if this many rows, and this share of them, have it. */
-const [LABEL_ROWS, LABEL_SHARE] = [10, 0.001];
+const LABEL_ROWS = 10;
+const LABEL_SHARE = 0.001;
 
 export interface NumericAggregates extends Pick<NumericBaseline, 'name' | 'rows' | 'missing' | 'mean' | 'stdDev'> {
   /** `temporal` values are milliseconds since 1970. */
@@ -40,7 +41,8 @@ export const baselineProbabilities = (): number[] => Array.from({ length: 1000 }
 /** One value from each of `size` even stretches, so that neither order nor a period misleads it. */
 function sampleOf(values: Float64Array, size: number): Float64Array {
   if (values.length <= size) return values;
-  const [sample, random] = [new Float64Array(size), seededRandom(0)];
+  const sample = new Float64Array(size);
+  const random = seededRandom(0);
   for (let at = 0; at < size; at++) sample[at] = values[Math.floor(((at + random.next()) * values.length) / size)];
   return sample;
 }
@@ -58,7 +60,8 @@ export function numericBaseline({ quantiles, kind = 'numeric', ...totals }: Nume
   tally.addAll(values);
   const perValue = (total: number): number => total / Math.max(1, values.length);
   const sampled = sorted.length === 0 ? 0 : Math.min(SAMPLE, totals.rows - totals.missing);
-  const [shares, distances] = [tally.cells.map(perValue), tally.distances.map(perValue)];
+  const shares = tally.cells.map(perValue);
+  const distances = tally.distances.map(perValue);
   return { kind, ...totals, sampled, cuts, tolerance, shares, distances };
 }
 
@@ -87,7 +90,8 @@ function baselineOfLevels(
   const present = sum(counts) + unlisted;
   const all = texts.map((text) => hashText(text));
   const top = topEntries(counts, COUNTED_LEVELS, (a, b) => all[a] < all[b]);
-  const [counted, others] = [new Set(top), [] as number[]];
+  const counted = new Set(top);
+  const others = [] as number[];
   const pools = new Float64Array(POOLS).fill(unlisted / POOLS);
   // Good and Turing: the next row is new about as often as a row is the only one of its level.
   let expectedUnseen = unlisted;
@@ -118,7 +122,8 @@ export interface CategoricalAggregates extends Pick<CategoricalBaseline, 'name' 
 }
 
 export function categoricalBaseline({ name, rows, missing, levels }: CategoricalAggregates): CategoricalBaseline {
-  const [texts, counts] = [levels.map(([text]) => text), Float64Array.from(levels, ([, count]) => count)];
+  const texts = levels.map(([text]) => text);
+  const counts = Float64Array.from(levels, ([, count]) => count);
   return baselineOfLevels(name, rows, { texts, counts }, rows - missing - sum(counts));
 }
 

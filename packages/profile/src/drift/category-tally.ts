@@ -4,7 +4,9 @@ import { sum } from '../counting/top.js';
 import { POOLS, type CategoricalBaseline } from './baseline.js';
 import { wasSeen } from './seen.js';
 
-const [MISSING, UNSEEN, LEVELS] = [0, 1, 2];
+const MISSING = 0;
+const UNSEEN = 1;
+const LEVELS = 2;
 const NEWCOMERS = 64;
 const LONGEST_NEWCOMER = 100;
 

@@ -40,7 +40,8 @@ function pooled(baseline: CategoricalBaseline, tally: CategoryTally, n: number, 
 
 function distributionOf(baseline: CategoricalBaseline, tally: CategoryTally, n: number, m: number): DriftDistribution {
   const groups = baseline.labels.map((label, at) => ({ label, before: baseline.counts[at], now: tally.levels[at] }));
-  const [before, now] = [n - sum(groups.map((group) => group.before)), m - sum(groups.map((group) => group.now))];
+  const before = n - sum(groups.map((group) => group.before));
+  const now = m - sum(groups.map((group) => group.now));
   // Where new values are to be expected, they are just more rare ones.
   const unseen = tally.unseen / m > baseline.expectedUnseen / n + RARE_SHARE ? tally.unseen : 0;
   const expected = unseen > 0 ? Math.min(before, baseline.expectedUnseen) : 0;
@@ -63,12 +64,14 @@ function largestChange({ labels, baseline, current }: DriftDistribution): string
 
 export function compareCategories(baseline: CategoricalBaseline, tally: CategoryTally, standard: Standard): Comparison {
   const { alpha, lenient } = standard;
-  const [n, m] = [baseline.rows - baseline.missing, sum(tally.levels) + sum(tally.pools)];
+  const n = baseline.rows - baseline.missing;
+  const m = sum(tally.levels) + sum(tally.pools);
   const distribution = distributionOf(baseline, tally, n, m);
   if (n === 0 || m === 0) return { distribution, findings: [] };
 
   const groups = pooled(baseline, tally, n, m);
-  const [{ statistic, pValue }, distance] = [chiSquareTest(...groups), jensenShannon(...groups)];
+  const { statistic, pValue } = chiSquareTest(...groups);
+  const distance = jensenShannon(...groups);
   const large = Math.min(n, m) > LARGE_SAMPLE;
   const threshold = lenient ? IN_SAMPLE_DISTANCE : DRIFT_DISTANCE;
   const test: DriftTest =
@@ -79,11 +82,9 @@ export function compareCategories(baseline: CategoricalBaseline, tally: Category
   const newcomers = [...tally.newcomers].filter(([, count]) => count >= Math.max(2, RARE_SHARE * m));
   newcomers.sort((a, b) => b[1] - a[1]);
   const unseenValues = newcomers.slice(0, 5).map(([text]) => text);
-  const [unseenRate, expectedRate, commonest] = [
-    tally.unseen / m,
-    baseline.expectedUnseen / n,
-    newcomers.at(0)?.[1] ?? 0,
-  ];
+  const unseenRate = tally.unseen / m;
+  const expectedRate = baseline.expectedUnseen / n;
+  const commonest = newcomers.at(0)?.[1] ?? 0;
   // Rare levels come in clumps, which about doubles the variance of both counts; halving them allows for that.
   const thin = (count: number): number => Math.round(expectedRate > RARE_SHARE ? count / 2 : count);
   const text =

@@ -25,7 +25,8 @@ function writer({ kind, stdDev }: NumericBaseline): (value: number) => string {
 function distributionOf(baseline: NumericBaseline, current: readonly number[]): DriftDistribution {
   const { cuts, shares } = baseline;
   const ends: number[] = [];
-  let [passed, next] = [0, 0.1];
+  let passed = 0;
+  let next = 0.1;
   for (let at = 0; at < cuts.length; at++) {
     passed += shares[2 * at] + shares[2 * at + 1];
     if (cuts.length > 12 && (passed < next - 0.008 || next >= 1)) continue;
@@ -48,7 +49,9 @@ function distributionOf(baseline: NumericBaseline, current: readonly number[]): 
  */
 function gapAndArea(baseline: NumericBaseline, current: readonly number[], distances: Float64Array): [number, number] {
   const { cuts, shares } = baseline;
-  let [difference, gap, area] = [0, 0, 0];
+  let difference = 0;
+  let gap = 0;
+  let area = 0;
   for (let cell = 0; cell < shares.length; cell++) {
     if (cell % 2 === 0) {
       const at = cell / 2;
@@ -63,7 +66,9 @@ function gapAndArea(baseline: NumericBaseline, current: readonly number[], dista
 
 /** Whether the baseline's outer fifth holds as much of the new data. Unlike an F-test, this stands heavy tails. */
 function spreadTest({ shares, sampled }: NumericBaseline, cells: Float64Array): number {
-  let [passed, outer, outerNow] = [0, 0, 0];
+  let passed = 0;
+  let outer = 0;
+  let outerNow = 0;
   for (let cell = 0; cell < shares.length; cell++) {
     if (passed + shares[cell] <= 0.1 || passed >= 0.9) {
       outer += shares[cell];
@@ -79,7 +84,8 @@ export function compareNumbers(
   tally: NumericTally,
   { alpha, lenient }: Standard,
 ): Comparison {
-  const [n, m] = [baseline.sampled, sum(tally.cells)];
+  const n = baseline.sampled;
+  const m = sum(tally.cells);
   const current = sharesOf([...tally.cells]);
   const distribution = distributionOf(baseline, current);
   if (n === 0 || m === 0) return { distribution, findings: [] };
@@ -95,14 +101,16 @@ export function compareNumbers(
     current,
     tally.distances.map((total) => total / m),
   );
-  const [distance, pValue] = [area / unit, kolmogorovTail(gap, n, m)];
+  const distance = area / unit;
+  const pValue = kolmogorovTail(gap, n, m);
   const large = Math.min(n, m) > LARGE_SAMPLE;
   const test: DriftTest = large
     ? { name: 'wasserstein', statistic: distance, pValue, threshold: DRIFT_DISTANCE }
     : { name: 'kolmogorov-smirnov', statistic: gap, pValue, threshold: alpha / 4 };
 
   // The larger of Welch's and the pooled error: in skewed data, each is too small on one side.
-  const [before, now] = [(baseline.stdDev / unit) ** 2, (stdDev / unit) ** 2];
+  const before = (baseline.stdDev / unit) ** 2;
+  const now = (stdDev / unit) ** 2;
   const error = Math.sqrt(Math.max(before / n + now / m, before / m + now / n));
   const write = writer(baseline);
   // Against a nearly constant column, any change is a vast number of deviations.

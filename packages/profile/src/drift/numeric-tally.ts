@@ -1,6 +1,9 @@
 import type { NumericBaseline } from './baseline.js';
 
-const [MISSING, SUM, SQUARES, CELLS] = [0, 1, 2, 3];
+const MISSING = 0;
+const SUM = 1;
+const SQUARES = 2;
+const CELLS = 3;
 
 const single = new Float64Array(1);
 

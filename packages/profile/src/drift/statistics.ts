@@ -12,7 +12,8 @@ function logGamma(x: number): number {
 export function chiSquareTail(statistic: number, degrees: number): number {
   if (!(statistic > 0) || degrees < 1) return 1;
   if (statistic === Infinity) return 0;
-  const [a, x] = [degrees / 2, statistic / 2];
+  const a = degrees / 2;
+  const x = statistic / 2;
   const factor = Math.exp(a * Math.log(x) - x - logGamma(a));
   if (x < a + 1) {
     let total = 0;
@@ -57,7 +58,8 @@ export const rateTest = (hits: number, rows: number, otherHits: number, otherRow
 
 /** Pearson's test that two rows of counts come from one distribution. No group may be empty on both sides. */
 export function chiSquareTest(a: readonly number[], b: readonly number[]): { statistic: number; pValue: number } {
-  const [n, m] = [sum(a), sum(b)];
+  const n = sum(a);
+  const m = sum(b);
   const statistic = sum(a.map((count, at) => (count * m - b[at] * n) ** 2 / (n * m * (count + b[at]))));
   return { statistic, pValue: chiSquareTail(statistic, a.length - 1) };
 }
@@ -69,7 +71,8 @@ export function sharesOf(counts: readonly number[]): number[] {
 
 /** The square root of the divergence in natural logarithms, so at most 0.83. */
 export function jensenShannon(a: readonly number[], b: readonly number[]): number {
-  const [p, q] = [sharesOf(a), sharesOf(b)];
+  const p = sharesOf(a);
+  const q = sharesOf(b);
   const part = (own: number, other: number): number => (own > 0 ? own * Math.log((2 * own) / (own + other)) : 0);
   return Math.sqrt(Math.max(0, sum(p.map((share, at) => part(share, q[at]) + part(q[at], share))) / 2));
 }

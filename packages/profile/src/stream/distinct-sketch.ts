@@ -13,7 +13,8 @@ export class DistinctSketch {
   /** Ertl's estimator (2017), which needs no table of corrections between small and large counts. */
   estimate(): number {
     const size = this.#ranks.length;
-    let [empty, total] = [0, 0];
+    let empty = 0;
+    let total = 0;
     for (const rank of this.#ranks) {
       if (rank === 0) empty++;
       else total += 2 ** -rank;

@@ -32,7 +32,8 @@ export class DuplicateTracker {
 
   add(columns: readonly Column[]): void {
     const length = 2 * (columns.at(0)?.length ?? 0);
-    const [hashes, cells] = [new Int32Array(length), new Int32Array(length)];
+    const hashes = new Int32Array(length);
+    const cells = new Int32Array(length);
     columns.forEach((column, at) => {
       writeCellWords(column, cells);
       foldIntoRows(hashes, cells);

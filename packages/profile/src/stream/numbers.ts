@@ -26,7 +26,8 @@ class NumberSketch {
     }
     const finite = finitePart(data);
     const moments = momentsOf(finite);
-    const [[min, max], [low, high]] = [this.range, rangeOf(data, moments)];
+    const [min, max] = this.range;
+    const [low, high] = rangeOf(data, moments);
     const rises = low > max && finite === data;
     this.risingDistinct =
       rises && this.risingDistinct !== undefined ? this.risingDistinct + data.values.length : undefined;

@@ -165,7 +165,8 @@ export class Follower implements LiveModel {
   #adopt(edition: Edition): void {
     const known = new Set(this.model.inputs.map(({ name }) => name));
     if (this.#previous) this.counts.collect(this.#previous);
-    [this.#previous, this.#edition] = [this.#edition, edition];
+    this.#previous = this.#edition;
+    this.#edition = edition;
     this.#drifting = '';
     this.counts.countReload('loaded');
     this.#tell({ code: 'reloaded', message: `Now scoring with ${edition.uri ?? 'a new model'}.` });

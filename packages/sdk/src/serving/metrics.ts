@@ -93,7 +93,8 @@ export class Metrics {
         }
       }
     }
-    const [{ rss, heapUsed }, { user, system }] = [process.memoryUsage(), process.cpuUsage()];
+    const { rss, heapUsed } = process.memoryUsage();
+    const { user, system } = process.cpuUsage();
     this.#memory.set(rss);
     this.#heap.set(heapUsed);
     this.#cpu.inc((user + system) / 1e6);

@@ -3,10 +3,8 @@ import type { TableName } from './tables.fixture.js';
 
 const everyKind: TableName[] = ['clean', 'nulls', 'nans', 'unseen'];
 const handleInvalid = ['error', 'skip', 'keep'];
-const [yesNo, errorOrKeep] = [
-  [true, false],
-  ['error', 'keep'],
-];
+const yesNo = [true, false];
+const errorOrKeep = ['error', 'keep'];
 
 /** Compares the last stage's outputs, and through `id` the rows that are left. */
 function columnsCase(name: string, stages: Described[], scored = everyKind): Case {

@@ -71,7 +71,9 @@ const pickOne = <T>(random: Random, items: T[]) => items[random.below(items.leng
 function linear(): Table {
   const random = seededRandom(2);
   const rows = times(120, (row) => {
-    const [a, b, c] = [random.normal(), random.normal(), random.normal()];
+    const a = random.normal();
+    const b = random.normal();
+    const c = random.normal();
     const city = pickOne(random, ['north', 'south', 'west']);
     const signal = 1.2 * a - 0.8 * b + (city === 'west' ? 0.7 : 0);
     const third = b + c + 1.5 * random.normal() > 0.8;
@@ -95,7 +97,9 @@ function linear(): Table {
 function predictions(): Table {
   const random = seededRandom(3);
   const rows = times(200, () => {
-    const [y, binary, label] = [round(5 + random.normal()), random.below(2), random.below(4)];
+    const y = round(5 + random.normal());
+    const binary = random.below(2);
+    const label = random.below(4);
     const odds = times(4, (k) => random.next() + (k === label ? 0.4 : 0));
     const total = odds.reduce((sum, value) => sum + value);
     return {

@@ -88,10 +88,8 @@ export async function fitOnSpark(
       withVectorSizes(session, { ...opened, fields }),
     ]);
     if (rows === 0) throw new AutopipeError('no-rows', 'The table has no rows to fit on.', { file: data });
-    const [workshop, about] = [
-      { session, scratch, fields, seed },
-      { target: given.target, rows, tableVersion },
-    ];
+    const workshop = { session, scratch, fields, seed };
+    const about = { target: given.target, rows, tableVersion };
     if (!search) return fitModel(workshop, view, candidates[0], about);
 
     const parts = await searchParts(session, { view, fields }, rows, search, seed);

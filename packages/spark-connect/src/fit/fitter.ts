@@ -65,7 +65,8 @@ class Link {
   readonly #input: string;
 
   constructor(remote: RemoteStage, input: string) {
-    [this.remote, this.#input] = [remote, input];
+    this.remote = remote;
+    this.#input = input;
   }
 
   transform(view: string): Promise<string> {
@@ -109,7 +110,8 @@ export class Fitter {
   readonly #shared = new Set<Link>();
 
   constructor(workshop: Workshop, view: string) {
-    [this.#workshop, this.#view] = [workshop, view];
+    this.#workshop = workshop;
+    this.#view = view;
   }
 
   /** Fits a pipeline for as long as `use` runs. Its last stage, which is the large one, then leaves the server's cache. */

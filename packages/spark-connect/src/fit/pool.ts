@@ -7,7 +7,8 @@ export async function mapJobs<T, R>(
   work: (item: T) => Promise<R>,
   atOnce = JOBS_AT_ONCE,
 ): Promise<R[]> {
-  const [results, queue] = [new Array<R>(items.length), items.entries()];
+  const results = new Array<R>(items.length);
+  const queue = items.entries();
   const worker = async (): Promise<void> => {
     for (const [at, item] of queue) results[at] = await work(item);
   };

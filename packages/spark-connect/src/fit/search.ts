@@ -22,7 +22,8 @@ export function fieldNamed(fields: readonly Field[], name: string | undefined): 
 
 async function givenFolds(session: Session, table: string, foldCol: string, numFolds: number): Promise<Parts> {
   const view = await session.cached(`SELECT *, try_cast(${columnSql(foldCol)} AS DOUBLE) AS ${PART} FROM ${table}`);
-  const [sizes, parts] = [await partSizes(session, view), Array.from({ length: numFolds }, (_, part) => part)];
+  const sizes = await partSizes(session, view);
+  const parts = Array.from({ length: numFolds }, (_, part) => part);
   if (sizes.size !== numFolds || !parts.every((part) => sizes.has(part))) {
     const message = `${quote(foldCol)} must hold each whole number from 0 to ${numFolds - 1}, and nothing else.`;
     throw new AutopipeError('bad-value', message, { column: foldCol });

@@ -26,10 +26,8 @@ function countsOf(model: Model, { name, type, spelling = {} }: InputField): Coun
   if (!sqlTypes[type]) return [['missing', name, `${column} IS NULL`]];
   const text = type === 'string' && !trim ? `string(${column})` : trimmedSql(`string(${column})`);
   if (type === 'string') {
-    const [isGap, labels] = [
-      `(${column} IS NULL OR ${among(text, trim ? ['', ...missing] : missing)})`,
-      labelsOf(model, name),
-    ];
+    const isGap = `(${column} IS NULL OR ${among(text, trim ? ['', ...missing] : missing)})`;
+    const labels = labelsOf(model, name);
     return [
       ['missing', name, isGap],
       ...(labels ? [['unseen', name, `NOT ${isGap} AND NOT ${among(text, labels)}`] as const] : []),

@@ -77,7 +77,8 @@ export async function predictOnSpark(
   if (stray) throw refusal(stray, "in predict, the model's own rules read its columns.");
   if (!model.output)
     throw new AutopipeError('no-prediction', 'This model only prepares features, so it cannot predict.');
-  const [destination, stages] = [destinationOf(options.out), lowerModel(model)];
+  const destination = destinationOf(options.out);
+  const stages = lowerModel(model);
 
   return Session.run(options, async (session) => {
     const { view: source, fields } = await openSource(session, data, read);

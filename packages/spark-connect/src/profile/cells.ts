@@ -18,7 +18,8 @@ export function quantitySql(field: Field): string | undefined {
 
 /** Text that is equal where the values are, and null for a gap. */
 export function keySql(field: Field): string {
-  const [quantity, sql] = [quantitySql(field), columnSql(field.name)];
+  const quantity = quantitySql(field);
+  const sql = columnSql(field.name);
   if (quantity) return `string(${quantity})`;
   return field.type === 'string'
     ? sql

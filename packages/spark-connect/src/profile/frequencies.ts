@@ -6,7 +6,9 @@ import type { Session } from '../transport/session.js';
 import { keySql, quantitySql } from './cells.js';
 
 export const PERCENTS = [1, 5, 25, 50, 75, 95, 99] as const;
-const [MAX_BINS, EXAMPLES, EXAMPLE_LENGTH] = [21, 100, 201];
+const MAX_BINS = 21;
+const EXAMPLES = 100;
+const EXAMPLE_LENGTH = 201;
 
 export interface Counted {
   readonly field: Field;

@@ -97,7 +97,8 @@ export function assess(
   earlier: readonly Notice[],
   isBalanced: boolean,
 ): Pick<TrainingRecord, 'holdout' | 'baseline' | 'interval' | 'verdict' | 'importances' | 'alerts'> {
-  const [{ cells, prior, evaluation, importances }, { task, metric }] = [holdout, target];
+  const { cells, prior, evaluation, importances } = holdout;
+  const { task, metric } = target;
   const baseline = naiveMetrics(cells, task, prior);
   const isExplained = earlier.some(({ code }) => code === 'leak');
   const alerts = [

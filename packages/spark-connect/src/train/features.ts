@@ -123,7 +123,10 @@ function preparation(
 ): Features['stages'] {
   const added = (what: string, name: string): string => `${prefix}${what}_${name}`;
   const derived: [string, Term][] = [];
-  const [dates, gappy, texts, ready]: [Stage<unknown>[], string[], string[], string[]] = [[], [], [], []];
+  const dates: Stage<unknown>[] = [];
+  const gappy: string[] = [];
+  const texts: string[] = [];
+  const ready: string[] = [];
   const derivedAs = (what: string, name: string, term: Term): string => {
     derived.push([added(what, name), term]);
     return added(what, name);
@@ -179,7 +182,8 @@ export function chooseFeatures(
   settings: Settings,
   featuresCol: string,
 ): Features {
-  const [dropped, limit] = [choose(profile, settings), levelLimit(settings)];
+  const dropped = choose(profile, settings);
+  const limit = levelLimit(settings);
   const reasonFor = (name: string): string | undefined => dropped.find(({ column }) => column === name)?.message;
   const used = summaries.filter(({ name }) => name !== settings.target && reasonFor(name) === undefined);
   if (used.length === 0) {

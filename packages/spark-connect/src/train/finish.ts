@@ -58,7 +58,8 @@ async function test(
   fitted: RemotePipeline,
   [train, held]: readonly string[],
 ): Promise<Pick<Finished, 'holdout' | 'predicted'>> {
-  const [{ session }, { plan, target, heldRows }] = [workshop, problem];
+  const { session } = workshop;
+  const { plan, target, heldRows } = problem;
   session.step('Testing on the holdout');
   // A pipeline of the user's own puts the classes in an order of its own.
   const output =
@@ -92,7 +93,9 @@ export async function finish(
   choice: Choice,
   hasTime: (seconds: number) => boolean,
 ): Promise<Finished> {
-  const [{ session }, { view, target, plan, heldRows }, { contender, threshold }] = [workshop, problem, choice];
+  const { session } = workshop;
+  const { view, target, plan, heldRows } = problem;
+  const { contender, threshold } = choice;
 
   async function tested(holdout: Fold): Promise<Omit<Finished, 'model' | 'isRefitted'> & { model?: Model }> {
     session.step(`Fitting ${contender.name} on the training rows`);

@@ -10,7 +10,9 @@ import { lossSql } from './outcomes.js';
 import type { Plan } from './plans.js';
 
 const REPEATS = 3;
-const [MAX_SCORED, MAX_ROWS, MIN_ROWS] = [100_000, 3000, 100];
+const MAX_SCORED = 100_000;
+const MAX_ROWS = 3000;
+const MIN_ROWS = 100;
 
 /** `fields` are the model's inputs. */
 export async function importances(

@@ -8,8 +8,12 @@ import type { Session } from '../transport/session.js';
 import type { Target } from './target.js';
 
 /** How closely a column must fix a class, or a quantity's rank, to be suspect. */
-const [FIXES_CLASS, FIXES_QUANTITY] = [0.94, 0.99];
-const [MAX_ROWS, MIN_ROWS, MAX_BINS, ROWS_PER_BIN] = [10_000, 30, 200, 5];
+const FIXES_CLASS = 0.94;
+const FIXES_QUANTITY = 0.99;
+const MAX_ROWS = 10_000;
+const MIN_ROWS = 30;
+const MAX_BINS = 200;
+const ROWS_PER_BIN = 5;
 
 /**
  * Rows are grouped by each column's text, or by bins of its rank. The column explains the target as far as two rows of

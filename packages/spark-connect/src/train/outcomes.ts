@@ -93,7 +93,8 @@ export function scoredOf(cells: readonly Cell[], classes: number, threshold?: nu
 
 function numberMetrics(cells: readonly Cell[], isNaive: boolean): Metrics {
   const [, , d, dd, absD, q, qq, ee, absE] = Array.from({ length: 9 }, (_, at) => total(cells, at) / rowsIn(cells));
-  const [mse, spread] = [isNaive ? dd : ee, dd - d * d];
+  const mse = isNaive ? dd : ee;
+  const spread = dd - d * d;
   const explained = isNaive ? d * d : qq - 2 * q * d + d * d;
   return {
     rmse: Math.sqrt(mse),
@@ -145,6 +146,7 @@ export function intervalOf(
   if (draws.length < 2) return undefined;
   const mean = draws.reduce((sum, draw) => sum + draw, 0) / draws.length;
   const variance = (draws.reduce((sum, draw) => sum + (draw - mean) ** 2, 0) * (draws.length - 1)) / draws.length;
-  const [estimate, margin] = [measure(cells), student(draws.length - 1) * Math.sqrt(variance)];
+  const estimate = measure(cells);
+  const margin = student(draws.length - 1) * Math.sqrt(variance);
   return { low: estimate - margin, high: estimate + margin };
 }

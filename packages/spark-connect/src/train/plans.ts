@@ -122,7 +122,9 @@ export function automaticPlan(
   if (model === 'gbt' && task === 'multiclass') throw binaryBoosting('model');
   const free = (name: string): string =>
     freeName(name, (one) => fields.some((field) => field.name.toLowerCase() === one.toLowerCase()));
-  const [featuresCol, weightCol, isClass] = [free('features'), free('weight'), task !== 'regression'];
+  const featuresCol = free('features');
+  const weightCol = free('weight');
+  const isClass = task !== 'regression';
   const labelCol = isClass ? free('label') : settings.target;
   const columns = {
     labelCol,
@@ -174,7 +176,8 @@ export function automaticPlan(
 
 export function pipelinePlan(settings: Settings, target: Target, fields: readonly InputField[], given: Pipeline): Plan {
   const table = { settings, frame: blankFrame(fields, 0) };
-  const [pipeline, all] = [prepared(table, resolved(given, fields)), settingsOf(settings.grid)];
+  const pipeline = prepared(table, resolved(given, fields));
+  const all = settingsOf(settings.grid);
   if (settings.folds === 0 && all.length > 1)
     throw badOption('folds', `The grid has ${all.length} settings, which cannot be compared without folds.`);
   const { at, columns } = learnerOf(pipeline);

@@ -27,8 +27,11 @@ export interface Problem extends Parts {
   readonly alerts: readonly Notice[];
 }
 
-const [DEFAULT_FOLDS, DEFAULT_HOLDOUT, MAX_HOLDOUT_ROWS] = [3, 0.2, 50_000];
-const [MIN_ROWS_TO_HOLD_OUT, FEW_HELD_OUT] = [30, 50];
+const DEFAULT_FOLDS = 3;
+const DEFAULT_HOLDOUT = 0.2;
+const MAX_HOLDOUT_ROWS = 50_000;
+const MIN_ROWS_TO_HOLD_OUT = 30;
+const FEW_HELD_OUT = 50;
 /** Classes of this many rows come out evenly by chance, which spares the cluster a shuffle. */
 const LARGE_CLASS = 100_000;
 
@@ -42,7 +45,8 @@ function holdoutAlerts({ heldRows }: Parts, rows: number, { holdout }: Settings)
 }
 
 export async function poseProblem(session: Session, table: Table, settings: Settings): Promise<Problem> {
-  const [{ fields }, { pipeline, seed }] = [table, settings];
+  const { fields } = table;
+  const { pipeline, seed } = settings;
   session.step('Looking at the target');
   const totalRows = await countRows(session, table.view);
   if (totalRows === 0) throw new AutopipeError('no-rows', 'The table has no rows to train on.');

@@ -39,7 +39,8 @@ function standingOf(
   const threshold = tunedFor && bestThreshold(scoredOf(outOfFold, 2), tunedFor).threshold;
   const scores = folds.flatMap((cells) => metricsOf(cells, task, threshold)[metric] ?? []).filter(Number.isFinite);
   const average = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
-  const [score, { model, name, params }] = [average(scores), contender];
+  const score = average(scores);
+  const { model, name, params } = contender;
   const spread = Math.sqrt(average(scores.map((one) => (one - score) ** 2)));
   return {
     contender,

@@ -101,8 +101,10 @@ function recordOf(
   { model, holdout }: Finished,
   earlier: readonly Notice[],
 ): TrainingRecord {
-  const [{ settings, target, plan, totalRows, heldRows }, { standings, prior, tunedFor }] = [problem, searched];
-  const [best, { classes, threshold = 0.5, task = target.task }] = [standings.at(0), model.output ?? {}];
+  const { settings, target, plan, totalRows, heldRows } = problem;
+  const { standings, prior, tunedFor } = searched;
+  const best = standings.at(0);
+  const { classes, threshold = 0.5, task = target.task } = model.output ?? {};
   const isBalanced = settings.balance !== 'none';
   const contender = best?.contender ?? plan.contenders[0];
   const outOfFold =
@@ -194,7 +196,8 @@ export async function trainOnSpark(data: string, options: ClusterTrainOptions): 
     ]);
     const settings = settle(blankFrame(fields, 0), training);
     const problem = await poseProblem(session, { view: sampleSql(view, sample, settings.seed + 1), fields }, settings);
-    const [{ target, plan, profile }, workshop] = [problem, { session, scratch, fields, seed: settings.seed }];
+    const { target, plan, profile } = problem;
+    const workshop = { session, scratch, fields, seed: settings.seed };
     const trainingRows = `(SELECT * FROM ${problem.view} WHERE ${problem.holdout?.train ?? 'true'})`;
     const leaks = await findLeaks(
       session,

@@ -64,7 +64,8 @@ export function parseAddress(engine: string, env: NodeJS.ProcessEnv = process.en
   const maxMessageBytes = Number(take('grpc_max_message_size') ?? DEFAULT_MESSAGE_BYTES);
   if (!Number.isInteger(maxMessageBytes) || maxMessageBytes < 1 || maxMessageBytes >= 2 ** 31)
     throw refuse('must have a grpc_max_message_size in bytes, under 2 GB.');
-  const [userId, userAgent] = [take('user_id') ?? env.USER ?? 'autopipe', take('user_agent') ?? 'autopipe'];
+  const userId = take('user_id') ?? env.USER ?? 'autopipe';
+  const userAgent = take('user_agent') ?? 'autopipe';
   if ([...settings.keys()].some((key) => key.endsWith('-bin'))) throw refuse('cannot have a binary header.');
   if (![token ?? '', ...settings.values()].every((value) => HEADER_VALUE.test(value)))
     throw refuse('has a token or a header that is not plain ASCII.');

@@ -55,7 +55,8 @@ export class Session {
   readonly #shared: Shared;
 
   private constructor(shared: Shared, signal: AbortSignal) {
-    [this.#shared, this.signal] = [shared, signal];
+    this.#shared = shared;
+    this.signal = signal;
     setMaxListeners(0, signal);
   }
 
@@ -178,7 +179,8 @@ export class Session {
     const ask = (): Promise<Answers['AnalyzePlan']> =>
       channel.call('AnalyzePlan', { version: {} }, { signal: this.signal, seconds: CONNECT_SECONDS });
     const { version, serverSession = '' } = await this.#track(despiteDrops(ask, this.signal, 700));
-    [channel.serverSession, this.#shared.version] = [serverSession, version?.text ?? ''];
+    channel.serverSession = serverSession;
+    this.#shared.version = version?.text ?? '';
     if (!(parseInt(this.version) >= 4)) {
       const message = `${channel.address.authority} runs Spark ${this.version}, and Spark Connect has ML only from 4.0.`;
       throw new AutopipeError('unsupported', message);

@@ -34,7 +34,8 @@ function indexOfDouble(x: string, labels: readonly string[]): string {
 
 /** A column and its labels as text that is the same in any time zone. */
 function asKeys(scope: Scope, name: string, labels: readonly string[]): { sql: string; keys: readonly string[] } {
-  const [type, column] = [scope.type(name), scope.column(name)];
+  const type = scope.type(name);
+  const column = scope.column(name);
   if (type !== 'date' && type !== 'timestamp')
     return { sql: type === 'string' ? column : `string(${column})`, keys: labels };
   const { values } = columnFrom(labels, type) as { values: ArrayLike<number | bigint> };
@@ -47,11 +48,14 @@ function asKeys(scope: Scope, name: string, labels: readonly string[]): { sql: s
 export const stringIndexer: Lowering<PairParams, IndexerState> = (scope, p, { labelsArray }) => {
   const { plan } = scope;
   const { inputCols: names, outputCols: results } = pairsOf(p);
-  const [inputCols, outputCols, keyLists]: [string[], string[], (readonly string[])[]] = [[], [], []];
+  const inputCols: string[] = [];
+  const outputCols: string[] = [];
+  const keyLists: (readonly string[])[] = [];
   const indices = names.map((name, at) => {
     if (labelsArray[at].length === 0) return '0D';
     if (scope.type(name) === 'double') return indexOfDouble(scope.column(name), labelsArray[at]);
-    const [{ sql, keys }, output] = [asKeys(scope, name, labelsArray[at]), plan.name()];
+    const { sql, keys } = asKeys(scope, name, labelsArray[at]);
+    const output = plan.name();
     inputCols.push(plan.column(sql));
     outputCols.push(output);
     keyLists.push(keys);
@@ -84,9 +88,11 @@ export const oneHotEncoder: Lowering<PairParams & { dropLast: boolean }, { categ
   state,
 ) => {
   const { plan } = scope;
-  const [{ inputCols: names, outputCols: results }, { dropLast, handleInvalid }] = [pairsOf(p), p];
+  const { inputCols: names, outputCols: results } = pairsOf(p);
+  const { dropLast, handleInvalid } = p;
   const inputCols = names.map((name, at) => {
-    const [x, count] = [scope.number(name), state.categorySizes[at]];
+    const x = scope.number(name);
+    const count = state.categorySizes[at];
     const outside = `NOT (${x} >= 0D AND ${x} < ${count})`;
     scope.refuse(handleInvalid, outside, name, 'holds a category that training did not see.');
     return plan.column(`IF(${outside}, ${handleInvalid === 'keep' ? count : 0}D, ${x})`);
@@ -159,7 +165,9 @@ export const featureHasher: Lowering<HasherParams> = (scope, { mixedCols = [], .
   const named = [...new Set(p.inputCols)].map(
     (name) => [name, isNumber(name) ? scope.number(name) : scope.column(name)] as const,
   );
-  const [others, hashed, outputCol] = [plan.name(), plan.name(), plan.name()];
+  const others = plan.name();
+  const hashed = plan.name();
+  const outputCol = plan.name();
   plan.run(
     named.map(([, column]) => column),
     [outputCol],

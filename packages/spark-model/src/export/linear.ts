@@ -52,7 +52,8 @@ export const logisticRegression: Lowering<
   ClassifierParams & { featuresCol: string; threshold: number },
   LogisticState
 > = (scope, p, state) => {
-  const [{ plan }, features] = [scope, scope.column(p.featuresCol)];
+  const { plan } = scope;
+  const features = scope.column(p.featuresCol);
   if (state.multinomial) {
     const raw = margins(plan, features, state);
     setClasses(scope, p, raw, softmax(plan, raw));

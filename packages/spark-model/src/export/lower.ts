@@ -91,7 +91,8 @@ function predicted(
 
 /** An input that has an output's name is kept under another, as `score` keeps it. */
 function makeRoom({ outputs }: Ending, inputs: readonly InputField[]): Ending {
-  const [added, given] = [outputs.map(([name]) => name), inputs.map(({ name }) => name)];
+  const added = outputs.map(([name]) => name);
+  const given = inputs.map(({ name }) => name);
   const without = given.filter((name) => added.includes(name));
   const isTaken = (name: string): boolean => added.includes(name) || given.includes(name);
   const kept = without.map((name) => [freeName(`${name}_input`, isTaken), sqlColumn(name)] as const);

@@ -38,7 +38,9 @@ export const imputer: Lowering<PairParams & { missingValue: number | string }, {
   const { inputCols, outputCols } = pairsOf(p);
   const missing = Number(p.missingValue);
   inputCols.forEach((name, at) => {
-    const [x, type, surrogate] = [scope.number(name), scope.type(outputCols[at]), state.surrogates[at]];
+    const x = scope.number(name);
+    const type = scope.type(outputCols[at]);
+    const surrogate = state.surrogates[at];
     const [fill, own] =
       type === 'double'
         ? [sqlDouble(surrogate), x]
@@ -68,8 +70,10 @@ export const bucketizer: Lowering<
     );
   }
   const inputCols = names.map((name, at) => {
-    const [x, edges] = [scope.number(name), splitsArray[at]];
-    const [low, high] = [edges[0], edges[edges.length - 1]];
+    const x = scope.number(name);
+    const edges = splitsArray[at];
+    const low = edges[0];
+    const high = edges[edges.length - 1];
     if (low === -Infinity && high === Infinity) return x;
     const outside = `NOT isnan(${x}) AND (${x} < ${sqlDouble(low)} OR ${x} > ${sqlDouble(high)})`;
     scope.refuse('error', outside, name, `is outside the splits, ${low} to ${high}.`);

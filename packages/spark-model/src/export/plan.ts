@@ -58,7 +58,8 @@ export class Plan {
   column(sql: string): string {
     const known = this.#writers.has(sql) ? sql : this.#columns.get(sql);
     if (known !== undefined) return known;
-    const [name, needs] = [this.name(), this.#writersOf(sql.match(NAMES) ?? [])];
+    const name = this.name();
+    const needs = this.#writersOf(sql.match(NAMES) ?? []);
     const round = needs.reduce((most, need) => Math.max(most, need.round + Number(!isSql(need))), 0);
     const depth = needs.reduce((most, need) => (need.round === round ? Math.max(most, need.depth + 1) : most), 0);
     this.#add({ outputs: [name], needs, round, depth, work: sql });
@@ -76,7 +77,8 @@ export class Plan {
   /** The stages that the outputs depend on. They leave none of the plan's own columns behind. */
   finish({ outputs, without = [], where }: Ending): SparkStage[] {
     if (outputs.length === 0) return [];
-    const [added, kept] = [this.column(sqlStruct(outputs)), where && this.column(where)];
+    const added = this.column(sqlStruct(outputs));
+    const kept = where && this.column(where);
     const live = new Set(this.#writersOf(kept ? [added, kept] : [added]));
     for (const step of live) for (const need of step.needs) live.add(need);
     const steps = this.#steps.filter((step) => live.has(step));

@@ -11,7 +11,8 @@ type Joining = Readonly<{ inputCols: readonly string[]; outputCol: string }>;
 
 export const vectorAssembler: Lowering<Joining & { handleInvalid: HandleInvalid }> = (scope, p) => {
   const pieces = p.inputCols.map((name) => {
-    const [isVector, complete] = [scope.type(name) === 'vector', scope.isComplete(name)];
+    const isVector = scope.type(name) === 'vector';
+    const complete = scope.isComplete(name);
     const x = isVector ? scope.column(name) : scope.number(name);
     if (!complete)
       scope.refuse(p.handleInvalid, `${x} IS NULL${isVector ? '' : ` OR isnan(${x})`}`, name, 'is missing.');
@@ -23,7 +24,8 @@ export const vectorAssembler: Lowering<Joining & { handleInvalid: HandleInvalid 
 
 function mapVector(scope: Scope, name: string, p: InOut & Params, tables: Record<string, SparkTable>): Vector {
   const { plan } = scope;
-  const [{ column: inputCol, size }, outputCol] = [scope.vector(p.inputCol), plan.name()];
+  const { column: inputCol, size } = scope.vector(p.inputCol);
+  const outputCol = plan.name();
   plan.run([inputCol], [outputCol], sparkStage(`feature.${name}`, { ...p, inputCol, outputCol }, { tables }));
   const output = storedVector(plan, outputCol, size);
   scope.set(p.outputCol, output, scope.isComplete(p.inputCol));
@@ -83,7 +85,8 @@ const WORD = String.raw`[0-9]+|[^\x00-\x60\x7B-\x7F]+`;
 export const wordFeatures: Lowering<InOut, { words: readonly string[] }> = (scope, p, { words }) => {
   const { plan } = scope;
   const folded = `translate(coalesce(${scope.column(p.inputCol)}, ''), '${CAPITALS}', '${CAPITALS.toLowerCase()}')`;
-  const [inputCol, outputCol] = [plan.column(`regexp_extract_all(${folded}, ${sqlString(WORD)}, 0)`), plan.name()];
+  const inputCol = plan.column(`regexp_extract_all(${folded}, ${sqlString(WORD)}, 0)`);
+  const outputCol = plan.name();
   const tables = oneRow({ vocabulary: { list: 'string' } }, { vocabulary: words });
   plan.run(
     [inputCol],

@@ -65,15 +65,20 @@ function nodeRows({ state, copies, impurity, leaf }: TreeTables, tree: number): 
     impurity === 'gini' ? stats.indexOf(Math.max(...stats)) : stats[1] / stats[0] || 0;
 
   function visit(place: number): NodeRow {
-    const [id, node] = [next++, nodes[place]];
-    let [gain, leftChild, rightChild] = [-1, -1, -1];
+    const id = next++;
+    const node = nodes[place];
+    let gain = -1;
+    let leftChild = -1;
+    let rightChild = -1;
     let summary: ReturnType<typeof leaf>;
     if ('values' in node) summary = leaf(node, tree);
     else {
       const [left, right] = (
         node.categories && node.missingLeft ? [node.right, node.left] : [node.left, node.right]
       ).map(visit);
-      [gain, leftChild, rightChild] = [node.gain / node.cover || 0, left.id, right.id];
+      gain = node.gain / node.cover || 0;
+      leftChild = left.id;
+      rightChild = right.id;
       summary = { stats: left.impurityStats.map((value, at) => value + right.impurityStats[at]) };
     }
     const row = {

@@ -61,12 +61,14 @@ const total = (values: readonly number[]): number => values.reduce((sum, value) 
 
 /** A power of two that no leaf's weighted votes exceed, or `undefined` if every leaf casts just one vote. */
 function voteScale(state: TreeEnsemble): number | undefined {
-  let [least, most] = [Infinity, 0];
+  let least = Infinity;
+  let most = 0;
   for (const tree of allTrees(state)) {
     for (const node of treeNodes(state, tree)) {
       if (!('values' in node)) continue;
       const votes = state.treeWeights[tree] * total(node.values);
-      [least, most] = [Math.min(least, votes), Math.max(most, votes)];
+      least = Math.min(least, votes);
+      most = Math.max(most, votes);
     }
   }
   return least > 1 - 1e-14 && most < 1 + 1e-14 ? undefined : 2 ** Math.ceil(Math.log2(most || 1));
@@ -77,7 +79,8 @@ function voteScale(state: TreeEnsemble): number | undefined {
  * a spare class brings every leaf up to the same sum.
  */
 function voteSums(plan: Plan, { featuresCol, numFeatures, copies }: Features, state: TreeEnsemble): string[] {
-  const [trees, scale] = [allTrees(state), voteScale(state)];
+  const trees = allTrees(state);
+  const scale = voteScale(state);
   const leaf: TreeTables['leaf'] = ({ values }, tree) => {
     const stats = values.map((value) => state.treeWeights[tree] * value);
     return { stats: scale === undefined ? stats : [...stats, scale - total(stats)] };

@@ -57,7 +57,8 @@ async function savedTrees(folder: SavedFolder, numTrees?: number): Promise<{ row
 /** The state of any of the six tree learners. */
 export async function readTrees(kind: string, folder: SavedFolder, metadata: Metadata): Promise<TreeEnsemble> {
   const { numFeatures, numClasses, numTrees } = folder.check(sizes, metadata, 'metadata');
-  const [isSingle, isForest] = [kind.startsWith('DecisionTree'), kind.startsWith('RandomForest')];
+  const isSingle = kind.startsWith('DecisionTree');
+  const isForest = kind.startsWith('RandomForest');
   const link = kind.endsWith('Regressor') ? 'identity' : isSingle || isForest ? 'votes' : 'logistic';
   const saved = isSingle
     ? [{ rows: await folder.table('data', nodeRow), weight: 1 }]

@@ -63,7 +63,8 @@ export function vectorWidths(
   }
 
   for (const stage of stages) {
-    const [{ definition, params }, state] = [stage, (stage.fitted.state ?? {}) as Sized];
+    const { definition, params } = stage;
+    const state = (stage.fitted.state ?? {}) as Sized;
     const wanted = fittedWidth(state);
     if (wanted !== undefined) settle(stage, readPorts(stage)[0].name, wanted);
     if (definition.kind === 'VectorAssembler')

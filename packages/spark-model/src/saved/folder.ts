@@ -29,7 +29,9 @@ export class SavedFolder {
   readonly read: (name: string) => Promise<Uint8Array>;
 
   constructor(place: string, names: readonly string[], read: (name: string) => Promise<Uint8Array>) {
-    [this.place, this.names, this.read] = [place, names, read];
+    this.place = place;
+    this.names = names;
+    this.read = read;
   }
 
   static of(files: Files): SavedFolder {

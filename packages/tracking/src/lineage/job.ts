@@ -46,7 +46,8 @@ async function post(base: string, event: object): Promise<void> {
  * fails as it would have, whatever the server does.
  */
 export async function withLineage<T>(options: LineageOptions, work: (job: LineageJob) => T | Promise<T>): Promise<T> {
-  const [inputs, outputs] = [new Map<string, Dataset>(), new Map<string, Dataset>()];
+  const inputs = new Map<string, Dataset>();
+  const outputs = new Map<string, Dataset>();
   const job: LineageJob = {
     input: (dataset) => void inputs.set(dataset.uri, { ...inputs.get(dataset.uri), ...dataset }),
     output: (dataset) => void outputs.set(dataset.uri, { ...outputs.get(dataset.uri), ...dataset }),
@@ -57,7 +58,8 @@ export async function withLineage<T>(options: LineageOptions, work: (job: Lineag
 
   for (const dataset of options.inputs ?? []) job.input(dataset);
   for (const dataset of options.outputs ?? []) job.output(dataset);
-  const [namespace, name] = [env.OPENLINEAGE_NAMESPACE || 'autopipe', env.OPENLINEAGE_JOB_NAME || options.name];
+  const namespace = env.OPENLINEAGE_NAMESPACE || 'autopipe';
+  const name = env.OPENLINEAGE_JOB_NAME || options.name;
   const state = { runId: randomUUID(), namespace, name, parent: env.OPENLINEAGE_PARENT_ID, inputs, outputs };
   let hasWarned = false;
   const emit = async (type: EventType, why?: string): Promise<void> => {

@@ -67,7 +67,8 @@ function isGone({ host, pid }: Writer): boolean {
 export function replay(id: string, entries: readonly Entry[]): RunRecord | undefined {
   const start = entries.find((entry) => entry.type === 'start');
   if (!start) return undefined;
-  const [params, tags] = [new Map<string, string>(), new Map<string, string>()];
+  const params = new Map<string, string>();
+  const tags = new Map<string, string>();
   const datasets = new Map<string, Dataset>();
   for (const entry of entries) {
     if (entry.type !== 'data') continue;

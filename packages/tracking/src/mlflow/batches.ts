@@ -28,7 +28,8 @@ export function toBatches(data: RunData, batchSize: number): Batches {
     });
 
   const batches: Batch[] = [];
-  let [items, bytes] = [Infinity, 0];
+  let items = Infinity;
+  let bytes = 0;
   const all: Batch = { params: fitted('params'), tags: fitted('tags'), metrics: (data.metrics ?? []).map(toMetric) };
   for (const kind of ['params', 'tags', 'metrics'] as const) {
     for (const item of all[kind]) {
@@ -36,10 +37,12 @@ export function toBatches(data: RunData, batchSize: number): Batches {
       const isFull = kind !== 'metrics' && batches.at(-1)?.[kind].length === MOST_PAIRS;
       if (isFull || items >= batchSize || bytes + size > MOST_BYTES) {
         batches.push({ params: [], tags: [], metrics: [] });
-        [items, bytes] = [0, 0];
+        items = 0;
+        bytes = 0;
       }
       batches[batches.length - 1][kind].push(item);
-      [items, bytes] = [items + 1, bytes + size];
+      items = items + 1;
+      bytes = bytes + size;
     }
   }
   return { batches, overflow };

@@ -32,7 +32,8 @@ function thinned({ x, y }: Curve, limit: number): number[] {
   let length = 0;
   for (let at = 1; at < x.length; at++) length += stepTo(at);
   const kept = [0];
-  let [travelled, marks] = [0, 0];
+  let travelled = 0;
+  let marks = 0;
   for (let at = 1; at < x.length - 1; at++) {
     travelled += stepTo(at);
     const passed = Math.min(limit - 2, Math.floor((travelled / length) * (limit - 1)));
@@ -61,7 +62,8 @@ export function calibrationBins(scored: Scored, count = 10): CalibrationBin[] {
   const [weights, predicted, observed] = [0, 1, 2].map(() => new Float64Array(count));
   for (let row = 0; row < label.length; row++) {
     const k = likeliest ? likeliest[row] : 1;
-    const [p, w] = [probability[k][row], weight ? weight[row] : 1];
+    const p = probability[k][row];
+    const w = weight ? weight[row] : 1;
     const bin = Math.max(0, Math.min(count - 1, Math.floor(p * count)));
     weights[bin] += w;
     predicted[bin] += w * p;
@@ -78,7 +80,8 @@ export function calibrationBins(scored: Scored, count = 10): CalibrationBin[] {
 
 /** At most `limit` rows, taken at even steps through the data. */
 export function predictedVsActual(scored: Scored, limit: number): { predicted: number; actual: number }[] {
-  const [{ label }, prediction] = [scored, predictionOf(scored)];
+  const { label } = scored;
+  const prediction = predictionOf(scored);
   const length = Math.min(limit, label.length);
   return Array.from({ length }, (_, at) => {
     const row = Math.floor((at * label.length) / length);
@@ -88,11 +91,16 @@ export function predictedVsActual(scored: Scored, limit: number): { predicted: n
 
 /** A histogram of actual minus predicted, in equal bins from the least to the greatest. */
 export function residualBins(scored: Scored, most: number): Bin[] {
-  const [{ label, weight }, prediction] = [scored, predictionOf(scored)];
+  const { label, weight } = scored;
+  const prediction = predictionOf(scored);
   const residuals = label.map((actual, row) => actual - prediction[row]);
-  let [low, high] = [Infinity, -Infinity];
+  let low = Infinity;
+  let high = -Infinity;
   for (const value of residuals)
-    if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    if (Number.isFinite(value)) {
+      low = Math.min(low, value);
+      high = Math.max(high, value);
+    }
   if (low > high) return [];
   const count = low === high ? 1 : Math.min(most, Math.ceil(Math.sqrt(label.length)));
   const width = (high - low) / count;

@@ -18,7 +18,8 @@ export function respellClasses(
   const byFolded = new Map<string, string | undefined>();
   for (const text of classes) byFolded.set(folded(text), byFolded.has(folded(text)) ? undefined : text);
   const texts = column.dictionary.map((text) => (exact.has(text) ? text : (byFolded.get(folded(text)) ?? text)));
-  let [count, example] = [0, 0];
+  let count = 0;
+  let example = 0;
   for (let row = 0; row < column.length; row++) {
     const code = column.values[row];
     if (isValid(column.validity, row) && texts[code] !== column.dictionary[code] && count++ === 0) example = code;

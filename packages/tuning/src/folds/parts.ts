@@ -26,7 +26,8 @@ export function dealRows({ rows, strata }: SplitKeys, folds: number, random: Ran
 export function drawRows({ rows, strata }: SplitKeys, fraction: number, random: Random): Int32Array {
   const parts = new Int32Array(rows);
   const wanted = Math.max(1, fraction * rows);
-  let [seen, drawn] = [0, 0];
+  let seen = 0;
+  let drawn = 0;
   for (const members of strata ? rowsById(strata) : [allRows(rows)]) {
     if (members.length < 2) continue;
     seen += members.length;
@@ -87,7 +88,8 @@ export function cutTimes(given: Float64Array, groups: Int32Array | undefined, sh
   if (starts.length < shares.length) {
     throw tooFew(starts.length, groups ? 'distinct starting time' : 'distinct time', shares.length);
   }
-  let [passed, at] = [0, 0];
+  let passed = 0;
+  let at = 0;
   const cuts = shares.slice(0, -1).map((share, part) => {
     passed += share * sorted.length;
     const latest = starts.length - (shares.length - 1 - part);

@@ -17,7 +17,8 @@ function splitAt(parts: Int32Array, part: number, lastTrained = Infinity): Split
   const trained = sizes.reduce((sum, size, at) => (at !== part && at <= lastTrained ? sum + size : sum), 0);
   const validated = sizes[part] ?? 0;
   // A row's side cannot be predicted, so it is written to both, each of which has room for one more.
-  const [train, validation] = [new Int32Array(trained + 1), new Int32Array(validated + 1)];
+  const train = new Int32Array(trained + 1);
+  const validation = new Int32Array(validated + 1);
   for (let row = 0, t = 0, v = 0; row < parts.length; row++) {
     train[t] = validation[v] = row;
     v += Number(parts[row] === part);
@@ -63,7 +64,8 @@ export function holdoutSplit(keys: SplitKeys, fraction: number, { seed = 0 }: Sp
   }
   const { rows, strata, groups, times } = keys;
   requireRows(rows, 2);
-  const [shares, random] = [[1 - fraction, fraction], seededRandom(seed)];
+  const shares = [1 - fraction, fraction];
+  const random = seededRandom(seed);
   if (times) return splitAt(cutTimes(times, groups, shares), 1);
   return splitAt(groups ? packGroups(groups, strata, shares, random) : drawRows(keys, fraction, random), 1);
 }

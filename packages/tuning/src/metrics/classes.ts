@@ -19,7 +19,9 @@ export function classTotals(scored: Scored, classes = 0): ClassTotals {
   const { label, weight } = scored;
   const prediction = predictionOf(scored);
   const count = classCount(scored, prediction, classes);
-  const [actual, predicted, correct] = [new Float64Array(count), new Float64Array(count), new Float64Array(count)];
+  const actual = new Float64Array(count);
+  const predicted = new Float64Array(count);
+  const correct = new Float64Array(count);
   let total = 0;
   for (let row = 0; row < label.length; row++) {
     const w = weight ? weight[row] : 1;
@@ -65,7 +67,8 @@ export const accuracy = ({ correct, total }: ClassTotals): number => correct.red
 
 /** The mean recall of the classes that occur. */
 export function balancedAccuracy(totals: ClassTotals): number {
-  let [sum, present] = [0, 0];
+  let sum = 0;
+  let present = 0;
   for (let k = 0; k < totals.actual.length; k++) {
     sum += recall(totals, k);
     if (totals.actual[k] > 0) present++;
@@ -77,7 +80,8 @@ export function balancedAccuracy(totals: ClassTotals): number {
 export function logLoss(scored: Scored, eps = 1e-15): number {
   const { label, weight } = scored;
   const probability = probabilityOf(scored);
-  let [sum, total] = [0, 0];
+  let sum = 0;
+  let total = 0;
   for (let row = 0; row < label.length; row++) {
     const p = label[row] < probability.length ? probability[label[row] | 0][row] : 0;
     const w = weight ? weight[row] : 1;

@@ -10,7 +10,8 @@ export interface Ranking {
 }
 
 function firstPlace(sorted: Float64Array, value: number): number {
-  let [low, high] = [0, sorted.length - 1];
+  let low = 0;
+  let high = sorted.length - 1;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (sorted[middle] < value) low = middle + 1;
@@ -42,10 +43,14 @@ function sortSide(
 /** As in Spark, a label above 0.5 is positive. */
 export function rank(scored: Scored): Ranking {
   const score = scored.score ?? probabilityOf(scored)[1];
-  const [yes, no] = [sortSide(scored, score, true), sortSide(scored, score, false)];
+  const yes = sortSide(scored, score, true);
+  const no = sortSide(scored, score, false);
   const [scores, truePositives, falsePositives] = [0, 1, 2].map(() => new Float64Array(score.length));
-  let [i, j] = [yes.scores.length - 1, no.scores.length - 1];
-  let [count, positives, negatives] = [0, 0, 0];
+  let i = yes.scores.length - 1;
+  let j = no.scores.length - 1;
+  let count = 0;
+  let positives = 0;
+  let negatives = 0;
   while (i >= 0 || j >= 0) {
     const top = Math.max(i >= 0 ? yes.scores[i] : -Infinity, j >= 0 ? no.scores[j] : -Infinity);
     for (; i >= 0 && yes.scores[i] === top; i--) positives += yes.weights ? yes.weights[i] : 1;
@@ -72,7 +77,8 @@ export interface Curve {
 /** False against true positive rate, from (0, 0) to (1, 1). */
 export function rocCurve({ truePositives, falsePositives, positives, negatives }: Ranking): Curve {
   const last = truePositives.length + 1;
-  const [x, y] = [new Float64Array(last + 1), new Float64Array(last + 1)];
+  const x = new Float64Array(last + 1);
+  const y = new Float64Array(last + 1);
   for (let at = 1; at < last; at++) {
     x[at] = negatives > 0 ? falsePositives[at - 1] / negatives : 0;
     y[at] = positives > 0 ? truePositives[at - 1] / positives : 0;
@@ -83,7 +89,8 @@ export function rocCurve({ truePositives, falsePositives, positives, negatives }
 
 /** Recall against precision. As in Spark, it starts at recall 0 with the first threshold's precision. */
 export function prCurve({ truePositives, falsePositives, positives }: Ranking): Curve {
-  const [x, y] = [new Float64Array(truePositives.length + 1), new Float64Array(truePositives.length + 1)];
+  const x = new Float64Array(truePositives.length + 1);
+  const y = new Float64Array(truePositives.length + 1);
   for (let at = 0; at < truePositives.length; at++) {
     const chosen = truePositives[at] + falsePositives[at];
     x[at + 1] = positives > 0 ? truePositives[at] / positives : 0;

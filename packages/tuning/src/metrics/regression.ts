@@ -5,7 +5,8 @@ export function meanError(scored: Scored, kind: 'squared' | 'absolute'): number 
   const { label, weight } = scored;
   const prediction = predictionOf(scored);
   const squared = kind === 'squared';
-  let [sum, total] = [0, 0];
+  let sum = 0;
+  let total = 0;
   for (let row = 0; row < label.length; row++) {
     const error = label[row] - prediction[row];
     const w = weight ? weight[row] : 1;
@@ -18,7 +19,8 @@ export function meanError(scored: Scored, kind: 'squared' | 'absolute'): number 
 /** Summed as distances from the first value, so that a constant column's mean is exactly that constant. */
 function mean(values: Float64Array, weight?: Float64Array): number {
   const origin = values[0];
-  let [sum, total] = [0, 0];
+  let sum = 0;
+  let total = 0;
   for (let row = 0; row < values.length; row++) {
     const w = weight ? weight[row] : 1;
     sum += w * (values[row] - origin);
@@ -28,7 +30,8 @@ function mean(values: Float64Array, weight?: Float64Array): number {
 }
 
 function meanSquareAbout(centre: number, values: Float64Array, weight?: Float64Array): number {
-  let [sum, total] = [0, 0];
+  let sum = 0;
+  let total = 0;
   for (let row = 0; row < values.length; row++) {
     const w = weight ? weight[row] : 1;
     sum += w * (values[row] - centre) * (values[row] - centre);

@@ -50,7 +50,8 @@ export function everyCandidate(axes: readonly Axis[]): Candidate[] {
 }
 
 function draw({ min, max, log, integer }: ParamRange, random: Random): number {
-  const [top, u] = [integer ? max + 1 : max, random.next()];
+  const top = integer ? max + 1 : max;
+  const u = random.next();
   const value = log ? min * (top / min) ** u : min + u * (top - min);
   return Math.min(max, integer ? Math.floor(value) : value);
 }

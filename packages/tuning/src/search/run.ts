@@ -105,8 +105,10 @@ export async function runTrials<Result>(
 
   report();
   await inLanes(total, lanes, options.signal, async (job, signal) => {
-    const [index, candidate] = [Math.floor(job / order.length), order[job % order.length]];
-    const [path, stages] = [paths[candidate], candidates[candidate]];
+    const index = Math.floor(job / order.length);
+    const candidate = order[job % order.length];
+    const path = paths[candidate];
+    const stages = candidates[candidate];
     const work = live.get(index) ?? {
       shared: new Map<Branch, { fold: Promise<Fold>; waiting: number }>(),
       steps: unchanged.map((same, depth) =>

@@ -22,7 +22,8 @@ export function bestThreshold(
   const metric = metricTable[name];
   const ranking = rank({ ...scored, score: undefined });
   const { scores, truePositives, falsePositives, positives, negatives } = ranking;
-  const [predicted, correct] = [new Float64Array(2), new Float64Array(2)];
+  const predicted = new Float64Array(2);
+  const correct = new Float64Array(2);
   const totals = { actual: Float64Array.of(negatives, positives), predicted, correct, total: negatives + positives };
   const evidence = { scored, totals: () => totals, ranking: () => ranking };
   const settings = { ...options, metricLabel: options.metricLabel ?? 1 };

@@ -90,7 +90,8 @@ export async function tuneThreshold(
   const { results } = await runTrials({ candidates: [stages], frame, splits, labelCol, measured, measure }, options);
 
   const pieces = results[0].flat();
-  const [label, positive] = [joined(pieces, 'label'), joined(pieces, 'positive')];
+  const label = joined(pieces, 'label');
+  const positive = joined(pieces, 'positive');
   const weight = weightCol === undefined ? undefined : joined(pieces, 'weight');
   const scored = { label, probability: [positive.map((p) => 1 - p), positive], weight, threshold: 0.5 };
   const scoreAtHalf = computeMetric(metric, scored, { metricLabel, beta });

@@ -51,7 +51,8 @@ function operationType(op: Operator, args: readonly Expression[], typeOfColumn: 
   /** The type that the operands share. Booleans among numbers count as 0 and 1. */
   function common(operands: readonly Expression[]): ExpressionType {
     const types = operands.map(typeOf);
-    const [text, other] = [types.indexOf('text'), types.findIndex((type) => type === 'number' || type === 'boolean')];
+    const text = types.indexOf('text');
+    const other = types.findIndex((type) => type === 'number' || type === 'boolean');
     if (text < 0) return types.includes('number') ? 'number' : other < 0 ? 'null' : 'boolean';
     if (other < 0) return 'text';
     const problem = `${op} cannot mix text (${shown(operands[text])}) with a ${types[other]} (${shown(operands[other])}).`;

@@ -6,7 +6,8 @@ import { COLUMN, NODE_WORDS, type Plan } from './plan.js';
 
 const EXITS = 32;
 /** Beyond these, reading a line for each column is no quicker than walking, or takes too much memory. */
-const [MOST_PROBES, MOST_BYTES] = [128, 2 ** 24];
+const MOST_PROBES = 128;
+const MOST_BYTES = 2 ** 24;
 
 /** A probe is a column, as the splits with thresholds or those with sets read it: `Probe` in assembly/tree-scores. */
 export const PROBE_WORDS = 5;
@@ -85,12 +86,14 @@ export function crownsOf({ state, nodes }: Plan): Crowns | undefined {
   }
 
   const stride = 16 * Math.ceil(trees / 16);
-  let [cutCount, lineCount] = [0, 0];
+  let cutCount = 0;
+  let lineCount = 0;
   const probes = Array.from(groups, ([key, splits]) => {
     const isSet = key % 2;
     const cuts = isSet ? [] : [...new Set(splits.map(({ node }) => state.threshold[node]))].sort((a, b) => a - b);
     const count = isSet ? 32 * splits.reduce((most, { node }) => Math.max(most, wordsOf(node)), 0) : cuts.length;
-    const [record, first] = [[key >> 1, isSet, count, cutCount, lineCount], lineCount];
+    const record = [key >> 1, isSet, count, cutCount, lineCount];
+    const first = lineCount;
     cutCount += cuts.length;
     lineCount += count + (isSet ? 1 : 2);
     return { record, splits, cuts, first, end: lineCount };

@@ -43,7 +43,8 @@ export function loadPlan(
     ...crowns,
   });
   const addresses = tables.map(([, table]) => arena.take(table.byteLength));
-  const [columns, sums] = [arena.take(8 * stride * slots.length), arena.take(8 * stride * state.numOutputs)];
+  const columns = arena.take(8 * stride * slots.length);
+  const sums = arena.take(8 * stride * state.numOutputs);
   setGlobals(kernel, { columns, sums, columnBytes: 8 * stride, lists: arena.take(listBytes) });
   growTo(memory, arena.end);
   tables.forEach(([name, table], at) => {

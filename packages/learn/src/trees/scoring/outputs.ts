@@ -75,11 +75,9 @@ export function classify(
 ): { rawPrediction: VectorColumn; probability: VectorColumn; prediction: DoubleColumn } {
   const { rows } = context;
   const classes = Math.max(2, state.numOutputs);
-  const [raw, probability, prediction] = [
-    denseVector(rows, classes),
-    denseVector(rows, classes),
-    new Float64Array(rows),
-  ];
+  const raw = denseVector(rows, classes);
+  const probability = denseVector(rows, classes);
+  const prediction = new Float64Array(rows);
   const link = state.link === 'logistic' ? logistic : state.link === 'softmax' ? softmax : votes;
   fillSums(features, state, raw.slots.slice(-state.numOutputs), context);
   context.fill(() => {

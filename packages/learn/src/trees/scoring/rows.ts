@@ -38,7 +38,8 @@ interface Walker {
 function plainWalker(plan: Plan, features: VectorColumn): Walker {
   const { state, nodes, leafValues } = plan;
   const { roots, feature, child, leafStarts, leafOutputs } = state;
-  const [values, totals] = [new Float64Array(plan.slots.length), new Float64Array(state.numOutputs)];
+  const values = new Float64Array(plan.slots.length);
+  const totals = new Float64Array(state.numOutputs);
   function addTrees(): void {
     for (let tree = 0; tree + 1 < roots.length; tree++) {
       let node = roots[tree];
@@ -52,8 +53,10 @@ function plainWalker(plan: Plan, features: VectorColumn): Walker {
 }
 
 function kernelWalker(plan: Plan, features: VectorColumn): Walker {
-  const [columns, trees] = [plan.slots.length, plan.state.treeWeights.length];
-  const [scorer, crowns] = [createScorer(), crownsOf(plan)];
+  const columns = plan.slots.length;
+  const trees = plan.state.treeWeights.length;
+  const scorer = createScorer();
+  const crowns = crownsOf(plan);
   const [values, totals] = loadPlan(scorer, plan, 1, 64 + 32 * columns + 12 * trees, crowns);
   const { passCrowns, scoreRow } = scorer.kernel;
   const probes = (crowns?.probes.length ?? 0) / PROBE_WORDS;

@@ -3,7 +3,8 @@
 export function weightedMean(values: Float64Array, weights: Float64Array | undefined): number {
   // Measuring from a value of the data makes the mean of equal values exact.
   const origin = values[weights ? weights.findIndex((weight) => weight > 0) : 0];
-  let [sum, total] = [0, 0];
+  let sum = 0;
+  let total = 0;
   for (let at = 0; at < values.length; at++) {
     const weight = weights ? weights[at] : 1;
     sum += weight * (values[at] - origin);

@@ -33,7 +33,8 @@ function createBinner(): {
   at: Record<'values' | 'spare' | 'counts' | 'cuts' | 'grid', number>;
 } {
   const arena = new Arena();
-  const [values, spare] = [arena.take(16 * MOST_SAMPLED), arena.take(16 * MOST_SAMPLED)];
+  const values = arena.take(16 * MOST_SAMPLED);
+  const spare = arena.take(16 * MOST_SAMPLED);
   const at = {
     values,
     spare,

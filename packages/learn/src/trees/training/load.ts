@@ -5,10 +5,13 @@ import type { TrainingRows } from './rows.js';
 import { isNarrow, type BinnedFeature } from './table.js';
 
 // A feature's `storage` in assembly/trees/records.ts.
-const [NARROW, WIDE, SPARSE] = [0, 1, 2];
+const NARROW = 0;
+const WIDE = 1;
+const SPARSE = 2;
 
 function writeFeatures(buffer: ArrayBuffer, layout: Layout, features: readonly BinnedFeature[]): void {
-  const [bytes, words] = [new Uint8Array(buffer), new Int32Array(buffer)];
+  const bytes = new Uint8Array(buffer);
+  const words = new Int32Array(buffer);
   let { codes: address, entryRows } = layout;
   let offset = 0;
   features.forEach((feature, at) => {
@@ -56,7 +59,8 @@ export const MOST_DRAWS = 8;
 
 /** For each number from 0, the chance that a row is drawn more often than that. */
 function drawChances({ bootstrap, subsamplingRate: rate }: Recipe): number[] {
-  let [term, tail] = [Math.exp(-rate), 1];
+  let term = Math.exp(-rate);
+  let tail = 1;
   return Array.from({ length: MOST_DRAWS }, (_, times) => {
     if (!bootstrap) return times === 0 ? rate : 0;
     tail -= term;

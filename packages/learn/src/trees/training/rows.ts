@@ -79,7 +79,9 @@ export function trainingRows(
 
   const weights = weight ? weight.values.slice() : new Float64Array(labels.length).fill(1);
   for (const row of heldRows) weights[row] = 0;
-  let [total, count, most] = [0, 0, 0];
+  let total = 0;
+  let count = 0;
+  let most = 0;
   for (let row = 0; row < weights.length; row++) {
     total += weights[row];
     if (weights[row] > 0) count++;

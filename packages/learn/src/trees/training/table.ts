@@ -66,7 +66,8 @@ function bySlot({ length, offsets, indices, values }: SparseVectorColumn): {
     starts[at + 1] = starts[at] + (next.get(slot) ?? 0);
     next.set(slot, starts[at]);
   });
-  const [rows, entries] = [new Int32Array(starts[slots.length]), new Float64Array(starts[slots.length])];
+  const rows = new Int32Array(starts[slots.length]);
+  const entries = new Float64Array(starts[slots.length]);
   for (let row = 0; row < length; row++) {
     for (let at = offsets[row]; at < offsets[row + 1]; at++) {
       if (values[at] === 0) continue;
@@ -89,7 +90,8 @@ async function binSparse(
   const column = new Float64Array(features.length);
   const binned: BinnedFeature[] = [];
   for (const [at, slot] of slots.entries()) {
-    const [rows, values] = [allRows.subarray(starts[at], starts[at + 1]), entries.subarray(starts[at], starts[at + 1])];
+    const rows = allRows.subarray(starts[at], starts[at + 1]);
+    const values = entries.subarray(starts[at], starts[at + 1]);
     const levels = levelsOf(features, slot);
     // A threshold does for two levels, as in a one-hot slot.
     if (levels > 2 || DENSE_FROM * rows.length >= features.length) {

@@ -25,7 +25,8 @@ function blendSlot(
   const other = groups[slot] >= 0 ? recipes.donors[groups[slot]][at] : recipes.neighbours[at];
   if (!isValid(column.validity, other)) return valueAt(base);
   if (groups[slot] >= 0) return valueAt(other);
-  const [from, to] = [valueAt(base), valueAt(other)];
+  const from = valueAt(base);
+  const to = valueAt(other);
   if (!Number.isFinite(to - from)) return from;
   const value = from + recipes.steps[at] * (to - from);
   return whole[slot] ? Math.round(value) : value;
@@ -37,7 +38,8 @@ function blendSparse(
   recipes: Recipes,
 ): Pick<SparseVectorColumn, 'offsets' | 'indices' | 'values'> {
   const offsets = new Int32Array(recipes.bases.length + 1);
-  const [indices, values]: number[][] = [[], []];
+  const indices: number[] = [];
+  const values: number[] = [];
   for (const [at, base] of recipes.bases.entries()) {
     const entries = new Map<number, Map<number, number>>();
     for (const row of new Set([base, recipes.neighbours[at], ...recipes.donors.map((donors) => donors[at])])) {

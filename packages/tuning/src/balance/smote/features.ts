@@ -44,15 +44,20 @@ type Summary = Pick<Feature, 'mean' | 'deviation' | 'whole'> & { readonly distin
 /** `distinct` stops counting at 3. Moments are taken about each slot's first value, which keeps timestamps precise. */
 function summarise(feature: Pick<Feature, 'column' | 'slots'>, size: number): Summary {
   const [first, second, sum, squares, seen, gaps] = Array.from({ length: 6 }, () => new Float64Array(size));
-  const [distinct, whole] = [new Uint8Array(size), new Uint8Array(size).fill(1)];
+  const distinct = new Uint8Array(size);
+  const whole = new Uint8Array(size).fill(1);
   const add = (slot: number, value: number): void => {
     if (!Number.isFinite(value)) {
       gaps[slot]++;
       return;
     }
-    if (distinct[slot] === 0) [first[slot], distinct[slot]] = [value, 1];
-    else if (value !== first[slot] && distinct[slot] === 1) [second[slot], distinct[slot]] = [value, 2];
-    else if (value !== first[slot] && value !== second[slot]) distinct[slot] = 3;
+    if (distinct[slot] === 0) {
+      first[slot] = value;
+      distinct[slot] = 1;
+    } else if (value !== first[slot] && distinct[slot] === 1) {
+      second[slot] = value;
+      distinct[slot] = 2;
+    } else if (value !== first[slot] && value !== second[slot]) distinct[slot] = 3;
     if (!Number.isInteger(value)) whole[slot] = 0;
     seen[slot]++;
     sum[slot] += value - first[slot];
@@ -60,7 +65,8 @@ function summarise(feature: Pick<Feature, 'column' | 'slots'>, size: number): Su
   };
   const { length } = feature.column;
   for (let row = 0; row < length; row++) eachEntry(feature, row, add);
-  const [mean, deviation] = [new Float64Array(size), new Float64Array(size)];
+  const mean = new Float64Array(size);
+  const deviation = new Float64Array(size);
   for (let slot = 0; slot < size; slot++) {
     const count = Math.max(1, length - gaps[slot]);
     const zeros = length - gaps[slot] - seen[slot];

@@ -18,7 +18,8 @@ function eachLeaf(
     visit(members);
     return;
   }
-  const [a, b] = [members[random.below(members.length)], members[random.below(members.length)]];
+  const a = members[random.below(members.length)];
+  const b = members[random.below(members.length)];
   const sides = new Float64Array(members.length);
   for (let at = 0; at < sides.length; at++)
     sides[at] = distance(points, members[at], a) - distance(points, members[at], b);
@@ -26,7 +27,8 @@ function eachLeaf(
   const median = sides.slice().sort()[half];
   // Points on the median fill up whichever half has room, so that even identical points are halved.
   const arranged = new Int32Array(members.length);
-  let [low, high] = [0, members.length];
+  let low = 0;
+  let high = members.length;
   for (let at = 0; at < sides.length; at++) {
     if (sides[at] < median) arranged[low++] = members[at];
     else if (sides[at] > median) arranged[--high] = members[at];

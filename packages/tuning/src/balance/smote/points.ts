@@ -18,8 +18,10 @@ export interface Points {
 export function pointsOf(features: readonly Feature[], groupCount: number, rows: Int32Array): Points {
   let quantities = 0;
   const places = features.map(({ groups }) => groups.map((group) => (group < 0 ? quantities++ : -1)));
-  const [dimensions, codeCount] = [Math.min(quantities, MAX_DIMENSIONS), groupCount + 1];
-  const [coordinates, codes] = [new Float64Array(rows.length * dimensions), new Int32Array(rows.length * codeCount)];
+  const dimensions = Math.min(quantities, MAX_DIMENSIONS);
+  const codeCount = groupCount + 1;
+  const coordinates = new Float64Array(rows.length * dimensions);
+  const codes = new Int32Array(rows.length * codeCount);
   const number = new Float64Array(1);
   const halves = new Int32Array(number.buffer);
   for (const [index, feature] of features.entries()) {

@@ -9,12 +9,16 @@ import { pointsOf, type Points } from './points.js';
 
 /** One of the neighbours whose category is the commonest among them. Ties go to the first from `start` on. */
 function commonest({ codes, codeCount }: Points, group: number, near: Int32Array, start: number): number {
-  let [winner, most] = [near[start], 0];
+  let winner = near[start];
+  let most = 0;
   for (let turn = 0; turn < near.length; turn++) {
     const candidate = near[(start + turn) % near.length];
     let votes = 0;
     for (const voter of near) if (codes[voter * codeCount + group] === codes[candidate * codeCount + group]) votes++;
-    if (votes > most) [winner, most] = [candidate, votes];
+    if (votes > most) {
+      winner = candidate;
+      most = votes;
+    }
   }
   return winner;
 }
