@@ -1,3 +1,5 @@
+import { worded, type Phrase } from './phrase.js';
+
 /** Where a problem lies. `row` counts data rows from 1. */
 export interface ErrorDetails {
   readonly file?: string;
@@ -12,9 +14,13 @@ export class AutopipeError extends Error {
   override readonly name = 'AutopipeError';
   readonly code: string;
   readonly details: ErrorDetails;
+  /** The message in pieces, if it mentions an option. */
+  readonly phrase?: Phrase;
 
-  constructor(code: string, message: string, details: ErrorDetails = {}, options?: ErrorOptions) {
-    super(message, options);
+  constructor(code: string, message: string | Phrase, details: ErrorDetails = {}, options?: ErrorOptions) {
+    const said = worded(message);
+    super(said.message, options);
+    this.phrase = said.phrase;
     this.code = code;
     this.details = details;
   }
@@ -23,6 +29,7 @@ export class AutopipeError extends Error {
 /** Structured cloning drops an error's class and code, so errors cross threads in this form. */
 export interface ErrorRecord {
   readonly message: string;
+  readonly phrase?: Phrase;
   readonly stack?: string;
   readonly code?: string;
   readonly details?: ErrorDetails;
@@ -31,12 +38,13 @@ export interface ErrorRecord {
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 export function toErrorRecord(error: unknown): ErrorRecord {
-  if (error instanceof AutopipeError) return { message: error.message, code: error.code, details: error.details };
+  if (error instanceof AutopipeError)
+    return { message: error.message, phrase: error.phrase, code: error.code, details: error.details };
   return { message: messageOf(error), stack: error instanceof Error ? error.stack : undefined };
 }
 
-export function fromErrorRecord({ code, message, details, stack }: ErrorRecord): AutopipeError {
-  if (code !== undefined) return new AutopipeError(code, message, details);
+export function fromErrorRecord({ code, message, phrase, details, stack }: ErrorRecord): AutopipeError {
+  if (code !== undefined) return new AutopipeError(code, phrase ?? message, details);
   return new AutopipeError('worker-failed', `A worker thread failed: ${message}`, {}, { cause: stack });
 }
 

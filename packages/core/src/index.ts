@@ -66,3 +66,4 @@ export {
 export { column, columns, float64Array, int32Array } from './stage/schemas.js';
 
 export * from './stages/index.js';
+export type { OptionMention, Phrase } from './phrase.js';

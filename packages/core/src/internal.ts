@@ -3,8 +3,10 @@ export * from './errors.js';
 export * from './memoize.js';
 export * from './names.js';
 export * from './notices.js';
+export * from './phrase.js';
 export * from './random.js';
 export * from './version.js';
+export * from './wording.js';
 
 export * from './frame/cells.js';
 export * from './frame/column.js';

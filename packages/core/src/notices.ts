@@ -1,10 +1,13 @@
 import { counted, quote } from './errors.js';
+import type { Phrase } from './phrase.js';
 
 /** Something that the user should know, and that did not stop the work. */
 export interface Notice {
   /** Stable, like an error's code. */
   readonly code: string;
   readonly message: string;
+  /** The message in pieces, if it mentions an option. */
+  readonly phrase?: Phrase;
   readonly column?: string;
   /** How many rows or values it concerns. */
   readonly count?: number;
