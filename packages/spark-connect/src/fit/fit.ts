@@ -8,9 +8,9 @@ import { checkReading, openTable, type ClusterReadOptions } from '../table/open.
 import { countRows } from '../table/schema.js';
 import { Session } from '../transport/session.js';
 import { inputBaselines, predictionBaselines } from './baseline.js';
-import { check, Fitter, withVectorSizes, type Checked } from './fitter.js';
+import { check, Fitter, withVectorSizes, type CheckedPipeline } from './fitter.js';
 import { predictions } from './predictions.js';
-import type { Workshop } from './remote.js';
+import type { FitContext } from './remote.js';
 import { crossValidate, searchParts } from './search.js';
 import { warnOfSkipped } from './skipped.js';
 import { checkStage } from './support.js';
@@ -21,7 +21,7 @@ export interface ClusterFitOptions extends ClusterReadOptions {
 }
 
 /** The pipeline with the stages that were waiting for the columns' types, so that a candidate's params go on top. */
-export const resolved = (pipeline: Pipeline, fields: Workshop['fields']): Pipeline =>
+export const resolved = (pipeline: Pipeline, fields: FitContext['fields']): Pipeline =>
   pipeline.stages.some((stage) => stage.resolve)
     ? new Pipeline(
         dryRun(placeStages(pipeline.stages), fields).stages.map((stage) => ({ ...stage, resolve: undefined })),
@@ -30,14 +30,14 @@ export const resolved = (pipeline: Pipeline, fields: Workshop['fields']): Pipeli
     : pipeline;
 
 async function fitModel(
-  workshop: Workshop,
+  context: FitContext,
   view: string,
-  checked: Checked,
+  checked: CheckedPipeline,
   { target, rows, tableVersion }: { target?: string; rows: number; tableVersion?: string },
 ): Promise<Model> {
-  const { session, fields, seed } = workshop;
+  const { session, fields, seed } = context;
   session.step('Fitting on all rows');
-  return new Fitter(workshop, view).with(checked, async (fitted) => {
+  return new Fitter(context, view).with(checked, async (fitted) => {
     await warnOfSkipped(session, checked, fitted, view, rows);
     session.step('Fetching the model');
     const provenance = { seed, rows, tableVersion, sparkVersion: session.version };
@@ -88,18 +88,18 @@ export async function fitOnSpark(
       withVectorSizes(session, { ...opened, fields }),
     ]);
     if (rows === 0) throw new AutopipeError('no-rows', 'The table has no rows to fit on.', { file: data });
-    const workshop = { session, scratch, fields, seed };
+    const context = { session, scratch, fields, seed };
     const about = { target: given.target, rows, tableVersion };
-    if (!search) return fitModel(workshop, view, candidates[0], about);
+    if (!search) return fitModel(context, view, candidates[0], about);
 
     const parts = await searchParts(session, { view, fields }, rows, search, seed);
     const {
       candidates: scores,
       bestIndex,
       notice,
-    } = summariseScores(await crossValidate(workshop, parts, candidates, search), search.evaluator);
+    } = summariseScores(await crossValidate(context, parts, candidates, search), search.evaluator);
     if (notice) session.warn(notice);
-    const bestModel = await fitModel(workshop, parts.view, candidates[bestIndex], about);
+    const bestModel = await fitModel(context, parts.view, candidates[bestIndex], about);
     const avgMetrics = scores.map(({ mean }) => mean);
     return {
       ...{ bestModel, bestIndex, bestPipeline: pipelines[bestIndex], bestParams: settings[bestIndex] },

@@ -7,18 +7,18 @@ import type { Relation } from '../transport/messages.js';
 import type { Session } from '../transport/session.js';
 import { estimatedStage, plainStage, shippedStage } from './ml-stages.js';
 import { plainTransformer, transform } from './operators.js';
-import type { Bench, RemoteStage, Workshop } from './remote.js';
+import type { StageContext, RemoteStage, FitContext } from './remote.js';
 import { balancingStage, sqlStage } from './sql-stages.js';
 import { balancingKinds, checkInputs, checkStage, plainKinds, sqlKinds } from './support.js';
 
 /** Stages that have passed the dry run, with the type of every column that they meet. */
-export interface Checked {
+export interface CheckedPipeline {
   readonly stages: readonly PlacedStage[];
-  readonly types: Bench['types'];
+  readonly types: StageContext['types'];
 }
 
 /** Fails as a fit would, and for all that Spark cannot do, before a row is read. */
-export function check(given: readonly Stage<unknown>[], fields: Table['fields']): Checked {
+export function check(given: readonly Stage<unknown>[], fields: Table['fields']): CheckedPipeline {
   const { stages, schema } = dryRun(placeStages(given), fields);
   const types = typesByName(schema);
   for (const stage of stages) {
@@ -55,9 +55,9 @@ function remembered<T>(known: Map<string, Promise<T>>, key: string, make: () => 
   return value;
 }
 
-/** One stage after the stages that lead to it. Pipelines that start alike share their links. */
-class Link {
-  readonly next = new Map<string, Promise<Link>>();
+/** One stage after the stages that lead to it. Pipelines that start alike share their nodes. */
+class StageNode {
+  readonly next = new Map<string, Promise<StageNode>>();
   readonly #views = new Map<string, Promise<string>>();
   #training: Promise<string> | undefined;
   #fetched: Promise<FittedStage> | undefined;
@@ -90,56 +90,64 @@ class Link {
   }
 }
 
-const fetchAll = (links: readonly Link[]): Promise<FittedStage[]> => Promise.all(links.map((link) => link.fetch()));
+const fetchAll = (nodes: readonly StageNode[]): Promise<FittedStage[]> =>
+  Promise.all(nodes.map((node) => node.fetch()));
 
-async function fitStage(stage: PlacedStage, earlier: readonly Link[], bench: Bench): Promise<RemoteStage> {
+async function fitStage(
+  stage: PlacedStage,
+  earlier: readonly StageNode[],
+  context: StageContext,
+): Promise<RemoteStage> {
   const {
     definition: { kind },
     fitted,
   } = stage;
-  if (sqlKinds.includes(kind)) return sqlStage(stage, bench);
-  if (balancingKinds.includes(kind)) return balancingStage(stage, bench);
-  if (plainKinds.includes(kind) && stage.params.mixedCols === undefined) return plainStage(stage, bench);
-  return fitted ? shippedStage({ ...stage, fitted }, await fetchAll(earlier), bench) : estimatedStage(stage, bench);
+  if (sqlKinds.includes(kind)) return sqlStage(stage, context);
+  if (balancingKinds.includes(kind)) return balancingStage(stage, context);
+  if (plainKinds.includes(kind) && stage.params.mixedCols === undefined) return plainStage(stage, context);
+  return fitted ? shippedStage({ ...stage, fitted }, await fetchAll(earlier), context) : estimatedStage(stage, context);
 }
 
 export class Fitter {
-  readonly #workshop: Workshop;
+  readonly #context: FitContext;
   readonly #view: string;
-  readonly #first = new Map<string, Promise<Link>>();
-  readonly #shared = new Set<Link>();
+  readonly #first = new Map<string, Promise<StageNode>>();
+  readonly #shared = new Set<StageNode>();
 
-  constructor(workshop: Workshop, view: string) {
-    this.#workshop = workshop;
+  constructor(context: FitContext, view: string) {
+    this.#context = context;
     this.#view = view;
   }
 
   /** Fits a pipeline for as long as `use` runs. Its last stage, which is the large one, then leaves the server's cache. */
-  async with<T>({ stages, types }: Checked, use: (fitted: RemotePipeline) => Promise<T>): Promise<T> {
-    const links: Link[] = [];
+  async with<T>({ stages, types }: CheckedPipeline, use: (fitted: RemotePipeline) => Promise<T>): Promise<T> {
+    const nodes: StageNode[] = [];
     for (const [at, stage] of stages.entries()) {
-      const before = links.at(-1);
-      const fit = async (): Promise<Link> => {
+      const before = nodes.at(-1);
+      const fit = async (): Promise<StageNode> => {
         const view = (await before?.training()) ?? this.#view;
-        return new Link(await fitStage(stage, links, { ...this.#workshop, view, types }), view);
+        return new StageNode(await fitStage(stage, nodes, { ...this.#context, view, types }), view);
       };
       const key = JSON.stringify([stage.id, stage.definition.kind, stage.params]);
-      links.push(await (at === stages.length - 1 ? fit() : remembered(before?.next ?? this.#first, key, fit)));
+      nodes.push(await (at === stages.length - 1 ? fit() : remembered(before?.next ?? this.#first, key, fit)));
     }
-    for (const link of links.slice(0, -1)) this.#shared.add(link);
-    const { session } = this.#workshop;
+    for (const node of nodes.slice(0, -1)) this.#shared.add(node);
+    const { session } = this.#context;
     const derived: Promise<string>[] = [];
     const result = await use({
       view: (relation) => derived[derived.push(session.view(relation)) - 1],
-      fetch: () => fetchAll(links),
-      transform: (view) => links.reduce(async (rows, link) => link.transform(await rows), Promise.resolve(view)),
+      fetch: () => fetchAll(nodes),
+      transform: (view) => nodes.reduce(async (rows, node) => node.transform(await rows), Promise.resolve(view)),
     });
-    await links.at(-1)?.release(session, derived);
+    await nodes.at(-1)?.release(session, derived);
     return result;
   }
 
   /** Frees the stages that were kept for other pipelines to share. */
   async release(): Promise<void> {
-    await Promise.all([...this.#shared].map((link) => link.release(this.#workshop.session)));
+    await Promise.all([...this.#shared].map((node) => node.release(this.#context.session)));
   }
 }
+
+/** The former name of `CheckedPipeline`. */
+export type Checked = CheckedPipeline;

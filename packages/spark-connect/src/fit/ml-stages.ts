@@ -24,14 +24,14 @@ import { rowsOf, schemaOf } from '../table/schema.js';
 import type { Transformer } from '../transport/messages.js';
 import type { Session } from '../transport/session.js';
 import { cachedModel, modelIn, operator, plainTransformer, ship, transform, wireParams } from './operators.js';
-import type { Bench, RemoteStage } from './remote.js';
+import type { StageContext, RemoteStage } from './remote.js';
 
 /** As `formatTimestamp` spells it: with no fraction, or three digits, or six. */
 const isoSql = (time: string): string =>
   `concat(regexp_replace(date_format(${time}, ${sqlString("yyyy-MM-dd'T'HH:mm:ss.SSSSSS")}), ${sqlString(String.raw`(\.000)?000$`)}, ''), 'Z')`;
 
 /** SQL for the inputs that our stage takes as they are and Spark's does not, by their names. */
-function castsFor(stage: PlacedStage, { types }: Bench): Map<string, string> {
+function castsFor(stage: PlacedStage, { types }: StageContext): Map<string, string> {
   const {
     definition: { kind },
     params,
@@ -52,9 +52,9 @@ function castsFor(stage: PlacedStage, { types }: Bench): Map<string, string> {
 function wiring(
   stage: PlacedStage,
   params: SparkParams,
-  bench: Bench,
+  context: StageContext,
 ): { params: SparkParams; prepare: (view: string) => Promise<string> } {
-  const casts = [...castsFor(stage, bench)];
+  const casts = [...castsFor(stage, context)];
   const suffix = Buffer.from(stage.id).toString('hex');
   const castName = (at: number): string => `_autopipe_cast_${suffix}_${at}`;
   const rename = (name: string): string => {
@@ -71,25 +71,25 @@ function wiring(
   const added = casts.map(([, sql], at) => `${sql} AS ${castName(at)}`).join(', ');
   return {
     params: Object.fromEntries(renamed),
-    prepare: async (view) => (casts.length === 0 ? view : bench.session.view(`SELECT *, ${added} FROM ${view}`)),
+    prepare: async (view) => (casts.length === 0 ? view : context.session.view(`SELECT *, ${added} FROM ${view}`)),
   };
 }
 
 /** A stage that learns nothing. */
-export function plainStage(stage: PlacedStage, bench: Bench): RemoteStage {
+export function plainStage(stage: PlacedStage, context: StageContext): RemoteStage {
   const fitted = { ...stage, fitted: { state: null } };
   const [spark] = lowerStage(
     fitted,
     blankFrame(
-      [...bench.types].map(([name, type]) => ({ name, type, size: 0 })),
+      [...context.types].map(([name, type]) => ({ name, type, size: 0 })),
       0,
     ),
   );
-  const { params, prepare } = wiring(stage, spark.params, bench);
+  const { params, prepare } = wiring(stage, spark.params, context);
   return {
     fetch: () => Promise.resolve(fitted),
     transform: async (view) =>
-      transform(bench.session, [plainTransformer(spark.className, params)], await prepare(view)),
+      transform(context.session, [plainTransformer(spark.className, params)], await prepare(view)),
   };
 }
 
@@ -98,7 +98,7 @@ interface SlotMetadata {
 }
 
 /** Our trees take any number of levels, and Spark's need a bin for each. So a default that is too low is raised. */
-async function treeParams(stage: PlacedStage, { session, view, seed }: Bench): Promise<SparkParams> {
+async function treeParams(stage: PlacedStage, { session, view, seed }: StageContext): Promise<SparkParams> {
   const { params } = stage;
   if (params.maxBins === undefined) return {};
   const seeded = { seed: { type: 'long', value: Number(params.seed ?? seed) } } as const;
@@ -124,14 +124,14 @@ const asNumbers = (session: Session, view: string, names: readonly string[]): Pr
     },
   });
 
-export async function estimatedStage(stage: PlacedStage, bench: Bench): Promise<RemoteStage> {
-  const { session, scratch } = bench;
+export async function estimatedStage(stage: PlacedStage, context: StageContext): Promise<RemoteStage> {
+  const { session, scratch } = context;
   const estimator = sparkEstimator(stage) as SparkEstimator;
-  const { params, prepare } = wiring(stage, { ...estimator.params, ...(await treeParams(stage, bench)) }, bench);
+  const { params, prepare } = wiring(stage, { ...estimator.params, ...(await treeParams(stage, context)) }, context);
   const fit = {
     operator: operator(estimator.className, 'estimator'),
     params: wireParams(params),
-    rows: rowsOf(await prepare(bench.view)),
+    rows: rowsOf(await prepare(context.view)),
   };
   const result = await session.command({ ml: { fit } });
   if (result.model?.warning) session.warn({ code: 'spark-warning', message: `Spark: ${result.model.warning}` });
@@ -165,7 +165,7 @@ function aliased(params: Params): Params {
 export async function shippedStage(
   stage: FittedStage,
   earlier: readonly FittedStage[],
-  { session, scratch, fields }: Bench,
+  { session, scratch, fields }: StageContext,
 ): Promise<RemoteStage> {
   const { frame } = runStages(earlier, blankFrame(fields, 0));
   const input = new Frame(

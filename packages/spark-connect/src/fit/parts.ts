@@ -13,7 +13,7 @@ const BATCHES = 20;
 /** Rows are dealt out in piles of about this many, so that no one task has to sort them all. */
 const PILE_ROWS = 500_000;
 
-export interface Cutting {
+export interface SplitOptions {
   readonly rows: number;
   readonly holdout: number;
   readonly folds: number;
@@ -45,7 +45,7 @@ const placeSql = (key: string, cuts: readonly number[]): string =>
   ['0', ...cuts.map((cut) => `int(${key} > ${sqlDouble(cut)})`)].join(' + ');
 
 /** Evenly spread places from 0 to 1, within each stratum. Chance alone is even enough for many rows without strata. */
-function dealtSql(view: string, { rows, seed, strata }: Cutting): string {
+function dealtSql(view: string, { rows, seed, strata }: SplitOptions): string {
   const drawn = `SELECT *, rand(${seed}L) AS _autopipe_draw, int(rand(${seed + 0x9e3779}L) * ${BATCHES}) AS ${BATCH} FROM ${view}`;
   if (!strata && rows > PILE_ROWS) return `SELECT *, _autopipe_draw AS _autopipe_key FROM (${drawn})`;
   const pile = `PARTITION BY ${strata ? `${keySql(strata)}, ` : ''}floor(_autopipe_draw * ${Math.ceil(rows / PILE_ROWS)})`;
@@ -56,7 +56,7 @@ function dealtSql(view: string, { rows, seed, strata }: Cutting): string {
 async function orderedSql(
   session: Session,
   view: string,
-  { time, group, seed, holdout }: Cutting,
+  { time, group, seed, holdout }: SplitOptions,
   shares: readonly number[],
 ): Promise<string> {
   const hash = group && `xxhash64(${keySql(group)}, ${seed}L)`;
@@ -89,15 +89,15 @@ async function orderedSql(
 export const partSizes = async (session: Session, view: string): Promise<Map<number | null, number>> =>
   new Map(await session.query<[number | null, number]>(`SELECT ${PART}, count(*) FROM ${view} GROUP BY 1`));
 
-export async function cutParts(session: Session, table: string, cutting: Cutting): Promise<Parts> {
-  const { holdout, folds, time, group } = cutting;
+export async function cutParts(session: Session, table: string, splitting: SplitOptions): Promise<Parts> {
+  const { holdout, folds, time, group } = splitting;
   // In time order the first block is only ever trained on. The holdout is the part after the last block.
   const blocks = folds === 0 ? 1 : folds + Number(time !== undefined);
   const shares = steps(blocks, 0, 1 - holdout).slice(0, holdout > 0 ? blocks : -1);
   const view = await session.cached(
     (time ?? group)
-      ? `SELECT * EXCEPT (_autopipe_key) FROM (${await orderedSql(session, table, cutting, shares)})`
-      : `SELECT * EXCEPT (_autopipe_key, _autopipe_draw), ${placeSql('_autopipe_key', shares)} AS ${PART} FROM (${dealtSql(table, cutting)})`,
+      ? `SELECT * EXCEPT (_autopipe_key) FROM (${await orderedSql(session, table, splitting, shares)})`
+      : `SELECT * EXCEPT (_autopipe_key, _autopipe_draw), ${placeSql('_autopipe_key', shares)} AS ${PART} FROM (${dealtSql(table, splitting)})`,
   );
   const sizes = await partSizes(session, view);
   const filled = Array.from({ length: blocks }, (_, part) => part).filter((part) => sizes.has(part));

@@ -5,7 +5,7 @@ import type { Text } from '../transport/messages.js';
 import type { Session } from '../transport/session.js';
 
 /** What every fit of one job shares. */
-export interface Workshop {
+export interface FitContext {
   readonly session: Session;
   readonly scratch: Scratch;
   /** The data's own columns. */
@@ -14,7 +14,7 @@ export interface Workshop {
 }
 
 /** The rows that a stage is fitted on, and the type of every column of its pipeline. */
-export interface Bench extends Workshop {
+export interface StageContext extends FitContext {
   readonly view: string;
   readonly types: ReadonlyMap<string, DataType>;
 }
@@ -29,3 +29,6 @@ export interface RemoteStage {
   /** What it holds in the server's cache. */
   readonly models?: readonly Text[];
 }
+
+/** The former name of `FitContext`. */
+export type Workshop = FitContext;

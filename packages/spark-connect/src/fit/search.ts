@@ -6,10 +6,10 @@ import { columnSql } from '../table/names.js';
 import type { Table } from '../table/schema.js';
 import type { Session } from '../transport/session.js';
 import { evaluate } from './evaluator.js';
-import { Fitter, type Checked } from './fitter.js';
+import { Fitter, type CheckedPipeline } from './fitter.js';
 import { cutParts, foldViews, PART, partSizes, requireFolds, type Parts } from './parts.js';
 import { mapJobs } from './pool.js';
-import type { Workshop } from './remote.js';
+import type { FitContext } from './remote.js';
 
 export function fieldNamed(fields: readonly Field[], name: string | undefined): Field | undefined {
   const field = fields.find((one) => one.name === name);
@@ -45,9 +45,9 @@ export async function searchParts(
   const [time, group, strata] = [validation.timeCol, validation.groupCol, validation.stratifyCol].map((name) =>
     fieldNamed(fields, name),
   );
-  const cutting = { rows, time, group, strata, seed: validation.seed ?? seed };
+  const splitting = { rows, time, group, strata, seed: validation.seed ?? seed };
   if (validation.kind === 'TrainValidationSplit') {
-    const parts = await cutParts(session, view, { ...cutting, folds: 0, holdout: 1 - validation.trainRatio });
+    const parts = await cutParts(session, view, { ...splitting, folds: 0, holdout: 1 - validation.trainRatio });
     if (parts.holdout) return { ...parts, folds: [parts.holdout] };
     throw new AutopipeError('bad-param', 'There are too few rows, groups or times to split by trainRatio.', {
       param: 'trainRatio',
@@ -56,25 +56,25 @@ export async function searchParts(
   const { foldCol, numFolds } = validation;
   const given = fieldNamed(fields, foldCol);
   if (given) return givenFolds(session, view, given.name, numFolds);
-  const parts = await cutParts(session, view, { ...cutting, folds: numFolds, holdout: 0 });
+  const parts = await cutParts(session, view, { ...splitting, folds: numFolds, holdout: 0 });
   requireFolds(parts, numFolds, 'numFolds');
   return time ? { ...parts, folds: parts.folds.toReversed() } : parts;
 }
 
 /** The scores by candidate, and then by fold. */
 export async function crossValidate(
-  workshop: Workshop,
+  context: FitContext,
   { view, folds }: Parts,
-  candidates: readonly Checked[],
+  candidates: readonly CheckedPipeline[],
   { evaluator, parallelism }: Search,
 ): Promise<number[][]> {
-  const { session } = workshop;
+  const { session } = context;
   const byFold: number[][] = [];
   for (const [at, fold] of folds.entries()) {
     session.step(`Validating on fold ${at + 1} of ${folds.length}`);
     const [train, validation] = await foldViews(session, view, fold);
-    const fitter = new Fitter(workshop, train);
-    const score = (candidate: Checked): Promise<number> =>
+    const fitter = new Fitter(context, train);
+    const score = (candidate: CheckedPipeline): Promise<number> =>
       fitter.with(candidate, async (fitted) => evaluate(session, evaluator, await fitted.transform(validation)));
     byFold.push(await mapJobs(candidates, score, parallelism));
     await fitter.release();

@@ -1,12 +1,12 @@
 import { counted } from '@autopipe/core/internal';
 import { countRows } from '../table/schema.js';
 import type { Session } from '../transport/session.js';
-import type { Checked, RemotePipeline } from './fitter.js';
+import type { CheckedPipeline, RemotePipeline } from './fitter.js';
 
 /** Spark drops rows for `handleInvalid: 'skip'` without a word, so they are counted. `view` has `rows` rows. */
 export async function warnOfSkipped(
   session: Session,
-  { stages }: Checked,
+  { stages }: CheckedPipeline,
   fitted: RemotePipeline,
   view: string,
   rows: number,

@@ -10,7 +10,7 @@ import {
 import { datePartSql, expressionSql, sqlDouble, sqlString } from '@autopipe/spark-model/internal';
 import { columnSql } from '../table/names.js';
 import { presentSql, rowsOf, withArrays } from '../table/schema.js';
-import type { Bench, RemoteStage } from './remote.js';
+import type { StageContext, RemoteStage } from './remote.js';
 
 const withState = (stage: PlacedStage, state: unknown = null): Promise<FittedStage> =>
   Promise.resolve({ ...stage, fitted: { state } });
@@ -20,7 +20,7 @@ type Added = readonly (readonly [name: string, sql: string])[];
 const adding = (columns: Added, view: string): string =>
   `SELECT *, ${columns.map(([name, sql]) => `${sql} AS ${columnSql(name)}`).join(', ')} FROM ${view}`;
 
-function datePartsSql(stage: PlacedStage, { types }: Bench): Added {
+function datePartsSql(stage: PlacedStage, { types }: StageContext): Added {
   const params = stage.params as unknown as Parameters<typeof datePartColumns>[0];
   const type = types.get(params.inputCol) === 'date' ? 'date' : 'timestamp';
   return datePartColumns(params, type).map(({ part, name }) => [
@@ -29,11 +29,11 @@ function datePartsSql(stage: PlacedStage, { types }: Bench): Added {
   ]);
 }
 
-export function sqlStage(stage: PlacedStage, bench: Bench): RemoteStage {
-  const { session, types } = bench;
+export function sqlStage(stage: PlacedStage, context: StageContext): RemoteStage {
+  const { session, types } = context;
   const fetch = (): Promise<FittedStage> => withState(stage);
   if (stage.definition.kind === 'DateParts')
-    return { fetch, transform: (view) => session.view(adding(datePartsSql(stage, bench), view)) };
+    return { fetch, transform: (view) => session.view(adding(datePartsSql(stage, context), view)) };
   const expressions = Object.entries(stage.params.columns as Record<string, Expression>);
   const vectors = [...new Set(expressions.flatMap(([, one]) => expressionColumns(one)))].filter(
     (name) => types.get(name) === 'vector',
@@ -67,7 +67,7 @@ interface BalanceParams {
 /** ClassWeights, OverSampler or UnderSampler. The samplers draw each row by itself, so their counts are near the goal. */
 export async function balancingStage(
   stage: PlacedStage,
-  { session, view, types, seed: jobSeed }: Bench,
+  { session, view, types, seed: jobSeed }: StageContext,
 ): Promise<RemoteStage> {
   const { labelCol, outputCol, weightCol, ratio, seed = jobSeed } = stage.params as unknown as BalanceParams;
   const { kind } = stage.definition;
