@@ -1,4 +1,5 @@
 import { AutopipeError, messageOf } from '@autopipe/sdk/internal';
+import { messageWithFlags } from './advice.js';
 import { CommanderError } from './commander.js';
 import { printError } from './terminal.js';
 
@@ -38,7 +39,7 @@ export function fail(error: unknown): void {
   }
   if (interrupts.signal.aborted) printError('Stopped.');
   else if (error instanceof AutopipeError) {
-    printError(error.message, error.code);
+    printError(messageWithFlags(error), error.code);
     process.exitCode = error.code === 'bad-param' ? BAD_USAGE : FAILED;
   } else {
     printError(`${messageOf(error)}\nThis may be a fault in Autopipe. AUTOPIPE_DEBUG=1 shows where it arose.`);

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import type { Notice, Progress } from '@autopipe/sdk';
-import { isDecision, printable } from '@autopipe/sdk/internal';
+import { isDecision, printable, type Worded } from '@autopipe/sdk/internal';
 import type * as CliProgress from 'cli-progress';
 import type CliTable from 'cli-table3';
+import { messageWithFlags, withFlags } from './advice.js';
 
 // The table and progress libraries load on first use: a script that only scores needs neither.
 const load = createRequire(import.meta.url);
@@ -53,7 +54,7 @@ export function print(...blocks: (string | undefined | false)[]): void {
 }
 
 export const printJson = (value: unknown): void =>
-  print(JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? String(item) : item), 2));
+  print(JSON.stringify(withFlags(value), (_, item: unknown) => (typeof item === 'bigint' ? String(item) : item), 2));
 
 export async function writeStdout(bytes: Uint8Array): Promise<void> {
   if (process.stdout.isTTY) clearProgress();
@@ -77,7 +78,7 @@ export const printError = (message: string, code?: string): void =>
 
 /** What the reader decided, and gaps that a model handles, are notes. The rest are warnings. */
 export const showNotice = (notice: Notice): void =>
-  (isDecision(notice) || notice.code === 'missing' ? note : warn)(notice.message);
+  (isDecision(notice) || notice.code === 'missing' ? note : warn)(messageWithFlags(notice));
 
 /** A number with about four significant digits, and never fewer than its whole part. */
 export function figure(value: number): string {
@@ -121,4 +122,5 @@ export function table(head: readonly string[], rows: readonly (readonly Cell[])[
 /** A titled block, or nothing if the body is empty. */
 export const section = (title: string, body: string): string => body && `${style('bold', printable(title))}\n${body}`;
 
-export const bullets = (lines: readonly string[]): string => lines.map((line) => `- ${printable(line)}`).join('\n');
+export const bullets = (lines: readonly (string | Worded)[]): string =>
+  lines.map((line) => `- ${printable(typeof line === 'string' ? line : messageWithFlags(line))}`).join('\n');

@@ -1,4 +1,4 @@
-import { worded, type Phrase } from './phrase.js';
+import { phraseOf, worded, type Phrase } from './phrase.js';
 
 /** Where a problem lies. `row` counts data rows from 1. */
 export interface ErrorDetails {
@@ -36,6 +36,10 @@ export interface ErrorRecord {
 }
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** Whatever was thrown, as a phrase to build into a longer message. */
+export const phraseOfError = (error: unknown): Phrase =>
+  error instanceof AutopipeError ? phraseOf(error) : [messageOf(error)];
 
 export function toErrorRecord(error: unknown): ErrorRecord {
   if (error instanceof AutopipeError)

@@ -1,5 +1,6 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
 export * from './errors.js';
+export { yieldToEventLoop, yieldToEventLoop as breathe } from './event-loop.js';
 export * from './memoize.js';
 export * from './names.js';
 export * from './notices.js';

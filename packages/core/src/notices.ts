@@ -1,5 +1,5 @@
 import { counted, quote } from './errors.js';
-import type { Phrase } from './phrase.js';
+import { phrase, phraseOf, worded, type Phrase } from './phrase.js';
 
 /** Something that the user should know, and that did not stop the work. */
 export interface Notice {
@@ -65,8 +65,10 @@ export function mergeNotices(notices: readonly Notice[]): Notice[] {
       // What a richer first message adds, such as the row of the first bad value, is worth keeping.
       const plain = (n: number): string => wording[code as Incident](n, quote(column));
       const first = plain(earlier.count ?? 0);
-      const detail = earlier.message.startsWith(first) ? earlier.message.slice(first.length) : ` ${earlier.message}`;
-      merged.set(key, { code, column, count, message: plain(count) + detail });
+      const [opening, ...rest] = phraseOf(earlier);
+      const isPlain = typeof opening === 'string' && opening.startsWith(first);
+      const detail = isPlain ? [opening.slice(first.length), ...rest] : [' ', opening, ...rest];
+      merged.set(key, { code, column, count, ...worded(phrase`${plain(count)}${detail}`) });
     }
   }
   return [...merged.values()];

@@ -60,3 +60,24 @@ export function worded(text: string | Phrase): Worded {
 
 /** The message of an error or a notice, to be built into a longer one without losing its options. */
 export const phraseOf = (said: Worded): Phrase => said.phrase ?? [said.message];
+
+const isPlainObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+
+/** A row of the user's may have a column called `phrase`, so the phrase must be the one that gives the message. */
+function hasPhrase(value: Record<string, unknown>): value is Record<string, unknown> & Required<Worded> {
+  const { message, phrase: pieces } = value;
+  const isPiece = (piece: unknown): boolean => typeof piece === 'string' || isPlainObject(piece);
+  return Array.isArray(pieces) && pieces.every(isPiece) && spellPhrase(pieces as Phrase) === message;
+}
+
+/** A copy of a report or a notice in which every message, at any depth, is spelt by `spell` and has no `phrase`. */
+export function spellMessages<Value>(value: Value, spell: (mention: OptionMention) => string): Value {
+  if (Array.isArray(value)) return value.map((item: unknown) => spellMessages(item, spell)) as Value;
+  if (!isPlainObject(value)) return value;
+  if (hasPhrase(value)) {
+    const { phrase: pieces, ...rest } = value;
+    return spellMessages({ ...rest, message: spellPhrase(pieces, spell) }, spell) as Value;
+  }
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, spellMessages(item, spell)])) as Value;
+}

@@ -4,6 +4,17 @@ import type * as Profiling from './profile-table.js';
 
 export { AutopipeError, Frame } from '@autopipe/core';
 export { counted, dataTypes, messageOf, printable, quote, suggest, version } from '@autopipe/core/internal';
+export { figure, inWords, percent, phraseOfError, type Worded } from '@autopipe/core/internal';
+export {
+  keyedOption,
+  listOption,
+  option,
+  phrase,
+  phraseOf,
+  spellMessages,
+  spellPhrase,
+  worded,
+} from '@autopipe/core/internal';
 export { isDecision, outputFormat } from '@autopipe/formats';
 export { locate } from './locate.js';
 export { loadModel } from './models.js';

@@ -1,4 +1,5 @@
 import { AutopipeError, Model, type StageKind } from '@autopipe/core';
+import { phrase, phraseOf } from '@autopipe/core/internal';
 import { usualStages } from './kinds.js';
 import { locate, type StoreOptions } from './locate.js';
 
@@ -39,7 +40,7 @@ export async function loadModel(uri: string, options: LoadModelOptions = {}): Pr
     return await openBytes(bytes, options);
   } catch (error) {
     if (!(error instanceof AutopipeError)) throw error;
-    throw new AutopipeError(error.code, `${uri}: ${error.message}`, { ...error.details, file: uri });
+    throw new AutopipeError(error.code, phrase`${uri}: ${phraseOf(error)}`, { ...error.details, file: uri });
   }
 }
 

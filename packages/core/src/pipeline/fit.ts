@@ -1,3 +1,4 @@
+import { yieldToEventLoop } from '../event-loop.js';
 import type { FitContext, FitOptions } from '../stage/contract.js';
 import { gatherInputs } from '../stage/bind.js';
 import type { FittedStage, PlacedStage } from '../stage/define.js';
@@ -34,10 +35,6 @@ export function passTrainingRows(stage: PlacedStage, fitted: FittedStage, flow: 
   return resampled ? { frame: resampled, tallies: next.tallies } : next;
 }
 
-/** Lets timers, I/O and an abort be heard between stages. */
-export const breathe = (): Promise<void> =>
-  new Promise((resolve) => (typeof setImmediate === 'function' ? setImmediate(resolve) : setTimeout(resolve)));
-
 /** Fits the stages in turn. Rows are not passed beyond the last stage that needs them. */
 export async function fitStages(
   stages: readonly PlacedStage[],
@@ -51,7 +48,7 @@ export async function fitStages(
     const fitted = await fitStage(stage, flow, options);
     done.push(fitted);
     if (at < last) flow = passTrainingRows(stage, fitted, flow, options);
-    await breathe();
+    await yieldToEventLoop();
   }
   options.signal?.throwIfAborted();
   return { stages: done, flow };

@@ -7,6 +7,7 @@ import { blankColumn, withoutIdleValidity } from '../frame/from-values.js';
 import type { InputField } from '../model/data.js';
 import { matchName, suggest } from '../names.js';
 import { Tally, type Notice } from '../notices.js';
+import { option, phrase, worded } from '../phrase.js';
 import { cellWriter } from './cell-writer.js';
 import { cite, detectDates, detectNumbers, orderWords } from './detect.js';
 import { evidenceOf, parseColumn, tidyColumn, type Parsed } from './from-text.js';
@@ -59,8 +60,8 @@ function otherOrder(column: Column, { name, spelling }: InputField): Notice[] {
   const read = column.attributes?.spelling?.dateOrder;
   const trained = spelling?.dateOrder;
   if (!read || !trained || read === trained) return [];
-  const message = `${quote(name)} was read ${orderWords[read]}, and in training ${orderWords[trained]}. If that is wrong, pass --date-order ${trained}.`;
-  return [{ code: 'respelled', column: name, message }];
+  const message = phrase`${quote(name)} was read ${orderWords[read]}, and in training ${orderWords[trained]}. If that is wrong, pass ${option('dateOrder', trained)}.`;
+  return [{ code: 'respelled', column: name, ...worded(message) }];
 }
 
 function conformColumn(column: Column, field: InputField, notices: Notice[], firstRow: number): Column {

@@ -1,6 +1,7 @@
 import { quote } from '../errors.js';
 import type { DataType } from '../frame/column.js';
 import type { Notice } from '../notices.js';
+import { option, phrase, worded, type Phrase } from '../phrase.js';
 import type { Evidence, Witness } from './evidence.js';
 import type { DateOrder, DecimalMark, Spelling } from './spelling.js';
 
@@ -60,9 +61,10 @@ function guessDecimal(evidence: Evidence, text: string, { separator, inWorkbook 
   return ['.', separator === ',' || !(besideSmallWholes || inWorkbook)];
 }
 
-function respelled({ name }: Hints, how: string, flag: string): Notice {
-  const message = `${quote(name)} is not written as it was in training, and is read with ${how}. ${flag}`;
-  return { code: 'respelled', column: name, message: message.trim() };
+function respelled({ name }: Hints, how: string, override?: 'decimal' | 'dateOrder'): Notice {
+  const advice = override ? phrase` If that is wrong, pass ${option(override)}.` : '';
+  const message = phrase`${quote(name)} is not written as it was in training, and is read with ${how}.${advice}`;
+  return { code: 'respelled', column: name, ...worded(message) };
 }
 
 /** For numbers with two readings, the mark that the rest of the table, or a whole-number type, points to. */
@@ -74,10 +76,10 @@ function impliedDecimal(text: string, { type, whole, shown, separator }: Hints):
 
 function ambiguousNumber(name: string, witness: Witness, decimal: DecimalMark): Notice {
   const reading = witness.text.includes(decimal) ? 'three decimals' : 'thousands';
-  const message =
-    `${quote(name)} holds ${cite(witness)}, and no value in it shows whether that mark sets off thousands or ` +
-    `decimals. It is read as ${reading}; if that is wrong, pass --decimal "${decimal === '.' ? ',' : '.'}".`;
-  return { code: 'ambiguous-number', column: name, message };
+  const doubt = `${quote(name)} holds ${cite(witness)}, and no value in it shows whether that mark sets off thousands or decimals.`;
+  const other = option('decimal', decimal === '.' ? ',' : '.');
+  const message = phrase`${doubt} It is read as ${reading}; if that is wrong, pass ${other}.`;
+  return { code: 'ambiguous-number', column: name, ...worded(message) };
 }
 
 function chooseDecimal(evidence: Evidence, hints: Hints): [DecimalMark, Notice?] {
@@ -87,7 +89,7 @@ function chooseDecimal(evidence: Evidence, hints: Hints): [DecimalMark, Notice?]
   const trained = saved && (saved.decimal ?? '.');
   const against = (decimal: DecimalMark): Notice | undefined =>
     trained && trained !== decimal
-      ? respelled(hints, `a decimal ${decimal === ',' ? 'comma' : 'point'}`, 'If that is wrong, pass --decimal.')
+      ? respelled(hints, `a decimal ${decimal === ',' ? 'comma' : 'point'}`, 'decimal')
       : undefined;
   const own = settledDecimal(evidence);
   if (own) return [own, against(own)];
@@ -121,7 +123,7 @@ export function detectNumbers(evidence: Evidence, hints: Hints): Detected {
   };
   const otherUnit = saved && evidence.units.size > 0 && unit !== saved.unit && (unit ?? saved.unit === '%');
   const how = unit === '%' ? 'percentages as fractions (12% is 0.12)' : unit ? `the unit ${unit}` : 'no percentages';
-  return { spelling, count, misfit, warning: doubt ?? (otherUnit ? respelled(hints, how, '') : undefined) };
+  return { spelling, count, misfit, warning: doubt ?? (otherUnit ? respelled(hints, how) : undefined) };
 }
 
 function chooseOrder(evidence: Evidence, hints: Hints): [DateOrder | undefined, Notice?] {
@@ -135,16 +137,16 @@ function chooseOrder(evidence: Evidence, hints: Hints): [DateOrder | undefined, 
   if (holds && (own !== undefined || (shown?.dateOrder ?? trained) === trained)) return [trained];
   const settled = own ?? shown?.dateOrder;
   if (settled && saved) {
-    return [settled, respelled(hints, `dates ${orderWords[settled]}`, 'If that is wrong, pass --date-order.')];
+    return [settled, respelled(hints, `dates ${orderWords[settled]}`, 'dateOrder')];
   }
   if (own || !twoDates) return [settled];
   const dayFirst = separator === ';' || shown?.decimal === ',' || /^\d+[.-]/.test(twoDates.text);
   const order = settled ?? (dayFirst ? 'dmy' : 'mdy');
-  const message =
-    `${quote(name)} holds ${cite(twoDates)}, and no value in it shows whether the day or the month comes ` +
-    `first. It is read ${orderWords[order]}${settled ? ', like the other dates' : ''}; if that is wrong, pass ` +
-    `--date-order ${order === 'dmy' ? 'mdy' : 'dmy'}.`;
-  return [order, { code: 'ambiguous-date', column: name, message }];
+  const doubt = `${quote(name)} holds ${cite(twoDates)}, and no value in it shows whether the day or the month comes first.`;
+  const reading = `It is read ${orderWords[order]}${settled ? ', like the other dates' : ''}`;
+  const other = option('dateOrder', order === 'dmy' ? 'mdy' : 'dmy');
+  const message = phrase`${doubt} ${reading}; if that is wrong, pass ${other}.`;
+  return [order, { code: 'ambiguous-date', column: name, ...worded(message) }];
 }
 
 /** What is left in doubt when years have two digits: which part is the year, and its century. */
@@ -154,16 +156,16 @@ function shortYearDoubt(
   { name, given, saved }: Hints,
 ): Notice | undefined {
   const { orders, dates, shortYear } = evidence;
-  const warn = (problem: string): Notice => ({
+  const warn = (problem: string | Phrase): Notice => ({
     code: 'ambiguous-date',
     column: name,
-    message: `${quote(name)} ${problem}`,
+    ...worded(phrase`${quote(name)} ${problem}`),
   });
   if (!shortYear) return undefined;
   const isOpen = order && order !== 'ymd' && !given?.dateOrder && saved?.dateOrder !== order;
   if (isOpen && orders.ymd.count === dates.count && orders.ymd.span < orders[order].span) {
     return warn(
-      `holds ${cite(shortYear)}, and is read ${orderWords[order]}. If the year comes first, pass --date-order ymd.`,
+      phrase`holds ${cite(shortYear)}, and is read ${orderWords[order]}. If the year comes first, pass ${option('dateOrder', 'ymd')}.`,
     );
   }
   const late = orders[order ?? 'dmy'].lateShortYear;
@@ -180,7 +182,7 @@ export function detectDates(evidence: Evidence, hints: Hints): Detected {
     return { spelling: { numbered: true }, count: numbers.count, misfit: numbers.misfit };
   }
   if (hints.saved && numbers.count > dates.count && evidence.allLikeDays) {
-    const warning = respelled(hints, "numbers as a spreadsheet's serial days", '');
+    const warning = respelled(hints, "numbers as a spreadsheet's serial days");
     return { spelling: { numbered: true }, count: numbers.count, misfit: numbers.misfit, warning };
   }
   const [dateOrder, doubt] = chooseOrder(evidence, hints);
