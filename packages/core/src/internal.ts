@@ -26,6 +26,8 @@ export * from './stages/internal.js';
 
 export { gatherInputs } from './stage/bind.js';
 export * from './stage/define.js';
+export { defineLowering, findLowering } from './stage/lowering.js';
+export type { DefineLowering, Lowering, ParamsOf, StateOf } from './stage/lowering.js';
 export * from './stage/schemas.js';
 export * from './stage/wiring.js';
 

@@ -138,8 +138,10 @@ export interface Stage<Given = Params> {
 }
 
 /** What `defineStage` returns: call it with params to get a stage, or pass it where a model is loaded. */
-export interface StageFactory<Given> extends StageKind {
+export interface StageFactory<Given, Filled = unknown, State = unknown> extends StageKind {
   (params: Given, options?: { readonly id?: string }): Stage<Given>;
+  /** Never set. It gives the compiler the params with their defaults filled in, and what `fit` learns. */
+  readonly types?: { readonly params: Filled; readonly state: State };
 }
 
 /** A kind of stage, as loading needs it. */

@@ -16,7 +16,7 @@ export function defineStage<
   W extends Ports,
   S = null,
   L extends Ports = Record<'none', undefined>,
->(typedDefinition: StageDefinition<Schema, S, R, W, L>): StageFactory<z.input<Schema>> {
+>(typedDefinition: StageDefinition<Schema, S, R, W, L>): StageFactory<z.input<Schema>, z.output<Schema>, S> {
   const definition = typedDefinition as unknown as StageDefinition;
   const create = (params: z.input<Schema>, options?: { id?: string }): Stage<z.input<Schema>> =>
     createStage(definition, params, options?.id);
