@@ -39,3 +39,4 @@ export { tuneThreshold, type ThresholdOptions, type TunedThreshold } from './thr
 
 export { parsePipelineFile, type GridData, type PipelineFile } from './pipeline-file/parse.js';
 export { pipelineFileSchema } from './pipeline-file/schema.js';
+export type { MetricFunction } from './metrics/scoring.js';

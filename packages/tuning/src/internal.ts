@@ -21,3 +21,8 @@ export { gridCandidates } from './pipeline-file/parse.js';
 export { applyCandidate } from './search/candidates.js';
 export { summarise as summariseScores } from './search/scores.js';
 export { splitsFor } from './search/validation.js';
+export { customScoring, scoringFor, type Scoring } from './metrics/scoring.js';
+export { advance, startFold, type Fold } from './search/fold.js';
+export { inLanes, runTrials } from './search/run.js';
+export { meanAndStd } from './search/scores.js';
+export { weightsOf } from './evaluation/columns.js';

@@ -8,7 +8,7 @@ import {
   type Task,
 } from '@autopipe/core';
 import { matchName, missingColumn, parseParams, quote } from '@autopipe/core/internal';
-import type { MetricName } from '@autopipe/tuning';
+import type { MetricFunction, MetricName } from '@autopipe/tuning';
 import * as z from 'zod';
 
 /** Values of params to try, by stage id and then by param. */
@@ -27,8 +27,25 @@ export interface TrainOptions extends FitOptions {
   readonly pipeline?: Pipeline;
   /** What to try on `pipeline`: every combination of a grid, or a list of settings by stage id. */
   readonly grid?: Grid | readonly Readonly<Record<string, Params>>[];
-  /** Default `logLoss` for classes and `rmse` for numbers. */
-  readonly metric?: MetricName;
+  /** What candidates are compared by. Default: the objective's, which is `logLoss` for classes and `rmse` for numbers. */
+  readonly metric?: MetricName | MetricFunction;
+  /**
+   * What a number is fitted for: the mean (`squared`), the median (`absolute`), a `quantile`, or the mean of counts
+   * (`poisson`), of positive amounts (`gamma`) or of amounts that are often 0 (`tweedie`). It implies regression.
+   */
+  readonly objective?: 'squared' | 'absolute' | 'quantile' | 'poisson' | 'gamma' | 'tweedie';
+  /** The share of the rows that should lie below the prediction, between 0 and 1. It implies the objective `quantile`. */
+  readonly quantile?: number;
+  /** A column that says how much each row counts, in fitting and in every score. It is no feature. */
+  readonly weight?: string;
+  /** Columns with which the prediction may only rise, or only fall. For two classes, it is the positive one's probability. */
+  readonly monotone?: Readonly<Record<string, 'increasing' | 'decreasing'>>;
+  /** For two classes: what a false alarm costs, and what a miss costs. The threshold makes the expected cost least. */
+  readonly cost?: readonly [falsePositive: number, falseNegative: number];
+  /** Takes freak values and placeholders, such as a rent of 99999999, as they are. By default they are set aside. */
+  readonly keepOutliers?: boolean;
+  /** Takes up to ten times as long, and tries neural networks too. A model that holds one does not export to Spark. */
+  readonly best?: boolean;
   /** Default 5, of which a large table runs fewer. With a named model or a pipeline, 0 fits once with no search. */
   readonly folds?: number;
   /** The share of the rows to score the model on. Default 0.2, and at most 50,000 rows; 0 holds none out. */
@@ -61,7 +78,14 @@ const schema = z.strictObject({
   params: record.default({}),
   pipeline: z.instanceof(Pipeline).optional(),
   grid: record.optional(),
-  metric: z.string().optional(),
+  metric: z.union([z.string(), callback], 'Expected the name of a metric, or a function').optional(),
+  objective: z.enum(['squared', 'absolute', 'quantile', 'poisson', 'gamma', 'tweedie']).optional(),
+  quantile: z.number().gt(0).lt(1).optional(),
+  weight: z.string().optional(),
+  monotone: z.record(z.string(), z.enum(['increasing', 'decreasing'])).default({}),
+  cost: z.tuple([z.number().positive(), z.number().positive()]).optional(),
+  keepOutliers: z.boolean().default(false),
+  best: z.boolean().default(false),
   folds: z
     .int()
     .min(0)
@@ -85,7 +109,12 @@ const schema = z.strictObject({
 
 /** The options, checked, with their defaults and with each column under its name in the frame. */
 export type Settings = TrainOptions &
-  Required<Pick<TrainOptions, 'model' | 'params' | 'balance' | 'drop' | 'keep' | 'small' | 'seed'>>;
+  Required<
+    Pick<
+      TrainOptions,
+      'model' | 'params' | 'balance' | 'drop' | 'keep' | 'small' | 'seed' | 'monotone' | 'keepOutliers' | 'best'
+    >
+  >;
 
 export const badOption = (param: string, message: string): AutopipeError =>
   new AutopipeError('bad-param', message, { param });
@@ -139,12 +168,15 @@ export function settle(frame: Frame, options: TrainOptions): Settings {
     if (match === undefined) throw missingColumn(name, frame.names);
     return match;
   };
-  const { target, time, group, drop, keep } = parsed;
+  const { target, time, group, weight, drop, keep, monotone, quantile } = parsed;
   const settings = {
     ...parsed,
     target: found(target),
     time: time === undefined ? time : found(time),
     group: group === undefined ? group : found(group),
+    weight: weight === undefined ? weight : found(weight),
+    objective: parsed.objective ?? (quantile === undefined ? undefined : ('quantile' as const)),
+    monotone: Object.fromEntries(Object.entries(monotone).map(([name, direction]) => [found(name), direction])),
     drop: drop.map(found),
     keep: keep.map(found),
   };

@@ -2,7 +2,15 @@
 import { Frame, type FitOptions, type Model, type Notice } from '@autopipe/core';
 import { counted, quote, takeDoubles, withoutStrays } from '@autopipe/core/internal';
 import type { MetricName } from '@autopipe/tuning';
-import { metricFor, type Scored, type Split, type SplitKeys } from '@autopipe/tuning/internal';
+import {
+  metricFor,
+  scoringFor,
+  weightsOf,
+  type Scoring,
+  type Scored,
+  type Split,
+  type SplitKeys,
+} from '@autopipe/tuning/internal';
 import type { TrainingRecord } from '../report/types.js';
 import { flag } from '../report/wording.js';
 import { badOption, type Settings } from './options.js';
@@ -12,6 +20,10 @@ import { readTarget, type Target } from './target.js';
 export interface Table {
   readonly settings: Settings;
   readonly metric: MetricName;
+  readonly scoring: Scoring;
+  /** For the rows of `frame` and of `training`, scaled to a mean of 1. */
+  readonly weight?: Float64Array;
+  readonly trainingWeight?: Float64Array;
   readonly target: Target;
   /** Every row that has a target. */
   readonly frame: Frame;
@@ -69,7 +81,10 @@ function typedColumns(frame: Frame, { target, drop, pipeline }: Settings): { fra
 
 export function readTable(given: Frame, settings: Settings, task = settings.task): Table {
   const target = readTarget(given, settings.target, task);
-  const metric = metricFor(settings.metric ?? (target.task === 'regression' ? 'rmse' : 'logLoss'), target.task);
+  const metric = metricFor(
+    typeof settings.metric === 'string' ? settings.metric : target.task === 'regression' ? 'rmse' : 'logLoss',
+    target.task,
+  );
   if (target.task === 'regression' && settings.balance !== 'none') {
     throw badOption(
       'balance',
@@ -82,9 +97,15 @@ export function readTable(given: Frame, settings: Settings, task = settings.task
   const [training, trainingLabel] = split
     ? [frame.take(split.train), takeDoubles(target.label, split.train)]
     : [frame, target.label];
+  const unscaled = weightsOf(frame, settings.weight);
+  const total = unscaled?.reduce((sum, one) => sum + one, 0) ?? 0;
+  const weight = unscaled?.map((one) => (one * frame.numRows) / total);
   return {
     settings,
     metric,
+    scoring: scoringFor(metric, settings),
+    weight,
+    trainingWeight: weight && split ? takeDoubles(weight, split.train) : weight,
     target,
     frame,
     split,

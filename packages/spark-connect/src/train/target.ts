@@ -72,7 +72,10 @@ export async function readTarget(
     );
   if (task === 'regression' && settings.balance !== 'none')
     throw badOption('balance', `Only classes can be balanced, and the target ${quote(name)} is taken for a quantity.`);
-  const metric = metricFor(settings.metric ?? (task === 'regression' ? 'rmse' : 'logLoss'), task);
+  const metric = metricFor(
+    typeof settings.metric === 'string' ? settings.metric : task === 'regression' ? 'rmse' : 'logLoss',
+    task,
+  );
   const classes =
     task === 'regression'
       ? []

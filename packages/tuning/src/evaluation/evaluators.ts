@@ -42,7 +42,8 @@ export interface MulticlassClassificationEvaluator extends Evaluator {
 
 type RegressionMetric = 'rmse' | 'mse' | 'mae' | 'r2' | 'var';
 type AreaMetric = 'areaUnderROC' | 'areaUnderPR';
-type ClassMetric = Exclude<MetricName, RegressionMetric | AreaMetric>;
+type ObjectiveMetric = 'quantileLoss' | 'poissonDeviance' | 'gammaDeviance' | 'tweedieDeviance';
+type ClassMetric = Exclude<MetricName, RegressionMetric | ObjectiveMetric | AreaMetric | 'custom'>;
 
 const shared = {
   labelCol: column('The truth.').default('label'),
@@ -53,7 +54,7 @@ const predictionCol = column('The prediction.').default('prediction');
 const regressionParams = z.strictObject({
   ...shared,
   predictionCol,
-  metricName: z.enum(metricNames('regression') as RegressionMetric[]).default('rmse'),
+  metricName: z.enum(['rmse', 'mse', 'mae', 'r2', 'var']).default('rmse'),
   throughOrigin: z.boolean().default(false),
 });
 

@@ -60,3 +60,37 @@ export function rSquared(scored: Scored, throughOrigin = false, sparkWeighting =
 /** Spark's `var`: the mean squared distance of the predictions from the labels' mean. */
 export const explainedVariance = (scored: Scored): number =>
   meanSquareAbout(mean(scored.label, scored.weight), predictionOf(scored), scored.weight);
+
+function meanLoss(scored: Scored, loss: (actual: number, predicted: number) => number): number {
+  const { label, weight } = scored;
+  const prediction = predictionOf(scored);
+  let sum = 0;
+  let total = 0;
+  for (let row = 0; row < label.length; row++) {
+    const w = weight ? weight[row] : 1;
+    sum += w * loss(label[row], prediction[row]);
+    total += w;
+  }
+  return sum / total;
+}
+
+/** The pinball loss: a prediction that is too low costs `quantile` a unit, and one that is too high the rest. */
+export const quantileLoss = (scored: Scored, quantile: number): number =>
+  meanLoss(scored, (actual, predicted) =>
+    Math.max(quantile * (actual - predicted), (quantile - 1) * (actual - predicted)),
+  );
+
+/** A deviance is infinite at a prediction of 0 or less, so such a prediction counts as this, as in LightGBM. */
+const LEAST_PREDICTION = 1e-10;
+
+const meanDeviance = (scored: Scored, half: (actual: number, predicted: number) => number): number =>
+  2 * meanLoss(scored, (actual, predicted) => half(actual, Math.max(predicted, LEAST_PREDICTION)));
+
+export const poissonDeviance = (scored: Scored): number =>
+  meanDeviance(scored, (y, mu) => (y === 0 ? mu : y * Math.log(y / mu) - y + mu));
+
+export const gammaDeviance = (scored: Scored): number => meanDeviance(scored, (y, mu) => Math.log(mu / y) + y / mu - 1);
+
+/** With the variance power 1.5, midway between Poisson's and gamma's. */
+export const tweedieDeviance = (scored: Scored): number =>
+  meanDeviance(scored, (y, mu) => (2 * (Math.sqrt(y) - Math.sqrt(mu)) ** 2) / Math.sqrt(mu));

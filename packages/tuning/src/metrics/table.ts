@@ -13,7 +13,15 @@ import {
   type ClassTotals,
 } from './classes.js';
 import { areaUnder, prCurve, rank, rocCurve, type Ranking } from './ranking.js';
-import { explainedVariance, meanError, rSquared } from './regression.js';
+import {
+  explainedVariance,
+  gammaDeviance,
+  meanError,
+  poissonDeviance,
+  quantileLoss,
+  rSquared,
+  tweedieDeviance,
+} from './regression.js';
 import type { Scored } from './scored.js';
 
 /** Spark's params of the same names. */
@@ -24,6 +32,8 @@ export interface MetricOptions {
   readonly throughOrigin?: boolean;
   /** Not a param of Spark's: asks for its weighted `r2` in place of the textbook one. */
   readonly sparkWeighting?: boolean;
+  /** For `quantileLoss`. Default 0.5. */
+  readonly quantile?: number;
 }
 
 /** What metrics are worked out from. Each part is computed when it is first asked for. */
@@ -46,6 +56,8 @@ export interface Metric {
   readonly usesThreshold: boolean;
   /** Whether it judges the one class `metricLabel`. */
   readonly byLabel?: boolean;
+  /** Whether it suits only some models, and so is reported only where it was asked for. */
+  readonly onRequest?: boolean;
   /** Spark's number, even where that means nothing. */
   value(evidence: Evidence, options: MetricOptions): number;
   /** False where the rows cannot tell a good model from a bad one by this metric. */
@@ -59,6 +71,12 @@ const ofNumbers = (largerIsBetter: boolean, value: (scored: Scored, options: Met
   largerIsBetter,
   usesThreshold: false,
   value: ({ scored }, options) => value(scored, options),
+});
+
+const deviance = (value: (scored: Scored) => number, suits: (label: number) => boolean): Metric => ({
+  ...ofNumbers(false, value),
+  onRequest: true,
+  isDefined: ({ scored }) => scored.label.every(suits),
 });
 
 const area = (curve: typeof rocCurve): Metric => ({
@@ -91,6 +109,15 @@ const table = {
   mae: ofNumbers(false, (scored) => meanError(scored, 'absolute')),
   r2: ofNumbers(true, (scored, { throughOrigin, sparkWeighting }) => rSquared(scored, throughOrigin, sparkWeighting)),
   var: ofNumbers(true, explainedVariance),
+  quantileLoss: {
+    ...ofNumbers(false, (scored, { quantile = 0.5 }) => quantileLoss(scored, quantile)),
+    onRequest: true,
+  },
+  poissonDeviance: deviance(poissonDeviance, (label) => label >= 0),
+  gammaDeviance: deviance(gammaDeviance, (label) => label > 0),
+  tweedieDeviance: deviance(tweedieDeviance, (label) => label >= 0),
+  // The name under which a function of the user's is reported. Only its `Scoring` can work it out.
+  custom: { ...ofNumbers(false, () => NaN), tasks: [] },
   areaUnderROC: area(rocCurve),
   areaUnderPR: area(prCurve),
   logLoss: {
@@ -115,7 +142,7 @@ const table = {
   falsePositiveRateByLabel: ofOneClass(false, falsePositiveRate),
 };
 
-/** Spark's metric names, and `balancedAccuracy`. */
+/** Spark's metric names, `balancedAccuracy`, the objectives' own losses, and `custom` for a function of yours. */
 export type MetricName = keyof typeof table;
 
 /** Metrics by name. One that is undefined on the rows at hand is absent. */
@@ -157,8 +184,8 @@ export const computeMetric = (name: MetricName, scored: Scored, options: MetricO
 export function allMetrics(task: Task, scored: Scored, evidence = evidenceOf(scored)): Metrics {
   const metrics: Metrics = {};
   for (const name of metricNames(task)) {
-    const { byLabel, usesThreshold } = metricTable[name];
-    if (byLabel && task !== 'binary') continue;
+    const { byLabel, onRequest, usesThreshold } = metricTable[name];
+    if (onRequest || (byLabel && task !== 'binary')) continue;
     if (task !== 'regression' && !usesThreshold && !scored.probability && (name === 'logLoss' || !scored.score))
       continue;
     const value = definedValue(name, evidence, { metricLabel: 1 });

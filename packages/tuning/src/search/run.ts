@@ -53,7 +53,7 @@ function neededColumns({ candidates, frame, measured }: Trials<unknown>): Frame 
 }
 
 /** Runs jobs in order, `lanes` at a time. The first failure stops the rest, and is thrown once they have ended. */
-async function inLanes(
+export async function inLanes(
   count: number,
   lanes: number,
   outer: AbortSignal | undefined,
