@@ -8,7 +8,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { toolsFolder } from './install.js';
 
-export type Tool = 'spark' | 'spark-newest' | 'mlflow-2' | 's3' | 'lineage' | 'lakes' | 'kafka' | 'spark-lakes';
+/** The name of a Python environment in `python/`, or of a folder of jars. */
+export type Tool = string;
 
 export const toolPath = (tool: Tool, ...parts: string[]): string => join(toolsFolder, tool, ...parts);
 
