@@ -1,15 +1,10 @@
+import { blend } from '@autopipe/auto/stages';
+import type { ParamsOf } from '@autopipe/core/internal';
 import { NAN, sqlDouble } from '../sql/quoting.js';
-import { setClasses, softmax, sum, type ClassifierParams } from './classes.js';
-import type { Lowering, Scope } from './scope.js';
+import { setClasses, softmax, sum } from './classes.js';
+import { lowering, type Scope } from './scope.js';
 
-interface BlendParams extends ClassifierParams {
-  readonly task: 'regression' | 'classification';
-  readonly members: readonly { inputCols: string[]; weight: number; link: 'identity' | 'exp'; smoothing: number }[];
-  readonly intercepts: readonly number[];
-  readonly floor: number;
-  readonly min?: number;
-  readonly max?: number;
-}
+type BlendParams = ParamsOf<typeof blend>;
 
 const MAX_EXPONENT = 700;
 
@@ -45,5 +40,5 @@ function blendClasses(scope: Scope, p: BlendParams): void {
   );
 }
 
-export const blend: Lowering<BlendParams> = (scope, p) =>
-  (p.task === 'regression' ? blendValues : blendClasses)(scope, p);
+export const lowerBlend = lowering(blend, (scope, p) =>
+  (p.task === 'regression' ? blendValues : blendClasses)(scope, p));

@@ -1,16 +1,13 @@
 // The stages that index and encode categories.
-import { AutopipeError, columnFrom, type Params } from '@autopipe/core';
-import { pairsOf, quote } from '@autopipe/core/internal';
+import { AutopipeError, columnFrom, featureHasher, indexToString, oneHotEncoder, stringIndexer, targetEncoder, type Params } from '@autopipe/core';
+import { pairsOf, quote, type StateOf } from '@autopipe/core/internal';
 import { sparkStage, sqlTransformer, type SparkStage } from '../saved/stage.js';
 import { integers, oneRow } from '../saved/table.js';
 import { sqlDouble, sqlDoubles, sqlStrings, sqlStruct } from '../sql/quoting.js';
-import type { HandleInvalid, Lowering, Scope } from './scope.js';
+import { lowering, type Scope } from './scope.js';
 import { storedVector } from './vectors.js';
 
-export type PairParams = Parameters<typeof pairsOf>[0] & { readonly handleInvalid: HandleInvalid };
-export interface IndexerState {
-  readonly labelsArray: readonly (readonly string[])[];
-}
+export type IndexerState = StateOf<typeof stringIndexer>;
 
 const UNSEEN = 'is missing, or holds a value that training did not see.';
 
@@ -33,7 +30,7 @@ function indexOfDouble(x: string, labels: readonly string[]): string {
 }
 
 /** A column and its labels as text that is the same in any time zone. */
-function asKeys(scope: Scope, name: string, labels: readonly string[]): { sql: string; keys: readonly string[] } {
+function asKeys(scope: Scope, name: string, labels: string[]): { sql: string; keys: string[] } {
   const type = scope.type(name);
   const column = scope.column(name);
   if (type !== 'date' && type !== 'timestamp')
@@ -45,12 +42,12 @@ function asKeys(scope: Scope, name: string, labels: readonly string[]): { sql: s
   };
 }
 
-export const stringIndexer: Lowering<PairParams, IndexerState> = (scope, p, { labelsArray }) => {
+export const lowerStringIndexer = lowering(stringIndexer, (scope, p, { labelsArray }) => {
   const { plan } = scope;
   const { inputCols: names, outputCols: results } = pairsOf(p);
   const inputCols: string[] = [];
   const outputCols: string[] = [];
-  const keyLists: (readonly string[])[] = [];
+  const keyLists: string[][] = [];
   const indices = names.map((name, at) => {
     if (labelsArray[at].length === 0) return '0D';
     if (scope.type(name) === 'double') return indexOfDouble(scope.column(name), labelsArray[at]);
@@ -68,9 +65,9 @@ export const stringIndexer: Lowering<PairParams, IndexerState> = (scope, p, { la
     scope.set(result, indices[at], true);
     scope.refuse(p.handleInvalid, `${scope.column(result)} = ${labelsArray[at].length}`, names[at], UNSEEN);
   });
-};
+});
 
-export const indexToString: Lowering<{ inputCol: string; outputCol: string; labels?: string[] }> = (scope, p) => {
+export const lowerIndexToString = lowering(indexToString, (scope, p) => {
   const labels = p.labels?.length ? p.labels : (scope.frame.column(p.inputCol).attributes?.levels ?? []);
   const x = scope.number(p.inputCol);
   scope.refuse(
@@ -80,9 +77,9 @@ export const indexToString: Lowering<{ inputCol: string; outputCol: string; labe
     'holds an index that has no label.',
   );
   scope.set(p.outputCol, `get(${sqlStrings(labels)}, try_cast(${x} AS INT))`);
-};
+});
 
-export const oneHotEncoder: Lowering<PairParams & { dropLast: boolean }, { categorySizes: Int32Array }> = (
+export const lowerOneHotEncoder = lowering(oneHotEncoder, (
   scope,
   p,
   state,
@@ -114,15 +111,10 @@ export const oneHotEncoder: Lowering<PairParams & { dropLast: boolean }, { categ
       complete,
     );
   });
-};
-
-interface TargetState {
-  readonly mean: number;
-  readonly encodings: readonly Readonly<Record<'categories' | 'counts' | 'means', Float64Array>>[];
-}
+});
 
 /** A lookup in SQL. Spark's own TargetEncoderModel searches its categories one by one for every row. */
-export const targetEncoder: Lowering<PairParams & { smoothing: number }, TargetState> = (
+export const lowerTargetEncoder = lowering(targetEncoder, (
   scope,
   p,
   { mean, encodings },
@@ -142,18 +134,10 @@ export const targetEncoder: Lowering<PairParams & { smoothing: number }, TargetS
     scope.refuse(p.handleInvalid, `${found} IS NULL`, inputCols[at], UNSEEN);
     scope.set(outputCols[at], `coalesce(${found}, ${sqlDouble(mean)})`, true);
   });
-};
-
-interface HasherParams {
-  readonly inputCols: readonly string[];
-  readonly outputCol: string;
-  readonly numFeatures: number;
-  readonly categoricalCols?: readonly string[];
-  readonly mixedCols?: readonly string[];
-}
+});
 
 /** The hash takes in each column's name, so for one stage the columns stand under their own names. */
-export const featureHasher: Lowering<HasherParams> = (scope, { mixedCols = [], ...p }) => {
+export const lowerFeatureHasher = lowering(featureHasher, (scope, { mixedCols = [], ...p }) => {
   const { plan } = scope;
   const refuse = (column: string, why: string): never => {
     const message = `Spark's FeatureHasher cannot hash ${quote(column)}, ${why}`;
@@ -178,4 +162,4 @@ export const featureHasher: Lowering<HasherParams> = (scope, { mixedCols = [], .
     sqlTransformer(`SELECT ${others}.*, ${outputCol} FROM __THIS__`),
   );
   scope.set(p.outputCol, storedVector(plan, outputCol, p.numFeatures), true);
-};
+});

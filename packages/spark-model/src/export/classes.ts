@@ -1,17 +1,16 @@
 // From a classifier's raw scores to its probabilities and its choice, in SQL.
+import type { ParamsOf } from '@autopipe/core/internal';
+import type { logisticRegression } from '@autopipe/learn';
 import { sqlDouble } from '../sql/quoting.js';
 import type { Plan } from './plan.js';
 import type { Scope } from './scope.js';
 import { vectorOf } from './vectors.js';
 
-export interface ClassifierParams {
-  readonly predictionCol: string;
-  readonly probabilityCol: string;
-  readonly rawPredictionCol: string;
-  readonly thresholds?: readonly number[];
-}
+/** The params that every classifier has. */
+export type ClassifierParams = Pick<ParamsOf<typeof logisticRegression>, 'predictionCol' | 'probabilityCol' | 'rawPredictionCol' | 'thresholds'>;
 
-const [INFINITY, MINUS_INFINITY] = [Infinity, -Infinity].map(sqlDouble);
+const INFINITY = sqlDouble(Infinity);
+const MINUS_INFINITY = sqlDouble(-Infinity);
 
 const greatest = (values: readonly string[]): string =>
   values.length === 1 ? values[0] : `greatest(${values.join(', ')})`;

@@ -31,7 +31,7 @@ const classesOf = (stages: { className: string }[]) => stages.map(({ className }
 test('every stage of ours that writes a column can be lowered, and is in a pipeline that Spark checks', async () => {
   const all = [...featureStages, ...linearStages, ...treeStages, ...autoStages, ...tuningStages];
   const kinds = all.filter(({ definition }) => !definition.resample).map(({ definition }) => definition.kind);
-  expect(Object.keys(lowerings).sort()).toEqual(kinds.sort());
+  expect(lowerings.map(({ kind }) => kind).sort()).toEqual(kinds.sort());
   const models = await Promise.all(Object.values(handBuilt).map(({ fit }) => fit()));
   const used = new Set(models.flatMap(({ data }) => data.stages.map(({ kind }) => kind)));
   expect(kinds.filter((kind) => !used.has(kind) && kind !== 'GBTRegressor')).toEqual([]);

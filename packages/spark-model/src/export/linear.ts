@@ -1,9 +1,10 @@
-import type { LinearState, LogisticState } from '@autopipe/learn/internal';
+import type { StateOf } from '@autopipe/core/internal';
+import { linearRegression, logisticRegression } from '@autopipe/learn';
 import { sparkStage } from '../saved/stage.js';
 import { matrixCell, matrixType, oneRow, vectorCell, vectorType } from '../saved/table.js';
-import { setClasses, sigmoid, softmax, type ClassifierParams } from './classes.js';
+import { setClasses, sigmoid, softmax } from './classes.js';
 import type { Plan } from './plan.js';
-import type { Lowering } from './scope.js';
+import { lowering } from './scope.js';
 import { storedVector } from './vectors.js';
 
 function margin(plan: Plan, featuresCol: string, coefficients: Float64Array, intercept: number, scale = 1): string {
@@ -20,7 +21,7 @@ function margin(plan: Plan, featuresCol: string, coefficients: Float64Array, int
   return predictionCol;
 }
 
-function margins(plan: Plan, featuresCol: string, { numClasses, coefficients, intercepts }: LogisticState): string[] {
+function margins(plan: Plan, featuresCol: string, { numClasses, coefficients, intercepts }: StateOf<typeof logisticRegression>): string[] {
   const rawPredictionCol = plan.name();
   const tables = oneRow(
     {
@@ -44,14 +45,11 @@ function margins(plan: Plan, featuresCol: string, { numClasses, coefficients, in
   return Array.from(intercepts, (_, k) => plan.column(raw.slot(k)));
 }
 
-export const linearRegression: Lowering<{ featuresCol: string; predictionCol: string }, LinearState> = (scope, p, s) =>
-  scope.set(p.predictionCol, margin(scope.plan, scope.column(p.featuresCol), s.coefficients, s.intercept, s.scale));
+export const lowerLinearRegression = lowering(linearRegression, (scope, p, s) =>
+  scope.set(p.predictionCol, margin(scope.plan, scope.column(p.featuresCol), s.coefficients, s.intercept, s.scale)));
 
 /** Two classes need only one margin, which a regressor gives as a plain column. */
-export const logisticRegression: Lowering<
-  ClassifierParams & { featuresCol: string; threshold: number },
-  LogisticState
-> = (scope, p, state) => {
+export const lowerLogisticRegression = lowering(logisticRegression, (scope, p, state) => {
   const { plan } = scope;
   const features = scope.column(p.featuresCol);
   if (state.multinomial) {
@@ -61,4 +59,4 @@ export const logisticRegression: Lowering<
     const odds = margin(plan, features, state.coefficients, state.intercepts[0]);
     setClasses(scope, p, [`-${odds}`, odds], sigmoid(odds), p.thresholds ? undefined : p.threshold);
   }
-};
+});

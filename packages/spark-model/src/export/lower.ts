@@ -10,6 +10,7 @@ import {
 import {
   blankFrame,
   describeInputs,
+  findLowering,
   freeName,
   predictionColumns,
   quote,
@@ -20,6 +21,7 @@ import {
   writableColumns,
   writtenNames,
   type FittedStage,
+  type Lowering,
 } from '@autopipe/core/internal';
 import { counterpartOf } from '../saved/classes.js';
 import { sparkStage, type SparkStage } from '../saved/stage.js';
@@ -28,7 +30,7 @@ import { stringIndexerModel, type IndexerState } from './categories.js';
 import { readInput } from './inputs.js';
 import { lowerings } from './lowerings.js';
 import type { Ending } from './plan.js';
-import { Scope, type Lowering } from './scope.js';
+import { Scope } from './scope.js';
 
 const classTypes: Partial<Record<DataType, string>> = {
   int32: 'INT',
@@ -37,10 +39,11 @@ const classTypes: Partial<Record<DataType, string>> = {
   boolean: 'BOOLEAN',
 };
 
-function loweringOf({ definition: { kind }, id }: FittedStage): Lowering {
-  const lowering = Object.hasOwn(lowerings, kind) ? lowerings[kind] : undefined;
+function loweringOf(stage: FittedStage): Lowering<Scope> {
+  const lowering = findLowering(lowerings, stage);
   if (lowering) return lowering;
-  const message = `The stage ${quote(id)} is a ${kind}, which stock Spark cannot run. Only Autopipe's own stages can be exported; Derive may do the same.`;
+  const { id, definition } = stage;
+  const message = `The stage ${quote(id)} is a ${definition.kind}, which stock Spark cannot run. Only Autopipe's own stages can be exported; Derive may do the same.`;
   throw new AutopipeError('unsupported', message, { stage: id });
 }
 
@@ -59,7 +62,7 @@ function lowerAll(stages: readonly FittedStage[], inputs: readonly InputField[])
   const scope = new Scope(runStages(stages, blankFrame(inputs, 0)).frame);
   const letters = composedLetters(stages);
   for (const field of inputs) scope.set(field.name, readInput(scope.plan, field, letters));
-  for (const { lowering, stage } of steps) lowering(scope, stage.params as never, stage.fitted.state as never);
+  for (const { lowering, stage } of steps) lowering.lower(scope, stage);
   return scope;
 }
 

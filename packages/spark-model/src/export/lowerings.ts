@@ -1,39 +1,36 @@
-import { blend } from './blend.js';
-import { featureHasher, indexToString, oneHotEncoder, stringIndexer, targetEncoder } from './categories.js';
-import { linearRegression, logisticRegression } from './linear.js';
-import { bucketizer, dateParts, derive, imputer } from './numbers.js';
-import type { Lowering } from './scope.js';
-import { minMaxScaler, numericBasis, standardScaler, vectorAssembler, vectorIndexer, wordFeatures } from './slots.js';
-import { trees } from './trees.js';
+import type { Lowering } from '@autopipe/core/internal';
+import { classWeights } from '@autopipe/tuning';
+import { lowerBlend } from './blend.js';
+import { lowerFeatureHasher, lowerIndexToString, lowerOneHotEncoder, lowerStringIndexer, lowerTargetEncoder } from './categories.js';
+import { lowerLinearRegression, lowerLogisticRegression } from './linear.js';
+import { lowerBucketizer, lowerDateParts, lowerDerive, lowerImputer, lowerQuantileDiscretizer } from './numbers.js';
+import { lowering, type Scope } from './scope.js';
+import { lowerMinMaxScaler, lowerNumericBasis, lowerStandardScaler, lowerVectorAssembler, lowerVectorIndexer, lowerWordFeatures } from './slots.js';
+import { treeLowerings } from './trees.js';
 
-const classWeights: Lowering<{ outputCol: string }> = (scope, p) => scope.set(p.outputCol, '1D', true);
+const lowerClassWeights = lowering(classWeights, (scope, p) => scope.set(p.outputCol, '1D', true));
 
-/** By kind, for every stage of ours that writes a column. */
-export const lowerings: Readonly<Partial<Record<string, Lowering>>> = {
-  Blend: blend,
-  Bucketizer: bucketizer,
-  ClassWeights: classWeights,
-  DateParts: dateParts,
-  DecisionTreeClassifier: trees,
-  DecisionTreeRegressor: trees,
-  Derive: derive,
-  FeatureHasher: featureHasher,
-  GBTClassifier: trees,
-  GBTRegressor: trees,
-  Imputer: imputer,
-  IndexToString: indexToString,
-  LinearRegression: linearRegression,
-  LogisticRegression: logisticRegression,
-  MinMaxScaler: minMaxScaler,
-  NumericBasis: numericBasis,
-  OneHotEncoder: oneHotEncoder,
-  QuantileDiscretizer: bucketizer,
-  RandomForestClassifier: trees,
-  RandomForestRegressor: trees,
-  StandardScaler: standardScaler,
-  StringIndexer: stringIndexer,
-  TargetEncoder: targetEncoder,
-  VectorAssembler: vectorAssembler,
-  VectorIndexer: vectorIndexer,
-  WordFeatures: wordFeatures,
-};
+/** One for every stage of ours that writes a column and that stock Spark can run. */
+export const lowerings: readonly Lowering<Scope>[] = [
+  lowerBlend,
+  lowerBucketizer,
+  lowerClassWeights,
+  lowerDateParts,
+  lowerDerive,
+  lowerFeatureHasher,
+  lowerImputer,
+  lowerIndexToString,
+  lowerLinearRegression,
+  lowerLogisticRegression,
+  lowerMinMaxScaler,
+  lowerNumericBasis,
+  lowerOneHotEncoder,
+  lowerQuantileDiscretizer,
+  lowerStandardScaler,
+  lowerStringIndexer,
+  lowerTargetEncoder,
+  lowerVectorAssembler,
+  lowerVectorIndexer,
+  lowerWordFeatures,
+  ...treeLowerings,
+];

@@ -1,22 +1,21 @@
 // The stages that work on numbers and dates.
-import type { Expression } from '@autopipe/core';
-import { datePartColumns, pairsOf } from '@autopipe/core/internal';
+import { bucketizer, dateParts, derive, imputer, quantileDiscretizer, type Expression } from '@autopipe/core';
+import { datePartColumns, pairsOf, type ParamsOf } from '@autopipe/core/internal';
 import { sparkStage } from '../saved/stage.js';
 import { datePartSql } from '../sql/date-parts.js';
 import { expressionSql, type SqlColumn } from '../sql/expression.js';
 import { NAN, sqlDouble } from '../sql/quoting.js';
-import type { PairParams } from './categories.js';
-import type { Lowering } from './scope.js';
+import { lowering, type Scope } from './scope.js';
 
 type Edges = ArrayLike<number | string>;
 
-export const dateParts: Lowering<Parameters<typeof datePartColumns>[0]> = (scope, p) => {
+export const lowerDateParts = lowering(dateParts, (scope, p) => {
   const type = scope.type(p.inputCol) === 'date' ? 'date' : 'timestamp';
   for (const { part, name } of datePartColumns(p, type))
     scope.set(name, datePartSql(part, scope.column(p.inputCol), type));
-};
+});
 
-export const derive: Lowering<{ columns: Record<string, Expression> }> = (scope, { columns }) => {
+export const lowerDerive = lowering<{ columns: Record<string, Expression> }, null>(derive, (scope, { columns }) => {
   const columnOf = (name: string): SqlColumn => ({
     sql: scope.column(name),
     type: scope.type(name),
@@ -28,9 +27,9 @@ export const derive: Lowering<{ columns: Record<string, Expression> }> = (scope,
       expressionSql(expression, columnOf, (sql) => scope.plan.column(sql)),
     );
   }
-};
+});
 
-export const imputer: Lowering<PairParams & { missingValue: number | string }, { surrogates: Float64Array }> = (
+export const lowerImputer = lowering(imputer, (
   scope,
   p,
   state,
@@ -48,16 +47,12 @@ export const imputer: Lowering<PairParams & { missingValue: number | string }, {
     const complete = Number.isNaN(missing) && !Number.isNaN(surrogate);
     scope.set(outputCols[at], `IF(${x} IS NULL OR ${x} = ${sqlDouble(missing)}, ${fill}, ${own})`, complete);
   });
-};
+});
 
-/** Also a fitted QuantileDiscretizer, whose edges are its state. */
-export const bucketizer: Lowering<
-  PairParams & { splits?: Edges; splitsArray?: Edges[] },
-  { splitsArray: Edges[] } | null
-> = (scope, p, state) => {
+function bucketize(scope: Scope, p: ParamsOf<typeof bucketizer | typeof quantileDiscretizer>, edgeLists: readonly Edges[]): void {
   const { plan } = scope;
   const { inputCols: names, outputCols: results } = pairsOf(p);
-  const splitsArray = (state?.splitsArray ?? p.splitsArray ?? [p.splits ?? []]).map((edges) =>
+  const splitsArray = edgeLists.map((edges) =>
     Array.from(edges, Number),
   );
   for (const name of names) {
@@ -86,4 +81,8 @@ export const bucketizer: Lowering<
     sparkStage('feature.Bucketizer', { inputCols, outputCols, splitsArray, handleInvalid: 'keep' }),
   );
   results.forEach((result, at) => scope.set(result, outputCols[at]));
-};
+}
+
+export const lowerBucketizer = lowering(bucketizer, (scope, p) => bucketize(scope, p, p.splitsArray ?? [p.splits ?? []]));
+
+export const lowerQuantileDiscretizer = lowering(quantileDiscretizer, (scope, p, state) => bucketize(scope, p, state.splitsArray));

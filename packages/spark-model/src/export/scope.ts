@@ -1,4 +1,5 @@
 import type { DataType, Frame } from '@autopipe/core';
+import { defineLowering, type DefineLowering } from '@autopipe/core/internal';
 import { sqlString } from '../sql/quoting.js';
 import { Plan } from './plan.js';
 import type { Vector } from './vectors.js';
@@ -65,5 +66,5 @@ export class Scope {
   }
 }
 
-/** Adds one kind of stage to the plan, and sets its outputs in the scope. */
-export type Lowering<P = never, S = never> = (scope: Scope, params: P, state: S) => void;
+/** Says how a kind of stage is added to the plan. The function sets the stage's outputs in the scope. */
+export const lowering: DefineLowering<Scope> = defineLowering;

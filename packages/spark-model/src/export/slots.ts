@@ -1,15 +1,15 @@
 // The stages that make or change vectors.
-import type { Params } from '@autopipe/core';
+import { numericBasis, wordFeatures } from '@autopipe/auto/stages';
+import { minMaxScaler, standardScaler, vectorAssembler, vectorIndexer, type Params } from '@autopipe/core';
 import { sparkStage } from '../saved/stage.js';
 import { oneRow, vectorCell, vectorType, type SparkTable } from '../saved/table.js';
 import { sqlDouble, sqlString } from '../sql/quoting.js';
-import type { HandleInvalid, Lowering, Scope } from './scope.js';
+import { lowering, type Scope } from './scope.js';
 import { joinedVector, scalarPiece, storedVector, vectorOf, type Vector } from './vectors.js';
 
 type InOut = Readonly<{ inputCol: string; outputCol: string }>;
-type Joining = Readonly<{ inputCols: readonly string[]; outputCol: string }>;
 
-export const vectorAssembler: Lowering<Joining & { handleInvalid: HandleInvalid }> = (scope, p) => {
+export const lowerVectorAssembler = lowering(vectorAssembler, (scope, p) => {
   const pieces = p.inputCols.map((name) => {
     const isVector = scope.type(name) === 'vector';
     const complete = scope.isComplete(name);
@@ -20,7 +20,7 @@ export const vectorAssembler: Lowering<Joining & { handleInvalid: HandleInvalid 
     return isVector ? scope.vector(name) : scalarPiece(scope.plan, x, complete || p.handleInvalid !== 'keep');
   });
   scope.set(p.outputCol, joinedVector(scope.plan, pieces), true);
-};
+});
 
 function mapVector(scope: Scope, name: string, p: InOut & Params, tables: Record<string, SparkTable>): Vector {
   const { plan } = scope;
@@ -32,22 +32,17 @@ function mapVector(scope: Scope, name: string, p: InOut & Params, tables: Record
   return output;
 }
 
-const scaler =
-  <Key extends string>(name: string, first: Key, second: Key): Lowering<InOut, Record<Key, Float64Array>> =>
-  (scope, p, state) => {
-    const row = { [first]: vectorCell(state[first]), [second]: vectorCell(state[second]) };
-    mapVector(scope, name, p, oneRow({ [first]: vectorType, [second]: vectorType }, row));
-  };
+export const lowerStandardScaler = lowering(standardScaler, (scope, p, { std, mean }) => {
+  const row = { std: vectorCell(std), mean: vectorCell(mean) };
+  mapVector(scope, 'StandardScalerModel', p, oneRow({ std: vectorType, mean: vectorType }, row));
+});
 
-export const standardScaler = scaler('StandardScalerModel', 'std', 'mean');
-export const minMaxScaler = scaler('MinMaxScalerModel', 'originalMin', 'originalMax');
+export const lowerMinMaxScaler = lowering(minMaxScaler, (scope, p, { originalMin, originalMax }) => {
+  const row = { originalMin: vectorCell(originalMin), originalMax: vectorCell(originalMax) };
+  mapVector(scope, 'MinMaxScalerModel', p, oneRow({ originalMin: vectorType, originalMax: vectorType }, row));
+});
 
-interface IndexerState {
-  readonly numFeatures: number;
-  readonly categoryMaps: readonly { readonly slot: number; readonly values: Float64Array }[];
-}
-
-export const vectorIndexer: Lowering<InOut & { handleInvalid: HandleInvalid }, IndexerState> = (scope, p, state) => {
+export const lowerVectorIndexer = lowering(vectorIndexer, (scope, p, state) => {
   const categoryMaps = state.categoryMaps.map(({ slot, values }) => ({
     key: slot,
     value: Array.from(values, (key, value) => ({ key, value })),
@@ -61,11 +56,9 @@ export const vectorIndexer: Lowering<InOut & { handleInvalid: HandleInvalid }, I
     const problem = `holds a value in slot ${slot} that training did not see.`;
     scope.refuse(p.handleInvalid, `${output.slot(slot)} = ${values.length}`, p.inputCol, problem);
   }
-};
+});
 
-type BasisSlot = Readonly<Record<'input' | 'fill' | 'low' | 'high' | 'center' | 'scale', number> & { kind: string }>;
-
-export const numericBasis: Lowering<Joining, { slots: readonly BasisSlot[] }> = (scope, p, { slots }) => {
+export const lowerNumericBasis = lowering(numericBasis, (scope, p, { slots }) => {
   const { plan } = scope;
   const values = slots.map(({ input, kind, fill, low, high, center, scale }) => {
     const x = scope.number(p.inputCols[input]);
@@ -77,12 +70,12 @@ export const numericBasis: Lowering<Joining, { slots: readonly BasisSlot[] }> = 
     return `(${kind === 'log' ? `ln(1D + ${clipped})` : clipped} - ${sqlDouble(center)}) * ${sqlDouble(scale)}`;
   });
   scope.set(p.outputCol, vectorOf(plan, values, true), true);
-};
+});
 
 const CAPITALS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ';
 const WORD = String.raw`[0-9]+|[^\x00-\x60\x7B-\x7F]+`;
 
-export const wordFeatures: Lowering<InOut, { words: readonly string[] }> = (scope, p, { words }) => {
+export const lowerWordFeatures = lowering(wordFeatures, (scope, p, { words }) => {
   const { plan } = scope;
   const folded = `translate(coalesce(${scope.column(p.inputCol)}, ''), '${CAPITALS}', '${CAPITALS.toLowerCase()}')`;
   const inputCol = plan.column(`regexp_extract_all(${folded}, ${sqlString(WORD)}, 0)`);
@@ -94,4 +87,4 @@ export const wordFeatures: Lowering<InOut, { words: readonly string[] }> = (scop
     sparkStage('feature.CountVectorizerModel', { inputCol, outputCol, binary: true }, { tables }),
   );
   scope.set(p.outputCol, storedVector(plan, outputCol, words.length, { finite: true }), true);
-};
+});

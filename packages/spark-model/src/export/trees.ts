@@ -1,10 +1,11 @@
 // Spark's ensembles add up the trees, and SQL does the rest.
+import { decisionTreeClassifier, decisionTreeRegressor, gbtClassifier, gbtRegressor, randomForestClassifier, randomForestRegressor } from '@autopipe/learn';
 import { treeNodes, type TreeEnsemble } from '@autopipe/learn/internal';
 import { sparkStage } from '../saved/stage.js';
 import { sqlDouble } from '../sql/quoting.js';
 import { setClasses, shares, sigmoid, softmax, type ClassifierParams } from './classes.js';
 import type { Plan } from './plan.js';
-import type { Lowering } from './scope.js';
+import { lowering, type Scope } from './scope.js';
 import { treeTables, type TreeTables } from './tree-tables.js';
 import { assemble, storedVector, type Vector } from './vectors.js';
 
@@ -14,11 +15,16 @@ interface Features {
   readonly copies: TreeTables['copies'];
 }
 
+const allTrees = (state: TreeEnsemble): number[] => [...state.treeWeights.keys()];
+
 /** The features, followed by a copy of each one whose gaps must go left somewhere. */
-function withCopies(plan: Plan, vector: Vector, { feature, missingLeft, setStarts }: TreeEnsemble): Features {
-  const sentLeft = new Set(
-    feature.filter((slot, node) => slot >= 0 && missingLeft[node] === 1 && setStarts[node + 1] === setStarts[node]),
-  );
+function withCopies(plan: Plan, vector: Vector, state: TreeEnsemble): Features {
+  const sentLeft = new Set<number>();
+  for (const tree of allTrees(state)) {
+    for (const node of treeNodes(state, tree)) {
+      if ('feature' in node && node.missingLeft && !node.categories) sentLeft.add(node.feature);
+    }
+  }
   const slots = [...sentLeft].filter(vector.mayBeNaN).sort((a, b) => a - b);
   const filled = slots.map((slot) => plan.column(`nanvl(${vector.slot(slot)}, ${sqlDouble(-Infinity)})`));
   return {
@@ -27,8 +33,6 @@ function withCopies(plan: Plan, vector: Vector, { feature, missingLeft, setStart
     copies: new Map(slots.map((slot, at) => [slot, vector.size + at])),
   };
 }
-
-const allTrees = (state: TreeEnsemble): number[] => [...state.treeWeights.keys()];
 
 /** One output's base plus its trees. A GBTRegressionModel is just a weighted sum, so it serves for forests too. */
 function outputSum(
@@ -44,7 +48,8 @@ function outputSum(
     value,
     stats: [cover, cover * value, cover * value * value],
   });
-  const [impurity, predictionCol] = ['variance', plan.name()] as const;
+  const impurity = 'variance';
+  const predictionCol = plan.name();
   const saved = {
     extra: { numFeatures, numTrees: trees.length },
     tables: treeTables({ state, trees, copies, impurity, leaf }),
@@ -85,7 +90,9 @@ function voteSums(plan: Plan, { featuresCol, numFeatures, copies }: Features, st
     const stats = values.map((value) => state.treeWeights[tree] * value);
     return { stats: scale === undefined ? stats : [...stats, scale - total(stats)] };
   };
-  const [impurity, rawPredictionCol, numTrees] = ['gini', plan.name(), trees.length] as const;
+  const impurity = 'gini';
+  const rawPredictionCol = plan.name();
+  const numTrees = trees.length;
   const numClasses = state.numOutputs + Number(scale !== undefined);
   const params = { featuresCol, rawPredictionCol, probabilityCol: '', predictionCol: '', impurity, numTrees };
   const saved = {
@@ -103,16 +110,29 @@ function voteSums(plan: Plan, { featuresCol, numFeatures, copies }: Features, st
   );
 }
 
-/** Any of the six tree learners. */
-export const trees: Lowering<ClassifierParams & { featuresCol: string }, TreeEnsemble> = (scope, p, state) => {
+function regress(scope: Scope, p: { featuresCol: string; predictionCol: string }, state: TreeEnsemble): void {
+  const features = withCopies(scope.plan, scope.vector(p.featuresCol), state);
+  scope.set(p.predictionCol, outputSum(scope.plan, features, state, 0), true);
+}
+
+function classify(scope: Scope, p: ClassifierParams & { featuresCol: string }, state: TreeEnsemble): void {
   const { plan } = scope;
   const features = withCopies(plan, scope.vector(p.featuresCol), state);
-  const sums =
-    state.link === 'votes'
-      ? voteSums(plan, features, state)
-      : Array.from(state.base, (_, k) => outputSum(plan, features, state, k));
-  const [first] = sums;
-  if (state.link === 'identity') scope.set(p.predictionCol, first, true);
-  else if (state.link === 'logistic') setClasses(scope, p, [`-${first}`, first], sigmoid(`(2D * ${first})`));
-  else setClasses(scope, p, sums, (state.link === 'votes' ? shares : softmax)(plan, sums));
-};
+  if (state.link === 'votes') {
+    const votes = voteSums(plan, features, state);
+    setClasses(scope, p, votes, shares(plan, votes));
+    return;
+  }
+  const sums = Array.from(state.base, (_, k) => outputSum(plan, features, state, k));
+  if (state.link === 'logistic') setClasses(scope, p, [`-${sums[0]}`, sums[0]], sigmoid(`(2D * ${sums[0]})`));
+  else setClasses(scope, p, sums, softmax(plan, sums));
+}
+
+export const treeLowerings = [
+  lowering(decisionTreeRegressor, regress),
+  lowering(randomForestRegressor, regress),
+  lowering(gbtRegressor, regress),
+  lowering(decisionTreeClassifier, classify),
+  lowering(randomForestClassifier, classify),
+  lowering(gbtClassifier, classify),
+];
