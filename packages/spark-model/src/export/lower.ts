@@ -6,6 +6,7 @@ import {
   type InputField,
   type Model,
   type ModelOutput,
+  type Notice,
 } from '@autopipe/core';
 import {
   blankFrame,
@@ -103,7 +104,7 @@ function makeRoom({ outputs }: Ending, inputs: readonly InputField[]): Ending {
 }
 
 /** Stages that keep a table's columns and add those that `score` adds, or for a model without a learner `transform`. */
-export function lowerModel(model: Model): SparkStage[] {
+export function lowerModel(model: Model, onNotice?: (notice: Notice) => void): SparkStage[] {
   const { inputs, output } = model;
   const wanted = output
     ? predictionColumns(output)
@@ -113,6 +114,7 @@ export function lowerModel(model: Model): SparkStage[] {
       );
   const { stages } = stagesFor(stagesOf(model), wanted);
   const scope = lowerAll(stages, inputs);
+  for (const notice of scope.notices) onNotice?.(notice);
   return scope.plan.finish(output ? makeRoom(predicted(scope, output), inputs) : transformed(scope, stages));
 }
 

@@ -1,4 +1,4 @@
-import type { DataType, Frame } from '@autopipe/core';
+import type { DataType, Frame, Notice } from '@autopipe/core';
 import { defineLowering, type DefineLowering } from '@autopipe/core/internal';
 import { sqlString } from '../sql/quoting.js';
 import { Plan } from './plan.js';
@@ -11,6 +11,8 @@ export class Scope {
   readonly plan = new Plan();
   /** No rows, but every column with its type, width and levels. */
   readonly frame: Frame;
+  /** Where Spark's answer may not be ours. */
+  readonly notices: Notice[] = [];
   readonly #scalars = new Map<string, string>();
   readonly #vectors = new Map<string, Vector>();
   readonly #complete = new Set<string>();
@@ -55,9 +57,22 @@ export class Scope {
    */
   refuse(mode: HandleInvalid, condition: string, name: string, problem: string): void {
     if (mode === 'keep') return;
-    const sources = this.frame.column(name).attributes?.sources;
-    const message = `${JSON.stringify(sources?.length === 1 ? sources[0] : name)} ${problem}`;
+    const message = `${JSON.stringify(this.#origin(name))} ${problem}`;
     this.#refusals.push(`WHEN ${condition} THEN ${mode === 'skip' ? 'false' : `raise_error(${sqlString(message)})`}`);
+  }
+
+  /** Tells the user that Spark may score a column differently. `how` continues its name. */
+  differs(name: string, how: string): void {
+    const column = this.#origin(name);
+    const message = `${JSON.stringify(column)} ${how}`;
+    if (this.notices.some((notice) => notice.message === message)) return;
+    this.notices.push({ code: 'export-differs', column, message });
+  }
+
+  /** The user's name for a column, where it stems from only one of theirs. */
+  #origin(name: string): string {
+    const sources = this.frame.column(name).attributes?.sources;
+    return sources?.length === 1 ? sources[0] : name;
   }
 
   /** Whether a row gets through every stage, if any might not. The first stage to refuse it decides. */
