@@ -41,4 +41,5 @@ function blendClasses(scope: Scope, p: BlendParams): void {
 }
 
 export const lowerBlend = lowering(blend, (scope, p) =>
-  (p.task === 'regression' ? blendValues : blendClasses)(scope, p));
+  (p.task === 'regression' ? blendValues : blendClasses)(scope, p),
+);

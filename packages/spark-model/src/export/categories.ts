@@ -1,5 +1,14 @@
 // The stages that index and encode categories.
-import { AutopipeError, columnFrom, featureHasher, indexToString, oneHotEncoder, stringIndexer, targetEncoder, type Params } from '@autopipe/core';
+import {
+  AutopipeError,
+  columnFrom,
+  featureHasher,
+  indexToString,
+  oneHotEncoder,
+  stringIndexer,
+  targetEncoder,
+  type Params,
+} from '@autopipe/core';
 import { pairsOf, quote, type StateOf } from '@autopipe/core/internal';
 import { sparkStage, sqlTransformer, type SparkStage } from '../saved/stage.js';
 import { integers, oneRow } from '../saved/table.js';
@@ -79,11 +88,7 @@ export const lowerIndexToString = lowering(indexToString, (scope, p) => {
   scope.set(p.outputCol, `get(${sqlStrings(labels)}, try_cast(${x} AS INT))`);
 });
 
-export const lowerOneHotEncoder = lowering(oneHotEncoder, (
-  scope,
-  p,
-  state,
-) => {
+export const lowerOneHotEncoder = lowering(oneHotEncoder, (scope, p, state) => {
   const { plan } = scope;
   const { inputCols: names, outputCols: results } = pairsOf(p);
   const { dropLast, handleInvalid } = p;
@@ -114,11 +119,7 @@ export const lowerOneHotEncoder = lowering(oneHotEncoder, (
 });
 
 /** A lookup in SQL. Spark's own TargetEncoderModel searches its categories one by one for every row. */
-export const lowerTargetEncoder = lowering(targetEncoder, (
-  scope,
-  p,
-  { mean, encodings },
-) => {
+export const lowerTargetEncoder = lowering(targetEncoder, (scope, p, { mean, encodings }) => {
   const { inputCols, outputCols } = pairsOf(p);
   encodings.forEach(({ categories, counts, means }, at) => {
     const encoded = means.map((own, place) => {

@@ -7,7 +7,10 @@ import type { Scope } from './scope.js';
 import { vectorOf } from './vectors.js';
 
 /** The params that every classifier has. */
-export type ClassifierParams = Pick<ParamsOf<typeof logisticRegression>, 'predictionCol' | 'probabilityCol' | 'rawPredictionCol' | 'thresholds'>;
+export type ClassifierParams = Pick<
+  ParamsOf<typeof logisticRegression>,
+  'predictionCol' | 'probabilityCol' | 'rawPredictionCol' | 'thresholds'
+>;
 
 const INFINITY = sqlDouble(Infinity);
 const MINUS_INFINITY = sqlDouble(-Infinity);

@@ -21,7 +21,11 @@ function margin(plan: Plan, featuresCol: string, coefficients: Float64Array, int
   return predictionCol;
 }
 
-function margins(plan: Plan, featuresCol: string, { numClasses, coefficients, intercepts }: StateOf<typeof logisticRegression>): string[] {
+function margins(
+  plan: Plan,
+  featuresCol: string,
+  { numClasses, coefficients, intercepts }: StateOf<typeof logisticRegression>,
+): string[] {
   const rawPredictionCol = plan.name();
   const tables = oneRow(
     {
@@ -46,7 +50,8 @@ function margins(plan: Plan, featuresCol: string, { numClasses, coefficients, in
 }
 
 export const lowerLinearRegression = lowering(linearRegression, (scope, p, s) =>
-  scope.set(p.predictionCol, margin(scope.plan, scope.column(p.featuresCol), s.coefficients, s.intercept, s.scale)));
+  scope.set(p.predictionCol, margin(scope.plan, scope.column(p.featuresCol), s.coefficients, s.intercept, s.scale)),
+);
 
 /** Two classes need only one margin, which a regressor gives as a plain column. */
 export const lowerLogisticRegression = lowering(logisticRegression, (scope, p, state) => {

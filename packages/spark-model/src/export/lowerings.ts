@@ -1,11 +1,24 @@
 import type { Lowering } from '@autopipe/core/internal';
 import { classWeights } from '@autopipe/tuning';
 import { lowerBlend } from './blend.js';
-import { lowerFeatureHasher, lowerIndexToString, lowerOneHotEncoder, lowerStringIndexer, lowerTargetEncoder } from './categories.js';
+import {
+  lowerFeatureHasher,
+  lowerIndexToString,
+  lowerOneHotEncoder,
+  lowerStringIndexer,
+  lowerTargetEncoder,
+} from './categories.js';
 import { lowerLinearRegression, lowerLogisticRegression } from './linear.js';
 import { lowerBucketizer, lowerDateParts, lowerDerive, lowerImputer, lowerQuantileDiscretizer } from './numbers.js';
 import { lowering, type Scope } from './scope.js';
-import { lowerMinMaxScaler, lowerNumericBasis, lowerStandardScaler, lowerVectorAssembler, lowerVectorIndexer, lowerWordFeatures } from './slots.js';
+import {
+  lowerMinMaxScaler,
+  lowerNumericBasis,
+  lowerStandardScaler,
+  lowerVectorAssembler,
+  lowerVectorIndexer,
+  lowerWordFeatures,
+} from './slots.js';
 import { treeLowerings } from './trees.js';
 
 const lowerClassWeights = lowering(classWeights, (scope, p) => scope.set(p.outputCol, '1D', true));

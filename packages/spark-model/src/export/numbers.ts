@@ -29,11 +29,7 @@ export const lowerDerive = lowering<{ columns: Record<string, Expression> }, nul
   }
 });
 
-export const lowerImputer = lowering(imputer, (
-  scope,
-  p,
-  state,
-) => {
+export const lowerImputer = lowering(imputer, (scope, p, state) => {
   const { inputCols, outputCols } = pairsOf(p);
   const missing = Number(p.missingValue);
   inputCols.forEach((name, at) => {
@@ -49,12 +45,14 @@ export const lowerImputer = lowering(imputer, (
   });
 });
 
-function bucketize(scope: Scope, p: ParamsOf<typeof bucketizer | typeof quantileDiscretizer>, edgeLists: readonly Edges[]): void {
+function bucketize(
+  scope: Scope,
+  p: ParamsOf<typeof bucketizer | typeof quantileDiscretizer>,
+  edgeLists: readonly Edges[],
+): void {
   const { plan } = scope;
   const { inputCols: names, outputCols: results } = pairsOf(p);
-  const splitsArray = edgeLists.map((edges) =>
-    Array.from(edges, Number),
-  );
+  const splitsArray = edgeLists.map((edges) => Array.from(edges, Number));
   for (const name of names) {
     const x = scope.number(name);
     scope.refuse(
@@ -83,6 +81,10 @@ function bucketize(scope: Scope, p: ParamsOf<typeof bucketizer | typeof quantile
   results.forEach((result, at) => scope.set(result, outputCols[at]));
 }
 
-export const lowerBucketizer = lowering(bucketizer, (scope, p) => bucketize(scope, p, p.splitsArray ?? [p.splits ?? []]));
+export const lowerBucketizer = lowering(bucketizer, (scope, p) =>
+  bucketize(scope, p, p.splitsArray ?? [p.splits ?? []]),
+);
 
-export const lowerQuantileDiscretizer = lowering(quantileDiscretizer, (scope, p, state) => bucketize(scope, p, state.splitsArray));
+export const lowerQuantileDiscretizer = lowering(quantileDiscretizer, (scope, p, state) =>
+  bucketize(scope, p, state.splitsArray),
+);

@@ -1,5 +1,12 @@
 // Spark's ensembles add up the trees, and SQL does the rest.
-import { decisionTreeClassifier, decisionTreeRegressor, gbtClassifier, gbtRegressor, randomForestClassifier, randomForestRegressor } from '@autopipe/learn';
+import {
+  decisionTreeClassifier,
+  decisionTreeRegressor,
+  gbtClassifier,
+  gbtRegressor,
+  randomForestClassifier,
+  randomForestRegressor,
+} from '@autopipe/learn';
 import { treeNodes, type TreeEnsemble } from '@autopipe/learn/internal';
 import { sparkStage } from '../saved/stage.js';
 import { sqlDouble } from '../sql/quoting.js';
