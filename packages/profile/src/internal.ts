@@ -1,6 +1,7 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
 export { assembleProfile } from './assemble.js';
 export { histogramEdges } from './distribution.js';
+export { describeFreaks, findFreaks, type Freaks } from './freaks/freaks.js';
 export { identifierReason } from './identifier.js';
 export { quickProfile } from './profile.js';
 export { profileValue } from './summarize.js';
@@ -17,3 +18,4 @@ export {
 } from './drift/build.js';
 export { DriftMonitor, type DriftState } from './drift/monitor.js';
 export { driftKind } from './drift/values.js';
+export type { FreakValue } from './types.js';

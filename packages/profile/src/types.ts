@@ -24,6 +24,17 @@ export interface Histogram {
 /** Interpolated linearly between the two nearest values, as NumPy does. */
 export type Quantiles = Readonly<Record<'p1' | 'p5' | 'p25' | 'p50' | 'p75' | 'p95' | 'p99', number>>;
 
+/** A number that lies far from all the others of its column. */
+export interface FreakValue {
+  readonly value: number;
+  /** How many rows have it. */
+  readonly count: number;
+  /** A `placeholder` is written as "no value" often is: -999, 999999. Any other is a `freak`, such as a typing slip. */
+  readonly kind: 'freak' | 'placeholder';
+  /** Rows that have it, where the first row of data is 1. A profile lists up to 20. */
+  readonly rows: readonly number[];
+}
+
 export interface ColumnProfile {
   readonly name: string;
   readonly origType: DataType;
