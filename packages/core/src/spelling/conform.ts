@@ -10,6 +10,7 @@ import { Tally, type Notice } from '../notices.js';
 import { option, phrase, worded } from '../phrase.js';
 import { cellWriter } from './cell-writer.js';
 import { cite, detectDates, detectNumbers, orderWords } from './detect.js';
+import { storedCounts } from './durations.js';
 import { evidenceOf, parseColumn, tidyColumn, type Parsed } from './from-text.js';
 import { numericMarkers } from './markers.js';
 import type { Spelling } from './spelling.js';
@@ -34,7 +35,7 @@ function fromText(column: StringColumn, { name, type, spelling: saved = {} }: In
     spelling = { ...detected.spelling, missing: saved.missing };
   }
   let mixed = false as boolean;
-  const parsed = parseColumn(column, type, spelling, () => (mixed = true));
+  const parsed = parseColumn(column, type, { step: saved.step, ...spelling }, () => (mixed = true));
   if (mixed) {
     const message = `${quote(name)} mixes spellings. Each value that can mean only one thing is read as that.`;
     notices.push({ code: 'mixed-spelling', column: name, message });
@@ -64,7 +65,21 @@ function otherOrder(column: Column, { name, spelling }: InputField): Notice[] {
   return [{ code: 'respelled', column: name, ...worded(message) }];
 }
 
-function conformColumn(column: Column, field: InputField, notices: Notice[], firstRow: number): Column {
+/** Durations and periods for a model that was trained on bare numbers. Its 64-bit counts were its own file's. */
+function inTrainedUnit(column: Column, { name, type, spelling }: InputField, notices: Notice[]): Column {
+  const step = column.attributes?.spelling?.step;
+  if (!step || spelling?.step || !isNumericType(type)) return column;
+  const isSeconds =
+    column.type === 'string' || (column.type === 'double' && step.unit === 'second' && type !== 'int64');
+  const message =
+    `${quote(name)} holds durations or periods, but the model was trained on bare numbers. It gets ` +
+    `${isSeconds ? 'seconds' : "the file's own counts"}, which is right only if training had that unit. Train it again to be sure.`;
+  notices.push({ code: 'unknown-unit', column: name, message });
+  return isSeconds ? column : storedCounts(column, step);
+}
+
+function conformColumn(given: Column, field: InputField, notices: Notice[], firstRow: number): Column {
+  const column = inTrainedUnit(given, field, notices);
   const { type, spelling = {} } = field;
   if (column.type === 'string' && type === 'string') return tidyColumn(column, spelling);
   if (column.type === 'date' || column.type === 'timestamp') notices.push(...otherOrder(column, field));

@@ -1,5 +1,6 @@
 import type { DataType } from '../frame/column.js';
 import { dateOfNumber, scanDate, type DateText } from './dates.js';
+import { parseDuration } from './durations.js';
 import { isMissingMarker, numericMarkers } from './markers.js';
 import { scanNumber, type NumberText } from './numbers.js';
 import type { Spelling } from './spelling.js';
@@ -78,7 +79,7 @@ export function parseText(type: DataType, given: string, spelling: Spelling, onR
     stored = other === undefined ? undefined : storeInstant(type, other, date.time);
   } else {
     const number = scanNumber(text);
-    if (!number) return undefined;
+    if (!number) return spelling.step && type === 'double' ? parseDuration(text) : undefined;
     const digits = spelledDigits(number, spelling);
     if (digits !== undefined)
       return spelling.missing && numericMarkers(spelling).includes(Number(digits)) ? null : storeDigits(type, digits);

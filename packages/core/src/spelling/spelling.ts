@@ -3,6 +3,13 @@ import * as z from 'zod';
 export type DecimalMark = '.' | ',';
 export type DateOrder = 'ymd' | 'dmy' | 'mdy';
 
+/** What a file counts a duration or a period in: `perUnit` steps to the unit, from `origin` units after 1970. */
+export interface TimeStep {
+  readonly unit: 'second' | 'month';
+  readonly perUnit: number;
+  readonly origin?: number;
+}
+
 /** How a column's values are written as text. A rule that is left out has its plain form: `1234.5`, ISO dates. */
 export interface Spelling {
   readonly decimal?: DecimalMark;
@@ -19,6 +26,8 @@ export interface Spelling {
   readonly trim?: boolean;
   /** For text that is mostly numbers or dates: their type. The other rules then describe those values. */
   readonly mostly?: 'double' | 'date' | 'timestamp';
+  /** Marks numbers as durations in seconds, and dates as the starts of periods. */
+  readonly step?: TimeStep;
 }
 
 export const spellingSchema: z.ZodType<Spelling> = z.strictObject({
@@ -30,4 +39,5 @@ export const spellingSchema: z.ZodType<Spelling> = z.strictObject({
   missing: z.array(z.string()).optional(),
   trim: z.boolean().optional(),
   mostly: z.enum(['double', 'date', 'timestamp']).optional(),
+  step: z.object({ unit: z.enum(['second', 'month']), perUnit: z.number(), origin: z.number().optional() }).optional(),
 });
