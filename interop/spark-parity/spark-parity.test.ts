@@ -9,8 +9,8 @@ import {
   expectAgreement,
   readAnswers,
   tolerances,
-} from '../../packages/sdk/src/spark-parity/judge.fixture.js';
-import { tables } from '../../packages/sdk/src/spark-parity/tables.fixture.js';
+} from '../../packages/sdk/spark-parity/judge.fixture.js';
+import { tables } from '../../packages/sdk/spark-parity/tables.fixture.js';
 import { python, scratchFolder } from '../tools/processes.js';
 
 let live: Map<string, unknown>;

@@ -1,6 +1,6 @@
 // For Autopipe's own apps. It is not public: any release may change it.
 // It loads only what scoring needs, so that a command that needs no more starts quickly.
-import type * as Profiling from './profile-table.js';
+import type * as Profiling from './tables/profile.js';
 
 export { AutopipeError, Frame } from '@autopipe/core';
 export { counted, dataTypes, messageOf, printable, quote, suggest, version } from '@autopipe/core/internal';
@@ -17,10 +17,10 @@ export {
 } from '@autopipe/core/internal';
 export { isDecision, outputFormat } from '@autopipe/formats';
 export { locate } from './locate.js';
-export { loadModel } from './models.js';
-export { predictTable, writeToSink, type TableSink } from './predict-table.js';
-export { readTable, scanTable } from './tables.js';
+export { loadModel } from './models/load-save.js';
+export { predictTable, writeToSink, type TableSink } from './tables/predict.js';
+export { readTable, scanTable } from './tables/read-write.js';
 
 /** Loads the profiler without the rest of the SDK. */
 export const profileTable: typeof Profiling.profileTable = async (data, options) =>
-  (await import('./profile-table.js')).profileTable(data, options);
+  (await import('./tables/profile.js')).profileTable(data, options);

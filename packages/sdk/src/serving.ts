@@ -1,7 +1,7 @@
 import type { Model, Notice, Prediction, Scorer, ScorerOptions } from '@autopipe/core';
 import type { BatchSummary } from '@autopipe/kafka';
 import type { DriftReport } from '@autopipe/profile';
-import type { LoadModelOptions } from './models.js';
+import type { LoadModelOptions } from './models/load-save.js';
 
 export interface FollowOptions extends LoadModelOptions, ScorerOptions {
   /** How often to look for a promotion, or a replaced model file. Default 5; 0 is never. */

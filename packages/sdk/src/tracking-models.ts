@@ -3,7 +3,7 @@ import type { Location } from '@autopipe/storage';
 import { below } from '@autopipe/storage/internal';
 import { activeRun, type Tracker } from '@autopipe/tracking';
 import { isModelUri, MODEL_FILE, modelFolder, parseModelUri, pinModelUri, tagNames } from '@autopipe/tracking/internal';
-import { allStages } from './all-stages.js';
+import { allStages } from './models/all-stages.js';
 import { defaultTracker } from './tracking-runs.js';
 
 export interface TrackedModelOptions {

@@ -3,7 +3,7 @@ import { counted, quote } from '@autopipe/core/internal';
 import type { ModelVersion, RunOptions } from '@autopipe/tracking';
 import { checkModelName, promote, versionUri } from '@autopipe/tracking/internal';
 import type { GateResult, Promotion, PromotionTarget } from '@autopipe/tracking/internal';
-import { allStages } from './all-stages.js';
+import { allStages } from './models/all-stages.js';
 import { loadTrackedModel, type TrackedModelOptions } from './tracking-models.js';
 import { defaultTracker, withRun } from './tracking-runs.js';
 

@@ -3,7 +3,7 @@ import { Model, type Notice, type StageKind } from '@autopipe/core';
 import * as tracking from '@autopipe/tracking';
 import type { MlflowOptions, Run, RunOptions, Tracker } from '@autopipe/tracking';
 import { copyRuns, LocalTracker, warn, type PushedRun } from '@autopipe/tracking/internal';
-import { allStages } from './all-stages.js';
+import { allStages } from './models/all-stages.js';
 
 export type { PushedRun };
 

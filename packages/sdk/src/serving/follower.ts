@@ -4,7 +4,7 @@ import { messageOf, quote } from '@autopipe/core/internal';
 import type { BatchSummary } from '@autopipe/kafka';
 import type { DriftReport } from '@autopipe/profile';
 import { redact } from '@autopipe/tracking/internal';
-import { loadModel } from '../models.js';
+import { loadModel } from '../models/load-save.js';
 import type { FollowOptions, LiveModel } from '../serving.js';
 import { resolveModelUri } from '../tracking-models.js';
 import { Edition } from './edition.js';

@@ -3,7 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import { AutopipeError, type Model } from '@autopipe/core';
 import { localStore, type Location } from '@autopipe/storage';
 import { below, listFiles } from '@autopipe/storage/internal';
-import { locate, type StoreOptions } from './locate.js';
+import { locate, type StoreOptions } from '../locate.js';
 
 export interface ExportOptions extends StoreOptions {
   /** `spark` opens with `PipelineModel.load`; `mlflow` with `mlflow.spark` and `mlflow.pyfunc`. */
@@ -50,7 +50,7 @@ export async function exportModel(uri: string, model: Model, options: ExportOpti
   const files =
     options.format === 'spark'
       ? await (await import('@autopipe/spark-model')).sparkModelFiles(model)
-      : await (await import('./tracking-models.js')).mlflowModelFiles(model);
+      : await (await import('../tracking-models.js')).mlflowModelFiles(model);
   if (folder.store === localStore) await replaceLocalFolder(resolve(folder.path), files);
   else {
     for (const { path } of existing.sort((a, b) => Number(marksModel(b.name)) - Number(marksModel(a.name))))

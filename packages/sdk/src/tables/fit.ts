@@ -2,8 +2,8 @@ import type { FitOptions, Model, Pipeline } from '@autopipe/core';
 import type { ReadOptions } from '@autopipe/formats';
 import type { Search, SearchResult } from '@autopipe/tuning';
 import { clusterOf, onCluster, sparkConnect, type EngineOptions } from './engine.js';
-import type { StoreOptions } from './locate.js';
-import { readTable, type TableSource } from './tables.js';
+import type { StoreOptions } from '../locate.js';
+import { readTable, type TableSource } from './read-write.js';
 
 export interface FitTableOptions extends FitOptions, EngineOptions, StoreOptions {
   /** Overrides for what the reader would guess. */

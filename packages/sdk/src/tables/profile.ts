@@ -2,7 +2,7 @@ import type { FitOptions } from '@autopipe/core';
 import { profile, profileBatches, type Profile } from '@autopipe/profile';
 import { clusterOf, onCluster, sparkConnect, type EngineOptions } from './engine.js';
 import { describeSource, frameBytes } from './size.js';
-import { openSource, readTable, scanTable, type ReadTableOptions, type TableSource } from './tables.js';
+import { openSource, readTable, scanTable, type ReadTableOptions, type TableSource } from './read-write.js';
 
 export interface ProfileTableOptions extends ReadTableOptions, EngineOptions, Pick<FitOptions, 'onProgress'> {
   /** The column to be predicted. Adds its task, its classes and alerts about them. */

@@ -1,6 +1,6 @@
 import type { Frame } from '@autopipe/core';
 import * as formats from '@autopipe/formats';
-import { locate, type StoreOptions } from './locate.js';
+import { locate, type StoreOptions } from '../locate.js';
 
 /** A path, an `s3://` URI, `-` for standard input, or the bytes themselves. */
 export type TableSource = string | formats.Source;

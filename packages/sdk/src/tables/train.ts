@@ -4,12 +4,12 @@ import { deriveSeed } from '@autopipe/core/internal';
 import { hashTable, type ReadOptions, type Source, type TableInfo } from '@autopipe/formats';
 import { redact } from '@autopipe/tracking/internal';
 import { clusterOf, engineName, onCluster, sparkConnect, type EngineOptions } from './engine.js';
-import { locate, type StoreOptions } from './locate.js';
-import { saveModel } from './models.js';
-import { trainingHtml } from './reports.js';
+import { locate, type StoreOptions } from '../locate.js';
+import { saveModel } from '../models/load-save.js';
+import { trainingHtml } from '../reports.js';
 import { describeSource, frameBytes, memoryLimit } from './size.js';
-import { openSource, readTable, scanTable, type TableSource } from './tables.js';
-import { trackTraining, type TrainingJob } from './tracking-training.js';
+import { openSource, readTable, scanTable, type TableSource } from './read-write.js';
+import { trackTraining, type TrainingJob } from '../tracking-training.js';
 
 export interface TrainTableOptions extends TrainOptions, StoreOptions, EngineOptions {
   /** Where the model file goes. */

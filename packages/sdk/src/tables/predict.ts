@@ -2,9 +2,9 @@ import type { Field, FitOptions, Model, Notice } from '@autopipe/core';
 import { mergeNotices } from '@autopipe/core/internal';
 import { encodeTable, outputFormat, type Batches, type OutputFormat } from '@autopipe/formats';
 import { clusterOf, onCluster, sparkConnect, type EngineOptions } from './engine.js';
-import { loadModel, type LoadModelOptions } from './models.js';
+import { loadModel, type LoadModelOptions } from '../models/load-save.js';
 import { describeSource } from './size.js';
-import { openSource, scanTable, writeTable, type ReadTableOptions, type TableSource } from './tables.js';
+import { openSource, scanTable, writeTable, type ReadTableOptions, type TableSource } from './read-write.js';
 
 /** Where a table goes: a path or URI, whose extension picks the format, or a function that takes its bytes. */
 export type TableSink = string | { readonly format: OutputFormat; write(bytes: Uint8Array): void | Promise<void> };
@@ -69,7 +69,7 @@ export async function predictTable(
   const { withLineage } = await import('@autopipe/tracking');
   const [from, to] = [data, out].map((place) => ({ uri: typeof place === 'string' ? place : '-' }));
   // An alias may move, so the events name the version that is used.
-  const used = typeof model === 'string' ? await (await import('./tracking-models.js')).resolveModelUri(model) : model;
+  const used = typeof model === 'string' ? await (await import('../tracking-models.js')).resolveModelUri(model) : model;
   const inputs = typeof used === 'string' ? [{ uri: used }, from] : [from];
   return withLineage({ name: 'predict', inputs, outputs: [to], onNotice }, async (job) => {
     const info = engine === undefined ? await describeSource(...(await openSource(data, options))) : undefined;

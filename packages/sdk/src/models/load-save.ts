@@ -1,7 +1,7 @@
 import { AutopipeError, Model, type StageKind } from '@autopipe/core';
 import { phrase, phraseOf } from '@autopipe/core/internal';
-import { usualStages } from './kinds.js';
-import { locate, type StoreOptions } from './locate.js';
+import { usualStages } from './usual-stages.js';
+import { locate, type StoreOptions } from '../locate.js';
 
 export interface LoadModelOptions extends StoreOptions {
   /** The kinds of any stages of your own that the model uses. */
@@ -25,13 +25,13 @@ async function openBytes(bytes: Uint8Array, options: LoadModelOptions): Promise<
 /** Opens a model file, a Spark or MLflow model folder, or an `s3://`, `runs:/` or `models:/` URI. */
 export async function loadModel(uri: string, options: LoadModelOptions = {}): Promise<Model> {
   if (/^(runs|models):/.test(uri)) {
-    return (await import('./tracking-models.js')).loadTrackedModel(uri, { kinds: await everyKind(options) });
+    return (await import('../tracking-models.js')).loadTrackedModel(uri, { kinds: await everyKind(options) });
   }
   const location = await locate(uri, options);
   const { store, path } = location;
   if (!(await store.stat(path))) {
     for await (const _file of store.list(path)) {
-      return (await import('./tracking-models.js')).loadModelFolder(location, { kinds: await everyKind(options) });
+      return (await import('../tracking-models.js')).loadModelFolder(location, { kinds: await everyKind(options) });
     }
     throw new AutopipeError('not-found', `There is no model at ${uri}. \`autopipe train\` writes one.`, { file: uri });
   }

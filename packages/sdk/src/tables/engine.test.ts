@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { engineName } from './engine.js';
-import { fitTable, linearRegression, pipeline, profileTable, readTable, vectorAssembler } from './index.js';
+import { fitTable, linearRegression, pipeline, profileTable, readTable, vectorAssembler } from '../index.js';
 
 const rides = join(import.meta.dirname, '../../../examples/data/rides.csv');
 const line = pipeline([
