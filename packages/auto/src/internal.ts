@@ -1,5 +1,5 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
-export { missedClassAlert, tooGoodAlert } from './honesty/results.js';
+export { missedClassAlert, tooGoodAlert } from './checks/results.js';
 export { microsecondsPerRow } from './report/cost.js';
 export { verdictOn as verdictOnFigures } from './report/verdict.js';
 export * from './report/wording.js';

@@ -1,4 +1,4 @@
-import type { DataType, Notice, Params, Task } from '@autopipe/core';
+import type { DataType, Notice, Params, Phrase, Task } from '@autopipe/core';
 import type { Evaluation, MetricName, Metrics } from '@autopipe/tuning';
 
 /** A column that the model does without, and why. */
@@ -7,14 +7,18 @@ export interface DroppedColumn {
   /** Stable, like an error's code. */
   readonly code: string;
   readonly message: string;
+  /** The message in pieces, if it mentions an option. */
+  readonly phrase?: Phrase;
 }
 
 /** What training did with a column. */
 export interface ColumnTreatment {
   readonly column: string;
   readonly type: DataType;
-  readonly role: 'target' | 'number' | 'category' | 'text' | 'date' | 'vector' | 'dropped';
+  readonly role: 'target' | 'number' | 'category' | 'text' | 'date' | 'time' | 'list' | 'vector' | 'dropped';
   readonly message: string;
+  /** The message in pieces, if it mentions an option. */
+  readonly phrase?: Phrase;
 }
 
 /** A learner with its params. */
@@ -41,10 +45,26 @@ export interface TrainingRecord {
   readonly task: Task;
   readonly target: string;
   readonly metric: MetricName;
+  /** For the metric `custom`, which was a function: whether higher is better. */
+  readonly largerIsBetter?: boolean;
+  /** What a number was fitted for, where that was asked. */
+  readonly objective?: string;
+  readonly quantile?: number;
+  /** The column that weighed the rows. */
+  readonly weight?: string;
+  readonly monotone?: Readonly<Record<string, 'increasing' | 'decreasing'>>;
+  /** What the threshold was chosen by: the cost of each kind of mistake, and on the holdout the mean cost of a row. */
+  readonly mistakeCosts?: {
+    readonly falsePositive: number;
+    readonly falseNegative: number;
+    readonly perRow?: number;
+    /** That of always giving the cheaper answer. */
+    readonly baselinePerRow?: number;
+  };
   readonly seed: number;
   /** In the model's order. Of two, the second is the positive one. */
   readonly classes?: readonly { readonly name: string; readonly count: number }[];
-  /** `total` is `used` plus `missingTarget`; `used` is `training` plus `holdout`; `searched` are among `training`. */
+  /** `total` is `used`, `missingTarget` and any that were set aside; `used` is `training` plus `holdout`; `searched` are among `training`. */
   readonly rows: Readonly<Record<'total' | 'used' | 'missingTarget' | 'training' | 'holdout' | 'searched', number>>;
   readonly validation: {
     readonly method: 'random' | 'stratified' | 'grouped' | 'time';
@@ -63,6 +83,16 @@ export interface TrainingRecord {
   readonly holdout?: Metrics;
   /** On the same rows, always predicting the training rows' mean or class shares. */
   readonly baseline?: Metrics;
+  /** Rows whose target is a freak value. The model does not learn from them, and `holdout` leaves them out. */
+  readonly setAside?: {
+    readonly count: number;
+    /** How many of them were among the held-out rows. */
+    readonly heldOut: number;
+    /** The holdout's metrics with those rows, if there are any. */
+    readonly holdout?: Metrics;
+  };
+  /** For a model that gives ranges: how they did on the holdout. `width` is their mean, in the target's units. */
+  readonly ranges?: { readonly level: number; readonly coverage?: number; readonly width?: number };
   /** Of `holdout[metric]`, by the bootstrap. */
   readonly interval?: { readonly low: number; readonly high: number; readonly level: number };
   readonly verdict: { readonly code: 'better' | 'no-better' | 'too-good' | 'untested'; readonly message: string };

@@ -23,7 +23,7 @@ import {
   withoutStrays,
 } from '@autopipe/core/internal';
 import { quickProfile, taskOf } from '@autopipe/profile/internal';
-import { keysOf } from '../honesty/dependence.js';
+import { keysOf } from '../checks/dependence.js';
 import { flag, inWords, percent } from '../report/wording.js';
 import { badOption } from './options.js';
 
