@@ -1,0 +1,59 @@
+// Trees cut along one column at a time, so a ratio or a difference of two can be worth more to them than either.
+import type { Expression, Frame } from '@autopipe/core';
+import { isQuantity, toDoubles } from '@autopipe/core/internal';
+import { isMonotone, type FeatureSet } from './feature.js';
+
+export type Combinations = Readonly<Record<string, Expression>>;
+type Combination = readonly [name: string, expression: Expression];
+
+/** The pairs grow with the square of this, and so does the time to try them. */
+const MAX_COMBINED = 8;
+/** A column with fewer values is as good as a category, and trees combine those well enough. */
+const MIN_DISTINCT = 6;
+const VALUES_COUNTED = 1000;
+/** Columns whose deviations are within this factor are likely in the same unit, where the exact difference counts. */
+const LIKE_SPREAD = 1.5;
+/** Products of numbers beyond this, or below its inverse, could leave a double's range. */
+const HUGE = 1e100;
+
+interface Operand {
+  readonly name: string;
+  readonly deviation: number;
+  readonly isPositive: boolean;
+}
+
+function operand(frame: Frame, name: string): Operand[] {
+  const column = frame.column(name);
+  if (!isQuantity(column)) return [];
+  const values = toDoubles(column).filter(Number.isFinite);
+  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+  const deviation = Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length);
+  const varies = new Set(values.subarray(0, VALUES_COUNTED)).size >= MIN_DISTINCT;
+  const isUsable = varies && deviation > 1 / HUGE && deviation < HUGE;
+  return isUsable ? [{ name, deviation, isPositive: values.every((value) => value >= 0) }] : [];
+}
+
+function pairs(a: Operand, b: Operand): Combination[] {
+  const ratio = a.deviation / b.deviation;
+  const factor = ratio > 1 / LIKE_SPREAD && ratio < LIKE_SPREAD ? 1 : Number(ratio.toPrecision(2));
+  const first = { col: a.name };
+  const second = { col: b.name };
+  const scaled: Expression = factor === 1 ? second : { op: 'mul', args: [factor, second] };
+  const scaledName = factor === 1 ? b.name : `${factor} × ${b.name}`;
+  const all: Combination[] = [
+    [`${a.name} + ${scaledName}`, { op: 'add', args: [first, scaled] }],
+    [`${a.name} − ${scaledName}`, { op: 'sub', args: [first, scaled] }],
+    [`${a.name} × ${b.name}`, { op: 'mul', args: [first, second] }],
+  ];
+  if (a.isPositive && b.isPositive) all.push([`${a.name} ÷ ${b.name}`, { op: 'div', args: [first, second] }]);
+  return all;
+}
+
+/** Arithmetic on the first few of these numeric columns, for a search to choose from. Name the most useful first. */
+export function offerCombinations(set: FeatureSet, frame: Frame, numbers: readonly string[]): Combinations {
+  const operands: Operand[] = [];
+  for (const name of numbers) {
+    if (operands.length < MAX_COMBINED && !isMonotone(set, name)) operands.push(...operand(frame, name));
+  }
+  return Object.fromEntries(operands.flatMap((a, at) => operands.slice(at + 1).flatMap((b) => pairs(a, b))));
+}

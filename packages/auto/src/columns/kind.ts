@@ -1,0 +1,55 @@
+// The contract of a column kind: how a column is recognised, what learners get from it, and its line in the report.
+import type { Column, Expression, Params, Stage } from '@autopipe/core';
+import type { ColumnProfile } from '@autopipe/profile';
+import type { Feature, Names } from './feature.js';
+
+/** How `NumericBasis` makes numbers fit for a learner that takes no gaps and minds their scale. */
+export interface Basis {
+  readonly outliers: 'keep' | 'fence' | 'tame';
+  readonly segments: number;
+  readonly withScaling?: boolean;
+}
+
+/** What a learner can take, and the further features that a recipe asks for. */
+export interface Needs {
+  /** `as-is` is for learners that take gaps and any scale. */
+  readonly numbers: 'as-is' | Basis;
+  /** Whichever is asked for, a category with very many levels is given as its mean target. */
+  readonly categories: 'index' | 'target' | 'one-hot';
+  /** Trees look at each word on its own, so they gain from fewer of them. */
+  readonly words: 'few' | 'many';
+  /** Further numbers, by name, worked out from the numeric columns. */
+  readonly derived?: Readonly<Record<string, Expression>>;
+  /** Tuples of categories. Each gives how often its levels occur together and, from two on, their mean target. */
+  readonly crosses?: readonly (readonly string[])[];
+}
+
+/** A column of the training rows that is to be recognised. */
+export interface Evidence {
+  readonly column: Column;
+  readonly profile: ColumnProfile;
+  /** Whether the user asked for the column to be used whatever it looks like. */
+  readonly isKept: boolean;
+}
+
+/** A column as the few plain forms that `prepare` knows how to encode, with the stages that lead to them. */
+export interface Parts {
+  readonly stages?: readonly Stage<unknown>[];
+  readonly numbers?: readonly string[];
+  /** A column of seconds since 1970, to be compared with those of other dates. */
+  readonly instant?: string;
+  readonly categories?: readonly { readonly column: string; readonly levels: number }[];
+  /** `params` are those of `WordFeatures`. */
+  readonly texts?: readonly { readonly column: string; readonly params?: Params }[];
+  readonly vectors?: readonly string[];
+}
+
+/** `Details` is what detection hands on to preparation, as plain data. */
+export interface ColumnKind<Details = object> {
+  readonly name: string;
+  /** Decides from the values whether the column is of this kind. Its name is only a hint. */
+  detect(evidence: Evidence): (Omit<Feature, 'name' | 'kind'> & Details) | undefined;
+  prepare(feature: Feature & Details, needs: Needs, names: Pick<Names, 'prefix'>): Parts;
+  /** The column's line in the report. */
+  describe(feature: Feature & Details, profile: ColumnProfile): string;
+}
