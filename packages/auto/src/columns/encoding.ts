@@ -53,7 +53,7 @@ export const indexOf = ({ names }: FeatureSet, column: string): string => added(
 export function indexed(set: FeatureSet, columns: readonly string[]): Prepared {
   if (columns.length === 0) return asGiven([]);
   const outputCols = columns.map((column) => indexOf(set, column));
-  const params = { inputCols: [...columns], outputCols, handleInvalid: 'keep' } as const;
+  const params = { inputCols: [...columns], outputCols, handleInvalid: 'keep' as const };
   return { stages: [stringIndexer(params, { id: 'index' })], columns: outputCols };
 }
 

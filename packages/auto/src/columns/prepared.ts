@@ -15,10 +15,7 @@ export const joined = (...parts: readonly Prepared[]): Prepared => ({
 export const asGiven = (columns: readonly string[]): Prepared => ({ stages: [], columns });
 
 /** A short text that stands for a value, for the names of stages and columns that differ between recipes. */
-export function fingerprint(value: unknown): string {
-  const bytes = new TextEncoder().encode(JSON.stringify(value));
-  return (murmur3(bytes) >>> 0).toString(36);
-}
+export const fingerprint = (value: unknown): string => (murmur3(JSON.stringify(value)) >>> 0).toString(36);
 
 /** The stage under an id that only a stage with the same params has, so that recipes can share it once it is fitted. */
 export const withId = (what: string, stage: Stage<unknown>): Stage<unknown> => ({

@@ -10,7 +10,10 @@ interface TypeSettings {
 }
 
 /** Text that is numbers or dates but for a few stray words, as numbers or dates with gaps. */
-export function typeColumns(frame: Frame, { target, drop, pipeline }: TypeSettings): { frame: Frame; alerts: Notice[] } {
+export function typeColumns(
+  frame: Frame,
+  { target, drop, pipeline }: TypeSettings,
+): { frame: Frame; alerts: Notice[] } {
   const alerts: Notice[] = [];
   const columns = frame.data.map(([name, column]) => {
     const typed = pipeline || name === target || drop.includes(name) ? undefined : withoutStrays(column);

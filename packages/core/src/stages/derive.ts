@@ -119,6 +119,7 @@ const fromExpressions = defineStage({
 });
 
 type Derive = StageKind &
+  Pick<typeof fromExpressions, 'types'> &
   ((
     params: { readonly columns: Columns<Term<number | boolean | string> | Expression> },
     options?: { readonly id?: string },

@@ -7,7 +7,8 @@ export const MANY_TEXTS = 30;
 /** With fewer rows to a value, nearly every new row would bring an unseen one. */
 const MIN_ROWS_PER_LEVEL = 1.1;
 
-export const rowsPerValue = ({ column, profile }: Evidence): number => (column.length - profile.nullCount) / profile.nbDistinctValues;
+export const rowsPerValue = ({ column, profile }: Evidence): number =>
+  (column.length - profile.nullCount) / profile.nbDistinctValues;
 
 /** The levels of a text whose whole values repeat enough to be a category, and otherwise 0. */
 export function repeatingLevels(evidence: Evidence): number {

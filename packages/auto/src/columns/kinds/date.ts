@@ -18,5 +18,6 @@ export const date: ColumnKind<{ readonly hasTime: boolean }> = {
       instant: outputCols.unix,
     };
   },
-  describe: ({ hasTime }) => `Used as its year, month, day, day of the week${hasTime ? ', hour' : ''} and elapsed time.`,
+  describe: ({ hasTime }) =>
+    `Used as its year, month, day, day of the week${hasTime ? ', hour' : ''} and elapsed time.`,
 };
