@@ -1,153 +1,162 @@
-// From folds to the recipes and weights that the model will be made of.
-import type { Params } from '@autopipe/core';
-import { seededRandom } from '@autopipe/core/internal';
-import { sampleRows, type Arena } from './arena.js';
-import { choose, type Choice } from './choose.js';
-import { Deadline } from './deadline.js';
-import { doublesOf } from './fitting.js';
-import { scoutCombinations } from './jobs.js';
-import { Mixer, type Trial } from './mixing.js';
-import { curvedRecipes, familyOf, portfolio, type Shape } from './portfolio.js';
-import { runQueue } from './queue.js';
-import { race, type Standings } from './race.js';
-import type { Learner, Recipe } from './recipe.js';
-import { FAR_LARGER } from './scaling.js';
-import { variation } from './variations.js';
+// The search step: from a table and its features to the recipes and weights that the model will be made of.
+import type { Frame, Params, Task } from '@autopipe/core';
+import type { FittedStage } from '@autopipe/core/internal';
+import type { MetricName } from '@autopipe/tuning';
+import type { Scored } from '@autopipe/tuning/internal';
+import { familyOf, learnerStage, type Recipe } from '../learners/index.js';
+import type { Candidate } from '../report/types.js';
+import type { Settings } from '../train/options.js';
+import { foldCount, foldSplits, takeKeys } from '../train/partition.js';
+import { fitOptions, type Table } from '../train/table.js';
+import { choose } from './blending/choose.js';
+import type { Head } from './blending/head.js';
+import { thresholdMetric } from './blending/metric.js';
+import { runRounds } from './candidates/rounds.js';
+import { fallbackRecipe, givenRecipe } from './candidates/unsearched.js';
+import type { Deadline } from './deadline.js';
+import { problemOf, workFrame } from './from-table.js';
+import { defaultLimits, type SearchLimits } from './limits.js';
+import { outputCount, type Feature, type Problem } from './problem.js';
+import type { Schedule } from './refit/fits.js';
+import { scheduleRefit } from './refit/schedule.js';
+import { sampleRows } from './sampling.js';
+import { fitRecipe } from './validation/fitting.js';
+import { foldsOf, takeCompact, type Fold } from './validation/folds.js';
 
-export interface Brief {
-  /** The only learner to try, with the params that the user set. */
-  readonly model?: Learner;
-  readonly params: Params;
-  /** Whether the model must have one member. */
-  readonly single: boolean;
-  readonly small: boolean;
+/** What the model is to be made of. */
+export interface Selection extends Schedule {
+  /** Absent when the one learner's own prediction is the model's. */
+  readonly head?: Head;
+  readonly tunedFor?: MetricName;
 }
 
-/** With fewer rows, the best of a hundred combinations is mostly luck. */
-const MIN_ROWS_TO_COMBINE = 600;
-const MAX_SCOUTED_ROWS = 10_000;
-/** Curved linear models are tried when the plain one's loss is within this factor of the best. */
-const LINEAR_MARGIN = 1.3;
-/** The last fits take about this many times as long as the slowest candidate takes on as many rows. */
-const REFIT_EFFORT = 10;
-const MAX_WAVES = 40;
-const WAVE_SIZE = 4;
-/** A small model has at most this many trees of this many leaves. */
-const SMALL_TREES = 150;
-const SMALL_LEAVES = 16;
-
-/** The recipe with the user's params in place of its own, and nothing left to tune that they set. */
-function pinned(recipe: Recipe, params: Params): Recipe {
-  const has = (name: string): boolean => Object.hasOwn(params, name);
-  const isSettled = recipe.tune === 'rounds' ? has('maxIter') || has('validationFraction') : has('regParam');
-  const { patience: _patience, ...untimed } = recipe.params;
-  return {
-    ...recipe,
-    params: { ...(isSettled ? untimed : recipe.params), ...params },
-    pinned: Object.keys(params),
-    tune: isSettled ? undefined : recipe.tune,
-  };
+/** What cross-validation found. */
+export interface Validated {
+  readonly candidates: readonly Candidate[];
+  readonly folds: number;
+  readonly searchedRows: number;
+  /** The chosen model's predictions in the target's units, and the table's rows that they are for. */
+  readonly outOfFold?: Scored;
+  readonly outOfFoldRows?: Int32Array;
 }
 
-function shrunk(recipe: Recipe, { problem }: Shape): Recipe {
-  if (recipe.model === 'linear') return recipe;
-  const maxLeaves = Math.min(Number(recipe.params.maxLeaves), recipe.model === 'gbt' ? SMALL_LEAVES : 4 * SMALL_LEAVES);
-  const maxIter = Math.max(40, Math.round(SMALL_TREES / (problem.task === 'multiclass' ? problem.classes.length : 1)));
-  const size =
-    recipe.model === 'gbt'
-      ? { maxIter, stepSize: Math.max(0.1, Math.min(0.25, problem.rows / 50_000)) }
-      : recipe.model === 'forest'
-        ? { numTrees: 30 }
-        : {};
-  return { ...recipe, params: { ...recipe.params, maxLeaves, ...size } };
+/** A quick model of a few rows, made first so that any budget ends with one. */
+export interface Fallback {
+  readonly selection: Selection;
+  readonly stages: readonly FittedStage[];
+  readonly rows: number;
+  /** How many times longer than on an ordinary machine it took. */
+  readonly slowness: number;
 }
 
-function fitted(recipes: readonly Recipe[], brief: Brief, shape: Shape): Recipe[] {
-  const allowed = brief.small ? recipes.filter(({ base }) => !base).map((recipe) => shrunk(recipe, shape)) : recipes;
-  const all = allowed.map((recipe) => pinned(recipe, brief.params));
-  const keys = all.map((recipe) => JSON.stringify({ ...recipe, name: '' }));
-  return all.filter((_, at) => keys.indexOf(keys[at]) === at);
+export interface SearchResult {
+  readonly problem: Problem;
+  /** The features and label of the training rows. */
+  readonly training: Frame;
+  readonly selection: Selection;
+  /** Absent when nothing was compared. */
+  readonly validated?: Validated;
+  readonly fallback?: Fallback;
 }
 
-/** The best tree recipes so far, with combinations of columns as further features. */
-async function withPairs(arena: Arena, { finalists }: Standings, deadline: Deadline): Promise<Recipe[]> {
-  const { problem, folds, options } = arena;
-  const [{ training }] = folds;
-  if (training.numRows < MIN_ROWS_TO_COMBINE) return [];
-  const { members, weights } = new Mixer(arena, finalists).best(finalists);
-  const weightOf = (trial: Trial): number => weights[members.indexOf(trial)] ?? 0;
-  const parents = finalists.filter(({ recipe }) => recipe.model !== 'linear').sort((a, b) => weightOf(b) - weightOf(a));
-  if (parents.length === 0) return [];
-  const job = {
-    problem,
-    training: training.take(sampleRows(training.numRows, MAX_SCOUTED_ROWS, options.seed)).data,
-    seed: options.seed,
-  };
-  const [derived = {}] = await runQueue(scoutCombinations, [job], {
-    ...options,
-    step: 'Combining columns',
-    deadline,
-    tiny: false,
-  });
-  if (Object.keys(derived).length === 0) return [];
-  return parents.slice(0, 2).map(({ origin }) => ({ ...origin, name: `${origin.name} with pairs`, derived }));
+/** The fallback's size, and about what it takes on an ordinary machine. A slower one searches on fewer rows. */
+const FALLBACK = { cells: 30_000, leastRows: 300, seconds: 0.12 };
+/** What a second of budget can search on an ordinary machine, and how far a budget may move the usual sample. */
+const BUDGETED = { cellsPerSecond: 40_000, leastRows: 1000, mostGrowth: 2 };
+/** With this many times the searched rows, a second member's fit would cost far more than it adds. */
+const SINGLE_MEMBER_GROWTH = 4;
+
+/** Throws for a wrong param, so that it fails before any work is done. */
+export function checkLearner({ model, params }: Settings, task: Task): void {
+  if (model !== 'auto') learnerStage(model, task, params, model);
 }
 
-function isLinearClose(arena: Arena, { finalists, cut }: Standings): boolean {
-  const all = [...finalists, ...cut];
-  const mixer = new Mixer(arena, all);
-  const least = (trials: readonly Trial[]): number => Math.min(...trials.map((trial) => mixer.alone(trial).loss));
-  return least(all.filter(({ recipe }) => recipe.model === 'linear')) <= LINEAR_MARGIN * least(all);
+/** One recipe, with no search. A head is added only where a class could otherwise get a probability of 0. */
+function onItsOwn(problem: Problem, recipe: Recipe): Selection {
+  const needsFloor = problem.task !== 'regression' && familyOf(recipe).givesZeros;
+  const head = needsFloor ? { weights: [1], intercepts: problem.classes.map(() => 0) } : undefined;
+  return { recipes: [recipe], share: 1, isLarge: false, head };
 }
 
-/** Spends what is left of a budget on variations of the best recipes. */
-async function explore(
-  arena: Arena,
-  start: Standings,
-  brief: Brief,
-  shape: Shape,
+/** The head makes the decision, so a threshold that the user gave the learner must reach it. */
+function withGivenThresholds(selection: Selection, { threshold, thresholds }: Params): Selection {
+  const given = typeof threshold === 'number' && !thresholds ? [1 - threshold, threshold] : thresholds;
+  if (!given || !selection.head) return selection;
+  return { ...selection, head: { ...selection.head, thresholds: given as number[] }, tunedFor: undefined };
+}
+
+async function fitFallback(table: Table, problem: Problem, training: Frame, recipe: Recipe): Promise<Fallback> {
+  const options = { ...fitOptions(table.settings), threads: 1 };
+  const count = Math.max(FALLBACK.leastRows, Math.floor(FALLBACK.cells / training.names.length));
+  const few = training.take(sampleRows(training.numRows, count, options.seed));
+  const started = performance.now();
+  const stages = await fitRecipe(problem, recipe, few, options);
+  const slowness = Math.max(1, (performance.now() - started) / 1000 / FALLBACK.seconds);
+  return { selection: onItsOwn(problem, recipe), stages, rows: few.numRows, slowness };
+}
+
+/** Fewer rows the wider the table, the more classes it has, and the less time there is. */
+function searchedRowCount(problem: Problem, seconds: number, limits: SearchLimits): number {
+  const width = problem.features.length * Math.sqrt(outputCount(problem));
+  const usual = Math.min(limits.mostSearchedRows, Math.max(limits.leastSearchedRows, limits.searchedCells / width));
+  if (seconds === Infinity) return Math.floor(usual);
+  const affordable = Math.max(BUDGETED.leastRows, (BUDGETED.cellsPerSecond * seconds) / width);
+  return Math.floor(Math.min(BUDGETED.mostGrowth * usual, affordable));
+}
+
+/** The folds of these training rows. There are none if the rows are too few. */
+function cutFolds(table: Table, problem: Problem, training: Frame, sample: Int32Array, limits: SearchLimits): Fold[] {
+  const { settings, split } = table;
+  const tableRows = split ? sample.map((row) => split.train[row]) : sample;
+  const keys = takeKeys(table.keys(), tableRows);
+  const splits = foldSplits(keys, foldCount(keys, settings), settings.seed);
+  const needed = settings.folds ?? Math.max(2, Math.ceil((limits.validatedRows * splits.length) / sample.length));
+  return foldsOf(problem, takeCompact(training, sample), tableRows, splits.slice(0, needed));
+}
+
+/** Compares recipes by cross-validation on the training rows, or on a sample of them, and chooses the model. */
+export async function searchModels(
+  table: Table,
+  features: readonly Feature[],
   deadline: Deadline,
-): Promise<Standings> {
-  const random = seededRandom(arena.options.seed);
-  let standings = start;
-  for (let wave = 0; wave < MAX_WAVES && deadline.secondsLeft > 0; wave++) {
-    const mixer = new Mixer(arena, standings.finalists);
-    const ranked = [...standings.finalists, ...standings.cut].filter(({ recipe }) => recipe.model !== 'linear');
-    const parents = [
-      ...mixer.best(standings.finalists).members.filter((trial) => ranked.includes(trial)),
-      ...ranked.slice(0, 2),
-    ];
-    const slowest = Math.max(...parents.map(({ seconds }) => seconds));
-    if (parents.length === 0 || deadline.secondsLeft < 2 * slowest * arena.folds.length) break;
-    const drawn = Array.from({ length: WAVE_SIZE }, (_, at) =>
-      variation(parents[random.below(parents.length)].recipe, shape, random, `variation ${wave * WAVE_SIZE + at + 1}`),
-    );
-    const recipes = drawn.filter((recipe) => recipe !== undefined);
-    standings = await race(arena, fitted(recipes, brief, shape), deadline, standings);
-  }
-  return standings;
-}
+  limits = defaultLimits,
+): Promise<SearchResult> {
+  const { settings, metric, trainingLabel } = table;
+  const { params, small } = settings;
+  const model = settings.model === 'auto' ? undefined : settings.model;
+  const problem = problemOf(table, features);
+  const training = workFrame(problem, table.training, trainingLabel);
 
-/**
- * `whole` must also cover the last fits, which have `growth` times a fold's rows. Gives `undefined` when no recipe
- * finished in time.
- */
-export async function search(arena: Arena, brief: Brief, whole: Deadline, growth: number): Promise<Choice | undefined> {
-  const deadline = whole.share(growth < FAR_LARGER ? 0.6 : 0.35);
-  const { problem, folds, metric } = arena;
-  const shape: Shape = { problem, metric, label: doublesOf(folds[0].training, problem.names.label) };
-  const recipes = brief.model
-    ? familyOf(brief.model, shape)
-    : portfolio(shape).filter(({ model }) => !brief.small || model !== 'forest');
-  let standings = await race(arena, fitted(recipes, brief, shape), deadline);
-  if (standings.finalists.length === 0) return undefined;
-  const curved = !brief.model && isLinearClose(arena, standings) ? fitted(curvedRecipes(shape), brief, shape) : [];
-  standings = await race(arena, [...(await withPairs(arena, standings, deadline)), ...curved], deadline, standings);
-  if (whole.isSet) {
-    // Where the last fits will be quick, the search may run on into their time.
-    const reserve = REFIT_EFFORT * growth * Math.max(...standings.finalists.map(({ seconds }) => seconds));
-    const seconds = Math.max(deadline.secondsLeft, 0.9 * whole.secondsLeft - reserve);
-    standings = await explore(arena, standings, brief, shape, new Deadline(seconds));
-  }
-  return choose(arena, standings, brief);
+  const cautious = fallbackRecipe(model, { problem, metric, label: trainingLabel });
+  const fallback = deadline.isSet ? await fitFallback(table, problem, training, cautious) : undefined;
+  const alone = onItsOwn(problem, model ? givenRecipe(model, params) : cautious);
+  const unsearched = { problem, training, fallback, selection: withGivenThresholds(alone, params) };
+  if (settings.folds === 0) return unsearched;
+
+  const count = searchedRowCount(problem, deadline.secondsLeft / (fallback?.slowness ?? 1), limits);
+  const sample = sampleRows(training.numRows, count, settings.seed);
+  const folds = cutFolds(table, problem, training, sample, limits);
+  if (folds.length === 0) return unsearched;
+
+  const options = fitOptions(settings);
+  const cv = { problem, folds, metric, options };
+  const single = small || model !== undefined || training.numRows > SINGLE_MEMBER_GROWTH * sample.length;
+  const wanted = { model, params, small, single };
+  const leaderboard = await runRounds(cv, wanted, deadline);
+  if (leaderboard.finalists.length === 0) return unsearched;
+
+  const { members, head, candidates, outOfFold } = choose(cv, leaderboard, wanted);
+  const foldRows = folds[0].training.numRows;
+  const isLarge = problem.rows > limits.manyRows;
+  const inputs = { problem, training, foldRows, small, isLarge, options, deadline };
+  const schedule = await scheduleRefit({ members, weights: head.weights }, inputs);
+  const selection = { ...schedule, head, tunedFor: thresholdMetric(problem, metric) };
+  const validated = {
+    candidates,
+    folds: Math.max(...candidates.map((candidate) => candidate.folds)),
+    searchedRows: sample.length,
+    outOfFold,
+    outOfFoldRows: Int32Array.from(folds.flatMap(({ rows }) => [...rows])).slice(0, outOfFold.label.length),
+  };
+  return { ...unsearched, selection: withGivenThresholds(selection, params), validated };
 }

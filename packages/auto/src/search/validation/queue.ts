@@ -1,6 +1,6 @@
 import type { FitOptions } from '@autopipe/core';
 import { runHere, runOnThreads, threadCount, type ThreadTask } from '@autopipe/core/threads';
-import type { Deadline } from './deadline.js';
+import type { Deadline } from '../deadline.js';
 
 export interface QueueOptions extends Pick<FitOptions, 'threads' | 'signal' | 'onProgress'> {
   /** What progress calls the work. */

@@ -1,27 +1,31 @@
 // Fits the chosen recipes for good: on more rows than a fold had, and with more care than a search can afford.
-import type { FitOptions, Frame } from '@autopipe/core';
+import { featureStages, type FitOptions, type Frame, type StageKind } from '@autopipe/core';
 import { stageFromData, type FittedStage } from '@autopipe/core/internal';
-import { countRounds, type TreeEnsemble } from '@autopipe/learn/internal';
-import { isTiny, sampleRows } from './arena.js';
-import type { Deadline } from './deadline.js';
-import { fitRecipe } from './fitting.js';
-import { fitMember } from './jobs.js';
-import { modelKinds } from './learners.js';
-import { runQueue } from './queue.js';
-import type { Problem, Recipe } from './recipe.js';
-import { isPinned } from './scaling.js';
+import { linearStages, treeStages } from '@autopipe/learn';
+import { countRounds } from '@autopipe/learn/internal';
+import { type Recipe } from '../../learners/index.js';
+import { isPinned, withoutParams, withParams } from '../../learners/params.js';
+import { ensembleOf } from '../../learners/trees.js';
+import { autoStages } from '../../stages.js';
+import type { Deadline } from '../deadline.js';
+import type { Problem } from '../problem.js';
+import { sampleRows } from '../sampling.js';
+import { fitRecipe } from '../validation/fitting.js';
+import { isTiny, type SeededOptions } from '../validation/folds.js';
+import { fitMember } from '../validation/jobs.js';
+import { runQueue } from '../validation/queue.js';
 
-type Options = FitOptions & { readonly seed: number };
+/** Every kind of stage that an automatic model can hold. */
+export const modelKinds: readonly StageKind[] = [...featureStages, ...linearStages, ...treeStages, ...autoStages];
 
-/** From this many rows, one fit on all threads beats several side by side, and copies no rows. */
-export const MANY_ROWS = 60_000;
-
-export interface RefitPlan {
+export interface Schedule {
   readonly recipes: readonly Recipe[];
   /** The share of the rows that there is time for. */
   readonly share: number;
   /** Set when there is time for only one fit, which must then be the one that the holdout tests. */
   readonly fitsOnce?: boolean;
+  /** Whether the rows are so many that each fit gets all threads in turn. */
+  readonly isLarge: boolean;
 }
 
 /** The members' stages as one list, with each stage that they share only once. */
@@ -31,15 +35,12 @@ const merged = (members: readonly (readonly FittedStage[])[]): FittedStage[] => 
 
 /** The recipe with the number of rounds at which it stopped, so that the next fit needs to hold back no rows. */
 function stopped(recipe: Recipe, stages: readonly FittedStage[]): Recipe {
-  const { validationFraction, patience: _patience, ...params } = recipe.params;
-  if (validationFraction === undefined || isPinned(recipe, 'validationFraction')) return recipe;
-  return {
-    ...recipe,
-    params: { ...params, maxIter: Math.max(1, countRounds(stages[stages.length - 1].fitted.state as TreeEnsemble)) },
-  };
+  if (recipe.params.validationFraction === undefined || isPinned(recipe, 'validationFraction')) return recipe;
+  const maxIter = Math.max(1, countRounds(ensembleOf(stages[stages.length - 1])));
+  return withParams(withoutParams(recipe, 'validationFraction', 'patience'), { maxIter });
 }
 
-export interface Refit {
+export interface Fits {
   /** For each frame, the stages of all recipes, unless time ran out. */
   readonly fits: readonly (readonly FittedStage[] | undefined)[];
   readonly recipes: readonly Recipe[];
@@ -49,9 +50,9 @@ async function oneByOne(
   problem: Problem,
   start: readonly Recipe[],
   frames: readonly Frame[],
-  options: Options,
+  options: SeededOptions,
   deadline: Deadline,
-): Promise<Refit> {
+): Promise<Fits> {
   let recipes = start;
   const fitAll = (frame: Frame): Promise<FittedStage[] | undefined> =>
     deadline.within(options.signal, async (signal, check) => {
@@ -71,18 +72,18 @@ async function oneByOne(
 }
 
 /** Fits all recipes on each frame in turn. */
-export async function refit(
+export async function fitMembers(
   problem: Problem,
-  { recipes, share }: RefitPlan,
+  { recipes, share, isLarge }: Schedule,
   whole: readonly Frame[],
-  options: Options,
+  options: SeededOptions,
   deadline: Deadline,
-): Promise<Refit> {
+): Promise<Fits> {
   const frames = whole.map((frame) =>
     share < 1 ? frame.take(sampleRows(frame.numRows, Math.ceil(share * frame.numRows), options.seed)) : frame,
   );
   const inTurn =
-    problem.rows > MANY_ROWS ||
+    isLarge ||
     recipes.length * frames.length === 1 ||
     recipes.some(({ params }) => params.validationFraction !== undefined);
   if (inTurn) return oneByOne(problem, recipes, frames, options, deadline);

@@ -1,29 +1,34 @@
 // Successive halving: every recipe runs on the first folds, and only those that show promise run on the rest.
-import type { Params } from '@autopipe/core';
-import { isTiny, type Arena } from './arena.js';
-import type { Deadline } from './deadline.js';
+import type { Recipe } from '../../learners/index.js';
+import { fixedAt } from '../../learners/tuning.js';
+import { commonFolds, EnsembleSelector, type Trial } from '../blending/selection.js';
+import type { Deadline } from '../deadline.js';
+import type { Predictions } from '../problem.js';
+import { isTiny, type CrossValidation } from './folds.js';
 import { validateRecipe, type FoldResult } from './jobs.js';
-import { commonFolds, Mixer, type Trial } from './mixing.js';
 import { runQueue, type QueueOptions } from './queue.js';
-import type { Predictions, Recipe } from './recipe.js';
 
 /** The first rung takes as many folds as give this many validation rows. */
 const FIRST_RUNG_ROWS = 1500;
 /** A fold that stopped this close to the common number of rounds is not fitted again. */
 const ROUNDS_TOLERANCE = 0.15;
+/** A recipe goes on if its loss is within `rows` ÷ the validated rows of the best. Wider is safer, and slower. */
+const MARGIN = { rows: 40, least: 0.003 };
+/** Under a budget, no recipe enters after this share of the time, which leaves the rest for the other folds. */
+const FIRST_RUNG_SHARE = 0.6;
 
 /** A trial after the first rung. `stale` folds were stopped on their own validation rows, which flatters them. */
-type Entrant = Trial & { readonly stale: readonly number[] };
+type NewTrial = Trial & { readonly stale: readonly number[] };
 
 const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 const isSound = (predictions: Predictions): boolean => predictions.every((values) => values.every(Number.isFinite));
 
 function runFolds(
-  arena: Arena,
+  cv: CrossValidation,
   jobs: readonly (readonly [Recipe, number])[],
   timing: Pick<QueueOptions, 'step' | 'deadline' | 'lastStart'>,
 ): Promise<(FoldResult | undefined)[]> {
-  const { problem, folds, options } = arena;
+  const { problem, folds, options } = cv;
   const inputs = jobs.map(([recipe, at]) => {
     const { training, validation } = folds[at];
     return { problem, recipe, training: training.data, validation: validation.data, seed: options.seed + at };
@@ -50,27 +55,19 @@ function bestPlace(curves: readonly ArrayLike<number>[]): number {
 }
 
 /** Fixes what the recipe tunes at one value for all folds. */
-function settle(origin: Recipe, results: readonly FoldResult[]): Entrant {
-  const { tune, ...recipe } = origin;
+function tunedTrial(origin: Recipe, results: readonly FoldResult[]): NewTrial {
   const place = bestPlace(results.map(({ losses }) => losses));
-  const { patience: _patience, ...untimed } = recipe.params;
-  const params: Params =
-    tune === 'rounds'
-      ? { ...untimed, maxIter: place + 1 }
-      : tune
-        ? { ...recipe.params, regParam: tune[place] }
-        : recipe.params;
   const nearest = results.map(({ predictions }) => predictions.find(([at]) => at === place) ?? predictions[0]);
   const share = (place + 1) / mean(nearest.map(([at]) => at + 1));
   return {
-    recipe: { ...recipe, params },
+    recipe: fixedAt(origin, place),
     origin,
     folds: nearest.map(([, predictions]) => predictions),
     stale: nearest.flatMap(([at], fold) =>
       Math.abs(Math.log((at + 1) / (place + 1))) > ROUNDS_TOLERANCE ? [fold] : [],
     ),
     nodes: mean(results.map(({ nodes }) => nodes)) * share,
-    seconds: (mean(results.map(({ seconds }) => seconds)) * share) / (typeof tune === 'object' ? tune.length : 1),
+    seconds: (mean(results.map(({ seconds }) => seconds)) * share) / (origin.tune?.values?.length ?? 1),
   };
 }
 
@@ -80,73 +77,75 @@ function finished<T>(results: readonly (T | undefined)[]): T[] {
   return results.slice(0, end < 0 ? undefined : end) as T[];
 }
 
-function firstRungFolds({ folds }: Arena): number {
+function firstRungFolds({ folds }: CrossValidation): number {
   return Math.min(folds.length, Math.ceil(FIRST_RUNG_ROWS / folds[0].label.length));
 }
 
-/** Those in the best blend so far, and those close to the best alone. The fewer rows have spoken, the wider the margin. */
-function promising(arena: Arena, entrants: readonly Entrant[], rivals: readonly Trial[]): Entrant[] {
-  const all = [...entrants, ...rivals];
-  const mixer = new Mixer(arena, all);
-  const { members } = mixer.best(all);
-  const least = Math.min(...all.map((trial) => mixer.alone(trial).loss));
-  const margin = 1 + Math.max(0.003, 40 / (commonFolds(all) * arena.folds[0].label.length));
-  return entrants.filter((entrant) => members.includes(entrant) || mixer.alone(entrant).loss <= least * margin);
+/** Those in the best blend so far, and those close to the best alone. The fewer rows have been validated, the wider the margin. */
+function promising(cv: CrossValidation, trials: readonly NewTrial[], rivals: readonly Trial[]): NewTrial[] {
+  const all = [...trials, ...rivals];
+  const selector = new EnsembleSelector(cv, all);
+  const { members } = selector.best(all);
+  const least = Math.min(...all.map((trial) => selector.alone(trial).loss));
+  const margin = 1 + Math.max(MARGIN.least, MARGIN.rows / (commonFolds(all) * cv.folds[0].label.length));
+  return trials.filter((trial) => members.includes(trial) || selector.alone(trial).loss <= least * margin);
 }
 
-async function complete(arena: Arena, entrants: readonly Entrant[], deadline: Deadline): Promise<Trial[]> {
+async function complete(cv: CrossValidation, trials: readonly NewTrial[], deadline: Deadline): Promise<Trial[]> {
   // Fold by fold, so that wherever the deadline falls, all have come about equally far.
-  const jobs = arena.folds.flatMap((_, fold) =>
-    entrants
-      .filter(({ folds, stale }) => fold >= folds.length || stale.includes(fold))
-      .map((entrant) => ({ entrant, fold })),
+  const jobs = cv.folds.flatMap((_, fold) =>
+    trials.filter(({ folds, stale }) => fold >= folds.length || stale.includes(fold)).map((trial) => ({ trial, fold })),
   );
   const results = await runFolds(
-    arena,
-    jobs.map(({ entrant, fold }) => [entrant.recipe, fold]),
+    cv,
+    jobs.map(({ trial, fold }) => [trial.recipe, fold]),
     { step: 'Validating the best', deadline },
   );
-  return entrants.map((entrant) => {
-    const folds = arena.folds.map((_, fold) => {
-      const made = results[jobs.findIndex((job) => job.entrant === entrant && job.fold === fold)]?.predictions[0][1];
-      return made && isSound(made) ? made : entrant.folds.at(fold);
+  return trials.map((trial) => {
+    const folds = cv.folds.map((_, fold) => {
+      const made = results[jobs.findIndex((job) => job.trial === trial && job.fold === fold)]?.predictions[0][1];
+      return made && isSound(made) ? made : trial.folds.at(fold);
     });
-    return { ...entrant, folds: finished(folds) };
+    return { ...trial, folds: finished(folds) };
   });
 }
 
-export interface Standings {
+export interface Leaderboard {
   /** Those that the model may be made of. */
   readonly finalists: readonly Trial[];
   /** Those that were cut after the first rung. */
   readonly cut: readonly Trial[];
 }
 
-/** Races recipes against each other, and against the finalists of an earlier race. */
-export async function race(
-  arena: Arena,
+/** Compares recipes with each other, and with the finalists of an earlier round. */
+export async function compareRecipes(
+  cv: CrossValidation,
   recipes: readonly Recipe[],
   deadline: Deadline,
-  earlier: Standings = { finalists: [], cut: [] },
-): Promise<Standings> {
-  const count = firstRungFolds(arena);
+  earlier: Leaderboard = { finalists: [], cut: [] },
+): Promise<Leaderboard> {
+  const count = firstRungFolds(cv);
   const jobs = recipes.flatMap((recipe) => Array.from({ length: count }, (_, fold) => [recipe, fold] as const));
-  const results = await runFolds(arena, jobs, { step: 'Trying candidates', deadline, lastStart: deadline.share(0.6) });
+  const results = await runFolds(cv, jobs, {
+    step: 'Trying candidates',
+    deadline,
+    lastStart: deadline.share(FIRST_RUNG_SHARE),
+  });
   const runs = recipes.map((_, at) => finished(results.slice(at * count, (at + 1) * count)));
   const reached = Math.max(1, earlier.finalists.length > 0 ? count : 0, ...runs.map(({ length }) => length));
-  const entrants = recipes
-    .flatMap((recipe, at) => (runs[at].length === reached ? [settle(recipe, runs[at])] : []))
+  const trials = recipes
+    .flatMap((recipe, at) => (runs[at].length === reached ? [tunedTrial(recipe, runs[at])] : []))
     .filter(({ folds }) => folds.every(isSound));
-  if (entrants.length === 0) return earlier;
-  const kept = promising(arena, entrants, earlier.finalists);
-  const completed = await complete(arena, kept, deadline);
+  if (trials.length === 0) return earlier;
+  const kept = promising(cv, trials, earlier.finalists);
+  const completed = await complete(cv, kept, deadline);
   const needed = Math.max(0, ...earlier.finalists.map(({ folds }) => folds.length));
   return {
     finalists: [...earlier.finalists, ...completed.filter(({ folds }) => folds.length >= needed)],
     cut: [
       ...earlier.cut,
       ...completed.filter(({ folds }) => folds.length < needed),
-      ...entrants.filter((entrant) => !kept.includes(entrant)),
+      ...trials.filter((trial) => !kept.includes(trial)),
     ],
   };
 }

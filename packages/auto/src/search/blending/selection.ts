@@ -1,6 +1,7 @@
 // Chooses a blend's members and weights from out-of-fold predictions.
-import type { Arena } from './arena.js';
-import type { Predictions, Recipe } from './recipe.js';
+import { familyOf, type Recipe } from '../../learners/index.js';
+import type { Predictions } from '../problem.js';
+import type { CrossValidation } from '../validation/folds.js';
 import { rowInfluence, weighClasses, weighValues, type Weights } from './weights.js';
 
 /** A recipe with its predictions on the first few folds. */
@@ -14,7 +15,7 @@ export interface Trial {
   readonly seconds: number;
 }
 
-export interface Mix extends Weights {
+export interface Ensemble extends Weights {
   readonly members: readonly Trial[];
 }
 
@@ -26,9 +27,6 @@ const NODES_PER_GAIN = 25_000;
 /** More rows times classes than this add time and no precision. */
 const MAX_CELLS = 250_000;
 
-/** What is added to a member's probabilities. A forest's zeros only mean that no tree voted for the class. */
-export const smoothingOf = ({ model }: Recipe): number => (model === 'forest' || model === 'tree' ? 0.003 : 1e-6);
-
 export const commonFolds = (trials: readonly Trial[]): number => Math.min(...trials.map(({ folds }) => folds.length));
 
 export function joinArrays(parts: readonly Float64Array[]): Float64Array {
@@ -38,24 +36,24 @@ export function joinArrays(parts: readonly Float64Array[]): Float64Array {
 }
 
 /** Weighs trials on the folds that all of them have. */
-export class Mixer {
-  readonly #arena: Arena;
+export class EnsembleSelector {
+  readonly #cv: CrossValidation;
   readonly #folds: number;
   readonly #label: Float64Array;
   readonly #influence: Float64Array | undefined;
   readonly #inputs = new Map<Trial, Float64Array>();
-  readonly #singles = new Map<Trial, Mix>();
+  readonly #singles = new Map<Trial, Ensemble>();
 
-  constructor(arena: Arena, trials: readonly Trial[]) {
+  constructor(cv: CrossValidation, trials: readonly Trial[]) {
     const folds = commonFolds(trials);
-    const rows = MAX_CELLS / Math.max(1, arena.problem.classes.length);
+    const rows = MAX_CELLS / Math.max(1, cv.problem.classes.length);
     let used = 0;
     let seen = 0;
-    while (used < folds && seen < rows) seen += arena.folds[used++].label.length;
-    this.#arena = arena;
+    while (used < folds && seen < rows) seen += cv.folds[used++].label.length;
+    this.#cv = cv;
     this.#folds = used;
-    this.#label = joinArrays(arena.folds.slice(0, used).map((fold) => fold.label));
-    const isSquared = arena.problem.task === 'regression' && arena.metric !== 'mae';
+    this.#label = joinArrays(cv.folds.slice(0, used).map((fold) => fold.label));
+    const isSquared = cv.problem.task === 'regression' && cv.metric !== 'mae';
     this.#influence = isSquared
       ? rowInfluence(
           trials.map((trial) => this.#inputOf(trial)),
@@ -65,14 +63,14 @@ export class Mixer {
   }
 
   /** One member, calibrated. */
-  alone(trial: Trial): Mix {
-    const mix = this.#singles.get(trial) ?? this.weigh([trial]);
-    this.#singles.set(trial, mix);
-    return mix;
+  alone(trial: Trial): Ensemble {
+    const ensemble = this.#singles.get(trial) ?? this.weigh([trial]);
+    this.#singles.set(trial, ensemble);
+    return ensemble;
   }
 
-  weigh(members: readonly Trial[]): Mix {
-    const { problem, metric } = this.#arena;
+  weigh(members: readonly Trial[]): Ensemble {
+    const { problem, metric } = this.#cv;
     const inputs = members.map((trial) => this.#inputOf(trial));
     // Balancing shifts every class's odds, which the intercepts must be free to undo.
     const weights =
@@ -83,43 +81,43 @@ export class Mixer {
   }
 
   /** Forward selection from the best single member. */
-  best(trials: readonly Trial[]): Mix {
-    let mix = trials
+  best(trials: readonly Trial[]): Ensemble {
+    let ensemble = trials
       .map((trial) => this.alone(trial))
       .reduce((best, next) => (this.#cost(next) < this.#cost(best) ? next : best));
-    for (let step = 0; step < 2 * MAX_MEMBERS && mix.members.length < MAX_MEMBERS; step++) {
-      const { members } = mix;
+    for (let step = 0; step < 2 * MAX_MEMBERS && ensemble.members.length < MAX_MEMBERS; step++) {
+      const { members } = ensemble;
       const grown = trials
         .filter((trial) => !members.includes(trial))
         .map((trial) => this.#pruned([...members, trial]));
-      const next = grown.reduce((best, other) => (this.#cost(other) < this.#cost(best) ? other : best), mix);
-      if (next === mix) break;
-      mix = next;
+      const next = grown.reduce((best, other) => (this.#cost(other) < this.#cost(best) ? other : best), ensemble);
+      if (next === ensemble) break;
+      ensemble = next;
     }
-    return mix;
+    return ensemble;
   }
 
   /** The loss, with a charge for each member and its size, so that a simpler model wins when it is as good. */
-  #cost({ loss, members }: Mix): number {
+  #cost({ loss, members }: Ensemble): number {
     // Any further weight lowers the loss by about this share on the rows that it is fitted to.
     const luck = 0.5 / this.#label.length;
     const charge = ({ nodes, recipe }: Trial): number =>
-      luck + MIN_GAIN * ((recipe.model === 'linear' ? 0.5 : 1) + nodes / NODES_PER_GAIN);
+      luck + MIN_GAIN * ((familyOf(recipe).isSimple ? 0.5 : 1) + nodes / NODES_PER_GAIN);
     return loss * members.reduce((factor, member) => factor + charge(member), 1);
   }
 
-  #pruned(members: readonly Trial[]): Mix {
+  #pruned(members: readonly Trial[]): Ensemble {
     if (members.length === 1) return this.alone(members[0]);
-    const mix = this.weigh(members);
-    const least = Math.min(...mix.weights);
-    return least < MIN_WEIGHT ? this.#pruned(members.toSpliced(mix.weights.indexOf(least), 1)) : mix;
+    const ensemble = this.weigh(members);
+    const least = Math.min(...ensemble.weights);
+    return least < MIN_WEIGHT ? this.#pruned(members.toSpliced(ensemble.weights.indexOf(least), 1)) : ensemble;
   }
 
   #inputOf(trial: Trial): Float64Array {
     const known = this.#inputs.get(trial);
     if (known) return known;
     const outputs = trial.folds[0].map((_, k) => joinArrays(trial.folds.slice(0, this.#folds).map((fold) => fold[k])));
-    const smoothing = smoothingOf(trial.recipe);
+    const smoothing = familyOf(trial.recipe).smoothing;
     const input =
       outputs.length === 1
         ? outputs[0]

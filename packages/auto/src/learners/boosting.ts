@@ -1,0 +1,238 @@
+import type { Params } from '@autopipe/core';
+import type { Random } from '@autopipe/core/internal';
+import { gbtClassifier, gbtRegressor } from '@autopipe/learn';
+import { countRounds } from '@autopipe/learn/internal';
+import { canEncodeTarget, levelsOf } from '../search/encoding.js';
+import { outputCount } from '../search/problem.js';
+import type { Growth, LearnerFamily, PreparedFold, Recipe, Shape, TuningCurve } from './family.js';
+import { linear, straightLine } from './linear.js';
+import { clamp, forRows, isPinned, numberOf, rounded, withParams } from './params.js';
+import { logShiftFor } from './skew.js';
+import { SPARK_FEW_ROWS, sparkLeafRows } from './spark.js';
+import {
+  ensembleOf,
+  featureShare,
+  near,
+  nodesOf,
+  variation,
+  variedSampling,
+  variedSize,
+  withLeavesAtMost,
+} from './trees.js';
+import { fitOnce } from './tuning.js';
+
+/** Few rows can afford short steps, and need coarse bins and rare levels to be of any use. */
+const BY_ROWS = [
+  { belowRows: 2000, stepSize: 0.05, maxBins: 64, minCategoryCount: 5 },
+  { belowRows: 8000, stepSize: 0.06, maxBins: 128, minCategoryCount: 20 },
+  { belowRows: Infinity, stepSize: 0.08, maxBins: 255, minCategoryCount: 20 },
+];
+/** Beyond this many classes, each of which costs a tree a round, fewer recipes take longer steps. */
+const MANY_CLASSES = { count: 8, stepSize: 0.15 };
+/** Steps longer than this overshoot. */
+const MAX_STEP = 0.3;
+/** In rounds × step size: how far boosting may go, and how far it goes on without a gain. Both trade time for loss. */
+const DISTANCE = 100;
+const PATIENCE = 3;
+/** Drawing rows for each tree saves time, and keeps the trees from repeating each other's noise. */
+const ROW_SHARE = 0.8;
+/** A tree's time goes with its columns, so in a wider table each tree draws about this many, or this share. */
+const TREE_COLUMNS = { count: 100, leastShare: 0.1 };
+/** With several classes most rows are soon right for most of them, and can be sampled where there are enough. */
+const SAMPLED_GRADIENTS = { aboveRows: 2000, smallGradient: 0.02 };
+const LEAVES = { least: 4, most: 255 };
+/** With several classes, each tree has only one to tell from the rest, and needs fewer leaves, by this power. */
+const CLASS_LEAVES_POWER = 0.25;
+/** However few the rows, a tree must be able to cut them into this many leaves. */
+const MIN_POSSIBLE_LEAVES = 20;
+
+/** The shape of a recipe's trees. Larger trees find more interactions, and more noise. */
+interface Trees {
+  readonly leavesPerRootRow: number;
+  readonly minLeafRows: number;
+  readonly featureShare: number;
+  /** Random cuts make a smoother function, in more rounds. */
+  readonly hasRandomCuts: boolean;
+}
+
+const GREEDY: Trees = { leavesPerRootRow: 0.25, minLeafRows: 10, featureShare: 0.4, hasRandomCuts: false };
+const RANDOM: Trees = { leavesPerRootRow: 0.5, minLeafRows: 3, featureShare: 0.7, hasRandomCuts: true };
+const SHALLOW: Trees = { leavesPerRootRow: 0.07, minLeafRows: 5, featureShare: 0.5, hasRandomCuts: false };
+const SHALLOW_RANDOM: Trees = { leavesPerRootRow: 0.14, minLeafRows: 3, featureShare: 1, hasRandomCuts: true };
+/** Random cuts are noise enough without sampling rows, and gain from finer bins. */
+const RANDOM_CUTS = { extraTrees: true, subsamplingRate: 1, maxBins: 255 };
+
+function commonParams({ problem, label, metric }: Shape): Params {
+  const rows = label.length;
+  const width = problem.features.length;
+  const outputs = outputCount(problem);
+  const { maxBins, minCategoryCount, stepSize: usualStep } = forRows(BY_ROWS, rows);
+  const stepSize = outputs > MANY_CLASSES.count ? MANY_CLASSES.stepSize : usualStep;
+  const params: Record<string, unknown> = {
+    stepSize,
+    maxIter: Math.round(DISTANCE / stepSize / Math.sqrt(outputs)),
+    patience: Math.round(PATIENCE / stepSize),
+    maxBins,
+    subsamplingRate: ROW_SHARE,
+    leafL2: 1,
+    minCategoryCount,
+  };
+  if (width > TREE_COLUMNS.count)
+    params.featureFraction = rounded(Math.max(TREE_COLUMNS.leastShare, TREE_COLUMNS.count / width), 2);
+  if (outputs > 1 && rows > SAMPLED_GRADIENTS.aboveRows) params.smallGradient = SAMPLED_GRADIENTS.smallGradient;
+  if (metric === 'mae') params.lossType = 'absolute';
+  return params;
+}
+
+function boosted(shape: Shape, trees: Trees, recipe: Omit<Recipe, 'model' | 'params'>): Recipe {
+  const rows = shape.label.length;
+  const leaves = (trees.leavesPerRootRow * Math.sqrt(rows)) / outputCount(shape.problem) ** CLASS_LEAVES_POWER;
+  const params = {
+    ...commonParams(shape),
+    maxLeaves: clamp(Math.round(leaves), LEAVES.least, LEAVES.most),
+    minInstancesPerNode: clamp(Math.floor(rows / MIN_POSSIBLE_LEAVES), 1, trees.minLeafRows),
+    featureSubsetStrategy: featureShare(shape, trees.featureShare),
+    ...(trees.hasRandomCuts ? RANDOM_CUTS : {}),
+  };
+  return { tried: 'later', ...recipe, model: 'gbt', params, tune: { param: 'maxIter' } };
+}
+
+function recipes(shape: Shape): Recipe[] {
+  const { problem } = shape;
+  const encodesTarget = canEncodeTarget(problem) && problem.features.some((feature) => levelsOf(feature) > 2);
+  const logShift = logShiftFor(shape);
+  const all = [
+    boosted(shape, RANDOM, { name: 'randomised boosting', tried: 'first', encodesTarget }),
+    boosted(shape, GREEDY, { name: 'boosting', tried: 'first' }),
+  ];
+  if (logShift !== undefined)
+    all.push(boosted(shape, RANDOM, { name: 'randomised boosting on logs', encodesTarget, logShift }));
+  if (problem.task === 'regression' && linear.suits(problem)) {
+    const base = straightLine(shape);
+    all.push(boosted(shape, RANDOM, { name: 'randomised boosting on a line', encodesTarget, base }));
+    all.push(boosted(shape, GREEDY, { name: 'boosting on a line', base }));
+  }
+  if (outputCount(problem) <= MANY_CLASSES.count) {
+    all.push(boosted(shape, SHALLOW_RANDOM, { name: 'shallow randomised boosting', encodesTarget }));
+    all.push(boosted(shape, SHALLOW, { name: 'shallow boosting', encodesTarget }));
+  }
+  return all;
+}
+
+/** Subsets of levels that have a few rows each would fit any labels, hence the large `minCategoryCount`. */
+const FALLBACK = { stepSize: 0.2, maxLeaves: 8, minInstancesPerNode: 10, minCategoryCount: 50, leafL2: 5 };
+const FALLBACK_ROUNDS = 30;
+
+async function tune(recipe: Recipe, fold: PreparedFold): Promise<TuningCurve> {
+  if (!recipe.tune) return fitOnce(fold, nodesOf);
+  const learner = await fold.fit({}, true);
+  const ensemble = ensembleOf(learner);
+  const place = Math.max(0, countRounds(ensemble) - 1);
+  return {
+    losses: ensemble.validationLoss ?? [],
+    predictions: [[place, fold.predict(learner)]],
+    nodes: nodesOf(learner),
+  };
+}
+
+/** A small model's few rounds need long steps, which more rows can bear. */
+const SMALL = { trees: 150, leastRounds: 40, leaves: 16, leastStep: 0.1, mostStep: 0.25, rowsPerStep: 50_000 };
+
+function shrink(recipe: Recipe, { problem }: Shape): Recipe {
+  return withParams(withLeavesAtMost(recipe, SMALL.leaves), {
+    maxIter: Math.max(SMALL.leastRounds, Math.round(SMALL.trees / outputCount(problem))),
+    stepSize: clamp(problem.rows / SMALL.rowsPerStep, SMALL.leastStep, SMALL.mostStep),
+  });
+}
+
+function pace(recipe: Recipe, factor: number): Recipe {
+  if (isPinned(recipe, 'maxIter', 'stepSize')) return recipe;
+  return withParams(recipe, {
+    stepSize: rounded(Math.min(MAX_STEP, numberOf(recipe, 'stepSize') / factor), 3),
+    maxIter: Math.ceil(numberOf(recipe, 'maxIter') * factor),
+  });
+}
+
+/** More rows bear more rounds, by this power of their growth. Shorter steps then gain a little, up to `mostPace`. */
+const NEAR = { roundsPower: 0.3, mostPace: 2.5 };
+/** Far more rows get larger trees, which leave less for further rounds to do, and spare rounds to stop early in. */
+const FAR = { roundsPower: 0.1, leavesPower: 0.2, spareRounds: 1.5, mostPace: 1.5, leastRounds: 100, patience: 50 };
+/** Rows × features × trees for one fit of a large table. */
+const MAX_WORK = 1.3e10;
+/** The rows that such a fit stops early on: enough to see the loss turn, and few enough not to be missed. */
+const STOPPING_ROWS = { most: 20_000, mostShare: 0.1 };
+
+function scaleFar(recipe: Recipe, { problem, factor }: Growth): Recipe {
+  const rounds = FAR.spareRounds * (numberOf(recipe, 'maxIter') * factor ** FAR.roundsPower);
+  const workPerRound = problem.rows * problem.features.length * outputCount(problem);
+  const affordable = Math.max(FAR.leastRounds, MAX_WORK / workPerRound);
+  const maxLeaves = Math.min(LEAVES.most, Math.round(numberOf(recipe, 'maxLeaves') * factor ** FAR.leavesPower));
+  const larger = isPinned(recipe, 'maxLeaves') ? recipe : withParams(recipe, { maxLeaves });
+  const paced = pace(withParams(larger, { maxIter: Math.ceil(rounds) }), Math.min(FAR.mostPace, affordable / rounds));
+  return withParams(paced, {
+    maxIter: Math.ceil(Math.min(numberOf(paced, 'maxIter'), affordable)),
+    validationFraction: Math.min(STOPPING_ROWS.mostShare, STOPPING_ROWS.most / problem.rows),
+    patience: FAR.patience,
+  });
+}
+
+function scale(recipe: Recipe, growth: Growth): Recipe {
+  if (isPinned(recipe, 'maxIter', 'validationFraction')) return recipe;
+  if (growth.isFar) return scaleFar(recipe, growth);
+  const more = growth.factor ** NEAR.roundsPower;
+  const longer = withParams(recipe, { maxIter: Math.ceil(numberOf(recipe, 'maxIter') * more) });
+  return pace(longer, clamp(growth.allowedNodes / (growth.nodes * more), 1, NEAR.mostPace));
+}
+
+/** A budget buys time, so variations take shorter steps, and may go further. */
+const VARIED = {
+  mostLeaves: 512,
+  step: { spread: 0.4, low: 0.015, high: 0.15 },
+  stepShare: 0.8,
+  distance: 150,
+  leafL2: { spread: 1.5, low: 0.01, high: 100 },
+  leastShare: 0.5,
+};
+
+function vary(recipe: Recipe, shape: Shape, random: Random): Recipe {
+  const share = (): number => rounded(VARIED.leastShare + (1 - VARIED.leastShare) * random.next(), 2);
+  const trees = { ...variedSize(recipe, shape, random, VARIED.mostLeaves), ...variedSampling(shape, random) };
+  const stepSize = rounded(VARIED.stepShare * near(numberOf(recipe, 'stepSize'), random, VARIED.step), 2);
+  const params = {
+    ...trees,
+    stepSize,
+    maxIter: Math.round(VARIED.distance / stepSize),
+    patience: Math.round(PATIENCE / stepSize),
+    leafL2: rounded(near(numberOf(recipe, 'leafL2'), random, VARIED.leafL2), 2),
+    subsamplingRate: share(),
+    featureFraction: random.next() < 0.5 ? 1 : share(),
+  };
+  return { ...variation(recipe, params, random), tune: { param: 'maxIter' } };
+}
+
+/** Spark runs a job for each level of each tree, so its boosters are shorter, with longer steps, than ours. */
+function sparkRecipes(rows: number): Params[] {
+  const size = rows < SPARK_FEW_ROWS ? { maxIter: 25, maxDepth: 3 } : { maxIter: 60, maxDepth: 5 };
+  return [{ ...size, stepSize: 0.2, minInstancesPerNode: sparkLeafRows(rows) }];
+}
+
+export const boosting: LearnerFamily = {
+  name: 'gbt',
+  spoken: 'boosted trees',
+  stages: { regressor: gbtRegressor, classifier: gbtClassifier },
+  needs: { form: 'trees' },
+  isSimple: false,
+  smoothing: 1e-6,
+  givesZeros: false,
+  suits: () => true,
+  recipes,
+  fallback: ({ problem }) => ({ maxIter: Math.ceil(FALLBACK_ROUNDS / Math.sqrt(outputCount(problem))), ...FALLBACK }),
+  tune,
+  tunedParams: ['maxIter', 'validationFraction'],
+  shrink,
+  isBulky: false,
+  scale,
+  steps: { param: 'maxIter', noun: 'round', fewest: 80, pace },
+  vary,
+  spark: { tasks: ['regression', 'binary'], recipes: sparkRecipes },
+};
