@@ -8,9 +8,9 @@ import {
   type AsyncRecordBatchStreamReader,
 } from 'apache-arrow';
 import { decompress as zstd } from 'fzstd';
-import lz4 from 'lz4js';
 import { checkBlockSize, damaged, MAX_COLUMNS, overLimit } from '../bytes/limits.js';
-import { readingAhead, type Seekable } from '../bytes/seekable.js';
+import { readingAhead, type Seekable } from '../bytes/bytes.js';
+import { decompressLz4Frames } from '../bytes/lz4.js';
 import type { SourceOptions } from '../source.js';
 import { batchRows, type TypedTable } from '../typed/table.js';
 import { utf8 } from '../typed/values.js';
@@ -28,7 +28,7 @@ function declaredSize({ buffer, byteOffset }: Uint8Array): number {
 
 function addCodecs(): void {
   const decoders = [
-    [CompressionType.LZ4_FRAME, (bytes: Uint8Array) => lz4.decompress(bytes, declaredSize(bytes))],
+    [CompressionType.LZ4_FRAME, (bytes: Uint8Array) => decompressLz4Frames(bytes, declaredSize(bytes))],
     [CompressionType.ZSTD, (bytes: Uint8Array) => zstd(bytes, new Uint8Array(declaredSize(bytes)))],
   ] as const;
   for (const [type, decode] of decoders) {

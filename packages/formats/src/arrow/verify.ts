@@ -1,5 +1,5 @@
 import { checkNesting, unsupported } from '../bytes/limits.js';
-import { readingAhead, type Seekable } from '../bytes/seekable.js';
+import { readingAhead, type Seekable } from '../bytes/bytes.js';
 
 // apache-arrow believes every length in a file's metadata, and loops for minutes over a damaged one. This walks the
 // same FlatBuffers first. Slot numbers are the order of the fields in Arrow's Message.fbs, Schema.fbs and File.fbs.

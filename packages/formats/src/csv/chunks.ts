@@ -1,8 +1,9 @@
 import { AutopipeError, type Notice } from '@autopipe/core';
-import { counted, quote } from '@autopipe/core/internal';
+import { counted, option, phrase, quote } from '@autopipe/core/internal';
 import { runOnThreads, threadCount } from '@autopipe/core/threads';
+import { skipBytes } from '../bytes/bytes.js';
 import { isBlank } from '../text/cells.js';
-import { skipBytes, type Text } from '../text/encoding.js';
+import type { Text } from '../text/encoding.js';
 import { findFooter, FOOTER_REACH } from '../text/footer.js';
 import type { Header } from '../text/header.js';
 import { limits, pastLimit } from '../text/limits.js';
@@ -57,9 +58,7 @@ function dropFooter(scanner: Scanner, { header, options, text }: CsvFile, isOnly
   }
   // A row of gaps starts with `""`, and stays.
   const isGaps = (at: number): boolean =>
-    scanner
-      .input(scanner.rowStart(first + at), scanner.rowStart(first + at + 1))
-      .toString()
+    scanner.text(scanner.rowStart(first + at), scanner.rowStart(first + at + 1))
       .trim().length ===
       columns + 1 && scanner.input()[scanner.rowStart(first + at)] === 34;
   while (options.cleanUp !== false && end > 0 && isBlank(records[end - 1]) && !isGaps(end - 1)) end--;
@@ -84,10 +83,10 @@ async function* fillScanners(file: CsvFile, take: () => Scanner): AsyncIterable<
       const end = scanner.lastRecordEnd(scanner.length - held);
       if (end === 0) {
         if (wanted - held >= limits.recordBytes) {
-          const row = quote(scanner.input(0, 200).toString());
+          const row = quote(scanner.text(0, 200));
           throw pastLimit(
             text.name,
-            `has a row longer than the limit of 64 MB, or a quote that is never closed, from ${row}. If quotes are ordinary characters there, pass --quote none.`,
+            phrase`has a row longer than the limit of 64 MB, or a quote that is never closed, from ${row}. If quotes are ordinary characters there, pass ${option('quote', 'none')}.`,
           );
         }
         wanted = Math.min(2 * (wanted - held), limits.recordBytes) + held;
@@ -114,17 +113,13 @@ function faultIn(
 ): AutopipeError {
   const file = text.name;
   const row = firstRow + report.rows + 1;
-  const [line] = scanner
-    .input(report.faultAt, Math.min(report.faultAt + 200, scanner.length))
-    .toString()
-    .split(/[\r\n]/);
+  const [line] = scanner.text(report.faultAt, report.faultAt + 200).split(/[\r\n]/);
+  const quoteFault = report.fault === 'unclosed-quote' ? 'is never closed' : 'runs on into later rows';
   const problem =
     report.fault === 'long-row'
-      ? `has more values than the table's ${counted(header.names.length, 'column')}: ${quote(line)}. Put quotes around a value ` +
-        `that holds ${quote(dialect.separator)}, or pass --separator, --skip-rows or --skip-footer.`
-      : `opens a quote that ${report.fault === 'unclosed-quote' ? 'is never closed' : 'runs on into later rows'}: ${quote(line)}. ` +
-        'Mend it, or pass --quote none if quotes are ordinary characters, or --escape "\\\\" if they are escaped so.';
-  return new AutopipeError('bad-csv', `Row ${row} of ${file} ${problem}`, { file, row });
+      ? phrase`has more values than the table's ${counted(header.names.length, 'column')}: ${quote(line)}. Put quotes around a value that holds ${quote(dialect.separator)}, or pass ${option('separator')}, ${option('skipRows')} or ${option('skipFooter')}.`
+      : phrase`opens a quote that ${quoteFault}: ${quote(line)}. Mend it, or pass ${option('quote', 'none')} if quotes are ordinary characters, or ${option('escape', '\\')} if they are escaped so.`;
+  return new AutopipeError('bad-csv', phrase`Row ${row} of ${file} ${problem}`, { file, row });
 }
 
 /** Parses a file's data from start to end. A large file's chunks are parsed on worker threads, and arrive in order. */

@@ -1,6 +1,7 @@
 import { AutopipeError } from '@autopipe/core';
-import { quote, scanNumber } from '@autopipe/core/internal';
-import { firstBytes } from '../text/bytes.js';
+import { option, phrase, quote, scanNumber } from '@autopipe/core/internal';
+import { binaryText } from '#platform';
+import { firstBytes } from '../bytes/bytes.js';
 import { isBlank, isValueKind, kindOf, type Cells } from '../text/cells.js';
 import type { Text } from '../text/encoding.js';
 import { limits } from '../text/limits.js';
@@ -110,25 +111,23 @@ export async function readHead(text: Text, options: CsvOptions): Promise<Head> {
     const isWhole = all.length <= size;
     // Excel's first line, such as `sep=;`.
     const [line = '', declared] =
-      /^"?sep=([^\r\n\d\x7f-\xff])"?[\t,;|]*(?:\r\n?|\n)/i.exec(all.toString('latin1', 0, 1000)) ?? [];
+      /^"?sep=([^\r\n\d\x7f-\xff])"?[\t,;|]*(?:\r\n?|\n)/i.exec(binaryText(all.subarray(0, 1000))) ?? [];
     const bytes = all.subarray(line.length);
     const take = (dialect: Dialect, most: number): Sample => sample(scanner, bytes, isWhole, dialect, skipped + most);
     const belowSkipped = (dialect: Dialect): Sample => {
       const found = take(dialect, 60);
       return { ...found, records: found.records.slice(skipped) };
     };
-    const dialect = chooseDialect(belowSkipped, bytes.toString('latin1'), options, declared);
+    const dialect = chooseDialect(belowSkipped, binaryText(bytes), options, declared);
     const { records, offsets } = take(dialect, HEAD_RECORDS);
     const rows = records.slice(skipped).filter((record) => !isBlank(record)).length;
     const isEnough = rows >= 20 || (size >= 2 ** 20 && rows >= 2) || records.length === skipped + HEAD_RECORDS;
     if (isWhole || isEnough || size >= limits.recordBytes) {
-      if (records.length === 0 && bytes.length > 0) throw unendingRecord(text.name, 'first row');
+      if (records.length === 0 && bytes.length > 0) {
+        const message = phrase`The first row of ${text.name} has a quote that is never closed, or is longer than the limit of 64 MB. If quotes are ordinary characters there, pass ${option('quote', 'none')}.`;
+        throw new AutopipeError('bad-csv', message, { file: text.name });
+      }
       return { dialect, records, bytes: all, offsets: offsets.map((offset) => offset + line.length) };
     }
   }
-}
-
-export function unendingRecord(file: string, where: string): AutopipeError {
-  const message = `The ${where} of ${file} has a quote that is never closed, or is longer than the limit of 64 MB. If quotes are ordinary characters there, pass --quote none.`;
-  return new AutopipeError('bad-csv', message, { file });
 }

@@ -1,6 +1,5 @@
 import { AutopipeError, type Frame } from '@autopipe/core';
-import type { Source } from '../source.js';
-import { openBytes, type Bytes } from '../text/bytes.js';
+import { type Bytes } from '../bytes/bytes.js';
 import { checkTextOptions, finishFrame } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import { withText } from '../text/encoding.js';
@@ -62,24 +61,19 @@ async function* framesOf({ file, rows, columns }: Survey, batchBytes: number): A
   yield finish();
 }
 
-export async function* scanInSizes(source: Source, options: CsvOptions, sizes: Sizes): AsyncIterable<Frame> {
+export async function* scanInSizes(bytes: Bytes, options: CsvOptions, sizes: Sizes): AsyncIterable<Frame> {
   checkTextOptions(options);
   checkSheetOptions(options);
-  const bytes = await openBytes(source, options);
-  try {
-    yield* framesOf(await surveyBytes(bytes, options, sizes), sizes.batch);
-  } finally {
-    await bytes.close();
-  }
+  yield* framesOf(await surveyBytes(bytes, options, sizes), sizes.batch);
 }
 
 /** Reads CSV in batches of bounded size. A large file is read twice, so that types come from whole columns. */
-export const scanCsv = (source: Source, options: CsvOptions = {}): AsyncIterable<Frame> =>
-  scanInSizes(source, options, { chunk: CHUNK_BYTES, batch: 8 * CHUNK_BYTES });
+export const scanCsv = (bytes: Bytes, options: CsvOptions = {}): AsyncIterable<Frame> =>
+  scanInSizes(bytes, options, { chunk: CHUNK_BYTES, batch: 8 * CHUNK_BYTES });
 
 /** Reads CSV, working out its encoding, dialect, header and types. */
-export async function readCsv(source: Source, options: CsvOptions = {}): Promise<Frame> {
+export async function readCsv(bytes: Bytes, options: CsvOptions = {}): Promise<Frame> {
   const frames: Frame[] = [];
-  for await (const frame of scanInSizes(source, options, { chunk: CHUNK_BYTES, batch: Infinity })) frames.push(frame);
+  for await (const frame of scanInSizes(bytes, options, { chunk: CHUNK_BYTES, batch: Infinity })) frames.push(frame);
   return frames[0];
 }

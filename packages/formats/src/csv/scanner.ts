@@ -1,5 +1,5 @@
-import { Buffer } from 'node:buffer';
 import { runOnThreads } from '@autopipe/core/threads';
+import { bytesIn, copyBytes, fromBase64, utf8 } from '#platform';
 import { plain, shared } from '../generated/csv.js';
 import { instantiate, parseCsvChunk, type Kernel } from './task.js';
 
@@ -66,7 +66,7 @@ const MOST_BYTES = 2 ** 31 - PAGE;
 const modules = new Map<string, WebAssembly.Module>();
 
 function compiled(binary: string): WebAssembly.Module {
-  const module = modules.get(binary) ?? new WebAssembly.Module(Buffer.from(binary, 'base64'));
+  const module = modules.get(binary) ?? new WebAssembly.Module(fromBase64(binary));
   modules.set(binary, module);
   return module;
 }
@@ -100,7 +100,7 @@ export class Scanner {
   readonly #memory: WebAssembly.Memory;
   readonly #kernel: Kernel;
   #dialect: number[] = [];
-  #bytes: Buffer;
+  #bytes: Uint8Array;
   #words: Int32Array;
   #rows = 0;
   #table = 0;
@@ -112,7 +112,7 @@ export class Scanner {
     this.#memory = new WebAssembly.Memory({ initial: 1, ...(isShared && { maximum: 65_536, shared: true }) });
     this.#kernel = instantiate(this.#module, this.#memory);
 
-    this.#bytes = Buffer.from(this.#memory.buffer);
+    this.#bytes = bytesIn(this.#memory.buffer);
     this.#words = new Int32Array(this.#memory.buffer);
     this.#bytes.set((powers ??= powersOfTen()));
     this.#bytes[INPUT - 1] = LF;
@@ -129,13 +129,16 @@ export class Scanner {
 
   append(bytes: Uint8Array): void {
     this.#reserve(INPUT + this.length + bytes.length + MARGIN);
-    // Into shared memory, `set` moves a byte at a time.
-    if (bytes.length > 0) this.#bytes.fill(bytes, INPUT + this.length, INPUT + this.length + bytes.length);
+    copyBytes(bytes, this.#bytes, INPUT + this.length);
     this.length += bytes.length;
   }
 
-  input(start = 0, end = this.length): Buffer {
+  input(start = 0, end = this.length): Uint8Array {
     return this.#bytes.subarray(INPUT + start, INPUT + end);
+  }
+
+  text(start: number, end: number): string {
+    return utf8(this.input(start, Math.min(end, this.length)));
   }
 
   /** Adds the line break that a file's last record may lack. */
@@ -191,7 +194,7 @@ export class Scanner {
   cell(row: number, column: number): string {
     const bound = this.#words[this.#rows / 4 + row] / 4 + column;
     const end = this.#kernel.copyText(this.#words[bound] + 1, this.#words[bound + 1], this.#free);
-    return this.#bytes.toString('utf8', this.#free, end);
+    return utf8(this.#bytes.subarray(this.#free, end));
   }
 
   /** The first `most` cells of a row of the last split. */
@@ -214,7 +217,7 @@ export class Scanner {
       codes: entries > 0 ? new Int32Array(buffer, words[at + Word.codes], rows) : undefined,
       entries,
       texts: (visit) => {
-        const all = this.#bytes.toString('utf8', words[at + Word.text], words[at + Word.text + 1]);
+        const all = utf8(this.#bytes.subarray(words[at + Word.text], words[at + Word.text + 1]));
         const first = words[at + Word.entries] / 4;
         for (let entry = first, start = 0; entry < first + entries * Entry.size; entry += Entry.size) {
           const text = all.slice(start, (start += words[entry + Entry.utf16Length]));
@@ -247,7 +250,7 @@ export class Scanner {
   #reserve(size: number): void {
     if (size <= this.#bytes.length) return;
     this.#memory.grow(Math.ceil((Math.min(1.25 * size, MOST_BYTES) - this.#bytes.length) / PAGE));
-    this.#bytes = Buffer.from(this.#memory.buffer);
+    this.#bytes = bytesIn(this.#memory.buffer);
     this.#words = new Int32Array(this.#memory.buffer);
   }
 }

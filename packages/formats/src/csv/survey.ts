@@ -1,5 +1,5 @@
 import type { Notice } from '@autopipe/core';
-import { counted, isNumericType, quote, type Witness } from '@autopipe/core/internal';
+import { counted, isNumericType, option, phrase, quote, worded, type Witness } from '@autopipe/core/internal';
 import { kindOf, type Cells } from '../text/cells.js';
 import { planColumns, settleColumns, type TextColumn } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
@@ -118,8 +118,8 @@ function suspectSpaces(records: readonly Cells[], { dialect, options }: CsvFile)
   if (dialect.separator !== '' || options.separator !== undefined) return [];
   const rows = records.slice(0, 10).flatMap(([line]) => (kindOf(line) === 'word' ? [line.trim().split(/ +/)] : []));
   const isEven = rows.length > 1 && rows.every((row) => row.length === rows[0].length && row.length > 1);
-  const message = 'The file is read as one column. If single spaces separate its fields, pass --separator " ".';
-  return isEven && rows[1].some((cell) => kindOf(cell) === 'number') ? [{ code: 'one-column', message }] : [];
+  const message = phrase`The file is read as one column. If single spaces separate its fields, pass ${option('separator', ' ')}.`;
+  return isEven && rows[1].some((cell) => kindOf(cell) === 'number') ? [{ code: 'one-column', ...worded(message) }] : [];
 }
 
 /** Adds up what the chunks report about rows that are not as they should be. */
@@ -144,7 +144,7 @@ class Flaws {
     const short = this.#short;
     const quotes = this.#quotes;
     const fewer = `${counted(short.count, 'row has', 'rows have')} fewer fields than the header, from row ${short.row}. What they lack is missing.`;
-    const stray = `${counted(quotes.count, 'field goes', 'fields go')} on after a closing quote, from row ${quotes.row}. If quotes are ordinary characters, pass --quote none.`;
+    const stray = phrase`${counted(quotes.count, 'field goes', 'fields go')} on after a closing quote, from row ${quotes.row}. If quotes are ordinary characters, pass ${option('quote', 'none')}.`;
     const all = [
       blankRowsNotice(this.#blank),
       {
@@ -153,7 +153,7 @@ class Flaws {
         message: `Skipped ${counted(this.#headers, 'repeat')} of the header.`,
       },
       { code: 'short-rows', count: short.count, message: fewer },
-      { code: 'stray-quote', count: quotes.count, message: stray },
+      { code: 'stray-quote', count: quotes.count, ...worded(stray) },
     ];
     return [...all.filter(({ count }) => count !== 0), ...this.#footer];
   }

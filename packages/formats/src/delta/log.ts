@@ -1,6 +1,6 @@
 import { AutopipeError } from '@autopipe/core';
 import * as z from 'zod';
-import { storedFile } from '../bytes/seekable.js';
+import { storedFile } from '../bytes/stored.js';
 import type { FolderEntry, Lake } from '../table/locate.js';
 import { utf8 } from '../typed/values.js';
 

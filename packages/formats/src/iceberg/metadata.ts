@@ -2,7 +2,6 @@ import { gunzipSync } from 'node:zlib';
 import * as z from 'zod';
 import { checkNesting, MAX_BLOCK_BYTES, unsupported } from '../bytes/limits.js';
 import { parseRecord } from '../record.js';
-import { isGzip } from '../table/detect.js';
 import type { Lake } from '../table/locate.js';
 import type { Shape, ShapedField } from '../typed/shape.js';
 import { fromText, utf8 } from '../typed/values.js';
@@ -53,7 +52,8 @@ function newestMetadata({ entries, name: table }: Lake): string {
 export async function readMetadata(lake: Lake): Promise<Metadata> {
   const name = lake.metadata ?? newestMetadata(lake);
   const bytes = await lake.root.store.read(`${lake.root.path.replace(/\/+$/, '')}/${name}`);
-  const text = utf8(isGzip(bytes) ? gunzipSync(bytes, { maxOutputLength: MAX_BLOCK_BYTES }) : bytes);
+  const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
+  const text = utf8(isGzip ? gunzipSync(bytes, { maxOutputLength: MAX_BLOCK_BYTES }) : bytes);
   const { data, error } = metadataSchema.safeParse(parseRecord(text));
   if (!data) throw new Error(`${name} has a malformed ${error.issues[0].path.join('.')}`);
   if (data['format-version'] > 3) throw unsupported(lake.name, `Iceberg's format version ${data['format-version']}`);

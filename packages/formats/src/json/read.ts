@@ -1,7 +1,6 @@
 import { columnFrom, Frame, type Column, type Notice } from '@autopipe/core';
 import { cite, Evidence, matchName, quote, type Witness } from '@autopipe/core/internal';
-import type { Source } from '../source.js';
-import { firstBytes, openBytes } from '../text/bytes.js';
+import { firstBytes, type Bytes } from '../bytes/bytes.js';
 import { checkTextOptions, finishFrame, planColumns, settleColumns } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import { withText, type Text } from '../text/encoding.js';
@@ -82,7 +81,7 @@ async function survey(text: Text, options: TextOptions, keptBytes: number): Prom
     }
     if (bytes > keptBytes) for (const key of keys.values()) key.draft = undefined;
   }
-  if (rows === 0 && !(await firstBytes(text.open(), 1)).includes('[')) throw emptyFile(text.name);
+  if (rows === 0 && !(await firstBytes(text.open(), 1)).includes(91)) throw emptyFile(text.name);
   const found = [...keys.values()];
   for (const { witnesses } of found) witnesses.flush();
   const planned = planColumns(
@@ -158,25 +157,20 @@ async function* framesOf(
   yield finish();
 }
 
-export async function* scanInBatches(source: Source, options: TextOptions, batchBytes: number): AsyncIterable<Frame> {
+export async function* scanInBatches(bytes: Bytes, options: TextOptions, batchBytes: number): AsyncIterable<Frame> {
   checkTextOptions(options);
-  const bytes = await openBytes(source, options);
-  try {
     const { result, notices } = await withText(bytes, options.encoding, (text) => survey(text, options, batchBytes));
     for (const notice of [...notices, ...result.notices]) options.onNotice?.(notice);
     yield* framesOf(result, options, batchBytes);
-  } finally {
-    await bytes.close();
-  }
 }
 
 /** Reads JSON Lines or a JSON array in batches of bounded size. A large file is read twice, to find every key and type. */
-export const scanJson = (source: Source, options: TextOptions = {}): AsyncIterable<Frame> =>
-  scanInBatches(source, options, BATCH_BYTES);
+export const scanJson = (bytes: Bytes, options: TextOptions = {}): AsyncIterable<Frame> =>
+  scanInBatches(bytes, options, BATCH_BYTES);
 
 /** Reads JSON Lines, or a JSON array of objects. Whole numbers stay exact, and nested values are opaque. */
-export async function readJson(source: Source, options: TextOptions = {}): Promise<Frame> {
+export async function readJson(bytes: Bytes, options: TextOptions = {}): Promise<Frame> {
   const frames: Frame[] = [];
-  for await (const frame of scanInBatches(source, options, Infinity)) frames.push(frame);
+  for await (const frame of scanInBatches(bytes, options, Infinity)) frames.push(frame);
   return frames[0];
 }

@@ -4,7 +4,7 @@ import { parquetHeader } from 'hyparquet/src/column.js';
 import { decompressPage, readDataPage } from 'hyparquet/src/datapage.js';
 import { decompressors } from '../bytes/decompress.js';
 import { checkBlockSize, MAX_PAGE_VALUES, overLimit, unsupported } from '../bytes/limits.js';
-import { readingAhead, type Seekable } from '../bytes/seekable.js';
+import { readingAhead, type Seekable } from '../bytes/bytes.js';
 import { readHybrid } from './hybrid.js';
 import type { Leaf } from './schema.js';
 

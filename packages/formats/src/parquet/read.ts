@@ -2,7 +2,7 @@ import { Frame, type Column } from '@autopipe/core';
 import { freeName, quote } from '@autopipe/core/internal';
 import { parquetMetadata, type ColumnMetaData, type FileMetaData, type RowGroup } from 'hyparquet';
 import { damaged, MAX_COLUMNS, overLimit, unsupported } from '../bytes/limits.js';
-import type { Seekable } from '../bytes/seekable.js';
+import type { Seekable } from '../bytes/bytes.js';
 import type { SourceOptions } from '../source.js';
 import { batchRows, type TypedTable } from '../typed/table.js';
 import { utf8 } from '../typed/values.js';

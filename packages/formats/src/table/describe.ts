@@ -1,9 +1,9 @@
 import type { Location } from '@autopipe/storage';
-import { lentChunks } from '@autopipe/storage/internal';
-import { detectFormat } from './detect.js';
-import { chunksOf, locate } from './locate.js';
+import { PIECE_BYTES } from '../bytes/bytes.js';
+import { Spooler } from '../bytes/spool.js';
+import { formatByName } from './detect.js';
+import { isText, locate, type Files, type Lake } from './locate.js';
 import type { ReadOptions, TableFormat } from './options.js';
-import { isText } from './read.js';
 
 /** What can be known of a table without reading its rows. */
 export interface TableInfo {
@@ -30,25 +30,59 @@ const sizeOf = (files: readonly { size: number }[]): Pick<TableInfo, 'bytes' | '
 const mayBePipe = async (source: Location | Uint8Array): Promise<boolean> =>
   !(source instanceof Uint8Array) && (await source.store.stat(source.path))?.size === 0;
 
-/** A table's format, size and version, from its metadata alone. */
-export async function describeTable(source: Location | Uint8Array, given: ReadOptions = {}): Promise<TableInfo> {
-  const options = { ...given, onNotice: undefined };
-  if (await mayBePipe(source)) {
-    const format = options.format ?? detectFormat(new Uint8Array(), (source as Location).path);
-    return { format, bytes: 0, files: 1, compressed: false };
+async function withLocated<T>(
+  source: Location | Uint8Array,
+  options: ReadOptions,
+  use: (found: Files | Lake) => Promise<T>,
+): Promise<T> {
+  const spooler = new Spooler(options.signal);
+  try {
+    return await use(await locate(source, spooler, options));
+  } finally {
+    await spooler.close();
   }
-  const found = await locate(source, options);
+}
+
+async function describe(found: Files | Lake, options: ReadOptions): Promise<TableInfo> {
   const { format } = found;
   if ('root' in found) {
     const { snapshot, table } = await (await import('./lake.js')).openLake(found, options);
     const { version, files } = snapshot;
     return { format, ...sizeOf(files), compressed: true, rows: table.rows, columns: table.fields.length, version };
   }
-  const info = { format, ...sizeOf(found.files), compressed: found.gzip || format === 'parquet' || format === 'xlsx' };
-  if (found.gzip || isText(found)) return info;
-  const { table, close } = await (await import('./typed-source.js')).openTyped(found, options);
-  await close();
+  const compressed = found.isPacked || format === 'parquet' || format === 'xlsx';
+  const info = { format, ...sizeOf(found.files.map(({ stored }) => stored)), compressed };
+  if (found.isPacked || isText(found)) return info;
+  const table = await (await import('./typed-source.js')).openTyped(found, options);
   return { ...info, rows: table.rows, columns: table.fields.length };
+}
+
+/** A table's format, size and version, from its metadata alone. */
+export async function describeTable(source: Location | Uint8Array, given: ReadOptions = {}): Promise<TableInfo> {
+  const options = { ...given, onNotice: undefined };
+  if (await mayBePipe(source)) {
+    const format = options.format ?? formatByName((source as Location).path) ?? 'csv';
+    return { format, bytes: 0, files: 1, compressed: false };
+  }
+  return withLocated(source, options, (found) => describe(found, options));
+}
+
+async function hash(found: Files | Lake, options: ReadOptions): Promise<string> {
+  const state = (await (await import('xxhash-wasm')).default()).create64();
+  if ('root' in found) {
+    const { fields, files } = (await (await import('./lake.js')).openLake(found, options)).snapshot;
+    const names = files.map(({ relative, deletes }) => (deletes ? `${relative}\0${deletes.key}` : relative));
+    state.update(JSON.stringify([fields.map(({ name }) => name), names.sort()]));
+  }
+  for (const { relative, stored } of 'files' in found ? found.files : []) {
+    // Folders hold partition values, whereas a part's own name is random.
+    if (relative !== '') state.update(`${relative.replace(/[^/]*$/, '')}\0${stored.size}\0`);
+    for await (const piece of stored.open(true)) {
+      options.signal?.throwIfAborted();
+      for (let at = 0; at < piece.length; at += PIECE_BYTES) state.update(piece.subarray(at, at + PIECE_BYTES));
+    }
+  }
+  return `xxh64:${state.digest().toString(16).padStart(16, '0')}`;
 }
 
 /**
@@ -58,21 +92,6 @@ export async function describeTable(source: Location | Uint8Array, given: ReadOp
  */
 export async function hashTable(source: Location | Uint8Array, options: ReadOptions = {}): Promise<string | undefined> {
   if (await mayBePipe(source)) return undefined;
-  const found = await locate(source, options);
-  const hash = (await (await import('xxhash-wasm')).default()).create64();
-  if ('root' in found) {
-    const { snapshot } = await (await import('./lake.js')).openLake(found, { ...options, onNotice: undefined });
-    hash.update(
-      JSON.stringify([snapshot.fields.map(({ name }) => name), snapshot.files.map((f) => f.relative).sort()]),
-    );
-  }
-  for (const file of 'files' in found ? found.files : []) {
-    // Folders hold partition values, whereas a part's own name is random.
-    if (file.relative !== '') hash.update(`${file.relative.replace(/[^/]*$/, '')}\0${file.size}\0`);
-    for await (const chunk of 'store' in file.source ? lentChunks(file.source) : chunksOf(file.source)) {
-      options.signal?.throwIfAborted();
-      for (let at = 0; at < chunk.length; at += 1 << 20) hash.update(chunk.subarray(at, at + (1 << 20)));
-    }
-  }
-  return `xxh64:${hash.digest().toString(16).padStart(16, '0')}`;
+  const quiet = { ...options, onNotice: undefined };
+  return withLocated(source, quiet, (found) => hash(found, quiet));
 }

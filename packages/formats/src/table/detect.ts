@@ -1,7 +1,9 @@
+import { asciiOf, hexOf, refuseForeign } from './foreign.js';
 import type { TableFormat } from './options.js';
 
 export type FileFormat = Exclude<TableFormat, 'delta' | 'iceberg'>;
 
+/** How many of a file's first bytes tell what it is. */
 export const HEAD_BYTES = 1024;
 
 const extensions: [RegExp, FileFormat][] = [
@@ -20,32 +22,29 @@ const signatures: [RegExp, FileFormat][] = [
   [/^(504b0304|d0cf11e0)/, 'xlsx'],
 ];
 
-const foreign: [RegExp, string][] = [
-  [/^4f626a01/, 'an Avro file'],
-  [/^4f5243[01]/, 'an ORC file'],
-  [/^4645413100/, 'a Feather version 1 file'],
-  [/^28b52ffd/, 'compressed with zstd'],
-  [/^425a683.314159/, 'compressed with bzip2'],
-  [/^fd377a585a00/, 'compressed with xz'],
-  [/^53514c69746520666f726d6174203300/, 'a SQLite database'],
-];
+export const withoutCompression = (name: string): string => name.replace(/\.(gz|zstd?|zip)$/i, '');
 
-const hexOf = (head: Uint8Array): string => Buffer.from(head.subarray(0, 16)).toString('hex');
+export function formatByName(name: string): FileFormat | undefined {
+  const plainName = withoutCompression(name).toLowerCase();
+  return extensions.find(([pattern]) => pattern.test(plainName))?.[1];
+}
 
-export const isGzip = (head: Uint8Array): boolean => head[0] === 0x1f && head[1] === 0x8b;
+function jsonFormat(text: string): FileFormat | undefined {
+  if (/^\{\s*["}]/.test(text)) return 'jsonl';
+  return /^\[\s*([{\]]|\[\s*(["\d[\]-]|null|true|false))/.test(text) ? 'json' : undefined;
+}
 
-/** What a file is, if it is something well known that we do not read. */
-export const foreignKind = (head: Uint8Array): string | undefined =>
-  foreign.find(([pattern]) => pattern.test(hexOf(head)))?.[1];
-
-/** A file's format: by its signature, then by its extension, then by how its text starts. */
-export function detectFormat(head: Uint8Array, name: string): FileFormat {
-  const signed = signatures.find(([pattern]) => pattern.test(hexOf(head)));
+/** A file's format: by its signature, then by its extension, then by how its text starts. What is no table is refused. */
+export function detectFormat(head: Uint8Array, name: string, file = name): FileFormat {
+  const hex = hexOf(head.subarray(0, 8));
+  const signed = signatures.find(([pattern]) => pattern.test(hex));
   if (signed) return signed[1];
-  const plainName = name.toLowerCase().replace(/\.gz$/, '');
-  const named = extensions.find(([pattern]) => pattern.test(plainName))?.[1];
-  // Without byte-order marks and NULs, UTF-16 reads as ASCII too.
-  const text = String.fromCharCode(...head.subarray(0, HEAD_BYTES).filter((byte) => byte > 0 && byte < 0x80));
-  const json = /^\s*\{\s*["}]/.test(text) ? 'jsonl' : /^\s*\[\s*[{\]]/.test(text) ? 'json' : undefined;
-  return named === 'json' || named === 'jsonl' ? (json ?? named) : (named ?? json ?? 'csv');
+  refuseForeign(head, file);
+  const named = formatByName(name);
+  const text = asciiOf(head);
+  const json = jsonFormat(text);
+  if (named === 'json' || named === 'jsonl') return json ?? named;
+  // An API's answer is often saved under the name of the CSV file that was hoped for.
+  if (named === 'csv' && /^(\[\s*)?\{\s*"[^"]*"\s*:/.test(text)) return json ?? named;
+  return named ?? json ?? 'csv';
 }

@@ -1,6 +1,6 @@
 import { AutopipeError } from '@autopipe/core';
 import { damaged, unsupported } from '../bytes/limits.js';
-import { storedFile } from '../bytes/seekable.js';
+import { storedFile } from '../bytes/stored.js';
 import { joinParts } from '../typed/evolve.js';
 import type { ShapedField } from '../typed/shape.js';
 import type { TypedTable } from '../typed/table.js';

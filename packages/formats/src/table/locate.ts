@@ -2,25 +2,29 @@ import { AutopipeError } from '@autopipe/core';
 import { suggest } from '@autopipe/core/internal';
 import type { Location, StoreEntry } from '@autopipe/storage';
 import { listFiles } from '@autopipe/storage/internal';
-import { isLocation } from '../bytes/seekable.js';
+import { inMemory, type Bytes, type Seekable } from '../bytes/bytes.js';
+import type { Spooler } from '../bytes/spool.js';
+import { storedFile } from '../bytes/stored.js';
 import type { Source } from '../source.js';
-import { detectFormat, foreignKind, HEAD_BYTES, isGzip, type FileFormat } from './detect.js';
+import { detectFormat, withoutCompression, type FileFormat } from './detect.js';
 import { tableFormats, type ReadOptions } from './options.js';
+import { contentOf, seekable } from './unpack.js';
 
 export interface DataFile {
-  readonly source: Source;
   readonly name: string;
   /** Its path below the table's folder, or '' for a file on its own. */
   readonly relative: string;
-  /** 0 for a stream. */
-  readonly size: number;
+  readonly stored: Seekable;
+  /** What it holds, decompressed. */
+  bytes(): Promise<Bytes>;
+  seekable(): Promise<Seekable>;
 }
 
 export interface Files {
   readonly format: FileFormat;
   readonly name: string;
   readonly files: readonly DataFile[];
-  readonly gzip: boolean;
+  readonly isPacked: boolean;
 }
 
 export type FolderEntry = StoreEntry & { readonly name: string };
@@ -35,52 +39,36 @@ export interface Lake {
   readonly metadata?: string;
 }
 
-export const chunksOf = (source: Source): AsyncIterable<Uint8Array> | Iterable<Uint8Array> =>
-  source instanceof Uint8Array ? [source] : isLocation(source) ? source.store.stream(source.path) : source;
+export const isText = (found: Files | Lake): found is Files => ['csv', 'json', 'jsonl', 'xlsx'].includes(found.format);
+export const isOneFile = ({ files }: Files): boolean => files[0].relative === '';
 
-/** A stream's first bytes, and the whole stream again. */
-async function peek(stream: AsyncIterable<Uint8Array>): Promise<[Uint8Array, Source]> {
-  const iterator = stream[Symbol.asyncIterator]();
-  const seen: Uint8Array[] = [];
-  for (let size = 0; size < HEAD_BYTES;) {
-    const next = await iterator.next();
-    if (next.done) return [Buffer.concat(seen), Buffer.concat(seen)];
-    seen.push(Buffer.from(next.value));
-    size += next.value.length;
-  }
-  async function* again(): AsyncIterable<Uint8Array> {
-    yield* seen;
-    yield* { [Symbol.asyncIterator]: () => iterator };
-  }
-  return [Buffer.concat(seen), again()];
-}
-
-async function identify(first: DataFile, { format }: ReadOptions): Promise<Omit<Files, 'name'>> {
-  let { source } = first;
-  let head: Uint8Array;
-  if (source instanceof Uint8Array) head = source;
-  else if (!isLocation(source)) [head, source] = await peek(source);
-  else if (first.size > 0) head = await source.store.read(source.path, { start: 0, end: HEAD_BYTES });
-  // A named pipe has no size, and can be read only once.
-  else [head, source] = await peek(source.store.stream(source.path));
-  const gzip = isGzip(head);
-  if (gzip) head = (await import('../bytes/gzip.js')).gunzipHead(head, first.name);
-  const kind = format ? undefined : foreignKind(head);
-  if (kind) {
-    const message = `${first.name} is ${kind}, which Autopipe does not read. Give it as Parquet, CSV or JSON, plain or with gzip.`;
-    throw new AutopipeError('unsupported', message, { file: first.name });
-  }
+/** The first file tells the format of all. */
+async function identify(
+  name: string,
+  parts: readonly Pick<DataFile, 'stored' | 'relative'>[],
+  spooler: Spooler,
+  options: ReadOptions,
+): Promise<Files> {
+  const { format } = options;
   if (format === 'delta' || format === 'iceberg') {
-    throw new AutopipeError('bad-param', `${first.name} is not a folder that holds a ${format} table.`);
+    throw new AutopipeError('bad-param', `${name} is not a folder that holds a ${format} table.`);
   }
-  return { format: format ?? detectFormat(head, first.name), files: [{ ...first, source }], gzip };
+  const first = await contentOf(parts[0].stored, spooler, options);
+  const files = parts.map(({ stored, relative }, at): DataFile => {
+    let kept: Promise<Seekable> | undefined;
+    const bytes = async (): Promise<Bytes> => (at === 0 ? first : await contentOf(stored, spooler, options)).bytes;
+    const keep = async (): Promise<Seekable> => (first.isPacked ? seekable(await bytes(), spooler) : stored);
+    return { name: stored.name, relative, stored, bytes, seekable: () => (kept ??= keep()) };
+  });
+  const { head, innerName, isPacked } = first;
+  return { format: format ?? detectFormat(head, innerName, files[0].name), name, files, isPacked };
 }
 
 /** Hadoop's rule: `_SUCCESS`, `_temporary/` and `.crc` files are no data, but a partition `_id=1/` is. */
 const isHidden = (name: string): boolean => /(^|\/)(\.|_[^/=]*(\/|$))|_\$folder\$$/.test(name);
 const isIcebergMetadata = (name: string): boolean => /(^|\/)metadata\/[^/]+\.metadata\.json(\.gz)?$/.test(name);
 
-async function locateFolder(root: Location, name: string, options: ReadOptions): Promise<Files | Lake> {
+async function locateFolder(root: Location, name: string, spooler: Spooler, options: ReadOptions): Promise<Files | Lake> {
   const entries = await listFiles(root);
   const has = (test: (name: string) => boolean): boolean => entries.some((entry) => test(entry.name));
   // Its files alone would give deleted and overwritten rows too, so `format` cannot turn a table into a plain folder.
@@ -94,39 +82,38 @@ async function locateFolder(root: Location, name: string, options: ReadOptions):
   }
   const files = entries
     .filter((entry) => entry.size > 0 && !isHidden(entry.name))
-    .map(({ path, size, name }) => ({ source: { store: root.store, path }, name: path, relative: name, size }));
+    .map(({ path, size, name }) => ({ stored: storedFile({ store: root.store, path }, size), relative: name }));
   if (files.length === 0) {
     const message = entries.length > 0 ? `${name} holds no data files.` : `There is no file or folder ${name}.`;
     throw new AutopipeError('not-found', message, { file: name });
   }
-  const extension = ({ relative }: DataFile): string => /\.([a-z]+)(\.gz)?$/i.exec(relative)?.[1].toLowerCase() ?? '';
+  const extension = ({ relative }: { relative: string }): string =>
+    /\.([a-z]+)$/i.exec(withoutCompression(relative))?.[1].toLowerCase() ?? '';
   const odd = options.format ? undefined : files.find((file) => extension(file) !== extension(files[0]));
   if (odd) {
     const message = `${name} holds files of several kinds (${files[0].relative}, ${odd.relative}). Give one file, or a folder of one table's parts.`;
     throw new AutopipeError('unsupported', message, { file: name });
   }
-  return { ...(await identify(files[0], options)), name, files };
+  return identify(name, files, spooler, options);
 }
 
-async function find(source: Source, options: ReadOptions): Promise<Files | Lake> {
-  if (source instanceof Uint8Array || !isLocation(source)) {
-    const name = options.name ?? 'the input';
-    const size = source instanceof Uint8Array ? source.length : 0;
-    return { ...(await identify({ source, name, relative: '', size }, options)), name };
-  }
+async function find(source: Source, spooler: Spooler, options: ReadOptions): Promise<Files | Lake> {
+  const alone = (stored: Seekable): Promise<Files> => identify(stored.name, [{ stored, relative: '' }], spooler, options);
+  if (source instanceof Uint8Array) return alone(inMemory(source, options.name));
+  if (!('store' in source)) return alone(await spooler.keep(source, options.name ?? 'the input'));
   const name = options.name ?? source.path;
   const entry = await source.store.stat(source.path);
-  if (!entry) return locateFolder(source, name, options);
-  if (!isIcebergMetadata(source.path)) {
-    return { ...(await identify({ source, name, relative: '', size: entry.size }, options)), name };
-  }
+  if (!entry) return locateFolder(source, name, spooler, options);
+  // A named pipe has no size, and can be read only once.
+  if (entry.size === 0) return alone(await spooler.keep(source.store.stream(source.path), name));
+  if (!isIcebergMetadata(source.path)) return alone(storedFile(source, entry.size, name));
   const at = source.path.lastIndexOf('metadata/');
   const root = { store: source.store, path: source.path.slice(0, at) || '.' };
   return { format: 'iceberg', name, root, entries: await listFiles(root), metadata: source.path.slice(at) };
 }
 
-/** Finds out what a source is, without reading more than its first bytes. */
-export async function locate(source: Source, options: ReadOptions): Promise<Files | Lake> {
+/** Finds out what a source is, from its first bytes. A stream is kept by `spooler`. */
+export async function locate(source: Source, spooler: Spooler, options: ReadOptions): Promise<Files | Lake> {
   const { format, version, asOf } = options;
   const bad = (param: string, message: string): Error => new AutopipeError('bad-param', message, { param });
   if (format && !tableFormats.includes(format)) {
@@ -134,7 +121,7 @@ export async function locate(source: Source, options: ReadOptions): Promise<File
   }
   if (version !== undefined && asOf !== undefined) throw bad('asOf', 'Give a table version or a time, not both.');
   options.signal?.throwIfAborted();
-  const found = await find(source, options);
+  const found = await find(source, spooler, options);
   if ('files' in found && (version ?? asOf) !== undefined) {
     throw bad('version', `${found.name} has no versions: only Delta and Iceberg tables do.`);
   }

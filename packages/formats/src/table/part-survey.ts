@@ -1,5 +1,5 @@
 import { AutopipeError, type Column, type Notice, type Spelling } from '@autopipe/core';
-import { nullCount, quote, takeColumn } from '@autopipe/core/internal';
+import { nullCount, option, phrase, quote, takeColumn } from '@autopipe/core/internal';
 import type { DataFile } from './locate.js';
 import type { ReadOptions } from './options.js';
 import type { TextReader } from './text-source.js';
@@ -24,7 +24,7 @@ async function survey(file: DataFile, { scan }: TextReader, options: ReadOptions
   const readings = new Map<string, Reading>();
   const notices = [] as Notice[];
   const quiet = { ...options, types: undefined, onNotice: (notice: Notice) => void notices.push(notice) };
-  for await (const batch of scan(file.source, quiet)) {
+  for await (const batch of scan(await file.bytes(), quiet)) {
     for (const [name, column] of batch.data) {
       const reading = readings.get(name) ?? { file: file.name, column: takeColumn(column, []), hasValues: false };
       reading.hasValues ||= nullCount(column) < column.length;
@@ -38,13 +38,11 @@ async function survey(file: DataFile, { scan }: TextReader, options: ReadOptions
 const rules = [
   {
     param: 'dateOrder',
-    flag: '--date-order',
     doubt: 'ambiguous-date',
     choiceOf: ({ dateOrder }: Spelling) => (dateOrder === 'ymd' ? undefined : dateOrder),
   },
   {
     param: 'decimal',
-    flag: '--decimal',
     doubt: 'ambiguous-number',
     choiceOf: ({ decimal, thousands }: Spelling) => (thousands === ',' ? '.' : thousands === '.' ? ',' : decimal),
   },
@@ -53,7 +51,7 @@ const rules = [
 /** What the other parts settle about the columns that one part had to guess at. */
 function settledFor(part: PartSurvey, parts: readonly PartSurvey[]): ReadOptions {
   const settled: Record<string, string> = {};
-  for (const { param, flag, doubt, choiceOf } of rules) {
+  for (const { param, doubt, choiceOf } of rules) {
     const isSure = ({ notices }: PartSurvey, name: string): boolean =>
       !notices.some(({ code, column }) => code === doubt && column === name);
     const choiceIn = ({ readings }: PartSurvey, name: string): string | undefined => {
@@ -67,7 +65,7 @@ function settledFor(part: PartSurvey, parts: readonly PartSurvey[]): ReadOptions
       const choice = witness && choiceIn(witness, name);
       if (!witness || !choice) continue;
       if (isSure(part, name) ? own !== choice : (settled[param] ??= choice) !== choice) {
-        const message = `${quote(name)} is not written alike in ${witness.file.name} and ${part.file.name}. Read them apart, or settle it with ${flag}.`;
+        const message = phrase`${quote(name)} is not written alike in ${witness.file.name} and ${part.file.name}. Read them apart, or settle it with ${option(param)}.`;
         throw new AutopipeError('bad-value', message, { column: name, param });
       }
     }
@@ -82,7 +80,7 @@ export async function surveyParts(
   options: ReadOptions,
 ): Promise<PartSurvey[]> {
   const alone: PartSurvey[] = [];
-  for (const file of files) alone.push(await survey(file, reader, { ...options, name: file.name }));
+  for (const file of files) alone.push(await survey(file, reader, options));
   const together = [];
   for (const part of alone) {
     const settled = settledFor(part, alone);

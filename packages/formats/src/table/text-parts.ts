@@ -1,5 +1,5 @@
 import { AutopipeError, Frame, type Column, type DataType } from '@autopipe/core';
-import { blankColumn, isNumericType, quote, takeColumn } from '@autopipe/core/internal';
+import { blankColumn, isNumericType, option, phrase, quote, takeColumn } from '@autopipe/core/internal';
 import type { Batches } from '../source.js';
 import { storedColumn, toStored } from '../typed/values.js';
 import type { Files } from './locate.js';
@@ -22,7 +22,7 @@ function commonType(readings: readonly Reading[]): DataType {
 function checkHeaders(found: Files, surveys: readonly ReadonlyMap<string, Reading>[]): void {
   const odd = surveys.findIndex((other) => ![...other.keys()].some((name) => surveys[0].has(name)));
   if (odd < 0 || found.format === 'json' || found.format === 'jsonl') return;
-  const message = `${found.files[0].name} and ${found.files[odd].name} have no column in common. If the parts have no header, give --no-header.`;
+  const message = phrase`${found.files[0].name} and ${found.files[odd].name} have no column in common. If the parts have no header, give ${option('header', false)}.`;
   throw new AutopipeError('type-mismatch', message, { file: found.name });
 }
 
@@ -55,7 +55,7 @@ export async function* scanTextParts(found: Files, given: ReadOptions): Batches 
       const constants = partitions.fields.map(({ name, shape }) =>
         storedColumn(shape, [toStored(shape, partitions.constants[at].get(name))]),
       );
-      for await (const batch of reader.scan(file.source, { ...surveyed[at].options, types })) {
+      for await (const batch of reader.scan(await file.bytes(), { ...surveyed[at].options, types })) {
         const repeat = (column: Column, row: number): Column =>
           takeColumn(column, new Int32Array(batch.numRows).fill(row));
         const data = columns.map(

@@ -1,12 +1,13 @@
 import type { Frame } from '@autopipe/core';
-import { readCsv, scanCsv } from '../csv/index.js';
-import type { Batches, Source } from '../source.js';
+import { type Bytes } from '../bytes/bytes.js';
+import { readCsv, scanCsv } from '../csv/read.js';
+import type { Batches } from '../source.js';
 import type { FileFormat } from './detect.js';
 import type { ReadOptions } from './options.js';
 
 export interface TextReader {
-  readonly read: (source: Source, options: ReadOptions) => Promise<Frame>;
-  readonly scan: (source: Source, options: ReadOptions) => Batches;
+  readonly read: (bytes: Bytes, options: ReadOptions) => Promise<Frame>;
+  readonly scan: (bytes: Bytes, options: ReadOptions) => Batches;
 }
 
 export async function textReader(format: FileFormat): Promise<TextReader> {
@@ -14,14 +15,14 @@ export async function textReader(format: FileFormat): Promise<TextReader> {
     return { read: readCsv, scan: scanCsv };
   }
   if (format !== 'xlsx') {
-    const { readJson, scanJson } = await import('../json/index.js');
+    const { readJson, scanJson } = await import('../json/read.js');
     return { read: readJson, scan: scanJson };
   }
-  const { readXlsx } = await import('../xlsx/index.js');
+  const { readXlsx } = await import('../xlsx/read.js');
   return {
     read: readXlsx,
-    async *scan(source, options) {
-      yield await readXlsx(source, options);
+    async *scan(bytes, options) {
+      yield await readXlsx(bytes, options);
     },
   };
 }

@@ -1,14 +1,12 @@
 import { AutopipeError, type Notice } from '@autopipe/core';
 import { matchName, quote } from '@autopipe/core/internal';
-import { gunzip } from '../bytes/gzip.js';
-import { isLocation, seekable, storedFile, type Seekable } from '../bytes/seekable.js';
 import type { Batches } from '../source.js';
 import { joinParts } from '../typed/evolve.js';
 import { settleTypes } from '../typed/settle.js';
 import { describeShape, mergeShapes, type Shape } from '../typed/shape.js';
 import { emptyFrame, type TypedTable } from '../typed/table.js';
 import { openLake } from './lake.js';
-import { chunksOf, type DataFile, type Files, type Lake } from './locate.js';
+import { isOneFile, type DataFile, type Files, type Lake } from './locate.js';
 import type { ReadOptions } from './options.js';
 import { hivePartitions } from './partitions.js';
 import { retyped } from './retype.js';
@@ -20,19 +18,6 @@ export const isGivenAsText =
     infer === false ||
     matchName(column, Object.keys(types)) !== undefined ||
     fields.some(({ name, type }) => name === column && type === 'string');
-
-function bytesOf({ source, name, size }: DataFile, gzip: boolean): Promise<Seekable> | Seekable {
-  if (!gzip) return isLocation(source) ? storedFile(source, size, name) : seekable(source, name);
-  return seekable(
-    gunzip(
-      (async function* () {
-        yield* chunksOf(source);
-      })(),
-      name,
-    ),
-    name,
-  );
-}
 
 /** The parts' columns are joined by name. A part that lacks one has gaps there. */
 async function joinFiles(
@@ -71,33 +56,18 @@ async function joinFiles(
   );
 }
 
-/** Opens Parquet, Arrow, Delta or Iceberg. `close` frees the temporary files that streams were spooled to. */
-export async function openTyped(
-  found: Files | Lake,
-  options: ReadOptions,
-): Promise<{ table: TypedTable; close: () => Promise<unknown> }> {
-  if ('root' in found) return { table: (await openLake(found, options)).table, close: () => Promise.resolve() };
-  const opened = new Map<DataFile, Seekable>();
-  const close = (): Promise<unknown> => Promise.all([...opened.values()].map((file) => file.close()));
+/** Opens Parquet, Arrow, Delta or Iceberg. */
+export async function openTyped(found: Files | Lake, options: ReadOptions): Promise<TypedTable> {
+  if ('root' in found) return (await openLake(found, options)).table;
   const openFile =
     found.format === 'parquet'
       ? (await import('../parquet/read.js')).openParquet
       : (await import('../arrow/read.js')).openArrow;
   const open = async (file: DataFile): Promise<TypedTable> => {
     options.signal?.throwIfAborted();
-    const bytes = opened.get(file) ?? (await bytesOf(file, found.gzip));
-    opened.set(file, bytes);
-    return openFile(bytes, options);
+    return openFile(await file.seekable(), options);
   };
-  try {
-    return {
-      table: await (found.files[0].relative === '' ? open(found.files[0]) : joinFiles(found, open, options)),
-      close,
-    };
-  } catch (error) {
-    await close();
-    throw error;
-  }
+  return isOneFile(found) ? open(found.files[0]) : joinFiles(found, open, options);
 }
 
 async function* allBatches(table: TypedTable, { signal }: ReadOptions): Batches {
@@ -122,16 +92,12 @@ export function onceEach(options: ReadOptions): ReadOptions {
 
 export async function* scanTyped(found: Files | Lake, given: ReadOptions): Batches {
   const options = onceEach(given);
-  const { table, close } = await openTyped(found, options);
+  const table = await openTyped(found, options);
   async function* settled(): Batches {
     const settle = await settleTypes(unsettled(table, options), (names) => table.scan(names), options.onNotice);
     for await (const batch of allBatches(table, options)) yield settle(batch);
   }
-  try {
-    yield* retyped(settled(), options);
-  } finally {
-    await close();
-  }
+  yield* retyped(settled(), options);
 }
 
 /** A decimal that is given a type goes to it straight from its exact text. */

@@ -1,7 +1,7 @@
 import { AutopipeError, type Frame } from '@autopipe/core';
 import { suggest } from '@autopipe/core/internal';
 import type { Location } from '@autopipe/storage';
-import { encodeCsv, type CsvWriteOptions } from '../csv/index.js';
+import { encodeCsv, type CsvWriteOptions } from '../csv/write.js';
 import type { Batches, SourceOptions } from '../source.js';
 
 const outputFormats = ['csv', 'tsv', 'json', 'jsonl', 'parquet', 'arrow', 'arrows'] as const;
@@ -59,9 +59,9 @@ async function encoded(batches: Batches, options: EncodeOptions): Promise<AsyncI
       return encodeCsv(batches, { ...options, separator });
     }
     case 'json':
-      return (await import('../json/index.js')).encodeJsonArray(batches);
+      return (await import('../json/write.js')).encodeJsonArray(batches);
     case 'jsonl':
-      return (await import('../json/index.js')).encodeJsonLines(batches);
+      return (await import('../json/write.js')).encodeJsonLines(batches);
     case 'parquet':
       return (await import('../parquet/write.js')).encodeParquet(batches, options);
     case 'arrow':
@@ -78,7 +78,7 @@ async function encoded(batches: Batches, options: EncodeOptions): Promise<AsyncI
 /** A table's bytes in a format, a piece at a time. */
 export async function* encodeTable(table: Frame | Batches, options: EncodeOptions): AsyncIterable<Uint8Array> {
   const chunks = await encoded(checked(table, options.signal), options);
-  yield* options.gzip ? (await import('../bytes/gzip.js')).gzip(chunks) : chunks;
+  yield* options.gzip ? (await import('../bytes/deflate.js')).gzip(chunks) : chunks;
 }
 
 /** Writes a table to one file, all or nothing. */

@@ -1,9 +1,8 @@
-import { Buffer, isUtf8 } from 'node:buffer';
 import { AutopipeError, type Notice } from '@autopipe/core';
-import { quote } from '@autopipe/core/internal';
+import { option, phrase, quote, worded } from '@autopipe/core/internal';
 import { analyse } from 'chardet';
-import iconv from 'iconv-lite';
-import type { Bytes } from './bytes.js';
+import { binaryText, isUtf8, loadDecoders, utf8 } from '#platform';
+import { type Bytes } from '../bytes/bytes.js';
 
 // These patterns run on bytes that are held one to a character.
 const utf8Character = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
@@ -28,6 +27,11 @@ const IDLE_CONFIDENCE = 10;
 
 const countOf = (text: string, pattern: RegExp): number => text.match(pattern)?.join('').length ?? 0;
 
+const bytesOf = (binary: string): Uint8Array => Uint8Array.from(binary, (character) => character.charCodeAt(0));
+
+/** Some bytes as text, or `undefined` if there is no such encoding. */
+type Decode = (bytes: Uint8Array, encoding: string) => string | undefined;
+
 async function lineAt(bytes: Bytes, offset: number): Promise<number> {
   let line = 1;
   let previous = 0;
@@ -41,14 +45,14 @@ async function lineAt(bytes: Bytes, offset: number): Promise<number> {
   return line;
 }
 
-function likeliest(words: string): string {
+function likeliest(words: string, decode: Decode): string {
   if (centralLetter.test(words)) return 'windows-1250';
   if (countOf(words, notWestern) < countOf(words, highByte) / 4) return 'windows-1252';
   if (countOf(words, cyrillicWord) > 0.8 * countOf(words, highByte)) return 'windows-1251';
   // The detector wants a page of text, and the ASCII that fills a table would only mislead it.
-  const sample = Buffer.from(`${words} `.repeat(Math.ceil(200 / words.length)), 'latin1');
+  const sample = bytesOf(`${words} `.repeat(Math.ceil(200 / words.length)));
   const fits = (name: string): boolean =>
-    !/^(?:UTF|ISO-2022)/.test(name) && iconv.encodingExists(name) && !iconv.decode(sample, name).includes('\ufffd');
+    !/^(?:UTF|ISO-2022)/.test(name) && decode(sample, name)?.includes('\ufffd') === false;
   const pairs = words.match(/[\x80-\xff][^]?/g) ?? [];
   // Two in five of Big5's characters end in an ASCII byte, and none of those of the encodings that look like it.
   const isUsual = (name: string): boolean =>
@@ -71,25 +75,26 @@ export async function guessCodePage(
   afterUtf8: boolean,
 ): Promise<{ encoding: string; notice: Notice }> {
   const file = bytes.name;
-  const raw = Buffer.from(piece).toString('latin1');
+  const raw = binaryText(piece);
   const found = [...raw.matchAll(/[A-Za-z\x80-\xff][@-~\x80-\xff]*/g)].filter(([word]) => /[\x80-\xff]/.test(word));
-  const odd = found.filter(([word]) => !isUtf8(Buffer.from(word, 'latin1')));
+  const odd = found.filter(([word]) => !isUtf8(bytesOf(word)));
   const line = await lineAt(bytes, offset + (odd.at(0)?.index ?? 0));
-  const example = Buffer.from(odd.at(0)?.[0] ?? '', 'latin1');
+  const example = bytesOf(odd.at(0)?.[0] ?? '');
   const words = found
     .slice(0, 5000)
     .map(([word]) => word)
     .join(' ');
   const strays = countOf(words.replace(utf8Character, ''), highByte);
   if (afterUtf8 || (odd.length <= found.length / 2 && (words.match(utf8Character)?.length ?? 0) >= strays)) {
-    const message =
-      `${file} mixes encodings: it is UTF-8, but line ${line} is not, at ${quote(example.toString())}. ` +
-      'Mend that line, or pass --encoding utf-8 to read it as it is.';
+    const message = phrase`${file} mixes encodings: it is UTF-8, but line ${line} is not, at ${quote(utf8(example))}. Mend that line, or pass ${option('encoding', 'utf-8')} to read it as it is.`;
     throw new AutopipeError('bad-encoding', message, { file });
   }
-  const encoding = likeliest(words);
-  const message =
-    `${file} is not UTF-8, and is read in the encoding ${encoding}: line ${line} then holds ` +
-    `${quote(iconv.decode(example, encoding))}. If that is wrong, pass --encoding.`;
-  return { encoding, notice: { code: 'encoding-guess', message } };
+  const decoderFor = await loadDecoders();
+  const decode: Decode = (text, name) => {
+    const decoder = decoderFor(name);
+    return decoder && decoder.write(text) + (decoder.end() ?? '');
+  };
+  const encoding = likeliest(words, decode);
+  const message = phrase`${file} is not UTF-8, and is read in the encoding ${encoding}: line ${line} then holds ${quote(decode(example, encoding) ?? '')}. If that is wrong, pass ${option('encoding')}.`;
+  return { encoding, notice: { code: 'encoding-guess', ...worded(message) } };
 }

@@ -1,20 +1,5 @@
 import { AutopipeError, Frame, type DataType, type InputField, type Notice, type Spelling } from '@autopipe/core';
-import {
-  counted,
-  dataTypes,
-  Evidence,
-  isNumericType,
-  matchFields,
-  matchName,
-  missingColumn,
-  orderWords,
-  quote,
-  settledDecimal,
-  settledOrder,
-  suggest,
-  unparsedNotice,
-  type Hints,
-} from '@autopipe/core/internal';
+import { counted, dataTypes, Evidence, isNumericType, keyedOption, matchFields, matchName, missingColumn, orderWords, phrase, quote, settledDecimal, settledOrder, suggest, unparsedNotice, worded, type Hints } from '@autopipe/core/internal';
 import type { Draft } from './draft.js';
 import { asText, carryThrough, inferType, readAs, readAsTrained, type Verdict } from './infer.js';
 import type { TextOptions } from './options.js';
@@ -96,8 +81,8 @@ function typeColumn(column: TextColumn, hints: Hints, options: TextOptions, { ha
   // Long ids are often quoted so that they stay exact, and are not quantities.
   if (verdict.type === 'int64' || verdict.type === 'boolean' || options.fields)
     return readAs('string', evidence, hints);
-  const message = `${quote(name)} holds numbers stored as text, and is read as text. To have numbers, pass --type ${quote(`${name}=${verdict.type}`)}.`;
-  return asText(verdict, [...(verdict.warnings ?? []), { code: 'stray-text', column: name, message }]);
+  const message = phrase`${quote(name)} holds numbers stored as text, and is read as text. To have numbers, pass ${keyedOption('types', name, verdict.type)}.`;
+  return asText(verdict, [...(verdict.warnings ?? []), { code: 'stray-text', column: name, ...worded(message) }]);
 }
 
 /** Nobody means these as words. */

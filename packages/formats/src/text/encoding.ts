@@ -1,10 +1,10 @@
-import { Buffer, isAscii, isUtf8 } from 'node:buffer';
 import { AutopipeError, type Notice } from '@autopipe/core';
-import { quote } from '@autopipe/core/internal';
-import { firstBytes, type Bytes, type Pieces } from './bytes.js';
+import { option, phrase, quote, worded } from '@autopipe/core/internal';
+import { isAscii, isUtf8, loadDecoders } from '#platform';
+import { firstBytes, joinBytes, skipBytes, type Bytes, type Pieces } from '../bytes/bytes.js';
 
 /** A source's text as valid UTF-8, without a byte-order mark. */
-export interface Text extends Omit<Bytes, 'close'> {
+export interface Text extends Bytes {
   readonly encoding: string;
 }
 
@@ -22,13 +22,6 @@ class NotUtf8 extends Error {
   offset = 0;
   /** Whether the bytes before these held more than ASCII. */
   afterUtf8 = false;
-}
-
-export async function* skipBytes(pieces: Pieces, count: number): AsyncIterable<Uint8Array> {
-  for await (const piece of pieces) {
-    if (count < piece.length) yield piece.subarray(count);
-    count = Math.max(0, count - piece.length);
-  }
 }
 
 /** Where the last character starts, if it is not ASCII and so may be incomplete. */
@@ -52,7 +45,7 @@ async function* checked(pieces: Pieces): AsyncIterable<Uint8Array> {
     return bytes;
   };
   for await (const piece of pieces) {
-    const bytes = rest.length > 0 ? Buffer.concat([rest, piece]) : piece;
+    const bytes = rest.length > 0 ? joinBytes([rest, piece]) : piece;
     const length = wholeLength(bytes);
     rest = Uint8Array.from(bytes.subarray(length));
     yield check(bytes.subarray(0, length));
@@ -61,19 +54,19 @@ async function* checked(pieces: Pieces): AsyncIterable<Uint8Array> {
 }
 
 async function* transcoded(bytes: Bytes, encoding: string, onDamage: () => void): AsyncIterable<Uint8Array> {
-  const { default: iconv } = await import('iconv-lite');
-  if (!iconv.encodingExists(encoding)) {
+  const decoder = (await loadDecoders())(encoding);
+  if (!decoder) {
     const message = `There is no encoding ${quote(encoding)}. Try utf-8, utf-16le, windows-1252, shift_jis or the like.`;
     throw new AutopipeError('bad-param', message, { param: 'encoding' });
   }
-  const decoder = iconv.getDecoder(encoding);
+  const encoder = new TextEncoder();
   let rest = '';
   const encode = (text: string): Uint8Array => {
     if (text.includes('\ufffd')) onDamage();
-    return Buffer.from(text);
+    return encoder.encode(text);
   };
   for await (const piece of bytes.open()) {
-    const text = rest + decoder.write(Buffer.from(piece.buffer, piece.byteOffset, piece.length));
+    const text = rest + decoder.write(piece);
     // Half of a surrogate pair waits for its other half.
     rest = /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : '';
     yield encode(text.slice(0, text.length - rest.length));
@@ -91,10 +84,13 @@ function evidentEncoding(head: Uint8Array, file: string): string | undefined {
   const most = Math.max(...zeros);
   const fewest = Math.min(...zeros);
   if (most > 1 && most > head.length / 4 && fewest < most / 8) return zeros[1] > zeros[0] ? 'UTF-16LE' : 'UTF-16BE';
-  if (controls < Math.max(3, head.length / 100)) return undefined;
+  // Some programs pad a file with NULs.
+  const padding = head.length - 1 - head.findLastIndex((byte) => byte !== 0);
+  const isText = controls < Math.max(3, head.length / 100) && most + fewest - padding < Math.max(8, head.length / 10);
+  if (isText) return undefined;
   const advice =
-    head[0] === 0xd0 && head[1] === 0xcf ? 'Save an xls workbook as xlsx or CSV.' : 'If it is, pass --encoding.';
-  throw new AutopipeError('bad-encoding', `${file} does not seem to be text. ${advice}`, { file });
+    head[0] === 0xd0 && head[1] === 0xcf ? 'Save an xls workbook as xlsx or CSV.' : phrase`If it is, pass ${option('encoding')}.`;
+  throw new AutopipeError('bad-encoding', phrase`${file} does not seem to be text. ${advice}`, { file });
 }
 
 /**
@@ -109,9 +105,12 @@ export async function withText<T>(
   const { name, size } = bytes;
   const notices: Notice[] = [];
   const inEncoding = (encoding: string): Text => {
-    const message = `${name} holds bytes that are not ${encoding}, shown as \ufffd. If it is in another encoding, pass --encoding.`;
-    const onDamage = (): unknown =>
-      notices.at(-1)?.message === message || notices.push({ code: 'encoding-guess', message });
+    const said = worded(
+      phrase`${name} holds bytes that are not ${encoding}, shown as \ufffd. If it is in another encoding, pass ${option('encoding')}.`,
+    );
+    const onDamage = (): void => {
+      if (notices.at(-1)?.message !== said.message) notices.push({ code: 'encoding-guess', ...said });
+    };
     return { name, size, encoding, open: () => transcoded(bytes, encoding, onDamage) };
   };
   const head = (await firstBytes(bytes.open(), 1024)).subarray(0, 1024);

@@ -1,5 +1,5 @@
 import type { Notice } from '@autopipe/core';
-import { counted } from '@autopipe/core/internal';
+import { counted, option, phrase, worded } from '@autopipe/core/internal';
 import { extent, isBlank, isValueKind, kindOf, type Cells } from './cells.js';
 import { showRow, type Header } from './header.js';
 import type { SheetOptions } from './options.js';
@@ -57,8 +57,8 @@ export function findFooter(
   let end = skipFooter === undefined && cleanUp ? guessFooter(rows, header) : rows.length;
   for (let left = skipFooter ?? 0; left > 0 && end > 0; end--) if (!isBlank(rows[end - 1])) left--;
   const notes = skipFooter === undefined ? rows.slice(end).filter((row) => !isBlank(row)) : [];
-  const message = `Skipped ${counted(notes.length, 'row')} below the table, from ${showRow(notes[0] ?? [])}. If that is wrong, pass --skip-footer.`;
-  return { end, notices: notes.length > 0 ? [{ code: 'skipped-rows', count: notes.length, message }] : [] };
+  const message = phrase`Skipped ${counted(notes.length, 'row')} below the table, from ${showRow(notes[0] ?? [])}. If that is wrong, pass ${option('skipFooter')}.`;
+  return { end, notices: notes.length > 0 ? [{ code: 'skipped-rows', count: notes.length, ...worded(message) }] : [] };
 }
 
 export const blankRowsNotice = (count: number): Notice => ({

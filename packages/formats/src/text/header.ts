@@ -1,5 +1,5 @@
 import { AutopipeError, type Notice } from '@autopipe/core';
-import { counted, freeName, looseName, quote, tidy } from '@autopipe/core/internal';
+import { counted, freeName, looseName, option, phrase, quote, tidy, worded, type Phrase } from '@autopipe/core/internal';
 import { columnKinds, extent, filled, isBlank, isValueKind, kindOf, type Cells, type Kind } from './cells.js';
 import { checkColumnCount, emptyFile } from './limits.js';
 import type { SheetOptions } from './options.js';
@@ -177,21 +177,21 @@ function countHeaderRows(rows: readonly Cells[], options: SheetOptions, notices:
   const isNamed = namedFields(rows[0], options) > 0;
   if (!isNamed && options.fields?.length && options.fields.every(({ name }) => /^_c\d+$/.test(name))) return 0;
   const count = Math.min(Math.max(guessHeaderRows(rows), Number(isNamed)), options.cleanUp === false ? 1 : Infinity);
-  const warn = (message: string): unknown => notices.push({ code: 'header-guess', message });
+  const warn = (message: Phrase): unknown => notices.push({ code: 'header-guess', ...worded(message) });
   if (count === 0 && !options.schema) {
     warn(
-      `The first row, ${showRow(rows[0])}, looks like data, so the columns are _c0, _c1… If it is the header, pass --header.`,
+      phrase`The first row, ${showRow(rows[0])}, looks like data, so the columns are _c0, _c1… If it is the header, pass ${option('header', true)}.`,
     );
   } else if (count === 2 && givesUnits(rows)) {
     warn(
-      `Skipped the row of units below the header, ${showRow(rows[1])}. To join it to the names, or keep it as data, pass --header-rows 2 or 1.`,
+      phrase`Skipped the row of units below the header, ${showRow(rows[1])}. To join it to the names, or keep it as data, pass ${option('header', 2)} or ${option('header', 1)}.`,
     );
   } else if (count > 1) {
     warn(
-      `The header seems to have ${count} rows, down to ${showRow(rows[count - 1])}, and they are joined. If not, pass --header-rows or --skip-rows.`,
+      phrase`The header seems to have ${count} rows, down to ${showRow(rows[count - 1])}, and they are joined. If not, pass ${option('header', 1)} or ${option('skipRows')}.`,
     );
   } else if (count === 1 && !isNamed && isDoubtful(rows)) {
-    warn(`The first row, ${showRow(rows[0])}, is taken as the header. If it is data, pass --no-header.`);
+    warn(phrase`The first row, ${showRow(rows[0])}, is taken as the header. If it is data, pass ${option('header', false)}.`);
   }
   return count;
 }
@@ -203,7 +203,7 @@ export function findHeader(sheet: readonly Cells[], options: SheetOptions, file:
   let top = skipRows ?? 0;
   if (top >= sheet.length || (cleanUp && sheet.slice(top).every(isBlank))) {
     if (top === 0) throw emptyFile(file);
-    throw new AutopipeError('no-rows', `${file} has nothing after the ${counted(top, 'row')} that --skip-rows skips.`, {
+    throw new AutopipeError('no-rows', phrase`${file} has nothing after the ${counted(top, 'row')} that ${option('skipRows')} skips.`, {
       file,
     });
   }
@@ -213,8 +213,8 @@ export function findHeader(sheet: readonly Cells[], options: SheetOptions, file:
     const named = sheet.slice(0, top + 1).map((row) => namedFields(row, options));
     if (named[top] < Math.max(...named) && named[top] === 0) top = named.indexOf(Math.max(...named));
     const titles = sheet.slice(0, top).filter((row) => !isBlank(row));
-    const message = `Skipped ${counted(titles.length, 'row')} above the table, from ${showRow(titles[0] ?? [])}. If that is wrong, pass --skip-rows.`;
-    if (titles.length > 0) notices.push({ code: 'skipped-rows', count: titles.length, message });
+    const message = phrase`Skipped ${counted(titles.length, 'row')} above the table, from ${showRow(titles[0] ?? [])}. If that is wrong, pass ${option('skipRows')}.`;
+    if (titles.length > 0) notices.push({ code: 'skipped-rows', count: titles.length, ...worded(message) });
   } else if (cleanUp) while (isBlank(sheet[top])) top++;
 
   const rows = sheet.slice(top);

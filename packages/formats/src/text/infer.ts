@@ -1,16 +1,5 @@
 import type { DataType, Notice, Spelling } from '@autopipe/core';
-import {
-  cite,
-  counted,
-  detectDates,
-  detectNumbers,
-  isNumericType,
-  quote,
-  type Detected,
-  type Evidence,
-  type Hints,
-  type Witness,
-} from '@autopipe/core/internal';
+import { cite, counted, detectDates, detectNumbers, isNumericType, keyedOption, option, phrase, quote, worded, type Detected, type Evidence, type Hints, type Phrase, type Witness } from '@autopipe/core/internal';
 
 /** How a column is read. */
 export interface Verdict {
@@ -85,9 +74,9 @@ function withUnit({ words, values }: Evidence, name: string): Verdict {
   return { ...text, warnings: [{ code: 'stray-text', column: name, message }] };
 }
 
-function keptAsText(name: string, problem: string, advice: string): Verdict {
-  const message = `${quote(name)} ${problem}, so it is read as text. ${advice}`;
-  return { ...text, warnings: [{ code: 'mixed-spelling', column: name, message }] };
+function keptAsText(name: string, problem: string, advice: string | Phrase): Verdict {
+  const message = phrase`${quote(name)} ${problem}, so it is read as text. ${advice}`;
+  return { ...text, warnings: [{ code: 'mixed-spelling', column: name, ...worded(message) }] };
 }
 
 /** A spreadsheet that has lost a column's format shows its dates as counts of days. They stay numbers, with a hint. */
@@ -97,8 +86,8 @@ function suspectDays(verdict: Verdict, { allLikeDays, values, units }: Evidence,
   );
   if (!allLikeDays || [...units.keys()].some(Boolean) || !(isNamedSo || values >= 30)) return verdict;
   const type = verdict.type === 'double' ? 'timestamp' : 'date';
-  const message = `${quote(name)} is read as numbers, which may be dates as a spreadsheet's serial numbers. If so, pass --type ${quote(`${name}=${type}`)}.`;
-  return { ...verdict, warnings: [...(verdict.warnings ?? []), { code: 'ambiguous-date', column: name, message }] };
+  const message = phrase`${quote(name)} is read as numbers, which may be dates as a spreadsheet's serial numbers. If so, pass ${keyedOption('types', name, type)}.`;
+  return { ...verdict, warnings: [...(verdict.warnings ?? []), { code: 'ambiguous-date', column: name, ...worded(message) }] };
 }
 
 /** The one type that holds every value of a column. */
@@ -116,10 +105,9 @@ export function inferType(evidence: Evidence, hints: Hints): Verdict {
   const { count, misfit } = detected;
   if (misfit && any.count === values) {
     const problem = `mixes ${isNumeric ? 'decimal points and commas' : 'orders of day and month'}, as in ${cite(misfit)}`;
-    const flags = isNumeric
-      ? `--decimal and --type ${quote(`${name}=double`)}`
-      : `--date-order and --type ${quote(`${name}=${String(type)}`)}`;
-    return keptAsText(name, problem, `Mend the values, or pass ${flags} to take the others as missing.`);
+    const rule = option(isNumeric ? 'decimal' : 'dateOrder');
+    const typed = keyedOption('types', name, isNumeric ? 'double' : String(type));
+    return keptAsText(name, problem, phrase`Mend the values, or pass ${rule} and ${typed} to take the others as missing.`);
   }
   if (misfit && !areStrays(evidence, count)) return text;
   const unit = isNumeric ? otherUnit(evidence) : undefined;
@@ -127,17 +115,16 @@ export function inferType(evidence: Evidence, hints: Hints): Verdict {
   if (!type) {
     const { inexact, hasFraction } = evidence.marks[detected.spelling.decimal ?? '.'];
     if (!inexact || !hasFraction) return text;
-    const advice = `Pass --type ${quote(`${name}=double`)} to round it.`;
+    const advice = phrase`Pass ${keyedOption('types', name, 'double')} to round it.`;
     return keptAsText(name, `holds fractions and also ${cite(inexact)}, which a double would round`, advice);
   }
   const verdict = verdictOf(type, detected);
   if (!misfit) return isNumeric ? suspectDays(verdict, evidence, name) : verdict;
   const strays = values - count;
-  const message =
-    `${quote(name)} holds ${isNumeric ? 'numbers' : 'dates'} but for ${counted(strays, 'value')}` +
-    `${strays > 1 ? ', the first being' : ':'} ${cite(misfit)}. It is read as text; to take ` +
-    `${strays > 1 ? 'those' : 'that'} as missing, pass --type ${quote(`${name}=${isNumeric ? 'double' : type}`)}.`;
-  return asText(verdict, [...(verdict.warnings ?? []), { code: 'stray-text', column: name, count: strays, message }]);
+  const which = `${counted(strays, 'value')}${strays > 1 ? ', the first being' : ':'} ${cite(misfit)}`;
+  const typed = keyedOption('types', name, isNumeric ? 'double' : type);
+  const message = phrase`${quote(name)} holds ${isNumeric ? 'numbers' : 'dates'} but for ${which}. It is read as text; to take ${strays > 1 ? 'those' : 'that'} as missing, pass ${typed}.`;
+  return asText(verdict, [...(verdict.warnings ?? []), { code: 'stray-text', column: name, count: strays, ...worded(message) }]);
 }
 
 /** A column that only passes through a model. It gets a type only where that loses nothing and takes no guess. */

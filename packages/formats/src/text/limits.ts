@@ -1,23 +1,24 @@
 import { AutopipeError } from '@autopipe/core';
+import { phrase, type Phrase } from '@autopipe/core/internal';
 
 const MB = 2 ** 20;
 
-/** docs/guide/reading-data.md states these. */
+/** docs/reference/reading.md states these. */
 export const limits = {
   columns: 100_000,
   recordBytes: 64 * MB,
   nesting: 500,
   /** The most entries that a JavaScript `Map` takes. */
   distinctTexts: 2 ** 24,
-  /** Past this size, gzip may not expand by more than this ratio. Only one byte repeated goes further. */
-  gzipBytes: 128 * MB,
-  gzipRatio: 800,
+  /** Past this size, a compressed file may not expand by more than this ratio. Only sheer repetition goes further. */
+  expandedBytes: 128 * MB,
+  expansion: 800,
   workbookBytes: 1024 * MB,
   sheetCells: 100_000_000,
 } as const;
 
-export const pastLimit = (file: string, problem: string): AutopipeError =>
-  new AutopipeError('limit-exceeded', `${file} ${problem}`, { file });
+export const pastLimit = (file: string, problem: string | Phrase): AutopipeError =>
+  new AutopipeError('limit-exceeded', phrase`${file} ${problem}`, { file });
 
 export function checkColumnCount(file: string, count: number): void {
   if (count > limits.columns) throw pastLimit(file, 'has more than 100,000 columns, which is the limit.');

@@ -1,7 +1,6 @@
 import { AutopipeError, type Frame, type Notice } from '@autopipe/core';
-import { counted, matchName, quote, suggest } from '@autopipe/core/internal';
-import type { Source } from '../source.js';
-import { firstBytes, openBytes } from '../text/bytes.js';
+import { counted, matchName, option, phrase, quote, suggest, worded } from '@autopipe/core/internal';
+import { firstBytes, type Bytes } from '../bytes/bytes.js';
 import { checkTextOptions, finishFrame, planColumns, settleColumns } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import { blankRowsNotice, findFooter, FOOTER_REACH } from '../text/footer.js';
@@ -43,8 +42,8 @@ async function firstTable(sheets: readonly Sheet[], file: string, notices: Notic
   if (!best) throw emptyFile(file);
   const [chosen, cells] = best;
   const others = visible.filter((other) => other !== chosen && !unused.has(other)).map(({ name }) => quote(name));
-  const message = `Read the sheet ${quote(chosen.name)} of ${file}, and not ${others.slice(0, 8).join(', ')}. To read another, pass --sheet.`;
-  if (others.length > 0) notices.push({ code: 'other-sheets', count: others.length, message });
+  const message = phrase`Read the sheet ${quote(chosen.name)} of ${file}, and not ${others.slice(0, 8).join(', ')}. To read another, pass ${option('sheet')}.`;
+  if (others.length > 0) notices.push({ code: 'other-sheets', count: others.length, ...worded(message) });
   return cells;
 }
 
@@ -93,11 +92,10 @@ function frameOf({ rows: sheet }: SheetCells, options: XlsxOptions, file: string
 }
 
 /** Reads one sheet of a workbook, by the rules that CSV has for titles, headers, footers and types. */
-export async function readXlsx(source: Source, options: XlsxOptions = {}): Promise<Frame> {
+export async function readXlsx(bytes: Bytes, options: XlsxOptions = {}): Promise<Frame> {
   checkTextOptions(options);
   checkSheetOptions(options);
-  const bytes = await openBytes(source, options);
-  const whole = await firstBytes(bytes.open(), Infinity).finally(() => bytes.close());
+  const whole = await firstBytes(bytes.open(), Infinity);
   if (whole.length === 0) throw emptyFile(bytes.name);
   const file = bytes.name;
   const notices = [] as Notice[];

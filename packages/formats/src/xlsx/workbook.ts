@@ -1,4 +1,3 @@
-import type { Buffer } from 'node:buffer';
 import { posix } from 'node:path';
 import { AutopipeError } from '@autopipe/core';
 import { messageOf } from '@autopipe/core/internal';
@@ -157,7 +156,7 @@ async function readCells(archive: Archive, path: string, workbook: Workbook): Pr
   return { rows, uncomputed };
 }
 
-async function readSheets(bytes: Buffer, file: string, signal?: AbortSignal): Promise<Sheet[]> {
+async function readSheets(bytes: Uint8Array, file: string, signal?: AbortSignal): Promise<Sheet[]> {
   const archive = await openArchive(bytes, file, signal);
   const main = (await relations(archive, '')).find(({ kind }) => kind === 'officeDocument')?.path ?? '';
   if (!main.endsWith('.xml')) throw new Error('it is another kind of document; save it as xlsx or CSV');
@@ -188,7 +187,7 @@ async function readSheets(bytes: Buffer, file: string, signal?: AbortSignal): Pr
 }
 
 /** A workbook's worksheets. Each is read only when it is asked for. */
-export async function openWorkbook(bytes: Buffer, file: string, signal?: AbortSignal): Promise<Sheet[]> {
+export async function openWorkbook(bytes: Uint8Array, file: string, signal?: AbortSignal): Promise<Sheet[]> {
   // Both are compound files, not zip archives.
   if (bytes[0] === 0xd0 && bytes[1] === 0xcf) {
     const message = `${file} is an old xls workbook, or has a password. Save it as xlsx without one, or as CSV.`;

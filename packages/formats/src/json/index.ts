@@ -1,2 +1,0 @@
-export { readJson, scanJson } from './read.js';
-export { encodeJsonArray, encodeJsonLines } from './write.js';

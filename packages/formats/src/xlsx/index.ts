@@ -1,2 +1,0 @@
-export type { XlsxOptions } from '../text/options.js';
-export { readXlsx } from './read.js';
