@@ -12,7 +12,8 @@ export interface Decoder {
 export const utf8 = (bytes: Uint8Array): string => lenient.decode(bytes);
 
 /** One character for each byte, so that patterns can run on text of any encoding. */
-export const binaryText = (bytes: Uint8Array): string => Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+export const binaryText = (bytes: Uint8Array): string =>
+  Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
 
 export const isAscii = (bytes: Uint8Array): boolean => bytes.every((byte) => byte < 0x80);
 

@@ -5,6 +5,7 @@ export * from './detect.js';
 export { intervalSeconds, parseDuration } from './durations.js';
 export * from './evidence.js';
 export * from './from-text.js';
+export * from './inference/index.js';
 export * from './markers.js';
 export * from './numbers.js';
 export * from './parse.js';

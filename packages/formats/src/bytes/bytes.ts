@@ -40,7 +40,11 @@ export const inMemory = (bytes: Uint8Array, name = 'the input'): Seekable => ({
   read: (start, end) => Promise.resolve(new Uint8Array(bytes.subarray(start, end))),
 });
 
-export async function* piecesBetween(file: Pick<Seekable, 'read'>, start: number, end: number): AsyncIterable<Uint8Array> {
+export async function* piecesBetween(
+  file: Pick<Seekable, 'read'>,
+  start: number,
+  end: number,
+): AsyncIterable<Uint8Array> {
   for (let at = start; at < end; at += PIECE_BYTES) yield await file.read(at, Math.min(end, at + PIECE_BYTES));
 }
 

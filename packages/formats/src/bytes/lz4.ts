@@ -27,7 +27,8 @@ export function decompressLz4Frames(input: Uint8Array, size: number): Uint8Array
       continue;
     }
     const flags = view.getUint8(at);
-    if (magic !== MAGIC || flags >> 6 !== 1 || flags & Flag.dictionary) throw new Error('an LZ4 frame has a bad header');
+    if (magic !== MAGIC || flags >> 6 !== 1 || flags & Flag.dictionary)
+      throw new Error('an LZ4 frame has a bad header');
     const headerLength = flags & Flag.contentSize ? 10 : 2;
     if (((xxh32.hash(0, input, at, headerLength) >> 8) & 0xff) !== input[at + headerLength]) {
       throw new Error('an LZ4 header fails its checksum');

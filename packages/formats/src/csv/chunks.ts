@@ -58,9 +58,8 @@ function dropFooter(scanner: Scanner, { header, options, text }: CsvFile, isOnly
   }
   // A row of gaps starts with `""`, and stays.
   const isGaps = (at: number): boolean =>
-    scanner.text(scanner.rowStart(first + at), scanner.rowStart(first + at + 1))
-      .trim().length ===
-      columns + 1 && scanner.input()[scanner.rowStart(first + at)] === 34;
+    scanner.text(scanner.rowStart(first + at), scanner.rowStart(first + at + 1)).trim().length === columns + 1 &&
+    scanner.input()[scanner.rowStart(first + at)] === 34;
   while (options.cleanUp !== false && end > 0 && isBlank(records[end - 1]) && !isGaps(end - 1)) end--;
   scanner.length = scanner.rowStart(first + end);
   return footer.notices;

@@ -2,8 +2,9 @@ import { gzipSync } from 'node:zlib';
 import { AutopipeError, Frame } from '@autopipe/core';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { readCsv } from '../csv.js';
 import { awkwardText, collect, inPieces, seeded } from '../text/reading.fixture.js';
-import { readCsv, scanInSizes } from './read.js';
+import { scanInSizes } from './read.js';
 import { Scanner } from './scanner.js';
 
 const dialect = { separator: ',', quote: '"', escape: '', lenient: false };

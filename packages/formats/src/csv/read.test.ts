@@ -3,9 +3,8 @@ import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
 import type { CsvOptions } from '../text/options.js';
 import { reading } from '../text/reading.fixture.js';
-import { readCsv } from './read.js';
 
-const read = reading<CsvOptions>(readCsv);
+const read = reading('csv');
 const clean = 'name,age,city\nZoë,31,Köln\nBob,45,Oslo\nAl,28,Rome\n';
 const people = { name: ['Zoë', 'Bob', 'Al'], age: [31, 45, 28], city: ['Köln', 'Oslo', 'Rome'] };
 const failure = (code: string, words: string) => ({ code, message: expect.stringContaining(words) });
@@ -154,7 +153,7 @@ describe('rows', () => {
     ['\n \n', 'no-rows', 'is empty'],
     ['a,b\n1,2\n3,4,5\n', 'bad-csv', 'Row 2'],
     ['a,b\n1,2\n3,"x\n4,5\n', 'bad-csv', 'never closed'],
-    ['a,b\n1,"x\n2,y\n3,"z"\n', 'bad-csv', '--quote none'],
+    ['a,b\n1,"x\n2,y\n3,"z"\n', 'bad-csv', 'quote: "none"'],
     ['\x02\x03\x04\x05\x00\x07', 'bad-encoding', 'does not seem to be text'],
   ])('refuses %j', async (text, code, words) => {
     await expect(read(text)).rejects.toMatchObject(failure(code, words));

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { readCsv } from './read.js';
+import { readCsv } from '../csv.js';
 
 const root = new URL('../../../../../shared/data/csv/', import.meta.url);
 const isThere = existsSync(root);

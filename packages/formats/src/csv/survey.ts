@@ -1,13 +1,23 @@
 import type { Notice } from '@autopipe/core';
-import { counted, isNumericType, option, phrase, quote, worded, type Witness } from '@autopipe/core/internal';
+import {
+  counted,
+  inferColumns,
+  isNumericType,
+  option,
+  phrase,
+  quote,
+  worded,
+  type TextColumn,
+  type Verdict,
+  type Witness,
+} from '@autopipe/core/internal';
 import { kindOf, type Cells } from '../text/cells.js';
-import { planColumns, settleColumns, type TextColumn } from '../text/columns.js';
+import { textColumns } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import type { Text } from '../text/encoding.js';
 import { blankRowsNotice } from '../text/footer.js';
 import { unguardFormula } from '../text/formulas.js';
 import { findHeader } from '../text/header.js';
-import type { Verdict } from '../text/infer.js';
 import type { CsvOptions } from '../text/options.js';
 import { parseChunks, type Chunk, type CsvFile } from './chunks.js';
 import { readHead } from './dialect.js';
@@ -119,7 +129,9 @@ function suspectSpaces(records: readonly Cells[], { dialect, options }: CsvFile)
   const rows = records.slice(0, 10).flatMap(([line]) => (kindOf(line) === 'word' ? [line.trim().split(/ +/)] : []));
   const isEven = rows.length > 1 && rows.every((row) => row.length === rows[0].length && row.length > 1);
   const message = phrase`The file is read as one column. If single spaces separate its fields, pass ${option('separator', ' ')}.`;
-  return isEven && rows[1].some((cell) => kindOf(cell) === 'number') ? [{ code: 'one-column', ...worded(message) }] : [];
+  return isEven && rows[1].some((cell) => kindOf(cell) === 'number')
+    ? [{ code: 'one-column', ...worded(message) }]
+    : [];
 }
 
 /** Adds up what the chunks report about rows that are not as they should be. */
@@ -173,7 +185,7 @@ export async function survey(text: Text, options: CsvOptions, keptBytes: number,
   const mayRepeat = dialect.lenient && header.hasNames && header.names.length > 1;
   const headerLine = mayRepeat ? withoutLineEnd(head.subarray(offsets[header.dataRow - 1], start)) : undefined;
   const file: CsvFile = { text, dialect: { ...dialect, headerLine }, header, start, options, chunkBytes };
-  const planned = planColumns(header.names, options);
+  const planned = textColumns(header.names, options);
   const firstRows = records.slice(header.dataRow, header.dataRow + 50);
   const modes = planned.map((column, at) =>
     firstMode(
@@ -205,7 +217,7 @@ export async function survey(text: Text, options: CsvOptions, keptBytes: number,
     });
   }
   planned.forEach((column, at) => plain[at].testify(column));
-  const { verdicts, notices } = settleColumns(planned, options, { separator: dialect.separator });
+  const { verdicts, notices } = inferColumns(planned, options, { separator: dialect.separator });
   const columns = planned.map(({ name, evidence }, at): SurveyedColumn => {
     const verdict = verdicts[at];
     const isEmpty = evidence.values + evidence.markers.size === 0;

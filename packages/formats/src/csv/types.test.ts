@@ -1,12 +1,13 @@
 import { Frame, type InputField } from '@autopipe/core';
 import { conform, withoutStrays } from '@autopipe/core/internal';
 import { describe, expect, it } from 'vitest';
+import { readCsv } from '../csv.js';
 import type { CsvOptions } from '../text/options.js';
-import { collect, inPieces, reading } from '../text/reading.fixture.js';
+import { collect, fileOf, inPieces, reading } from '../text/reading.fixture.js';
 import { readTable } from '../../dist/index.js';
-import { readCsv, scanCsv, scanInSizes } from './read.js';
+import { scanCsv, scanInSizes } from './read.js';
 
-const read = reading<CsvOptions>(readCsv);
+const read = reading('csv');
 const table = (cells: string[], separator = ',') =>
   ['x', ...cells]
     .map((cell, row) => `${row === 0 ? 'id' : row}${separator}${cell.includes(separator) ? `"${cell}"` : cell}\n`)
@@ -170,7 +171,7 @@ describe("with a model's fields", () => {
 
   it('detects another spelling from the whole file, whichever batch a row is in', async () => {
     const text = `zip code,when,amount\n${'1,02/06/2024,1.234\n'.repeat(50)}1,03/25/2024,2.5\n1,soon,K7\n`;
-    const batches = await collect(scanInSizes(Buffer.from(text), { fields, threads: 1 }, { chunk: 64, batch: 64 }));
+    const batches = await collect(scanInSizes(fileOf(text), { fields, threads: 1 }, { chunk: 64, batch: 64 }));
     const scored = Frame.concat(batches.map((batch) => conform(batch, fields).frame));
     expect(batches.length).toBeGreaterThan(5);
     expect(scored.row(0)).toEqual({ 'Zip Code': '1', when: day('2024-02-06'), amount: 1.234 });

@@ -1,8 +1,8 @@
 import { Frame } from '@autopipe/core';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { readCsv } from '../csv.js';
 import { frames, joined, seeded } from '../text/reading.fixture.js';
-import { readCsv } from './read.js';
 import { encodeCsv, type CsvWriteOptions } from './write.js';
 
 const written = async (frame: Frame, options?: CsvWriteOptions) => String(await joined(encodeCsv([frame], options)));

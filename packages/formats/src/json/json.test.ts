@@ -2,12 +2,11 @@ import { AutopipeError, Frame } from '@autopipe/core';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parseRecord, stringifyRecord } from '../record.js';
-import type { TextOptions } from '../text/options.js';
-import { collect, frames, inPieces, joined, reading, seeded } from '../text/reading.fixture.js';
-import { readJson, scanInBatches } from './read.js';
+import { collect, fileOf, frames, inPieces, joined, reading, seeded } from '../text/reading.fixture.js';
+import { scanInBatches } from './read.js';
 import { encodeJsonArray, encodeJsonLines } from './write.js';
 
-const read = reading<TextOptions>(readJson);
+const read = reading('json');
 const lines = (values: string[]) => values.map((value) => `{"x":${value}}\n`).join('');
 
 describe('one record', () => {
@@ -74,7 +73,7 @@ describe('tables', () => {
 
   it('gives every batch the keys and types of the whole file', async () => {
     const text = `${lines(Array(20).fill('1'))}{"x":1.5,"constructor":true}`;
-    const batches = await collect(scanInBatches(Buffer.from(text), {}, 32));
+    const batches = await collect(scanInBatches(fileOf(text), {}, 32));
     expect(batches.length).toBeGreaterThan(2);
     expect(batches[0].schema).toEqual([
       { name: 'x', type: 'double' },
@@ -118,7 +117,7 @@ describe('tables', () => {
     const check = async (at: number, byte: number) => {
       const bytes = Buffer.from('[{"a":"é\\"","b":[1,{"c":9007199254740993}]},\n{"a":null}]');
       bytes[at % bytes.length] = byte;
-      const result = await readJson(bytes).catch((error) => error);
+      const result = await read(bytes).catch((error) => error);
       if (!(result instanceof Frame)) expect(result).toBeInstanceOf(AutopipeError);
     };
     await fc.assert(fc.asyncProperty(fc.nat(), fc.nat(255), check), seeded);

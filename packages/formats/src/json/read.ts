@@ -1,13 +1,21 @@
 import { columnFrom, Frame, type Column, type Notice } from '@autopipe/core';
-import { cite, Evidence, matchName, quote, type Witness } from '@autopipe/core/internal';
+import {
+  cite,
+  Evidence,
+  inferColumns,
+  matchName,
+  quote,
+  Witnesses,
+  type Scalar,
+  type Verdict,
+  type Witness,
+} from '@autopipe/core/internal';
 import { firstBytes, type Bytes } from '../bytes/bytes.js';
-import { checkTextOptions, finishFrame, planColumns, settleColumns } from '../text/columns.js';
+import { checkTextOptions, finishFrame, textColumns } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import { withText, type Text } from '../text/encoding.js';
-import type { Verdict } from '../text/infer.js';
 import { checkColumnCount, emptyFile } from '../text/limits.js';
 import type { TextOptions } from '../text/options.js';
-import { putScalar, Witnesses, type Scalar } from '../text/values.js';
 import { recordsOf, type JsonRecord } from './records.js';
 import { stringifyRecord } from './serialize.js';
 
@@ -45,7 +53,7 @@ function note(key: Key, value: unknown, row: number): void {
     return;
   }
   key.witnesses.add(value as Scalar, row);
-  if (key.draft) putScalar(key.draft, row, value as Scalar);
+  if (key.draft) key.draft.put(row, value as Scalar);
   if (typeof value === 'string' && !key.padded && value.trim() !== value) key.padded = { text: value, row: row + 1 };
 }
 
@@ -84,14 +92,14 @@ async function survey(text: Text, options: TextOptions, keptBytes: number): Prom
   if (rows === 0 && !(await firstBytes(text.open(), 1)).includes(91)) throw emptyFile(text.name);
   const found = [...keys.values()];
   for (const { witnesses } of found) witnesses.flush();
-  const planned = planColumns(
+  const planned = textColumns(
     [...keys.keys()],
     options,
     found.map(({ evidence }) => evidence),
   );
   const isWhole = planned.map(({ type }, at) => (type ? type === 'opaque' || type === 'vector' : found[at].isNested));
   const scalars = planned.filter((_, at) => !isWhole[at]);
-  const settled = settleColumns(scalars, options, { hasTypes: true });
+  const settled = inferColumns(scalars, options, { hasTypes: true });
   const verdicts = new Map(scalars.map(({ name }, at) => [name, settled.verdicts[at]]));
   const notices = [...settled.notices];
   const columns = planned.map(({ name, type = 'opaque', field }, at) => {
@@ -148,7 +156,7 @@ async function* framesOf(
         const value = Object.hasOwn(record, name) ? record[name] : null;
         if (Array.isArray(draft)) draft.push(value);
         else if (value !== null)
-          putScalar(draft, end - firstRow, typeof value === 'object' ? stringifyRecord(value) : (value as Scalar));
+          draft.put(end - firstRow, typeof value === 'object' ? stringifyRecord(value) : (value as Scalar));
       }
       end++;
       bytes += Math.max(source.length, 4 * columns.length);
@@ -159,9 +167,9 @@ async function* framesOf(
 
 export async function* scanInBatches(bytes: Bytes, options: TextOptions, batchBytes: number): AsyncIterable<Frame> {
   checkTextOptions(options);
-    const { result, notices } = await withText(bytes, options.encoding, (text) => survey(text, options, batchBytes));
-    for (const notice of [...notices, ...result.notices]) options.onNotice?.(notice);
-    yield* framesOf(result, options, batchBytes);
+  const { result, notices } = await withText(bytes, options.encoding, (text) => survey(text, options, batchBytes));
+  for (const notice of [...notices, ...result.notices]) options.onNotice?.(notice);
+  yield* framesOf(result, options, batchBytes);
 }
 
 /** Reads JSON Lines or a JSON array in batches of bounded size. A large file is read twice, to find every key and type. */

@@ -37,24 +37,35 @@ const binaries: readonly Foreign[] = [
   [/^(ff060000734e61507059|82534e41505059)/, 'compressed with Snappy', UNPACK],
 ];
 
-const PAGE = 'If it was downloaded, the address may have led to a login or preview page. Otherwise save it as xlsx or CSV.';
+const PAGE =
+  'If it was downloaded, the address may have led to a login or preview page. Otherwise save it as xlsx or CSV.';
 
 /** Each is matched against the first text. A header such as `<DATE>,<OPEN>` must stay a header. */
 const documents: readonly Foreign[] = [
   [/^<\?xml[^]*urn:schemas-microsoft-com:office:spreadsheet/, 'an XML spreadsheet', 'Save it as xlsx or CSV.'],
-  [/^(<\?xml[^>]*>\s*|<!--[^]*?-->\s*)*<(!doctype html|html|head|body|table|meta|style|script|div)(\s|>(?![,;\t|]))/i, 'a web page (HTML)', PAGE],
+  [
+    /^(<\?xml[^>]*>\s*|<!--[^]*?-->\s*)*<(!doctype html|html|head|body|table|meta|style|script|div)(\s|>(?![,;\t|]))/i,
+    'a web page (HTML)',
+    PAGE,
+  ],
   [/^MIME-Version: 1\.0/i, 'a web archive (MHTML)', 'Save it as xlsx or CSV.'],
   [/^(<\?xml|<!--|<!doctype|<[\w:.-]+\s+[\w:.-]+=["']|<[\w:.-]+>\s*<[^]*(<\/|\/>))/i, 'an XML document', EXPORT],
   [/^version https:\/\/git-lfs\./, 'a Git LFS pointer', 'Fetch the file itself with git lfs pull.'],
   [/^(%.*\s+)*@relation\s/i, 'an ARFF file', EXPORT],
-  [/^((--.*|\/\*.*)\s+)*(-- .*\bdump\b|(CREATE|DROP) TABLE\s|INSERT INTO\s|PRAGMA \w+=|BEGIN TRANSACTION;)/, 'a SQL script', EXPORT],
+  [
+    /^((--.*|\/\*.*)\s+)*(-- .*\bdump\b|(CREATE|DROP) TABLE\s|INSERT INTO\s|PRAGMA \w+=|BEGIN TRANSACTION;)/,
+    'a SQL script',
+    EXPORT,
+  ],
   [/^ID;P.*\s+[A-Z];/, 'a SYLK spreadsheet', 'Save it as xlsx or CSV.'],
 ];
 
-export const hexOf = (head: Uint8Array): string => Array.from(head, (byte) => byte.toString(16).padStart(2, '0')).join('');
+export const hexOf = (head: Uint8Array): string =>
+  Array.from(head, (byte) => byte.toString(16).padStart(2, '0')).join('');
 
 /** Without byte-order marks and NULs, UTF-16 reads as ASCII too. */
-export const asciiOf = (head: Uint8Array): string => binaryText(head.filter((byte) => byte > 0 && byte < 0x80)).trimStart();
+export const asciiOf = (head: Uint8Array): string =>
+  binaryText(head.filter((byte) => byte > 0 && byte < 0x80)).trimStart();
 
 export const foreignFile = (file: string, kind: string, advice = EXPORT): AutopipeError =>
   new AutopipeError('unsupported', `${file} is ${kind}, which Autopipe does not read. ${advice}`, { file });

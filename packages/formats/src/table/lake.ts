@@ -17,6 +17,7 @@ export interface Snapshot {
     readonly relative: string;
     readonly size: number;
     readonly rows?: number;
+    readonly deletes?: { readonly key: string };
     readonly constants: ReadonlyMap<string, unknown>;
   }[];
 }

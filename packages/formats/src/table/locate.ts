@@ -68,7 +68,12 @@ async function identify(
 const isHidden = (name: string): boolean => /(^|\/)(\.|_[^/=]*(\/|$))|_\$folder\$$/.test(name);
 const isIcebergMetadata = (name: string): boolean => /(^|\/)metadata\/[^/]+\.metadata\.json(\.gz)?$/.test(name);
 
-async function locateFolder(root: Location, name: string, spooler: Spooler, options: ReadOptions): Promise<Files | Lake> {
+async function locateFolder(
+  root: Location,
+  name: string,
+  spooler: Spooler,
+  options: ReadOptions,
+): Promise<Files | Lake> {
   const entries = await listFiles(root);
   const has = (test: (name: string) => boolean): boolean => entries.some((entry) => test(entry.name));
   // Its files alone would give deleted and overwritten rows too, so `format` cannot turn a table into a plain folder.
@@ -98,7 +103,8 @@ async function locateFolder(root: Location, name: string, spooler: Spooler, opti
 }
 
 async function find(source: Source, spooler: Spooler, options: ReadOptions): Promise<Files | Lake> {
-  const alone = (stored: Seekable): Promise<Files> => identify(stored.name, [{ stored, relative: '' }], spooler, options);
+  const alone = (stored: Seekable): Promise<Files> =>
+    identify(stored.name, [{ stored, relative: '' }], spooler, options);
   if (source instanceof Uint8Array) return alone(inMemory(source, options.name));
   if (!('store' in source)) return alone(await spooler.keep(source, options.name ?? 'the input'));
   const name = options.name ?? source.path;

@@ -114,7 +114,7 @@ describe('folders', () => {
     );
     await refusal({ 'a.csv': 'a\n1\n', 'b.json': '{}' }).toThrow(/several kinds/);
     await refusal({ 'k=1/a.csv': 'a\n1\n', 'b.csv': 'a\n1\n' }).toThrow(/same columns/);
-    await refusal({ 'a.csv': 'n,d\n1,25/03/2024\n', 'b.csv': 'n,d\n1,03/25/2024\n' }).toThrow(/--date-order/);
+    await refusal({ 'a.csv': 'n,d\n1,25/03/2024\n', 'b.csv': 'n,d\n1,03/25/2024\n' }).toThrow(/`dateOrder`/);
     await refusal({ _SUCCESS: '' }).toThrow(/no data files/);
     await refusal({}).toMatchObject({ code: 'not-found' });
   });

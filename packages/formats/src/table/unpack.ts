@@ -46,7 +46,9 @@ const listed = (entries: readonly ZipEntry[]): string =>
 /** The one table of an archive. Notes and licences may lie beside it. */
 function soleTable(entries: readonly ZipEntry[], file: string, { onNotice }: SourceOptions): ZipEntry {
   const visible = entries.filter(({ name }) => !/(^|\/)(__MACOSX\/|\.[^./]|_SUCCESS$|Thumbs\.db$)/.test(name));
-  const data = visible.filter(({ name }) => !/(^|\/)(readme|licen[cs]e)[^/]*$|\.(md|pdf|html?|docx?|names)$/i.test(name));
+  const data = visible.filter(
+    ({ name }) => !/(^|\/)(readme|licen[cs]e)[^/]*$|\.(md|pdf|html?|docx?|names)$/i.test(name),
+  );
   const tables = data.filter(({ name }) => formatByName(name) !== undefined || /\.(txt|data?)$/i.test(name));
   const candidates = tables.length > 0 ? tables : data;
   if (candidates.length !== 1) {
@@ -100,7 +102,10 @@ async function* expanded(packed: Packed, packing: Packing, stored: Seekable): As
     for await (const piece of packed.open()) {
       size += piece.length;
       if (size > most) {
-        throw pastLimit(stored.name, `expands more than ${limits.expansion}-fold. If it is a real table, decompress it first.`);
+        throw pastLimit(
+          stored.name,
+          `expands more than ${limits.expansion}-fold. If it is a real table, decompress it first.`,
+        );
       }
       yield piece;
     }

@@ -10,9 +10,10 @@ import {
   textValue,
   withoutIdleValidity,
   type Parsed,
+  type Scalar,
   type Stored,
+  type Verdict,
 } from '@autopipe/core/internal';
-import type { Verdict } from './infer.js';
 import { limits } from './limits.js';
 
 function grown<T extends Float64Array | Int32Array>(old: T, capacity: number): T {
@@ -69,8 +70,8 @@ export class Draft {
   }
 
   /** Stores one cell. Rows must come in order. */
-  put(row: number, value: number | string): void {
-    if (typeof value === 'string') this.#reserveCodes(row + 1, 0)[row] = this.codeOf(value);
+  put(row: number, value: Scalar): void {
+    if (typeof value !== 'number') this.#reserveCodes(row + 1, 0)[row] = this.codeOf(String(value));
     else {
       this.#reserveNumbers(row, row + 1, 0);
       this.#numbers[row] = value;

@@ -89,7 +89,9 @@ function evidentEncoding(head: Uint8Array, file: string): string | undefined {
   const isText = controls < Math.max(3, head.length / 100) && most + fewest - padding < Math.max(8, head.length / 10);
   if (isText) return undefined;
   const advice =
-    head[0] === 0xd0 && head[1] === 0xcf ? 'Save an xls workbook as xlsx or CSV.' : phrase`If it is, pass ${option('encoding')}.`;
+    head[0] === 0xd0 && head[1] === 0xcf
+      ? 'Save an xls workbook as xlsx or CSV.'
+      : phrase`If it is, pass ${option('encoding')}.`;
   throw new AutopipeError('bad-encoding', phrase`${file} does not seem to be text. ${advice}`, { file });
 }
 

@@ -1,5 +1,15 @@
 import { AutopipeError, type Notice } from '@autopipe/core';
-import { counted, freeName, looseName, option, phrase, quote, tidy, worded, type Phrase } from '@autopipe/core/internal';
+import {
+  counted,
+  freeName,
+  looseName,
+  option,
+  phrase,
+  quote,
+  tidy,
+  worded,
+  type Phrase,
+} from '@autopipe/core/internal';
 import { columnKinds, extent, filled, isBlank, isValueKind, kindOf, type Cells, type Kind } from './cells.js';
 import { checkColumnCount, emptyFile } from './limits.js';
 import type { SheetOptions } from './options.js';
@@ -191,7 +201,9 @@ function countHeaderRows(rows: readonly Cells[], options: SheetOptions, notices:
       phrase`The header seems to have ${count} rows, down to ${showRow(rows[count - 1])}, and they are joined. If not, pass ${option('header', 1)} or ${option('skipRows')}.`,
     );
   } else if (count === 1 && !isNamed && isDoubtful(rows)) {
-    warn(phrase`The first row, ${showRow(rows[0])}, is taken as the header. If it is data, pass ${option('header', false)}.`);
+    warn(
+      phrase`The first row, ${showRow(rows[0])}, is taken as the header. If it is data, pass ${option('header', false)}.`,
+    );
   }
   return count;
 }
@@ -203,9 +215,13 @@ export function findHeader(sheet: readonly Cells[], options: SheetOptions, file:
   let top = skipRows ?? 0;
   if (top >= sheet.length || (cleanUp && sheet.slice(top).every(isBlank))) {
     if (top === 0) throw emptyFile(file);
-    throw new AutopipeError('no-rows', phrase`${file} has nothing after the ${counted(top, 'row')} that ${option('skipRows')} skips.`, {
-      file,
-    });
+    throw new AutopipeError(
+      'no-rows',
+      phrase`${file} has nothing after the ${counted(top, 'row')} that ${option('skipRows')} skips.`,
+      {
+        file,
+      },
+    );
   }
   if (cleanUp && skipRows === undefined && options.header !== false) {
     top = findTop(sheet);

@@ -1,9 +1,13 @@
 import { Frame, type Notice } from '@autopipe/core';
 import fc from 'fast-check';
+import { inMemory, type Bytes } from '../bytes/bytes.js';
+import { readTable, type ReadOptions, type TableFormat } from '../index.js';
 
 export const seeded = { seed: 7, numRuns: 150 };
 
 export const bytesOf = (text: string | Uint8Array) => (typeof text === 'string' ? Buffer.from(text) : text);
+
+export const fileOf = (text: string | Uint8Array) => inMemory(bytesOf(text));
 
 export async function collect<T>(items: AsyncIterable<T>) {
   const all: T[] = [];
@@ -13,29 +17,31 @@ export async function collect<T>(items: AsyncIterable<T>) {
 
 export const joined = async (pieces: AsyncIterable<Uint8Array>) => Buffer.concat(await collect(pieces));
 
-/** A stream whose pieces end anywhere, even inside a character. */
-export async function* inPieces(bytes: Uint8Array, size: number) {
-  for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
-}
+/** Bytes whose pieces end anywhere, even inside a character. */
+export const inPieces = (bytes: Uint8Array, size: number): Bytes => ({
+  name: 'the input',
+  *open() {
+    for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
+  },
+});
 
 /** What a reader makes of some text: its columns' values and types, and what it said. */
-export const reading =
-  <Options>(reader: (source: Uint8Array, options: Options) => Promise<Frame>) =>
-  async (text: string | Uint8Array, options?: Options) => {
-    const notices: Notice[] = [];
-    const frame = await reader(bytesOf(text), {
-      ...options,
-      onNotice: (notice: Notice) => notices.push(notice),
-    } as Options);
-    const warnings = notices.filter(({ code }) => code !== 'dialect' && code !== 'spelling');
-    return {
-      frame,
-      columns: Object.fromEntries(frame.names.map((name) => [name, frame.values(name)])),
-      types: frame.schema.map(({ type }) => type),
-      warnings: warnings.map(({ code }) => code),
-      said: notices.map(({ message }) => message).join('\n'),
-    };
+export const reading = (format?: TableFormat) => async (text: string | Uint8Array, options?: ReadOptions) => {
+  const notices: Notice[] = [];
+  const frame = await readTable(bytesOf(text), {
+    format,
+    ...options,
+    onNotice: (notice: Notice) => notices.push(notice),
+  });
+  const warnings = notices.filter(({ code }) => code !== 'dialect' && code !== 'spelling');
+  return {
+    frame,
+    columns: Object.fromEntries(frame.names.map((name) => [name, frame.values(name)])),
+    types: frame.schema.map(({ type }) => type),
+    warnings: warnings.map(({ code }) => code),
+    said: notices.map(({ message }) => message).join('\n'),
   };
+};
 
 export const awkwardText = fc.string({ unit: fc.constantFrom(...'ab1,;"\' \t\r\n=+-@\\é€😀'), maxLength: 8 });
 

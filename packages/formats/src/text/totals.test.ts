@@ -1,9 +1,8 @@
 import { seededRandom } from '@autopipe/core/internal';
 import { describe, expect, it } from 'vitest';
-import { readCsv } from '../csv/index.js';
 import { reading } from './reading.fixture.js';
 
-const read = reading(readCsv);
+const read = reading('csv');
 
 const shops = 'shop,city,units,sales\nA,Oslo,3,10.50\nB,Rome,5,20.25\nC,Bern,8,30.00\nD,Oslo,4,19.25\n';
 const ratings = 'rating,units\nGood,3\nPoor,5\nFine,9\n';

@@ -1,5 +1,4 @@
-import { formatDate, formatTimestamp, MS_PER_DAY } from '@autopipe/core/internal';
-import type { Scalar } from '../text/values.js';
+import { formatDate, formatTimestamp, MS_PER_DAY, type Scalar } from '@autopipe/core/internal';
 
 /** What a number format makes of a number: a date, a time of day or duration, or a code padded to so many digits. */
 export type CellFormat = 'number' | 'date' | 'timestamp' | 'time' | number;

@@ -2,13 +2,11 @@ import { readFileSync } from 'node:fs';
 import { AutopipeError } from '@autopipe/core';
 import fc from 'fast-check';
 import { afterEach, expect, it, vi } from 'vitest';
-import type { XlsxOptions } from '../text/options.js';
 import { reading, seeded } from '../text/reading.fixture.js';
-import { readXlsx } from './read.js';
 
 // fixtures/make.py writes these with openpyxl and XlsxWriter, and holds the expected values.
 const workbook = (name: string) => readFileSync(new URL(`fixtures/${name}.xlsx`, import.meta.url));
-const read = reading<XlsxOptions>(readXlsx);
+const read = reading('xlsx');
 
 afterEach(() => void vi.unstubAllEnvs());
 
@@ -36,7 +34,7 @@ it('finds the table past a cover sheet, a hidden sheet and a title, and leaves i
     ratio: [0.25, null],
   });
   expect(warnings).toEqual(['other-sheets', 'skipped-rows', 'skipped-rows', 'skipped-rows']);
-  expect(said).toContain('"#DIV/0!" (1 time) as missing');
+  expect(said).toContain('"#DIV/0!" as missing (1 time)');
 });
 
 it('reads the sheet that is asked for', async () => {

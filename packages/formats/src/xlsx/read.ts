@@ -1,13 +1,22 @@
 import { AutopipeError, type Frame, type Notice } from '@autopipe/core';
-import { counted, matchName, option, phrase, quote, suggest, worded } from '@autopipe/core/internal';
+import {
+  counted,
+  inferColumns,
+  matchName,
+  option,
+  phrase,
+  quote,
+  suggest,
+  Witnesses,
+  worded,
+} from '@autopipe/core/internal';
 import { firstBytes, type Bytes } from '../bytes/bytes.js';
-import { checkTextOptions, finishFrame, planColumns, settleColumns } from '../text/columns.js';
+import { checkTextOptions, finishFrame, textColumns } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import { blankRowsNotice, findFooter, FOOTER_REACH } from '../text/footer.js';
 import { checkSheetOptions, findHeader } from '../text/header.js';
 import { emptyFile } from '../text/limits.js';
 import type { XlsxOptions } from '../text/options.js';
-import { putScalar, Witnesses } from '../text/values.js';
 import { openWorkbook, type Sheet, type SheetCells, type SheetRow } from './workbook.js';
 
 const isFilled = (cell: SheetRow[number]): boolean =>
@@ -68,7 +77,7 @@ function frameOf({ rows: sheet }: SheetCells, options: XlsxOptions, file: string
     ...footer.notices,
   );
 
-  const planned = planColumns(header.names, options);
+  const planned = textColumns(header.names, options);
   const drafts = planned.map(({ name, evidence }, column) => {
     const draft = new Draft(name);
     const witnesses = new Witnesses(evidence);
@@ -76,12 +85,12 @@ function frameOf({ rows: sheet }: SheetCells, options: XlsxOptions, file: string
       const cell = row[left + column];
       if (cell === undefined) return;
       witnesses.add(cell, at);
-      putScalar(draft, at, cell);
+      draft.put(at, cell);
     });
     witnesses.flush();
     return draft;
   });
-  const settled = settleColumns(planned, options, { inWorkbook: true });
+  const settled = inferColumns(planned, options, { inWorkbook: true });
   for (const notice of [...notices, ...settled.notices]) options.onNotice?.(notice);
   const columns = planned.flatMap(({ name, evidence }, at) =>
     cleanUp && header.unnamed[at] && evidence.values + evidence.markers.size === 0

@@ -1,8 +1,7 @@
 import { posix } from 'node:path';
 import { AutopipeError } from '@autopipe/core';
-import { messageOf } from '@autopipe/core/internal';
+import { messageOf, type Scalar } from '@autopipe/core/internal';
 import { limits, pastLimit } from '../text/limits.js';
-import type { Scalar } from '../text/values.js';
 import { decodeXml, openArchive, type Archive, type XmlVisitor } from './archive.js';
 import { builtInFormat, formatOf, numberCell, type CellFormat } from './cell-formats.js';
 

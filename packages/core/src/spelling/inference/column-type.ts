@@ -1,5 +1,11 @@
-import type { DataType, Notice, Spelling } from '@autopipe/core';
-import { cite, counted, detectDates, detectNumbers, isNumericType, keyedOption, option, phrase, quote, worded, type Detected, type Evidence, type Hints, type Phrase, type Witness } from '@autopipe/core/internal';
+import { counted, quote } from '../../errors.js';
+import { isNumericType, type DataType } from '../../frame/column.js';
+import type { Notice } from '../../notices.js';
+import { keyedOption, option, phrase, worded, type Phrase } from '../../phrase.js';
+import { cite, detectDates, detectNumbers, type Detected, type Hints } from '../detect.js';
+import { parseDuration } from '../durations.js';
+import type { Evidence, Witness } from '../evidence.js';
+import type { Spelling } from '../spelling.js';
 
 /** How a column is read. */
 export interface Verdict {
@@ -74,6 +80,15 @@ function withUnit({ words, values }: Evidence, name: string): Verdict {
   return { ...text, warnings: [{ code: 'stray-text', column: name, message }] };
 }
 
+/** Whether a column's words are durations, as in `2 days 10:00:00` or `PT10H`. `P1D` alone may as well be a code. */
+function areDurations({ words }: Evidence): boolean {
+  const texts = [...words.keys()];
+  return texts.some((word) => /day|T\d/.test(word)) && texts.every((word) => parseDuration(word) !== undefined);
+}
+
+/** The text stays as it is, and a model reads it as seconds. */
+const durations: Verdict = { type: 'string', spelling: { mostly: 'double', step: { unit: 'second', perUnit: 1 } } };
+
 function keptAsText(name: string, problem: string, advice: string | Phrase): Verdict {
   const message = phrase`${quote(name)} ${problem}, so it is read as text. ${advice}`;
   return { ...text, warnings: [{ code: 'mixed-spelling', column: name, ...worded(message) }] };
@@ -87,7 +102,10 @@ function suspectDays(verdict: Verdict, { allLikeDays, values, units }: Evidence,
   if (!allLikeDays || [...units.keys()].some(Boolean) || !(isNamedSo || values >= 30)) return verdict;
   const type = verdict.type === 'double' ? 'timestamp' : 'date';
   const message = phrase`${quote(name)} is read as numbers, which may be dates as a spreadsheet's serial numbers. If so, pass ${keyedOption('types', name, type)}.`;
-  return { ...verdict, warnings: [...(verdict.warnings ?? []), { code: 'ambiguous-date', column: name, ...worded(message) }] };
+  return {
+    ...verdict,
+    warnings: [...(verdict.warnings ?? []), { code: 'ambiguous-date', column: name, ...worded(message) }],
+  };
 }
 
 /** The one type that holds every value of a column. */
@@ -98,7 +116,7 @@ export function inferType(evidence: Evidence, hints: Hints): Verdict {
   if (evidence.booleans.count === values) return { type: 'boolean', spelling: {} };
   const isNumeric = numbers.count >= dates.count;
   const any = isNumeric ? numbers : dates;
-  if (any.count === 0) return withUnit(evidence, name);
+  if (any.count === 0) return areDurations(evidence) ? durations : withUnit(evidence, name);
   if (evidence.isText || evidence.allLikeAddresses || (isNumeric && evidence.hasCode)) return text;
   const detected = (isNumeric ? detectNumbers : detectDates)(evidence, hints);
   const type = isNumeric ? numberType(evidence, detected.spelling) : evidence.hasTime ? 'timestamp' : 'date';
@@ -107,7 +125,11 @@ export function inferType(evidence: Evidence, hints: Hints): Verdict {
     const problem = `mixes ${isNumeric ? 'decimal points and commas' : 'orders of day and month'}, as in ${cite(misfit)}`;
     const rule = option(isNumeric ? 'decimal' : 'dateOrder');
     const typed = keyedOption('types', name, isNumeric ? 'double' : String(type));
-    return keptAsText(name, problem, phrase`Mend the values, or pass ${rule} and ${typed} to take the others as missing.`);
+    return keptAsText(
+      name,
+      problem,
+      phrase`Mend the values, or pass ${rule} and ${typed} to take the others as missing.`,
+    );
   }
   if (misfit && !areStrays(evidence, count)) return text;
   const unit = isNumeric ? otherUnit(evidence) : undefined;
@@ -124,7 +146,10 @@ export function inferType(evidence: Evidence, hints: Hints): Verdict {
   const which = `${counted(strays, 'value')}${strays > 1 ? ', the first being' : ':'} ${cite(misfit)}`;
   const typed = keyedOption('types', name, isNumeric ? 'double' : type);
   const message = phrase`${quote(name)} holds ${isNumeric ? 'numbers' : 'dates'} but for ${which}. It is read as text; to take ${strays > 1 ? 'those' : 'that'} as missing, pass ${typed}.`;
-  return asText(verdict, [...(verdict.warnings ?? []), { code: 'stray-text', column: name, count: strays, ...worded(message) }]);
+  return asText(verdict, [
+    ...(verdict.warnings ?? []),
+    { code: 'stray-text', column: name, count: strays, ...worded(message) },
+  ]);
 }
 
 /** A column that only passes through a model. It gets a type only where that loses nothing and takes no guess. */

@@ -1,15 +1,10 @@
-import { isLikeDays, type Evidence } from '@autopipe/core/internal';
-import type { Draft } from './draft.js';
+import { isLikeDays, type Evidence } from '../evidence.js';
 
 /** A cell of a format that has types of its own, as JSON and xlsx have. */
 export type Scalar = string | number | bigint | boolean;
 
 /** How many distinct texts are counted before the evidence hears of them. */
 const COUNTED_TEXTS = 4096;
-
-export function putScalar(draft: Draft, row: number, value: Scalar): void {
-  draft.put(row, typeof value === 'number' || typeof value === 'string' ? value : String(value));
-}
 
 /** Passes a column's cells on to its evidence, which need examine only a few numbers and each distinct text. */
 export class Witnesses {
