@@ -8,6 +8,7 @@ export {
   logParam,
   withLineage,
   type Dataset,
+  type DatasetName,
   type LineageJob,
   type LineageOptions,
   type LocalTrackerOptions,
@@ -28,7 +29,7 @@ export {
   type Tracker,
   type VersionSelector,
 } from '@autopipe/tracking';
-export { loadFeatureSet, resolveModelUri, type TrackedModelOptions } from './tracking-models.js';
+export { loadFeatureSet, resolveModelUri, type TrackedModelOptions } from './tracking/models.js';
 export {
   promoteModel,
   registerModel,
@@ -36,11 +37,12 @@ export {
   type GateResult,
   type PromoteOptions,
   type Promotion,
-} from './tracking-registry.js';
-export { defaultTracker, mlflowTracker, pushRuns, withRun, type PushedRun, type PushOptions } from './tracking-runs.js';
+} from './tracking/registry.js';
+export { defaultTracker, mlflowTracker, pushRuns, withRun, type PushedRun, type PushOptions } from './tracking/runs.js';
 export {
+  IncompleteTrainingError,
   trackTraining,
   type TrackedTraining,
   type TrainingJob,
   type TrackTrainingOptions,
-} from './tracking-training.js';
+} from './tracking/training.js';

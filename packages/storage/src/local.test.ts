@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import {
   chmodSync,
   mkdirSync,
@@ -7,11 +8,12 @@ import {
   rmSync,
   statSync,
   symlinkSync,
+  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, describe, expect, test } from 'vitest';
 import { describeStore } from './contract.fixture.js';
 import { localStore } from './index.js';
 import { below, listFiles } from './internal.js';
@@ -31,7 +33,8 @@ test('a failed write leaves no temporary file', async () => {
 });
 
 test('replacing goes through a link and keeps permissions', async () => {
-  const [target, link] = [join(root, 'target'), join(root, 'link')];
+  const target = join(root, 'target');
+  const link = join(root, 'link');
   writeFileSync(target, 'old', { mode: 0o600 });
   symlinkSync(target, link);
   await localStore.write(link, Buffer.from('new'), { overwrite: true });
@@ -47,7 +50,8 @@ test('replacing keeps permissions that the umask would take away', async () => {
 });
 
 test('listing follows a link to a folder, but not round in a circle', async () => {
-  const [table, elsewhere] = [join(root, 'table'), join(root, 'elsewhere')];
+  const table = join(root, 'table');
+  const elsewhere = join(root, 'elsewhere');
   for (const folder of [table, elsewhere]) {
     mkdirSync(folder);
     writeFileSync(join(folder, 'part.csv'), 'a');
@@ -60,4 +64,54 @@ test('listing follows a link to a folder, but not round in a circle', async () =
 
 test.each(['../x', 'a/../../x', '/etc/x', 'C:\\x', 'a\\..\\x'])('%s cannot leave a folder', (relative) => {
   expect(() => below({ store: localStore, path: root }, relative)).toThrow(/leads outside/);
+});
+
+describe('checking that a file can be written', () => {
+  test('makes nothing, not even a folder, and leaves an existing file alone', async () => {
+    const folder = join(root, 'checked');
+    mkdirSync(folder);
+    writeFileSync(join(folder, 'old'), 'old');
+    for (const path of ['old', 'new', 'deep/er/new']) await localStore.checkWritable(join(folder, path));
+    expect(readdirSync(folder)).toEqual(['old']);
+    expect(readFileSync(join(folder, 'old'), 'utf8')).toBe('old');
+  });
+
+  test.each([
+    ['file/below', 'part of its path is a file'],
+    ['.', 'it is a folder'],
+    ['new/', 'it is a folder'],
+    ['x'.repeat(300), 'its name is too long'],
+  ])('refuses what a write would (%#)', async (path, reason) => {
+    writeFileSync(join(root, 'file'), '');
+    await expect(localStore.checkWritable(`${root}/${path}`)).rejects.toThrow(reason);
+    await expect(localStore.write(`${root}/${path}`, Buffer.of(1), { overwrite: true })).rejects.toThrow(
+      'Cannot write',
+    );
+  });
+});
+
+test.each([
+  ['ENOSPC', 'disk-full'],
+  ['EDQUOT', 'disk-full'],
+  ['EROFS', 'read-only'],
+  ['EACCES', 'read-only'],
+  ['EIO', 'io-failed'],
+])('a write that meets %s has the code %s', async (systemCode, code) => {
+  function* content() {
+    yield Buffer.of(1);
+    throw Object.assign(new Error(systemCode), { code: systemCode, syscall: 'write' });
+  }
+  await expect(localStore.write(join(root, 'refused'), content())).rejects.toMatchObject({ code });
+});
+
+test("a write removes a dead writer's temporary file, but not one that may still be in use", async () => {
+  const folder = join(root, 'swept');
+  mkdirSync(folder);
+  const { pid: ended } = spawnSync(process.execPath, ['--version']);
+  const kept = [`.a.${process.ppid}.abc.tmp`, `.b.on-00000000.${ended}.abc.tmp`, '.notes.tmp'];
+  const old = `.c.on-00000000.${process.ppid}.abc.tmp`;
+  for (const name of [...kept, old, `.d.${ended}.abc.tmp`]) writeFileSync(join(folder, name), '');
+  for (const name of [old, '.notes.tmp']) utimesSync(join(folder, name), 0, 0);
+  await localStore.write(join(folder, 'new'), Buffer.of(1));
+  expect(readdirSync(folder).sort()).toEqual([...kept, 'new']);
 });

@@ -1,32 +1,10 @@
-import { rmSync } from 'node:fs';
-import { link, mkdir, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import type { Stats } from 'node:fs';
+import { access, constants, link, mkdir, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
 import { AutopipeError } from '@autopipe/core';
+import { explain, isAbsent, systemCode } from './failures.js';
 import type { ByteRange, Content, Location, Store, StoreEntry, WriteOptions } from './store.js';
-
-const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
-const isAbsent = (error: unknown): boolean => codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR';
-
-const reasons: Partial<Record<string, string>> = {
-  EACCES: 'permission is denied',
-  EPERM: 'permission is denied',
-  EISDIR: 'it is a folder',
-  ENOSPC: 'the disk is full',
-  EROFS: 'the file system is read-only',
-  ENOTDIR: 'part of its path is a file',
-  EEXIST: 'part of its path is a file',
-};
-
-/** A system error in plain words. Any other error, such as one from the content being written, passes as it is. */
-function explain(error: unknown, verb: 'read' | 'write', file: string): unknown {
-  if (!(error instanceof Error && 'syscall' in error)) return error;
-  if (verb === 'read' && isAbsent(error)) return new AutopipeError('not-found', `There is no file ${file}.`, { file });
-  if (error.syscall === 'link' && codeOf(error) === 'EEXIST') {
-    return new AutopipeError('exists', `${file} already exists.`, { file });
-  }
-  const reason = reasons[codeOf(error) ?? ''] ?? error.message;
-  return new AutopipeError('io-failed', `Cannot ${verb} ${file}: ${reason}.`, { file }, { cause: error });
-}
+import { isTemporary, withTemporary } from './temporary.js';
 
 async function statFile(path: string): Promise<StoreEntry | undefined> {
   try {
@@ -94,10 +72,6 @@ async function* chunks(path: string, reuse: boolean): AsyncIterable<Uint8Array> 
 export const lentChunks = ({ store, path }: Location): AsyncIterable<Uint8Array> =>
   store === localStore ? chunks(path, true) : store.stream(path);
 
-/** Files being written. They are removed if the process exits first, as it does on Ctrl-C. */
-const unfinished = new Set<string>();
-const removeUnfinished = (): void => unfinished.forEach((path) => rmSync(path, { force: true }));
-
 async function writeAll(
   path: string,
   content: Content,
@@ -121,30 +95,54 @@ async function writeAll(
 
 async function write(path: string, content: Content, options: WriteOptions = {}): Promise<void> {
   const existing = options.overwrite ? await stat(path).catch(() => undefined) : undefined;
-  // Replacing goes through a link to the file that it points at, and keeps that file's permissions.
-  const target = existing?.isFile() ? await realpath(path) : path;
-  const unique = `${process.pid}.${Math.random().toString(36).slice(2)}`;
-  const temporary = join(dirname(target), `.${basename(target).slice(0, 60)}.${unique}.tmp`);
-  if (unfinished.add(temporary).size === 1) process.on('exit', removeUnfinished);
   try {
     // A device or a pipe, such as /dev/null, must be written to and never replaced.
     if (existing && !existing.isFile()) {
       await writeAll(path, content, options, false);
       return;
     }
+    // Replacing goes through a link to the file that it points at, and keeps that file's permissions.
+    const target = existing ? await realpath(path) : path;
     await mkdir(dirname(target), { recursive: true });
-    await writeAll(temporary, content, { ...options, mode: existing?.mode }, true);
-    await (options.overwrite ? rename : link)(temporary, target);
+    await withTemporary(target, async (temporary) => {
+      await writeAll(temporary, content, { ...options, mode: existing?.mode }, true);
+      await (options.overwrite ? rename : link)(temporary, target);
+    });
   } catch (error) {
     throw explain(error, 'write', path);
-  } finally {
-    await rm(temporary, { force: true }).catch(() => undefined);
-    unfinished.delete(temporary);
-    if (unfinished.size === 0) process.off('exit', removeUnfinished);
   }
 }
 
-const isTemporary = (name: string): boolean => /^\..*\.\d+\.[a-z0-9]+\.tmp$/s.test(name);
+/** `undefined` if nothing is there. A path that leads through a file is an error. */
+const statIfPresent = (path: string): Promise<Stats | undefined> =>
+  stat(path).catch((error: unknown) => {
+    if (systemCode(error) !== 'ENOENT') throw error;
+    return undefined;
+  });
+
+/** The first thing that a write would make: the file, or the outermost of its folders that is missing. */
+async function firstMissing(path: string): Promise<string> {
+  const folder = dirname(path);
+  return folder === path || (await statIfPresent(folder)) ? path : firstMissing(folder);
+}
+
+/** Writes a byte where the file would go, since permissions alone show neither a full disk nor a read-only mount. */
+async function checkWritable(path: string): Promise<void> {
+  try {
+    const existing = await statIfPresent(path);
+    if (existing?.isDirectory() || path === '' || path.endsWith('/')) {
+      throw new AutopipeError('io-failed', `Cannot write ${path || '.'}: it is a folder.`, { file: path });
+    }
+    if (existing && !existing.isFile()) {
+      await access(path, constants.W_OK);
+      return;
+    }
+    const target = existing ? await realpath(path) : await firstMissing(resolve(path));
+    await withTemporary(target, (temporary) => writeAll(temporary, Uint8Array.of(0), {}, true));
+  } catch (error) {
+    throw explain(error, 'write', path);
+  }
+}
 
 /** Links are followed. `above` holds the real paths of the folders on the way here, so that a circle ends. */
 async function* list(folder: string, above: readonly string[] = []): AsyncIterable<StoreEntry> {
@@ -156,7 +154,7 @@ async function* list(folder: string, above: readonly string[] = []): AsyncIterab
   });
   for (const entry of entries) {
     const path = `${folder.replace(/\/+$/, '')}/${entry.name}`;
-    if (!entry.isDirectory() && isTemporary(entry.name)) continue;
+    if (isTemporary(entry.name)) continue;
     const file = entry.isDirectory() ? undefined : await statFile(path);
     if (file) yield file;
     else yield* list(path, [...above, real]);
@@ -175,6 +173,7 @@ export const localStore: Store = {
   read,
   stream: (path) => chunks(path, false),
   write,
+  checkWritable,
   list: (folder) => list(folder),
   delete: remove,
 };

@@ -28,6 +28,8 @@ export interface Store {
   stream(path: string): AsyncIterable<Uint8Array>;
   /** All or nothing: a reader sees the old file or the whole new one, and a failed write leaves nothing behind. */
   write(path: string, content: Content, options?: WriteOptions): Promise<void>;
+  /** Fails as a `write` with `overwrite` would, as far as that can be told beforehand. It changes nothing. */
+  checkWritable?(path: string): Promise<void>;
   /** Every file below a folder, at any depth, in no set order. Nothing if there is no such folder. */
   list(folder: string): AsyncIterable<StoreEntry>;
   /** Removes a file, if it is there. */

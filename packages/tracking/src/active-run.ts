@@ -6,7 +6,7 @@ import { LocalTracker } from './local/tracker.js';
 import { mlflowTracker } from './mlflow/tracker.js';
 import { isAbort, warn } from './outcomes.js';
 import { OpenRun, type LoggedModel, type LogModelOptions, type Run } from './run.js';
-import { redact } from './secrets.js';
+import { recordedMessage, redact } from './secrets.js';
 import { tagNames } from './tags.js';
 import type { Dataset, Tracker } from './tracker.js';
 
@@ -78,7 +78,7 @@ export async function withRun<T>(
   } catch (error) {
     try {
       await run.close();
-      await writer.log(run.id, { tags: { [tagNames.error]: redact(messageOf(error)) } });
+      await writer.log(run.id, { tags: { [tagNames.error]: recordedMessage(error) } });
       await writer.setStatus(run.id, isAbort(error) ? 'KILLED' : 'FAILED');
     } catch (second) {
       // The first error is the one that the caller needs.

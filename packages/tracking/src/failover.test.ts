@@ -16,12 +16,18 @@ function failingAfter(tracker, calls) {
   return { ...Object.fromEntries(entries), uri: tracker.uri };
 }
 
+const versionsGiven = [];
+
 async function work(run) {
   await logParam('factor', 2);
   await logMetric('loss', NaN);
   await withRun({ name: 'child' }, () => logMetric('loss', 1));
   await logArtifact('notes.txt', 'text');
-  await logModel(await modelTimes(2), { register: 'loans' });
+  const { version } = await logModel(await modelTimes(2), { register: 'loans' }).catch((error) => {
+    expect(error).toMatchObject({ code: 'not-registered', message: expect.stringContaining(`runs push ${run.id}`) });
+    return {};
+  });
+  versionsGiven.push(version?.version);
   return run.id;
 }
 
@@ -51,6 +57,8 @@ test.each(steps(12))(
     expect(onNotice.mock.calls).toEqual([
       [{ code: 'saved-locally', message: expect.stringContaining(`autopipe runs push ${id}`) }],
     ]);
+    // A number is given only if it is the server's.
+    expect(versionsGiven.at(-1)).toBe((await server.listVersions()).at(0)?.version);
     await expectWhole(localTracker());
     const push = { from: new LocalTracker(), to: server, open: openModel };
     expect(await copyRuns(push)).toMatchObject([{ localId: id }]);

@@ -1,5 +1,5 @@
-import type { Model, Notice } from '@autopipe/core';
-import { messageOf } from '@autopipe/core/internal';
+import { AutopipeError, type Model, type Notice } from '@autopipe/core';
+import { messageOf, quote } from '@autopipe/core/internal';
 import { LocalTracker } from './local/tracker.js';
 import { hasCode } from './outcomes.js';
 import { tagNames } from './tags.js';
@@ -13,6 +13,13 @@ export type RunWriter = Pick<
 
 /** The caller's own mistakes, which the local folder would refuse as well. */
 const MISTAKES = ['bad-param', 'bad-path', 'exists'];
+
+/** For a registration that stayed in the local folder, although a server is named. */
+export const notRegistered = (name: string, reason: string, runId: string): AutopipeError =>
+  new AutopipeError(
+    'not-registered',
+    `No version of ${quote(name)} was registered. ${reason} The model is kept in the local run. To register it once the server can be used: autopipe runs push ${runId}`,
+  );
 
 /**
  * Writes one run, with its children, to a server. If the server fails at any point, all that was written is written
@@ -69,12 +76,18 @@ export class Failover implements RunWriter {
     return this.#write((tracker) => tracker.setStatus(runId, status, time));
   }
 
-  createVersion(name: string, version: NewVersion): Promise<ModelVersion> {
-    // A version that the server has made is not made again locally.
-    return this.#write(
-      (tracker) => tracker.createVersion(name, version),
+  /**
+   * Fails unless the server makes the version. The local folder then keeps the request, for a push to carry out, but
+   * its number is never given: on the server that number is another model's.
+   */
+  async createVersion(name: string, version: NewVersion): Promise<ModelVersion> {
+    const { made, tracker } = await this.#write(
+      async (tracker) => ({ made: await tracker.createVersion(name, version), tracker }),
+      // A version that the server has made is not made again locally.
       () => Promise.resolve(),
     );
+    if (tracker === this.#server) return made;
+    throw notRegistered(name, this.#failure ?? '', this.#rootId ?? version.runId);
   }
 
   #mirror(id: string, run: NewRun): Promise<string> {
@@ -98,7 +111,7 @@ export class Failover implements RunWriter {
       }
       for (const earlier of this.#history.splice(0)) await earlier();
       const result = await step(this.#local);
-      const advice = `The run, with anything that it registers, is saved in ${this.#local.uri} instead. To send it later: autopipe runs push ${this.#rootId ?? ''}`;
+      const advice = `The run is saved in ${this.#local.uri} instead. To send it later: autopipe runs push ${this.#rootId ?? ''}`;
       this.#onNotice({ code: 'saved-locally', message: `${this.#failure} ${advice}` });
       return result;
     });

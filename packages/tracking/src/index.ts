@@ -27,3 +27,4 @@ export type {
   Tracker,
   VersionSelector,
 } from './tracker.js';
+export type { DatasetName } from './lineage/naming.js';

@@ -1,10 +1,13 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
+export { notRegistered } from './failover.js';
+export { isLineageOn } from './lineage/job.js';
+export { clusterDatasetName, type ClusterCatalog } from './lineage/naming.js';
 export { LocalTracker } from './local/tracker.js';
 export { modelFolder } from './mlflow/model-folder.js';
 export { MODEL_FILE } from './model-file.js';
 export { isModelUri, parseModelUri, pinModelUri, versionUri } from './model-uri.js';
 export { checkExperiment, checkModelName } from './names.js';
-export { warn } from './outcomes.js';
+export { hasCode, warn } from './outcomes.js';
 export { promote, type GateResult, type Judge, type Promotion, type PromotionTarget } from './promotion.js';
 export { copyRuns, type PushedRun } from './push.js';
 export { redact } from './secrets.js';

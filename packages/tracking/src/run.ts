@@ -105,9 +105,9 @@ export class OpenRun implements Run {
     await this.#log({ tags: Object.fromEntries(entries) });
   }
 
-  async logDataset({ uri, hash, version, rows, schema }: Dataset): Promise<void> {
+  async logDataset({ uri, table, hash, version, rows, schema }: Dataset): Promise<void> {
     const fields = schema?.map(({ name, type }) => ({ name, type }));
-    await this.#log({ datasets: [{ uri: redact(uri), hash, version, rows, schema: fields }] });
+    await this.#log({ datasets: [{ uri: redact(uri), table, hash, version, rows, schema: fields }] });
   }
 
   async logArtifact(path: string, content: string | Uint8Array): Promise<void> {

@@ -15,6 +15,8 @@ export interface MetricPoint {
 export interface Dataset {
   /** Its path or URI. */
   readonly uri: string;
+  /** The table, where `uri` is a database. */
+  readonly table?: string;
   /** A hash of its content. */
   readonly hash?: string;
   /** The version of a Delta or Iceberg table. */

@@ -34,7 +34,11 @@ async function list(name: string | undefined, flags: TrackerFlags): Promise<void
 
 async function register(name: string, uri: string, flags: TrackerFlags & { experiment?: string }): Promise<void> {
   const sdk = await import('@autopipe/sdk');
-  const options = { tracker: await openTracker(flags), experiment: flags.experiment, onNotice: showNotice };
+  const options = {
+    tracker: flags.local ? await openTracker(flags) : undefined,
+    experiment: flags.experiment,
+    onNotice: showNotice,
+  };
   const version = await sdk.registerModel(name, await sdk.loadModel(uri), options);
   if (flags.json) printJson(version);
   else print(printable(`Registered as models:/${name}/${version.version}.`));

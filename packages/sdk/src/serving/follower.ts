@@ -6,7 +6,7 @@ import type { DriftReport } from '@autopipe/profile';
 import { redact } from '@autopipe/tracking/internal';
 import { loadModel } from '../models/load-save.js';
 import type { FollowOptions, LiveModel } from '../serving.js';
-import { resolveModelUri } from '../tracking-models.js';
+import { resolveModelUri } from '../tracking/models.js';
 import { Edition } from './edition.js';
 import { Metrics } from './metrics.js';
 

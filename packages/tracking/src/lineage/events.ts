@@ -1,9 +1,8 @@
-// Events as version 2-0-2 of the OpenLineage spec has them, with its conventions for naming datasets.
-import { resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+// Events as version 2-0-2 of the OpenLineage spec has them.
 import { version as autopipeVersion } from '@autopipe/core/internal';
-import { redact } from '../secrets.js';
+import { redact, redactValue } from '../secrets.js';
 import type { Dataset } from '../tracker.js';
+import type { DatasetName } from './naming.js';
 
 const SPEC = 'https://openlineage.io/spec';
 const producer = (): string => `urn:autopipe:${autopipeVersion}`;
@@ -14,22 +13,15 @@ const facet = (specVersion: string, name: string, fields: object): object => ({
   ...fields,
 });
 
-/** A file has one name however it was spelled, so that the job that wrote it and the job that read it join up. */
-function identity(uri: string): { namespace: string; name: string } {
-  if (uri === '-') return { namespace: 'stdio', name: '-' };
-  const tracked = /^(runs|models):\/(.*)$/s.exec(uri);
-  if (tracked) return { namespace: tracked[1], name: tracked[2] };
-  if (uri.startsWith('file://')) return { namespace: 'file', name: fileURLToPath(uri) };
-  const remote = /^([a-z][\w+.-]+):\/\/([^/]*)\/*(.*?)\/*$/is.exec(redact(uri));
-  if (!remote) return { namespace: 'file', name: resolve(uri) };
-  return { namespace: `${remote[1].replace(/^s3a$/, 's3')}://${remote[2]}`, name: remote[3] || '/' };
-}
+/** A dataset with its name. */
+export type NamedDataset = Dataset & DatasetName;
 
-function describe({ uri, schema, version, hash }: Dataset): object {
+function describe({ namespace, name, schema, version, hash }: NamedDataset): object {
   const datasetVersion = version ?? hash;
-  const fields = schema?.map(({ name, type }) => ({ name, type }));
+  const fields = schema?.map((field) => ({ name: field.name, type: field.type }));
   return {
-    ...identity(uri),
+    namespace,
+    name,
     facets: {
       ...(fields && { schema: facet('1-1-1', 'SchemaDatasetFacet', { fields }) }),
       ...(datasetVersion !== undefined && {
@@ -39,7 +31,7 @@ function describe({ uri, schema, version, hash }: Dataset): object {
   };
 }
 
-const describeOutput = (dataset: Dataset): object => ({
+const describeOutput = (dataset: NamedDataset): object => ({
   ...describe(dataset),
   ...(dataset.rows !== undefined && {
     outputFacets: {
@@ -54,27 +46,33 @@ export interface JobState {
   readonly name: string;
   /** `NAMESPACE/JOB/RUN_ID` of the scheduler's task. */
   readonly parent?: string;
-  readonly inputs: ReadonlyMap<string, Dataset>;
-  readonly outputs: ReadonlyMap<string, Dataset>;
+  /** The same of the workflow that the task belongs to. */
+  readonly root?: string;
+  readonly tags: Readonly<Record<'job' | 'run', Readonly<Record<string, string>>>>;
+  readonly inputs: readonly NamedDataset[];
+  readonly outputs: readonly NamedDataset[];
 }
 
 export type EventType = 'START' | 'COMPLETE' | 'FAIL' | 'ABORT';
 
+function runReference(id: string | undefined): object | undefined {
+  const match = /^(.+)\/([^/]+)\/([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})$/i.exec(id ?? '');
+  return match ? { run: { runId: match[3] }, job: { namespace: match[1], name: match[2] } } : undefined;
+}
+
+function tagsFacet(name: string, given: Readonly<Record<string, string>>): object | undefined {
+  const tags = Object.entries(given).map(([key, value]) => ({ key, value: redactValue(key, value), source: 'USER' }));
+  return tags.length > 0 ? facet('1-0-0', name, { tags }) : undefined;
+}
+
+/** A facet that does not apply is `undefined`, which JSON leaves out. */
 export function runEvent(eventType: EventType, job: JobState, message?: string): object {
-  const parent = /^(.+)\/([^/]+)\/([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})$/i.exec(job.parent ?? '');
+  const parent = runReference(job.parent);
+  const failure = message === undefined ? undefined : { message, programmingLanguage: 'JavaScript' };
   const facets = {
-    ...(parent && {
-      parent: facet('1-0-1', 'ParentRunFacet', {
-        run: { runId: parent[3] },
-        job: { namespace: parent[1], name: parent[2] },
-      }),
-    }),
-    ...(message !== undefined && {
-      errorMessage: facet('1-0-1', 'ErrorMessageRunFacet', {
-        message: redact(message),
-        programmingLanguage: 'JavaScript',
-      }),
-    }),
+    parent: parent && facet('1-1-0', 'ParentRunFacet', { ...parent, root: runReference(job.root) }),
+    errorMessage: failure && facet('1-0-1', 'ErrorMessageRunFacet', failure),
+    tags: tagsFacet('TagsRunFacet', job.tags.run),
   };
   return {
     eventType,
@@ -82,8 +80,12 @@ export function runEvent(eventType: EventType, job: JobState, message?: string):
     producer: producer(),
     schemaURL: `${SPEC}/2-0-2/OpenLineage.json#/$defs/RunEvent`,
     run: { runId: job.runId, facets },
-    job: { namespace: job.namespace, name: redact(job.name) },
-    inputs: [...job.inputs.values()].map(describe),
-    outputs: [...job.outputs.values()].map(describeOutput),
+    job: {
+      namespace: job.namespace,
+      name: redact(job.name),
+      facets: { tags: tagsFacet('TagsJobFacet', job.tags.job) },
+    },
+    inputs: job.inputs.map(describe),
+    outputs: job.outputs.map(describeOutput),
   };
 }

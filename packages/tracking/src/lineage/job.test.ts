@@ -1,8 +1,9 @@
 // interop/mlflow/lineage.test.ts checks the same events with OpenLineage's own client.
-import { resolve } from 'node:path';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { withLineage } from '../index.js';
-import { scriptedServer } from '../scratch.fixture.js';
+import { scratchTracking, scriptedServer } from '../scratch.fixture.js';
 
 afterEach(() => void vi.unstubAllEnvs());
 
@@ -55,3 +56,31 @@ test.each(['refuses', 'is down', 'hangs', 'is misspelled'])(
     expect(onNotice.mock.calls).toMatchObject([[{ code: 'lineage-failed' }]]);
   },
 );
+
+test('the settings file wins over the variables, and a composite transport reaches every part', async () => {
+  const { uri, requests, events } = await collector();
+  const folder = scratchTracking();
+  const log = join(folder, 'events.jsonl');
+  const transports = { disk: { type: 'file', log_file_path: log, append: true }, web: { type: 'http', url: uri } };
+  const config = { transport: { type: 'composite', transports }, filters: [{ type: 'regex', regex: 'probe' }] };
+  writeFileSync(join(folder, 'openlineage.yml'), JSON.stringify(config));
+  vi.stubEnv('OPENLINEAGE_URL', '');
+  vi.stubEnv('OPENLINEAGE_CONFIG', join(folder, 'openlineage.yml'));
+  vi.stubEnv('OPENLINEAGE__TRANSPORT__TYPE', 'kafka');
+  vi.stubEnv('OPENLINEAGE__TRANSPORT__TRANSPORTS__WEB__AUTH', '{"type": "api_key", "api_key": "key"}');
+  for (const name of ['probe.1', 'score']) await withLineage({ name, onNotice: expect.fail }, () => undefined);
+  expect(events().map(({ job }) => job.name)).toEqual(['score', 'score']);
+  expect(requests[0].headers.authorization).toBe('Bearer key');
+  expect(readFileSync(log, 'utf8')).toBe(requests.map(({ body }) => `${body}\n`).join(''));
+});
+
+test.each([
+  ['OPENLINEAGE__TRANSPORT__TYPE', 'kafka', 'no transport of the type "kafka"'],
+  ['OPENLINEAGE__TRANSPORT__TYPE', 'http', 'has no url'],
+  ['OPENLINEAGE_CONFIG', 'absent.yml', 'absent.yml'],
+])('%s=%s is told of once, and fails no job', async (name, value, reason) => {
+  vi.stubEnv(name, value);
+  const onNotice = vi.fn();
+  expect(await withLineage({ name: 'score', onNotice }, () => 42)).toBe(42);
+  expect(onNotice.mock.calls).toEqual([[{ code: 'lineage-failed', message: expect.stringContaining(reason) }]]);
+});

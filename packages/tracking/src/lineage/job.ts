@@ -2,9 +2,12 @@ import { randomUUID } from 'node:crypto';
 import type { Notice } from '@autopipe/core';
 import { messageOf } from '@autopipe/core/internal';
 import { isAbort, warn } from '../outcomes.js';
-import { redact } from '../secrets.js';
+import { recordedMessage, redact } from '../secrets.js';
 import type { Dataset } from '../tracker.js';
-import { runEvent, type EventType } from './events.js';
+import { isFiltered, readConfig, sectionOf, textsOf, type Section } from './config.js';
+import { runEvent, type EventType, type NamedDataset } from './events.js';
+import { datasetName, type DatasetName } from './naming.js';
+import { transportOf } from './transports.js';
 
 export interface LineageOptions {
   /** The job's name, the same each time it runs. `OPENLINEAGE_JOB_NAME` overrides it. */
@@ -12,6 +15,8 @@ export interface LineageOptions {
   /** What is known before the job starts. */
   readonly inputs?: readonly Dataset[];
   readonly outputs?: readonly Dataset[];
+  /** Names a dataset whose URI does not say where it is. With `undefined`, OpenLineage's conventions name it. */
+  readonly nameOf?: (uri: string) => DatasetName | undefined | Promise<DatasetName | undefined>;
   /** Hears of an outage. By default, that is a process warning. */
   readonly onNotice?: (notice: Notice) => void;
 }
@@ -22,28 +27,20 @@ export interface LineageJob {
   output(dataset: Dataset): void;
 }
 
-const TIMEOUT_MS = 3000;
+/** Whether anything asks for lineage. Settings that cannot be read do, so that `withLineage` tells of them. */
+export const isLineageOn = (): Promise<boolean> => readConfig().then(Boolean, () => true);
 
-async function post(base: string, event: object): Promise<void> {
-  const { OPENLINEAGE_ENDPOINT: endpoint, OPENLINEAGE_API_KEY: key } = process.env;
-  const url = new URL(base);
-  url.pathname = `${url.pathname.replace(/\/+$/, '')}/${(endpoint || 'api/v1/lineage').replace(/^\/+/, '')}`;
-  const login = url.username && Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString('base64');
-  const authorization = key ? `Bearer ${key}` : login && `Basic ${login}`;
-  url.username = url.password = '';
-  const response = await fetch(url, {
-    method: 'POST',
-    headers: { 'content-type': 'application/json', ...(authorization && { authorization }) },
-    body: JSON.stringify(event),
-    signal: AbortSignal.timeout(TIMEOUT_MS),
-  });
-  await response.body?.cancel();
-  if (!response.ok) throw new Error(`it answered ${response.status}`);
-}
+const withNames = (datasets: Iterable<Dataset>, { nameOf }: LineageOptions): Promise<NamedDataset[]> =>
+  Promise.all(
+    Array.from(datasets, async (dataset) => ({
+      ...dataset,
+      ...((await nameOf?.(dataset.uri)) ?? datasetName(dataset)),
+    })),
+  );
 
 /**
- * Does `work`, and with `OPENLINEAGE_URL` set, tells that server of its start and its end. The work succeeds or
- * fails as it would have, whatever the server does.
+ * Does `work`, and tells of its start and its end wherever `OPENLINEAGE_URL` or `openlineage.yml` says. The work
+ * succeeds or fails as it would have, whatever becomes of the events.
  */
 export async function withLineage<T>(options: LineageOptions, work: (job: LineageJob) => T | Promise<T>): Promise<T> {
   const inputs = new Map<string, Dataset>();
@@ -52,34 +49,45 @@ export async function withLineage<T>(options: LineageOptions, work: (job: Lineag
     input: (dataset) => void inputs.set(dataset.uri, { ...inputs.get(dataset.uri), ...dataset }),
     output: (dataset) => void outputs.set(dataset.uri, { ...outputs.get(dataset.uri), ...dataset }),
   };
-  const { env } = process;
-  const base = env.OPENLINEAGE_URL;
-  if (!base || env.OPENLINEAGE_DISABLED?.toLowerCase() === 'true') return work(job);
-
   for (const dataset of options.inputs ?? []) job.input(dataset);
   for (const dataset of options.outputs ?? []) job.output(dataset);
-  const namespace = env.OPENLINEAGE_NAMESPACE || 'autopipe';
-  const name = env.OPENLINEAGE_JOB_NAME || options.name;
-  const state = { runId: randomUUID(), namespace, name, parent: env.OPENLINEAGE_PARENT_ID, inputs, outputs };
+  const runId = randomUUID();
   let hasWarned = false;
-  const emit = async (type: EventType, why?: string): Promise<void> => {
-    try {
-      await post(base, runEvent(type, state, why));
-    } catch (error) {
-      const reason = messageOf(error instanceof Error && error.cause ? error.cause : error).replace(/\.$/, '');
-      const message = redact(`Lineage did not reach OPENLINEAGE_URL: ${reason}. The job is not affected.`);
-      if (!hasWarned) (options.onNotice ?? warn)({ code: 'lineage-failed', message });
-      hasWarned = true;
-    }
-  };
 
-  await emit('START');
+  function warnOnce(error: unknown): undefined {
+    const reason = messageOf(error instanceof Error && error.cause ? error.cause : error).replace(/\.$/, '');
+    const message = redact(`Lineage was not sent: ${reason}. The job is not affected.`);
+    if (!hasWarned) (options.onNotice ?? warn)({ code: 'lineage-failed', message });
+    hasWarned = true;
+  }
+
+  async function emit(config: Section, type: EventType, why?: string): Promise<void> {
+    const { env } = process;
+    const name = env.OPENLINEAGE_JOB_NAME || options.name;
+    if (isFiltered(config, name)) return;
+    const tags = sectionOf(config, 'tags');
+    const state = {
+      runId,
+      name,
+      namespace: env.OPENLINEAGE_NAMESPACE || 'autopipe',
+      parent: env.OPENLINEAGE_PARENT_ID,
+      root: env.OPENLINEAGE_ROOT_PARENT_ID,
+      tags: { job: textsOf(tags, 'job'), run: textsOf(tags, 'run') },
+      inputs: await withNames(inputs.values(), options),
+      outputs: await withNames(outputs.values(), options),
+    };
+    await transportOf(sectionOf(config, 'transport'))(JSON.stringify(runEvent(type, state, why)));
+  }
+
+  const config = await readConfig().catch(warnOnce);
+  if (!config) return work(job);
+  await emit(config, 'START').catch(warnOnce);
   try {
     const result = await work(job);
-    await emit('COMPLETE');
+    await emit(config, 'COMPLETE').catch(warnOnce);
     return result;
   } catch (error) {
-    await emit(isAbort(error) ? 'ABORT' : 'FAIL', messageOf(error));
+    await emit(config, isAbort(error) ? 'ABORT' : 'FAIL', recordedMessage(error)).catch(warnOnce);
     throw error;
   }
 }

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { AutopipeError } from '@autopipe/core';
+import { writeFailureCode } from '@autopipe/storage/internal';
 
 const FORMAT = 1;
 
@@ -23,19 +24,28 @@ export class TrackingFolder {
     this.path = path;
   }
 
-  async read<T>(work: () => T | Promise<T>): Promise<T> {
+  read<T>(work: () => T | Promise<T>): Promise<T> {
+    return this.#use(work, false);
+  }
+
+  async #use<T>(work: () => T | Promise<T>, writing: boolean): Promise<T> {
     try {
       this.#checkFormat();
       return await work();
     } catch (error) {
       if (!(error instanceof Error && 'syscall' in error)) throw error;
       const message = `Cannot use the tracking folder ${this.path} (${error.message}). AUTOPIPE_TRACKING_DIR moves it.`;
-      throw new AutopipeError('io-failed', message, { file: this.path }, { cause: error });
+      throw new AutopipeError(
+        writing ? writeFailureCode(error) : 'io-failed',
+        message,
+        { file: this.path },
+        { cause: error },
+      );
     }
   }
 
   write<T>(work: () => T | Promise<T>): Promise<T> {
-    return this.read(() => {
+    return this.#use(() => {
       if (this.#format() === '') {
         // A folder that we make stays out of version control. One that the user made is theirs to decide about.
         const made = mkdirSync(this.path, { recursive: true }) !== undefined;
@@ -43,7 +53,7 @@ export class TrackingFolder {
         writeFileSync(join(this.path, 'format'), `${FORMAT}\n`);
       }
       return work();
-    });
+    }, true);
   }
 
   /** Empty until the first writer has got as far as saying. */

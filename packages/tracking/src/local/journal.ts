@@ -1,6 +1,7 @@
 // A run on disk: one file of JSON lines that is only ever appended to. docs/reference/tracking-folder.md describes it.
 import { appendFileSync, readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { hasEnded } from '@autopipe/storage/internal';
 import { byStep, type Dataset, type MetricPoint, type RunData, type RunRecord, type RunStatus } from '../tracker.js';
 
 /** JSON has no NaN or infinity, so those are written as text. */
@@ -53,15 +54,7 @@ export const pointsOf = (entries: readonly Entry[]): MetricPoint[] =>
     .map((point) => ({ ...point, value: Number(point.value) }))
     .sort(byStep);
 
-function isGone({ host, pid }: Writer): boolean {
-  if (host !== hostname()) return false;
-  try {
-    process.kill(pid, 0); // Signal 0 only asks whether the process exists.
-    return false;
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'ESRCH';
-  }
-}
+const isGone = ({ host, pid }: Writer): boolean => host === hostname() && hasEnded(pid);
 
 /** What the entries add up to. `undefined` if the run was killed before its first entry was whole. */
 export function replay(id: string, entries: readonly Entry[]): RunRecord | undefined {

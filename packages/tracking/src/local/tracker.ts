@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { mkdir, rename, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
 import { AutopipeError, type Model } from '@autopipe/core';
 import { quote } from '@autopipe/core/internal';
 import { localStore, type Location } from '@autopipe/storage';
-import { below } from '@autopipe/storage/internal';
+import { below, withTemporary } from '@autopipe/storage/internal';
 import { MODEL_FILE, modelBytes } from '../model-file.js';
 import { getVersion, parseModelUri } from '../model-uri.js';
 import * as names from '../names.js';
@@ -70,7 +71,15 @@ export class LocalTracker implements types.Tracker {
 
   async logArtifact(runId: string, path: string, content: Uint8Array): Promise<void> {
     names.checkArtifactPath(path);
-    await localStore.write(below(await this.artifacts(runId), path).path, content, { overwrite: true });
+    const file = below(await this.artifacts(runId), path).path;
+    // Every run's files are staged in one folder, so that the next run finds what a killed one left.
+    await this.#folder.write(() =>
+      withTemporary(join(this.uri, 'runs', 'artifact'), async (staged) => {
+        await writeFile(staged, content, { flush: true });
+        await mkdir(dirname(file), { recursive: true });
+        await rename(staged, file);
+      }),
+    );
   }
 
   setStatus(runId: string, status: types.RunStatus, time = Date.now()): Promise<void> {

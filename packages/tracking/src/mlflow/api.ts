@@ -11,7 +11,7 @@ export class Api {
   }
 
   /** The fields go in the query of a GET, and otherwise in the body. */
-  call<T = unknown>(method: 'GET' | 'POST' | 'DELETE', path: string, fields: object): Promise<T> {
+  call<T = unknown>(method: 'GET' | 'POST' | 'PATCH' | 'DELETE', path: string, fields: object): Promise<T> {
     if (method !== 'GET') return this.#http.json(method, this.#base + path, fields);
     const given = Object.entries(fields).filter(([, value]) => value !== undefined);
     const query = new URLSearchParams(given.map(([key, value]) => [key, String(value)]));

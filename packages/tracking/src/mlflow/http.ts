@@ -1,11 +1,10 @@
-import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AutopipeError } from '@autopipe/core';
 import { messageOf } from '@autopipe/core/internal';
+import { proxyFor } from '../proxy.js';
 import { redact } from '../secrets.js';
+import { createSender, type Send } from '../sender.js';
 import type { Settings } from './settings.js';
-
-type Send = (url: string, request: RequestInit) => Promise<Response>;
 
 interface Failure {
   readonly error: AutopipeError;
@@ -27,21 +26,22 @@ const codes: Partial<Record<string, string>> = {
 
 const hints: Partial<Record<number, string>> = {
   401: 'Set MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD.',
+  407: 'Give the proxy its login as http://USER:PASSWORD@HOST:PORT.',
   403: "Check your credentials, and that the server's --allowed-hosts names this host with its port.",
 };
 
-/** Node's own `fetch` takes no certificates, so undici, which it is made from, is loaded when there are some. */
-async function sender({ tls }: Settings): Promise<Send> {
-  if (!tls) return fetch;
-  const read = async (file?: string): Promise<Buffer | undefined> =>
-    file === undefined
-      ? undefined
-      : readFile(file).catch((error: unknown) => {
-          throw new AutopipeError('service-failed', `Cannot read MLflow's certificate: ${messageOf(error)}.`, { file });
-        });
-  const [undici, ca, cert] = await Promise.all([import('undici'), read(tls.caFile), read(tls.clientCertFile)]);
-  const dispatcher = new undici.Agent({ connect: { ca, cert, key: cert, rejectUnauthorized: !tls.insecure } });
-  return (url, request) => (undici.fetch as unknown as Send)(url, { ...request, dispatcher } as RequestInit);
+/** A server's answer that is no success. */
+export class Refusal extends AutopipeError {
+  readonly status: number;
+
+  constructor(code: string, message: string, status: number) {
+    super(code, message);
+    this.status = status;
+  }
+}
+
+function innermost(error: unknown): NodeJS.ErrnoException {
+  return error instanceof Error && error.cause ? innermost(error.cause) : (error as NodeJS.ErrnoException);
 }
 
 /** MLflow's errors are JSON, but those of a proxy in front of it are HTML or plain text. */
@@ -64,11 +64,12 @@ function secondsToWait(header: string | null): number | undefined {
 /** Requests to an MLflow server, with its credentials, and retried while they may yet succeed. */
 export class Http {
   readonly settings: Settings;
-  #send: Promise<Send> | undefined;
+  readonly #send: Send;
   #hasAnswered = false;
 
   constructor(settings: Settings) {
     this.settings = settings;
+    this.#send = createSender(settings.tls, settings.env);
   }
 
   async bytes(method: string, url: string, body?: Uint8Array | string): Promise<Uint8Array> {
@@ -94,7 +95,6 @@ export class Http {
   }
 
   async #attempt(method: string, url: string, body?: Uint8Array | string): Promise<Uint8Array | Failure> {
-    const send = await (this.#send ??= sender(this.settings));
     const { timeout, firstTimeout } = this.settings;
     const seconds = (this.#hasAnswered ? timeout : firstTimeout) + (body?.length ?? 0) / SLOWEST_BYTES_PER_SECOND;
     const controller = new AbortController();
@@ -102,7 +102,7 @@ export class Http {
     try {
       const type = typeof body === 'string' ? 'application/json' : 'application/octet-stream';
       const headers = { ...this.#credentials(url), ...(body !== undefined && { 'content-type': type }) };
-      const response = await send(url, { method, headers, body: body as BodyInit, signal: controller.signal });
+      const response = await this.#send(url, { method, headers, body: body as BodyInit, signal: controller.signal });
       const chunks: Uint8Array[] = [];
       for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
         chunks.push(chunk);
@@ -112,6 +112,7 @@ export class Http {
       this.#hasAnswered ||= response.status < 500;
       return response.ok ? new Uint8Array(content) : this.#refusal(url, response, content.toString());
     } catch (error) {
+      if (error instanceof AutopipeError) throw error;
       return this.#outage(url, error, controller.signal.aborted ? seconds : undefined);
     } finally {
       clearTimeout(timer);
@@ -138,18 +139,20 @@ export class Http {
     const isDown = !this.#hasAnswered && (wait ?? 0) * this.settings.retries > this.settings.firstTimeout;
     const isLasting = isDown || status === 501 || body.includes('--no-serve-artifacts');
     return {
-      error: new AutopipeError(codes[code ?? ''] ?? 'service-failed', text),
+      error: new Refusal(codes[code ?? ''] ?? 'service-failed', text, status),
       retries: (status === 408 || status === 429 || status >= 500) && !isLasting ? Infinity : 0,
       wait,
     };
   }
 
   #outage(url: string, error: unknown, waited?: number): Failure {
-    const cause = (error instanceof Error && error.cause ? error.cause : error) as NodeJS.ErrnoException;
+    const cause = innermost(error);
+    const proxy = proxyFor(new URL(url), this.settings.env);
+    const route = proxy ? ` through the proxy ${proxy.origin}` : '';
     const isTls = /CERT|TLS|SSL|SIGNATURE/.test(String(cause.code));
     const why = waited === undefined ? messageOf(cause) || String(cause.code) : `no answer in ${Math.ceil(waited)} s`;
     const hint = isTls ? ' MLFLOW_TRACKING_SERVER_CERT_PATH names a certificate to trust.' : '';
-    const message = `Cannot reach MLflow at ${new URL(url).origin}: ${this.#readable(why)}.${hint}`;
+    const message = `Cannot reach MLflow at ${new URL(url).origin}${route}: ${this.#readable(why)}.${hint}`;
     // A server that has answered before is probably restarting. One that never has is probably down.
     const retries = isTls || waited !== undefined ? 0 : this.#hasAnswered ? Infinity : 1;
     return { error: new AutopipeError('service-failed', message), retries };

@@ -1,20 +1,31 @@
+import { AutopipeError } from '@autopipe/core';
 import { getVersion } from '../model-uri.js';
 import { checkAlias, checkModelName, isHeld, noSuchModel, stageNamed } from '../names.js';
 import { redact } from '../secrets.js';
 import { byNameThenNewest, type ModelStage, type ModelVersion, type VersionSelector } from '../tracker.js';
 import { ignoring } from '../outcomes.js';
 import type { Api } from './api.js';
-import { fromPairs, toPairs, type Pair } from './wire.js';
+import { fromPairs, PATH_TAG, toPairs, type Pair } from './wire.js';
 
 interface WireVersion {
   readonly name: string;
   readonly version: string;
   readonly run_id?: string;
   readonly source?: string;
+  readonly status?: string;
+  readonly status_message?: string;
   readonly creation_timestamp?: number | string;
   readonly current_stage?: ModelStage;
   readonly aliases?: readonly string[];
   readonly tags?: readonly Pair[];
+}
+
+interface VersionOrigin {
+  readonly source: string;
+  readonly runId: string;
+  /** MLflow 3's id of the logged model. */
+  readonly modelId?: string;
+  readonly tags?: ModelVersion['tags'];
 }
 
 interface WireModel {
@@ -27,15 +38,16 @@ interface WireModel {
 /** Only some answers give a version's aliases, so they are taken from its model where that is at hand. */
 function fromVersion(wire: WireVersion, model?: WireModel): ModelVersion {
   const aliases = model?.aliases?.filter(({ version }) => version === wire.version).map(({ alias }) => alias);
+  const { [PATH_TAG]: path, ...tags } = fromPairs(wire.tags);
   return {
     name: wire.name,
     version: Number(wire.version),
     ...(wire.run_id && { runId: wire.run_id }),
-    source: redact(wire.source ?? ''),
+    source: path && wire.run_id ? `runs:/${wire.run_id}/${path}` : redact(wire.source ?? ''),
     createdTime: Number(wire.creation_timestamp ?? 0),
     stage: wire.current_stage ?? 'None',
     aliases: [...(aliases ?? wire.aliases ?? [])].sort(),
-    tags: fromPairs(wire.tags),
+    tags,
   };
 }
 
@@ -53,12 +65,17 @@ export class MlflowRegistry {
     this.#server = server;
   }
 
-  async createVersion(name: string, source: string, runId: string, tags?: ModelVersion['tags']): Promise<ModelVersion> {
+  async createVersion(name: string, { source, runId, modelId, tags }: VersionOrigin): Promise<ModelVersion> {
     checkModelName(name);
     await this.#api.call('POST', 'registered-models/create', { name }).catch(ignoring('exists'));
-    const fields = { name, source, run_id: runId, tags: toPairs(tags) };
+    const fields = { name, source, run_id: runId, model_id: modelId, tags: toPairs(tags) };
     const answer = await this.#api.call<{ model_version: WireVersion }>('POST', 'model-versions/create', fields);
-    return fromVersion(answer.model_version);
+    const { status, status_message: reason = '' } = answer.model_version;
+    if (status !== 'FAILED_REGISTRATION') return fromVersion(answer.model_version);
+    throw new AutopipeError(
+      'service-failed',
+      redact(`MLflow at ${this.#server} failed to make the version. ${reason}`.trim()),
+    );
   }
 
   async listVersions(name?: string): Promise<ModelVersion[]> {

@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { AutopipeError, type Model, type Notice } from '@autopipe/core';
 import { quote } from '@autopipe/core/internal';
 import type { Store } from '@autopipe/storage';
+import type { Env } from '../proxy.js';
 import { redact } from '../secrets.js';
+import type { TlsFiles } from '../sender.js';
 
 /** What MLflow's variables ask of an S3 client. */
 export interface ArtifactS3Options {
@@ -16,7 +18,7 @@ export interface MlflowOptions {
   readonly uri?: string;
   /** Where runs go that name no experiment. By default `MLFLOW_EXPERIMENT_NAME` or `MLFLOW_EXPERIMENT_ID`. */
   readonly experiment?: string;
-  /** Where the `MLFLOW_` variables are read from. By default, the process's environment. */
+  /** Where the `MLFLOW_` and proxy variables are read from. By default, the process's environment. */
   readonly env?: Readonly<Record<string, string | undefined>>;
   /** Makes the store for `s3://` artifacts. The SDK supplies it. */
   readonly s3?: (options: ArtifactS3Options) => Store | Promise<Store>;
@@ -25,15 +27,15 @@ export interface MlflowOptions {
   readonly onNotice?: (notice: Notice) => void;
 }
 
-type Env = NonNullable<MlflowOptions['env']>;
-
 export interface Settings {
   readonly tracking: string;
   readonly registry: string;
   readonly headers: Readonly<Record<string, string>>;
   /** What must never appear in a message. */
   readonly secrets: readonly (string | undefined)[];
-  readonly tls?: { readonly insecure: boolean; readonly caFile?: string; readonly clientCertFile?: string };
+  readonly tls?: TlsFiles;
+  /** Where the proxies are read from. */
+  readonly env: Env;
   readonly retries: number;
   /** In seconds, as are the timeouts. */
   readonly backoff: number;
@@ -111,6 +113,7 @@ export function readSettings({ uri, env = process.env }: MlflowOptions): Setting
       ...(authorization && { authorization }),
       ...(env.MLFLOW_WORKSPACE && { 'x-mlflow-workspace': env.MLFLOW_WORKSPACE }),
     },
+    env,
     secrets: [password, token, basic],
     ...(Object.values(tls).some(Boolean) && { tls }),
     retries: numberFrom(env, 'MLFLOW_HTTP_REQUEST_MAX_RETRIES') ?? 4,

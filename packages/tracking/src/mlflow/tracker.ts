@@ -13,18 +13,27 @@ import { toBatches } from './batches.js';
 import { Experiments } from './experiments.js';
 import { Http } from './http.js';
 import { encodeKey } from './keys.js';
+import { LoggedModels } from './logged-models.js';
 import { modelFolder } from './model-folder.js';
 import { MlflowRegistry } from './registry.js';
 import { readSettings, s3Options, type MlflowOptions } from './settings.js';
-import { fromMetric, fromRun, PARENT_TAG, toInput, type WireMetric, type WireRun } from './wire.js';
-
-interface LoggedModel {
-  readonly info: { name: string; source_run_id?: string; artifact_uri: string };
-}
+import { fromMetric, fromRun, PARENT_TAG, PATH_TAG, toInput, type WireMetric, type WireRun } from './wire.js';
 
 const UPLOADS_AT_ONCE = 4;
 /** A version's source may be another version's URI, and so on round a circle. */
 const MOST_HOPS = 8;
+
+async function uploadModel(folder: Location, files: ReadonlyMap<string, Uint8Array>): Promise<void> {
+  const upload = ([name, bytes]: [string, Uint8Array]): Promise<void> =>
+    folder.store.write(below(folder, name).path, bytes, { overwrite: true });
+  // An upload that was cut off may have left part files, which Spark would read along with the new ones.
+  await clearFolder(below(folder, 'sparkml'));
+  // Our own file goes first and MLmodel last, so that neither we nor Python take a part for the whole.
+  const [first, ...rest] = files;
+  await upload(first);
+  while (rest.length > 1) await Promise.all(rest.splice(0, Math.min(UPLOADS_AT_ONCE, rest.length - 1)).map(upload));
+  await upload(rest[0]);
+}
 
 class MlflowTracker implements types.Tracker {
   readonly uri: string;
@@ -33,6 +42,7 @@ class MlflowTracker implements types.Tracker {
   readonly #api: Api;
   readonly #experiments: Experiments;
   readonly #registry: MlflowRegistry;
+  readonly #loggedModels: LoggedModels;
   #s3: Promise<Store> | undefined;
 
   constructor(options: MlflowOptions) {
@@ -42,6 +52,7 @@ class MlflowTracker implements types.Tracker {
     this.#http = new Http(settings);
     this.#api = new Api(this.#http, settings.tracking);
     this.#experiments = new Experiments(this.#api);
+    this.#loggedModels = new LoggedModels(this.#api, settings.batchSize);
     this.#registry = new MlflowRegistry(new Api(this.#http, settings.registry), settings.registry);
   }
 
@@ -74,17 +85,16 @@ class MlflowTracker implements types.Tracker {
     checkArtifactPath(path);
     const run = await this.#run(runId);
     if (fromRun(run, '').models.includes(path)) throw modelExists(runId, path);
-    const folder = below(await this.#location(run.info.artifact_uri), path);
     const { files, description } = await modelFolder(model, await this.#sparkFiles(model), { runId, path });
-    const upload = ([name, bytes]: [string, Uint8Array]): Promise<void> =>
-      folder.store.write(below(folder, name).path, bytes, { overwrite: true });
-    // An upload that was cut off may have left part files, which Spark would read along with the new ones.
-    await clearFolder(below(folder, 'sparkml'));
-    // Our own file goes first and MLmodel last, so that neither we nor Python take a part for the whole.
-    const [first, ...rest] = files;
-    await upload(first);
-    while (rest.length > 1) await Promise.all(rest.splice(0, Math.min(UPLOADS_AT_ONCE, rest.length - 1)).map(upload));
-    await upload(rest[0]);
+    await uploadModel(below(await this.#location(run.info.artifact_uri), path), files);
+    // MLflow 3 wants a copy in a place of its own. The one in the run is what MLflow 2's clients read.
+    await this.#loggedModels.log(run, path, async (logged) => {
+      const describes = Buffer.concat([
+        files.get('MLmodel') ?? Buffer.of(),
+        Buffer.from(`model_id: ${logged.model_id}\n`),
+      ]);
+      await uploadModel(await this.#location(logged.artifact_uri), new Map([...files, ['MLmodel', describes]]));
+    });
     await this.#api.call('POST', 'runs/log-model', { run_id: runId, model_json: JSON.stringify(description) });
   }
 
@@ -149,8 +159,7 @@ class MlflowTracker implements types.Tracker {
       place =
         reference.kind === 'version'
           ? await this.#registry.downloadUri(reference.name, reference.selector)
-          : (await this.#api.call<{ model: LoggedModel }>('GET', `logged-models/${reference.modelId}`, {})).model.info
-              .artifact_uri;
+          : (await this.#loggedModels.get(reference.modelId)).artifact_uri;
       if (!isModelUri(place)) return this.#location(place);
     }
     throw new AutopipeError('not-found', `${uri} leads from one registered version to another, and never to a model.`);
@@ -161,7 +170,12 @@ class MlflowTracker implements types.Tracker {
     if (!fromRun(run, '').models.includes(path)) {
       throw new AutopipeError('not-found', `Run ${runId} has no model at ${quote(path)}.`);
     }
-    return this.#registry.createVersion(name, `${run.info.artifact_uri}/${path}`, runId, tags);
+    // A registry on another server does not know this one's logged models.
+    const { registry, tracking } = this.#http.settings;
+    const logged = registry === tracking ? await this.#loggedModels.find(run, path) : undefined;
+    if (!logged) return this.#registry.createVersion(name, { source: `${run.info.artifact_uri}/${path}`, runId, tags });
+    const origin = { source: logged.artifact_uri, modelId: logged.model_id };
+    return this.#registry.createVersion(name, { ...origin, runId, tags: { ...tags, [PATH_TAG]: path } });
   }
 
   listVersions(name?: string): Promise<types.ModelVersion[]> {
@@ -194,23 +208,11 @@ class MlflowTracker implements types.Tracker {
 
   /** Python's MLflow 3 keeps a run's models apart from its artifacts, under the names that they would have had. */
   async #locateInRun(runId: string, path: string): Promise<Location> {
-    const { info } = await this.#run(runId);
-    const place = below(await this.#location(info.artifact_uri), path);
+    const run = await this.#run(runId);
+    const place = below(await this.#location(run.info.artifact_uri), path);
     if (await place.store.stat(below(place, 'MLmodel').path)) return place;
-    const fields = {
-      experiment_ids: [info.experiment_id],
-      filter: `source_run_id = '${info.run_id}'`,
-      order_by: [{ field_name: 'creation_time', ascending: false }],
-    };
-    const search = async (): Promise<string | undefined> => {
-      for await (const model of this.#api.pages<LoggedModel>('POST', 'logged-models/search', fields, 'models')) {
-        if (model.info.name === path && model.info.source_run_id === runId) return model.info.artifact_uri;
-      }
-      return undefined;
-    };
-    // MLflow 2 has no such call.
-    const logged = await search().catch(ignoring('service-failed', 'not-found'));
-    return logged === undefined ? place : this.#location(logged);
+    const logged = await this.#loggedModels.find(run, path).catch(ignoring('service-failed'));
+    return logged ? this.#location(logged.artifact_uri) : place;
   }
 
   #location(uri: string): Promise<Location> {

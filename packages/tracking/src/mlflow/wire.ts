@@ -41,9 +41,12 @@ export interface WireRun {
   };
   readonly data?: { params?: Pair[]; tags?: Pair[]; metrics?: WireMetric[] };
   readonly inputs?: { dataset_inputs?: WireInput[] };
+  readonly outputs?: { model_outputs?: { model_id: string }[] };
 }
 
 export const PARENT_TAG = 'mlflow.parentRunId';
+/** On a logged model, and on a version made from one: where the same model is among its run's artifacts. */
+export const PATH_TAG = 'autopipe.path';
 const MODELS_TAG = 'mlflow.log-model.history';
 const NAME_TAG = 'mlflow.runName';
 
@@ -83,8 +86,16 @@ const columnTypes: Record<DataType, string> = {
 export const columnSpecs = (fields: readonly Field[]): object[] =>
   fields.map(({ name, type }) => ({ type: columnTypes[type], name, required: true }));
 
-export function toInput({ uri, hash, version, rows, schema }: Dataset): WireInput {
-  const scheme = /^(s3|http)[as]?:\/\//.exec(uri)?.[1];
+/** Where a dataset is, in the form that Python's class for that kind of source reads. */
+function sourceOf(uri: string): { type: string; fields: object } {
+  if (uri.startsWith('table:')) return { type: 'spark', fields: { uri, table_name: uri.slice('table:'.length) } };
+  if (/^https?:\/\//.test(uri)) return { type: 'http', fields: { url: uri } };
+  const scheme = /^([a-z][\w+.-]+):\/\//.exec(uri)?.[1] ?? 'file';
+  return { type: scheme === 'file' ? 'local' : scheme.replace(/^s3[an]$/, 's3'), fields: { uri } };
+}
+
+export function toInput({ uri, table, hash, version, rows, schema }: Dataset): WireInput {
+  const source = sourceOf(uri);
   const digest =
     hash?.replace(/^\w+:/, '') ??
     createHash('sha256')
@@ -94,13 +105,13 @@ export function toInput({ uri, hash, version, rows, schema }: Dataset): WireInpu
   return {
     tags: [{ key: 'mlflow.data.context', value: 'training' }],
     dataset: {
-      name: (/([^/\\]+)[/\\]*$/.exec(uri)?.[1] ?? 'dataset').slice(0, 500),
+      name: (table ?? /([^/\\]+)[/\\]*$/.exec(uri)?.[1] ?? 'dataset').slice(0, 500),
       digest: digest.slice(0, 32),
-      source_type: scheme ?? 'local',
-      source: JSON.stringify(scheme === 'http' ? { url: uri } : { uri }),
+      source_type: source.type,
+      source: JSON.stringify(source.fields),
       // The server refuses a schema of a megabyte. The profile, which may be 16 times that, has it too.
       schema: specs !== undefined && specs.length < 1e6 ? specs : undefined,
-      profile: JSON.stringify({ num_rows: rows, autopipe: { hash, version, schema } }),
+      profile: JSON.stringify({ num_rows: rows, autopipe: { table, hash, version, schema } }),
     },
   };
 }

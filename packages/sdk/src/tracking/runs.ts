@@ -1,9 +1,9 @@
 // Trackers, joined to the adapters that they need. Each adapter is loaded on first use, so a local run loads none.
-import { Model, type Notice, type StageKind } from '@autopipe/core';
+import { AutopipeError, Model, type Notice, type StageKind } from '@autopipe/core';
 import * as tracking from '@autopipe/tracking';
-import type { MlflowOptions, Run, RunOptions, Tracker } from '@autopipe/tracking';
-import { copyRuns, LocalTracker, warn, type PushedRun } from '@autopipe/tracking/internal';
-import { allStages } from './models/all-stages.js';
+import type { MlflowOptions, ModelVersion, Run, RunOptions, Tracker } from '@autopipe/tracking';
+import { copyRuns, LocalTracker, notRegistered, warn, type PushedRun } from '@autopipe/tracking/internal';
+import { allStages } from '../models/all-stages.js';
 
 export type { PushedRun };
 
@@ -34,6 +34,33 @@ export async function withRun<T>(
   const tracker =
     options.tracker ?? (tracking.activeRun() ? undefined : defaultTracker({ onNotice: options.onNotice }));
   return tracking.withRun({ ...options, tracker }, work);
+}
+
+/** Why the default tracker's versions would not reach the registry that the environment names, if they would not. */
+export function unreachedRegistry(): string | undefined {
+  const { MLFLOW_REGISTRY_URI, MLFLOW_TRACKING_URI } = process.env;
+  if (!MLFLOW_REGISTRY_URI || MLFLOW_TRACKING_URI) return undefined;
+  return 'MLFLOW_REGISTRY_URI is set, but MLFLOW_TRACKING_URI is not, so no server can hold the model.';
+}
+
+/**
+ * Logs a model. A registration that misses the server is returned as `failure` and not thrown, so that the run can
+ * end as FINISHED before the caller fails. `unusable` says why a server that is named cannot be used at all.
+ */
+export async function logAndRegister(
+  run: Run,
+  model: Model,
+  register: string | undefined,
+  unusable?: string,
+): Promise<{ version?: ModelVersion; failure?: AutopipeError }> {
+  try {
+    const { version } = await run.logModel(model, { register });
+    if (register === undefined || unusable === undefined) return { version };
+    return { failure: notRegistered(register, unusable, run.id) };
+  } catch (error) {
+    if (error instanceof AutopipeError && error.code === 'not-registered') return { failure: error };
+    throw error;
+  }
 }
 
 export interface PushOptions {

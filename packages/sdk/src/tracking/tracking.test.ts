@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { listFiles } from '@autopipe/storage/internal';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import * as sdk from './index.js';
+import * as sdk from '../index.js';
 
 let folder;
 beforeEach(() => {
@@ -111,6 +111,22 @@ describe('training', () => {
       expect(await sdk.localTracker().getRun(runId)).toMatchObject({ status: 'FINISHED', models: ['model'] });
     },
   );
+
+  test.each([
+    ['answers 401', 'MLFLOW_TRACKING_URI', undefined],
+    ['is no server', 'MLFLOW_TRACKING_URI', 'sqlite:///runs.db'],
+    ['is only a registry', 'MLFLOW_REGISTRY_URI', undefined],
+  ])('a registration on what %s fails and names no version, and the run is kept', async (_, variable, address) => {
+    const { uri } = await listen((_request, response) => response.writeHead(401).end());
+    vi.stubEnv(variable, address ?? uri);
+    const error = await train({ register: 'pay', onNotice: vi.fn() }).catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(sdk.IncompleteTrainingError);
+    expect(error).toMatchObject({ code: 'not-registered', result: { model: expect.any(sdk.Model) } });
+    expect(error.message).toContain(`runs push ${error.runId}`);
+    expect(error.message).not.toContain('models:/');
+    expect(await sdk.localTracker().getRun(error.runId)).toMatchObject({ status: 'FINISHED', models: ['model'] });
+    await expect(sdk.registerModel('pay', error.result.model, { onNotice: vi.fn() })).rejects.toThrow('MLFLOW_');
+  });
 
   test('a folder that cannot be written costs a notice, unless the model was to be registered', async () => {
     writeFileSync(join(folder, 'file'), '');

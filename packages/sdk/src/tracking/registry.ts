@@ -3,9 +3,9 @@ import { counted, quote } from '@autopipe/core/internal';
 import type { ModelVersion, RunOptions } from '@autopipe/tracking';
 import { checkModelName, promote, versionUri } from '@autopipe/tracking/internal';
 import type { GateResult, Promotion, PromotionTarget } from '@autopipe/tracking/internal';
-import { allStages } from './models/all-stages.js';
-import { loadTrackedModel, type TrackedModelOptions } from './tracking-models.js';
-import { defaultTracker, withRun } from './tracking-runs.js';
+import { allStages } from '../models/all-stages.js';
+import { loadTrackedModel, type TrackedModelOptions } from './models.js';
+import { defaultTracker, logAndRegister, unreachedRegistry, withRun } from './runs.js';
 
 export type { GateResult, Promotion };
 
@@ -16,9 +16,10 @@ export async function registerModel(
   options: Omit<RunOptions, 'name' | 'resume'> = {},
 ): Promise<ModelVersion> {
   checkModelName(name);
-  const { version } = await withRun({ name: `register ${name}`, ...options }, (run) =>
-    run.logModel(model, { register: name }),
+  const { version, failure } = await withRun({ name: `register ${name}`, ...options }, (run) =>
+    logAndRegister(run, model, name, options.tracker ? undefined : unreachedRegistry()),
   );
+  if (failure) throw failure;
   return version as ModelVersion;
 }
 
