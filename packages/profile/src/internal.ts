@@ -12,10 +12,11 @@ export { hasBaseline, type Baseline, type ColumnBaseline } from './drift/baselin
 export {
   baselineOf,
   baselineProbabilities,
-  buildBaseline,
   categoricalBaseline,
   numericBaseline,
 } from './drift/build.js';
+export { buildBaseline, modelBaseline } from './drift/model-baseline.js';
+export { numberParser } from './drift/parsed.js';
 export { DriftMonitor, type DriftState } from './drift/monitor.js';
 export { driftKind } from './drift/values.js';
 export type { FreakValue } from './types.js';

@@ -1,11 +1,13 @@
+import { withFlags } from '../advice.js';
 import type { Command } from '../commander.js';
 import { GATE_FAILED } from '../exit.js';
 import { protectInput, writeReport } from '../files.js';
-import { DATA, examples, MODEL, readOptions, withReaderFlags, type ReaderFlags } from '../flags.js';
+import { DATA, examples, MODEL, readOptions, repeated, withReaderFlags, type ReaderFlags } from '../flags.js';
 import { print, printJson } from '../terminal.js';
 import { driftView } from '../views/drift.js';
 
 interface Flags extends ReaderFlags {
+  readonly ignore?: readonly string[];
   readonly html?: string;
   readonly json?: boolean;
 }
@@ -15,7 +17,8 @@ async function run(uri: string, data: string, flags: Flags): Promise<void> {
   const sdk = await import('@autopipe/sdk');
   const model = await sdk.loadModel(uri);
   const options = readOptions(flags);
-  const report = await sdk.drift(model, sdk.scanTable(data, { ...options, fields: model.inputs }), options);
+  const batches = sdk.scanTable(data, { ...options, fields: model.inputs });
+  const report = withFlags(await sdk.drift(model, batches, { ...options, ignore: flags.ignore }));
   if (flags.json) printJson(report);
   else print(...driftView(report));
   if (flags.html !== undefined)
@@ -30,9 +33,10 @@ export function addDrift(program: Command): void {
       .description("compare new data with a model's training data; exits with 3 on drift")
       .argument('<model>', MODEL)
       .argument('<data>', DATA)
+      .option('--ignore <col>', 'leave a column out, such as a date that moves on; repeats', repeated)
       .option('--html <file>', 'also write a report')
       .option('--json', 'print one JSON document'),
   )
-    .addHelpText('after', examples('autopipe drift loans.autopipe this-week.csv --html drift.html'))
+    .addHelpText('after', examples('autopipe drift loans.autopipe this-week.csv --html drift.html', 'autopipe drift sales.autopipe march.csv --ignore day'))
     .action(run);
 }

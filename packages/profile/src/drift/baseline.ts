@@ -1,8 +1,9 @@
-// What a model stores of its training data. docs/guide/drift.md describes it.
+// What a model stores of its training data. docs/reference/drift.md describes it.
 import { AutopipeError, type Model } from '@autopipe/core';
 import * as z from 'zod';
 
-export const BASELINE_VERSION = 1;
+/** Version 2 added `words`, `fittedPrediction`, and numbers that are read out of text. */
+export const BASELINE_VERSION = 2;
 /** Levels without a count of their own are spread over this many pools, by their hash. */
 export const POOLS = 16;
 
@@ -40,15 +41,19 @@ export interface CategoricalBaseline extends ColumnTotals {
   readonly seen: Uint8Array;
   /** How many new values in as many rows again are to be expected without any drift. */
   readonly expectedUnseen: number;
+  /** For free text and lists: one word of each row, as a category of its own. */
+  readonly words?: CategoricalBaseline;
 }
 
 export type ColumnBaseline = NumericBaseline | CategoricalBaseline;
 
 export interface Baseline {
-  readonly version: typeof BASELINE_VERSION;
+  readonly version: 1 | typeof BASELINE_VERSION;
   readonly columns: readonly ColumnBaseline[];
   /** `prediction`, then for classes `probability_CLASS` (the second of two) or `confidence` (the largest of more). */
   readonly prediction: readonly ColumnBaseline[];
+  /** The same for rows that the model was fitted on, in the cells and levels of `prediction`. */
+  readonly fittedPrediction?: readonly ColumnBaseline[];
   /** Set when the predictions are of rows that the model was fitted on, and so sharper than new rows' will be. */
   readonly inSample: boolean;
   /** The decision threshold at which the predicted classes were counted. */
@@ -86,11 +91,13 @@ function baselineSchema(): z.ZodType<Baseline> {
       expectedUnseen: count,
     })
     .refine(({ hashes, counts, labels }) => hashes.length === counts.length && labels.length <= counts.length);
-  const columns = z.array(z.discriminatedUnion('kind', [numeric, categorical]).refine((c) => c.missing <= c.rows));
+  const withWords = categorical.safeExtend({ words: categorical.optional() });
+  const columns = z.array(z.discriminatedUnion('kind', [numeric, withWords]).refine((c) => c.missing <= c.rows));
   return z.object({
-    version: z.literal(BASELINE_VERSION),
+    version: z.literal([1, BASELINE_VERSION]),
     columns,
     prediction: columns,
+    fittedPrediction: columns.optional(),
     inSample: z.boolean(),
     threshold: z.number().optional(),
   });

@@ -1,9 +1,9 @@
-import { AutopipeError, type Frame, type InputField, type Model, type ModelOutput } from '@autopipe/core';
-import { annotateModel, conform, seededRandom } from '@autopipe/core/internal';
+// The baseline of one column, from its values or from another engine's aggregates.
 import { hashText } from '../counting/hash.js';
 import { deviationOf } from '../counting/moments.js';
 import type { TextCounts } from '../counting/texts.js';
 import { sum, topEntries } from '../counting/top.js';
+import { spreadRows } from '../sampling.js';
 import {
   BASELINE_VERSION,
   POOLS,
@@ -15,10 +15,9 @@ import {
 import { poolOf } from './category-tally.js';
 import { NumericTally } from './numeric-tally.js';
 import { seenFilter } from './seen.js';
-import { classCounts, driftKind, levelsOf, numbersOf, predictionsIn, watchedProbability } from './values.js';
-import type { Predictions } from './values.js';
 
 const CUTS = 64;
+const ROWS_PER_CUT = 3;
 /** This many values give the share below each cut to about 0.3%, far finer than any drift that counts. */
 const SAMPLE = 32_768;
 /** The cuts need only spread out, since the shares between them are counted afterwards. Sorting is what takes time. */
@@ -38,34 +37,41 @@ export interface NumericAggregates extends Pick<NumericBaseline, 'name' | 'rows'
 
 export const baselineProbabilities = (): number[] => Array.from({ length: 1000 }, (_, at) => (at + 0.5) / 1000);
 
-/** One value from each of `size` even stretches, so that neither order nor a period misleads it. */
-function sampleOf(values: Float64Array, size: number): Float64Array {
-  if (values.length <= size) return values;
-  const sample = new Float64Array(size);
-  const random = seededRandom(0);
-  for (let at = 0; at < size; at++) sample[at] = values[Math.floor(((at + random.next()) * values.length) / size)];
-  return sample;
+const sampleOf = (values: Float64Array, size: number): Float64Array =>
+  values.length <= size ? values : Float64Array.from(spreadRows(values.length, size), (row) => values[row]);
+
+/** A value that several rows share is a cut itself. Beside any other the cut lies halfway, so as not to be a row's value. */
+function cutsOf(sorted: Float64Array): Float64Array {
+  const size = Math.min(CUTS, Math.ceil(sorted.length / ROWS_PER_CUT));
+  const picks = Array.from({ length: size }, (_, at) => {
+    const place = Math.floor(((at + 0.5) * sorted.length) / size);
+    const value = sorted[place];
+    if (place === 0 || sorted[place + 1] === value) return value;
+    return sorted[place - 1] === value ? value : sorted[place - 1] / 2 + value / 2;
+  });
+  return Float64Array.from(new Set(picks));
 }
 
-export function numericBaseline({ quantiles, kind = 'numeric', ...totals }: NumericAggregates): NumericBaseline {
+/** With `like`, the values are counted in the cells of that baseline. */
+export function numericBaseline(
+  { quantiles, kind = 'numeric', ...totals }: NumericAggregates,
+  like?: NumericBaseline,
+): NumericBaseline {
   const values = new Float64Array(quantiles);
-  const sorted = sampleOf(values, MOST_SORTED).toSorted();
-  // A cut stands for several rows and is never an extreme of its own, which could point to one of them.
-  const size = Math.min(CUTS, Math.ceil(sorted.length / 3));
-  const picks = Array.from({ length: size }, (_, at) => sorted[Math.floor(((at + 0.5) * sorted.length) / size)]);
-  const cuts = Float64Array.from(new Set(picks));
+  const cuts = like?.cuts ?? cutsOf(sampleOf(values, MOST_SORTED).toSorted());
   const gaps = cuts.subarray(1).map((cut, at) => (cut - cuts[at]) / 4);
-  const tolerance = Math.min(1e-4 * totals.stdDev || 1e-7 * Math.abs(totals.mean), ...gaps);
-  const tally = new NumericTally({ cuts, tolerance, mean: totals.mean });
+  const tolerance = like?.tolerance ?? Math.min(1e-4 * totals.stdDev || 1e-7 * Math.abs(totals.mean), ...gaps);
+  const sampled = values.length === 0 ? 0 : Math.min(SAMPLE, totals.rows - totals.missing);
+  const shares = new Float64Array(2 * cuts.length + 1);
+  const distances = new Float64Array(cuts.length + 1);
+  const empty = { kind, ...totals, sampled, cuts, tolerance, shares, distances };
+  const tally = new NumericTally(empty);
   tally.addAll(values);
   const perValue = (total: number): number => total / Math.max(1, values.length);
-  const sampled = sorted.length === 0 ? 0 : Math.min(SAMPLE, totals.rows - totals.missing);
-  const shares = tally.cells.map(perValue);
-  const distances = tally.distances.map(perValue);
-  return { kind, ...totals, sampled, cuts, tolerance, shares, distances };
+  return { ...empty, shares: tally.cells.map(perValue), distances: tally.distances.map(perValue) };
 }
 
-function baselineOfNumbers(name: string, values: Float64Array, kind?: NumericBaseline['kind']): NumericBaseline {
+export function baselineOfNumbers(name: string, values: Float64Array, kind?: NumericBaseline['kind'], like?: NumericBaseline): NumericBaseline {
   const finite = new Float64Array(values.length);
   let count = 0;
   for (let row = 0; row < values.length; row++) if (Number.isFinite(values[row])) finite[count++] = values[row];
@@ -78,10 +84,10 @@ function baselineOfNumbers(name: string, values: Float64Array, kind?: NumericBas
   let squares = 0;
   for (let at = 0; at < count; at++) squares += (finite[at] - mean) * (finite[at] - mean);
   const stdDev = deviationOf({ count, squares });
-  return numericBaseline({ name, kind, rows: values.length, missing: values.length - count, mean, stdDev, quantiles });
+  return numericBaseline({ name, kind, rows: values.length, missing: values.length - count, mean, stdDev, quantiles }, like);
 }
 
-function baselineOfLevels(
+export function baselineOfLevels(
   name: string,
   rows: number,
   { texts, counts }: TextCounts,
@@ -133,51 +139,3 @@ export const baselineOf = (
   inSample = false,
 ): Baseline => ({ version: BASELINE_VERSION, columns, prediction, inSample });
 
-function predictionBaselines({ classes }: ModelOutput, { prediction, probabilities }: Predictions): ColumnBaseline[] {
-  if (!classes) return [baselineOfNumbers('prediction', prediction)];
-  const predicted = baselineOfLevels('prediction', prediction.length, classCounts(prediction, classes));
-  if (!probabilities) return [predicted];
-  const name = classes.length === 2 ? `probability_${classes[1]}` : 'confidence';
-  return [predicted, baselineOfNumbers(name, watchedProbability(probabilities))];
-}
-
-/** `predictions` may be of any rows, and should be of rows that the model which made them was not fitted on. */
-export function buildBaseline(
-  inputs: readonly InputField[],
-  frame: Frame,
-  output?: ModelOutput,
-  predictions?: Predictions & { readonly inSample?: boolean },
-): Baseline {
-  const columns = conform(frame, inputs).frame.data.map(([name, column]) => {
-    const kind = driftKind(column.type);
-    return kind === 'categorical'
-      ? baselineOfLevels(name, column.length, levelsOf(column))
-      : baselineOfNumbers(name, numbersOf(column), kind);
-  });
-  const baseline = baselineOf(
-    columns,
-    output && predictions && predictionBaselines(output, predictions),
-    predictions?.inSample,
-  );
-  return output?.threshold === undefined ? baseline : { ...baseline, threshold: output.threshold };
-}
-
-export interface BaselineOptions {
-  /**
-   * Held-out or out-of-fold predictions, with the columns that `model.score` adds. Without them the model scores its own
-   * training rows, and then only a large shift in its predictions counts as drift.
-   */
-  readonly predictions?: Frame;
-}
-
-/** The same model with a summary of `frame`, usually its training data, for `drift` to compare new data with. */
-export function withBaseline(model: Model, frame: Frame, options: BaselineOptions = {}): Model {
-  if (frame.numRows === 0) throw new AutopipeError('no-rows', 'A drift baseline needs at least one row.');
-  const { inputs, output } = model;
-  const sample = (): Frame => (frame.numRows > SAMPLE ? frame.sample(SAMPLE / frame.numRows) : frame);
-  const predictions = output && {
-    ...predictionsIn(options.predictions ?? model.score(sample()), output),
-    inSample: !options.predictions,
-  };
-  return annotateModel(model, { baseline: buildBaseline(inputs, frame, output, predictions) });
-}

@@ -3,6 +3,7 @@ import type { TextCounts } from '../counting/texts.js';
 import { sum } from '../counting/top.js';
 import { POOLS, type CategoricalBaseline } from './baseline.js';
 import { wasSeen } from './seen.js';
+import { pickedWord } from './words.js';
 
 const MISSING = 0;
 const UNSEEN = 1;
@@ -20,11 +21,14 @@ export class CategoryTally {
   readonly pools: Float64Array;
   /** Misra and Gries's summary of the unseen values: each count is low by at most a 64th of all of them. */
   readonly newcomers = new Map<string, number>();
+  /** Counts the words of the same texts, where the baseline has them. */
+  readonly words: CategoryTally | undefined;
   readonly #byLabel: Map<string, number>;
   readonly #byHash: Map<number, number>;
   readonly #seen: Uint8Array;
 
-  constructor({ hashes, labels, seen }: CategoricalBaseline) {
+  constructor({ hashes, labels, seen, words }: CategoricalBaseline) {
+    this.words = words && new CategoryTally(words);
     this.sums = new Float64Array(LEVELS + hashes.length + POOLS);
     this.levels = this.sums.subarray(LEVELS, LEVELS + hashes.length);
     this.pools = this.sums.subarray(LEVELS + hashes.length);
@@ -46,6 +50,7 @@ export class CategoryTally {
       this.sums[MISSING] += count;
       return;
     }
+    this.words?.add(pickedWord(text), count);
     const labelled = this.#byLabel.get(text);
     const hash = labelled === undefined ? hashText(text) : 0;
     const level = labelled ?? this.#byHash.get(hash);

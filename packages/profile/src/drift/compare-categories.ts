@@ -3,7 +3,7 @@ import { sum } from '../counting/top.js';
 import { percent } from '../wording.js';
 import type { CategoricalBaseline } from './baseline.js';
 import { poolOf, type CategoryTally } from './category-tally.js';
-import { DRIFT_DISTANCE, LARGE_SAMPLE, type Comparison, type Finding, type Standard } from './findings.js';
+import { LARGE_SAMPLE, type Comparison, type Finding, type Standard } from './findings.js';
 import { chiSquareTest, fisherTail, jensenShannon, sharesOf, stabilityIndex } from './statistics.js';
 import type { DriftDistribution, DriftTest } from './types.js';
 
@@ -11,7 +11,11 @@ const RARE_SHARE = 0.01;
 /** Cochran's rule for the chi-square test: the least count to be expected in a group. */
 const LEAST_EXPECTED = 5;
 const UNSEEN_RISE = 0.05;
+/** The Jensen-Shannon distance that matters: two even classes going to 57% and 43%. */
+const DRIFT_DISTANCE = 0.05;
 const IN_SAMPLE_DISTANCE = 0.25;
+/** Where this share of the values is new in any case, no change in them can show. */
+const HARDLY_REPEATS = 0.9;
 
 /**
  * Each side's counts with rare levels pooled. Rarity is judged on both sides together: levels picked for their
@@ -62,12 +66,12 @@ function largestChange({ labels, baseline, current }: DriftDistribution): string
   return `, most for ${quote(labels[at])}, from ${percent(baseline[at])} to ${percent(current[at])}`;
 }
 
-export function compareCategories(baseline: CategoricalBaseline, tally: CategoryTally, standard: Standard): Comparison {
+function compareLevels(baseline: CategoricalBaseline, tally: CategoryTally, standard: Standard, unit: 'values' | 'words'): Comparison {
   const { alpha, lenient } = standard;
   const n = baseline.rows - baseline.missing;
   const m = sum(tally.levels) + sum(tally.pools);
   const distribution = distributionOf(baseline, tally, n, m);
-  if (n === 0 || m === 0) return { distribution, findings: [] };
+  if (n === 0 || m === 0) return { distribution, compared: false, findings: [] };
 
   const groups = pooled(baseline, tally, n, m);
   const { statistic, pValue } = chiSquareTest(...groups);
@@ -88,7 +92,7 @@ export function compareCategories(baseline: CategoricalBaseline, tally: Category
   // Rare levels come in clumps, which about doubles the variance of both counts; halving them allows for that.
   const thin = (count: number): number => Math.round(expectedRate > RARE_SHARE ? count / 2 : count);
   const text =
-    `${percent(unseenRate)} of its values were not seen in training` +
+    `${percent(unseenRate)} of its ${unit} were not seen in training` +
     (unseenValues.length > 0 ? `, such as ${quote(unseenValues[0])}` : '') +
     (expectedRate > RARE_SHARE ? ` (${percent(expectedRate)} is usual)` : '');
   const unseen = (rise: number, chance: number): Finding => ({
@@ -100,10 +104,10 @@ export function compareCategories(baseline: CategoricalBaseline, tally: Category
   });
   const changed: Finding = {
     reason: 'distribution',
-    size: large || lenient ? distance / threshold : Math.max(distance / threshold, pValue < alpha / 2 ? 1 : 0),
+    size: distance / threshold,
     pValue,
     alpha: alpha / 2,
-    text: `the shares changed (Jensen-Shannon distance ${distance.toFixed(2)})${largestChange(distribution)}`,
+    text: `the shares${unit === 'words' ? ' of its words' : ''} changed (Jensen-Shannon distance ${distance.toFixed(2)})${largestChange(distribution)}`,
   };
   const allNew = unseen(
     unseenRate - expectedRate,
@@ -115,8 +119,23 @@ export function compareCategories(baseline: CategoricalBaseline, tally: Category
     distribution,
     test,
     psi: stabilityIndex(distribution.baseline, distribution.current),
+    ...(expectedRate >= HARDLY_REPEATS && { compared: false }),
     unseenRate,
     unseenValues,
     findings: lenient ? [changed] : [allNew, oneNew, changed],
+  };
+}
+
+/** Free text and lists are compared both whole and by their words, and the figures shown are those of the words. */
+export function compareCategories(baseline: CategoricalBaseline, tally: CategoryTally, standard: Standard): Comparison {
+  if (!baseline.words || !tally.words) return compareLevels(baseline, tally, standard, 'values');
+  const shared = { ...standard, alpha: standard.alpha / 2 };
+  const whole = compareLevels(baseline, tally, shared, 'values');
+  const words = compareLevels(baseline.words, tally.words, shared, 'words');
+  return {
+    ...words,
+    distribution: whole.distribution,
+    words: words.distribution,
+    findings: [...whole.findings, ...words.findings],
   };
 }

@@ -1,4 +1,4 @@
-import { quote } from '@autopipe/core/internal';
+import { listOption, phrase, quote, worded, type Phrase } from '@autopipe/core/internal';
 import { percent } from '../wording.js';
 import type { ColumnBaseline } from './baseline.js';
 import type { Comparison, Finding, Standard } from './findings.js';
@@ -11,11 +11,22 @@ const MISSING_CHANGE = 0.05;
 
 const isDrift = ({ size, pValue, alpha }: Finding): boolean => size >= 1 && pValue < alpha;
 
+function driftPhrase(name: string, texts: readonly string[], isOnlyLater = false): Phrase {
+  const said = `${quote(name)} drifted: ${texts.join('; ')}.`;
+  if (!isOnlyLater) return [said];
+  return phrase`${said} It has moved on with time; if that is expected, leave it out with ${listOption('ignore', name)}.`;
+}
+
+function calmText({ test, compared }: Pick<Comparison, 'test' | 'compared'>): string {
+  if (!test) return 'has no values to compare';
+  return compared === false ? 'is compared only by its gaps, since its values hardly repeat' : 'shows no drift';
+}
+
 /** Adds the missing rate to a comparison of values, and gives the verdict. */
 export function judgeColumn(
   baseline: ColumnBaseline,
   { rows, missing }: { readonly rows: number; readonly missing: number },
-  { findings, ...statistics }: Comparison,
+  { findings, movedOn, ...statistics }: Comparison,
   { alpha }: Standard,
 ): ColumnDrift {
   const { name, kind } = baseline;
@@ -34,12 +45,12 @@ export function judgeColumn(
   const reasons = [...texts.keys()];
   // A moved mean or new values already say how the distribution changed.
   if (texts.has('mean') || texts.has('unseen')) texts.delete('distribution');
-  const calm = statistics.test ? 'shows no drift' : 'has no values to compare';
+  const isOnlyLater = movedOn && !reasons.includes('missing');
   const largest = Math.max(...(drifted ? found : all).map(({ size }) => size));
   return {
     name,
     drifted,
-    message: drifted ? `${quote(name)} drifted: ${[...texts.values()].join('; ')}.` : `${quote(name)} ${calm}.`,
+    ...worded(drifted ? driftPhrase(name, [...texts.values()], isOnlyLater) : `${quote(name)} ${calmText(statistics)}.`),
     kind,
     reasons,
     severity: drifted ? Math.min(largest, Number.MAX_VALUE) : Math.min(0.99, 1 - 1 / (1 + largest)),

@@ -1,7 +1,7 @@
 // Expected values are SciPy's, for the same columns a and b:
 //   distance  stats.wasserstein_distance(a, b) / a.std(ddof=1)
 //   gap, p    stats.ks_2samp(a, b, method='asymp')
-//   psi       stats.entropy(p, q) + stats.entropy(q, p), over the shares between the edges that the report gives
+//   psi       stats.entropy(p, q) + stats.entropy(q, p), over the shares between the report's edges, plus the tolerance
 import { Frame } from '@autopipe/core';
 import { expect, test } from 'vitest';
 import { drift, withBaseline } from '../index.js';
@@ -16,8 +16,8 @@ const repeated = (values, counts) => values.flatMap((value, at) => new Array(cou
 const relativeError = (ours, theirs) => Math.abs(ours / theirs - 1);
 
 test.for([
-  { shift: 0.5, scale: 1, distance: 0.275851542298, psi: 0.082493604066, varianceRatio: 0.999535402748 },
-  { shift: 0, scale: 1.5, distance: 0.382203041776, psi: 0.167818075932, varianceRatio: 2.248954656184 },
+  { shift: 0.5, scale: 1, distance: 0.275851542298, psi: 0.082098564341, varianceRatio: 0.999535402748 },
+  { shift: 0, scale: 1.5, distance: 0.382203041776, psi: 0.167760747947, varianceRatio: 2.248954656184 },
 ])('large samples, shifted by $shift and scaled by $scale', async ({ shift, scale, distance, psi, varianceRatio }) => {
   const found = await compare(logistic(3000), logistic(2000, shift, scale));
   expect(found.test.name).toBe('wasserstein');

@@ -1,8 +1,7 @@
 import type { ColumnDrift, DriftReason } from './types.js';
 
-/** Above this many values on both sides, a distance replaces the p-value as the test. */
+/** Above this many values on both sides a report shows the distance, which then says more than the p-value does. */
 export const LARGE_SAMPLE = 1000;
-export const DRIFT_DISTANCE = 0.1;
 
 /** A difference, which is drift when it is both large enough to matter and too large for chance. */
 export interface Finding {
@@ -18,7 +17,7 @@ export interface Finding {
 export interface Standard {
   /** The column's part of the table's chance of a false alarm. Its findings share it out. */
   readonly alpha: number;
-  /** Set for in-sample predictions, whose shape new rows are not expected to have. */
+  /** Set for predictions whose shape the data is not expected to have, so that only a large shift counts. */
   readonly lenient: boolean;
 }
 
@@ -28,4 +27,6 @@ export type Comparison = Omit<
   'name' | 'kind' | 'drifted' | 'message' | 'reasons' | 'severity' | 'missingRate'
 > & {
   readonly findings: readonly Finding[];
+  /** Set for a date whose values have gone on past those of training. */
+  readonly movedOn?: boolean;
 };

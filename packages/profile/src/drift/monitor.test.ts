@@ -131,7 +131,7 @@ describe('a baseline is refused', () => {
   });
 
   test('for being newer, and not when it is sound', () => {
-    expect(opening({ version: 2 })).toThrow(expect.objectContaining({ code: 'newer-model' }));
+    expect(opening({ version: 3 })).toThrow(expect.objectContaining({ code: 'newer-model' }));
     expect(opening({})).not.toThrow();
   });
 });

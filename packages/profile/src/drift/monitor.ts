@@ -7,7 +7,7 @@ import {
   type Prediction,
   type Row,
 } from '@autopipe/core';
-import { blankFrame, conform, inputWriter, matchFields, quote, textAt } from '@autopipe/core/internal';
+import { blankFrame, conform, inputWriter, matchFields, quote, stringColumn, textAt } from '@autopipe/core/internal';
 import { sum } from '../counting/top.js';
 import { damagedBaseline, readBaseline, type Baseline, type ColumnBaseline } from './baseline.js';
 import { CategoryTally } from './category-tally.js';
@@ -15,7 +15,9 @@ import { compareCategories } from './compare-categories.js';
 import { compareNumbers } from './compare-numbers.js';
 import { FALSE_ALARM_RATE, judgeColumn } from './compare.js';
 import type { Standard } from './findings.js';
+import { nearestMixture } from './mixture.js';
 import { NumericTally } from './numeric-tally.js';
+import { numberParser, type NumberParser } from './parsed.js';
 import type { ColumnDrift, DriftReport } from './types.js';
 import { classCounts, driftKind, levelsOf, numberAt, numbersOf, predictionsIn, watchedProbability } from './values.js';
 
@@ -27,16 +29,26 @@ export interface DriftState {
   readonly tallies: readonly { readonly sums: Float64Array; readonly newcomers?: readonly [string, number][] }[];
 }
 
+/** Texts that hold numbers are read this many at a time, since running a stage costs more than one row does. */
+const PENDING_TEXTS = 256;
+
+/** A text input that is compared as numbers, with the texts of single rows that are yet to be counted. */
+interface ParsedInput {
+  readonly parse: NumberParser;
+  readonly pending: (string | null)[];
+}
+
 const tallyFor = (baseline: ColumnBaseline): Tally =>
   baseline.kind === 'categorical' ? new CategoryTally(baseline) : new NumericTally(baseline);
 
 /** Returns a function that counts one value, read by the same rules as the row scorer reads it. */
-function valueCounter(field: InputField, tally: Tally): (value: unknown) => void {
+function valueCounter(field: InputField, tally: Tally, parsed?: ParsedInput): (value: unknown) => void {
   const { name, type, spelling } = field;
   const cell = blankFrame([field], 1).column(name);
   const write = inputWriter(cell, spelling);
   return (value) => {
-    if (tally instanceof CategoryTally) tally.add(write(0, value) === 'value' ? textAt(cell, 0) : null);
+    if (parsed) parsed.pending.push(write(0, value) === 'value' ? textAt(cell, 0) : null);
+    else if (tally instanceof CategoryTally) tally.add(write(0, value) === 'value' ? textAt(cell, 0) : null);
     else if (type === 'double' && typeof value === 'number') tally.add(value);
     else tally.add(write(0, value) === 'value' ? numberAt(cell, 0) : NaN);
   };
@@ -51,20 +63,24 @@ function compare(baseline: ColumnBaseline, tally: Tally, standard: Standard): Co
   return judgeColumn(baseline, { rows: present + tally.missing, missing: tally.missing }, comparison, standard);
 }
 
-function checkFit({ columns, prediction }: Baseline, { inputs, output }: Model): void {
-  const unfit = inputs.find(({ name, type }, at) => columns[at]?.name !== name || columns[at].kind !== driftKind(type));
+/** What two baselines must share to be mixed. */
+const layoutOf = (column: ColumnBaseline): string =>
+  `${column.kind} ${(column.kind === 'categorical' ? column.hashes : column.cuts).join()}`;
+
+function checkFit({ columns, prediction, fittedPrediction = prediction }: Baseline, model: Model): void {
+  const { inputs, output } = model;
+  const unfit = inputs.find(({ name, type }, at) => {
+    if (columns[at]?.name !== name) return true;
+    return columns[at].kind !== driftKind(type) && !(columns[at].kind === 'numeric' && numberParser(model, name));
+  });
   if (unfit) throw damagedBaseline(`it does not describe the input ${quote(unfit.name)}`);
   const kinds = !output ? [] : output.classes ? ['categorical', 'numeric'] : ['numeric'];
   if (columns.length > inputs.length || prediction.some(({ kind }, at) => kind !== kinds[at])) {
     throw damagedBaseline('it describes another model');
   }
-}
-
-function isComparable({ name }: ColumnBaseline, { inSample, threshold }: Baseline, { output }: Model): boolean {
-  // A model is always surer of its own training rows, so their confidence is no standard at all.
-  if (name === 'confidence') return !inSample;
-  // Another threshold gives other shares of the classes on the very same rows.
-  return name !== 'prediction' || threshold === undefined || threshold === output?.threshold;
+  if (fittedPrediction.map(layoutOf).join() !== prediction.map(layoutOf).join()) {
+    throw damagedBaseline('its two sets of predictions do not match');
+  }
 }
 
 /** Summarises rows in fixed memory, and compares them with a model's baseline whenever asked. */
@@ -73,6 +89,9 @@ export class DriftMonitor {
   readonly #baseline: Baseline;
   readonly #inputs: readonly Tally[];
   readonly #outputs: readonly Tally[];
+  /** Every tally, with those of words. */
+  readonly #tallies: readonly Tally[];
+  readonly #parsed: readonly (ParsedInput | undefined)[];
   readonly #counters: readonly ((value: unknown) => void)[];
   readonly #inherited: readonly boolean[];
   #rows = 0;
@@ -83,7 +102,14 @@ export class DriftMonitor {
     checkFit(this.#baseline, model);
     this.#inputs = this.#baseline.columns.map(tallyFor);
     this.#outputs = this.#baseline.prediction.map(tallyFor);
-    this.#counters = model.inputs.map((field, at) => valueCounter(field, this.#inputs[at]));
+    this.#tallies = [...this.#inputs, ...this.#outputs].flatMap((tally) =>
+      tally instanceof CategoryTally && tally.words ? [tally, tally.words] : [tally],
+    );
+    this.#parsed = model.inputs.map(({ name }, at) => {
+      const parse = this.#inputs[at] instanceof NumericTally ? numberParser(model, name) : undefined;
+      return parse && { parse, pending: [] };
+    });
+    this.#counters = model.inputs.map((field, at) => valueCounter(field, this.#inputs[at], this.#parsed[at]));
     this.#inherited = model.inputs.map(({ name }) => name in Object.prototype);
   }
 
@@ -109,7 +135,7 @@ export class DriftMonitor {
       }
       this.#counters[at](value);
     }
-    this.#rows++;
+    if (++this.#rows % PENDING_TEXTS === 0) this.#countPending();
     if (prediction && this.watchesPrediction) this.#addPrediction(prediction);
   }
 
@@ -120,7 +146,7 @@ export class DriftMonitor {
     this.#inputs.forEach((tally, at) => {
       const column = conformed.frame.column(inputs[at].name);
       if (tally instanceof CategoryTally) tally.addAll(levelsOf(column), column.length);
-      else tally.addAll(numbersOf(column));
+      else tally.addAll(this.#parsed[at]?.parse(column) ?? numbersOf(column));
     });
     this.#rows += frame.numRows;
     if (scored && output && this.watchesPrediction) {
@@ -134,7 +160,8 @@ export class DriftMonitor {
   }
 
   state(): DriftState {
-    const tallies = [...this.#inputs, ...this.#outputs].map((tally) => ({
+    this.#countPending();
+    const tallies = this.#tallies.map((tally) => ({
       sums: tally.sums.slice(),
       ...(tally instanceof CategoryTally && { newcomers: [...tally.newcomers] }),
     }));
@@ -143,7 +170,7 @@ export class DriftMonitor {
 
   /** Adds what another monitor of the same model has seen. */
   merge({ rows, tallies }: DriftState): void {
-    const own = [...this.#inputs, ...this.#outputs];
+    const own = this.#tallies;
     if (own.length !== tallies.length || own.some(({ sums }, at) => sums.length !== tallies[at].sums.length)) {
       throw new AutopipeError('bad-param', 'Only drift summaries of the same model can be merged.');
     }
@@ -155,7 +182,8 @@ export class DriftMonitor {
   }
 
   reset(): void {
-    for (const tally of [...this.#inputs, ...this.#outputs]) {
+    this.#countPending();
+    for (const tally of this.#tallies) {
       tally.sums.fill(0);
       if (tally instanceof CategoryTally) tally.newcomers.clear();
     }
@@ -163,16 +191,38 @@ export class DriftMonitor {
   }
 
   report(): DriftReport {
+    this.#countPending();
     const baseline = this.#baseline;
     const alpha = FALSE_ALARM_RATE / (baseline.columns.length + baseline.prediction.length);
     const columns = baseline.columns.map((column, at) => compare(column, this.#inputs[at], { alpha, lenient: false }));
-    const prediction = baseline.prediction.flatMap((column, at) =>
-      isComparable(column, baseline, this.#model)
-        ? compare(column, this.#outputs[at], { alpha, lenient: baseline.inSample })
-        : [],
-    );
+    const inputsDrifted = columns.some((column) => column.drifted);
+    const prediction = this.#comparePrediction(alpha, inputsDrifted);
     const drifted = [...columns, ...prediction].some((column) => column.drifted);
     return { drifted, rows: this.#rows, baselineRows: baseline.columns.at(0)?.rows ?? 0, columns, prediction };
+  }
+
+  #comparePrediction(alpha: number, inputsDrifted: boolean): ColumnDrift[] {
+    const { prediction, fittedPrediction, inSample, threshold } = this.#baseline;
+    // A baseline with only one shape of predictions cannot tell drift from rows that the model has, or has not, seen.
+    const lenient = inSample || (!fittedPrediction && !inputsDrifted);
+    return prediction.flatMap((column, at) => {
+      // How sure a model is depends on little else.
+      if (column.name === 'confidence' && lenient) return [];
+      // Another threshold gives other shares of the classes on the very same rows.
+      if (column.name === 'prediction' && threshold !== undefined && threshold !== this.#model.output?.threshold) return [];
+      const tally = this.#outputs[at];
+      const current = tally instanceof NumericTally ? tally.cells : tally.levels;
+      const expected = fittedPrediction ? nearestMixture(column, fittedPrediction[at], current) : column;
+      return compare(expected, tally, { alpha, lenient });
+    });
+  }
+
+  #countPending(): void {
+    this.#inputs.forEach((tally, at) => {
+      const parsed = this.#parsed[at];
+      if (!parsed || parsed.pending.length === 0 || tally instanceof CategoryTally) return;
+      tally.addAll(parsed.parse(stringColumn(parsed.pending.splice(0))));
+    });
   }
 
   #addPrediction({ prediction, probabilities }: Prediction): void {

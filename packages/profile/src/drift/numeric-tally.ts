@@ -1,4 +1,5 @@
 import type { NumericBaseline } from './baseline.js';
+import { GRID_BINS, gridOf, placeOn, type Grid } from './histogram.js';
 
 const MISSING = 0;
 const SUM = 1;
@@ -25,14 +26,21 @@ export class NumericTally {
   /** Views of `sums`. */
   readonly cells: Float64Array;
   readonly distances: Float64Array;
+  /** The counts below the grid, in each of its bins, and above it. */
+  readonly bins: Float64Array;
+  readonly #grid: Grid;
   readonly #cuts: Float64Array;
   readonly #tolerance: number;
   readonly #centre: number;
 
-  constructor({ cuts, tolerance, mean }: Pick<NumericBaseline, 'cuts' | 'tolerance' | 'mean'>) {
-    this.sums = new Float64Array(CELLS + 3 * cuts.length + 2);
+  constructor(baseline: NumericBaseline) {
+    const { cuts, tolerance, mean } = baseline;
+    const firstBin = CELLS + 3 * cuts.length + 2;
+    this.sums = new Float64Array(firstBin + GRID_BINS + 2);
     this.cells = this.sums.subarray(CELLS, CELLS + 2 * cuts.length + 1);
-    this.distances = this.sums.subarray(CELLS + this.cells.length);
+    this.distances = this.sums.subarray(CELLS + this.cells.length, firstBin);
+    this.bins = this.sums.subarray(firstBin);
+    this.#grid = gridOf(baseline);
     this.#cuts = cuts;
     this.#tolerance = tolerance;
     this.#centre = mean;
@@ -55,7 +63,8 @@ export class NumericTally {
 
   /** What is not finite counts as missing. */
   addAll(values: Float64Array): void {
-    const { sums, cells, distances } = this;
+    const { sums, cells, distances, bins } = this;
+    const grid = this.#grid;
     const cuts = this.#cuts;
     const tolerance = this.#tolerance;
     const centre = this.#centre;
@@ -68,6 +77,7 @@ export class NumericTally {
       const offset = capped(value - centre);
       sums[SUM] += offset;
       sums[SQUARES] += offset * offset;
+      bins[placeOn(grid, value)]++;
       const low = countBelow(cuts, value - tolerance);
       const cut = low < cuts.length ? cuts[low] : low > 0 ? cuts[low - 1] : value;
       if (low < cuts.length && cut - value <= tolerance) cells[2 * low + 1]++;
