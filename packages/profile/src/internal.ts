@@ -9,12 +9,7 @@ export * from './summary.js';
 export { taskOf } from './target.js';
 
 export { hasBaseline, type Baseline, type ColumnBaseline } from './drift/baseline.js';
-export {
-  baselineOf,
-  baselineProbabilities,
-  categoricalBaseline,
-  numericBaseline,
-} from './drift/build.js';
+export { baselineOf, baselineProbabilities, categoricalBaseline, numericBaseline } from './drift/build.js';
 export { buildBaseline, modelBaseline } from './drift/model-baseline.js';
 export { numberParser } from './drift/parsed.js';
 export { DriftMonitor, type DriftState } from './drift/monitor.js';

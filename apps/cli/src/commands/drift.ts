@@ -37,6 +37,12 @@ export function addDrift(program: Command): void {
       .option('--html <file>', 'also write a report')
       .option('--json', 'print one JSON document'),
   )
-    .addHelpText('after', examples('autopipe drift loans.autopipe this-week.csv --html drift.html', 'autopipe drift sales.autopipe march.csv --ignore day'))
+    .addHelpText(
+      'after',
+      examples(
+        'autopipe drift loans.autopipe this-week.csv --html drift.html',
+        'autopipe drift sales.autopipe march.csv --ignore day',
+      ),
+    )
     .action(run);
 }

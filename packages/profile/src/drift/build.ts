@@ -71,7 +71,12 @@ export function numericBaseline(
   return { ...empty, shares: tally.cells.map(perValue), distances: tally.distances.map(perValue) };
 }
 
-export function baselineOfNumbers(name: string, values: Float64Array, kind?: NumericBaseline['kind'], like?: NumericBaseline): NumericBaseline {
+export function baselineOfNumbers(
+  name: string,
+  values: Float64Array,
+  kind?: NumericBaseline['kind'],
+  like?: NumericBaseline,
+): NumericBaseline {
   const finite = new Float64Array(values.length);
   let count = 0;
   for (let row = 0; row < values.length; row++) if (Number.isFinite(values[row])) finite[count++] = values[row];
@@ -84,7 +89,10 @@ export function baselineOfNumbers(name: string, values: Float64Array, kind?: Num
   let squares = 0;
   for (let at = 0; at < count; at++) squares += (finite[at] - mean) * (finite[at] - mean);
   const stdDev = deviationOf({ count, squares });
-  return numericBaseline({ name, kind, rows: values.length, missing: values.length - count, mean, stdDev, quantiles }, like);
+  return numericBaseline(
+    { name, kind, rows: values.length, missing: values.length - count, mean, stdDev, quantiles },
+    like,
+  );
 }
 
 export function baselineOfLevels(
@@ -138,4 +146,3 @@ export const baselineOf = (
   prediction: readonly ColumnBaseline[] = [],
   inSample = false,
 ): Baseline => ({ version: BASELINE_VERSION, columns, prediction, inSample });
-

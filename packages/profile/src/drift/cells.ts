@@ -63,7 +63,12 @@ export function fencedMoments({ shares, means }: Cells, fences: Fences): { mean:
  * The largest gap between the two cumulative distributions, and the area between them within the fences. The area is
  * exact but where they cross between two cuts, and in the cell that a fence runs through.
  */
-export function gapAndArea(cuts: Float64Array, before: Cells, now: Cells, fences: Fences): { gap: number; area: number } {
+export function gapAndArea(
+  cuts: Float64Array,
+  before: Cells,
+  now: Cells,
+  fences: Fences,
+): { gap: number; area: number } {
   let difference = 0;
   let gap = 0;
   let area = 0;

@@ -66,7 +66,12 @@ function largestChange({ labels, baseline, current }: DriftDistribution): string
   return `, most for ${quote(labels[at])}, from ${percent(baseline[at])} to ${percent(current[at])}`;
 }
 
-function compareLevels(baseline: CategoricalBaseline, tally: CategoryTally, standard: Standard, unit: 'values' | 'words'): Comparison {
+function compareLevels(
+  baseline: CategoricalBaseline,
+  tally: CategoryTally,
+  standard: Standard,
+  unit: 'values' | 'words',
+): Comparison {
   const { alpha, lenient } = standard;
   const n = baseline.rows - baseline.missing;
   const m = sum(tally.levels) + sum(tally.pools);

@@ -89,7 +89,14 @@ function meanTest(before: Sample, now: Sample, unit: number): number {
   return normalTails((now.mean - before.mean) / unit / Math.sqrt(Math.max(welch, pooled)));
 }
 
-function meanFinding(subject: string, before: Sample, now: Sample, unit: number, write: Writer, standard: Standard): Finding {
+function meanFinding(
+  subject: string,
+  before: Sample,
+  now: Sample,
+  unit: number,
+  write: Writer,
+  standard: Standard,
+): Finding {
   const shift = (now.mean - before.mean) / unit;
   // Against a nearly constant column, any change is a vast number of deviations.
   const isTelling = before.stdDev > 0 && Math.abs(shift) < 1000;
@@ -112,8 +119,14 @@ interface Tail {
 }
 
 function tailsOf(cuts: Float64Array, fences: Fences, before: Cells, now: Cells): [low: Tail, high: Tail] {
-  const first = Math.max(0, cuts.findIndex((cut) => cut >= fences.low));
-  const last = Math.max(0, cuts.findLastIndex((cut) => cut <= fences.high));
+  const first = Math.max(
+    0,
+    cuts.findIndex((cut) => cut >= fences.low),
+  );
+  const last = Math.max(
+    0,
+    cuts.findLastIndex((cut) => cut <= fences.high),
+  );
   const below = ({ shares }: Cells): number => sum(shares.subarray(0, 2 * first + 1));
   const above = ({ shares }: Cells): number => sum(shares.subarray(2 * last + 2));
   return [

@@ -50,7 +50,9 @@ export function judgeColumn(
   return {
     name,
     drifted,
-    ...worded(drifted ? driftPhrase(name, [...texts.values()], isOnlyLater) : `${quote(name)} ${calmText(statistics)}.`),
+    ...worded(
+      drifted ? driftPhrase(name, [...texts.values()], isOnlyLater) : `${quote(name)} ${calmText(statistics)}.`,
+    ),
     kind,
     reasons,
     severity: drifted ? Math.min(largest, Number.MAX_VALUE) : Math.min(0.99, 1 - 1 / (1 + largest)),

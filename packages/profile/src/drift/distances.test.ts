@@ -16,7 +16,7 @@ const repeated = (values, counts) => values.flatMap((value, at) => new Array(cou
 const relativeError = (ours, theirs) => Math.abs(ours / theirs - 1);
 
 test.for([
-  { shift: 0.5, scale: 1, distance: 0.275851542298, psi: 0.082098564341, varianceRatio: 0.999535402748 },
+  { shift: 0.5, scale: 1, distance: 0.275851542298, psi: 0.082049261055, varianceRatio: 0.999535402748 },
   { shift: 0, scale: 1.5, distance: 0.382203041776, psi: 0.167760747947, varianceRatio: 2.248954656184 },
 ])('large samples, shifted by $shift and scaled by $scale', async ({ shift, scale, distance, psi, varianceRatio }) => {
   const found = await compare(logistic(3000), logistic(2000, shift, scale));

@@ -118,7 +118,9 @@ test('words are counted alike by row, merged, and by frame', async () => {
 });
 
 test('a baseline of version 1 is as hard to blind, and says that it cannot compare a text', async () => {
-  const model = asVersion1(trainedOn(table({ x: withFar(bell(70, 9), 7e11, 1e6), note: sentence(vocabulary(0)) }, 2000, 1)));
+  const model = asVersion1(
+    trainedOn(table({ x: withFar(bell(70, 9), 7e11, 1e6), note: sentence(vocabulary(0)) }, 2000, 1)),
+  );
   const { columns } = await drift(model, table({ x: bell(85, 9), note: sentence(vocabulary(1000)) }, 2000, 2));
   expect(columns).toMatchObject([{ drifted: true }, { drifted: false, compared: false }]);
 });

@@ -35,7 +35,8 @@ export function gridOf({ kind, cuts, shares, distances }: NumericBaseline): Grid
   // A cut may lie halfway between two values.
   const step = cuts.every((cut) => Number.isInteger((2 * cut) / whole)) ? whole : 0;
   const span = high - low || Math.abs(low) || 1;
-  const width = step > 0 ? step * roundWidth(Math.max(1, span / step / TRAINING_BINS)) : roundWidth(span / TRAINING_BINS);
+  const width =
+    step > 0 ? step * roundWidth(Math.max(1, span / step / TRAINING_BINS)) : roundWidth(span / TRAINING_BINS);
   return { start: width * (Math.floor((low / 2 + high / 2) / width) - GRID_BINS / 2), width, step };
 }
 
@@ -78,6 +79,7 @@ export function histogramOf(baseline: NumericBaseline, counts: Float64Array): Dr
   const edges = ends.map((at) => Number((grid.start + at * grid.width).toPrecision(14)));
   if (!edges.every((edge, at) => Number.isFinite(edge) && edge !== edges[at - 1])) return undefined;
   const bounds = [0, ...ends.map((at) => at + 1), GRID_BINS + 2];
-  const binned = (shares: Float64Array): number[] => bounds.slice(1).map((to, at) => sum(shares.subarray(bounds[at], to)));
+  const binned = (shares: Float64Array): number[] =>
+    bounds.slice(1).map((to, at) => sum(shares.subarray(bounds[at], to)));
   return { edges, baseline: binned(sides[0]), current: binned(sides[1]) };
 }

@@ -63,9 +63,18 @@ function predictionBaselines({ classes }: ModelOutput, { prediction, probabiliti
 }
 
 /** Other predictions in the cells or levels of `like`. Counts of classes are scaled to its rows. */
-function recounted(like: ColumnBaseline, classes: readonly string[], { prediction, probabilities }: Predictions): ColumnBaseline {
+function recounted(
+  like: ColumnBaseline,
+  classes: readonly string[],
+  { prediction, probabilities }: Predictions,
+): ColumnBaseline {
   if (like.kind !== 'categorical') {
-    return baselineOfNumbers(like.name, probabilities ? watchedProbability(probabilities) : prediction, like.kind, like);
+    return baselineOfNumbers(
+      like.name,
+      probabilities ? watchedProbability(probabilities) : prediction,
+      like.kind,
+      like,
+    );
   }
   const tally = new CategoryTally(like);
   tally.addAll(classCounts(prediction, classes), prediction.length);
@@ -86,7 +95,8 @@ export function modelBaseline(model: Model, frame: Frame, unseen?: Predictions):
   const { inputs, output } = model;
   const rows = Math.max(FEWEST_ROWS, Math.min(MOST_ROWS, Math.floor(MOST_CELLS / inputs.length)));
   const conformed = conform(frame, inputs).frame;
-  const sample = (most: number): Frame => (frame.numRows > most ? conformed.take(spreadRows(frame.numRows, most)) : conformed);
+  const sample = (most: number): Frame =>
+    frame.numRows > most ? conformed.take(spreadRows(frame.numRows, most)) : conformed;
   const columns = sample(rows).data.map(([name, column]) => {
     const parse = numberParser(model, name);
     return parse ? baselineOfNumbers(name, parse(column)) : columnBaseline(name, column);
@@ -110,7 +120,11 @@ export function buildBaseline(
   predictions?: Predictions & { readonly inSample?: boolean },
 ): Baseline {
   const columns = conform(frame, inputs).frame.data.map(([name, column]) => columnBaseline(name, column));
-  const baseline = baselineOf(columns, output && predictions && predictionBaselines(output, predictions), predictions?.inSample);
+  const baseline = baselineOf(
+    columns,
+    output && predictions && predictionBaselines(output, predictions),
+    predictions?.inSample,
+  );
   return output?.threshold === undefined ? baseline : { ...baseline, threshold: output.threshold };
 }
 

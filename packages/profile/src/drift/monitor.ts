@@ -209,7 +209,8 @@ export class DriftMonitor {
       // How sure a model is depends on little else.
       if (column.name === 'confidence' && lenient) return [];
       // Another threshold gives other shares of the classes on the very same rows.
-      if (column.name === 'prediction' && threshold !== undefined && threshold !== this.#model.output?.threshold) return [];
+      if (column.name === 'prediction' && threshold !== undefined && threshold !== this.#model.output?.threshold)
+        return [];
       const tally = this.#outputs[at];
       const current = tally instanceof NumericTally ? tally.cells : tally.levels;
       const expected = fittedPrediction ? nearestMixture(column, fittedPrediction[at], current) : column;
