@@ -241,6 +241,9 @@ importers:
       crc-32:
         specifier: ^1.2.2
         version: 1.2.2
+      fflate:
+        specifier: ^0.8.2
+        version: 0.8.4
       zod:
         specifier: ^4.6.7
         version: 4.6.7

@@ -9,6 +9,7 @@ const flagNames = new Map([
   ['version', 'table-version'],
   ['sessionTimeoutSeconds', 'session-timeout'],
   ['timeoutSeconds', 'timeout'],
+  ['schemaRegistry.url', 'schema-registry'],
 ]);
 
 function flagName({ option, value }: OptionMention): string {

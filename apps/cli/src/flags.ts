@@ -4,7 +4,8 @@ import { InvalidArgumentError, Option, type Command } from './commander.js';
 import { interruption } from './exit.js';
 import { showNotice } from './terminal.js';
 
-export const DATA = 'a file, a folder of part files, a Delta or Iceberg table, an s3:// URI, or - for standard input';
+export const DATA =
+  'a file, a folder of part files, a Delta or Iceberg table, an s3:// or https:// address, or - for standard input';
 export const MODEL = 'a model file, a Spark or MLflow model folder, or an s3://, runs:/ or models:/ URI';
 
 export const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;

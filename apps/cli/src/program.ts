@@ -13,6 +13,7 @@ import { addServe } from './commands/serve.js';
 import { addStream } from './commands/stream.js';
 import { addTrain } from './commands/train.js';
 import { examples } from './flags.js';
+import { withStagesFlag } from './own-stages.js';
 
 const commands = new Map(
   Object.entries({
@@ -31,6 +32,10 @@ const commands = new Map(
   }),
 );
 
+const opensModels = (command: Command): boolean =>
+  ['train', 'promote', 'push'].includes(command.name()) ||
+  command.registeredArguments.some((argument) => argument.name() === 'model');
+
 /** If `name` is a command, the others are left out, to start sooner. */
 export function createProgram(name = ''): Command {
   const program = new Command('autopipe')
@@ -48,5 +53,8 @@ export function createProgram(name = ''): Command {
     );
   const named = commands.get(name);
   for (const add of named ? [named] : commands.values()) add(program);
+  for (const command of program.commands.flatMap((one) => [one, ...one.commands])) {
+    if (opensModels(command)) withStagesFlag(command);
+  }
   return program;
 }

@@ -26,9 +26,10 @@ export { Frame, type ColumnTypes, type FrameData, type SortKey } from './frame/f
 export type { Spelling } from './spelling/spelling.js';
 
 export { Pipeline, pipeline, type PipelineData, type PipelineOptions, type PipelinePart } from './pipeline/pipeline.js';
-export type { InputField, ModelData, ModelOutput, Provenance, Task } from './model/data.js';
+export type { InputField, ModelData, ModelOutput, PredictionRanges, Provenance, Task } from './model/data.js';
 export { Model, type ScoreOptions } from './model/model.js';
-export type { Prediction, Scorer, ScorerOptions } from './model/scorer.js';
+export type { ValueNotice } from './model/value-notices.js';
+export type { Prediction, PredictOptions, Scorer, ScorerOptions } from './model/scorer.js';
 
 // What a stage of your own is made with.
 export { doubleColumn } from './frame/doubles.js';

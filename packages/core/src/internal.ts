@@ -22,6 +22,7 @@ export * from './frame/validity.js';
 export * from './frame/vectors.js';
 
 export * from './spelling/index.js';
+export { levelKey, levelMatcher, truthLevels } from './spelling/levels.js';
 export * from './stages/internal.js';
 
 export { gatherInputs } from './stage/bind.js';
@@ -39,4 +40,13 @@ export { placeStages } from './pipeline/pipeline.js';
 export * from './model/assemble.js';
 export * from './model/inputs.js';
 export * from './model/predictions.js';
-export { annotateModel, modelOf, predictionColumns, stagesOf } from './model/model.js';
+export { annotateModel, modelOf, predictionColumns, stagesOf, withRanges } from './model/model.js';
+export { extentOf, fencesOf, type Extent } from './model/extent.js';
+export { intervalFor, lowerBound, upperBound, type Interval } from './model/intervals.js';
+export { fieldValue } from './model/row-reader.js';
+export type { PredictedValue } from './model/scorer.js';
+export { withTrainingValues } from './model/training-values.js';
+
+export { collectFrame, flattenFrame, toFrame, type RowSource } from './rows/to-frame.js';
+export type { ColumnName, InputOf, PredictionOf } from './rows/types.js';
+export { calendarDay, plainValue } from './rows/values.js';

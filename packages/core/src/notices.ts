@@ -5,31 +5,47 @@ import { phrase, phraseOf, worded, type Phrase } from './phrase.js';
 export interface Notice {
   /** Stable, like an error's code. */
   readonly code: string;
+  /** What happened and what to do, in a sentence or two. */
   readonly message: string;
   /** The message in pieces, if it mentions an option. */
   readonly phrase?: Phrase;
+  /** The column that it is about. */
   readonly column?: string;
   /** How many rows or values it concerns. */
   readonly count?: number;
 }
 
 /** What can happen to a value on its way through a model. */
-export type Incident = 'missing' | 'unseen' | 'unparsed' | 'respelled' | 'skipped';
+export type Incident = 'missing' | 'unseen' | 'unparsed' | 'respelled' | 'out-of-range' | 'infinite' | 'skipped';
 
 const wording: Record<Incident, (count: number, column: string) => string> = {
   missing: (count, column) => `${column} has ${counted(count, 'missing value')}.`,
   unseen: (count, column) => `${column} has ${counted(count, 'value')} not seen in training.`,
   unparsed: (count, column) => `${column} has ${counted(count, 'value')} that could not be read, taken as missing.`,
   respelled: (count, column) => `${column} has ${counted(count, 'value')} not written as in training.`,
+  'out-of-range': (count, column) => `${column} has ${counted(count, 'value')} far outside those of training.`,
+  infinite: (count, column) => `${column} has ${counted(count, 'infinite value')}.`,
   skipped: (count, column) => `Skipped ${counted(count, 'row')} with an invalid value in ${column}.`,
 };
+
+/** The notice of `count` incidents in a column. `detail` is a further sentence, such as where the first one is. */
+export function incidentNotice(code: Incident, column: string, count: number, detail?: string): Notice {
+  const message = wording[code](count, quote(column));
+  return { code, column, count, message: detail === undefined ? message : `${message} ${detail}` };
+}
 
 /** Counts incidents by column. */
 export class Tally {
   readonly #counts = new Map<Incident, Map<string, number>>();
+  readonly #onIncident: ((code: Incident, column: string) => void) | undefined;
+
+  constructor(onIncident?: (code: Incident, column: string) => void) {
+    this.#onIncident = onIncident;
+  }
 
   add(code: Incident, column: string, count = 1): void {
     if (count === 0) return;
+    this.#onIncident?.(code, column);
     let columns = this.#counts.get(code);
     if (!columns) this.#counts.set(code, (columns = new Map<string, number>()));
     columns.set(column, (columns.get(column) ?? 0) + count);
@@ -47,7 +63,7 @@ export class Tally {
       }
     }
     return [...total.#counts].flatMap(([code, columns]) =>
-      [...columns].map(([column, count]) => ({ code, column, count, message: wording[code](count, quote(column)) })),
+      [...columns].map(([column, count]) => incidentNotice(code, column, count)),
     );
   }
 }

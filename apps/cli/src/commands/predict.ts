@@ -2,10 +2,12 @@ import type { Notice } from '@autopipe/sdk';
 import { AutopipeError, counted, messageOf, outputFormat, predictTable } from '@autopipe/sdk/internal';
 import type { Command } from '../commander.js';
 import { withEngineFlags, type EngineFlags } from '../engine-flags.js';
-import { DATA, examples, MODEL, readOptions, withReaderFlags, type ReaderFlags } from '../flags.js';
+import { DATA, examples, MODEL, number, readOptions, withReaderFlags, type ReaderFlags } from '../flags.js';
+import type { StagesFlag } from '../own-stages.js';
 import { clearProgress, note, printJson, showNotice, showProgress, writeStdout } from '../terminal.js';
 
-interface Flags extends ReaderFlags, EngineFlags {
+interface Flags extends ReaderFlags, EngineFlags, StagesFlag {
+  readonly interval?: number;
   readonly out?: string;
   readonly json?: boolean;
 }
@@ -23,18 +25,22 @@ async function run(model: string, data: string, flags: Flags): Promise<void> {
   const { out, json, engine, scratch } = flags;
   if (out !== undefined && engine === undefined) checkOut(out);
   const notices: Notice[] = [];
-  const { rows } = await predictTable(model, data, {
+  const options = {
     ...readOptions(flags),
     engine,
     scratch,
+    stages: flags.stages,
+    interval: flags.interval,
     onProgress: showProgress,
-    out: out ?? { format: json ? 'json' : 'csv', write: writeStdout },
-    onRows: (done) => out !== undefined && showProgress({ step: `Scored ${counted(done, 'row')}`, done: 0, total: 1 }),
-    onNotice(notice) {
+    out: out ?? { format: json ? ('json' as const) : ('csv' as const), write: writeStdout },
+    onRows: (done: number) =>
+      out !== undefined && showProgress({ step: `Scored ${counted(done, 'row')}`, done: 0, total: 1 }),
+    onNotice(notice: Notice) {
       notices.push(notice);
       showNotice(notice);
     },
-  });
+  } as const;
+  const { rows } = await predictTable(model, data, options);
   clearProgress();
   if (out === undefined) return;
   if (json) printJson({ rows, out, notices });
@@ -51,6 +57,11 @@ export function addPredict(program: Command): void {
       .option(
         '--out <file>',
         'a .csv, .tsv, .json, .jsonl, .parquet or .arrow file (default: CSV on standard output); with --engine, a folder or table:NAME',
+      )
+      .option(
+        '--interval <level>',
+        'add prediction_low and prediction_high, which hold this share of true values, such as 0.9',
+        number,
       )
       .option('--json', 'print the rows as one JSON document, or with --out a summary'),
   );

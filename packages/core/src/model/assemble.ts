@@ -79,7 +79,8 @@ function describeOutput(
     fields.map((field) => field.name),
   );
   const empty = runStages(stagesFor(stages, writable).stages, blankFrame(fields, 0)).frame;
-  const names = classNames(head, stages, empty, target);
+  const named = classNames(head, stages, empty, target);
+  const names = target?.spelling?.quoted ? { ...named, classType: 'string' as const } : named;
   if (names.classes?.length !== 2) return { task: 'multiclass', ...columns, ...names };
   return { task: 'binary', ...columns, ...names, ...(threshold !== undefined && { threshold }) };
 }

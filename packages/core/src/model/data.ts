@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { dataTypes, type Attributes, type DataType, type Field } from '../frame/column.js';
 import { spellingSchema, type Spelling } from '../spelling/spelling.js';
 import type { StageData } from '../stage/contract.js';
+import type { Extent } from './extent.js';
 
 /** A column that a model reads, with the rules for reading it from text. */
 export interface InputField extends Field {
@@ -12,6 +13,10 @@ export interface InputField extends Field {
   readonly size?: number;
   /** The levels or slots that the column carried in training. They stand whatever the scored data carries. */
   readonly attributes?: Omit<Attributes, 'spelling'>;
+  /** The categories of training. A value that is only spelt differently from one of them is read as that one. */
+  readonly levels?: readonly string[];
+  /** How far the values reached in training. One far beyond it gets a notice. */
+  readonly extent?: Extent;
 }
 
 export type Task = 'binary' | 'multiclass' | 'regression';
@@ -47,6 +52,22 @@ export interface Provenance {
   readonly sparkVersion?: string;
 }
 
+/** How wrong a regression model was on rows that it had not seen, from which a range of any level follows. */
+export interface PredictionRanges {
+  /** Stages that run after the model's own, and only when a range is asked for. */
+  readonly stages: readonly StageData[];
+  /** The column of doubles that says how wide each row's range is. Without it, all are as wide. */
+  readonly scaleCol?: string;
+  /** (label − prediction) ÷ scale, at evenly spaced quantiles from the least to the greatest. */
+  readonly scores: Float64Array;
+  /** How many rows the scores were taken from. */
+  readonly rows: number;
+  /** No range goes below this, unless the prediction does. */
+  readonly min?: number;
+  /** No range goes above this, unless the prediction does. */
+  readonly max?: number;
+}
+
 /** A fitted model as plain data: JSON values and typed arrays. It is what a model file holds. */
 export interface ModelData {
   /** The columns that scoring needs. */
@@ -55,6 +76,8 @@ export interface ModelData {
   readonly stages: readonly StageData[];
   /** Absent when the pipeline only prepares features. */
   readonly output?: ModelOutput;
+  /** Present when the model can give a range around each prediction. */
+  readonly ranges?: PredictionRanges;
   readonly provenance: Provenance;
   /** Summaries of the training data, to measure drift against. `@autopipe/profile` writes and checks it. */
   readonly baseline?: unknown;
@@ -74,6 +97,8 @@ const inputField = z
     type: z.enum(dataTypes),
     spelling: spellingSchema.optional(),
     whole: z.boolean().optional(),
+    levels: names.optional(),
+    extent: z.object({ min: z.number(), max: z.number() }).optional(),
     size: z.int().nonnegative().max(MAX_INPUT_SLOTS).optional(),
     attributes: z
       .object({ ...meaning, slots: z.array(z.object({ name: z.string(), ...meaning })).optional() })
@@ -81,12 +106,27 @@ const inputField = z
   })
   .refine(({ size, attributes }) => !attributes?.slots || attributes.slots.length === size);
 
+const stages = z.array(
+  z.object({ kind: z.string(), id: z.string(), params: z.record(z.string(), z.unknown()), state: z.unknown() }),
+);
+
+const isRising = (values: Float64Array): boolean =>
+  values.every((value, at) => Number.isFinite(value) && (at === 0 || value >= values[at - 1]));
+
+const ranges = z.object({
+  stages,
+  scaleCol: z.string().optional(),
+  scores: z.instanceof(Float64Array).refine((scores) => scores.length >= 2 && isRising(scores)),
+  rows: z.int().min(2),
+  min: z.number().optional(),
+  max: z.number().optional(),
+});
+
 export const modelDataSchema: z.ZodType<ModelData> = z.object({
   inputs: z.array(inputField),
   target: inputField.optional(),
-  stages: z.array(
-    z.object({ kind: z.string(), id: z.string(), params: z.record(z.string(), z.unknown()), state: z.unknown() }),
-  ),
+  stages,
+  ranges: ranges.optional(),
   output: z
     .object({
       task: z.enum(['binary', 'multiclass', 'regression']),

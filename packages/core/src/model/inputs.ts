@@ -1,15 +1,17 @@
 // How outside data becomes the columns that a model's stages read.
 import { AutopipeError, counted, quote } from '../errors.js';
 import type { Column, SparseVectorColumn } from '../frame/column.js';
+import { isQuantity, toDoubles } from '../frame/doubles.js';
 import { Frame } from '../frame/frame.js';
 import { blankColumn } from '../frame/from-values.js';
 import { allValid, nullCount, setValid } from '../frame/validity.js';
 import { sparseVector } from '../frame/vectors.js';
-import { Tally, type Notice } from '../notices.js';
+import { incidentNotice, Tally, type Notice } from '../notices.js';
 import { cellWriter, type CellWriter } from '../spelling/cell-writer.js';
 import { conform } from '../spelling/conform.js';
 import type { Spelling } from '../spelling/spelling.js';
 import type { InputField } from './data.js';
+import { extentInWords, fencesOf, showQuantity } from './extent.js';
 
 /** A dense vector has an array for each slot, which for a wider one costs more than its values do. */
 const MOST_DENSE_SLOTS = 10_000;
@@ -64,13 +66,39 @@ function gapCount(column: Column): number {
   return gaps;
 }
 
+/** The notices for a column's infinities, and for its values that are far outside those of training. */
+function farOutNotices(column: Column, { name, type, extent }: InputField, firstRow = 0): Notice[] {
+  if (!isQuantity(column) || (!extent && type !== 'double')) return [];
+  const { min, max } = fencesOf(extent, type);
+  const values = toDoubles(column);
+  const infinite = { count: 0, row: 0 };
+  const far = { count: 0, row: 0 };
+  for (let row = 0; row < values.length; row++) {
+    if (!(values[row] < min || values[row] > max)) continue;
+    const found = Number.isFinite(values[row]) ? far : infinite;
+    if (found.count++ === 0) found.row = row;
+  }
+  const notices: Notice[] = [];
+  if (infinite.count > 0) {
+    notices.push(
+      incidentNotice('infinite', name, infinite.count, `The first is in row ${firstRow + infinite.row + 1}.`),
+    );
+  }
+  if (extent && far.count > 0) {
+    const first = `${showQuantity(values[far.row], type)} in row ${firstRow + far.row + 1}`;
+    const detail = `Training had ${extentInWords(extent, type)}, and the first here is ${first}. Predictions for such rows may be far off.`;
+    notices.push(incidentNotice('out-of-range', name, far.count, detail));
+  }
+  return notices;
+}
+
 function checkWidth(column: Column, { name, size }: InputField): void {
   if (column.type !== 'vector' || size === undefined || column.size === size) return;
   const message = `${quote(name)} has ${counted(column.size, 'slot')}, but had ${size} in training.`;
   throw new AutopipeError('type-mismatch', message, { column: name });
 }
 
-/** The fields' columns as they were in training. `notices` counts their gaps, and the values that could not be read. */
+/** The fields' columns as they were in training. `notices` counts their gaps, and the values that are amiss. */
 export function readInputs(
   frame: Frame,
   fields: readonly InputField[],
@@ -88,7 +116,8 @@ export function readInputs(
       const unparsed = conformed.notices.find((notice) => notice.code === 'unparsed' && notice.column === name);
       gaps.add('missing', name, gapCount(column) - (unparsed?.count ?? 0));
     }
-    return [...conformed.notices, ...Tally.notices([gaps])];
+    const farOut = fields.flatMap((field, at) => farOutNotices(columns[at][1], field, firstRow));
+    return [...conformed.notices, ...Tally.notices([gaps]), ...farOut];
   }
   return { frame: new Frame(columns, frame.numRows), notices };
 }

@@ -3,17 +3,27 @@ import { Frame } from '../frame/frame.js';
 import type { Notice } from '../notices.js';
 import { stagesFor, writableColumns } from '../pipeline/dataflow.js';
 import { flowNotices, runStages, type Flow } from '../pipeline/run.js';
+import { toFrame } from '../rows/to-frame.js';
 import { matchFields } from '../spelling/conform.js';
-import type { PredictionColumns, StageKind } from '../stage/contract.js';
-import { stageFromData, type FittedStage } from '../stage/define.js';
+import type { PredictionColumns, StageData, StageKind } from '../stage/contract.js';
+import { stageFromData, stageToData, type FittedStage } from '../stage/define.js';
 import { decodeModel, encodeModel } from './codec.js';
-import type { InputField, ModelData, ModelOutput } from './data.js';
+import type { InputField, ModelData, ModelOutput, PredictionRanges } from './data.js';
 import { readInputs } from './inputs.js';
+import { intervalData, intervalFor, scalesIn } from './intervals.js';
 import { appendColumns, predictionData, realign } from './predictions.js';
-import { createScorer, type Prediction, type Scorer, type ScorerOptions } from './scorer.js';
+import {
+  createScorer,
+  type PredictedValue,
+  type Prediction,
+  type PredictOptions,
+  type Scorer,
+  type ScorerOptions,
+} from './scorer.js';
 
-export interface ScoreOptions {
-  /** Hears of every gap, unseen category, unparsed value and skipped row, counted by column. */
+/** How a table is scored. */
+export interface ScoreOptions extends PredictOptions {
+  /** Hears of every gap, unseen category, unparsed or far-out value and skipped row, counted by column. */
   readonly onNotice?: (notice: Notice) => void;
   /** When the frame is one batch of a longer table: how many rows came before it, for error messages. */
   readonly firstRow?: number;
@@ -24,29 +34,39 @@ export const predictionColumns = (output: Pick<PredictionColumns, 'predictionCol
 
 // Set inside the class, which alone can reach its private parts. They are not part of its public face.
 export let stagesOf: (model: Model) => readonly FittedStage[];
-export let modelOf: (data: ModelData, stages: readonly FittedStage[]) => Model;
+export let rangeStagesOf: (model: Model) => readonly FittedStage[];
+export let modelOf: (data: ModelData, stages: readonly FittedStage[], rangeStages?: readonly FittedStage[]) => Model;
 
-/** A fitted pipeline: a thin object around `data`, which is plain and can be saved or sent to a thread. */
-export class Model {
+/**
+ * A fitted pipeline: a thin object around `data`, which is plain and can be saved or sent to a thread. `Input` is the
+ * type of a row to score, and `Value` that of its prediction.
+ */
+export class Model<Input extends object = object, Value extends PredictedValue = PredictedValue> {
+  /** All that the model is, as JSON values and typed arrays. */
   readonly data: ModelData;
   readonly #stages: readonly FittedStage[];
-  #scoringStages: readonly FittedStage[] | undefined;
+  readonly #rangeStages: readonly FittedStage[];
+  #predictionPath: readonly FittedStage[] | undefined;
+  #rangePath: readonly FittedStage[] | undefined;
   #scorer: Scorer | undefined;
 
   static {
     stagesOf = (model) => model.#stages;
-    modelOf = (data, stages) => new Model(data, stages);
+    rangeStagesOf = (model) => model.#rangeStages;
+    modelOf = (data, stages, rangeStages = []) => new Model(data, stages, rangeStages);
   }
 
-  private constructor(data: ModelData, stages: readonly FittedStage[]) {
+  private constructor(data: ModelData, stages: readonly FittedStage[], rangeStages: readonly FittedStage[]) {
     this.data = data;
+    this.#rangeStages = rangeStages;
     this.#stages = stages;
   }
 
   /** `kinds` must hold every kind of stage that the model uses. */
   static fromData(data: ModelData, kinds: readonly StageKind[]): Model {
-    const stages = data.stages.map((stage) => stageFromData({ ...stage, state: stage.state ?? null }, kinds));
-    return new Model(data, stages as FittedStage[]);
+    const open = (stage: StageData): FittedStage =>
+      stageFromData({ ...stage, state: stage.state ?? null }, kinds) as FittedStage;
+    return new Model(data, data.stages.map(open), data.ranges?.stages.map(open) ?? []);
   }
 
   /** Opens the contents of a model file. */
@@ -64,6 +84,7 @@ export class Model {
     return this.data.inputs;
   }
 
+  /** The column that the model predicts. */
   get target(): InputField | undefined {
     return this.data.target;
   }
@@ -77,7 +98,7 @@ export class Model {
    * Spark's `transform`: the frame with every stage's columns added, less the rows that a stage skips. Columns that
    * stem from the target are added only if the target is there.
    */
-  transform(frame: Frame, options: ScoreOptions = {}): Frame {
+  transform(frame: Frame, options: Omit<ScoreOptions, 'interval'> = {}): Frame {
     const { inputs, target } = this.data;
     const all = target && !inputs.some(({ name }) => name === target.name) ? [...inputs, target] : inputs;
     const matches = matchFields(all, frame.names);
@@ -92,33 +113,44 @@ export class Model {
   }
 
   /**
-   * The frame with `prediction` and a `probability_CLASS` for each class: one row out for each row in. A row that a
-   * stage skips gets nulls.
+   * The table with `prediction` and a `probability_CLASS` for each class: one row out for each row in. A row that a
+   * stage skips gets nulls. The table is a frame or an array of objects.
    */
-  score(frame: Frame, options: ScoreOptions = {}): Frame {
-    const { output, stages } = this.#scoring();
-    const flow = this.#run(stages, frame, this.data.inputs, options);
-    return this.#append(frame, realign(predictionData(flow.frame, output), flow, frame.numRows), options);
+  score(table: Frame | readonly Input[], options: ScoreOptions = {}): Frame {
+    const output = this.#output();
+    const { inputs, ranges } = this.data;
+    const interval = options.interval === undefined ? undefined : intervalFor(this.data, options.interval);
+    const frame = toFrame(table, { fields: inputs });
+    const flow = this.#run(this.#path(interval !== undefined), frame, inputs, options);
+    const bounds = interval ? intervalData(flow.frame, output, scalesIn(flow.frame, ranges), interval) : [];
+    const added = [...predictionData(flow.frame, output), ...bounds];
+    return this.#append(frame, realign(added, flow, frame.numRows), options);
   }
 
   /** Scores one row, given as an object with a value (or `null`) for each input column. */
-  predict(row: object): Prediction {
-    return (this.#scorer ??= this.scorer()).predict(row);
+  predict(row: Input, options?: PredictOptions): Prediction<Value> {
+    return (this.#scorer ??= this.scorer() as Scorer).predict(row, options) as Prediction<Value>;
   }
 
   /** A row scorer with its own options and its own counts of gaps and unseen values. */
-  scorer(options: ScorerOptions = {}): Scorer {
-    const { output, stages } = this.#scoring();
-    return createScorer(stages, this.data.inputs, output, options);
+  scorer(options: ScorerOptions = {}): Scorer<Input, Value> {
+    const model = { data: this.data, output: this.#output(), stages: (withRange: boolean) => this.#path(withRange) };
+    return createScorer(model, options) as Scorer<Input, Value>;
   }
 
-  #scoring(): { output: ModelOutput; stages: readonly FittedStage[] } {
+  #output(): ModelOutput {
     const { output } = this.data;
-    if (!output) {
-      const message = 'This model only prepares features, so it cannot predict. Use `transform`, or add a learner.';
-      throw new AutopipeError('no-prediction', message);
-    }
-    return { output, stages: (this.#scoringStages ??= stagesFor(this.#stages, predictionColumns(output)).stages) };
+    if (output) return output;
+    const message = 'This model only prepares features, so it cannot predict. Use `transform`, or add a learner.';
+    throw new AutopipeError('no-prediction', message);
+  }
+
+  /** Only the stages that the prediction depends on, and with a range those that its scale does. */
+  #path(withRange: boolean): readonly FittedStage[] {
+    const wanted = predictionColumns(this.#output());
+    const scaleCol = withRange ? this.data.ranges?.scaleCol : undefined;
+    if (scaleCol === undefined) return (this.#predictionPath ??= stagesFor(this.#stages, wanted).stages);
+    return (this.#rangePath ??= stagesFor([...this.#stages, ...this.#rangeStages], [...wanted, scaleCol]).stages);
   }
 
   #run(
@@ -142,8 +174,17 @@ export class Model {
   }
 }
 
-/** The same model with its provenance, drift baseline or training record changed. */
+/** The same model with its provenance, drift baseline, training record or what it knows of its inputs changed. */
 export const annotateModel = (
   model: Model,
-  changes: Partial<Pick<ModelData, 'provenance' | 'baseline' | 'training'>>,
-): Model => modelOf({ ...model.data, ...changes }, stagesOf(model));
+  changes: Partial<Pick<ModelData, 'provenance' | 'baseline' | 'training' | 'inputs'>>,
+): Model => modelOf({ ...model.data, ...changes }, stagesOf(model), rangeStagesOf(model));
+
+/** The same model, able to give ranges. `stages` may read its inputs, its prediction and any of its stages' columns. */
+export function withRanges(
+  model: Model,
+  { stages = [], ...calibration }: Omit<PredictionRanges, 'stages'> & { readonly stages?: readonly FittedStage[] },
+): Model {
+  const ranges = { ...calibration, stages: stages.map(stageToData) };
+  return modelOf({ ...model.data, ranges }, stagesOf(model), stages);
+}

@@ -2,7 +2,7 @@ import { MS_PER_DAY } from '../frame/cells.js';
 import type { Column, DataType } from '../frame/column.js';
 import { setValid } from '../frame/validity.js';
 import { numericMarkers, textValue } from './markers.js';
-import { parseText, storeInstant, storeNumber, type Stored } from './parse.js';
+import { parseBoolean, parseText, storeInstant, storeNumber, type Stored } from './parse.js';
 import type { Spelling } from './spelling.js';
 
 export type CellOutcome = 'value' | 'missing' | 'unparsed';
@@ -10,9 +10,17 @@ export type CellOutcome = 'value' | 'missing' | 'unparsed';
 /** Stores one JavaScript value, or text in the column's spelling, in a row. What does not fit is stored as a gap. */
 export type CellWriter = (row: number, value: unknown) => CellOutcome;
 
+function fromText(type: DataType, text: string, spelling: Spelling, onRespelled: () => void): Stored {
+  const stored = parseText(type, text, spelling, onRespelled);
+  const truth = stored === undefined && spelling.truths ? parseBoolean(text.trim()) : undefined;
+  if (truth === undefined) return stored;
+  onRespelled();
+  return storeNumber(type, truth);
+}
+
 function toStored(type: DataType, value: unknown, spelling: Spelling, onRespelled: () => void): Stored {
   if (value === null || value === undefined) return null;
-  if (typeof value === 'string') return parseText(type, value, spelling, onRespelled);
+  if (typeof value === 'string') return fromText(type, value, spelling, onRespelled);
   if (typeof value === 'number' || typeof value === 'bigint') {
     return numericMarkers(spelling).includes(Number(value)) ? null : storeNumber(type, value, spelling);
   }
@@ -32,8 +40,14 @@ function toItems(value: unknown): unknown[] | undefined {
   );
 }
 
+const isScalar = (value: unknown): boolean =>
+  value === null || (typeof value !== 'object' && typeof value !== 'function');
+const bigintAsText = (_key: string, value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
+
+/** A list of single values is its JSON, which is how a CSV file holds one. */
 function toText(value: unknown): string | undefined {
   if (typeof value === 'string') return value;
+  if (Array.isArray(value)) return value.every(isScalar) ? JSON.stringify(value, bigintAsText) : undefined;
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : value.toISOString();
   return typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean'
     ? String(value)

@@ -6,25 +6,33 @@ import { Frame } from '../frame/frame.js';
 import { blankColumn, withoutIdleValidity } from '../frame/from-values.js';
 import type { InputField } from '../model/data.js';
 import { matchName, suggest } from '../names.js';
-import { Tally, type Notice } from '../notices.js';
+import { incidentNotice, type Notice } from '../notices.js';
 import { option, phrase, worded } from '../phrase.js';
+import { nestedColumn } from '../rows/nested.js';
 import { cellWriter } from './cell-writer.js';
 import { cite, detectDates, detectNumbers, orderWords } from './detect.js';
 import { storedCounts } from './durations.js';
 import { evidenceOf, parseColumn, tidyColumn, type Parsed } from './from-text.js';
+import { respellColumn } from './levels.js';
 import { numericMarkers } from './markers.js';
 import type { Spelling } from './spelling.js';
 
 /** The warning for values that do not fit their column's type. `firstRow` rows came before the column's first. */
 export function unparsedNotice(column: string, { count, text, row }: Omit<Parsed, 'column'>, firstRow = 0): Notice {
-  const tally = new Tally();
-  tally.add('unparsed', column, count);
-  const [notice] = Tally.notices([tally]);
-  if (text === undefined || row === undefined) return notice;
-  return { ...notice, message: `${notice.message} The first is ${cite({ text, row: firstRow + row })}.` };
+  if (text === undefined || row === undefined) return incidentNotice('unparsed', column, count);
+  return incidentNotice('unparsed', column, count, `The first is ${cite({ text, row: firstRow + row })}.`);
 }
 
-function fromText(column: StringColumn, { name, type, spelling: saved = {} }: InputField, notices: Notice[]): Parsed {
+/** Takes each value for the one of `levels` that it can mean, such as `Yes` for `yes`, and adds a notice of them. */
+export function respell(given: Column, name: string, levels: readonly string[], notices: Notice[]): Column {
+  const { column, count, example } = respellColumn(given, levels);
+  if (!example) return column;
+  notices.push(incidentNotice('respelled', name, count, `${quote(example[0])} is taken as ${quote(example[1])}.`));
+  return column;
+}
+
+function fromText(given: StringColumn, { name, type, spelling: saved = {} }: InputField, notices: Notice[]): Parsed {
+  const column = saved.truths ? (respell(given, name, ['0', '1'], notices) as StringColumn) : given;
   let spelling: Spelling = saved;
   // A reader has seen the whole file, of which this may be one batch, so its finding stands.
   if (column.attributes?.spelling?.mostly) spelling = { ...column.attributes.spelling, missing: saved.missing };
@@ -120,15 +128,17 @@ export function conform(
   firstRow = 0,
 ): { frame: Frame; notices: Notice[] } {
   const matches = matchFields(fields, frame.names);
-  const missing = fields.filter((_, at) => matches[at] === undefined).map((field) => field.name);
-  if (missing.length > 0)
-    throw missingInputs(
-      missing,
-      frame.names.filter((name) => !matches.includes(name)),
-    );
+  const found = matches.map((name, at) => (name === undefined ? nestedColumn(frame, fields[at]) : frame.column(name)));
+  const missing = fields.filter((_, at) => found[at] === undefined).map((field) => field.name);
+  if (missing.length > 0) {
+    const spare = frame.names.filter((name) => !matches.includes(name));
+    throw missingInputs(missing, spare);
+  }
   const notices: Notice[] = [];
-  const columns = fields.map(
-    (field, at) => [field.name, conformColumn(frame.column(matches[at] as string), field, notices, firstRow)] as const,
-  );
+  const columns = fields.map((field, at) => {
+    const { name, levels } = field;
+    const column = conformColumn(found[at] as Column, field, notices, firstRow);
+    return [name, levels ? respell(column, name, levels, notices) : column] as const;
+  });
   return { frame: new Frame(columns, frame.numRows), notices };
 }

@@ -12,17 +12,18 @@ export interface Parsed extends Partial<Witness> {
   readonly count: number;
 }
 
-/** What a text column's values show. */
+/** What a text column's values show. Unless `thorough`, a column that is plainly text is only skimmed. */
 export function evidenceOf(
   { values, validity, dictionary, length }: StringColumn,
   missing?: readonly string[],
+  { thorough = true } = {},
 ): Evidence {
   const counts = new Int32Array(dictionary.length);
   const firstRows = new Int32Array(dictionary.length);
   for (let row = 0; row < length; row++) {
     if (isValid(validity, row) && counts[values[row]]++ === 0) firstRows[values[row]] = row + 1;
   }
-  const evidence = new Evidence(missing, true);
+  const evidence = new Evidence(missing, thorough);
   dictionary.forEach((text, code) => counts[code] > 0 && evidence.add(text, counts[code], firstRows[code]));
   return evidence;
 }
@@ -36,7 +37,8 @@ export function parseColumn(
 ): Parsed {
   const column = blankColumn(type, source.length) as Column & { values: Record<number, number | bigint> };
   const parsed = new Array<ReturnType<typeof parseText> | false>(source.dictionary.length).fill(false);
-  let [count, first]: [number, Witness?] = [0];
+  let count = 0;
+  let first: Witness | undefined;
   for (let row = 0; row < source.length; row++) {
     const code = source.values[row];
     let stored = isValid(source.validity, row) ? parsed[code] : null;
@@ -75,7 +77,8 @@ export function withoutStrays(column: Column): Required<Parsed> | undefined {
   const { mostly, trim: _trim, ...spelling } = column.attributes?.spelling ?? {};
   if (column.type !== 'string' || !mostly) return undefined;
   const parsed = parseColumn(column, mostly, spelling);
-  return { row: 0, text: '', ...parsed, column: { ...parsed.column, attributes: { spelling } } };
+  const attributes = { spelling: parsed.count > 0 ? { ...spelling, mostly } : spelling };
+  return { row: 0, text: '', ...parsed, column: { ...parsed.column, attributes } };
 }
 
 /** How R, pandas, databases and spreadsheets export a gap in text. */
@@ -92,5 +95,7 @@ export function spellingToSave(column: Column): Spelling | undefined {
   const trim = spelling?.trim ?? dictionary.every((text) => textValue(text, { trim: true }) === text);
   const others = spelling?.trim && validity ? exportedGaps.filter((marker) => !dictionary.includes(marker)) : [];
   const missing = [...new Set([...(spelling?.missing ?? []), ...others])];
-  return trim || missing.length > 0 ? { ...(trim && { trim }), ...(missing.length > 0 && { missing }) } : undefined;
+  const omitted = spelling?.omitted;
+  const saved = { ...(trim && { trim }), ...(missing.length > 0 && { missing }), ...(omitted && { omitted }) };
+  return Object.keys(saved).length > 0 ? saved : undefined;
 }

@@ -24,7 +24,16 @@ export interface Spelling {
   readonly missing?: readonly string[];
   /** For text: padding is dropped, accents are composed, and a blank is missing. */
   readonly trim?: boolean;
-  /** For text that is mostly numbers or dates: their type. The other rules then describe those values. */
+  /** For numbers that were all 0 or 1: they may also be written as no and yes, or false and true. */
+  readonly truths?: boolean;
+  /** A gap may be written by leaving the key out of a row. */
+  readonly omitted?: boolean;
+  /** For numbers and booleans: the rows held them as strings. As classes, they are given back so. */
+  readonly quoted?: boolean;
+  /**
+   * For text that is mostly numbers or dates: their type. The other rules then describe those values. On a column of
+   * numbers or dates, it says that stray words were read as gaps.
+   */
   readonly mostly?: 'double' | 'date' | 'timestamp';
   /** Marks numbers as durations in seconds, and dates as the starts of periods. */
   readonly step?: TimeStep;
@@ -38,6 +47,9 @@ export const spellingSchema: z.ZodType<Spelling> = z.strictObject({
   numbered: z.boolean().optional(),
   missing: z.array(z.string()).optional(),
   trim: z.boolean().optional(),
+  truths: z.boolean().optional(),
+  omitted: z.boolean().optional(),
+  quoted: z.boolean().optional(),
   mostly: z.enum(['double', 'date', 'timestamp']).optional(),
   step: z.object({ unit: z.enum(['second', 'month']), perUnit: z.number(), origin: z.number().optional() }).optional(),
 });

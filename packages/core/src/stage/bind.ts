@@ -45,6 +45,7 @@ function transformContext(stage: FittedStage, rows: number, host: Host): Transfo
     rows,
     fill: (loop) => host.fill(loop),
     unseen: (input, count) => host.tally.add('unseen', origin(input), count),
+    outOfRange: (input) => host.tally.add('out-of-range', origin(input)),
     skip(row, input) {
       if (host.skip(row)) host.tally.add('skipped', origin(input));
     },

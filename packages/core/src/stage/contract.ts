@@ -48,6 +48,8 @@ export interface TransformContext {
   skip(row: number, input: Input): void;
   /** Counts values of `input` that training did not see. */
   unseen(input: Input, count?: number): void;
+  /** Counts a value of `input` that is far outside those of training. */
+  outOfRange?(input: Input): void;
   /** Stops with a `bad-value` error that names the row and column. `problem` continues "Row 3 of "city" …". */
   fail(row: number, input: Input, problem: string): never;
 }
@@ -66,8 +68,11 @@ export interface PredictionColumns {
 
 /** For each of a learner's outputs and each row, `base` plus the row's values sum to the raw output. */
 export interface Contributions {
-  /** `value` is a regressor's prediction; `logOdds` goes through a sigmoid or softmax; `probability` is one already. */
-  readonly scale: 'value' | 'logOdds' | 'probability';
+  /**
+   * `value` is a regressor's prediction, and `log` its logarithm; `logOdds` goes through a sigmoid or softmax;
+   * `probability` is one already.
+   */
+  readonly scale: 'value' | 'log' | 'logOdds' | 'probability';
   /** One output for regression and for two classes (that of the second class); otherwise one per class. */
   readonly outputs: readonly { readonly base: number; readonly values: VectorColumn }[];
 }

@@ -2,7 +2,7 @@ import type { Frame } from '@autopipe/core';
 import * as formats from '@autopipe/formats';
 import { locate, type StoreOptions } from '../locate.js';
 
-/** A path, an `s3://` URI, `-` for standard input, or the bytes themselves. */
+/** A path, an `s3://` or `https://` address, `-` for standard input, or the bytes themselves. */
 export type TableSource = string | formats.Source;
 
 export type ReadTableOptions = formats.ReadOptions & StoreOptions;
@@ -12,6 +12,10 @@ export async function openSource(
   options: ReadTableOptions,
 ): Promise<[formats.Source, formats.ReadOptions]> {
   if (source === '-') return [process.stdin, { name: 'standard input', ...options }];
+  if (typeof source === 'string' && /^https:\/\//i.test(source)) {
+    const { name, stream } = (await import('@autopipe/formats/internal')).download(source, options.signal);
+    return [stream, { name, ...options }];
+  }
   return [typeof source === 'string' ? await locate(source, options) : source, options];
 }
 
