@@ -2,6 +2,7 @@
 // Each entry point is bundled into few files, because Node's start-up time grows with the number of modules.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { build } from 'esbuild';
 
@@ -69,14 +70,36 @@ const buildZod = () =>
     banner: { js: `/*! Zod\n${readFileSync('node_modules/zod/LICENSE', 'utf8')}*/` },
   });
 
-const { outputFiles } = await build({
+/** A library that is only a dev dependency is built into `dist`: only the part in use, and as one file, not hundreds. */
+const isInlined = (name) => name in (manifest.devDependencies ?? {}) && !(name in (manifest.peerDependencies ?? {}));
+const packageOf = (specifier) => /^(?:@[^/]+\/)?[^/]+/.exec(specifier)[0];
+
+/** Leaves every other package for Node to load. What an inlined library imports is inlined with it. */
+const keepPackages = redirect(/^[^./]/, ({ path, importer, kind }) => {
+  if (kind === 'entry-point' || isInlined(packageOf(path))) return undefined;
+  return importer.includes('node_modules') && !isBuiltin(path) ? undefined : { path, external: true };
+});
+
+/** The licences of the libraries that were inlined. */
+function thirdPartyLicences({ inputs }) {
+  const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
+  return [...new Set(folders)].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const file = readdirSync(folder).find((one) => /licen[sc]e/i.test(one));
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`;
+  });
+}
+
+const { outputFiles, metafile } = await build({
   ...options,
   entryPoints: entryPoints.filter((entry) => entry !== ZOD),
   splitting: true,
-  packages: 'external',
-  external: ['#*'],
-  plugins: [redirect(/^zod$/, () => ({ path: '@autopipe/core/zod', external: true }))],
+  metafile: true,
+  mainFields: ['module', 'main'],
+  plugins: [redirect(/^zod$/, () => ({ path: '@autopipe/core/zod', external: true })), keepPackages],
 });
+const licences = thirdPartyLicences(metafile);
+if (licences.length > 0) replaceFile('dist/THIRD-PARTY-LICENSES.txt', licences.join('\n\n'));
 if (entryPoints.includes(ZOD)) outputFiles.push(...(await buildZod()).outputFiles);
 for (const file of outputFiles) replaceFile(file.path, file.contents);
 const current = new Set(outputFiles.map((file) => basename(file.path)));

@@ -59,6 +59,15 @@ importers:
       '@autopipe/server':
         specifier: workspace:*
         version: link:../server
+      '@autopipe/spark-connect':
+        specifier: workspace:*
+        version: link:../../packages/spark-connect
+      '@autopipe/storage-s3':
+        specifier: workspace:*
+        version: link:../../packages/storage-s3
+      '@platformatic/kafka':
+        specifier: ^1.35.0
+        version: 1.35.0
       cli-progress:
         specifier: ^3.12.0
         version: 3.12.0
@@ -377,18 +386,12 @@ importers:
       '@autopipe/report':
         specifier: workspace:*
         version: link:../report
-      '@autopipe/spark-connect':
-        specifier: workspace:*
-        version: link:../spark-connect
       '@autopipe/spark-model':
         specifier: workspace:*
         version: link:../spark-model
       '@autopipe/storage':
         specifier: workspace:*
         version: link:../storage
-      '@autopipe/storage-s3':
-        specifier: workspace:*
-        version: link:../storage-s3
       '@autopipe/tracking':
         specifier: workspace:*
         version: link:../tracking
@@ -401,6 +404,13 @@ importers:
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@autopipe/spark-connect':
+        specifier: workspace:*
+        version: link:../spark-connect
+      '@autopipe/storage-s3':
+        specifier: workspace:*
+        version: link:../storage-s3
 
   packages/spark-connect:
     dependencies:

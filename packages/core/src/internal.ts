@@ -3,6 +3,7 @@ export * from './errors.js';
 export { yieldToEventLoop, yieldToEventLoop as breathe } from './event-loop.js';
 export * from './memoize.js';
 export * from './names.js';
+export { notInstalled } from './not-installed.js';
 export * from './notices.js';
 export * from './phrase.js';
 export * from './random.js';

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { AutopipeError } from '@autopipe/core';
 import { localStore, type Location, type Store } from '@autopipe/storage';
+import { s3Adapter } from './adapters.js';
 
 export interface StoreOptions {
   /** The store behind `s3://` and `s3a://`, from `s3Store`. By default, one set up from the environment. */
@@ -15,7 +16,7 @@ export async function locate(uri: string, options: StoreOptions = {}): Promise<L
   if (scheme === undefined) return { store: localStore, path: uri };
   if (scheme === 'file') return { store: localStore, path: fileURLToPath(uri) };
   if (scheme === 's3' || scheme === 's3a') {
-    const store = options.s3 ?? (await (defaultS3 ??= import('@autopipe/storage-s3').then(({ s3Store }) => s3Store())));
+    const store = options.s3 ?? (await (defaultS3 ??= s3Adapter().then(({ s3Store }) => s3Store())));
     return { store, path: uri };
   }
   throw new AutopipeError('unsupported', `Autopipe cannot open ${scheme}:// addresses. Give a path or an s3:// URI.`);

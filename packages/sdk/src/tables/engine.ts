@@ -1,7 +1,7 @@
 // Runs a job on a Spark cluster in place of this machine. The client is loaded only then.
 import { AutopipeError } from '@autopipe/core';
 import { option, phrase } from '@autopipe/core/internal';
-import type * as SparkConnect from '@autopipe/spark-connect';
+import { sparkAdapter } from '../adapters.js';
 
 export interface EngineOptions {
   /**
@@ -13,7 +13,8 @@ export interface EngineOptions {
   readonly scratch?: string;
 }
 
-export const sparkConnect = (): Promise<typeof SparkConnect> => import('@autopipe/spark-connect');
+/** @internal It is left out of the declarations, which must compile without the adapter. */
+export const sparkConnect = sparkAdapter;
 
 /** The engine's options if there is one. `scratch` means nothing without. */
 export function clusterOf({ engine, scratch }: EngineOptions): { engine: string; scratch?: string } | undefined {
