@@ -15,3 +15,8 @@ export { numberParser } from './drift/parsed.js';
 export { DriftMonitor, type DriftState } from './drift/monitor.js';
 export { driftKind } from './drift/values.js';
 export type { FreakValue } from './types.js';
+export { wordsIn } from './drift/words.js';
+export { LEAST_SHOWN_ROWS } from './privacy.js';
+export { groupQuantity, groupValues, quantityOf, type Groups, type Quantity } from './relations/groups.js';
+export { roundQuantiles } from './relations/round-quantiles.js';
+export { spreadRows } from './sampling.js';

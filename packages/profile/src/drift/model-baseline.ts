@@ -98,8 +98,8 @@ export function modelBaseline(model: Model, frame: Frame, unseen?: Predictions):
   const sample = (most: number): Frame =>
     frame.numRows > most ? conformed.take(spreadRows(frame.numRows, most)) : conformed;
   const columns = sample(rows).data.map(([name, column]) => {
-    const parse = numberParser(model, name);
-    return parse ? baselineOfNumbers(name, parse(column)) : columnBaseline(name, column);
+    const parser = numberParser(model, name);
+    return parser ? baselineOfNumbers(name, parser.read(column)) : columnBaseline(name, column);
   });
   if (!output) return baselineOf(columns);
 

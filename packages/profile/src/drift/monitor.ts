@@ -34,7 +34,7 @@ const PENDING_TEXTS = 256;
 
 /** A text input that is compared as numbers, with the texts of single rows that are yet to be counted. */
 interface ParsedInput {
-  readonly parse: NumberParser;
+  readonly parser: NumberParser;
   readonly pending: (string | null)[];
 }
 
@@ -106,8 +106,8 @@ export class DriftMonitor {
       tally instanceof CategoryTally && tally.words ? [tally, tally.words] : [tally],
     );
     this.#parsed = model.inputs.map(({ name }, at) => {
-      const parse = this.#inputs[at] instanceof NumericTally ? numberParser(model, name) : undefined;
-      return parse && { parse, pending: [] };
+      const parser = this.#inputs[at] instanceof NumericTally ? numberParser(model, name) : undefined;
+      return parser && { parser, pending: [] };
     });
     this.#counters = model.inputs.map((field, at) => valueCounter(field, this.#inputs[at], this.#parsed[at]));
     this.#inherited = model.inputs.map(({ name }) => name in Object.prototype);
@@ -146,7 +146,7 @@ export class DriftMonitor {
     this.#inputs.forEach((tally, at) => {
       const column = conformed.frame.column(inputs[at].name);
       if (tally instanceof CategoryTally) tally.addAll(levelsOf(column), column.length);
-      else tally.addAll(this.#parsed[at]?.parse(column) ?? numbersOf(column));
+      else tally.addAll(this.#parsed[at]?.parser.read(column) ?? numbersOf(column));
     });
     this.#rows += frame.numRows;
     if (scored && output && this.watchesPrediction) {
@@ -222,7 +222,7 @@ export class DriftMonitor {
     this.#inputs.forEach((tally, at) => {
       const parsed = this.#parsed[at];
       if (!parsed || parsed.pending.length === 0 || tally instanceof CategoryTally) return;
-      tally.addAll(parsed.parse(stringColumn(parsed.pending.splice(0))));
+      tally.addAll(parsed.parser.read(stringColumn(parsed.pending.splice(0))));
     });
   }
 

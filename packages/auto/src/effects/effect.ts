@@ -1,0 +1,61 @@
+// Partial dependence (Friedman, 2001): set a column to one value in every row, and average the predictions.
+import type { Frame, Model } from '@autopipe/core';
+import { toDoubles, type QuantityColumn } from '@autopipe/core/internal';
+import type { Input } from './inputs.js';
+import { effectInWords, swingOf } from './sentence.js';
+import { settingsOf } from './settings.js';
+import type { Effect, EffectPoint } from './types.js';
+
+/** The rows that predictions are averaged over: the model's inputs, and each row's weight. */
+export interface Background {
+  readonly frame: Frame;
+  readonly weight?: Float64Array;
+}
+
+/** Of many words, those with the highest and the lowest predictions are shown. */
+const SHOWN_AT_EACH_END = 5;
+const STORED_DIGITS = 7;
+
+/** Rows that the model skips have no prediction, and do not count. */
+function meanOf(values: Float64Array, weight?: Float64Array): number {
+  let total = 0;
+  let weights = 0;
+  for (let row = 0; row < values.length; row++) {
+    if (Number.isNaN(values[row])) continue;
+    total += values[row] * (weight?.[row] ?? 1);
+    weights += weight?.[row] ?? 1;
+  }
+  return Number((total / weights).toPrecision(STORED_DIGITS));
+}
+
+/** The mean prediction, or each class's mean probability. A classifier without probabilities gives none. */
+function meanPredictions(model: Model, frame: Frame, weight?: Float64Array): number[] {
+  const added = model.score(frame).data.slice(frame.names.length);
+  const outputs = model.output?.classes ? added.slice(1) : added.slice(0, 1);
+  return outputs.map(([, column]) => meanOf(toDoubles(column as QuantityColumn), weight));
+}
+
+function ordered(kind: Effect['kind'], points: readonly EffectPoint[]): readonly EffectPoint[] {
+  if (kind === 'quantity') return points;
+  const falling = points.toSorted((a, b) => b.prediction - a.prediction);
+  if (kind === 'values') return falling;
+  return falling.filter((_, at) => at < SHOWN_AT_EACH_END || at >= falling.length - SHOWN_AT_EACH_END);
+}
+
+/** `undefined` when the column has under two values that can be shown, or none of them moves the prediction. */
+export function effectOf(model: Model, input: Input, { frame, weight }: Background, target: string): Effect | undefined {
+  const { kind, settings } = settingsOf(input);
+  if (settings.length < 2) return undefined;
+  const means = settings.map(({ fill }) => meanPredictions(model, frame.withColumn(input.name, fill(frame.numRows)), weight));
+  const curves = means[0].map((_, output) =>
+    settings
+      .map(({ fill, ...point }, at) => ({ ...point, prediction: means[at][output] }))
+      .filter(({ prediction }) => Number.isFinite(prediction)),
+  );
+  const swings = curves.map(swingOf);
+  const shown = curves.length === 2 ? 1 : swings.indexOf(Math.max(...swings));
+  if (!(swings[shown] > 0)) return undefined;
+  const name = model.output?.classes?.[shown];
+  const effect = { column: input.name, kind, ...(name !== undefined && { class: name }), points: ordered(kind, curves[shown]) };
+  return { ...effect, message: effectInWords(effect, target) };
+}
