@@ -356,6 +356,7 @@ importers:
       '@autopipe/tuning':
         specifier: workspace:*
         version: link:../tuning
+    devDependencies:
       '@observablehq/plot':
         specifier: ^0.6.19
         version: 0.6.19

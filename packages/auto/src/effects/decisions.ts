@@ -31,7 +31,9 @@ function outcomeAt(threshold: number, { label, probability, weight }: Chances): 
 
 /** Round thresholds, as far as they differ in what they do, and the model's own. There must be a positive row. */
 export function thresholdTable(chances: Chances, own: number): ThresholdOutcome[] {
-  const outcomes = [...new Set([...THRESHOLDS, own])].sort((a, b) => a - b).map((threshold) => outcomeAt(threshold, chances));
+  const outcomes = [...new Set([...THRESHOLDS, own])]
+    .sort((a, b) => a - b)
+    .map((threshold) => outcomeAt(threshold, chances));
   return outcomes.filter(({ threshold, flagged }, at) => {
     const next = outcomes.at(at + 1);
     return threshold === own || (flagged > 0 && !(next && (next.flagged === flagged || next.recall >= FULL_RECALL)));

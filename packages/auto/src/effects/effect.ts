@@ -43,10 +43,17 @@ function ordered(kind: Effect['kind'], points: readonly EffectPoint[]): readonly
 }
 
 /** `undefined` when the column has under two values that can be shown, or none of them moves the prediction. */
-export function effectOf(model: Model, input: Input, { frame, weight }: Background, target: string): Effect | undefined {
+export function effectOf(
+  model: Model,
+  input: Input,
+  { frame, weight }: Background,
+  target: string,
+): Effect | undefined {
   const { kind, settings } = settingsOf(input);
   if (settings.length < 2) return undefined;
-  const means = settings.map(({ fill }) => meanPredictions(model, frame.withColumn(input.name, fill(frame.numRows)), weight));
+  const means = settings.map(({ fill }) =>
+    meanPredictions(model, frame.withColumn(input.name, fill(frame.numRows)), weight),
+  );
   const curves = means[0].map((_, output) =>
     settings
       .map(({ fill, ...point }, at) => ({ ...point, prediction: means[at][output] }))
@@ -56,6 +63,11 @@ export function effectOf(model: Model, input: Input, { frame, weight }: Backgrou
   const shown = curves.length === 2 ? 1 : swings.indexOf(Math.max(...swings));
   if (!(swings[shown] > 0)) return undefined;
   const name = model.output?.classes?.[shown];
-  const effect = { column: input.name, kind, ...(name !== undefined && { class: name }), points: ordered(kind, curves[shown]) };
+  const effect = {
+    column: input.name,
+    kind,
+    ...(name !== undefined && { class: name }),
+    points: ordered(kind, curves[shown]),
+  };
   return { ...effect, message: effectInWords(effect, target) };
 }

@@ -9,7 +9,8 @@ import { insightsOf, type Effect } from './index.js';
 import { worstSegments } from './segments.js';
 import { effectInWords } from './sentence.js';
 
-const range = <Value>(length: number, value: (at: number) => Value): Value[] => Array.from({ length }, (_, at) => value(at));
+const range = <Value>(length: number, value: (at: number) => Value): Value[] =>
+  Array.from({ length }, (_, at) => value(at));
 
 /** Predicts `age` times `rate`; or of two classes, gives the second the chance `age / 100`. */
 const known = defineStage({
@@ -32,7 +33,13 @@ const known = defineStage({
   }),
 });
 
-async function effectOn(model: Model, frame: Frame, column: string, role = 'number', weight?: Float64Array): Promise<Effect | undefined> {
+async function effectOn(
+  model: Model,
+  frame: Frame,
+  column: string,
+  role = 'number',
+  weight?: Float64Array,
+): Promise<Effect | undefined> {
   const importances = [{ column, importance: 1 }];
   const sources = { target: 'y', rows: { frame, weight }, columns: [{ column, role }], importances };
   return (await insightsOf(model, sources)).effects?.at(0);
@@ -40,7 +47,10 @@ async function effectOn(model: Model, frame: Frame, column: string, role = 'numb
 
 describe('an effect', async () => {
   const people = (rows: number): Frame =>
-    Frame.fromColumns({ age: range(rows, (row) => 19.3 + (42 * row) / rows), rate: range(rows, (row) => 1 + 2 * (row % 2)) });
+    Frame.fromColumns({
+      age: range(rows, (row) => 19.3 + (42 * row) / rows),
+      rate: range(rows, (row) => 1 + 2 * (row % 2)),
+    });
   const regressor = await pipeline([known({ isClass: false })]).fit(people(200));
 
   test('is the mean prediction at round values of the column', async () => {
@@ -52,7 +62,8 @@ describe('an effect', async () => {
 
   test.for([200, 6000])('weighs %d rows', async (rows) => {
     const weight = Float64Array.from(range(rows, (row) => (row % 2 === 1 ? 1 : 0)));
-    const { position = NaN, prediction } = (await effectOn(regressor, people(rows), 'age', 'number', weight))?.points[0] ?? {};
+    const { position = NaN, prediction } =
+      (await effectOn(regressor, people(rows), 'age', 'number', weight))?.points[0] ?? {};
     expect(prediction).toBe(3 * position);
   });
 
@@ -82,8 +93,12 @@ test('values, words, dates and gaps are told in their own terms, and rare text n
   const shop = await effectOn(model, frame, 'shop', 'category');
   expect(shop?.points.map(({ label }) => label)).toEqual(['North', 'South', '(missing)']);
   expect(shop?.message).toMatch(/when shop is "North" down to [\d.-]+ when it is missing\.$/);
-  expect((await effectOn(model, frame, 'note', 'text'))?.message).toMatch(/when note has "fine" down to \d+ when it has "late"/);
-  expect((await effectOn(model, frame, 'day', 'date'))?.message).toMatch(/rises from [\d.-]+ at day 2020-\d\d-\d\d to \d+ at 202[34]-/);
+  expect((await effectOn(model, frame, 'note', 'text'))?.message).toMatch(
+    /when note has "fine" down to \d+ when it has "late"/,
+  );
+  expect((await effectOn(model, frame, 'day', 'date'))?.message).toMatch(
+    /rises from [\d.-]+ at day 2020-\d\d-\d\d to \d+ at 202[34]-/,
+  );
 });
 
 test.for<[number[], string]>([
@@ -98,7 +113,8 @@ test.for<[number[], string]>([
 });
 
 describe('segments', () => {
-  const inputs = (frame: Frame): Parameters<typeof worstSegments>[0] => frame.data.map(([name, column]) => ({ name, column, hasWords: false }));
+  const inputs = (frame: Frame): Parameters<typeof worstSegments>[0] =>
+    frame.data.map(([name, column]) => ({ name, column, hasWords: false }));
 
   test('name the rows that are worst, with their weighted error and its direction', () => {
     const frame = Frame.fromColumns({ city: range(400, (row) => 'ABCD'[row % 4]) });
@@ -110,16 +126,21 @@ describe('segments', () => {
         label: 'C',
         error: 5,
         usualError: 2.6,
-        message: 'Where city is "C" (100 rows), predictions are off by 5 on average, mostly too low, against 2.6 overall.',
+        message:
+          'Where city is "C" (100 rows), predictions are off by 5 on average, mostly too low, against 2.6 overall.',
       },
     ]);
   });
 
   test.for([false, true])('are rarely found by chance (classes: %s)', (areClasses) => {
     const random = seededRandom(1);
-    const frame = Frame.fromRows(range(400, () => Object.fromEntries(range(20, (at) => [`c${at}`, 'ABCDE'[random.below(5)]]))));
+    const frame = Frame.fromRows(
+      range(400, () => Object.fromEntries(range(20, (at) => [`c${at}`, 'ABCDE'[random.below(5)]]))),
+    );
     const draw = (): number => (areClasses ? Number(random.next() < 0.1) : Math.exp(2 * random.normal()));
-    const found = range(60, () => worstSegments(inputs(frame), { errors: Float64Array.from(range(400, draw)), areClasses }));
+    const found = range(60, () =>
+      worstSegments(inputs(frame), { errors: Float64Array.from(range(400, draw)), areClasses }),
+    );
     expect(found.filter(({ length }) => length > 0).length).toBeLessThanOrEqual(6);
   });
 });

@@ -1,7 +1,7 @@
 import { AutopipeError, type Frame, type Model } from '@autopipe/core';
-import { stagesOf, yieldToEventLoop } from '@autopipe/core/internal';
+import { stagesOf, takeDoubles, yieldToEventLoop } from '@autopipe/core/internal';
 import { spreadRows } from '@autopipe/profile/internal';
-import { predictionOf, takeScored, type Scored } from '@autopipe/tuning/internal';
+import { takeScored, type Scored } from '@autopipe/tuning/internal';
 import { explain } from '../explain/index.js';
 import { gainsCurve, thresholdTable } from './decisions.js';
 import { effectOf, type Background } from './effect.js';
@@ -37,7 +37,9 @@ const SEGMENT_COLUMNS = 40;
 
 /** What a row costs to score, by the model's shape and not by the clock, so that the same seed gives the same figures. */
 export function workPerRow(model: Model): number {
-  const trees = stagesOf(model).map(({ fitted }) => (fitted.state as { treeWeights?: Float64Array } | null)?.treeWeights?.length);
+  const trees = stagesOf(model).map(
+    ({ fitted }) => (fitted.state as { treeWeights?: Float64Array } | null)?.treeWeights?.length,
+  );
   return trees.reduce((sum: number, count) => sum + (count ?? model.inputs.length), 0);
 }
 
@@ -64,10 +66,18 @@ function drawRows({ frame, weight }: Background, size: number): Background {
 const inputsAmong = (model: Model, frame: Frame, names: readonly string[], roles: Roles): Input[] =>
   names.flatMap((name) => inputOf(model, frame, name, roles) ?? []);
 
-async function effectsOf(model: Model, names: readonly string[], roles: Roles, sources: InsightSources): Promise<Effect[]> {
+async function effectsOf(
+  model: Model,
+  names: readonly string[],
+  roles: Roles,
+  sources: InsightSources,
+): Promise<Effect[]> {
   const { rows, target, signal, hasTime = () => true } = sources;
   const values = conformed(model, rows.frame.take(spreadRows(rows.frame.numRows, VALUE_ROWS)));
-  const size = Math.max(BACKGROUND_ROWS.fewest, Math.min(BACKGROUND_ROWS.most, Math.floor(WORK_PER_POINT / workPerRow(model))));
+  const size = Math.max(
+    BACKGROUND_ROWS.fewest,
+    Math.min(BACKGROUND_ROWS.most, Math.floor(WORK_PER_POINT / workPerRow(model))),
+  );
   const drawn = drawRows(rows, size);
   const background = { ...drawn, frame: conformed(model, drawn.frame) };
   const effects: Effect[] = [];
@@ -86,19 +96,28 @@ async function effectsOf(model: Model, names: readonly string[], roles: Roles, s
   return effects;
 }
 
-function segmentsOf(model: Model, names: readonly string[], roles: Roles, { scored, frame }: NonNullable<InsightSources['unseen']>): Segment[] | undefined {
-  if (frame?.numRows !== scored.label.length) return undefined;
+function segmentsOf(
+  model: Model,
+  names: readonly string[],
+  roles: Roles,
+  { scored, frame }: NonNullable<InsightSources['unseen']>,
+): Segment[] | undefined {
+  const { prediction } = scored;
+  if (!prediction || frame?.numRows !== prediction.length) return undefined;
   const rows = spreadRows(frame.numRows, SEGMENT_ROWS);
-  const sample = takeScored({ ...scored, threshold: scored.threshold ?? model.output?.threshold }, rows);
+  const sample = takeScored(scored, rows);
   const areClasses = model.output?.classes !== undefined;
-  const errors = predictionOf(sample).map((predicted, row) =>
+  const errors = takeDoubles(prediction, rows).map((predicted, row) =>
     areClasses ? Number(predicted !== sample.label[row]) : predicted - sample.label[row],
   );
   const inputs = inputsAmong(model, conformed(model, frame.take(rows)), names.slice(0, SEGMENT_COLUMNS), roles);
   return worstSegments(inputs, { errors, weight: sample.weight, areClasses });
 }
 
-function decisionsOf({ output }: Model, { label, probability, weight }: Scored): Pick<Insights, 'thresholds' | 'gains'> {
+function decisionsOf(
+  { output }: Model,
+  { label, probability, weight }: Scored,
+): Pick<Insights, 'thresholds' | 'gains'> {
   const hasPositives = label.some((actual, row) => actual === 1 && (weight?.[row] ?? 1) > 0);
   if (probability?.length !== 2 || !hasPositives) return {};
   const chances = { label, probability: probability[1], weight };
@@ -115,6 +134,11 @@ export async function insightsOf(model: Model, sources: InsightSources): Promise
   const leading = ranked.filter(({ importance }) => importance > least).map(({ column }) => column);
   const effects = await effectsOf(model, leading, roles, sources);
   if (!unseen) return { effects };
-  const segments = segmentsOf(model, ranked.map(({ column }) => column), roles, unseen);
+  const segments = segmentsOf(
+    model,
+    ranked.map(({ column }) => column),
+    roles,
+    unseen,
+  );
   return { effects, ...(segments && { segments }), ...decisionsOf(model, unseen.scored) };
 }

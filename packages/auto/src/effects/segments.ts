@@ -61,7 +61,13 @@ function standardScore(group: Sums, all: Sums): number {
   return (group.rank / group.weight - mean) / Math.sqrt(variance * (inverseSize(group) - inverseSize(all)));
 }
 
-function segmentInWords(column: string, group: Groups['groups'][number], own: Sums, all: Sums, areClasses: boolean): string {
+function segmentInWords(
+  column: string,
+  group: Groups['groups'][number],
+  own: Sums,
+  all: Sums,
+  areClasses: boolean,
+): string {
   const states = { range: group.label, value: quote(group.label), other: 'a rare value', missing: 'missing' };
   const where = `Where ${column} is ${states[group.kind]} (${counted(own.rows, 'row')})`;
   const error = own.error / own.weight;

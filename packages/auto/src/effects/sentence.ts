@@ -74,7 +74,8 @@ function extremesInWords({ column, kind, points }: Omit<Effect, 'message'>, writ
 
 export function effectInWords(effect: Omit<Effect, 'message'>, target: string): string {
   const { column, kind, points } = effect;
-  const subject = effect.class === undefined ? `The predicted ${target}` : `The chance that ${target} is ${quote(effect.class)}`;
+  const subject =
+    effect.class === undefined ? `The predicted ${target}` : `The chance that ${target} is ${quote(effect.class)}`;
   const write = writerFor(swingOf(points), effect.class !== undefined);
   if (kind !== 'quantity') return `${subject} ${extremesInWords(effect, write)}.`;
   const curve = points.filter(({ position }) => position !== undefined);

@@ -24,7 +24,10 @@ const COMMON_SHARE = 0.02;
 const fillFrom =
   (column: Column, donors: ArrayLike<number>): Setting['fill'] =>
   (rows) =>
-    takeColumn(column, new Int32Array(rows).map((_, at) => donors[Math.floor((at * donors.length) / rows)]));
+    takeColumn(
+      column,
+      new Int32Array(rows).map((_, at) => donors[Math.floor((at * donors.length) / rows)]),
+    );
 
 function positionsOf(values: Float64Array): number[] {
   const sorted = values.filter(Number.isFinite).sort();

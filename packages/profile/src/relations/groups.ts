@@ -26,7 +26,9 @@ const DAYS_WITH_TIMES = 60;
 
 const writeDay = (days: number): string => formatDate(Math.floor(days));
 const writeMinute = (minutes: number): string =>
-  formatTimestamp(BigInt(Math.floor(minutes)) * BigInt(MICROS_PER_MINUTE)).slice(0, 16).replace('T', ' ');
+  formatTimestamp(BigInt(Math.floor(minutes)) * BigInt(MICROS_PER_MINUTE))
+    .slice(0, 16)
+    .replace('T', ' ');
 
 export function quantityOf(column: Column): Quantity | undefined {
   if (!isQuantity(column) || column.type === 'boolean') return undefined;
@@ -35,7 +37,8 @@ export function quantityOf(column: Column): Quantity | undefined {
   if (column.type !== 'timestamp') return { values, write: String };
   const minutes = values.map((micros) => Math.floor(micros / MICROS_PER_MINUTE));
   const present = minutes.filter(Number.isFinite).sort();
-  if (present[present.length - 1] - present[0] < DAYS_WITH_TIMES * MINUTES_PER_DAY) return { values: minutes, write: writeMinute };
+  if (present[present.length - 1] - present[0] < DAYS_WITH_TIMES * MINUTES_PER_DAY)
+    return { values: minutes, write: writeMinute };
   return { values: minutes.map((minute) => Math.floor(minute / MINUTES_PER_DAY)), write: writeDay };
 }
 
@@ -60,7 +63,10 @@ export function groupQuantity({ values, write }: Quantity, most: number): Groups
     if (from === -Infinity) return to === Infinity ? 'any value' : `under ${write(to)}`;
     return to === Infinity ? `${write(from)} and up` : `${write(from)} to ${write(isWhole ? to - 1 : to)}`;
   };
-  const ranges = [undefined, ...starts].map((from, at) => ({ label: labelOf(from, starts.at(at)), kind: 'range' as const }));
+  const ranges = [undefined, ...starts].map((from, at) => ({
+    label: labelOf(from, starts.at(at)),
+    kind: 'range' as const,
+  }));
   const ids = Int32Array.from(values, (value) =>
     Number.isFinite(value) ? starts.findLastIndex((start) => value >= start) + 1 : ranges.length,
   );

@@ -15,7 +15,9 @@ function roundWithin(value: number, room: number, isWhole: boolean): number {
  */
 export function roundQuantiles(sorted: Float64Array, shares: readonly number[]): number[] {
   if (sorted.length === 0) return [];
-  const exact = [...new Set(shares.map((share) => sorted[Math.min(sorted.length - 1, Math.floor(share * sorted.length))]))];
+  const exact = [
+    ...new Set(shares.map((share) => sorted[Math.min(sorted.length - 1, Math.floor(share * sorted.length))])),
+  ];
   const isWhole = sorted.every(Number.isInteger);
   const rounded = exact.map((value, at) => {
     const room = Math.min(value - (exact[at - 1] ?? -Infinity), (exact[at + 1] ?? Infinity) - value);
