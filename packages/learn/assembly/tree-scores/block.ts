@@ -1,5 +1,5 @@
 // Scores a block of rows: each split divides a list of rows between its children, in a loop that does not branch.
-import { columnBytes, columns, leafOutputs, leafValues, lists, nodes, sets, sums } from './job';
+import { columnBytes, columns, float32Sums, leafOutputs, leafValues, lists, nodes, sets, sums } from './job';
 import { Node, levelOf, membership } from './records';
 
 // A list holds each row as its distance into a column.
@@ -10,6 +10,9 @@ function addLeaf(node: Node, rows: usize, end: usize): void {
     const value = load<f64>(leafValues + (entry << 3));
     for (let at = rows; at < end; at += 4)
       store<f64>(target + load<usize>(at), load<f64>(target + load<usize>(at)) + value);
+    if (!float32Sums) continue;
+    for (let at = rows; at < end; at += 4)
+      store<f64>(target + load<usize>(at), f32(load<f64>(target + load<usize>(at))));
   }
 }
 

@@ -13,5 +13,7 @@ export let exits: usize;
 export let columns: usize;
 export let sums: usize;
 export let columnBytes: usize;
+/** Whether a sum is rounded to 32 bits after each tree. */
+export let float32Sums: bool;
 /** Room to work. */
 export let lists: usize;

@@ -1,6 +1,6 @@
 // Scores one row. A walk down one tree is a chain of loads and unpredictable branches, so all trees take one step
 // down in each pass, and a step is the same arithmetic for a threshold as for a set.
-import { columns, leafOutputs, leafValues, lists, nodes, roots, sets, sums } from './job';
+import { columns, float32Sums, leafOutputs, leafValues, lists, nodes, roots, sets, sums } from './job';
 import { Node, levelOf, membership } from './records';
 
 /** Writes each value with its level twice: as it is, so that NaN goes right, and with −∞ for NaN, so that it goes left. */
@@ -53,7 +53,9 @@ export function scoreRow(columnCount: i32, trees: i32): void {
     const leaf = changetype<Node>(load<usize>(at));
     for (let entry = usize(leaf.first); entry < usize(leaf.end); entry++) {
       const sum = sums + (usize(load<u16>(leafOutputs + (entry << 1))) << 3);
-      store<f64>(sum, load<f64>(sum) + load<f64>(leafValues + (entry << 3)));
+      const total = load<f64>(sum) + load<f64>(leafValues + (entry << 3));
+      if (float32Sums) store<f64>(sum, f32(total));
+      else store<f64>(sum, total);
     }
   }
 }

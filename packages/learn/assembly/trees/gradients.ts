@@ -71,18 +71,6 @@ export function differences(scores: usize, center: f64, from: i32, to: i32): voi
   } while (row < to);
 }
 
-/** For absolute error. */
-export function signs(scores: usize, from: i32, to: i32): void {
-  const one = f64x2.splat(1);
-  let row = from;
-  do {
-    const label = pairAt(labels, row),
-      score = pairAt(scores, row);
-    setPair(row - from, f64x2.sub(v128.and(f64x2.gt(label, score), one), v128.and(f64x2.lt(label, score), one)), one);
-    row += 2;
-  } while (row < to);
-}
-
 /** For log loss with two classes, whose scores are log-odds. */
 export function logisticResiduals(scores: usize, from: i32, to: i32): void {
   const one = f64x2.splat(1);

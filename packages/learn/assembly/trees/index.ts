@@ -9,7 +9,6 @@ export {
   differences,
   logisticResiduals,
   quantize,
-  signs,
   softmax,
   startSample,
   takeAll,

@@ -22,6 +22,8 @@ export class Feature {
   entries: i32;
   /** The code of the rows that have no entry. */
   zeroCode: i32;
+  /** 1 if values may only rise from left to right, -1 if they may only fall, and otherwise 0. */
+  direction: i32;
 }
 
 export class Split {

@@ -2,7 +2,7 @@
 import { addCell, cellBytes, cellCount, present, spareCell, totalCell } from './cells';
 import { bestMembers, categorySmoothing, classes, keys, listed, minCategoryCount, randomCuts } from './job';
 import { Feature, Split, below, clear, copyInts, countOf, doubleAt, intAt, setDouble, setInt } from './records';
-import { sweep, totalWeight } from './sweep';
+import { setDirection, sweep, totalWeight } from './sweep';
 
 /** With many classes, the categories are put in order for this many of them. */
 const MOST_ORDERS = 32;
@@ -26,6 +26,7 @@ function scanThresholds(feature: Feature, histogram: usize, count: i32, random: 
   const missing = intAt(listed, 0) == 0 ? histogram : 0;
   const list = missing ? listed + 4 : listed;
   if (missing) count--;
+  setDirection(feature.direction, count - 1);
   let only = -1;
   let cut = 0;
   if (randomCuts) {
@@ -91,6 +92,7 @@ function scanCategories(histogram: usize, count: i32, random: u32, best: Split):
     }
   }
   if (common == 0) return false;
+  setDirection(0, 0);
   const missing = common < count ? pool : 0;
   const only = randomCuts ? below(random, common - 1) : -1;
   const orders = present <= 2 || randomCuts ? 1 : min(present, MOST_ORDERS);

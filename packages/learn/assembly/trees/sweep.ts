@@ -14,6 +14,15 @@ export function setLeastChild(count: i32, weight: f64): void {
   leastWeight = weight;
 }
 
+let direction: f64 = 0;
+let gapsOnlyPlace = 0;
+
+/** The monotone constraint of the feature that is swept next. The cut that only sets gaps apart is free of it. */
+export function setDirection(sign: i32, freePlace: i32): void {
+  direction = sign;
+  gapsOnlyPlace = freePlace;
+}
+
 export function totalWeight(): f64 {
   return classes ? doubleAt(totalCell(), 1) : f64(load<i64>(totalCell(), 8));
 }
@@ -61,6 +70,7 @@ function sweepSums(histogram: usize, list: usize, from: i32, to: i32, left: usiz
     const score = numerator / (h * otherH);
     if (score <= top || min(countOf(mass), countOf(allMass - mass)) < leastCount) continue;
     if (f64(min(mass, allMass - mass)) < leastWeight) continue;
+    if (direction * (otherG * h - g * otherH) < 0 && at != gapsOnlyPlace) continue;
     top = score;
     bar = score * MARGIN;
     found = at;

@@ -4,7 +4,6 @@ import { describe, expect, test } from 'vitest';
 import { plainSums, randomColumns, randomParts } from './ensembles.fixture.js';
 import { gbtClassifier, gbtRegressor, randomForestClassifier, treeStages } from './index.js';
 import {
-  averageEnsembles,
   buildEnsemble,
   treeNodes,
   truncateRounds,
@@ -96,24 +95,6 @@ test("probabilities follow Spark's formulas", () => {
 test('truncating keeps whole rounds', () => {
   const parts = randomParts(2, 'softmax');
   expect(truncateRounds(buildEnsemble(parts), 1)).toEqual(buildEnsemble({ ...parts, trees: parts.trees.slice(0, 3) }));
-});
-
-test('averaging gives the weighted mean of margins, or of probabilities for votes', () => {
-  const features = dense(randomColumns(1, 20));
-  const margins = [1, 2].map((seed) => buildEnsemble(randomParts(seed, 'softmax')));
-  const trees = [1, 2].map((seed) =>
-    buildEnsemble({ ...randomParts(seed, 'votes'), trees: randomParts(seed, 'votes').trees.slice(0, 1) }),
-  );
-  for (const [states, output] of [
-    [margins, 'raw'],
-    [trees, 'probability'],
-  ] as const) {
-    const [a, b, mean] = [...states, averageEnsembles(states, [1, 3])].map(
-      (state) => outputsOf(stages[state.link], state, features)[output][2],
-    );
-    mean.forEach((value, row) => expect(value).toBeCloseTo(a[row] / 4 + (3 * b[row]) / 4, 12));
-  }
-  expect(() => averageEnsembles([margins[0], trees[0]])).toThrow('of one kind');
 });
 
 describe('a crafted state', () => {

@@ -8,11 +8,12 @@ const MAX_OUTPUTS = 10_000;
 const MAX_FEATURES = 2 ** 31 - 1;
 
 /**
- * How the sums become a prediction. `identity`: the one sum is the prediction. `votes`: the sums are the raw scores,
- * and their shares the probabilities. `logistic`: the one sum is half the log-odds, as in Spark. `softmax`: the sums
- * are the raw scores, and tree `t` feeds output `t % numOutputs` alone.
+ * How the sums become a prediction. For a number, the one sum is the prediction (`identity`), its logarithm (`exp`) or
+ * its log-odds (`sigmoid`). `votes`: the sums are the raw scores, and their shares the probabilities. `logistic`: the
+ * one sum is half the log-odds, as in Spark. `softmax`: the sums are the raw scores, and tree `t` feeds output
+ * `t % numOutputs` alone.
  */
-export type TreeLink = 'identity' | 'votes' | 'logistic' | 'softmax';
+export type TreeLink = 'identity' | 'exp' | 'sigmoid' | 'votes' | 'logistic' | 'softmax';
 
 /** Output `k` sums to `base[k]` plus, for each tree, its weight times the value for `k` in the leaf that a row reaches. */
 export interface TreeEnsemble {
@@ -21,6 +22,8 @@ export interface TreeEnsemble {
   readonly numOutputs: number;
   readonly base: Float64Array;
   readonly treeWeights: Float64Array;
+  /** Whether a sum is rounded to 32 bits after each tree, as XGBoost's are. */
+  readonly float32Sums?: boolean;
   /** Tree `t` has the nodes from `roots[t]` up to `roots[t + 1]`. The arrays below have an entry for each node. */
   readonly roots: Int32Array;
   /** The slot that a split reads; -1 for a leaf. */
@@ -58,7 +61,7 @@ function findShapeFlaw(state: TreeEnsemble): string | undefined {
   const count = feature.length;
   const perNode = [state.child, state.threshold, state.missingLeft, state.cover, state.gain];
   if (perNode.some((array) => array.length !== count)) return 'The arrays of its nodes differ in length';
-  if (state.base.length !== numOutputs || (link === 'identity' || link === 'logistic') !== (numOutputs === 1)) {
+  if (state.base.length !== numOutputs || (link === 'votes' || link === 'softmax') === (numOutputs === 1)) {
     return 'It has the wrong number of outputs';
   }
   if (link === 'softmax' && treeWeights.length % numOutputs !== 0) return 'Its last round lacks a class';
@@ -115,6 +118,7 @@ export const ensembleSchema = (...links: [TreeLink, ...TreeLink[]]): z.ZodType<T
       numOutputs: z.int().min(1).max(MAX_OUTPUTS),
       base: float64Array,
       treeWeights: float64Array,
+      float32Sums: z.boolean().optional(),
       roots: int32Array,
       feature: int32Array,
       child: int32Array,
@@ -154,6 +158,8 @@ export function goesLeft(
 /** Boosting adds a tree for each class in a round when there are more than two classes. Otherwise a round is a tree. */
 export const treesPerRound = ({ link, numOutputs }: Pick<TreeEnsemble, 'link' | 'numOutputs'>): number =>
   link === 'softmax' ? numOutputs : 1;
+
+export const countNodes = (state: TreeEnsemble): number => state.feature.length;
 
 /** After early stopping, this is the best number of rounds. */
 export const countRounds = (state: TreeEnsemble): number => state.treeWeights.length / treesPerRound(state);

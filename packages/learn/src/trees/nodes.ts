@@ -32,6 +32,8 @@ export interface EnsembleParts {
   readonly numFeatures: number;
   readonly numOutputs: number;
   readonly base?: readonly number[];
+  /** Whether a sum is rounded to 32 bits after each tree, as XGBoost's are. */
+  readonly float32Sums?: boolean;
   readonly trees: readonly { readonly nodes: readonly TreeNode[]; readonly weight?: number }[];
 }
 

@@ -1,5 +1,7 @@
 import { column } from '@autopipe/core';
 import * as z from 'zod';
+import { monotoneParams } from '../monotone.js';
+import { objectiveParams, type RegressionObjectiveName } from '../objectives/index.js';
 import { MAX_DEPTH } from './ensemble.js';
 
 const fraction = z.number().gt(0).max(1);
@@ -37,6 +39,7 @@ export const treeParams = {
     .min(1)
     .default(1)
     .describe('Categories with fewer rows in a node go the way of missing and unseen values.'),
+  ...monotoneParams,
   seed: z.number().optional().describe("Seed for sampling. Default: the fit's seed."),
   cacheNodeIds: z.boolean().default(false).describe(IGNORED),
   checkpointInterval: z.int().min(-1).default(10).describe(IGNORED),
@@ -60,8 +63,14 @@ const sampling = {
   extraTrees: z.boolean().default(false).describe('Try one random cut of each feature, not all of them.'),
 };
 
+const compact = z
+  .boolean()
+  .default(false)
+  .describe('Round leaf values to within 0.4% as the trees grow, which about halves the model file.');
+
 export const forestParams = {
   ...treeParams,
+  compact,
   ...sampling,
   numTrees: z.int32().min(1).default(20).describe('Trees to grow.'),
   featureSubsetStrategy: subsetStrategy.default('auto'),
@@ -70,6 +79,7 @@ export const forestParams = {
 
 export const boostingParams = {
   ...treeParams,
+  compact,
   ...sampling,
   ...variance,
   maxIter: z.int32().min(0).default(20).describe('Most rounds of boosting.'),
@@ -112,7 +122,8 @@ const leafL2 = (usual: number): z.ZodDefault<z.ZodNumber> =>
   z.number().min(0).default(usual).describe('L2 penalty on leaf values, where the mean row weighs 1.');
 
 export const boostedRegression = {
-  lossType: z.enum(['squared', 'absolute']).default('squared').describe('Error to minimise.'),
+  lossType: z.enum(['squared', 'absolute']).default('squared').describe('Error to minimise. `objective` has more choices.'),
+  ...objectiveParams,
   leafL2: leafL2(0),
 };
 
@@ -140,6 +151,10 @@ export const treeExtraParams: readonly string[] = [
   'patience',
   'leafL2',
   'smallGradient',
+  'objective',
+  'quantile',
+  'monotone',
+  'compact',
 ];
 
 type Values<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
@@ -148,6 +163,8 @@ export type TreeParams = Values<typeof treeParams> & { readonly impurity: 'varia
 export type ForestParams = Values<typeof forestParams> & TreeParams;
 export type BoostingParams = Values<typeof boostingParams> & {
   readonly lossType: 'squared' | 'absolute' | 'logistic';
+  readonly objective?: RegressionObjectiveName;
+  readonly quantile?: number;
   readonly leafL2: number;
   readonly smallGradient?: number;
 };

@@ -6,7 +6,7 @@
 // extensions of games" (1972). The integrand is a polynomial, so Gauss-Legendre quadrature gives it exactly, and
 // products at its few points can be carried down the tree and summed back up in one walk.
 import { AutopipeError, denseVector, type Contributions, type VectorColumn } from '@autopipe/core';
-import { goesLeft, MAX_DEPTH, type TreeEnsemble } from './ensemble.js';
+import { goesLeft, MAX_DEPTH, type TreeEnsemble, type TreeLink } from './ensemble.js';
 import { COLUMN, NODE_WORDS, planOf } from './scoring/plan.js';
 import { rowReader } from './scoring/rows.js';
 
@@ -167,6 +167,15 @@ function valuesColumn(
   };
 }
 
+const SCALES: Readonly<Record<TreeLink, Contributions['scale']>> = {
+  identity: 'value',
+  exp: 'log',
+  sigmoid: 'logOdds',
+  votes: 'probability',
+  logistic: 'logOdds',
+  softmax: 'logOdds',
+};
+
 export function shapleyValues(state: TreeEnsemble, features: VectorColumn): Contributions {
   if (features.size !== state.numFeatures) {
     throw new AutopipeError(
@@ -189,7 +198,7 @@ export function shapleyValues(state: TreeEnsemble, features: VectorColumn): Cont
     for (const { output, write } of outputs) write(at, found.subarray(output * columns));
   }
   return {
-    scale: state.link === 'identity' ? 'value' : state.link === 'votes' ? 'probability' : 'logOdds',
+    scale: SCALES[state.link],
     outputs: outputs.map(({ output, values }) => ({ base: base[output], values })),
   };
 }

@@ -73,6 +73,7 @@ export const gbtRegressor = defineStage({
   kind: 'GBTRegressor',
   summary: 'Predicts a number with gradient-boosted trees.',
   params: z.strictObject({ ...regressorColumns, ...boostingParams, ...boostedRegression }),
+  state: ensembleSchema('identity', 'exp', 'sigmoid'),
   fitReads: boostingReads,
   fit: async (inputs, p, context) => (await training()).fitBoosting(inputs, 0, p, context),
 });

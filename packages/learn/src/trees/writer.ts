@@ -1,6 +1,6 @@
 import type { TreeEnsemble } from './ensemble.js';
 
-export type EnsembleShape = Pick<TreeEnsemble, 'link' | 'numFeatures' | 'numOutputs' | 'base'>;
+export type EnsembleShape = Pick<TreeEnsemble, 'link' | 'numFeatures' | 'numOutputs' | 'base' | 'float32Sums'>;
 
 type Numbers = Float64Array | Int32Array | Uint16Array | Uint8Array;
 
@@ -87,8 +87,8 @@ export class EnsembleWriter {
     this.#weights.push(weight);
   }
 
-  /** Adds another ensemble's tree. With `shares`, each leaf's values are scaled to sum to 1. */
-  copyTree(from: TreeEnsemble, tree: number, weight: number, shares = false): void {
+  /** Adds another ensemble's tree. */
+  copyTree(from: TreeEnsemble, tree: number): void {
     const { feature, setStarts, leafStarts, leafValues } = from;
     for (let node = from.roots[tree]; node < from.roots[tree + 1]; node++) {
       this.addSplit(
@@ -104,22 +104,22 @@ export class EnsembleWriter {
         const start = this.widenSet(words);
         this.#sets.set(from.sets.subarray(setStarts[node], setStarts[node + 1]), start);
       }
-      let total = shares ? 0 : 1;
-      if (shares) for (let at = leafStarts[node]; at < leafStarts[node + 1]; at++) total += leafValues[at];
       for (let at = leafStarts[node]; at < leafStarts[node + 1]; at++)
-        this.addValue(from.leafOutputs[at], leafValues[at] / total);
+        this.addValue(from.leafOutputs[at], leafValues[at]);
     }
-    this.endTree(weight);
+    this.endTree(from.treeWeights[tree]);
   }
 
   /** The ensemble of the first `trees` trees. */
-  finish({ link, numFeatures, numOutputs, base }: EnsembleShape, trees = this.#weights.length): TreeEnsemble {
+  finish(shape: EnsembleShape, trees = this.#weights.length): TreeEnsemble {
+    const { link, numFeatures, numOutputs, base, float32Sums } = shape;
     const nodes = this.#roots[trees];
     return {
       link,
       numFeatures,
       numOutputs,
       base: base.slice(),
+      ...(float32Sums ? { float32Sums } : {}),
       treeWeights: Float64Array.from(this.#weights.slice(0, trees)),
       roots: Int32Array.from(this.#roots.slice(0, trees + 1)),
       feature: this.#feature.slice(0, nodes),

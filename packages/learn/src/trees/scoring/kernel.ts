@@ -46,6 +46,7 @@ export function loadPlan(
   const columns = arena.take(8 * stride * slots.length);
   const sums = arena.take(8 * stride * state.numOutputs);
   setGlobals(kernel, { columns, sums, columnBytes: 8 * stride, lists: arena.take(listBytes) });
+  setGlobals(kernel, { float32Sums: state.float32Sums ?? false });
   growTo(memory, arena.end);
   tables.forEach(([name, table], at) => {
     new Uint8Array(memory.buffer).set(new Uint8Array(table.buffer, table.byteOffset, table.byteLength), addresses[at]);

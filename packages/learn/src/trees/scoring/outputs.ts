@@ -8,6 +8,7 @@ import {
   type VectorColumn,
 } from '@autopipe/core';
 import { checkFeatures, chooseClasses } from '../../contract.js';
+import { links } from '../../objectives/links.js';
 import type { TreeEnsemble } from '../ensemble.js';
 import { blocksPay, scoreBlocks } from './blocks.js';
 import { planOf } from './plan.js';
@@ -35,6 +36,12 @@ export function regress(
 ): { prediction: DoubleColumn } {
   const prediction = new Float64Array(context.rows);
   fillSums(features, state, [prediction], context);
+  if (state.link !== 'identity') {
+    const { predict } = state.link === 'exp' ? links.exp : links.logistic;
+    context.fill(() => {
+      for (let row = 0; row < prediction.length; row++) prediction[row] = predict(prediction[row]);
+    });
+  }
   return { prediction: doubleColumn(prediction) };
 }
 

@@ -45,8 +45,10 @@ function plainWalker(plan: Plan, features: VectorColumn): Walker {
       let node = roots[tree];
       while (feature[node] >= 0)
         node = roots[tree] + child[node] + (goesLeft(state, node, values[nodes[NODE_WORDS * node + COLUMN]]) ? 0 : 1);
-      for (let entry = leafStarts[node]; entry < leafStarts[node + 1]; entry++)
-        totals[leafOutputs[entry]] += leafValues[entry];
+      for (let entry = leafStarts[node]; entry < leafStarts[node + 1]; entry++) {
+        const total = totals[leafOutputs[entry]] + leafValues[entry];
+        totals[leafOutputs[entry]] = state.float32Sums ? Math.fround(total) : total;
+      }
     }
   }
   return { read: rowReader(plan, features, values), totals, addTrees };

@@ -1,86 +1,90 @@
 // Gradient boosting with Newton steps: Friedman, "Greedy function approximation" (2001).
 import { deriveSeed } from '@autopipe/core/internal';
+import { weightedQuantile } from '../../objectives/averages.js';
+import { objectiveOf, type Objective } from '../../objectives/index.js';
+import { links } from '../../objectives/links.js';
+import { roundToBits } from '../../rounding.js';
 import type { TreeEnsemble } from '../ensemble.js';
 import { EnsembleWriter } from '../writer.js';
-import { weightedMedian } from './averages.js';
+import { makeMonotone } from './isotonic.js';
 import type { Boosting, Job } from './job.js';
-import { eachBlock, sampleRows, setUnits, writeSplit, type BlockStep, type Kernel } from './kernel.js';
+import { eachBlock, sampleRows, setUnits, writeSplit, type Kernel } from './kernel.js';
+import { residualsOf, type Round } from './residuals.js';
 import { EarlyStopping, heldLoss } from './stopping.js';
 
-/** Where a class is rare its hessian is tiny, and a Newton step far overshoots. No leaf moves log-odds by more. */
-const LARGEST_STEP = 2;
+/** Keeps the first tree's log-odds finite in a leaf of one class. */
+const LEAST_FREQUENCY = 1e-12;
 
-function residualsOf(kernel: Kernel, { layout, shape }: Job, loss: Boosting['loss'], output: number): BlockStep {
-  const { scores } = layout;
-  if (loss === 'squared') return (from, to) => kernel.differences(scores, 0, from, to);
-  if (loss === 'absolute') return (from, to) => kernel.signs(scores, from, to);
-  if (loss === 'logistic') return (from, to) => kernel.logisticResiduals(scores, from, to);
-  const probabilities = layout.probabilities + output * layout.scoreBytes;
-  return (from, to) =>
-    kernel.classResiduals(probabilities, output, shape.numOutputs / (shape.numOutputs - 1), from, to);
-}
+/** A two-class ensemble stores half the log-odds, as Spark's does. */
+const scorePerStored = ({ shape }: Job): number => (shape.link === 'logistic' ? 2 : 1);
 
-function medianResidual(kernel: Kernel, { memory: { buffer }, layout, rows }: Job, id: number): number {
-  const [labels, scores] = [layout.common.labels, layout.scores].map(
-    (address) => new Float64Array(buffer, address, rows),
-  );
-  const own = new Int32Array(buffer, layout.own[0].order, rows).subarray(kernel.nodeStart(id), kernel.nodeEnd(id));
+function errorQuantile({ kernel, job }: Round, share: number, id: number): number {
+  const { layout, rows } = job;
+  const { buffer } = job.memory;
+  const labels = new Float64Array(buffer, layout.common.labels, rows);
+  const scores = new Float64Array(buffer, layout.scores, rows);
   const weights = layout.common.weights ? new Float64Array(buffer, layout.common.weights, rows) : undefined;
+  const own = new Int32Array(buffer, layout.own[0].order, rows).subarray(kernel.nodeStart(id), kernel.nodeEnd(id));
   const pick = (value: (row: number) => number): Float64Array => new Float64Array(own).map(value);
-  return weightedMedian(
-    pick((row) => labels[row] - scores[row]),
-    weights && pick((row) => weights[row]),
-  );
+  const errors = pick((row) => labels[row] - scores[row]);
+  return weightedQuantile(errors, share, weights && pick((row) => weights[row]));
 }
 
-/** What a leaf adds to the scores. For two classes these are log-odds. */
-function leafValue(
-  kernel: Kernel,
-  job: Job,
-  { loss, stepSize, fullFirstStep }: Boosting,
-  round: number,
-  id: number,
-): number {
-  if (kernel.nodeRows(id) === 0) return 0;
-  const isFull = fullFirstStep && round === 0;
-  if (loss === 'absolute') return (isFull ? 1 : stepSize) * medianResidual(kernel, job, id);
-  const newton = kernel.nodeResidual(id) / (kernel.nodeHessian(id) + job.growth.leafL2);
-  // Spark fits its later trees to twice the residual, which is two Newton steps for squared loss and at even odds.
-  const step = newton * (fullFirstStep ? Math.min(1, 2 * stepSize) : stepSize);
-  if (loss === 'squared') return isFull ? newton : step;
-  if (!isFull) return Math.max(-LARGEST_STEP, Math.min(LARGEST_STEP, step));
-  // All rows start from one probability, so a full step can go straight to the leaf's own, smoothed, frequency.
+/** All rows start from one probability, so a full step can go straight to the leaf's own, smoothed, frequency. */
+function stepToFrequency({ kernel, job }: Round, id: number): number {
   const start = 2 * job.shape.base[0];
-  const prior = 1 / (1 + Math.exp(-start));
-  const frequency =
-    prior + (prior * (1 - prior) * kernel.nodeResidual(id)) / (kernel.nodeHessian(id) + Math.max(1, job.growth.leafL2));
-  const bounded = Math.max(1e-12, Math.min(1 - 1e-12, frequency));
+  const prior = links.logistic.predict(start);
+  const smoothedHessian = kernel.nodeHessian(id) + Math.max(1, job.growth.leafL2);
+  const frequency = prior + (prior * (1 - prior) * kernel.nodeResidual(id)) / smoothedHessian;
+  const bounded = Math.max(LEAST_FREQUENCY, Math.min(1 - LEAST_FREQUENCY, frequency));
   return Math.log(bounded / (1 - bounded)) - start;
 }
 
-/** Sets the grown tree's leaf values and writes it. Returns the largest of them. */
-function finishTree(
-  kernel: Kernel,
-  job: Job,
-  boosting: Boosting,
-  round: number,
-  output: number,
-  nodes: number,
-  writer: EnsembleWriter,
-): number {
-  const isRegression = job.shape.link === 'identity';
-  let largest = 0;
+/** What a leaf adds to the scores. */
+function leafValue(round: Round, objective: Objective, isFullStep: boolean, id: number): number {
+  const { kernel, job } = round;
+  const { stepSize, fullFirstStep } = round.boosting;
+  if (kernel.nodeRows(id) === 0) return 0;
+  if (objective.quantile !== undefined) {
+    return (isFullStep ? 1 : stepSize) * errorQuantile(round, objective.quantile, id);
+  }
+  if (isFullStep && objective.link === 'logistic') return stepToFrequency(round, id);
+  const newtonStep = kernel.nodeResidual(id) / (kernel.nodeHessian(id) + job.growth.leafL2);
+  // Spark fits its later trees to twice the residual, which is two Newton steps for squared loss and at even odds.
+  const rate = fullFirstStep ? Math.min(1, 2 * stepSize) : stepSize;
+  return links[objective.link].step(isFullStep ? newtonStep : newtonStep * rate);
+}
+
+/** The grown tree's values, by node. A split's is 0. */
+function leafValues(round: Round, objective: Objective, isFullStep: boolean, nodes: number): Float64Array {
+  const { kernel, job } = round;
+  const values = new Float64Array(nodes);
   for (let id = 0; id < nodes; id++) {
+    if (kernel.nodeChild(id) === 0) values[id] = leafValue(round, objective, isFullStep, id);
+  }
+  if (job.isMonotone) {
+    const hessians = values.map((_, id) => kernel.nodeHessian(id));
+    makeMonotone(kernel, job, values, hessians);
+  }
+  return values;
+}
+
+/** Writes the tree, and hands its values to the kernel. Returns the largest of them. */
+function writeTree({ kernel, job, output }: Round, values: Float64Array, writer: EnsembleWriter): number {
+  const { precision } = job;
+  const hessiansAreWeights = job.shape.link === 'identity' && job.layout.common.weights !== 0;
+  let largest = 0;
+  for (let id = 0; id < values.length; id++) {
     if (kernel.nodeChild(id) > 0) {
       writeSplit(kernel, job, id, writer);
       continue;
     }
-    const value = leafValue(kernel, job, boosting, round, id);
+    // Later trees make up for the rounding, since they are fitted to what it leaves.
+    const value = roundToBits(values[id], precision.leafBits);
+    const cover = hessiansAreWeights ? kernel.nodeHessian(id) * job.weightUnit : kernel.nodeRows(id);
     kernel.setNodeValue(id, value);
-    writer.addLeaf(
-      isRegression && job.layout.common.weights ? kernel.nodeHessian(id) * job.weightUnit : kernel.nodeRows(id),
-    );
-    writer.addValue(output, boosting.loss === 'logistic' ? value / 2 : value);
+    writer.addLeaf(roundToBits(cover, precision.coverBits));
+    writer.addValue(output, value / scorePerStored(job));
     largest = Math.max(largest, Math.abs(value));
   }
   writer.sumCovers();
@@ -92,14 +96,15 @@ function finishTree(
 export function boost(kernel: Kernel, job: Job, boosting: Boosting, progress: (done: number) => void): TreeEnsemble {
   const { layout, shape, rows, thread } = job;
   const { threads, sharesTree, scoreBytes, chances } = layout;
-  const { loss, smallGradient } = boosting;
+  const { smallGradient } = boosting;
+  const objective = objectiveOf(boosting.objective.name, boosting.objective);
   const outputs = [...shape.base.keys()].filter((output) => sharesTree || output % threads === thread);
-  const measure = layout.heldCount > 0 ? heldLoss(kernel, job, boosting) : undefined;
+  const measure = layout.heldCount > 0 ? heldLoss(kernel, job, objective) : undefined;
   const stopping = new EarlyStopping(boosting);
   const writer = new EnsembleWriter();
 
   function updateProbabilities(): void {
-    if (loss !== 'softmax') return;
+    if (objective.link !== 'softmax') return;
     kernel.meet();
     eachBlock(rows, thread, threads, (from, to) =>
       kernel.softmax(layout.scores, layout.probabilities, scoreBytes, shape.numOutputs, from, to),
@@ -109,34 +114,28 @@ export function boost(kernel: Kernel, job: Job, boosting: Boosting, progress: (d
 
   shape.base.forEach((base, output) => {
     const scores = new Float64Array(job.memory.buffer, layout.scores + output * scoreBytes, rows);
-    eachBlock(rows, thread, threads, (from, to) => scores.fill(loss === 'logistic' ? 2 * base : base, from, to));
+    eachBlock(rows, thread, threads, (from, to) => scores.fill(scorePerStored(job) * base, from, to));
   });
   updateProbabilities();
   let spread = job.spread;
-  for (let round = 0; round < job.rounds; round++) {
-    const seed = deriveSeed(job.seed, round);
-    // Spark's first tree is fitted to the labels by squared error, whatever the loss.
-    const fitted = loss === 'absolute' && boosting.fullFirstStep && round === 0 ? 'squared' : loss;
+  for (let done = 0; done < job.rounds; done++) {
+    const seed = deriveSeed(job.seed, done);
+    const isFullStep = boosting.fullFirstStep && done === 0;
+    // Spark's first tree is split by squared error, though its leaves are medians.
+    const splitBy = isFullStep && objective.quantile !== undefined ? objectiveOf('squared') : objective;
     for (const output of outputs) {
+      const round = { kernel, job, boosting, output, spread };
       const treeSeed = deriveSeed(seed, output + 1);
-      setUnits(
-        kernel,
-        job,
-        fitted === 'squared' ? spread : 1,
-        shape.link === 'identity' ? 1 : Math.max(0.5, 2 * smallGradient),
-      );
-      sampleRows(
-        kernel,
-        job,
-        { seed, chances, smallGradient, thinningSeed: deriveSeed(treeSeed, 0) },
-        residualsOf(kernel, job, fitted, output),
-      );
+      const residuals = residualsOf(round, splitBy);
+      setUnits(kernel, job, residuals.largestResidual, residuals.largestHessian);
+      sampleRows(kernel, job, { seed, chances, smallGradient, thinningSeed: deriveSeed(treeSeed, 0) }, residuals.write);
+      const values = leafValues(round, objective, isFullStep, kernel.growTree(treeSeed));
       // No residual can grow by more than the largest leaf value.
-      spread += finishTree(kernel, job, boosting, round, output, kernel.growTree(treeSeed), writer);
+      spread += writeTree(round, values, writer);
       kernel.applyTree(layout.scores + output * scoreBytes, rows);
     }
     updateProbabilities();
-    progress(round + 1);
+    progress(done + 1);
     if (measure && stopping.shouldStop(measure())) break;
   }
   if (!measure) return writer.finish(shape);

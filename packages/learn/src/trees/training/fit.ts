@@ -1,14 +1,39 @@
 // The tree learners' `fit`: from a stage's params to a recipe for the engine.
 import { AutopipeError, type FitContext, type VectorColumn } from '@autopipe/core';
+import { slotDirections } from '../../monotone.js';
+import { weightedMean } from '../../objectives/averages.js';
+import { classObjective, objectiveOf, regressionObjective, type ObjectiveChoice } from '../../objectives/index.js';
 import { MAX_DEPTH, type TreeEnsemble } from '../ensemble.js';
 import type { BoostingParams, ForestParams, TreeParams } from '../params.js';
-import { classShares, largestDistance, weightedMean, weightedMedian } from './averages.js';
-import type { Boosting, Growth } from './job.js';
+import type { Boosting, Growth, Precision } from './job.js';
 import { trainingRows, type TrainingRows, type TreeInputs } from './rows.js';
 import { checkSize, runRecipe } from './run.js';
-import { binFeatures } from './table.js';
+import { binFeatures, type BinnedFeature } from './table.js';
 
 type EnsembleParams = TreeParams & Pick<ForestParams, 'featureFraction' | 'featureSubsetStrategy' | 'extraTrees'>;
+
+const EXACT: Precision = { leafBits: 53, coverBits: 53, gainBits: 53 };
+/** Among many trees, gains only rank the features. */
+const USUAL: Precision = { ...EXACT, gainBits: 20 };
+/** Each bit costs a sixteenth of a byte a node. A leaf is then within 0.4% of its value, far less than its noise. */
+const COMPACT: Precision = { leafBits: 8, coverBits: 10, gainBits: 4, shareBits: 10 };
+
+const precisionOf = ({ compact }: { readonly compact: boolean }): Precision => (compact ? COMPACT : USUAL);
+
+/** The binned features that could split a node, each with its monotone constraint. */
+async function usableFeatures(
+  features: VectorColumn,
+  classes: number,
+  p: TreeParams,
+  context: FitContext,
+): Promise<BinnedFeature[]> {
+  const directions = slotDirections(p.monotone, features, classes);
+  const binned = await binFeatures(features, p.maxBins, context.signal);
+  if (directions.size === 0) return binned;
+  return binned.map((feature) => ({ ...feature, direction: directions.get(feature.slot) }));
+}
+
+const isConstrained = ({ direction }: BinnedFeature): boolean => direction !== undefined;
 
 /** Spark's rule: a whole number is a count, and any other number a fraction. */
 function subsetSize(strategy: string, features: number): number {
@@ -45,9 +70,13 @@ function growthOf(p: EnsembleParams, { layout, size }: VectorColumn, usable: num
   };
 }
 
+const LARGEST_TO_SQUARE = 1e150;
+
 function spreadOf(rows: TrainingRows, center: number, column: string): number {
-  const spread = largestDistance(rows.labels, center);
-  if (spread < 1e150 && rows.weightUnit < 1e150) return spread;
+  const { labels } = rows;
+  let spread = 0;
+  for (let row = 0; row < labels.length; row++) spread = Math.max(spread, Math.abs(labels[row] - center));
+  if (spread < LARGEST_TO_SQUARE && rows.weightUnit < LARGEST_TO_SQUARE) return spread;
   throw new AutopipeError('bad-value', 'The labels or weights are too large to square. Scale them down.', { column });
 }
 
@@ -57,14 +86,15 @@ export async function fitForest(
   classes: number,
   p: ForestParams,
   context: FitContext,
-  counts = false,
+  isOneTree = false,
 ): Promise<TreeEnsemble> {
   const { features } = inputs;
   const seed = p.seed ?? context.seed;
   checkSize(features, 1);
   const rows = trainingRows(inputs, classes, seed);
-  const binned = await binFeatures(features, p.maxBins, context.signal);
+  const binned = await usableFeatures(features, classes, p, context);
   const center = weightedMean(rows.labels, rows.weights);
+  const distances = rows.labels.map((label) => Math.abs(label - center));
   const numOutputs = Math.max(1, classes);
   // Gini impurity of two classes is twice the variance of the label, and sums are quicker than class weights.
   const asVariance = classes === 2 && p.impurity === 'gini';
@@ -86,7 +116,9 @@ export async function fitForest(
     rounds: p.numTrees,
     seed,
     growth,
-    ensemble: { method: 'forest', counts, center },
+    ensemble: { method: 'forest', counts: isOneTree, center, deviation: weightedMean(distances, rows.weights) },
+    precision: isOneTree ? EXACT : precisionOf(p),
+    isMonotone: binned.some(isConstrained),
     subsamplingRate: p.subsamplingRate,
     bootstrap: p.bootstrap,
     spread: spreadOf(rows, center, inputs.label.name),
@@ -103,6 +135,7 @@ const ONE_TREE = {
   featureFraction: 1,
   featureSubsetStrategy: 'all',
   extraTrees: false,
+  compact: false,
 };
 
 export const fitTree = (
@@ -112,15 +145,15 @@ export const fitTree = (
   context: FitContext,
 ): Promise<TreeEnsemble> => fitForest(inputs, classes, { ...p, ...ONE_TREE }, context, true);
 
-/** The best constant prediction, from which boosting starts. */
-function startingPoint({ labels, weights }: TrainingRows, loss: Boosting['loss'], classes: number): Float64Array {
-  if (loss === 'squared') return Float64Array.of(weightedMean(labels, weights));
-  if (loss === 'absolute') return Float64Array.of(weightedMedian(labels, weights));
-  const logs = classShares(labels, weights, classes).map(Math.log);
-  return loss === 'softmax' ? logs : Float64Array.of((logs[1] - logs[0]) / 2);
+/** `lossType` is Spark's param, which knows two objectives. */
+function regressorObjective({ lossType, objective, quantile }: BoostingParams, { label }: TreeInputs): ObjectiveChoice {
+  if (lossType !== 'absolute') return regressionObjective({ objective, quantile }, label);
+  if ((objective ?? lossType) === lossType) return regressionObjective({ objective: lossType, quantile }, label);
+  const message = `lossType is absolute, but objective is ${objective}. Give only one of them.`;
+  throw new AutopipeError('bad-param', message, { param: 'objective' });
 }
 
-function boostingOf(p: BoostingParams, classes: number): Boosting {
+function boostingOf(p: BoostingParams, objective: ObjectiveChoice): Boosting {
   const { validationIndicatorCol, validationFraction, patience } = p;
   if (validationIndicatorCol !== undefined && validationFraction !== undefined) {
     throw new AutopipeError('bad-param', 'Give validationIndicatorCol or validationFraction, not both.', {
@@ -134,12 +167,13 @@ function boostingOf(p: BoostingParams, classes: number): Boosting {
       { param: 'patience' },
     );
   }
+  const stepRule = p.stepRule ?? (p.maxLeaves === undefined ? 'spark' : 'constant');
   const stopsAsSpark = patience === undefined && validationFraction === undefined;
   return {
     method: 'boosting',
-    loss: classes > 2 ? 'softmax' : p.lossType,
+    objective,
     stepSize: p.stepSize,
-    fullFirstStep: classes <= 2 && (p.stepRule ?? (p.maxLeaves === undefined ? 'spark' : 'constant')) === 'spark',
+    fullFirstStep: stepRule === 'spark' && objective.name !== 'softmax',
     smallGradient: p.smallGradient ?? 0,
     patience: patience ?? (stopsAsSpark ? 1 : 20),
     tolerance: p.validationTol ?? (stopsAsSpark ? 0.01 : 0),
@@ -154,7 +188,8 @@ export async function fitBoosting(
 ): Promise<TreeEnsemble> {
   const { features } = inputs;
   const seed = p.seed ?? context.seed;
-  const ensemble = boostingOf(p, classes);
+  const ensemble = boostingOf(p, classes > 0 ? classObjective(classes) : regressorObjective(p, inputs));
+  const { link, start } = objectiveOf(ensemble.objective.name, ensemble.objective);
   checkSize(features, classes > 2 ? classes : 1);
   const rows = trainingRows(inputs, classes, seed, p.validationFraction);
   if (rows.heldRows.length === 0 && (inputs.validation ?? p.validationFraction) !== undefined) {
@@ -163,10 +198,11 @@ export async function fitBoosting(
       message: 'There are no validation rows, so boosting cannot stop early.',
     });
   }
-  const binned = await binFeatures(features, p.maxBins, context.signal);
-  const base = startingPoint(rows, ensemble.loss, classes);
-  // A classifier's hessians are not its weights, but where rows weigh the same their number is.
-  const byCount = classes > 0 && !inputs.weight;
+  const binned = await usableFeatures(features, classes, p, context);
+  // A two-class ensemble stores half the log-odds, as Spark's does.
+  const base = start(rows.labels, rows.weights).map((score) => (link === 'logistic' ? score / 2 : score));
+  // Behind a link, hessians are not weights, but where rows weigh the same their number is.
+  const byCount = link !== 'identity' && !inputs.weight;
   const growth = {
     ...growthOf(p, features, binned.length, 'all'),
     minHessian: p.minHessian,
@@ -176,7 +212,7 @@ export async function fitBoosting(
   };
   const recipe = {
     shape: {
-      link: classes === 0 ? 'identity' : classes === 2 ? 'logistic' : 'softmax',
+      link,
       numFeatures: features.size,
       numOutputs: base.length,
       base,
@@ -186,6 +222,8 @@ export async function fitBoosting(
     seed,
     growth,
     ensemble,
+    precision: precisionOf(p),
+    isMonotone: binned.some(isConstrained),
     subsamplingRate: p.subsamplingRate,
     bootstrap: false,
     spread: spreadOf(rows, base[0], inputs.label.name),

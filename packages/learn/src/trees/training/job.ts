@@ -1,4 +1,5 @@
 // A fit as plain data, which is all that a worker thread gets.
+import type { ObjectiveChoice } from '../../objectives/index.js';
 import type { EnsembleShape } from '../writer.js';
 import type { Layout } from './layout.js';
 
@@ -28,16 +29,27 @@ export interface Forest {
   readonly counts: boolean;
   /** The labels' mean. */
   readonly center: number;
+  /** Their mean distance from it. */
+  readonly deviation: number;
 }
 
 export interface Boosting {
   readonly method: 'boosting';
-  readonly loss: 'squared' | 'absolute' | 'logistic' | 'softmax';
+  readonly objective: ObjectiveChoice;
   readonly stepSize: number;
   readonly fullFirstStep: boolean;
   readonly smallGradient: number;
   readonly patience: number;
   readonly tolerance: number;
+}
+
+/** How many significant bits a tree's numbers keep. */
+export interface Precision {
+  readonly leafBits: number;
+  readonly coverBits: number;
+  readonly gainBits: number;
+  /** Bits after the point of a class's share in a leaf. Absent if shares are not rounded. */
+  readonly shareBits?: number;
 }
 
 export interface Recipe {
@@ -48,6 +60,9 @@ export interface Recipe {
   readonly seed: number;
   readonly growth: Growth;
   readonly ensemble: Forest | Boosting;
+  readonly precision: Precision;
+  /** Whether any feature has a monotone constraint. */
+  readonly isMonotone: boolean;
   readonly subsamplingRate: number;
   readonly bootstrap: boolean;
   /** The largest distance of a label from where the fit starts. */
@@ -63,6 +78,8 @@ export interface Legend {
   /** Feature `f` has the edges from `starts[f]` up to `starts[f + 1]`. */
   readonly starts: Int32Array;
   readonly edges: Float64Array;
+  /** By feature: 1 if the prediction may only rise with it, -1 if it may only fall, and otherwise 0. */
+  readonly directions: Int8Array;
 }
 
 export interface Job extends Recipe {

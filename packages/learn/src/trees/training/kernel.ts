@@ -1,6 +1,7 @@
 // The host's view of assembly/trees, and the steps of growing a tree that forests and boosting have in common.
 import { deriveSeed } from '@autopipe/core/internal';
 import { plain, shared } from '../../generated/trees.js';
+import { roundToBits } from '../../rounding.js';
 import { compile, instantiate, setGlobals } from '../webassembly.js';
 import type { EnsembleWriter } from '../writer.js';
 import type { Job } from './job.js';
@@ -14,7 +15,6 @@ export interface Kernel {
   transposeCodes(from: number, to: number): void;
 
   differences(scores: number, center: number, from: number, to: number): void;
-  signs(scores: number, from: number, to: number): void;
   logisticResiduals(scores: number, from: number, to: number): void;
   classResiduals(probabilities: number, label: number, curvature: number, from: number, to: number): void;
   softmax(scores: number, probabilities: number, stride: number, count: number, from: number, to: number): void;
@@ -113,10 +113,13 @@ export function sampleRows(kernel: Kernel, job: Job, sampling: Sampling, residua
   return total;
 }
 
+/** Leaves room to add up every split's gain without overflow. */
+const LARGEST_GAIN = 1e290;
+
 /** Copies one of the kernel's splits, with thresholds and categories in place of codes. */
 export function writeSplit(
   kernel: Kernel,
-  { legend, weightUnit }: Job,
+  { legend, weightUnit, precision }: Job,
   id: number,
   writer: EnsembleWriter,
   gainScale = 1,
@@ -126,7 +129,7 @@ export function writeSplit(
   const beforeFirst = legend.starts[feature] - 1;
   const edge = beforeFirst + kernel.nodeCut(id);
   const threshold = members > 0 ? 0 : edge < legend.starts[feature + 1] ? legend.edges[edge] : Infinity;
-  const gain = Math.min(1e290, kernel.nodeGain(id) * gainScale * weightUnit);
+  const gain = roundToBits(Math.min(LARGEST_GAIN, kernel.nodeGain(id) * gainScale * weightUnit), precision.gainBits);
   writer.addSplit(legend.slots[feature], kernel.nodeChild(id), threshold, kernel.nodeMissingLeft(id), gain, 0);
   for (let at = 0; at < members; at++) writer.addMember(legend.edges[beforeFirst + kernel.nodeMember(id, at)]);
 }

@@ -6,7 +6,7 @@ import { isNarrow, type BinnedFeature } from './table.js';
 
 // These follow assembly/trees/records.ts.
 export const BLOCK = 1024;
-export const FEATURE_WORDS = 8;
+export const FEATURE_WORDS = 9;
 const NODE_BYTES = 104;
 
 /** Beyond this, leaves give up their histograms, and their children's are built without subtraction. */
@@ -75,6 +75,8 @@ export interface Layout extends Team {
   readonly scores: number;
   readonly probabilities: number;
   readonly scoreBytes: number;
+  /** Where threads post their largest residuals and hessians. */
+  readonly bounds: number;
   readonly heldCount: number;
   readonly heldRows: number;
   readonly heldWeights: number;
@@ -179,6 +181,7 @@ export function planLayout(
     scores: takeIf(!isForest, scoreBytes * treesPerRound(shape)),
     probabilities: takeIf(shape.link === 'softmax', scoreBytes * shape.numOutputs),
     scoreBytes,
+    bounds: arena.take(16 * threads),
     heldCount,
     heldRows: arena.take(4 * heldCount),
     heldWeights: arena.take(8 * heldCount),

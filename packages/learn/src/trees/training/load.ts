@@ -27,6 +27,7 @@ function writeFeatures(buffer: ArrayBuffer, layout: Layout, features: readonly B
       entryRows,
       codes.length,
       sparse?.zeroCode ?? 0,
+      feature.direction ?? 0,
     ];
     words.set(record, layout.common.features / 4 + FEATURE_WORDS * at);
     bytes.set(codes instanceof Uint8Array ? codes : new Uint8Array(codes.buffer), address);
@@ -94,5 +95,7 @@ export function legendOf(features: readonly BinnedFeature[]): Legend {
   features.forEach(({ edges }, at) => (starts[at + 1] = starts[at] + edges.length));
   const edges = new Float64Array(starts[features.length]);
   features.forEach((feature, at) => edges.set(feature.edges, starts[at]));
-  return { slots: Int32Array.from(features, ({ slot }) => slot), starts, edges };
+  const slots = Int32Array.from(features, ({ slot }) => slot);
+  const directions = Int8Array.from(features, ({ direction = 0 }) => direction);
+  return { slots, starts, edges, directions };
 }

@@ -2,6 +2,7 @@
 import { AutopipeError, type FitContext, type VectorColumn } from '@autopipe/core';
 import { counted } from '@autopipe/core/internal';
 import { runHere, runOnThreads, threadCount } from '@autopipe/core/threads';
+import { objectiveOf } from '../../objectives/index.js';
 import { treesPerRound, type TreeEnsemble } from '../ensemble.js';
 import { EnsembleWriter } from '../writer.js';
 import type { Recipe } from './job.js';
@@ -41,9 +42,9 @@ export function checkSize({ length, size, layout }: VectorColumn, outputs: numbe
 
 function chooseTeam({ ensemble, shape, rows, rounds }: Recipe, codes: number, most: number): Team {
   if (ensemble.method === 'forest') return { threads: Math.min(most, rounds), sharesTree: false };
-  // A median cannot be pooled from the threads' parts.
-  const useful =
-    ensemble.loss === 'absolute' ? 1 : Math.floor(Math.min(codes / CODES_PER_SHARER, rows / ROWS_PER_SHARER));
+  // A quantile cannot be pooled from the threads' parts.
+  const canShare = objectiveOf(ensemble.objective.name).quantile === undefined;
+  const useful = canShare ? Math.floor(Math.min(codes / CODES_PER_SHARER, rows / ROWS_PER_SHARER)) : 1;
   const sharers = Math.max(1, Math.min(most, useful));
   const trees = treesPerRound(shape);
   const apart = Math.min(most, trees);
@@ -60,7 +61,7 @@ function interleave(parts: readonly TreeEnsemble[], { shape, rounds, ensemble }:
   const writer = new EnsembleWriter();
   for (let tree = 0; tree < total; tree++) {
     const owner = (tree % period) % parts.length;
-    writer.copyTree(parts[owner], next[owner], parts[owner].treeWeights[next[owner]++]);
+    writer.copyTree(parts[owner], next[owner]++);
   }
   return { ...parts[0], ...writer.finish(shape) };
 }

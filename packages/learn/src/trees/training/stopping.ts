@@ -1,10 +1,12 @@
 // Early stopping. Every thread works out the same losses, so all stop in the same round.
+import type { Objective } from '../../objectives/index.js';
+import { links } from '../../objectives/links.js';
 import type { Boosting, Job } from './job.js';
 import { eachBlock, type Kernel } from './kernel.js';
 import { BLOCK } from './layout.js';
 
 /** Returns a function that gives the held rows' mean loss. All threads must call it together. */
-export function heldLoss(kernel: Kernel, { memory, layout, rows, thread }: Job, { loss }: Boosting): () => number {
+export function heldLoss(kernel: Kernel, { memory, layout, rows, thread }: Job, { link, loss }: Objective): () => number {
   const { buffer } = memory;
   const { heldCount, scoreBytes } = layout;
   const held = new Int32Array(buffer, layout.heldRows, heldCount);
@@ -12,15 +14,16 @@ export function heldLoss(kernel: Kernel, { memory, layout, rows, thread }: Job, 
   // Summed block by block, so that the total does not depend on how the blocks were shared out.
   const sums = new Float64Array(buffer, layout.heldLosses, Math.ceil(heldCount / BLOCK));
   const labels = new Float64Array(buffer, layout.common.labels, rows);
-  const scores = new Float64Array(buffer, loss === 'softmax' ? layout.probabilities : layout.scores);
+  const scores = new Float64Array(buffer, link === 'softmax' ? layout.probabilities : layout.scores);
   const totalWeight = weights.reduce((sum, weight) => sum + weight, 0);
 
+  const { predict } = links[link];
+
   function lossAt(row: number): number {
-    if (loss === 'softmax') return -Math.log(scores[labels[row] * (scoreBytes / 8) + row]);
-    if (loss === 'squared') return (labels[row] - scores[row]) ** 2;
-    if (loss === 'absolute') return Math.abs(labels[row] - scores[row]);
-    const wrongness = (1 - 2 * labels[row]) * scores[row];
-    return wrongness > 30 ? wrongness : Math.log(1 + Math.exp(wrongness));
+    if (link === 'softmax') return loss(1, scores[labels[row] * (scoreBytes / 8) + row]);
+    // A probability near 1 has lost the digits that tell how wrong it is, so the row's own class is asked for.
+    if (link === 'logistic') return loss(1, predict((2 * labels[row] - 1) * scores[row]));
+    return loss(labels[row], predict(scores[row]));
   }
 
   return () => {

@@ -1,18 +1,20 @@
 // A feature vector as binned columns. They are remembered with the arrays that they came from, so every fit on the
 // same rows shares them.
 import type { DenseVectorColumn, SparseVectorColumn, VectorColumn } from '@autopipe/core';
-import { breathe, memoize } from '@autopipe/core/internal';
+import { yieldToEventLoop, memoize } from '@autopipe/core/internal';
 import { binCategories, binNumbers, type Bins } from './bins.js';
 
 export interface BinnedFeature extends Bins {
   readonly slot: number;
+  /** 1 if the prediction may only rise with it, and -1 if it may only fall. */
+  readonly direction?: number;
   /** For a sparse feature: the rows that `codes` are for, and the code of all other rows. */
   readonly sparse?: { readonly rows: Int32Array; readonly zeroCode: number };
 }
 
 /** A slot of a sparse vector gets a code for every row when at least one row in this many has an entry. */
 const DENSE_FROM = 8;
-const VALUES_PER_BREATH = 2 ** 21;
+const VALUES_PER_TURN = 2 ** 21;
 
 const denseCache = memoize((_values: Float64Array) => new Map<number, Bins>());
 const sparseCache = memoize((_values: Float64Array) =>
@@ -23,9 +25,9 @@ const sparseCache = memoize((_values: Float64Array) =>
 function pacer(signal: AbortSignal | undefined): (values: number) => Promise<void> | undefined {
   let work = 0;
   return (values) => {
-    if ((work += values) < VALUES_PER_BREATH) return undefined;
+    if ((work += values) < VALUES_PER_TURN) return undefined;
     work = 0;
-    return breathe().then(() => signal?.throwIfAborted());
+    return yieldToEventLoop().then(() => signal?.throwIfAborted());
   };
 }
 

@@ -1,0 +1,26 @@
+/** How a learner's score becomes a prediction. */
+export type LinkName = 'identity' | 'exp' | 'logistic' | 'softmax';
+
+interface Link {
+  /** The prediction for a score. Softmax then divides by the sum over the classes. */
+  readonly predict: (score: number) => number;
+  /** How far a boosted leaf moves the score, given its Newton step times the learning rate. */
+  readonly step: (newtonStep: number) => number;
+}
+
+/** Where predictions are near 0 the hessian is tiny, and a Newton step far overshoots. No leaf moves a log by more. */
+const LARGEST_STEP = 2;
+/** The exponential of anything larger is close to overflowing. */
+const LARGEST_EXPONENT = 700;
+
+const limited = (step: number): number => Math.max(-LARGEST_STEP, Math.min(LARGEST_STEP, step));
+const finiteExp = (score: number): number => Math.exp(Math.min(score, LARGEST_EXPONENT));
+
+export const links: Readonly<Record<LinkName, Link>> = {
+  identity: { predict: (score) => score, step: (step) => step },
+  // The Newton step is the share by which the leaf's labels exceed its predictions. Raising the predictions by that
+  // share, and not their logarithms, never overshoots, and under Poisson loss it keeps their total at the labels'.
+  exp: { predict: finiteExp, step: (step) => limited(Math.log1p(Math.max(-1, step))) },
+  logistic: { predict: (score) => 1 / (1 + Math.exp(-score)), step: limited },
+  softmax: { predict: finiteExp, step: limited },
+};
