@@ -4,7 +4,7 @@ import { runHere, runOnThreads, type ThreadTask } from '@autopipe/core/threads';
 import { checkTrainingRows, type TrainingInputs } from '../contract.js';
 import { momentsOf, storedEntries, type Moments, type TrainingSet } from './moments.js';
 import type { PenaltyParams, Solution } from './penalty.js';
-import { linearDescent, linearGram, type LossChoice } from './tasks.js';
+import { linearCoordinates, linearDescent, linearGram, type CoordinateJob, type LossChoice } from './tasks.js';
 
 /** Below this many multiplications, a job is over sooner than a thread could take it. */
 const THREAD_WORTH = 5e7;
@@ -55,6 +55,12 @@ export async function sharedGram(prepared: Prepared, context: FitContext): Promi
   prepared.gramUnderWay = underWay;
   return underWay;
 }
+
+/** About how many times coordinate descent reads the features. */
+const COORDINATE_PASSES = 50;
+
+export const fitByCoordinates = (job: CoordinateJob, context: FitContext): Promise<Solution> =>
+  run(linearCoordinates, job, COORDINATE_PASSES * storedEntries(job.set.features) * (job.objective.classes ?? 1), context);
 
 export function fitByDescent(
   { set, moments }: Prepared,

@@ -1,5 +1,5 @@
 import { dot, minimize } from './minimize.js';
-import type { Moments } from './moments.js';
+import type { Moments, TrainingSet } from './moments.js';
 import { penaltyWeights, type PenaltyParams, type Solution } from './penalty.js';
 
 /** Solves `matrix · x = target` by Cholesky, or gives `undefined` if the matrix is as good as singular. */
@@ -27,10 +27,17 @@ function solveCholesky(matrix: readonly Float64Array[], target: Float64Array): F
 export const labelScale = ({ label }: Moments, divisor: number): number =>
   label.squares > 0 ? Math.sqrt(label.squares / divisor) : Math.abs(label.mean) || 1;
 
-/**
- * Penalised least squares from the Gram matrix alone, so that a whole grid costs one pass over the rows. `divisor`
- * turns sums of squares into variances: Spark's normal solver uses the population's and its L-BFGS the sample's.
- */
+/** Spark's limit for the normal equations. */
+const MAX_NORMAL_SLOTS = 4096;
+
+export const usesNormalSolver = ({ features }: TrainingSet, solver: string): boolean =>
+  solver !== 'l-bfgs' && features.size <= MAX_NORMAL_SLOTS;
+
+/** What turns sums of squares into variances: Spark's normal solver uses the population's, and its L-BFGS the sample's. */
+export const varianceDivisor = (set: TrainingSet, moments: Moments, solver: string): number =>
+  usesNormalSolver(set, solver) ? moments.totalWeight : moments.sampleWeight;
+
+/** Penalised least squares from the Gram matrix alone, so that a whole grid costs one pass over the rows. */
 export function solveLeastSquares(moments: Moments, gram: Float64Array, p: PenaltyParams, divisor: number): Solution {
   const { totalWeight, active } = moments;
   const size = active.length;
@@ -50,9 +57,10 @@ export function solveLeastSquares(moments: Moments, gram: Float64Array, p: Penal
     return (dot(x, gradient) - dot(x, target)) / 2;
   };
   // Started from 0, a singular problem ends at the solution of least norm.
+  const isSmooth = !p.signs && l1.every((weight) => weight === 0);
   const scaled =
-    (l1.some((weight) => weight > 0) ? undefined : solveCholesky(matrix, target)) ??
-    minimize(objective, new Float64Array(size), { maxIter: Math.max(p.maxIter, 1000), tol: 1e-14, l1 });
+    (isSmooth ? solveCholesky(matrix, target) : undefined) ??
+    minimize(objective, new Float64Array(size), { maxIter: Math.max(p.maxIter, 1000), tol: 1e-14, l1, signs: p.signs });
   const coefficients = scaled.map((value, i) => (value * scale) / deviations[i]);
   const intercept = p.fitIntercept ? moments.label.mean - dot(coefficients, moments.means) : 0;
   return { coefficients: [coefficients], intercepts: Float64Array.of(intercept), extras: new Float64Array(0) };

@@ -1,6 +1,8 @@
 import { AutopipeError, defineStage, denseVector, doubleColumn, float64Array, type FitContext } from '@autopipe/core';
 import * as z from 'zod';
 import { checkFeatures, chooseClasses, classifier, classifierColumns, countClasses } from '../contract.js';
+import { monotoneParams } from '../monotone.js';
+import { writeSoftmax } from '../objectives/links.js';
 import {
   coefficientShares,
   coefficientTable,
@@ -9,11 +11,12 @@ import {
   spreadFits,
   spreadState,
 } from './explain.js';
-import { fitByDescent, prepare, type Prepared } from './fitting.js';
+import { fitByCoordinates, fitByDescent, prepare, type Prepared } from './fitting.js';
 import { classWeights } from './losses.js';
 import { writeMargins } from './margins.js';
 import { overSlots } from './moments.js';
-import { penaltyParams, type PenaltyParams, type Solution } from './penalty.js';
+import { suitsCoordinates } from './path.js';
+import { coefficientSigns, penaltyParams, type PenaltyParams, type Solution } from './penalty.js';
 
 const params = z.strictObject({
   ...classifierColumns,
@@ -25,6 +28,7 @@ const params = z.strictObject({
     .max(1)
     .default(0.5)
     .describe('A binomial model predicts class 1 above this probability.'),
+  ...monotoneParams,
 });
 
 const state = z
@@ -73,12 +77,11 @@ async function solve(
       : Float64Array.of(totals[1] > 0 ? Infinity : -Infinity);
     return { intercepts, coefficients: Array.from(intercepts, () => new Float64Array(prepared.moments.active.length)) };
   }
-  const solution = await fitByDescent(
-    prepared,
-    multinomial ? { name: 'multinomial', classes } : { name: 'binomial' },
-    p,
-    context,
-  );
+  const { set, moments } = prepared;
+  const objective = { name: multinomial ? 'softmax' : 'logistic', classes } as const;
+  const solution = suitsCoordinates(set, moments, p)
+    ? await fitByCoordinates({ set, moments, objective, params: p, divisor: moments.sampleWeight }, context)
+    : await fitByDescent(prepared, multinomial ? { name: 'multinomial', classes } : { name: 'binomial' }, p, context);
   if (!multinomial) return solution;
   // A softmax does not change when every class is shifted alike. Where no penalty settles that shift, it is centred.
   const { coefficients, intercepts } = solution;
@@ -90,18 +93,6 @@ async function solve(
     coefficients: coefficients.map((row) => row.map((value, slot) => value - shifts[slot])),
     intercepts: intercepts.map((value) => value - shift),
   };
-}
-
-function writeSoftmax(raw: readonly Float64Array[], probability: readonly Float64Array[], rows: number): void {
-  for (let row = 0; row < rows; row++) {
-    let top = -Infinity;
-    let total = 0;
-    for (let k = 0; k < raw.length; k++) top = Math.max(top, raw[k][row]);
-    // The comparison keeps an infinite margin from giving NaN.
-    for (let k = 0; k < raw.length; k++)
-      total += probability[k][row] = raw[k][row] === top ? 1 : Math.exp(raw[k][row] - top);
-    for (let k = 0; k < raw.length; k++) probability[k][row] /= total;
-  }
 }
 
 /** Spark's LogisticRegression: binomial or multinomial, with an elastic-net penalty. */
@@ -124,7 +115,9 @@ export const logisticRegression = defineStage({
       });
     }
     const multinomial = p.family === 'multinomial' || numClasses > 2;
-    const { coefficients: rows, intercepts } = await solve(prepared, numClasses, multinomial, p, context);
+    const signs = coefficientSigns(p.monotone, inputs.features, prepared.moments, numClasses);
+    if (signs && multinomial) throw new AutopipeError('bad-param', 'monotone needs the binomial family.', { param: 'family' });
+    const { coefficients: rows, intercepts } = await solve(prepared, numClasses, multinomial, { ...p, signs }, context);
     const { moments } = prepared;
     const { size } = inputs.features;
     const coefficients = new Float64Array(rows.length * size);

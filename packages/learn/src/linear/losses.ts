@@ -1,3 +1,5 @@
+import type { Objective } from '../objectives/index.js';
+import { links } from '../objectives/links.js';
 import type { TrainingSet } from './moments.js';
 
 /** A loss as a function of each row's linear outputs. */
@@ -57,6 +59,34 @@ export function huberLoss({ label, weight }: Rows, mean: number, scale: number, 
       }
       extrasGradient[0] = bySigma * sigma;
       return sum;
+    },
+  };
+}
+
+/** What a loss is divided by, so that behind a log link `regParam` means the same in any unit of the label. */
+export function lossUnit({ link, baseline, hessian }: Objective, { label, weight }: Rows): number {
+  if (link !== 'exp') return 1;
+  const [mean] = baseline(label, weight);
+  return hessian(mean, mean);
+}
+
+/** Half the deviance of an objective that fits the logarithm of the mean. */
+export function devianceLoss(rows: Rows, objective: Objective): Loss {
+  const { label, weight } = rows;
+  const { predict } = links[objective.link];
+  const unit = lossUnit(objective, rows);
+  return {
+    intercepts: objective.start(label, weight),
+    extras: none(),
+    evaluate(margins) {
+      let sum = 0;
+      for (let row = 0; row < label.length; row++) {
+        const share = (weight ? weight[row] : 1) / unit;
+        const mean = predict(margins[row]);
+        sum += share > 0 ? share * objective.loss(label[row], mean) : 0;
+        margins[row] = share > 0 ? -share * objective.residual(label[row], mean) : 0;
+      }
+      return sum / 2;
     },
   };
 }

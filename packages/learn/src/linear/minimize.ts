@@ -8,6 +8,8 @@ export interface MinimizeOptions {
   readonly tol: number;
   /** The weight of each coordinate's absolute value. */
   readonly l1: Float64Array;
+  /** For the first coordinates: 1 for one that may not be negative, and -1 for one that may not be positive. */
+  readonly signs?: Int8Array;
   readonly onIteration?: (done: number) => void;
 }
 
@@ -32,9 +34,10 @@ function addScaled(target: Float64Array, source: Float64Array, factor: number): 
 }
 
 /** The steepest slope of the objective with its L1 term, which has a kink at 0. */
-function steepest(x: Float64Array, gradient: Float64Array, l1: Float64Array): Float64Array {
+function steepest(x: Float64Array, gradient: Float64Array, { l1, signs }: MinimizeOptions): Float64Array {
   return gradient.map((slope, i) => {
     if (x[i] !== 0) return slope + l1[i] * Math.sign(x[i]);
+    if (slope * (signs?.[i] ?? 0) > 0) return 0;
     return Math.sign(slope) * Math.max(0, Math.abs(slope) - l1[i]);
   });
 }
@@ -62,19 +65,20 @@ interface Point {
 }
 
 export function minimize(objective: Objective, start: Float64Array, options: MinimizeOptions): Float64Array {
-  const { maxIter, tol, l1 } = options;
+  const { maxIter, tol, l1, signs } = options;
   const evaluate = (x: Float64Array): Point => {
     const gradient = new Float64Array(x.length);
     return { x, gradient, value: x.reduce((sum, value, i) => sum + l1[i] * Math.abs(value), objective(x, gradient)) };
   };
 
-  /** Halves the step until it gains enough (Armijo). A penalised coordinate stops at 0 rather than cross it. */
+  /** Halves the step until it gains enough (Armijo). A penalised or signed coordinate stops at 0 rather than cross it. */
   function lineSearch({ x, value }: Point, slope: Float64Array, direction: Float64Array): Point | undefined {
     for (let length = 1; length > 1e-12; length /= 2) {
       const next = evaluate(
         x.map((from, i) => {
           const to = from + length * direction[i];
-          return l1[i] > 0 && to * (from === 0 ? -slope[i] : from) <= 0 ? 0 : to;
+          const stopsAtZero = l1[i] > 0 || Boolean(signs?.[i]);
+          return stopsAtZero && to * (from === 0 ? -slope[i] : from) <= 0 ? 0 : to;
         }),
       );
       const promised = slope.reduce((sum, rate, i) => sum + rate * (next.x[i] - x[i]), 0);
@@ -88,7 +92,7 @@ export function minimize(objective: Objective, start: Float64Array, options: Min
   const values = [point.value];
   for (let iteration = 1; iteration <= maxIter; iteration++) {
     const { x, gradient, value } = point;
-    const slope = steepest(x, gradient, l1);
+    const slope = steepest(x, gradient, options);
     if (Math.sqrt(dot(slope, slope)) <= Math.max(tol * Math.abs(value), 1e-11)) break;
     const next = lineSearch(point, slope, searchDirection(slope, corrections));
     if (!next) {

@@ -1,4 +1,7 @@
+import type { VectorColumn } from '@autopipe/core';
 import * as z from 'zod';
+import { slotDirections, type Monotone } from '../monotone.js';
+import type { Moments } from './moments.js';
 
 export const penaltyParams = {
   regParam: z.number().min(0).default(0).describe('Strength of the penalty on coefficients.'),
@@ -14,7 +17,21 @@ export const penaltyParams = {
   tol: z.number().min(0).default(1e-6).describe('An iterative fit stops when its loss falls by less than this share.'),
 };
 
-export type PenaltyParams = z.output<z.ZodObject<typeof penaltyParams>>;
+export interface PenaltyParams extends z.output<z.ZodObject<typeof penaltyParams>> {
+  /** By position among the active slots: 1 if the coefficient may not be negative, and -1 if it may not be positive. */
+  readonly signs?: Int8Array;
+}
+
+/** A linear model is monotone in a feature when the feature's coefficient has the right sign. */
+export function coefficientSigns(
+  monotone: Monotone,
+  features: VectorColumn,
+  { active }: Moments,
+  classes: number,
+): Int8Array | undefined {
+  const directions = slotDirections(monotone, features, classes);
+  return directions.size > 0 ? Int8Array.from(active, (slot) => directions.get(slot) ?? 0) : undefined;
+}
 
 /** The weights of |b| and of b²/2 for each coefficient b on the scale of unit deviation. */
 export function penaltyWeights(

@@ -24,3 +24,22 @@ export const links: Readonly<Record<LinkName, Link>> = {
   logistic: { predict: (score) => 1 / (1 + Math.exp(-score)), step: limited },
   softmax: { predict: finiteExp, step: limited },
 };
+
+/** Turns one output's scores into predictions, in place. */
+export function applyLink(link: LinkName, scores: Float64Array): void {
+  const { predict } = links[link];
+  for (let row = 0; row < scores.length; row++) scores[row] = predict(scores[row]);
+}
+
+/** Turns each class's scores into its probabilities. */
+export function writeSoftmax(raw: readonly Float64Array[], probability: readonly Float64Array[], rows: number): void {
+  for (let row = 0; row < rows; row++) {
+    let top = -Infinity;
+    let total = 0;
+    for (let k = 0; k < raw.length; k++) top = Math.max(top, raw[k][row]);
+    // The comparison keeps an infinite margin from giving NaN.
+    for (let k = 0; k < raw.length; k++)
+      total += probability[k][row] = raw[k][row] === top ? 1 : Math.exp(raw[k][row] - top);
+    for (let k = 0; k < raw.length; k++) probability[k][row] /= total;
+  }
+}

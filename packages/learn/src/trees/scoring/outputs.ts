@@ -8,7 +8,7 @@ import {
   type VectorColumn,
 } from '@autopipe/core';
 import { checkFeatures, chooseClasses } from '../../contract.js';
-import { links } from '../../objectives/links.js';
+import { applyLink, writeSoftmax } from '../../objectives/links.js';
 import type { TreeEnsemble } from '../ensemble.js';
 import { blocksPay, scoreBlocks } from './blocks.js';
 import { planOf } from './plan.js';
@@ -36,12 +36,7 @@ export function regress(
 ): { prediction: DoubleColumn } {
   const prediction = new Float64Array(context.rows);
   fillSums(features, state, [prediction], context);
-  if (state.link !== 'identity') {
-    const { predict } = state.link === 'exp' ? links.exp : links.logistic;
-    context.fill(() => {
-      for (let row = 0; row < prediction.length; row++) prediction[row] = predict(prediction[row]);
-    });
-  }
+  if (state.link !== 'identity') context.fill(() => applyLink(state.link === 'exp' ? 'exp' : 'logistic', prediction));
   return { prediction: doubleColumn(prediction) };
 }
 
@@ -64,15 +59,7 @@ function votes(raw: Slots, probability: Slots): void {
   }
 }
 
-function softmax(raw: Slots, probability: Slots): void {
-  for (let row = 0; row < raw[0].length; row++) {
-    let top = -Infinity;
-    let total = 0;
-    for (let k = 0; k < raw.length; k++) if (raw[k][row] > top) top = raw[k][row];
-    for (let k = 0; k < raw.length; k++) total += probability[k][row] = Math.exp(raw[k][row] - top);
-    for (let k = 0; k < raw.length; k++) probability[k][row] /= total;
-  }
-}
+const softmax = (raw: Slots, probability: Slots): void => writeSoftmax(raw, probability, raw[0].length);
 
 export function classify(
   { features }: Features,
