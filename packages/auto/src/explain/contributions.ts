@@ -70,7 +70,9 @@ function explainHead({ head, blend }: Predictors, lineage: Lineage): Explained {
   const terms = blend.members.map((stages, at) => {
     const learners = stages.map((stage) => explainLearner(stage, lineage));
     if (task !== 'regression') return smoothedLogs(learners[0], members[at].smoothing);
-    const sum = weightedSum(learners.map(({ outputs }) => [1, outputs[0]]));
+    const sum = weightedSum(
+      learners.map(({ scale, outputs }) => [1, scale === 'log' ? through(Math.exp, outputs[0]) : outputs[0]]),
+    );
     return [members[at].link === 'exp' ? through((x) => Math.exp(Math.min(x, MAX_EXPONENT)), sum) : sum];
   });
   const bases = intercepts.length === 2 ? [intercepts[1] - intercepts[0]] : intercepts;

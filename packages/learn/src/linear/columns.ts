@@ -15,7 +15,8 @@ function sparseColumns(features: SparseVectorColumn, active: Int32Array, deviati
   const { length, offsets, indices } = features;
   const positions = positionsOf(active, features.size);
   const starts = new Int32Array(active.length + 1);
-  for (let at = offsets[0]; at < offsets[length]; at++) if (positions[indices[at]] >= 0) starts[positions[indices[at]] + 1]++;
+  for (let at = offsets[0]; at < offsets[length]; at++)
+    if (positions[indices[at]] >= 0) starts[positions[indices[at]] + 1]++;
   for (let position = 0; position < active.length; position++) starts[position + 1] += starts[position];
   const next = starts.slice();
   const rows = new Int32Array(starts[active.length]);

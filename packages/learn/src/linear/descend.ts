@@ -60,7 +60,13 @@ export function descend(
   if (p.fitIntercept) start.set(loss.intercepts, firstIntercept);
   start.set(loss.extras, firstExtra);
   const l1ByPoint = start.map((_, at) => (at < firstIntercept ? l1[Math.floor(at / width)] : 0));
-  const best = minimize(objective, start, { maxIter: p.maxIter, tol: p.tol, l1: l1ByPoint, signs: p.signs, onIteration });
+  const best = minimize(objective, start, {
+    maxIter: p.maxIter,
+    tol: p.tol,
+    l1: l1ByPoint,
+    signs: p.signs,
+    onIteration,
+  });
   const intercepts = unscale(best);
   const coefficients = Array.from(intercepts, (_, k) => deviations.map((_deviation, slot) => bySlot[slot * width + k]));
   return { coefficients, intercepts, extras: best.slice(firstExtra) };

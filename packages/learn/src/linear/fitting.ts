@@ -60,7 +60,12 @@ export async function sharedGram(prepared: Prepared, context: FitContext): Promi
 const COORDINATE_PASSES = 50;
 
 export const fitByCoordinates = (job: CoordinateJob, context: FitContext): Promise<Solution> =>
-  run(linearCoordinates, job, COORDINATE_PASSES * storedEntries(job.set.features) * (job.objective.classes ?? 1), context);
+  run(
+    linearCoordinates,
+    job,
+    COORDINATE_PASSES * storedEntries(job.set.features) * (job.objective.classes ?? 1),
+    context,
+  );
 
 export function fitByDescent(
   { set, moments }: Prepared,

@@ -41,15 +41,22 @@ const params = z
       .describe('What to minimise. poisson, gamma and tweedie fit the logarithm of the mean. Default: squared.'),
     ...monotoneParams,
   })
-  .refine((p) => p.loss !== 'huber' || (p.objective ?? 'squared') === 'squared', "Huber's loss takes no other objective")
+  .refine(
+    (p) => p.loss !== 'huber' || (p.objective ?? 'squared') === 'squared',
+    "Huber's loss takes no other objective",
+  )
   .refine((p) => p.loss !== 'huber' || p.elasticNetParam === 0, "Huber's loss takes only an L2 penalty")
   .refine((p) => p.loss !== 'huber' || p.solver !== 'normal', "Huber's loss cannot use the normal solver");
 
 const state = z
-  .object({ coefficients: float64Array, intercept: z.number(), scale: z.number(),
+  .object({
+    coefficients: float64Array,
+    intercept: z.number(),
+    scale: z.number(),
     /** Present if the weighted sum is the logarithm of the prediction. */
     link: z.literal('exp').optional(),
- ...spreadState })
+    ...spreadState,
+  })
   .refine((s) => spreadFits(s, s.coefficients.length), 'Its arrays differ in length');
 
 export type LinearState = z.output<typeof state>;
@@ -65,7 +72,8 @@ async function solve(
   if (p.loss === 'huber') return fitByDescent(prepared, { name: 'huber', epsilon: p.epsilon }, p, context);
   const isSquared = objective.name === 'squared';
   const divisor = isSquared ? varianceDivisor(set, moments, p.solver) : moments.sampleWeight;
-  if (suitsCoordinates(set, moments, p)) return fitByCoordinates({ set, moments, objective, params: p, divisor }, context);
+  if (suitsCoordinates(set, moments, p))
+    return fitByCoordinates({ set, moments, objective, params: p, divisor }, context);
   if (!isSquared) return fitByDescent(prepared, { name: 'deviance', objective }, p, context);
   if (!usesNormalSolver(set, p.solver) && moments.active.length > MAX_GRAM_SLOTS)
     return fitByDescent(prepared, { name: 'squaredError' }, p, context);

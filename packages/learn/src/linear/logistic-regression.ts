@@ -116,7 +116,8 @@ export const logisticRegression = defineStage({
     }
     const multinomial = p.family === 'multinomial' || numClasses > 2;
     const signs = coefficientSigns(p.monotone, inputs.features, prepared.moments, numClasses);
-    if (signs && multinomial) throw new AutopipeError('bad-param', 'monotone needs the binomial family.', { param: 'family' });
+    if (signs && multinomial)
+      throw new AutopipeError('bad-param', 'monotone needs the binomial family.', { param: 'family' });
     const { coefficients: rows, intercepts } = await solve(prepared, numClasses, multinomial, { ...p, signs }, context);
     const { moments } = prepared;
     const { size } = inputs.features;

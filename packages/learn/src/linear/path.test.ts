@@ -93,7 +93,10 @@ describe.each(['squared', 'poisson', 'gamma', 'tweedie', 'logistic', 'softmax'] 
 
 test('with no penalty, a coefficient of the wrong sign rests at 0 and the others fit without it', async () => {
   const { columns, label, weight } = problem('squared', 200, 2);
-  const constrained = await fit(stageFor('squared', { monotone: { x1: 'increasing' } }), dense(columns), { label, weight });
+  const constrained = await fit(stageFor('squared', { monotone: { x1: 'increasing' } }), dense(columns), {
+    label,
+    weight,
+  });
   const alone = await fit(stageFor('squared', {}), dense([columns[0]]), { label, weight });
   expect([...constrained.coefficients]).toEqual([expect.closeTo(alone.coefficients[0], 5), 0]);
 });

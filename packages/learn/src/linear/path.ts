@@ -20,7 +20,9 @@ const MOST_NEWTON_STEPS = 25;
 const WIDE = { fewestColumns: 64, mostRowsPerColumn: 10 };
 
 export const suitsCoordinates = ({ label }: TrainingSet, { active }: Moments, p: PenaltyParams): boolean =>
-  p.regParam * p.elasticNetParam > 0 && active.length >= WIDE.fewestColumns && label.length <= WIDE.mostRowsPerColumn * active.length;
+  p.regParam * p.elasticNetParam > 0 &&
+  active.length >= WIDE.fewestColumns &&
+  label.length <= WIDE.mostRowsPerColumn * active.length;
 
 /** The solution for the problem's own penalty. */
 export function solveByCoordinates(problem: DescentProblem, onStep: () => void): Solution {
@@ -60,7 +62,10 @@ export interface PathStep {
 
 function problemOf(rows: PathRows, { objective, elasticNetParam = 1, monotone }: PathOptions): DescentProblem {
   if (objective.quantile !== undefined || !(elasticNetParam > 0)) {
-    throw new AutopipeError('bad-param', 'A penalty path needs an L1 penalty, and an objective that is not a quantile.');
+    throw new AutopipeError(
+      'bad-param',
+      'A penalty path needs an L1 penalty, and an objective that is not a quantile.',
+    );
   }
   const set = { ...rows, weight: rows.weight };
   const moments = momentsOf(set);
@@ -88,10 +93,19 @@ export function penaltyGrid(rows: PathRows, options: PathOptions): number[] {
   return gridFrom(new CoordinateDescent(problem).largestPenalty(), problem, options.steps);
 }
 
-function predictions({ objective, moments }: DescentProblem, solution: Solution, features: VectorColumn): Float64Array[] {
+function predictions(
+  { objective, moments }: DescentProblem,
+  solution: Solution,
+  features: VectorColumn,
+): Float64Array[] {
   const scores = solution.coefficients.map((coefficients, output) => {
     const margins = new Float64Array(features.length);
-    writeMargins(features, overSlots(coefficients, moments.active, features.size), solution.intercepts[output], margins);
+    writeMargins(
+      features,
+      overSlots(coefficients, moments.active, features.size),
+      solution.intercepts[output],
+      margins,
+    );
     return margins;
   });
   const { link } = objective;

@@ -64,7 +64,8 @@ describe.each(objectiveNames)('%s', (name) => {
   test('its residual is in one proportion to minus the slope of its loss', () => {
     const ratios = Array.from(labels, (label) => {
       const scores = start.map(() => random.normal());
-      const rise = rowLoss(objective, label, moved(scores, 0, STEP)) - rowLoss(objective, label, moved(scores, 0, -STEP));
+      const rise =
+        rowLoss(objective, label, moved(scores, 0, STEP)) - rowLoss(objective, label, moved(scores, 0, -STEP));
       return -rise / (2 * STEP) / objective.residual(targetOf(objective, label, 0), predictions(objective, scores)[0]);
     });
     expect([1, 2]).toContain(Math.round(ratios[0]));
@@ -74,7 +75,8 @@ describe.each(objectiveNames)('%s', (name) => {
   test('its hessian is how fast the residual of a label at the mean falls, or 1 for a quantile', () => {
     const scores = start.map(() => random.normal());
     const [mean] = predictions(objective, scores);
-    const residualAt = (by: number): number => objective.residual(mean, predictions(objective, moved(scores, 0, by))[0]);
+    const residualAt = (by: number): number =>
+      objective.residual(mean, predictions(objective, moved(scores, 0, by))[0]);
     const fall = (residualAt(-STEP) - residualAt(STEP)) / (2 * STEP);
     expect(objective.hessian(mean, mean)).toBeCloseTo(objective.quantile === undefined ? fall : 1, 6);
   });

@@ -122,7 +122,10 @@ const leafL2 = (usual: number): z.ZodDefault<z.ZodNumber> =>
   z.number().min(0).default(usual).describe('L2 penalty on leaf values, where the mean row weighs 1.');
 
 export const boostedRegression = {
-  lossType: z.enum(['squared', 'absolute']).default('squared').describe('Error to minimise. `objective` has more choices.'),
+  lossType: z
+    .enum(['squared', 'absolute'])
+    .default('squared')
+    .describe('Error to minimise. `objective` has more choices.'),
   ...objectiveParams,
   leafL2: leafL2(0),
 };

@@ -50,7 +50,9 @@ test.each(learners)('%s never goes against a constraint, inside the training ran
     const rows = Array.from({ length: 500 }, () => drawRow(random));
     const signal = rows.map((row) => wavy(row) + 0.3 * random.normal());
     const label = signal.map((value) => (isClassifier ? Number(value > 0) : Math.exp(value)));
-    const state = await fitState(stage, table(vector(rows), { label, weight: rows.map(() => random.next()) }), { seed });
+    const state = await fitState(stage, table(vector(rows), { label, weight: rows.map(() => random.next()) }), {
+      seed,
+    });
 
     const starts = Array.from({ length: 60 }, () => drawRow(random));
     let moves = 0;

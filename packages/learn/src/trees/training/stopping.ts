@@ -6,7 +6,11 @@ import { eachBlock, type Kernel } from './kernel.js';
 import { BLOCK } from './layout.js';
 
 /** Returns a function that gives the held rows' mean loss. All threads must call it together. */
-export function heldLoss(kernel: Kernel, { memory, layout, rows, thread }: Job, { link, loss }: Objective): () => number {
+export function heldLoss(
+  kernel: Kernel,
+  { memory, layout, rows, thread }: Job,
+  { link, loss }: Objective,
+): () => number {
   const { buffer } = memory;
   const { heldCount, scoreBytes } = layout;
   const held = new Int32Array(buffer, layout.heldRows, heldCount);
