@@ -30,6 +30,14 @@ const params = z.strictObject({
     .default(1)
     .describe('Above 1, each column also gets this many ramps between its quantiles, so that a line can bend.'),
   withScaling: z.boolean().default(true).describe('Centre each column and bring it to the scale of a one-hot slot.'),
+  trendCols: z
+    .array(z.string())
+    .optional()
+    .describe('Those of `inputCols` that count time. They get no clipping and no ramps, so that a trend carries on.'),
+  ranges: z
+    .array(z.strictObject({ column: z.string(), low: z.number().optional(), high: z.number().optional() }))
+    .optional()
+    .describe("Values outside a column's range take no part in fitting, so that a few freaks cannot set its scale."),
 });
 
 type BasisParams = z.output<typeof params>;
@@ -40,13 +48,20 @@ const MAX_SAMPLE = 20_000;
 const DEVIATION = 0.5;
 /** Sums of squares of anything larger would overflow. */
 const HUGE = 1e150;
+const STRAIGHT = { outliers: 'keep', segments: 1 } as const;
 
-function summarize(values: Float64Array): { sorted: Float64Array; hasGaps: boolean; min: number; max: number } {
+function summarize(
+  values: Float64Array,
+  { low = -Number.MAX_VALUE, high = Number.MAX_VALUE }: { low?: number; high?: number } = {},
+): { sorted: Float64Array; hasGaps: boolean; min: number; max: number } {
+  const isInRange = (value: number): boolean => value >= low && value <= high;
+  let hasGaps = false;
   let present = 0;
   let min = Infinity;
   let max = -Infinity;
   for (const value of values) {
-    if (!Number.isFinite(value)) continue;
+    hasGaps ||= !Number.isFinite(value);
+    if (!isInRange(value)) continue;
     present++;
     if (value < min) min = value;
     if (value > max) max = value;
@@ -54,8 +69,8 @@ function summarize(values: Float64Array): { sorted: Float64Array; hasGaps: boole
   const step = Math.ceil(present / MAX_SAMPLE);
   const sorted = new Float64Array(present === 0 ? 0 : Math.ceil(present / step));
   let seen = 0;
-  for (const value of values) if (Number.isFinite(value) && seen++ % step === 0) sorted[(seen - 1) / step] = value;
-  return { sorted: sorted.sort(), hasGaps: present < values.length, min, max };
+  for (const value of values) if (isInRange(value) && seen++ % step === 0) sorted[(seen - 1) / step] = value;
+  return { sorted: sorted.sort(), hasGaps, min, max };
 }
 
 function moments(values: Float64Array): { mean: number; deviation: number; skew: number } {
@@ -67,8 +82,13 @@ function moments(values: Float64Array): { mean: number; deviation: number; skew:
 
 const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
 
-function slotsFor(values: Float64Array, input: number, { outliers, segments, withScaling }: BasisParams): BasisSlot[] {
-  const { sorted, hasGaps, min, max } = summarize(values);
+function slotsFor(values: Float64Array, input: number, p: BasisParams): BasisSlot[] {
+  const name = p.inputCols[input];
+  const { outliers, segments } = p.trendCols?.includes(name) ? STRAIGHT : p;
+  const { sorted, hasGaps, min, max } = summarize(
+    values,
+    p.ranges?.find((range) => range.column === name),
+  );
   const plain = { input, fill: 0, low: 0, high: 0, center: 0, scale: 1 };
   if (sorted.length === 0) return [{ ...plain, kind: 'value' }];
   const quantile = (share: number): number => clamp(sorted[Math.round(share * (sorted.length - 1))], -HUGE, HUGE);
@@ -76,7 +96,8 @@ function slotsFor(values: Float64Array, input: number, { outliers, segments, wit
   const first = quantile(0.01);
   const last = quantile(0.99);
 
-  let [low, high] = outliers === 'keep' ? [-HUGE, HUGE] : [min - (max - min), max + (max - min)];
+  let low = outliers === 'keep' ? -HUGE : min - (max - min);
+  let high = outliers === 'keep' ? HUGE : max + (max - min);
   if (outliers === 'tame' && last > first) {
     low = first - (last - first) / 4;
     high = last + (last - first) / 4;
@@ -86,7 +107,7 @@ function slotsFor(values: Float64Array, input: number, { outliers, segments, wit
   const clipped = sorted.map((value) => clamp(value, low, high));
   const isSkewed = outliers === 'tame' && min >= 0 && max > 1 && moments(clipped).skew > 1;
   const { mean, deviation } = moments(isSkewed ? clipped.map(Math.log1p) : clipped);
-  const scaling = withScaling && deviation > 1 / HUGE ? { center: mean, scale: DEVIATION / deviation } : {};
+  const scaling = p.withScaling && deviation > 1 / HUGE ? { center: mean, scale: DEVIATION / deviation } : {};
   const slots: BasisSlot[] = [
     { ...plain, kind: isSkewed ? 'log' : 'value', fill, low: isSkewed ? Math.max(0, low) : low, high, ...scaling },
   ];

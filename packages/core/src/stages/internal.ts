@@ -5,3 +5,4 @@ export { expressionType, type ExpressionType } from './expression/types.js';
 export { murmur3 } from './murmur3.js';
 export { pairsOf } from './pairs.js';
 export { UNKNOWN_LEVEL } from './string-indexer.js';
+export * from './text-patterns.js';

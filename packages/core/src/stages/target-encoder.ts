@@ -17,6 +17,8 @@ type Indices = Input<DoubleColumn>;
 
 /** The category of a null, as in Spark's saved models. */
 const NULL_CATEGORY = -1;
+/** Less than this is what rounding leaves when weights are added and taken away again. */
+const NO_WEIGHT = 1e-9;
 
 /** For one input: its categories in rising order, with the number of rows and the mean label of each. */
 const encoding = z.object({ categories: float64Array, counts: float64Array, means: float64Array });
@@ -28,12 +30,21 @@ const placesOf = memoize(
 
 /** w × the category's mean + (1 − w) × the overall mean, where w = n / (n + smoothing). */
 function blend(count: number, mean: number, overall: number, smoothing: number): number {
-  if (count === 0) return overall;
+  if (count < NO_WEIGHT) return overall;
   const weight = count / (count + smoothing);
   return weight * mean + (1 - weight) * overall;
 }
 
-function labelTotals(label: Indices, binary: boolean): { count: number; mean: number } {
+/** A row's weight. Without a column of weights it is 1, and it is 0 for a row that has no label. */
+type Weights = (row: number) => number;
+
+function weightsOf(label: Indices, weight: Indices | undefined): Weights {
+  const bad = weight?.values.find((value) => !(value >= 0 && value < Infinity));
+  if (weight && bad !== undefined) throw unfit('TargetEncoder', weight, `holds ${bad}, but a weight is 0 or more.`);
+  return (row) => (Number.isNaN(label.values[row]) ? 0 : (weight?.values[row] ?? 1));
+}
+
+function labelTotals(label: Indices, weightAt: Weights, binary: boolean): { count: number; mean: number } {
   let count = 0;
   let sum = 0;
   for (let row = 0; row < label.length; row++) {
@@ -46,14 +57,14 @@ function labelTotals(label: Indices, binary: boolean): { count: number; mean: nu
         `holds ${value}, but a binary label is 0 or 1. Set targetType to 'continuous'.`,
       );
     }
-    count++;
-    sum += value;
+    count += weightAt(row);
+    sum += weightAt(row) * value;
   }
   if (count === 0) throw nothingToFit('TargetEncoder', label);
   return { count, mean: sum / count };
 }
 
-function learnEncoding(input: Indices, labels: Float64Array): Encoding {
+function learnEncoding(input: Indices, labels: Float64Array, weightAt: Weights): Encoding {
   const { length, validity, values } = input;
   const totals = new Map<number, { category: number; count: number; sum: number }>();
   for (let row = 0; row < length; row++) {
@@ -63,14 +74,14 @@ function learnEncoding(input: Indices, labels: Float64Array): Encoding {
     const category = valid ? values[row] | 0 : NULL_CATEGORY;
     let total = totals.get(category);
     if (!total) totals.set(category, (total = { category, count: 0, sum: 0 }));
-    total.count++;
-    total.sum += labels[row];
+    total.count += weightAt(row);
+    total.sum += weightAt(row) * labels[row];
   }
   const sorted = [...totals.values()].sort((a, b) => a.category - b.category);
   return {
     categories: Float64Array.from(sorted, ({ category }) => category),
     counts: Float64Array.from(sorted, ({ count }) => count),
-    means: Float64Array.from(sorted, ({ count, sum }) => sum / count),
+    means: Float64Array.from(sorted, ({ count, sum }) => (count > 0 ? sum / count : 0)),
   };
 }
 
@@ -94,6 +105,7 @@ function encodeOutOfFold(
   places: Int32Array,
   categories: number,
   labels: Float64Array,
+  weightAt: Weights,
   folds: readonly Int32Array[],
   smoothing: number,
 ): Float64Array {
@@ -104,10 +116,11 @@ function encodeOutOfFold(
   function tally(rows: Int32Array, sign: number): void {
     for (const row of rows) {
       if (Number.isNaN(labels[row])) continue;
-      counts[places[row]] += sign;
-      sums[places[row]] += sign * labels[row];
-      count += sign;
-      sum += sign * labels[row];
+      const weight = sign * weightAt(row);
+      counts[places[row]] += weight;
+      sums[places[row]] += weight * labels[row];
+      count += weight;
+      sum += weight * labels[row];
     }
   }
   for (const rows of folds) tally(rows, 1);
@@ -115,7 +128,7 @@ function encodeOutOfFold(
   const everyRow = sum / count;
   for (const rows of folds) {
     tally(rows, -1);
-    const overall = count > 0 ? sum / count : everyRow;
+    const overall = count < NO_WEIGHT ? everyRow : sum / count;
     for (const row of rows) {
       const place = places[row];
       encoded[row] = place < 0 ? overall : blend(counts[place], sums[place] / counts[place], overall, smoothing);
@@ -136,6 +149,7 @@ const params = z
   .strictObject({
     ...pairParams('Column of category indices.', 'Encoded column to add.'),
     labelCol: column('The label. Rows without one take no part.').default('label'),
+    weightCol: column('Row weights, which then count in place of rows. Not in Spark.').optional(),
     targetType: z
       .enum(['binary', 'continuous'])
       .default('binary')
@@ -183,20 +197,24 @@ export const targetEncoder = defineStage({
   params,
   state,
   reads: (p) => ({ inputs: pairsOf(p).inputCols.map(numeric) }),
-  fitReads: (p) => ({ label: numeric(p.labelCol) }),
+  fitReads: (p) => ({ label: numeric(p.labelCol), weight: p.weightCol === undefined ? undefined : numeric(p.weightCol) }),
   writes: (p) => ({ outputs: pairsOf(p).outputCols.map(numeric) }),
-  fit: ({ inputs, label }, p) => ({
-    ...labelTotals(label, p.targetType === 'binary'),
-    encodings: inputs.map((input) => learnEncoding(input, label.values)),
-  }),
+  fit({ inputs, label, weight }, p) {
+    const weightAt = weightsOf(label, weight);
+    return {
+      ...labelTotals(label, weightAt, p.targetType === 'binary'),
+      encodings: inputs.map((input) => learnEncoding(input, label.values, weightAt)),
+    };
+  },
   transform: ({ inputs }, fitted, p, context) => ({ outputs: encodeAll(inputs, fitted, p, context) }),
-  transformTraining({ inputs, label }, fitted, p, context) {
+  transformTraining({ inputs, label, weight }, fitted, p, context) {
     if (p.numFolds === undefined) return { outputs: encodeAll(inputs, fitted, p, context) };
     const folds = randomFolds(context.rows, p.numFolds, context.seed);
+    const weightAt = weightsOf(label, weight);
     const outputs = inputs.map((input, at) => {
       const known = fitted.encodings[at];
       const places = allRows(context.rows).map(locator(input, known, p.handleInvalid === 'keep', context));
-      return doubleColumn(encodeOutOfFold(places, known.categories.length, label.values, folds, p.smoothing));
+      return doubleColumn(encodeOutOfFold(places, known.categories.length, label.values, weightAt, folds, p.smoothing));
     });
     return { outputs };
   },
