@@ -1,19 +1,23 @@
+import { UNSPACED_SCRIPT } from '@autopipe/core/internal';
 import type { ColumnSummary } from './summary.js';
 
 /** Words that mark an identifier wherever they stand in a name. */
 const ID_WORD = /^(?:id|uuid|guid|ulid|uid|rowid|identifier|pk)$/;
 /** Last words that mark one only if nearly every value differs: `order_no`, but not `flight_number`. */
 const ID_ENDING = /^(?:key|no|nr|num|number|code|ref|reference|serial|sku|hash|token|idx|ids|#)$/;
-const INDEX_NAME = /^(?:index|row|rownames?|unnamed \d+|level 0|index level \d+)$/;
+/** Whole names that say no more than "the number of this row". */
+const INDEX_NAME =
+  /^(?:(?:(?:row|line|record|serial|s|sl|sr|lfd) ?)?(?:no|nr|num|number|#|index|idx)|row|rownames?|serial|unnamed \d+|level 0|index level \d+|номер|no п п|序号|编号|編號|番号|번호)$/;
 /** `customerid` is two words run together; these are not. */
 const ORDINARY_ID =
-  /(?:paid|laid|said|^aid|raid|maid|valid|acid|humid|grid|brid|uid|solid|rapid|lipid|oid|bid|mid|kid|covid|arid)$/;
+  /(?:paid|laid|said|^aid|raid|maid|valid|acid|humid|grid|brid|uid|solid|rapid|lipid|oid|bid|mid|kid|covid|arid|heid)$/;
 const TIME_WORD = /^(?:year|yr|date|day|week|month|quarter|period|hour|minute|second|time|timestamp|epoch)s?$/;
 const MEASURE_WORD =
   /^(?:age|amount|area|balance|cost|count|depth|distance|duration|height|humidity|income|length|paid|price|quantity|revenue|salary|sales|score|size|speed|temperature|total|volume|weight|width)$/;
 
 /** With fewer values than this, it says nothing that all of them differ. */
 const ENOUGH_VALUES = 10;
+const LONGEST_CODE = 200;
 
 /** `CustomerID`, `customer_id` and `Customer ID` all give `customer`, `id`. */
 const wordsOf = (name: string): string[] =>
@@ -24,15 +28,20 @@ const wordsOf = (name: string): string[] =>
     .toLowerCase()
     .match(/\p{L}+|\d+|#/gu) ?? [];
 
-function hintsAtIdentifier(words: readonly string[]): boolean {
+/** Whether a name says outright that its column is an identifier, so that it stays out whatever it predicts. */
+export function namesAnIdentifier(name: string): boolean {
+  const words = wordsOf(name);
   const last = words.at(-1) ?? '';
-  return ID_ENDING.test(last) || INDEX_NAME.test(words.join(' ')) || (last.endsWith('id') && !ORDINARY_ID.test(last));
+  const endsInId = last.endsWith('id') && !ORDINARY_ID.test(last);
+  return endsInId || words.some((word) => ID_WORD.test(word)) || INDEX_NAME.test(words.join(' '));
 }
 
 /** Whether a whole number reads as a year, `yyyymm`, `yyyymmdd` or the like, within 1500 to 2200. */
 function isCalendarNumber(value: number): boolean {
   return /^(?:1[5-9]|2[01])\d\d(?:(?:0[1-9]|1[0-2])(?:(?:0[1-9]|[12]\d|3[01])(?:\d\d){0,3})?)?$/.test(String(value));
 }
+
+const isDayNumber = (value: unknown): boolean => String(value).length === 8 && isCalendarNumber(Number(value));
 
 /** Seconds, or thousandths of them and finer, since 1970, from about 2001 to 2040. */
 const isEpoch = (value: number): boolean =>
@@ -50,32 +59,55 @@ function numbersReason(summary: ColumnSummary, words: readonly string[]): string
   return fixedWidth && !(isEpoch(min) && isEpoch(max)) ? `each row has its own ${digits}-digit number` : undefined;
 }
 
+/** Texts that differ from row to row because they are measured or written, though they have digits and no spaces. */
+const measuredForms = [
+  /^(?:-?\d+ days?,? )?[+-]?\d+[:h]\d\d(?::\d\d)?(?:[.,]\d+)? ?(?:[ap]\.?m\.?|z)?$/i, // a clock time or a duration
+  /^(?:pt?|[$£€])?[+-]?(?:\d{1,6}(?:[.,]\d+)* ?[^\d\s.,-]{1,8} ?){1,3}$/i, // an amount with its unit
+  /^\d{1,3}(?:[.,]\d+)?(?: ?[/x×] ?\d{1,3}(?:[.,]\d+)?){1,2}\D{0,6}$/, // a blood pressure, or a box's sides
+  /^(?:\d{4}[-/](?:\d\d|[QW]\d\d?)|\d\d\/\d{4})$/i, // a month, a quarter or a week
+  /[;|,]|^\[/, // a list
+  new RegExp(`${UNSPACED_SCRIPT}{4}`, 'u'),
+];
+
+/** Some lists have one item, and some cells a stray word. */
+const looksMeasured = (texts: readonly string[]): boolean =>
+  measuredForms.some((form) => texts.filter((text) => text.length < LONGEST_CODE && form.test(text)).length > texts.length / 2);
+
 function looksLikeCodes(texts: readonly string[]): boolean {
   const sameLength = texts.every((text) => text.length === texts[0].length);
   const isCode = (text: string): boolean => {
-    if (text.length > 200) return false;
+    if (text.length > LONGEST_CODE) return false;
     if (/\s/.test(text)) return /^\S{1,8} \d{3,}$/.test(text);
     return /[\d@]/.test(text) || (sameLength && /^[\w+/=-]{5,}$/.test(text) && !/^[A-Z][a-z]+$/.test(text));
   };
   return texts.length > 0 && texts.filter(isCode).length >= 0.9 * texts.length;
 }
 
-/** Why a column names its rows rather than describes them, or `undefined` if it does not. */
+/** Why a column may name its rows rather than describes them, or `undefined` if it does not. */
 export function identifierReason(summary: ColumnSummary, rows: number): string | undefined {
   const { origType, nbDistinctValues: distinct } = summary;
   const isText = origType === 'string';
   if (distinct < 3 || !(isText || summary.wholeNumbers)) return undefined;
   const present = rows - summary.nullCount;
   const words = wordsOf(summary.name);
+  const texts = isText ? (summary.examples ?? summary.topValues.map(({ value }) => String(value))) : [];
+  if (isDayNumber(summary.min) && isDayNumber(summary.max) && String(summary.min).slice(0, 6) !== String(summary.max).slice(0, 6)) return undefined;
   // A few repeats are allowed for, since rows get entered twice and a distinct count may be an estimate.
   const nearlyUnique = distinct >= 0.95 * present;
   if (words.some((word) => ID_WORD.test(word))) {
     if (nearlyUnique || (distinct >= 20 && distinct >= present / 2)) return 'its name says so, and few values repeat';
   }
   if (!nearlyUnique) return undefined;
-  if (hintsAtIdentifier(words)) return 'its name suggests so, and its values hardly repeat';
+  if (namesAnIdentifier(summary.name)) return 'its name says so, and few values repeat';
+  if (looksMeasured(texts)) return undefined;
+  if (ID_ENDING.test(words.at(-1) ?? '')) return 'its name suggests so, and its values hardly repeat';
   if (present < ENOUGH_VALUES) return undefined;
   if (!isText) return numbersReason(summary, words);
-  const texts = summary.examples ?? summary.topValues.map(({ value }) => String(value));
   return looksLikeCodes(texts) ? 'each row has its own code' : undefined;
 }
+
+/** The profile's alert, which says what training does with the column. It continues the column's name. */
+export const identifierAlert = (name: string, reason: string): string =>
+  namesAnIdentifier(name)
+    ? `looks like an identifier: ${reason}. Training leaves it out.`
+    : `may be an identifier: ${reason}. Training uses it only if it predicts the target.`;

@@ -1,24 +1,17 @@
 // Decides, from the training rows, what each column is taken for and which are left out.
 import { AutopipeError, type Frame, type Notice } from '@autopipe/core';
-import { option, percent, phrase, quote } from '@autopipe/core/internal';
+import { groupRows, listOption, option, percent, phrase, phraseOf, quote, takeDoubles, worded } from '@autopipe/core/internal';
 import type { ColumnProfile, Profile } from '@autopipe/profile';
 import type { ColumnTreatment, DroppedColumn } from '../report/types.js';
-import type { Feature, Monotone } from './feature.js';
+import { isMonotone, type Feature } from './feature.js';
 import type { Evidence } from './kind.js';
 import { columnKinds, kindOf } from './kinds/index.js';
-import { selectColumns } from './select.js';
+import { isKept, predictsNothing, ruledOut, type ColumnSettings } from './left-out.js';
+import { withAllOutliers, withoutPlaceholders } from './outliers.js';
+import { sampleRows } from './sample.js';
+import { MOST_CLASSES, targetTests } from './target-tests.js';
 
-/** The options of `train` that bear on the columns. */
-export interface ColumnSettings {
-  readonly target: string;
-  readonly drop: readonly string[];
-  readonly keep: readonly string[];
-  readonly group?: string;
-  readonly time?: string;
-  readonly weight?: string;
-  readonly monotone?: Monotone;
-  readonly keepOutliers?: boolean;
-}
+export type { ColumnSettings };
 
 export interface TrainingRows {
   /** The training rows, or a sample of them in their order. */
@@ -27,6 +20,8 @@ export interface TrainingRows {
   readonly label: Float64Array;
   /** Empty for regression. */
   readonly classes: readonly string[];
+  /** For each row of `frame`: a number that it shares with its group, or with its copies. Default: by `settings.group`. */
+  readonly groups?: Int32Array;
   /** Of all the training rows. */
   readonly profile: Profile;
   readonly settings: ColumnSettings;
@@ -43,68 +38,109 @@ export interface ChosenColumns {
 }
 
 const REASONS_SHOWN = 3;
+/** More rows show fainter effects, and the time goes with the cells that are looked at for each class. */
+const MOST_ROWS = 30_000;
+const FEWEST_ROWS = 3000;
+const MOST_CELLS = 600_000;
 
-function detect(evidence: Evidence): Feature | undefined {
-  for (const kind of columnKinds) {
-    const found = kind.detect(evidence);
-    if (found) return { ...found, name: evidence.profile.name, kind: kind.name };
-  }
-  return undefined;
+/** Returns a function that gives what a column is taken for, or `undefined` if no kind finds a use for it. */
+function detector(rows: TrainingRows, candidates: readonly string[]): (one: ColumnProfile) => Feature | undefined {
+  const { frame, classes, settings } = rows;
+  const fits = classes.length > 2 ? Math.min(classes.length, MOST_CLASSES) : 1;
+  const size = Math.min(MOST_ROWS, Math.max(FEWEST_ROWS, Math.floor(MOST_CELLS / frame.names.length / fits)));
+  const taken = sampleRows(frame.numRows, size, 0);
+  const sample = frame.take(taken);
+  const { groups } = rows;
+  const byColumn = settings.group === undefined ? undefined : groupRows([sample.column(settings.group)], taken.length).ids;
+  const testsFor = targetTests({
+    frame: sample.select(...candidates),
+    label: takeDoubles(rows.label, taken),
+    classes: classes.length,
+    groups: groups ? taken.map((row) => groups[row]) : byColumn,
+  });
+  return (profile) => {
+    const { name } = profile;
+    const evidence: Evidence = {
+      column: sample.column(name),
+      profile,
+      target: testsFor(name),
+      isKept: isKept(settings, name),
+      isMonotone: isMonotone(settings, name),
+      isTime: name === settings.time,
+      keepOutliers: settings.keepOutliers ?? false,
+    };
+    for (const kind of columnKinds) {
+      const found = kind.detect(evidence);
+      if (!found) continue;
+      const feature = { ...found, name, kind: kind.name };
+      return taken.length < frame.numRows ? withAllOutliers(feature, frame.column(name), profile) : feature;
+    }
+    return undefined;
+  };
 }
 
-export function treatmentOf(feature: Feature, one: ColumnProfile): ColumnTreatment {
-  let message = kindOf(feature).describe(feature, one);
+function orderedAlert(column: string, isUsed: boolean): Notice {
+  const found = `${quote(column)} numbers the rows, and the target moves with it, so the rows are ordered.`;
+  const timed = phrase`If the model is to predict later rows, its score is likely too good: use ${option('time', column)}.`;
+  const advice = isUsed
+    ? phrase`The model uses it. If it only shows how the table was sorted, use ${listOption('drop', column)}. ${timed}`
+    : phrase`It is left out, since its name says that it is an identifier. ${timed}`;
+  return { code: 'ordered-rows', column, ...worded(phrase`${found} ${advice}`) };
+}
+
+function checkMonotone({ monotone = {} }: ColumnSettings, features: readonly Feature[]): void {
+  for (const column of Object.keys(monotone)) {
+    const role = features.find(({ name }) => name === column)?.role;
+    if (role === 'number' || role === 'date') continue;
+    const problem = role === undefined ? 'is left out of the model' : 'holds neither numbers nor dates';
+    const message = phrase`${quote(column)} ${problem}, so it cannot be given to ${option('monotone')}.`;
+    throw new AutopipeError('bad-param', message, { param: 'monotone', column });
+  }
+}
+
+function noFeatures(target: string, dropped: readonly DroppedColumn[]): AutopipeError {
+  const reasons = dropped.slice(0, REASONS_SHOWN).flatMap((reason) => [' ', ...phraseOf(reason)]);
+  return new AutopipeError('no-features', phrase`There is no column to predict ${quote(target)} from.${reasons}`);
+}
+
+function treatmentOf(feature: Feature, one: ColumnProfile): ColumnTreatment {
+  const kind = kindOf(feature);
+  let message = kind.describe(feature, one);
   if (one.nullCount > 0) {
     const share = percent(Math.max(0.001, 1 - one.compRatio));
     message += ` It is missing in ${share} of the rows, and the model can learn from a gap.`;
   }
-  return { column: one.name, type: one.origType, role: feature.role, message };
-}
-
-export function chooseFeatures(
-  frame: Frame,
-  profile: Profile,
-  { target, drop, keep, group }: ColumnSettings,
-): { features: Feature[]; dropped: DroppedColumn[] } {
-  const limits = { minTextCompleteness: 0, minNumericCompleteness: 0, maxDistinctValues: Infinity };
-  const selection = selectColumns(profile, { target, drop, keep, ...limits });
-  const reasons = new Map(selection.dropped.map((reason) => [reason.column, reason]));
-  const features: Feature[] = [];
-  const dropped: DroppedColumn[] = [];
-  for (const one of profile.columns.filter(({ name }) => name !== target)) {
-    const { name } = one;
-    const leaveOut = (code: string, text: string): void =>
-      void dropped.push({ column: name, code, message: `${quote(name)} ${text}` });
-    const reason = reasons.get(name);
-    const feature = detect({ column: frame.column(name), profile: one, isKept: keep.includes(name) });
-    if (reason && !(reason.code === 'unsupported-type' && one.origType === 'vector')) dropped.push(reason);
-    else if (name === group && !keep.includes(name))
-      leaveOut('group', 'names the groups, and the model is tested on groups that it has not seen.');
-    else if (feature) features.push(feature);
-    else
-      leaveOut(
-        'identifier',
-        'has a different text in nearly every row, with no words in common, so a model can learn nothing from it.',
-      );
-  }
-  return { features, dropped };
+  return { column: one.name, type: one.origType, role: kind.reportedAs ?? feature.role, message };
 }
 
 /** Neither gaps nor many levels rule a column out, since both can carry signal. */
-export function chooseColumns({ frame, profile, settings }: TrainingRows): ChosenColumns {
-  const { features, dropped } = chooseFeatures(frame, profile, settings);
-  if (features.length === 0) {
-    const reasons = dropped.slice(0, REASONS_SHOWN).map(({ message }) => ` ${message}`);
-    const problem = `There is no column to predict ${quote(settings.target)} from.${reasons.join('')}`;
-    const advised = phrase`${problem} To use a column all the same, name it with ${option('keep')}.`;
-    throw new AutopipeError('no-features', dropped.length > 0 ? advised : problem);
-  }
+export function chooseColumns(rows: TrainingRows): ChosenColumns {
+  const { profile, settings } = rows;
+  const others = profile.columns.filter(({ name }) => name !== settings.target);
+  const reasons = new Map(others.map((one) => [one.name, ruledOut(one, profile, settings)]));
+  const detect = detector(
+    rows,
+    others.map(({ name }) => name).filter((name) => !reasons.get(name)),
+  );
+  const features: Feature[] = [];
+  const dropped: DroppedColumn[] = [];
+  const alerts: Notice[] = [];
   const columns = profile.columns.map((one): ColumnTreatment => {
-    const feature = features.find(({ name }) => name === one.name);
-    if (feature) return treatmentOf(feature, one);
-    const reason = dropped.find(({ column }) => column === one.name);
-    const role = reason ? 'dropped' : 'target';
-    return { column: one.name, type: one.origType, role, message: reason?.message ?? 'The column to predict.' };
+    const { name: column, origType: type } = one;
+    if (column === settings.target) return { column, type, role: 'target', message: 'The column to predict.' };
+    const ruled = reasons.get(column);
+    // An identifier that stays out can still show that the rows are ordered.
+    const feature = ruled && ruled.code !== 'identifier' ? undefined : detect(one);
+    if (feature?.isRunningIndex && settings.time === undefined) alerts.push(orderedAlert(column, !ruled));
+    if (feature && !ruled) {
+      features.push(feature);
+      return treatmentOf(feature, one);
+    }
+    const reason = ruled ?? predictsNothing(one);
+    dropped.push(reason);
+    return { column, type, role: 'dropped', ...worded(phraseOf(reason)) };
   });
-  return { features, dropped, columns, alerts: [], read: (rows) => rows };
+  checkMonotone(settings, features);
+  if (features.length === 0) throw noFeatures(settings.target, dropped);
+  return { features, dropped, columns, alerts, read: (frame) => withoutPlaceholders(frame, features) };
 }

@@ -1,8 +1,9 @@
 // How a category reaches a learner: as its index, as one slot for each level, or as its mean target.
 import { oneHotEncoder, stringIndexer, targetEncoder } from '@autopipe/core';
+import { crossEncoder } from '../stages/columns/cross-encoder.js';
 import { added, outputCount, type FeatureSet } from './feature.js';
 import type { Needs, Parts } from './kind.js';
-import { asGiven, joined, withId, type Prepared } from './prepared.js';
+import { asGiven, fingerprint, joined, withId, type Prepared } from './prepared.js';
 
 export type Category = NonNullable<Parts['categories']>[number];
 
@@ -48,17 +49,17 @@ export function encodingOf(levels: number, set: FeatureSet, wanted: Needs['categ
   return set.rows >= ROWS_TO_HIDE_IN * levels ? 'known-mean' : 'mean';
 }
 
-export const indexOf = ({ names }: FeatureSet, column: string): string => added(names, 'index', column);
+const indexOf = ({ names }: FeatureSet, column: string): string => added(names, 'index', column);
 
-export function indexed(set: FeatureSet, columns: readonly string[]): Prepared {
+export function indexed(set: FeatureSet, id: string, columns: readonly string[]): Prepared {
   if (columns.length === 0) return asGiven([]);
   const outputCols = columns.map((column) => indexOf(set, column));
   const params = { inputCols: [...columns], outputCols, handleInvalid: 'keep' as const };
-  return { stages: [stringIndexer(params, { id: 'index' })], columns: outputCols };
+  return { stages: [stringIndexer(params, { id })], columns: outputCols };
 }
 
 /** The mean target of each level of these columns of indices. `tag` keeps apart the outputs of different calls. */
-export function targetEncoded(set: FeatureSet, indices: readonly string[], tag: string, outOfFold = true): Prepared {
+function targetEncoded(set: FeatureSet, indices: readonly string[], tag: string, outOfFold = true): Prepared {
   if (indices.length === 0) return asGiven([]);
   const { names, task } = set;
   const subjects = indices.map((index) => index.slice(index.indexOf(':') + 1));
@@ -69,6 +70,7 @@ export function targetEncoded(set: FeatureSet, indices: readonly string[], tag: 
       inputCols: [...indices],
       outputCols,
       labelCol,
+      weightCol: names.weight,
       targetType: task === 'regression' ? 'continuous' : 'binary',
       smoothing: TARGET_SMOOTHING,
       handleInvalid: 'keep',
@@ -79,7 +81,7 @@ export function targetEncoded(set: FeatureSet, indices: readonly string[], tag: 
   return joined(...perLabel);
 }
 
-function oneHot(set: FeatureSet, columns: readonly string[]): Prepared {
+export function oneHot(set: FeatureSet, columns: readonly string[]): Prepared {
   if (columns.length === 0) return asGiven([]);
   const inputCols = columns.map((column) => indexOf(set, column));
   const outputCols = columns.map((column) => added(set.names, 'is', column));
@@ -104,4 +106,23 @@ export function encoded(
       targetEncoded(set, indices('many-mean'), wanted === 'one-hot' ? 'linear' : 'many'),
     ),
   };
+}
+
+/** For each tuple of indexed categories: how often its levels occur together and, from two on, their mean target. */
+export function crossed(set: FeatureSet, tuples: NonNullable<Needs['crosses']>): Prepared {
+  const { names } = set;
+  const perTuple = tuples.map((tuple): Prepared => {
+    const tag = fingerprint(tuple);
+    const subject = tuple.join(' × ');
+    const outputs = tuple.length > 1 && canEncodeTarget(set) ? outputCount(set) : 0;
+    const params = {
+      inputCols: tuple.map((name) => indexOf(set, name)),
+      countCol: added(names, `count-${tag}`, subject),
+      meanCols: Array.from({ length: outputs }, (_, at) => added(names, `mean${at}-${tag}`, subject)),
+      labelCol: names.label,
+      weightCol: names.weight,
+    };
+    return { stages: [crossEncoder(params, { id: `cross:${tag}` })], columns: [params.countCol, ...params.meanCols] };
+  });
+  return joined(...perTuple);
 }

@@ -11,6 +11,10 @@ export interface Feature {
   readonly levels: number;
   /** Whether it counts time, so that new rows are likely to lie beyond the training range. */
   readonly isTimeAxis?: boolean;
+  /** Whether it numbers the rows, and the target moves with it. */
+  readonly isRunningIndex?: boolean;
+  /** A number beyond these is a freak, and must not set the scale of a linear model. */
+  readonly range?: { readonly low?: number; readonly high?: number };
   /** Values, such as -999, that are taken for gaps. */
   readonly placeholders?: readonly number[];
 }

@@ -2,8 +2,8 @@
 import { derive, type Expression } from '@autopipe/core';
 import { numericBasis } from '../stages/numeric-basis.js';
 import { wordFeatures } from '../stages/word-features.js';
-import { encoded, encodingOf, indexed } from './encoding.js';
-import { added, type Feature, type FeatureSet } from './feature.js';
+import { crossed, encoded, encodingOf, indexed, oneHot } from './encoding.js';
+import { added, isMonotone, type Feature, type FeatureSet } from './feature.js';
 import type { Basis, Needs, Parts } from './kind.js';
 import { kindOf } from './kinds/index.js';
 import { asGiven, fingerprint, joined, withId, type Prepared } from './prepared.js';
@@ -21,9 +21,11 @@ const wordAllowances = {
   many: { column: 'words', most: 1000, rowsPerWord: 10 },
 };
 const FEWEST_WORDS = 8;
+/** Nearly every tag of a list was put there for a reason, where most words of a text are filler. */
+const FEWEST_ITEMS = 40;
 
-const partsOf = (set: FeatureSet, needs: Needs): FeatureParts[] =>
-  set.features.map((feature) => ({ ...kindOf(feature).prepare(feature, needs, set.names), feature }));
+const partsOf = (set: FeatureSet): FeatureParts[] =>
+  set.features.map((feature) => ({ ...kindOf(feature).prepare(feature, set.names), feature }));
 
 /** New columns that one stage works out from others. */
 function derivedColumns(what: string, columns: Readonly<Record<string, Expression>>): Prepared {
@@ -31,8 +33,10 @@ function derivedColumns(what: string, columns: Readonly<Record<string, Expressio
   return names.length === 0 ? asGiven([]) : { stages: [withId(what, derive({ columns }))], columns: names };
 }
 
-function daysBetween({ names }: FeatureSet, parts: readonly FeatureParts[]): Prepared {
+function daysBetween(set: FeatureSet, parts: readonly FeatureParts[]): Prepared {
+  const { names } = set;
   const dates = parts
+    .filter(({ feature }) => !isMonotone(set, feature.name))
     .flatMap(({ feature, instant }) => (instant === undefined ? [] : [{ name: feature.name, instant }]))
     .slice(0, MAX_PAIRED_DATES);
   const columns: Record<string, Expression> = {};
@@ -52,9 +56,15 @@ function combined({ names }: FeatureSet, { derived = {} }: Needs): Prepared {
   return derivedColumns('derived', Object.fromEntries(entries));
 }
 
-function inBasis({ names }: FeatureSet, numbers: Prepared, basis: Basis): Prepared {
+function inBasis({ names }: FeatureSet, parts: readonly FeatureParts[], numbers: Prepared, basis: Basis): Prepared {
   if (numbers.columns.length === 0) return numbers;
-  const params = { inputCols: [...numbers.columns], ...basis };
+  const quantities = parts.flatMap(({ feature, numbers: [column] = [] }) => (column ? [{ feature, column }] : []));
+  const params = {
+    inputCols: [...numbers.columns],
+    ...basis,
+    trendCols: quantities.filter(({ feature }) => feature.isTimeAxis).map(({ column }) => column),
+    ranges: quantities.flatMap(({ feature: { range }, column }) => (range ? [{ column, ...range }] : [])),
+  };
   const tag = fingerprint(params);
   const outputCol = added(names, 'basis', tag);
   const stage = numericBasis({ ...params, outputCol }, { id: `basis:${tag}` });
@@ -66,14 +76,14 @@ function words({ names, task, rows }: FeatureSet, parts: readonly Parts[], needs
   const { column: kind, most, rowsPerWord } = wordAllowances[needs.words];
   const allowance = Math.min(most, rows / rowsPerWord) / Math.sqrt(texts.length);
   const settings = {
-    maxWords: Math.max(FEWEST_WORDS, Math.round(allowance)),
     minCount: rows < 200 ? 3 : 5,
     labelCol: names.label,
     labelType: task === 'regression' ? 'continuous' : 'classes',
   } as const;
   const perText = texts.map(({ column: inputCol, params }): Prepared => {
     const outputCol = added(names, kind, inputCol);
-    const stage = wordFeatures({ inputCol, outputCol, ...settings, ...params }, { id: `${kind}:${inputCol}` });
+    const maxWords = Math.max(params?.split === 'items' ? FEWEST_ITEMS : FEWEST_WORDS, Math.round(allowance));
+    const stage = wordFeatures({ inputCol, outputCol, maxWords, ...settings, ...params }, { id: `${kind}:${inputCol}` });
     return { stages: [stage], columns: [outputCol] };
   });
   return joined(...perText);
@@ -84,35 +94,38 @@ function words({ names, task, rows }: FeatureSet, parts: readonly Parts[], needs
  * whose role is `number` come first, one column each and in order.
  */
 export function prepare(set: FeatureSet, needs: Needs): Prepared {
-  const parts = partsOf(set, needs);
-  const isNumber = ({ feature }: FeatureParts): boolean => feature.role === 'number';
-  const numbersFirst = [...parts.filter(isNumber), ...parts.filter((part) => !isNumber(part))];
+  const parts = partsOf(set);
   const categories = parts.flatMap((part) => part.categories ?? []);
-  const index = indexed(
-    set,
-    categories.map(({ column }) => column),
-  );
+  const cycles = parts.flatMap((part) => part.cycles ?? []);
+  const index = indexed(set, 'index', categories.map(({ column }) => column));
   const reading = { stages: [...parts.flatMap((part) => part.stages ?? []), ...index.stages], columns: [] };
+  const leading = parts.flatMap(({ feature, numbers = [] }) => (feature.role === 'number' ? numbers.slice(0, 1) : []));
   const numbers = joined(
-    asGiven(numbersFirst.flatMap((part) => part.numbers ?? [])),
+    asGiven([...new Set([...leading, ...parts.flatMap((part) => part.numbers ?? [])])]),
     daysBetween(set, parts),
     combined(set, needs),
   );
   const { levels, means } = encoded(set, categories, needs.categories);
+  const crosses = crossed(set, needs.crosses ?? []);
   const tabular =
     needs.numbers === 'as-is'
-      ? joined(numbers, levels, means)
-      : joined(inBasis(set, joined(numbers, means), needs.numbers), levels);
+      ? joined(numbers, asGiven(cycles), levels, means, crosses)
+      : joined(
+          inBasis(set, parts, joined(numbers, means, crosses), needs.numbers),
+          levels,
+          { stages: indexed(set, 'cycles', cycles).stages, columns: [] },
+          oneHot(set, cycles),
+        );
   return joined(reading, tabular, words(set, parts, needs), asGiven(parts.flatMap((part) => part.vectors ?? [])));
 }
 
 /** The columns that count time, in the order of the features that have `isTimeAxis`: what a trend is fitted on. */
 export function trendColumns(set: FeatureSet): Prepared {
-  const parts = partsOf(set, { numbers: 'as-is', categories: 'index', words: 'few' });
+  const parts = partsOf(set);
   const axes = parts.filter(({ feature }) => feature.isTimeAxis);
   return {
     stages: axes.flatMap(({ stages = [] }) => stages),
-    columns: axes.flatMap(({ instant, numbers = [] }) => instant ?? numbers.slice(0, 1)),
+    columns: axes.flatMap(({ numbers = [] }) => numbers.slice(0, 1)),
   };
 }
 

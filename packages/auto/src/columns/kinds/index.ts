@@ -1,13 +1,18 @@
 import type { Feature } from '../feature.js';
 import type { ColumnKind } from '../kind.js';
+import { amount } from './amount.js';
 import { category } from './category.js';
+import { code } from './code.js';
 import { date } from './date.js';
+import { list } from './list.js';
 import { number } from './number.js';
+import { pair } from './pair.js';
 import { text } from './text.js';
+import { time } from './time.js';
 import { vector } from './vector.js';
 
 /** A column is of the first kind that detects it. */
-export const columnKinds: readonly ColumnKind[] = [vector, date, number, text, category];
+export const columnKinds: readonly ColumnKind[] = [vector, date, number, time, pair, amount, list, text, code, category];
 
 export function kindOf({ kind }: Feature): ColumnKind {
   const found = columnKinds.find(({ name }) => name === kind);

@@ -1,31 +1,40 @@
-import { isValid, type StringColumn } from '@autopipe/core';
-import { counted } from '@autopipe/core/internal';
-import { wordsOf } from '../../stages/word-features.js';
+import { tokenizer } from '../../stages/columns/tokens.js';
 import type { ColumnKind } from '../kind.js';
-import { sampleRows } from '../sample.js';
-import { asCategory, MANY_TEXTS, repeatingLevels, rowsPerValue } from './category.js';
+import { holdsAddresses, sampleTexts, shareOf, tokenCounts } from '../texts.js';
+import { alsoCategory, asCategory, MANY_TEXTS, repeatingLevels, rowsPerValue } from './category.js';
 
-const TEXTS_READ = 2000;
+/** From this many rows to a value, the category says all that its words could. */
+const WELL_KNOWN_ROWS = 100;
+/** Below this many, the category says so little that even a single word's letters and digits are worth a look. */
+const SPARSE_ROWS = 5;
+/** Otherwise this share of the values must have several words. */
+const MIN_PHRASES = 0.3;
+/** A word is shared once this many different texts have it. */
+const SHARED = 4;
 
-/** Whether the column's values are built from words that several of them share. */
-function sharesWords({ values, validity, dictionary, length }: StringColumn, isSparse: boolean): boolean {
-  const rows = sampleRows(length, TEXTS_READ, 0).filter((row) => isValid(validity, row));
-  const texts = [...new Set(Array.from(rows, (row) => dictionary[values[row]]))];
-  if (!isSparse && texts.filter((text) => /\S\s+\S/.test(text)).length < 0.3 * texts.length) return false;
-  const counts = new Map<string, number>();
-  for (const text of texts) for (const word of wordsOf(text)) counts.set(word, (counts.get(word) ?? 0) + 1);
-  return [...counts.values()].filter((count) => count >= 4 && count < texts.length).length >= 2;
+const wordsOf = tokenizer({ split: 'words' });
+
+/** Whether the texts are built from words that several of them share. */
+function sharesWords(texts: readonly string[], isSparse: boolean): boolean {
+  const isPhrase = (text: string): boolean => /\S\s+\S/.test(text) || (!/\d/.test(text) && wordsOf(text).size > SHARED);
+  if (!isSparse && shareOf(texts, isPhrase) < MIN_PHRASES) return false;
+  return [...tokenCounts(texts, wordsOf).values()].filter((count) => count >= SHARED && count < texts.length).length > 1;
 }
 
+/** Free text in any script. */
 export const text: ColumnKind = {
   name: 'text',
   detect(evidence) {
     const { column, profile } = evidence;
     const perValue = rowsPerValue(evidence);
-    if (column.type !== 'string' || profile.nbDistinctValues <= MANY_TEXTS || perValue >= 100) return undefined;
-    return sharesWords(column, perValue < 5) ? { role: 'text', levels: repeatingLevels(evidence) } : undefined;
+    if (profile.identifier || profile.nbDistinctValues <= MANY_TEXTS || perValue >= WELL_KNOWN_ROWS) return undefined;
+    const texts = sampleTexts(column);
+    if (holdsAddresses(texts) || !sharesWords(texts, perValue < SPARSE_ROWS)) return undefined;
+    return { role: 'text', levels: repeatingLevels(evidence) };
   },
-  prepare: (feature) => ({ texts: [{ column: feature.name }], categories: asCategory(feature) }),
-  describe: ({ levels }) =>
-    `Used as words${levels > 0 ? `, and as a category of ${counted(levels, 'level')}` : ', since whole values hardly repeat'}.`,
+  prepare: (feature) => ({
+    texts: [{ column: feature.name, params: { split: 'words' } }],
+    categories: asCategory(feature),
+  }),
+  describe: (feature) => `Used as words${alsoCategory(feature) || ', since whole values hardly repeat'}.`,
 };

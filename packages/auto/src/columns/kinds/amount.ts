@@ -1,0 +1,79 @@
+import { quote } from '@autopipe/core/internal';
+import { amountTerms, compacted, decimalMarks, type NumberFormat } from '../../stages/columns/parse-number.js';
+import type { ColumnKind, Detected, Evidence } from '../kind.js';
+import { describeParsed, detectParsed, prepareParsed, type ParsedDetails } from '../parsed.js';
+import { textCounts } from '../texts.js';
+import { unitsFor } from '../units.js';
+import { repeatingLevels } from './category.js';
+
+interface AmountDetails extends ParsedDetails {
+  /** The unit that the numbers come out in, if they have one. */
+  readonly unit?: string;
+}
+
+/** What may stand before an amount: a currency, or the opening of a duration in ISO 8601. `A12` is a code. */
+const PREFIX = /^(?:[a-z]{0,2}\p{Sc}|rs\.?|rm|rp\.?|kr\.?|ksh|usd|eur|gbp|chf|inr|aed|pt?)$/u;
+/** A longer word after a number begins a sentence or an address. */
+const LONGEST_UNIT = 12;
+/** Fewer texts than this share with a unit, among bare numbers, are stray words such as `50plus`. */
+const MIN_UNIT_SHARE = 0.2;
+
+type Counts = Map<string, number>;
+
+const add = (counts: Counts, key: string): void => void counts.set(key, (counts.get(key) ?? 0) + 1);
+const mostFrequent = (counts: Counts): string | undefined => [...counts].sort((a, b) => b[1] - a[1]).at(0)?.[0];
+
+/** How these distinct texts write their amounts, if most of them begin with a number. `shown` is what the reader found. */
+export function amountFormat(texts: readonly string[], shown?: '.' | ','): (NumberFormat & { unit?: string }) | undefined {
+  const suffixes: Counts = new Map();
+  const prefixes: Counts = new Map();
+  const marks: Counts = new Map();
+  let amounts = 0;
+  let withUnit = 0;
+  for (const text of texts) {
+    const { prefix, terms } = amountTerms(compacted(text));
+    const isDuration = terms.length > 0 && terms[terms.length - 1][1] !== '';
+    if (prefix !== '' && !(PREFIX.test(prefix) && (isDuration || !/^pt?$/.test(prefix)))) continue;
+    if (terms.length === 0 || terms.some(([, unit]) => unit.length > LONGEST_UNIT)) continue;
+    amounts++;
+    if (terms[0][1] !== '') withUnit++;
+    if (prefix !== '') add(prefixes, prefix);
+    for (const [digits, unit] of terms) {
+      add(suffixes, unit);
+      const fits = decimalMarks(digits);
+      if (fits['.'] !== fits[',']) add(marks, fits['.'] ? '.' : ',');
+    }
+  }
+  if (2 * amounts < texts.length || amounts === 0) return undefined;
+  const hasUnits = withUnit >= MIN_UNIT_SHARE * amounts;
+  const units = unitsFor(hasUnits ? suffixes : new Map());
+  const prefix = mostFrequent(prefixes);
+  const openings = prefix === 'p' || prefix === 'pt' ? ['p', 'pt'] : prefix === undefined ? [] : [prefix];
+  return {
+    decimal: shown ?? (mostFrequent(marks) === ',' ? ',' : '.'),
+    units: [...units, ...openings.map((name) => ({ name, factor: 1 }))],
+    unit: units.find(({ name, factor }) => name !== '' && factor === 1 && suffixes.has(name))?.name,
+  };
+}
+
+function detect(evidence: Evidence): Detected<AmountDetails> | undefined {
+  const { column, profile, isMonotone } = evidence;
+  const texts = [...textCounts(column).keys()];
+  const spelling = column.attributes?.spelling;
+  const written = profile.identifier ? undefined : amountFormat(texts, spelling?.decimal);
+  if (!written) return undefined;
+  const { unit, ...format } = written;
+  const found = detectParsed(evidence, format);
+  if (!found || spelling?.mostly || isMonotone || written.units?.some(({ name }) => name !== '')) return found && { ...found, unit };
+  // Bare numbers are text for a reason: they have leading zeros or spaces, or the user said so.
+  const isCode = texts.some((text) => /^0\d|^\+|\d \d/.test(text)) || texts.every((text) => /^\d+$/.test(text));
+  return isCode ? undefined : { ...found, levels: found.format.words?.length ? found.levels : repeatingLevels(evidence) };
+}
+
+/** Numbers with a unit, such as `292.1 kg` or `1h 30m`, and numbers among which a few words are common. */
+export const amount: ColumnKind<AmountDetails> = {
+  name: 'amount',
+  detect,
+  prepare: prepareParsed,
+  describe: (feature) => describeParsed(feature, feature.unit === undefined ? 'a number' : `a number of ${quote(feature.unit)}`),
+};
