@@ -71,7 +71,9 @@ const measuredForms = [
 
 /** Some lists have one item, and some cells a stray word. */
 const looksMeasured = (texts: readonly string[]): boolean =>
-  measuredForms.some((form) => texts.filter((text) => text.length < LONGEST_CODE && form.test(text)).length > texts.length / 2);
+  measuredForms.some(
+    (form) => texts.filter((text) => text.length < LONGEST_CODE && form.test(text)).length > texts.length / 2,
+  );
 
 function looksLikeCodes(texts: readonly string[]): boolean {
   const sameLength = texts.every((text) => text.length === texts[0].length);
@@ -91,7 +93,12 @@ export function identifierReason(summary: ColumnSummary, rows: number): string |
   const present = rows - summary.nullCount;
   const words = wordsOf(summary.name);
   const texts = isText ? (summary.examples ?? summary.topValues.map(({ value }) => String(value))) : [];
-  if (isDayNumber(summary.min) && isDayNumber(summary.max) && String(summary.min).slice(0, 6) !== String(summary.max).slice(0, 6)) return undefined;
+  if (
+    isDayNumber(summary.min) &&
+    isDayNumber(summary.max) &&
+    String(summary.min).slice(0, 6) !== String(summary.max).slice(0, 6)
+  )
+    return undefined;
   // A few repeats are allowed for, since rows get entered twice and a distinct count may be an estimate.
   const nearlyUnique = distinct >= 0.95 * present;
   if (words.some((word) => ID_WORD.test(word))) {

@@ -1,10 +1,20 @@
 // Decides, from the training rows, what each column is taken for and which are left out.
 import { AutopipeError, type Frame, type Notice } from '@autopipe/core';
-import { groupRows, listOption, option, percent, phrase, phraseOf, quote, takeDoubles, worded } from '@autopipe/core/internal';
+import {
+  groupRows,
+  listOption,
+  option,
+  percent,
+  phrase,
+  phraseOf,
+  quote,
+  takeDoubles,
+  worded,
+} from '@autopipe/core/internal';
 import type { ColumnProfile, Profile } from '@autopipe/profile';
 import type { ColumnTreatment, DroppedColumn } from '../report/types.js';
-import { isMonotone, type Feature } from './feature.js';
-import type { Evidence } from './kind.js';
+import { isMonotone, type Feature, type Names } from './feature.js';
+import type { Evidence, Parts } from './kind.js';
 import { columnKinds, kindOf } from './kinds/index.js';
 import { isKept, predictsNothing, ruledOut, type ColumnSettings } from './left-out.js';
 import { withAllOutliers, withoutPlaceholders } from './outliers.js';
@@ -35,6 +45,8 @@ export interface ChosenColumns {
   readonly alerts: readonly Notice[];
   /** Rows as the model reads them: with placeholders as gaps, and with that rule noted for the model to save. */
   readonly read: (frame: Frame) => Frame;
+  /** What a feature gives, for a back end that encodes the parts in its own way. */
+  readonly partsOf: (feature: Feature, names: Pick<Names, 'prefix'>) => Parts;
 }
 
 const REASONS_SHOWN = 3;
@@ -51,7 +63,8 @@ function detector(rows: TrainingRows, candidates: readonly string[]): (one: Colu
   const taken = sampleRows(frame.numRows, size, 0);
   const sample = frame.take(taken);
   const { groups } = rows;
-  const byColumn = settings.group === undefined ? undefined : groupRows([sample.column(settings.group)], taken.length).ids;
+  const byColumn =
+    settings.group === undefined ? undefined : groupRows([sample.column(settings.group)], taken.length).ids;
   const testsFor = targetTests({
     frame: sample.select(...candidates),
     label: takeDoubles(rows.label, taken),
@@ -103,7 +116,7 @@ function noFeatures(target: string, dropped: readonly DroppedColumn[]): Autopipe
   return new AutopipeError('no-features', phrase`There is no column to predict ${quote(target)} from.${reasons}`);
 }
 
-function treatmentOf(feature: Feature, one: ColumnProfile): ColumnTreatment {
+export function treatmentOf(feature: Feature, one: ColumnProfile): ColumnTreatment {
   const kind = kindOf(feature);
   let message = kind.describe(feature, one);
   if (one.nullCount > 0) {
@@ -142,5 +155,12 @@ export function chooseColumns(rows: TrainingRows): ChosenColumns {
   });
   checkMonotone(settings, features);
   if (features.length === 0) throw noFeatures(settings.target, dropped);
-  return { features, dropped, columns, alerts, read: (frame) => withoutPlaceholders(frame, features) };
+  return {
+    features,
+    dropped,
+    columns,
+    alerts,
+    read: (frame) => withoutPlaceholders(frame, features),
+    partsOf: (feature, names) => kindOf(feature).prepare(feature, names),
+  };
 }

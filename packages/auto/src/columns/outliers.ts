@@ -27,7 +27,10 @@ function withGaps(column: Column, placeholders: readonly number[]): Column {
   values.forEach((value, row) => setValid(validity, row, !Number.isNaN(value)));
   const spelling = column.attributes?.spelling;
   const missing = [...new Set([...(spelling?.missing ?? []), ...placeholders.map(String)])];
-  return { ...doubleColumn(values, validity), attributes: { ...column.attributes, spelling: { ...spelling, missing } } };
+  return {
+    ...doubleColumn(values, validity),
+    attributes: { ...column.attributes, spelling: { ...spelling, missing } },
+  };
 }
 
 /** The rows with each feature's placeholders as gaps. The column's spelling says so, and a model saves that. */

@@ -1,5 +1,5 @@
 // What the kinds share whose text holds a number: stray words, and the stage that reads it.
-import { inWords, isUsualMarker, quote } from '@autopipe/core/internal';
+import { extentOf, fencesOf, inWords, isUsualMarker, quote } from '@autopipe/core/internal';
 import { compacted, numberReader, parseNumber, type NumberFormat } from '../stages/columns/parse-number.js';
 import { added, type Feature, type Names } from './feature.js';
 import type { Detected, Evidence, Parts } from './kind.js';
@@ -34,6 +34,12 @@ export function commonWords(strays: Iterable<readonly [text: string, rows: numbe
     .slice(0, MOST_WORDS);
 }
 
+/** The bounds beyond which scoring reports a value, as it does for a column of plain numbers. */
+export function fencesFor(values: Float64Array): number[] {
+  const { min, max } = fencesOf(extentOf(values));
+  return [min, max];
+}
+
 /** The column as numbers in this format, if nearly all of its texts are such numbers or a few common words. */
 export function detectParsed(evidence: Evidence, format: NumberFormat): Detected<ParsedDetails> | undefined {
   const { column, profile, isMonotone, isTime, keepOutliers } = evidence;
@@ -50,16 +56,19 @@ export function detectParsed(evidence: Evidence, format: NumberFormat): Detected
   if (numbers <= words.length + 1 || !isVaried || !fits) return undefined;
 
   const values = mapTexts(column, read);
+  const fences = fencesFor(values);
   if (values.every((value) => Number.isInteger(value) || Number.isNaN(value)) && areCodes(values, evidence))
-    return { role: 'number', levels: profile.nbDistinctValues, format: { ...format, words } };
+    return { role: 'number', levels: profile.nbDistinctValues, format: { ...format, words, fences } };
   const outliers = keepOutliers ? undefined : outliersOf(values);
-  const placeholders = texts.filter(([text]) => outliers?.placeholders.includes(read(text))).map(([text]) => compacted(text));
+  const placeholders = texts
+    .filter(([text]) => outliers?.placeholders.includes(read(text)))
+    .map(([text]) => compacted(text));
   return {
     role: 'number',
     levels: 0,
     range: outliers?.range,
     isTimeAxis: isTime,
-    format: { ...format, words: [...new Set([...words, ...placeholders])] },
+    format: { ...format, fences, words: [...new Set([...words, ...placeholders])] },
   };
 }
 

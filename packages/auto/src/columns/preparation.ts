@@ -83,7 +83,10 @@ function words({ names, task, rows }: FeatureSet, parts: readonly Parts[], needs
   const perText = texts.map(({ column: inputCol, params }): Prepared => {
     const outputCol = added(names, kind, inputCol);
     const maxWords = Math.max(params?.split === 'items' ? FEWEST_ITEMS : FEWEST_WORDS, Math.round(allowance));
-    const stage = wordFeatures({ inputCol, outputCol, maxWords, ...settings, ...params }, { id: `${kind}:${inputCol}` });
+    const stage = wordFeatures(
+      { inputCol, outputCol, maxWords, ...settings, ...params },
+      { id: `${kind}:${inputCol}` },
+    );
     return { stages: [stage], columns: [outputCol] };
   });
   return joined(...perText);
@@ -97,7 +100,11 @@ export function prepare(set: FeatureSet, needs: Needs): Prepared {
   const parts = partsOf(set);
   const categories = parts.flatMap((part) => part.categories ?? []);
   const cycles = parts.flatMap((part) => part.cycles ?? []);
-  const index = indexed(set, 'index', categories.map(({ column }) => column));
+  const index = indexed(
+    set,
+    'index',
+    categories.map(({ column }) => column),
+  );
   const reading = { stages: [...parts.flatMap((part) => part.stages ?? []), ...index.stages], columns: [] };
   const leading = parts.flatMap(({ feature, numbers = [] }) => (feature.role === 'number' ? numbers.slice(0, 1) : []));
   const numbers = joined(

@@ -6,3 +6,4 @@ export { murmur3 } from './murmur3.js';
 export { pairsOf } from './pairs.js';
 export { UNKNOWN_LEVEL } from './string-indexer.js';
 export * from './text-patterns.js';
+export * from './periods.js';

@@ -197,7 +197,10 @@ export const targetEncoder = defineStage({
   params,
   state,
   reads: (p) => ({ inputs: pairsOf(p).inputCols.map(numeric) }),
-  fitReads: (p) => ({ label: numeric(p.labelCol), weight: p.weightCol === undefined ? undefined : numeric(p.weightCol) }),
+  fitReads: (p) => ({
+    label: numeric(p.labelCol),
+    weight: p.weightCol === undefined ? undefined : numeric(p.weightCol),
+  }),
   writes: (p) => ({ outputs: pairsOf(p).outputCols.map(numeric) }),
   fit({ inputs, label, weight }, p) {
     const weightAt = weightsOf(label, weight);

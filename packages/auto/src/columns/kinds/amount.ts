@@ -24,7 +24,10 @@ const add = (counts: Counts, key: string): void => void counts.set(key, (counts.
 const mostFrequent = (counts: Counts): string | undefined => [...counts].sort((a, b) => b[1] - a[1]).at(0)?.[0];
 
 /** How these distinct texts write their amounts, if most of them begin with a number. `shown` is what the reader found. */
-export function amountFormat(texts: readonly string[], shown?: '.' | ','): (NumberFormat & { unit?: string }) | undefined {
+export function amountFormat(
+  texts: readonly string[],
+  shown?: '.' | ',',
+): (NumberFormat & { unit?: string }) | undefined {
   const suffixes: Counts = new Map();
   const prefixes: Counts = new Map();
   const marks: Counts = new Map();
@@ -64,10 +67,13 @@ function detect(evidence: Evidence): Detected<AmountDetails> | undefined {
   if (!written) return undefined;
   const { unit, ...format } = written;
   const found = detectParsed(evidence, format);
-  if (!found || spelling?.mostly || isMonotone || written.units?.some(({ name }) => name !== '')) return found && { ...found, unit };
+  if (!found || spelling?.mostly || isMonotone || written.units?.some(({ name }) => name !== ''))
+    return found && { ...found, unit };
   // Bare numbers are text for a reason: they have leading zeros or spaces, or the user said so.
   const isCode = texts.some((text) => /^0\d|^\+|\d \d/.test(text)) || texts.every((text) => /^\d+$/.test(text));
-  return isCode ? undefined : { ...found, levels: found.format.words?.length ? found.levels : repeatingLevels(evidence) };
+  return isCode
+    ? undefined
+    : { ...found, levels: found.format.words?.length ? found.levels : repeatingLevels(evidence) };
 }
 
 /** Numbers with a unit, such as `292.1 kg` or `1h 30m`, and numbers among which a few words are common. */
@@ -75,5 +81,6 @@ export const amount: ColumnKind<AmountDetails> = {
   name: 'amount',
   detect,
   prepare: prepareParsed,
-  describe: (feature) => describeParsed(feature, feature.unit === undefined ? 'a number' : `a number of ${quote(feature.unit)}`),
+  describe: (feature) =>
+    describeParsed(feature, feature.unit === undefined ? 'a number' : `a number of ${quote(feature.unit)}`),
 };

@@ -25,7 +25,8 @@ const MOST = 0.9;
 function varyingPart(texts: readonly string[]): number | undefined {
   const lastNumber = /\d{1,15}(?=\D*$)/;
   const frame = texts[0].replace(lastNumber, '#');
-  if (!frame.includes('#') || shareOf(texts, (text) => text.replace(lastNumber, '#') === frame) < MOST) return undefined;
+  if (!frame.includes('#') || shareOf(texts, (text) => text.replace(lastNumber, '#') === frame) < MOST)
+    return undefined;
   return frame.match(/\d+(?:\.\d+)?/g)?.length ?? 0;
 }
 
@@ -78,7 +79,10 @@ export const code: ColumnKind<CodeDetails> = {
     };
   },
   describe(feature) {
-    const uses = [feature.part !== undefined && 'the number in it', feature.hasPieces && 'its beginning and its pieces'];
+    const uses = [
+      feature.part !== undefined && 'the number in it',
+      feature.hasPieces && 'its beginning and its pieces',
+    ];
     return `Used as a code, by ${uses.filter(Boolean).join(' and by ')}${alsoCategory(feature)}.`;
   },
 };

@@ -28,9 +28,10 @@ const calendar: readonly { part: DatePart; words: string; span: number; of: (dat
 const STRAY_SHARE = 0.01;
 
 /** What databases, spreadsheets and people write for "no date" and "no end". */
-const NO_DATES = '0001-01-01 1753-01-01 1800-01-01 1899-12-30 1899-12-31 1900-01-01 1901-01-01 1970-01-01 2099-01-01 2099-12-31 2999-01-01 2999-12-31 9999-01-01 9999-12-31'
-  .split(' ')
-  .map((day) => Date.parse(day) / 1000);
+const NO_DATES =
+  '0001-01-01 1753-01-01 1800-01-01 1899-12-30 1899-12-31 1900-01-01 1901-01-01 1970-01-01 2099-01-01 2099-12-31 2999-01-01 2999-12-31 9999-01-01 9999-12-31'
+    .split(' ')
+    .map((day) => Date.parse(day) / 1000);
 /** Such a day is a real one if it lies this close to the others. */
 const NEAR = 10 * YEAR;
 
@@ -38,9 +39,11 @@ const startOfDay = (seconds: number): number => Math.floor(seconds / DAY) * DAY;
 
 function secondsOf(column: Column): Float64Array {
   if (!isQuantity(column)) return new Float64Array();
-  const seconds = column.type === 'timestamp' ? Float64Array.from(column.values, (micros) => Number(micros) / 1e6) : toDoubles(column).map((days) => days * DAY);
-  const present = toDoubles(column);
-  return seconds.filter((_, row) => !Number.isNaN(present[row])).sort();
+  const unit = column.type === 'timestamp' ? 1e-6 : DAY;
+  return toDoubles(column)
+    .filter(Number.isFinite)
+    .map((stored) => Math.round(stored * unit))
+    .sort();
 }
 
 function partsFor(sorted: Float64Array): DatePart[] {
@@ -49,7 +52,8 @@ function partsFor(sorted: Float64Array): DatePart[] {
   const dates = Array.from(new Set(sorted), (seconds) => new Date(1000 * seconds));
   const varies = (of: (date: Date) => number): boolean => dates.some((date) => of(date) !== of(dates[0]));
   // The first or last day of each month stands for the month, and its weekday means nothing.
-  const isMonthly = !varies((date) => date.getUTCDate()) || !varies((date) => new Date(date.getTime() + 1000 * DAY).getUTCDate());
+  const isMonthly =
+    !varies((date) => date.getUTCDate()) || !varies((date) => new Date(date.getTime() + 1000 * DAY).getUTCDate());
   return calendar
     .filter((one) => span >= one.span && varies(one.of) && !(isMonthly && one.part.startsWith('day')))
     .map(({ part }) => part);

@@ -12,7 +12,18 @@ import { time } from './time.js';
 import { vector } from './vector.js';
 
 /** A column is of the first kind that detects it. */
-export const columnKinds: readonly ColumnKind[] = [vector, date, number, time, pair, amount, list, text, code, category];
+export const columnKinds: readonly ColumnKind[] = [
+  vector,
+  date,
+  number,
+  time,
+  pair,
+  amount,
+  list,
+  text,
+  code,
+  category,
+];
 
 export function kindOf({ kind }: Feature): ColumnKind {
   const found = columnKinds.find(({ name }) => name === kind);

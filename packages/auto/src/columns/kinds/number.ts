@@ -80,7 +80,8 @@ export const number: ColumnKind = {
   prepare: (feature) => ({ numbers: [feature.name], categories: asCategory(feature) }),
   describe({ levels, placeholders = [] }, { origType, identifier }) {
     if (origType === 'boolean') return 'Used as 0 or 1.';
-    if (levels > 0) return `Used as a number, and since it looks like a code, also as a category of ${counted(levels, 'level')}.`;
+    if (levels > 0)
+      return `Used as a number, and since it looks like a code, also as a category of ${counted(levels, 'level')}.`;
     const gaps = placeholders.length > 0 ? `, with ${inWords(placeholders.map(String))} taken as missing` : '';
     return `Used as a number${identifier ? ', though it looks like an identifier' : ''}${gaps}.`;
   },

@@ -18,7 +18,9 @@ const wordsOf = tokenizer({ split: 'words' });
 function sharesWords(texts: readonly string[], isSparse: boolean): boolean {
   const isPhrase = (text: string): boolean => /\S\s+\S/.test(text) || (!/\d/.test(text) && wordsOf(text).size > SHARED);
   if (!isSparse && shareOf(texts, isPhrase) < MIN_PHRASES) return false;
-  return [...tokenCounts(texts, wordsOf).values()].filter((count) => count >= SHARED && count < texts.length).length > 1;
+  return (
+    [...tokenCounts(texts, wordsOf).values()].filter((count) => count >= SHARED && count < texts.length).length > 1
+  );
 }
 
 /** Free text in any script. */

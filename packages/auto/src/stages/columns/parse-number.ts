@@ -20,12 +20,17 @@ const params = z.strictObject({
   shortClock: z.enum(['hours', 'minutes']).default('hours').describe('For `clock`: what the 4 of `4:52` counts.'),
   part: z.int().nonnegative().default(0).describe('For `part`: which number, from 0.'),
   words: z.array(z.string()).default([]).describe('Texts that stand in place of a number, written like the units.'),
+  fences: z
+    .array(z.number())
+    .length(2)
+    .optional()
+    .describe('A number outside these two is counted as far out of range.'),
   wordCol: column('Column to add: 1 for the first of `words`, 2 for the second, and 0 for anything else.').optional(),
 });
 
 /** How a text is read as a number. */
 export type NumberFormat = Omit<z.input<typeof params>, 'inputCol' | 'outputCol' | 'wordCol'>;
-type Format = Required<NumberFormat>;
+type Format = Required<Omit<NumberFormat, 'fences'>>;
 
 const BLANKS = new RegExp(numberPatterns.blanks, 'gu');
 const OPENING = new RegExp(numberPatterns.opening);
@@ -117,6 +122,7 @@ export const parseNumber = defineStage({
   writes: (p) => ({ output: numeric(p.outputCol), word: p.wordCol === undefined ? undefined : numeric(p.wordCol) }),
   transform({ input }, _state, p, context) {
     const read = readingOf(p);
+    const [low, high] = p.fences ?? [-Infinity, Infinity];
     const values = new Float64Array(context.rows);
     const words = new Float64Array(context.rows);
     context.fill(() => {
@@ -127,6 +133,7 @@ export const parseNumber = defineStage({
         values[row] = reading.value;
         words[row] = reading.word;
         if (reading.isUnreadable) context.unseen(input);
+        else if (reading.value < low || reading.value > high) context.outOfRange?.(input);
       }
     });
     return { output: doubleColumn(values), word: doubleColumn(words) };

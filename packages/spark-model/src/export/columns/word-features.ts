@@ -32,7 +32,8 @@ function tokensSql(scope: Scope, p: ParamsOf<typeof wordFeatures>): string {
   };
   if (p.split === 'items') return matches(itemPattern(p.separators ?? DEFAULT_SEPARATORS));
   const prefixes = (p.split === 'codes' ? PREFIX_LENGTHS : []).map(
-    (length) => `IF(length(${folded}) > ${length}, array(concat(left(${folded}, ${length}), '${PREFIX_MARK}')), array())`,
+    (length) =>
+      `IF(length(${folded}) > ${length}, array(concat(left(${folded}, ${length}), '${PREFIX_MARK}')), array())`,
   );
   return `concat(${[...wordPatterns.map(matches), ...prefixes].join(', ')})`;
 }
@@ -40,7 +41,10 @@ function tokensSql(scope: Scope, p: ParamsOf<typeof wordFeatures>): string {
 export const lowerWordFeatures = lowering(wordFeatures, (scope, p, { words }) => {
   const { plan } = scope;
   if (p.split !== 'ascii' && words.some((word) => NEWLY_CASED.test(word))) {
-    scope.differs(p.inputCol, 'has words with letters whose capitals Java may not know. Spark may miss them in capitals.');
+    scope.differs(
+      p.inputCol,
+      'has words with letters whose capitals Java may not know. Spark may miss them in capitals.',
+    );
   }
   const inputCol = plan.column(tokensSql(scope, p));
   const outputCol = plan.name();
