@@ -20,6 +20,8 @@ export interface Spelling {
   readonly dateOrder?: DateOrder;
   /** For dates: they are numbers, as a spreadsheet counts days, as in 20240325, or in Unix time. */
   readonly numbered?: boolean;
+  /** For dates: they are months, quarters or weeks, such as `2023-12`. Each stands for its first day. */
+  readonly period?: boolean;
   /** Texts that mean "no value" in this column. Among numbers, dates and booleans, so do the usual markers. */
   readonly missing?: readonly string[];
   /** For text: padding is dropped, accents are composed, and a blank is missing. */
@@ -45,6 +47,7 @@ export const spellingSchema: z.ZodType<Spelling> = z.strictObject({
   unit: z.string().optional(),
   dateOrder: z.enum(['ymd', 'dmy', 'mdy']).optional(),
   numbered: z.boolean().optional(),
+  period: z.boolean().optional(),
   missing: z.array(z.string()).optional(),
   trim: z.boolean().optional(),
   truths: z.boolean().optional(),

@@ -46,6 +46,7 @@ function transformContext(stage: FittedStage, rows: number, host: Host): Transfo
     fill: (loop) => host.fill(loop),
     unseen: (input, count) => host.tally.add('unseen', origin(input), count),
     outOfRange: (input) => host.tally.add('out-of-range', origin(input)),
+    unparsed: (input) => host.tally.add('unparsed', origin(input)),
     skip(row, input) {
       if (host.skip(row)) host.tally.add('skipped', origin(input));
     },

@@ -50,6 +50,8 @@ export interface TransformContext {
   unseen(input: Input, count?: number): void;
   /** Counts a value of `input` that is far outside those of training. */
   outOfRange?(input: Input): void;
+  /** Counts a value of `input` that could not be read, and is taken as missing. */
+  unparsed?(input: Input): void;
   /** Stops with a `bad-value` error that names the row and column. `problem` continues "Row 3 of "city" …". */
   fail(row: number, input: Input, problem: string): never;
 }
