@@ -1,4 +1,4 @@
-import { AutopipeError, messageOf } from '@autopipe/sdk/internal';
+import { AutopipeError, coded, messageOf } from '@autopipe/sdk/internal';
 import { messageWithFlags } from './advice.js';
 import { CommanderError } from './commander.js';
 import { printError } from './terminal.js';
@@ -32,7 +32,8 @@ export function interruption(onCluster = false): AbortSignal {
 }
 
 /** Says what went wrong in one message, and sets the exit code. `AUTOPIPE_DEBUG=1` adds the stack. */
-export function fail(error: unknown): void {
+export function fail(thrown: unknown): void {
+  const error = coded(thrown);
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : BAD_USAGE;
     return;

@@ -1,11 +1,11 @@
-import type { DataType, ReadOptions } from '@autopipe/sdk';
+import type { DataType, ReadTableOptions } from '@autopipe/sdk';
 import { dataTypes, messageOf, outputFormat, suggest } from '@autopipe/sdk/internal';
 import { InvalidArgumentError, Option, type Command } from './commander.js';
 import { interruption } from './exit.js';
 import { showNotice } from './terminal.js';
 
 export const DATA =
-  'a file, a folder of part files, a Delta or Iceberg table, an s3:// or https:// address, or - for standard input';
+  'a file, a folder of part files, a Delta or Iceberg table, a SQLite file, an s3://, https:// or postgres:// address, or - for standard input';
 export const MODEL = 'a model file, a Spark or MLflow model folder, or an s3://, runs:/ or models:/ URI';
 
 export const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
@@ -85,6 +85,8 @@ export function withReaderFlags(command: Command): Command {
     new Option('--missing <text>', 'a text that means "no value" in every column (repeats)').argParser(repeated),
     new Option('--no-infer', 'read every column as text'),
     new Option('--no-clean-up', 'keep padding, markers, titles, footers and blank rows'),
+    new Option('--table <name>', "a database's table or view"),
+    new Option('--query <sql>', 'a SELECT to run on the database').conflicts('table'),
     new Option('--sheet <name>', 'the xlsx sheet, by name or by number from 1'),
     new Option('--table-version <version>', 'a Delta version, or an Iceberg snapshot, branch or tag'),
     new Option('--as-of <time>', 'a Delta or Iceberg table as it was then'),
@@ -94,8 +96,8 @@ export function withReaderFlags(command: Command): Command {
   return command;
 }
 
-export interface ReaderFlags extends Omit<ReadOptions, 'types' | 'version'> {
-  readonly type?: ReadOptions['types'];
+export interface ReaderFlags extends Omit<ReadTableOptions, 'types' | 'version' | 's3'> {
+  readonly type?: ReadTableOptions['types'];
   readonly engine?: string;
   readonly headerRows?: number;
   readonly tableVersion?: string;
@@ -115,11 +117,13 @@ const sameName = [
   'infer',
   'cleanUp',
   'sheet',
+  'table',
+  'query',
   'asOf',
   'threads',
 ] as const;
 
-export const readOptions = (flags: ReaderFlags): ReadOptions => ({
+export const readOptions = (flags: ReaderFlags): ReadTableOptions => ({
   ...Object.fromEntries(sameName.map((name) => [name, flags[name]])),
   types: flags.type,
   header: flags.headerRows ?? flags.header,

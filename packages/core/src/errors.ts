@@ -1,4 +1,4 @@
-import { phraseOf, worded, type Phrase } from './phrase.js';
+import { option, phrase, phraseOf, worded, type Phrase } from './phrase.js';
 
 /** Where a problem lies. `row` counts data rows from 1. */
 export interface ErrorDetails {
@@ -41,14 +41,36 @@ export const messageOf = (error: unknown): string => (error instanceof Error ? e
 export const phraseOfError = (error: unknown): Phrase =>
   error instanceof AutopipeError ? phraseOf(error) : [messageOf(error)];
 
-export function toErrorRecord(error: unknown): ErrorRecord {
+const ALLOCATION_FAILURE =
+  /array buffer allocation failed|invalid (?:typed array|array buffer) length|could not allocate memory|unable to grow instance memory|maximum memory size exceeded|out of memory/i;
+
+function isOutOfMemory(error: unknown): boolean {
+  if (error instanceof RangeError) return ALLOCATION_FAILURE.test(error.message) && !/length: -/.test(error.message);
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return code === 'ERR_WORKER_OUT_OF_MEMORY' || code === 'ERR_MEMORY_ALLOCATION_FAILED';
+}
+
+/** A failed allocation as an `AutopipeError` with advice. Anything else is returned as it is. */
+export function coded(error: unknown): unknown {
+  if (!isOutOfMemory(error)) return error;
+  const advice = phrase`Train on part of the rows with ${option('sample', 0.1)}, use fewer ${option('threads')}, or run on Spark with ${option('engine')}.`;
+  return new AutopipeError(
+    'out-of-memory',
+    phrase`There is not enough memory for this job. ${advice}`,
+    {},
+    { cause: error },
+  );
+}
+
+export function toErrorRecord(thrown: unknown): ErrorRecord {
+  const error = coded(thrown);
   if (error instanceof AutopipeError)
     return { message: error.message, phrase: error.phrase, code: error.code, details: error.details };
   return { message: messageOf(error), stack: error instanceof Error ? error.stack : undefined };
 }
 
-export function fromErrorRecord({ code, message, phrase, details, stack }: ErrorRecord): AutopipeError {
-  if (code !== undefined) return new AutopipeError(code, phrase ?? message, details);
+export function fromErrorRecord({ code, message, phrase: pieces, details, stack }: ErrorRecord): AutopipeError {
+  if (code !== undefined) return new AutopipeError(code, pieces ?? message, details);
   return new AutopipeError('worker-failed', `A worker thread failed: ${message}`, {}, { cause: stack });
 }
 

@@ -1,4 +1,5 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
+export { isPostgresAddress, parseAddress, sourceName } from './address.js';
 export * from './errors.js';
 export { yieldToEventLoop, yieldToEventLoop as breathe } from './event-loop.js';
 export * from './memoize.js';
@@ -44,6 +45,7 @@ export * from './model/predictions.js';
 export { annotateModel, modelOf, predictionColumns, stagesOf, withRanges } from './model/model.js';
 export { extentOf, fencesOf, type Extent } from './model/extent.js';
 export { intervalFor, lowerBound, upperBound, type Interval } from './model/intervals.js';
+export { exportedParts, type ExportedParts } from './model/export.js';
 export { fieldValue } from './model/row-reader.js';
 export type { PredictedValue } from './model/scorer.js';
 export { withTrainingValues } from './model/training-values.js';

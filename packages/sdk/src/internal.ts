@@ -15,9 +15,11 @@ export {
   spellPhrase,
   worded,
 } from '@autopipe/core/internal';
+export { coded, sourceName } from '@autopipe/core/internal';
 export { isDecision, outputFormat } from '@autopipe/formats';
 export { locate } from './locate.js';
 export { loadModel } from './models/load-save.js';
+export { writesDatabase } from './tables/database.js';
 export { predictTable, writeToSink, type TableSink } from './tables/predict.js';
 export { readTable, scanTable } from './tables/read-write.js';
 

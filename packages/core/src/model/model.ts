@@ -49,6 +49,8 @@ export class Model<Input extends object = object, Value extends PredictedValue =
   #predictionPath: readonly FittedStage[] | undefined;
   #rangePath: readonly FittedStage[] | undefined;
   #scorer: Scorer | undefined;
+  /** Training measures, saves and records a model, which need encode it only once. */
+  #bytes: WeakRef<Uint8Array> | undefined;
 
   static {
     stagesOf = (model) => model.#stages;
@@ -76,7 +78,9 @@ export class Model<Input extends object = object, Value extends PredictedValue =
 
   /** The contents of a model file. */
   toBytes(): Uint8Array {
-    return encodeModel(this.data);
+    const bytes = this.#bytes?.deref() ?? encodeModel(this.data);
+    this.#bytes = new WeakRef(bytes);
+    return bytes.slice();
   }
 
   /** The columns that scoring needs. */

@@ -1,3 +1,4 @@
+import { coded } from '../errors.js';
 import { yieldToEventLoop } from '../event-loop.js';
 import type { FitContext, FitOptions } from '../stage/contract.js';
 import { gatherInputs } from '../stage/bind.js';
@@ -45,9 +46,13 @@ export async function fitStages(
   const done: FittedStage[] = [];
   let flow = start;
   for (const [at, stage] of stages.entries()) {
-    const fitted = await fitStage(stage, flow, options);
-    done.push(fitted);
-    if (at < last) flow = passTrainingRows(stage, fitted, flow, options);
+    try {
+      const fitted = await fitStage(stage, flow, options);
+      done.push(fitted);
+      if (at < last) flow = passTrainingRows(stage, fitted, flow, options);
+    } catch (error) {
+      throw coded(error);
+    }
     await yieldToEventLoop();
   }
   options.signal?.throwIfAborted();

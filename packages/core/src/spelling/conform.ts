@@ -43,7 +43,12 @@ function fromText(given: StringColumn, { name, type, spelling: saved = {} }: Inp
     spelling = { ...detected.spelling, missing: saved.missing };
   }
   let mixed = false as boolean;
-  const parsed = parseColumn(column, type, { step: saved.step, period: saved.period, ...spelling }, () => (mixed = true));
+  const parsed = parseColumn(
+    column,
+    type,
+    { step: saved.step, period: saved.period, ...spelling },
+    () => (mixed = true),
+  );
   if (mixed) {
     const message = `${quote(name)} mixes spellings. Each value that can mean only one thing is read as that.`;
     notices.push({ code: 'mixed-spelling', column: name, message });

@@ -1,6 +1,6 @@
 // Runs a job on a Spark cluster in place of this machine. The client is loaded only then.
 import { AutopipeError } from '@autopipe/core';
-import { option, phrase } from '@autopipe/core/internal';
+import { isPostgresAddress, option, phrase } from '@autopipe/core/internal';
 import { sparkAdapter } from '../adapters.js';
 
 export interface EngineOptions {
@@ -25,6 +25,10 @@ export function clusterOf({ engine, scratch }: EngineOptions): { engine: string;
 
 /** Bytes and streams are on this machine, so a cluster can only be given a name. */
 export function onCluster(place: unknown, param: 'data' | 'out'): string {
+  if (typeof place === 'string' && isPostgresAddress(place)) {
+    const message = phrase`A database is read and written on this machine. Leave out ${option('engine')}, or give the cluster a path or table:NAME.`;
+    throw new AutopipeError('bad-param', message, { param });
+  }
   if (typeof place === 'string') return place;
   const message = phrase`With an engine no rows pass through this machine, so ${param === 'out' ? option('out') : 'the data'} must be a path on the cluster, or table:NAME.`;
   throw new AutopipeError('bad-param', message, { param });
