@@ -1,23 +1,29 @@
 import { counted, missingColumn, quote } from '@autopipe/core/internal';
-import { identifierReason } from './identifier.js';
+import { describeFreaks } from './freaks/freaks.js';
+import { identifierAlert, identifierReason } from './identifier.js';
 import { columnKinds, TOP_VALUES, type ColumnSummary, type TableSummary } from './summary.js';
 import { profileTarget, targetAlerts } from './target.js';
-import type { Alert, ColumnProfile, Completeness, Profile, ProfileOptions } from './types.js';
+import type { Alert, ColumnProfile, Completeness, Profile, ProfileOptions, TargetProfile } from './types.js';
 import { percent } from './wording.js';
 
 const grades: readonly (readonly [from: number, completeness: Completeness, advice: string])[] = [
   [1, 'perfect', 'Use it as it is.'],
   [0.9, 'very-good', 'Use it; the few gaps do little harm.'],
-  [0.7, 'impute', 'Impute the gaps, or use a learner that takes them.'],
-  [0.5, 'problematic', 'Find out why values are missing before you rely on it.'],
-  [0, 'critical', 'Leave it out, unless a gap itself means something.'],
+  [0.7, 'impute', 'Training takes the gaps as they are, and can learn from them.'],
+  [
+    0.5,
+    'problematic',
+    'Training can use it, gaps and all. Check that new rows will have their gaps for the same reasons.',
+  ],
+  [0, 'critical', 'Training can use it, gaps and all. Check that it is not filled in only once the outcome is known.'],
 ];
 
-/** Text with more levels than this is costly to one-hot encode. */
+/** Text with more levels than this is worth a look: it may be free text, or one value in many spellings. */
 const MANY_LEVELS = 50;
 
 function gradeColumn(summary: ColumnSummary, rows: number, identifier: boolean): ColumnProfile {
-  const { name, origType, nullCount, nbDistinctValues, topValues, infiniteCount, examples, ...statistics } = summary;
+  const { name, origType, nullCount, nbDistinctValues, topValues, infiniteCount, examples, freaks, ...statistics } =
+    summary;
   const compRatio = rows === 0 ? 0 : (rows - nullCount) / rows;
   const [, completeness, advice] = grades.find(([from]) => compRatio >= from) ?? grades[grades.length - 1];
   return {
@@ -35,6 +41,7 @@ function gradeColumn(summary: ColumnSummary, rows: number, identifier: boolean):
     identifier,
     ...statistics,
     topValues: topValues.slice(0, TOP_VALUES),
+    ...(freaks && !identifier && { freakValues: freaks.values }),
   };
 }
 
@@ -43,24 +50,48 @@ function columnAlerts(column: ColumnProfile, { infiniteCount }: ColumnSummary, i
   const alerts: Alert[] = [];
   const add = (code: string, text: string): void =>
     void alerts.push({ column: name, code, message: `${quote(name)} ${text}` });
-  if (distinct === 0) add('empty', 'has no values. Leave it out.');
+  if (distinct === 0) add('empty', 'has no values, so training leaves it out.');
   else if (compRatio < 0.9) {
     add('incomplete', `is missing in ${counted(nullCount, 'row')} (${percent(1 - compRatio)}). ${column.advice}`);
   }
   if (distinct === 1) {
     const value = quote(String(column.mostFrequentValue));
-    add('constant', nullCount > 0 ? `is ${value} wherever it has a value.` : `is always ${value}. Leave it out.`);
+    add(
+      'constant',
+      nullCount > 0 ? `is ${value} wherever it has a value.` : `is always ${value}, so training leaves it out.`,
+    );
   }
   if (identifies !== undefined) {
-    add('identifier', `looks like an identifier: ${identifies}. A model can learn nothing from it.`);
+    add('identifier', identifierAlert(name, identifies));
   } else if (column.colType === 'text' && distinct > MANY_LEVELS) {
     const about = column.estimated?.includes('nbDistinctValues') ? 'about ' : '';
-    const advice = column.uniqueRatio > 0.5 * compRatio ? 'It may be free text' : 'Pool the rare ones';
+    const advice =
+      column.uniqueRatio > 0.5 * compRatio
+        ? 'Training uses the words or numbers in them, if there are any to go by'
+        : 'Training takes any number of them';
     add('high-cardinality', `has ${about}${counted(distinct, 'distinct value')}. ${advice}.`);
   }
   if (infiniteCount)
     add('infinite', `has ${counted(infiniteCount, 'infinite value')}, which its statistics leave out.`);
   return alerts;
+}
+
+/** What training does about each kind of value, in a feature and in a number to be predicted. */
+const freakAdvice = {
+  freak: { code: 'freak-values', feature: 'If that is a mistake, correct it.' },
+  placeholder: { code: 'placeholder', feature: 'Training takes that to mean unknown.' },
+} as const;
+const TARGET_FREAK_ADVICE = 'If those rows are few, training sets them aside.';
+
+function freakAlerts({ name, freaks }: ColumnSummary, target?: TargetProfile): Alert[] {
+  return Object.entries(freakAdvice).flatMap(([kind, { code, feature }]) => {
+    const values = freaks?.values.filter((value) => value.kind === kind) ?? [];
+    if (!freaks || values.length === 0) return [];
+    const found = `${quote(name)} is ${describeFreaks({ ...freaks, values })}.`;
+    if (name !== target?.name) return { column: name, code, message: `${found} ${feature}` };
+    const advice = target.task === 'regression' ? TARGET_FREAK_ADVICE : freakAdvice.freak.feature;
+    return { column: name, code, message: `The target ${found} ${advice}` };
+  });
 }
 
 /** Common texts that differ only in case, width, padding or a final stop. Short codes may mean to differ so. */
@@ -87,7 +118,7 @@ function duplicateAlerts({ rows, duplicateRows, duplicateRowsEstimated, duplicat
   }));
   if (duplicateRows) {
     const howMany = `${duplicateRowsEstimated ? 'about ' : ''}${counted(duplicateRows, 'duplicate row')}`;
-    const risk = 'Copies on both sides of a split make a score look better than it is.';
+    const risk = 'If they are a mistake, remove them. Rows that merely happen to be alike do no harm.';
     alerts.push({
       code: 'duplicate-rows',
       message: `The table has ${howMany} (${percent(duplicateRows / rows)}). ${risk}`,
@@ -116,6 +147,7 @@ export function assembleProfile(table: TableSummary, options: ProfileOptions = {
       ? [{ code: 'no-rows', message: 'The table has no rows.' }]
       : [
           ...(target ? targetAlerts(target, targetSummary) : []),
+          ...table.columns.flatMap((summary, at) => (columns[at].identifier ? [] : freakAlerts(summary, target))),
           ...columns.flatMap((column, at) =>
             column.name === options.target ? [] : columnAlerts(column, table.columns[at], reasons[at]),
           ),

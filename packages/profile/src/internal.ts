@@ -2,7 +2,7 @@
 export { assembleProfile } from './assemble.js';
 export { histogramEdges } from './distribution.js';
 export { describeFreaks, findFreaks, type Freaks } from './freaks/freaks.js';
-export { identifierReason } from './identifier.js';
+export { identifierReason, namesAnIdentifier } from './identifier.js';
 export { quickProfile } from './profile.js';
 export { profileValue } from './summarize.js';
 export * from './summary.js';
@@ -16,7 +16,8 @@ export { DriftMonitor, type DriftState } from './drift/monitor.js';
 export { driftKind } from './drift/values.js';
 export type { FreakValue } from './types.js';
 export { wordsIn } from './drift/words.js';
-export { LEAST_SHOWN_ROWS } from './privacy.js';
+export { profileOnThreads, warmProfileThreads } from './profile-threads.js';
+export { canBeShown, isPrivate, LEAST_SHOWN_ROWS, shareableProfile, withoutPrivateText } from './privacy.js';
 export { groupQuantity, groupValues, quantityOf, type Groups, type Quantity } from './relations/groups.js';
 export { roundQuantiles } from './relations/round-quantiles.js';
 export { spreadRows } from './sampling.js';

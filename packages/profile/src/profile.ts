@@ -1,21 +1,14 @@
-import type { Column, DoubleColumn, Frame } from '@autopipe/core';
-import { isQuantity } from '@autopipe/core/internal';
+import type { DoubleColumn, Frame } from '@autopipe/core';
+import { toFrame } from '@autopipe/core/internal';
 import { assembleProfile } from './assemble.js';
-import { countDoubles, countNumbers } from './counting/numbers.js';
-import { countTexts } from './counting/texts.js';
+import { countDoubles } from './counting/numbers.js';
 import { countDuplicateRows, findDuplicateColumns } from './duplicates.js';
-import { summarizeNumbers, summarizeTexts, type Detail } from './summarize.js';
+import { withRelations } from './relations/relations.js';
+import { summarizeColumn, summarizeNumbers, type Detail } from './summarize.js';
 import { TOP_CLASSES, TOP_VALUES, type ColumnSummary } from './summary.js';
 import type { Profile, ProfileOptions } from './types.js';
 
 const SAMPLE_ROWS = 8192;
-
-function summarizeColumn(name: string, column: Column, detail: Detail): ColumnSummary {
-  const field = { name, type: column.type };
-  return isQuantity(column)
-    ? summarizeNumbers(field, column.length, countNumbers(column), detail)
-    : summarizeTexts(field, column.length, countTexts(column), detail);
-}
 
 /** A sample is enough to show that a column is a measurement: fractions, and many of them. */
 function sampleMeasurement(name: string, { values }: DoubleColumn, detail: Detail): ColumnSummary | undefined {
@@ -43,22 +36,46 @@ function sampleMeasurement(name: string, { values }: DoubleColumn, detail: Detai
   return { ...summary, nullCount, infiniteCount, estimated };
 }
 
-function summarizeFrame(frame: Frame, { target }: ProfileOptions, distribution: boolean): ColumnSummary[] {
+export const detailFor = (name: string, { target }: ProfileOptions, distribution = true): Detail => ({
+  topValues: name === target ? TOP_CLASSES : TOP_VALUES,
+  distribution,
+});
+
+function summarizeFrame(frame: Frame, options: ProfileOptions, distribution: boolean): ColumnSummary[] {
   // A misspelt target fails before the work, not after it.
-  if (target !== undefined) frame.column(target);
+  if (options.target !== undefined) frame.column(options.target);
   return frame.data.map(([name, column]) => {
-    const detail = { topValues: name === target ? TOP_CLASSES : TOP_VALUES, distribution };
+    const detail = detailFor(name, options, distribution);
     const sampled = !distribution && column.type === 'double' ? sampleMeasurement(name, column, detail) : undefined;
     return sampled ?? summarizeColumn(name, column, detail);
   });
 }
 
-/** Describes each column exactly, grades its completeness, and raises alerts about what would harm a model. */
-export function profile(frame: Frame, options: ProfileOptions = {}): Profile {
-  const columns = summarizeFrame(frame, options, true);
+/** Adds to the columns' summaries what takes several columns to see. */
+export function finishProfile(frame: Frame, columns: readonly ColumnSummary[], options: ProfileOptions): Profile {
   const duplicateRows = countDuplicateRows(frame, columns);
   const duplicateColumns = findDuplicateColumns(frame, columns);
-  return assembleProfile({ rows: frame.numRows, columns, duplicateRows, duplicateColumns }, options);
+  return withRelations(
+    assembleProfile({ rows: frame.numRows, columns, duplicateRows, duplicateColumns }, options),
+    frame,
+  );
+}
+
+/**
+ * Describes each column exactly, finds the columns that go together, and raises alerts about what would harm a model.
+ * The table is a frame or an array of objects, whose values are read as those of a CSV file are.
+ *
+ * @example
+ * ```ts
+ * import { profile } from '@autopipe/sdk';
+ *
+ * const { columns, alerts } = profile([{ age: 31 }, { age: null }, { age: 25 }]);
+ * console.log(columns[0].nullCount, alerts);
+ * ```
+ */
+export function profile(table: Frame | readonly object[], options: ProfileOptions = {}): Profile {
+  const frame = toFrame(table, { whole: options.target === undefined ? [] : [options.target] });
+  return finishProfile(frame, summarizeFrame(frame, options, true), options);
 }
 
 /** What choosing columns needs: no distributions or duplicates, and for a long measurement only a sample's values. */

@@ -1,14 +1,18 @@
-import type { DataType, Field } from '@autopipe/core';
-import { formatDate, formatTimestamp, isNumericType, MS_PER_DAY } from '@autopipe/core/internal';
+import type { Column, DataType, Field } from '@autopipe/core';
+import { formatDate, formatTimestamp, isNumericType, isQuantity, MS_PER_DAY, toDoubles } from '@autopipe/core/internal';
 import { deviationOf, finitePart, momentsOf, type Moments } from './counting/moments.js';
-import type { NumberCounts, Weighted } from './counting/numbers.js';
-import type { TextCounts } from './counting/texts.js';
+import { countNumbers, type NumberCounts, type Weighted } from './counting/numbers.js';
+import { countTexts, type TextCounts } from './counting/texts.js';
 import { sum, topEntries } from './counting/top.js';
 import { histogramOf, quantilesOf } from './distribution.js';
+import { freaksIn, withRows, type Freaks } from './freaks/freaks.js';
+import { outlineOf } from './freaks/outline.js';
 import type { ColumnSummary } from './summary.js';
 import type { ProfileValue, ValueCount } from './types.js';
 
 const EXAMPLES = 100;
+/** How many rows of each freak value a profile lists. */
+export const LISTED_ROWS = 20;
 
 export function profileValue(type: DataType, value: number | bigint): ProfileValue {
   if (type === 'boolean') return value !== 0;
@@ -57,9 +61,13 @@ export function statisticsOf(
 
 export interface Detail {
   readonly topValues: number;
-  /** Whether to work out the mean, deviation, quantiles and histogram. */
+  /** Whether to work out the mean, deviation, quantiles and histogram, and to look for freak values. */
   readonly distribution: boolean;
 }
+
+/** `Freaks` as a summary holds them. */
+export const freaksIfAny = (freaks: Freaks): Pick<ColumnSummary, 'freaks'> =>
+  freaks.values.length > 0 ? { freaks } : {};
 
 export function summarizeNumbers(
   { name, type }: Field,
@@ -78,6 +86,7 @@ export function summarizeNumbers(
     topValues: topNumbers(type, data, detail.topValues),
     infiniteCount: present - moments.count,
     ...statisticsOf(type, moments, rangeOf(data, moments), detail.distribution ? finite : undefined),
+    ...(detail.distribution && isNumericType(type) && freaksIfAny(freaksIn(outlineOf(finite)))),
   };
 }
 
@@ -98,4 +107,11 @@ export function summarizeTexts({ name, type }: Field, rows: number, data: TextCo
     topValues: top.map((at) => ({ value: texts[at], count: counts[at] })),
     examples,
   };
+}
+
+export function summarizeColumn(name: string, column: Column, detail: Detail): ColumnSummary {
+  const field = { name, type: column.type };
+  if (!isQuantity(column)) return summarizeTexts(field, column.length, countTexts(column), detail);
+  const summary = summarizeNumbers(field, column.length, countNumbers(column), detail);
+  return summary.freaks ? { ...summary, freaks: withRows(summary.freaks, toDoubles(column), LISTED_ROWS) } : summary;
 }

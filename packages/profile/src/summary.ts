@@ -1,4 +1,5 @@
 import type { DataType } from '@autopipe/core';
+import type { Freaks } from './freaks/freaks.js';
 import type { ColumnKind, ColumnProfile } from './types.js';
 
 type Measured = 'name' | 'origType' | 'nullCount' | 'nbDistinctValues' | 'topValues';
@@ -7,6 +8,8 @@ type Optional = 'wholeNumbers' | 'min' | 'max' | 'mean' | 'stdDev' | 'quantiles'
 /** What is measured of a column, by whichever engine. Grades and alerts are worked out from this alone. */
 export interface ColumnSummary extends Pick<ColumnProfile, Measured | Optional> {
   readonly infiniteCount?: number;
+  /** Absent when there are none, or they were not looked for. */
+  readonly freaks?: Freaks;
   /** Some of a text column's distinct values, to tell codes from words. `topValues` serves without it. */
   readonly examples?: readonly string[];
 }

@@ -51,6 +51,7 @@ export interface ColumnProfile {
   readonly mostFrequentValue: ProfileValue | null;
   readonly frequency: number;
   readonly completeness: Completeness;
+  /** What the column's gaps mean for training. */
   readonly advice: string;
   /** Whether the column names its rows rather than describes them. */
   readonly identifier: boolean;
@@ -67,6 +68,8 @@ export interface ColumnProfile {
   readonly quantiles?: Quantiles;
   /** For dates and timestamps the edges are milliseconds since 1970, in UTC. */
   readonly histogram?: Histogram;
+  /** Isolated far values and placeholders. Absent when there are none. */
+  readonly freakValues?: readonly FreakValue[];
   /** The fields that are estimates. Absent when all are exact. */
   readonly estimated?: readonly (keyof ColumnProfile)[];
 }
@@ -79,6 +82,22 @@ export interface Alert {
   readonly message: string;
 }
 
+/** Two columns that go together. */
+export interface Association {
+  readonly columns: readonly [string, string];
+  /** Cramér's V over ranges and common values: 0 when one says nothing of the other, and 1 when it fixes it. */
+  readonly strength: number;
+}
+
+/** How one column goes with the target, taken alone. */
+export interface TargetRelation extends Pick<Association, 'strength'> {
+  readonly column: string;
+  /** For classes: the one whose share `mean` is. */
+  readonly class?: string;
+  /** The column's ranges or commonest values, each with its sampled rows and the target's mean in them. */
+  readonly groups: readonly { readonly label: string; readonly rows: number; readonly mean: number }[];
+}
+
 export interface TargetProfile {
   readonly name: string;
   /** Absent when the column cannot be predicted: it has fewer than two values, or is a date or a list. */
@@ -89,6 +108,8 @@ export interface TargetProfile {
   readonly classes?: readonly (ValueCount & { readonly share: number })[];
   /** The largest listed class over the smallest. */
   readonly imbalanceRatio?: number;
+  /** Of every column but identifiers, the strongest first. */
+  readonly relations?: readonly TargetRelation[];
 }
 
 /** What a table holds and what is wrong with it, as data that survives `JSON.stringify`. */
@@ -99,6 +120,8 @@ export interface Profile {
   /** Rows that repeat an earlier row. Absent when they were not counted. */
   readonly duplicateRows?: number;
   readonly target?: TargetProfile;
+  /** The strongest pairs of columns, from a sample of up to 4,096 rows. Absent when they were not looked for. */
+  readonly associations?: readonly Association[];
   /** Holds `duplicateRows` when that is an estimate. Each column lists its own estimates. */
   readonly estimated?: readonly 'duplicateRows'[];
 }

@@ -1,16 +1,18 @@
 import { createHash } from 'node:crypto';
-import type { Notice } from '@autopipe/core';
+import type { Frame, Notice } from '@autopipe/core';
 import { version } from '@autopipe/core/internal';
 import { Html, markup, type Content } from './html.js';
 import { script } from './script.js';
 import { style } from './style.js';
 
-/** What a report is about. Both are shown under its title. */
+/** What a report is about. */
 export interface ReportOptions {
-  /** The data's name. */
+  /** The data's name, which heads the page. */
   readonly source?: string;
   /** The model's name. */
   readonly model?: string;
+  /** For a profile: rows of the table, of which the first ten are shown as they are. */
+  readonly sample?: Frame;
 }
 
 /** The last part of the data's path, to head a page. */

@@ -3,10 +3,11 @@ import type { Command } from '../commander.js';
 import { GATE_FAILED } from '../exit.js';
 import { protectInput, writeReport } from '../files.js';
 import { DATA, examples, MODEL, readOptions, repeated, withReaderFlags, type ReaderFlags } from '../flags.js';
+import type { StagesFlag } from '../own-stages.js';
 import { print, printJson } from '../terminal.js';
 import { driftView } from '../views/drift.js';
 
-interface Flags extends ReaderFlags {
+interface Flags extends ReaderFlags, StagesFlag {
   readonly ignore?: readonly string[];
   readonly html?: string;
   readonly json?: boolean;
@@ -15,7 +16,7 @@ interface Flags extends ReaderFlags {
 async function run(uri: string, data: string, flags: Flags): Promise<void> {
   protectInput(data, { html: flags.html });
   const sdk = await import('@autopipe/sdk');
-  const model = await sdk.loadModel(uri);
+  const model = await sdk.loadModel(uri, { stages: flags.stages });
   const options = readOptions(flags);
   const batches = sdk.scanTable(data, { ...options, fields: model.inputs });
   const report = withFlags(await sdk.drift(model, batches, { ...options, ignore: flags.ignore }));

@@ -1,3 +1,4 @@
+import type { Frame } from '@autopipe/sdk';
 import { profileTable } from '@autopipe/sdk/internal';
 import type { Command } from '../commander.js';
 import { protectInput, writeReport } from '../files.js';
@@ -15,17 +16,19 @@ interface Flags extends ReaderFlags, EngineFlags {
 async function run(data: string, flags: Flags): Promise<void> {
   protectInput(data, { html: flags.html });
   showProgress({ step: 'Profiling', done: 0, total: 1 });
+  let sample: Frame | undefined;
   const profile = await profileTable(data, {
     ...readOptions(flags),
     target: flags.target,
     engine: flags.engine,
     onProgress: showProgress,
+    onSample: (rows) => (sample = rows),
   });
   if (flags.json) printJson(profile);
   else print(...profileView(profile));
   if (flags.html === undefined) return;
   const { profileHtml } = await import('@autopipe/sdk');
-  await writeReport(flags.html, await profileHtml(profile, { source: data }));
+  await writeReport(flags.html, await profileHtml(profile, { source: data, sample }));
 }
 
 export function addProfile(program: Command): void {
@@ -34,7 +37,7 @@ export function addProfile(program: Command): void {
       .command('profile')
       .description("describe a table's columns, and what is wrong with them")
       .argument('<data>', DATA)
-      .option('--target <col>', 'the column to be predicted, for its classes and their balance')
+      .option('--target <col>', 'the column to be predicted, for its classes and how each column goes with it')
       .option('--html <file>', 'also write a report')
       .option('--json', 'print one JSON document'),
   );

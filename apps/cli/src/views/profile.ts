@@ -24,6 +24,25 @@ function targetView({ name, task, classes = [] }: TargetProfile): string {
   return section(`Target ${name}${task ? ` (${task})` : ''}`, body);
 }
 
+/** A page shows them all. */
+const SHOWN_RELATIONS = 8;
+
+function relationsView({ target, associations = [] }: Profile): (string | undefined)[] {
+  const related = (target?.relations ?? [])
+    .slice(0, SHOWN_RELATIONS)
+    .map(({ column, strength }) => [clip(column, 32), strength.toFixed(2)]);
+  const pairs = associations
+    .slice(0, SHOWN_RELATIONS)
+    .map(({ columns, strength }) => [...columns.map((name) => clip(name, 32)), strength.toFixed(2)]);
+  return [
+    section('What goes with the target, from 0 to 1', related.length > 0 ? table(['Column', 'Strength'], related) : ''),
+    section(
+      'Columns that go together, from 0 to 1',
+      pairs.length > 0 ? table(['Column', 'With', 'Strength'], pairs) : '',
+    ),
+  ];
+}
+
 function estimates({ columns, estimated = [] }: Profile): string[] {
   const inexact = columns.filter((column) => column.estimated?.length);
   const lines = inexact.map(({ name, estimated: fields = [] }) => `${name}: ${fields.join(', ')}`);
@@ -44,6 +63,7 @@ export function profileView(profile: Profile): (string | undefined)[] {
     `${counted(rows, 'row')}, ${counted(columns.length, 'column')}`,
     table(['Column', 'Type', 'Filled', 'Grade', 'Distinct', 'Values'], overview),
     target && targetView(target),
+    ...relationsView(profile),
     section('Alerts', bullets(alerts.map((alert) => alert.message))),
     section('Estimated, because the table was read as a stream', bullets(estimates(profile))),
   ];

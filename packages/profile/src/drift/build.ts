@@ -3,6 +3,7 @@ import { hashText } from '../counting/hash.js';
 import { deviationOf } from '../counting/moments.js';
 import type { TextCounts } from '../counting/texts.js';
 import { sum, topEntries } from '../counting/top.js';
+import { canBeShown } from '../privacy.js';
 import { spreadRows } from '../sampling.js';
 import {
   BASELINE_VERSION,
@@ -24,8 +25,7 @@ const SAMPLE = 32_768;
 const MOST_SORTED = 8192;
 const COUNTED_LEVELS = 256;
 const LABELLED_LEVELS = 30;
-/** A level is stored as text only if this many rows, and this share of them, have it. */
-const LABEL_ROWS = 10;
+/** A level is stored as text only if it can be shown, and this share of the rows have it. */
 const LABEL_SHARE = 0.001;
 
 export interface NumericAggregates extends Pick<NumericBaseline, 'name' | 'rows' | 'missing' | 'mean' | 'stdDev'> {
@@ -115,7 +115,9 @@ export function baselineOfLevels(
     pools[poolOf(all[at])] += counts[at];
     others.push(all[at]);
   }
-  const common = top.filter((at) => counts[at] >= Math.max(LABEL_ROWS, LABEL_SHARE * present));
+  // The labels are those of the first levels, so they end at the first that must not be stored.
+  const unlabelled = top.findIndex((at) => !canBeShown(texts[at], counts[at]) || counts[at] < LABEL_SHARE * present);
+  const common = unlabelled < 0 ? top : top.slice(0, unlabelled);
   return {
     kind: 'categorical',
     name,

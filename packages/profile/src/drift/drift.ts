@@ -1,5 +1,5 @@
 import { AutopipeError, Frame, type Model, type Notice } from '@autopipe/core';
-import { matchFields, matchName, mergeNotices, missingColumn, namesInWords } from '@autopipe/core/internal';
+import { matchFields, matchName, mergeNotices, missingColumn, namesInWords, toFrame } from '@autopipe/core/internal';
 import { DriftMonitor } from './monitor.js';
 import type { ColumnDrift, DriftReport } from './types.js';
 
@@ -32,12 +32,34 @@ function withGapsFor(ignored: readonly string[], { inputs }: Model, frame: Frame
     .reduce((whole, { name }) => whole.withColumn(name, new Array<null>(frame.numRows).fill(null)), frame);
 }
 
+type DriftData = Frame | readonly object[] | Iterable<Frame> | AsyncIterable<Frame>;
+
+async function* batchesOf(data: DriftData, { inputs }: Model): AsyncIterable<Frame> {
+  const isRows = Array.isArray(data) && !(data[0] instanceof Frame);
+  const isBatches =
+    !isRows && !(data instanceof Frame) && (Symbol.iterator in Object(data) || Symbol.asyncIterator in Object(data));
+  for await (const batch of isBatches && typeof data !== 'string' ? data : [data]) {
+    yield toFrame(batch as Frame | readonly object[], { fields: inputs });
+  }
+}
+
 /**
- * Compares a table, whole or in batches, with the data that a model was trained on: each input, and the prediction.
+ * Compares a table with the data that a model was trained on: each input, and the prediction. The table is a frame, an
+ * array of objects, or frames that come in batches.
+ *
+ * @example
+ * ```ts
+ * import { drift, train } from '@autopipe/sdk';
+ *
+ * const flats = (scale: number) => Array.from({ length: 200 }, (_, at) => ({ area: scale * (30 + (at % 50)), rent: 9 * (at % 50) }));
+ * const { model } = await train(flats(1), { target: 'rent', model: 'linear' });
+ * const report = await drift(model, flats(2));
+ * console.log(report.drifted, report.columns[0].message);
+ * ```
  */
 export async function drift(
   model: Model,
-  data: Frame | Iterable<Frame> | AsyncIterable<Frame>,
+  data: Frame | readonly object[] | Iterable<Frame> | AsyncIterable<Frame>,
   { ignore = [], onNotice, signal }: DriftOptions = {},
 ): Promise<DriftReport> {
   const monitor = new DriftMonitor(model);
@@ -48,7 +70,7 @@ export async function drift(
     notices.push({ code: 'prediction-skipped', message: `The prediction is not compared. ${why}` });
     scoring = false;
   };
-  for await (const batch of data instanceof Frame ? [data] : data) {
+  for await (const batch of batchesOf(data, model)) {
     signal?.throwIfAborted();
     ignored ??= ignoredNames(ignore, model, batch);
     if (ignored.includes('prediction')) scoring = false;

@@ -7,7 +7,17 @@ import {
   type Prediction,
   type Row,
 } from '@autopipe/core';
-import { blankFrame, conform, inputWriter, matchFields, quote, stringColumn, textAt } from '@autopipe/core/internal';
+import {
+  blankFrame,
+  conform,
+  fieldValue,
+  inputWriter,
+  levelMatcher,
+  plainValue,
+  quote,
+  stringColumn,
+  textAt,
+} from '@autopipe/core/internal';
 import { sum } from '../counting/top.js';
 import { damagedBaseline, readBaseline, type Baseline, type ColumnBaseline } from './baseline.js';
 import { CategoryTally } from './category-tally.js';
@@ -46,9 +56,14 @@ function valueCounter(field: InputField, tally: Tally, parsed?: ParsedInput): (v
   const { name, type, spelling } = field;
   const cell = blankFrame([field], 1).column(name);
   const write = inputWriter(cell, spelling);
+  const match = field.levels && levelMatcher(field.levels);
+  function textOf(value: unknown): string | null {
+    const text = write(0, value) === 'value' ? textAt(cell, 0) : null;
+    return text === null ? null : (match?.(text) ?? text);
+  }
   return (value) => {
-    if (parsed) parsed.pending.push(write(0, value) === 'value' ? textAt(cell, 0) : null);
-    else if (tally instanceof CategoryTally) tally.add(write(0, value) === 'value' ? textAt(cell, 0) : null);
+    if (parsed) parsed.pending.push(textOf(value));
+    else if (tally instanceof CategoryTally) tally.add(textOf(value));
     else if (type === 'double' && typeof value === 'number') tally.add(value);
     else tally.add(write(0, value) === 'value' ? numberAt(cell, 0) : NaN);
   };
@@ -93,7 +108,6 @@ export class DriftMonitor {
   readonly #tallies: readonly Tally[];
   readonly #parsed: readonly (ParsedInput | undefined)[];
   readonly #counters: readonly ((value: unknown) => void)[];
-  readonly #inherited: readonly boolean[];
   #rows = 0;
 
   constructor(model: Model) {
@@ -110,7 +124,6 @@ export class DriftMonitor {
       return parser && { parser, pending: [] };
     });
     this.#counters = model.inputs.map((field, at) => valueCounter(field, this.#inputs[at], this.#parsed[at]));
-    this.#inherited = model.inputs.map(({ name }) => name in Object.prototype);
   }
 
   get rows(): number {
@@ -125,16 +138,8 @@ export class DriftMonitor {
   /** A field that is absent or cannot be read counts as missing. */
   addRow(row: object, prediction?: Prediction): void {
     const { inputs } = this.#model;
-    let keys: (string | undefined)[] | undefined;
-    for (let at = 0; at < inputs.length; at++) {
-      const { name } = inputs[at];
-      let value = this.#inherited[at] && !Object.hasOwn(row, name) ? undefined : (row as Row)[name];
-      if (value === undefined) {
-        const key = (keys ??= matchFields(inputs, Object.keys(row)))[at];
-        value = key === undefined ? null : (row as Row)[key];
-      }
-      this.#counters[at](value);
-    }
+    for (let at = 0; at < inputs.length; at++)
+      this.#counters[at](plainValue(fieldValue(row as Row, inputs, at)) ?? null);
     if (++this.#rows % PENDING_TEXTS === 0) this.#countPending();
     if (prediction && this.watchesPrediction) this.#addPrediction(prediction);
   }

@@ -141,6 +141,6 @@ test('the description names values and rows', () => {
   planted(numbers, 99999999, [18]);
   planted(numbers, -999, [5, 6, 7, 8]);
   expect(describeFreaks(findFreaks(numbers))).toBe(
-    '99999999 in row 18 and -999 in 4 rows (5, 6, 7, …), far from its other values (100 to 299)',
+    '99999999 in row 18 and -999 in 4 rows (5, 6, 7, …), far from its other values (100 to 300)',
   );
 });

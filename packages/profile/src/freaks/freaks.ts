@@ -1,4 +1,4 @@
-import { counted, figure, inWords } from '@autopipe/core/internal';
+import { counted, inWords } from '@autopipe/core/internal';
 import { finitePart } from '../counting/moments.js';
 import { countDoubles } from '../counting/numbers.js';
 import type { FreakValue } from '../types.js';
@@ -99,9 +99,19 @@ function describeFreak({ value, count, rows }: FreakValue): string {
   return `${value} in ${counted(count, 'row')} (${shown.join(', ')}, …)`;
 }
 
-/** `99999999 in row 18 and -999 in 10 rows (8, 108, 208, …), far from its other values (212.5 to 905)`. */
+/** Widened to the second digit of its width, so that its ends are no row's own values. */
+function describeRange([min, max]: Freaks['usual']): string {
+  const step = 10 ** (Math.floor(Math.log10(max - min)) - 1);
+  const onStep = (value: number, round: (steps: number) => number): number =>
+    step > 0 && step < Infinity
+      ? Number((round(Number((value / step).toPrecision(12))) * step).toPrecision(12))
+      : value;
+  return `${onStep(min, Math.floor)} to ${onStep(max, Math.ceil)}`;
+}
+
+/** `99999999 in row 18 and -999 in 10 rows (8, 108, 208, …), far from its other values (210 to 910)`. */
 export function describeFreaks({ values, usual }: Pick<Freaks, 'values' | 'usual'>): string {
   const named = values.slice(0, NAMED).map(describeFreak);
   if (values.length > NAMED) named.push(counted(values.length - NAMED, 'more such value'));
-  return `${inWords(named)}, far from its other values (${figure(usual[0])} to ${figure(usual[1])})`;
+  return `${inWords(named)}, far from its other values (${describeRange(usual)})`;
 }

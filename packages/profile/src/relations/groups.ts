@@ -3,7 +3,7 @@ import type { Column } from '@autopipe/core';
 import { formatDate, formatTimestamp, isQuantity, isValid, MS_PER_DAY, toDoubles } from '@autopipe/core/internal';
 import { asText, countTexts } from '../counting/texts.js';
 import { topEntries } from '../counting/top.js';
-import { LEAST_SHOWN_ROWS } from '../privacy.js';
+import { canBeShown } from '../privacy.js';
 import { roundQuantiles } from './round-quantiles.js';
 
 /** A column as numbers in a unit that can be rounded, with NaN for a gap, and how such a number is written. */
@@ -73,11 +73,13 @@ export function groupQuantity({ values, write }: Quantity, most: number): Groups
   return { ids, groups: [...ranges, { label: '(missing)', kind: 'missing' }] };
 }
 
-/** The `most` commonest values, as far as they have enough rows to be shown. */
-export function groupValues(column: Column, most: number, leastRows = LEAST_SHOWN_ROWS): Groups {
+/** The `most` commonest values, as far as they can be shown. */
+export function groupValues(column: Column, most: number, isNamed = canBeShown): Groups {
   const text = asText(column);
   const { texts, counts } = countTexts(text);
-  const named = topEntries(counts, most, (a, b) => texts[a] < texts[b]).filter((entry) => counts[entry] >= leastRows);
+  const named = topEntries(counts, most, (a, b) => texts[a] < texts[b]).filter((entry) =>
+    isNamed(texts[entry], counts[entry]),
+  );
   const places = new Map(named.map((entry, at) => [entry, at]));
   const ids = Int32Array.from(text.values, (entry, row) =>
     isValid(text.validity, row) ? (places.get(entry) ?? named.length) : named.length + 1,

@@ -3,11 +3,14 @@ import { isQuantity, quote } from '@autopipe/core/internal';
 import { assembleProfile } from '../assemble.js';
 import { sum } from '../counting/top.js';
 import { matchColumns } from '../duplicates.js';
-import { columnKinds, TOP_CLASSES, TOP_VALUES } from '../summary.js';
+import { detailFor } from '../profile.js';
+import { RELATION_ROWS, withRelations } from '../relations/relations.js';
+import { columnKinds } from '../summary.js';
 import type { Profile, ProfileOptions } from '../types.js';
 import type { Accumulator } from './accumulator.js';
 import { DuplicateTracker } from './duplicates.js';
 import { NumberAccumulator } from './numbers.js';
+import { RowSample } from './row-sample.js';
 import { TextAccumulator } from './texts.js';
 
 export interface ProfileBatchesOptions extends ProfileOptions {
@@ -61,6 +64,7 @@ export async function profileBatches(
     });
   }
   const duplicates = new DuplicateTracker(Math.max(1024, memory / 4 / ROW_BYTES));
+  const sample = new RowSample(2 * RELATION_ROWS);
   let schema: readonly Field[] | undefined;
   let accumulators: Accumulator[] = [];
   let rows = 0;
@@ -76,15 +80,14 @@ export async function profileBatches(
     const columns = columnsOf(batch, schema);
     addColumns(accumulators, columns, 0.75 * memory);
     duplicates.add(columns);
+    sample.add(batch.select(...schema.map(({ name }) => name)));
     rows += batch.numRows;
   }
-  const columns = (schema ?? []).map(({ name }, at) =>
-    accumulators[at].summarize(rows, { topValues: name === target ? TOP_CLASSES : TOP_VALUES, distribution: true }),
-  );
+  const columns = (schema ?? []).map(({ name }, at) => accumulators[at].summarize(rows, detailFor(name, { target })));
   const keyed = columns.some(
     ({ nbDistinctValues, estimated }) => nbDistinctValues === rows && !estimated?.includes('nbDistinctValues'),
   );
-  return assembleProfile(
+  const profile = assembleProfile(
     {
       rows,
       columns,
@@ -97,4 +100,6 @@ export async function profileBatches(
     },
     { target },
   );
+  const { frame } = sample;
+  return frame ? withRelations(profile, frame) : profile;
 }

@@ -1,0 +1,2 @@
+// What worker threads can run.
+export { summarizeColumns } from './summarize-task.js';
