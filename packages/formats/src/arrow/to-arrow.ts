@@ -4,7 +4,7 @@ import * as arrow from 'apache-arrow';
 import { shaping } from '../typed/output-shape.js';
 import { shapeOf, type Shape } from '../typed/shape.js';
 import { entriesOf, memberOf, storedColumn, storedValues, toPhysical } from '../typed/values.js';
-import { VECTOR_KEY } from './from-arrow.js';
+import { VECTOR_KEY } from './columns.js';
 
 const { makeData, Field } = arrow;
 

@@ -1,7 +1,11 @@
-import { Binary, BinaryView, DataType, LargeBinary, Vector, type Data, type Field } from 'apache-arrow';
-import { checkNesting, unsupported } from '../bytes/limits.js';
+import { intervalSeconds } from '@autopipe/core/internal';
+import { Binary, BinaryView, DataType, IntervalUnit, LargeBinary, Vector, type Data, type Field } from 'apache-arrow';
+import { utf8 } from '#platform';
+import { checkNesting } from '../bytes/limits.js';
 import { UINT64, type Shape } from '../typed/shape.js';
-import { decimalDecoder, floorDivide, mapFrom, timeText, toNested, utf8 } from '../typed/values.js';
+import { arrowDuration, extensionPeriod, INTERVAL, monthsInterval, nanosToSeconds, type TimeCount } from '../typed/time.js';
+import { UnreadableType } from '../typed/unreadable.js';
+import { decimalDecoder, floorDivide, mapFrom, timeText, toNested, uuidText } from '../typed/values.js';
 
 type Getter = (row: number) => unknown;
 
@@ -49,6 +53,21 @@ const text = (asBytes: DataType): Decoding => ({
   getter: (data) => fromVector({ kind: 'string' }, utf8).getter(data.clone(asBytes)),
 });
 
+const fromCounts = ({ shape, decode }: TimeCount): Decoding => fromBuffer(shape, decode);
+
+function interval(unit: IntervalUnit): Decoding {
+  if (unit === IntervalUnit.YEAR_MONTH) return fromCounts(monthsInterval);
+  const getter = (data: Data): Getter => {
+    const words = data.values as Int32Array;
+    if (unit === IntervalUnit.DAY_TIME) return (row) => intervalSeconds(0, words[2 * row], words[2 * row + 1] / 1000);
+    return (row) => {
+      const nanos = (BigInt(words[4 * row + 3]) << 32n) + BigInt(words[4 * row + 2] >>> 0);
+      return intervalSeconds(words[4 * row], words[4 * row + 1], nanosToSeconds(nanos));
+    };
+  };
+  return { shape: INTERVAL, getter };
+}
+
 function scalar(type: DataType, context: DecodingContext): Decoding {
   if (DataType.isNull(type)) return { shape: { kind: 'null' }, getter: () => () => null };
   if (DataType.isBool(type)) return fromVector({ kind: 'boolean' });
@@ -65,11 +84,13 @@ function scalar(type: DataType, context: DecodingContext): Decoding {
     return fromVector({ kind: 'bytes' }, (bytes: Uint8Array) => new Uint8Array(bytes));
   }
   if (DataType.isInt(type)) {
+    if (type.bitWidth > 64) throw new UnreadableType(`Int${type.bitWidth}`);
     if (type.bitWidth === 64 && !type.isSigned) return fromBuffer(UINT64, String);
     const isNarrow = type.bitWidth < 32 || (type.bitWidth === 32 && type.isSigned);
     return isNarrow ? fromBuffer({ kind: 'int32' }, Number) : fromBuffer({ kind: 'int64' }, BigInt);
   }
-  if (DataType.isDuration(type)) return fromBuffer({ kind: 'int64' }, BigInt);
+  if (DataType.isDuration(type)) return fromCounts(arrowDuration(type.unit));
+  if (DataType.isInterval(type)) return interval(type.unit);
   if (DataType.isDate(type)) return fromVector({ kind: 'date' }, (ms: number) => Math.floor(ms / 86_400_000));
   if (DataType.isTime(type))
     return fromBuffer({ kind: 'string' }, (count: bigint | number) => timeText(BigInt(count), 3 * type.unit));
@@ -81,7 +102,7 @@ function scalar(type: DataType, context: DecodingContext): Decoding {
     });
   }
   if (!DataType.isDecimal(type) || Math.abs(type.scale) > 1000 || type.bitWidth > 256) {
-    throw unsupported(context.file, `the Arrow type ${DataType.isUnion(type) ? 'Union' : type[Symbol.toStringTag]}`);
+    throw new UnreadableType(DataType.isUnion(type) ? 'Union' : type[Symbol.toStringTag]);
   }
   const shape = { kind: 'decimal', precision: type.precision, scale: type.scale } as const;
   const decode = decimalDecoder(shape);
@@ -104,9 +125,18 @@ function itemsAt(data: Data, row: number, get: Getter): unknown[] {
   return items;
 }
 
-export function decodingOf(type: DataType, context: DecodingContext, depth = 0): Decoding {
+/** A field's metadata may name an extension type, which gives its values another meaning. */
+export function fieldDecoding(field: Field, context: DecodingContext, depth = 0): Decoding {
+  const type = field.type as DataType;
+  const period = DataType.isInt(type) ? extensionPeriod(field.metadata) : undefined;
+  if (period) return fromCounts(period);
+  const isUuid = DataType.isFixedSizeBinary(type) && field.metadata.get('ARROW:extension:name') === 'arrow.uuid';
+  return isUuid ? fromVector({ kind: 'string' }, uuidText) : decodingOf(type, context, depth);
+}
+
+function decodingOf(type: DataType, context: DecodingContext, depth: number): Decoding {
   checkNesting(depth, context.file);
-  const inner = (field: Field): Decoding => decodingOf(field.type as DataType, context, depth + 1);
+  const inner = (field: Field): Decoding => fieldDecoding(field, context, depth + 1);
   if (DataType.isDictionary(type)) {
     const entry = decodingOf(type.dictionary as DataType, context, depth + 1);
     const getter = (data: Data): Getter => {

@@ -1,12 +1,23 @@
 import { AutopipeError } from '@autopipe/core';
 import * as z from 'zod';
+import { utf8 } from '#platform';
 import { storedFile } from '../bytes/stored.js';
 import type { FolderEntry, Lake } from '../table/locate.js';
-import { utf8 } from '../typed/values.js';
 
 const count = z.union([z.number(), z.bigint().transform(Number)]);
 const texts = z.record(z.string(), z.string().nullable());
-const vector = z.object({ pathOrInlineDv: z.string().nullish(), offset: count.nullish() }).nullish();
+const vectorSchema = z.object({
+  storageType: z.enum(['u', 'i', 'p']),
+  pathOrInlineDv: z.string(),
+  offset: count.nullish(),
+  sizeInBytes: count,
+  cardinality: count,
+});
+/** Some checkpoints hold a struct of empty values where there is no vector. */
+const vector = z.preprocess(
+  (value) => ((value as Partial<DeletionVector> | null)?.pathOrInlineDv ? value : undefined),
+  vectorSchema.optional(),
+).optional();
 
 const actionSchema = z.object({
   add: z
@@ -23,8 +34,8 @@ const actionSchema = z.object({
   metaData: z
     .object({
       format: z.object({ provider: z.string() }),
-      schemaString: z.string(),
-      partitionColumns: z.array(z.string()),
+      schemaString: z.string().nullish(),
+      partitionColumns: z.array(z.string()).nullish(),
       configuration: texts.nullish(),
     })
     .nullish(),
@@ -33,6 +44,7 @@ const actionSchema = z.object({
   commitInfo: z.object({ timestamp: count.nullish().catch(null), inCommitTimestamp: count.nullish() }).nullish(),
 });
 
+export type DeletionVector = z.infer<typeof vectorSchema>;
 export type Action = z.infer<typeof actionSchema>;
 
 export interface Log {
@@ -50,6 +62,8 @@ export function logOf({ entries }: Lake): Log {
     const version = Number(digits);
     const total = /^checkpoint\.\d{10}\.(\d{10})\.parquet$/.exec(rest)?.[1];
     if (rest === 'json') commits.set(version, entry);
+    // A writer that failed may leave an empty checkpoint.
+    else if (entry.size === 0) continue;
     else if (/^checkpoint(\.[0-9a-f-]{36})?\.(parquet|json)$/.test(rest)) checkpoints.set(version, [entry]);
     else if (total) {
       const found = parts.get(digits + total) ?? [];

@@ -1,16 +1,18 @@
 import { AutopipeError } from '@autopipe/core';
 import { unsupported } from '../bytes/limits.js';
-import { outsideTable, type Moment, type Snapshot } from '../table/lake.js';
+import { fileFinder, outsideTable, type Moment, type Snapshot, type SnapshotFile } from '../lake/snapshot.js';
+import type { SourceOptions } from '../source.js';
 import type { FolderEntry, Lake } from '../table/locate.js';
 import { unescapePath } from '../table/partitions.js';
 import type { ShapedField } from '../typed/shape.js';
-import { sparkShape } from '../typed/spark-schema.js';
+import { sparkFields } from '../typed/spark-schema.js';
 import { fromText, memberOf } from '../typed/values.js';
+import { deltaDeletes } from './deletes.js';
 import { actionsIn, logOf, type Action, type Log } from './log.js';
 
-// A table may allow deletion vectors or variants and hold none. Those are refused where they are met.
+/** Those that only add a column type are known too, since such a column is left out. */
 const KNOWN_FEATURES =
-  /^(columnMapping|deletionVectors|timestampNtz|v2Checkpoint|vacuumProtocolCheck|(typeWidening|variantType)(-preview)?)$/;
+  /^(columnMapping|deletionVectors|timestampNtz|v2Checkpoint|vacuumProtocolCheck|typeWidening|variantType|variantShredding|geospatial|collations)(-preview)?$/;
 
 const noVersion = (message: string, file: string): Error => new AutopipeError('not-found', message, { file });
 
@@ -71,42 +73,51 @@ function partitionValue({ name, storedAs = [name], shape }: ShapedField, values:
 }
 
 /** Replays a Delta table's log, as the Delta Transaction Log Protocol lays down. */
-export async function deltaSnapshot(lake: Lake, moment: Moment): Promise<Snapshot> {
+export async function deltaSnapshot(lake: Lake, moment: Moment, { onNotice }: SourceOptions): Promise<Snapshot> {
   const log = logOf(lake);
   const version = await chooseVersion(lake, log, moment);
   const live = new Map<string, NonNullable<Action['add']>>();
-  const keyOf = ({ path, deletionVector: vector }: NonNullable<Action['remove']>): string =>
-    JSON.stringify([unescapePath(path), vector?.pathOrInlineDv || null, vector?.offset || null]);
+  const vectorOf = ({ deletionVector: vector }: NonNullable<Action['remove']>): string =>
+    `${vector?.pathOrInlineDv ?? ''}@${vector?.offset ?? 0}`;
   let metaData: Action['metaData'];
   let protocol: Action['protocol'];
   for (const entry of historyOf(lake, log, version)) {
     for await (const action of actionsIn(lake, entry)) {
       metaData = action.metaData ?? metaData;
       protocol = action.protocol ?? protocol;
-      if (action.remove) live.delete(keyOf(action.remove));
-      if (action.add) live.set(keyOf(action.add), action.add);
+      const { add, remove } = action;
+      // A commit that deletes rows removes a file and adds it again with another vector, in either order.
+      const removed = remove && live.get(unescapePath(remove.path));
+      if (removed && vectorOf(removed) === vectorOf(remove)) live.delete(unescapePath(remove.path));
+      if (add) live.set(unescapePath(add.path), add);
     }
   }
   if (!metaData || !protocol) throw new Error('its log has no schema or no protocol');
   checkProtocol(protocol, lake.name);
   if (metaData.format.provider !== 'parquet') throw unsupported(lake.name, `${metaData.format.provider} data files`);
   const mapping = (protocol.minReaderVersion >= 2 && metaData.configuration?.['delta.columnMapping.mode']) || 'none';
-  const schema = sparkShape(JSON.parse(metaData.schemaString), lake.name, mapping);
-  if (schema.kind !== 'struct') throw new Error('its schema is no struct');
-  const keys = new Set(metaData.partitionColumns.map((name) => name.toLowerCase()));
-  const partitions = schema.fields.filter(({ name }) => keys.has(name.toLowerCase()));
-  const files = [...live.values()].map(({ path, size, partitionValues, stats, deletionVector }) => {
-    if (deletionVector?.pathOrInlineDv) {
-      throw unsupported(lake.name, 'deletion vectors', 'Rewrite its files with REORG TABLE ... APPLY (PURGE).');
-    }
-    const constants = new Map(partitions.map((field) => [field.name, partitionValue(field, partitionValues ?? {})]));
-    const rows = stats ? (JSON.parse(stats) as { numRecords?: number } | null)?.numRecords : undefined;
-    return { relative: relativePath(lake, path), size, rows, constants };
+  if (!metaData.schemaString) {
+    const message = `Version ${version} of ${lake.name} has no columns yet: nothing had been written to it.`;
+    throw new AutopipeError('no-rows', message, { file: lake.name });
+  }
+  const fields = sparkFields(JSON.parse(metaData.schemaString), lake.name, mapping, onNotice);
+  const keys = new Set(metaData.partitionColumns?.map((name) => name.toLowerCase()));
+  const partitions = fields.filter(({ name }) => keys.has(name.toLowerCase()));
+  const find = fileFinder(lake, String(version));
+  const files = [...live.values()].map(({ path, size, partitionValues, stats, deletionVector: vector }): SnapshotFile => {
+    const written = stats ? (JSON.parse(stats) as { numRecords?: number } | null)?.numRecords : undefined;
+    return {
+      relative: relativePath(lake, path),
+      size,
+      rows: written === undefined ? undefined : written - (vector?.cardinality ?? 0),
+      constants: new Map(partitions.map((field) => [field.name, partitionValue(field, partitionValues ?? {})])),
+      deletes: vector && deltaDeletes(vector, (place) => find(relativePath(lake, place))),
+    };
   });
   // A checkpoint lists files in any order, and one version must always give the same rows in the same order.
   return {
     version: String(version),
-    fields: schema.fields,
+    fields,
     files: files.sort((a, b) => (a.relative < b.relative ? -1 : 1)),
   };
 }

@@ -1,8 +1,8 @@
 import { inflateRawSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
 import { snappyUncompress } from 'hyparquet';
+import { utf8 } from '#platform';
 import { checkBlockSize, checkNesting, MAX_BLOCK_BYTES, unsupported } from '../bytes/limits.js';
-import { utf8 } from '../typed/values.js';
 
 // Avro's libraries for JavaScript compile a file's schema into code, which untrusted files must never get to do.
 

@@ -1,10 +1,13 @@
 import { gunzipSync } from 'node:zlib';
+import type { Notice } from '@autopipe/core';
 import * as z from 'zod';
+import { utf8 } from '#platform';
 import { checkNesting, MAX_BLOCK_BYTES, unsupported } from '../bytes/limits.js';
 import { parseRecord } from '../record.js';
 import type { Lake } from '../table/locate.js';
 import type { Shape, ShapedField } from '../typed/shape.js';
-import { fromText, utf8 } from '../typed/values.js';
+import { readableColumns, UnreadableType } from '../typed/unreadable.js';
+import { fromText, mapFrom, memberOf, toNested, toStored } from '../typed/values.js';
 
 const id = z.union([z.number(), z.bigint()]).transform(String);
 const schema = z.looseObject({ 'schema-id': z.number().optional() });
@@ -66,8 +69,11 @@ const primitives: [RegExp, Shape][] = [
   [/^long$/, { kind: 'int64' }],
   [/^(float|double)$/, { kind: 'double' }],
   [/^date$/, { kind: 'date' }],
-  [/^timestamp(tz)?(_ns)?$/, { kind: 'timestamp' }],
-  [/^(string|uuid|time)$/, { kind: 'string' }],
+  [/^timestamp(tz)?$/, { kind: 'timestamp' }],
+  [/^timestamp(tz)?_ns$/, { kind: 'timestamp', physical: 'nanos' }],
+  [/^string$/, { kind: 'string' }],
+  [/^uuid$/, { kind: 'string', physical: 'uuid' }],
+  [/^time$/, { kind: 'string', physical: 'time' }],
   [/^(binary$|fixed\[|geometry|geography)/, { kind: 'bytes' }],
   [/^unknown$/, { kind: 'null' }],
 ];
@@ -78,15 +84,16 @@ const fieldSchema = z.object({
   type: z.unknown(),
   'initial-default': z.unknown().optional(),
 });
+const structSchema = z.object({ fields: z.array(fieldSchema) });
 const typeSchema = z.union([
   z.string(),
   z.object({ type: z.literal('list'), element: z.unknown() }),
   z.object({ type: z.literal('map'), key: z.unknown(), value: z.unknown() }),
-  z.object({ fields: z.array(fieldSchema) }),
+  structSchema,
 ]);
 
 /** The names that each field id has in files without ids, which were added to the table as they were. */
-export function nameMapping({ properties }: Metadata): Map<number, string[]> {
+function nameMapping({ properties }: Metadata): Map<number, string[]> {
   interface Mapped {
     'field-id'?: number;
     names: string[];
@@ -97,7 +104,7 @@ export function nameMapping({ properties }: Metadata): Map<number, string[]> {
   return new Map(mapped.map((field) => [field['field-id'] ?? -1, field.names]));
 }
 
-export function icebergShape(json: unknown, names: Map<number, string[]>, file: string, depth = 0): Shape {
+function icebergShape(json: unknown, names: Map<number, string[]>, file: string, depth: number): Shape {
   checkNesting(depth - 1, file);
   const inner = (child: unknown): Shape => icebergShape(child, names, file, depth + 1);
   const type = typeSchema.parse(json);
@@ -105,7 +112,7 @@ export function icebergShape(json: unknown, names: Map<number, string[]>, file: 
     const decimal = /^decimal\((\d\d?), *(\d\d?)\)$/.exec(type);
     if (decimal) return { kind: 'decimal', precision: Number(decimal[1]), scale: Number(decimal[2]) };
     const shape = primitives.find(([pattern]) => pattern.test(type))?.[1];
-    if (!shape) throw unsupported(file, `the column type ${type}`);
+    if (!shape) throw new UnreadableType(type);
     return shape;
   }
   if ('type' in type) {
@@ -113,16 +120,38 @@ export function icebergShape(json: unknown, names: Map<number, string[]>, file: 
       ? { kind: 'list', item: inner(type.element) }
       : { kind: 'map', key: inner(type.key), value: inner(type.value) };
   }
-  const fields = type.fields.map(({ id, name, type, 'initial-default': initial = null }): ShapedField => {
-    const shape = inner(type);
-    const field = { id, name, shape, storedAs: names.get(id) };
-    if (initial === null) return field;
-    if (typeof initial === 'object') throw unsupported(file, `a nested default value (for ${name})`);
-    const text = (initial as string | number | bigint | boolean).toString();
-    return {
-      ...field,
-      fallback: shape.kind === 'bytes' ? new Uint8Array(Buffer.from(text, 'hex')) : fromText(shape, text),
-    };
-  });
-  return { kind: 'struct', fields };
+  return { kind: 'struct', fields: type.fields.map((field) => fieldOf(field, names, file, depth)) };
+}
+
+/** A value in Iceberg's JSON form, as a nested value. A struct's members take their own defaults. */
+function defaultValue(shape: Shape, json: unknown): unknown {
+  if (json === null) return null;
+  if (shape.kind === 'list') return (json as unknown[]).map((item) => defaultValue(shape.item, item));
+  if (shape.kind === 'map') {
+    const { keys, values } = json as Record<string, unknown[]>;
+    return mapFrom(shape.key, keys.map((key, at) => [defaultValue(shape.key, key), defaultValue(shape.value, values[at])]));
+  }
+  if (shape.kind === 'struct') {
+    const member = ({ id, shape: inner, fallback = null }: ShapedField): unknown =>
+      defaultValue(inner, memberOf(json, String(id))) ?? fallback;
+    return Object.fromEntries(shape.fields.map((field) => [field.name, member(field)]));
+  }
+  const text = (json as string | number | bigint | boolean).toString();
+  if (shape.kind === 'bytes') return new Uint8Array(Buffer.from(text, 'hex'));
+  // As a data file's time is spelt: six decimals, or none.
+  const time = shape.kind === 'string' && shape.physical === 'time' ? text.split('.') : undefined;
+  if (time) return Number(time.at(1) ?? 0) === 0 ? time[0].padEnd(8, ':00') : `${time[0]}.${time[1].padEnd(6, '0')}`;
+  return toNested(shape, toStored(shape, fromText(shape, text)));
+}
+
+function fieldOf(field: z.infer<typeof fieldSchema>, names: Map<number, string[]>, file: string, depth: number): ShapedField {
+  const { id, name, type, 'initial-default': initial = null } = field;
+  const shape = icebergShape(type, names, file, depth + 1);
+  return { id, name, shape, storedAs: names.get(id), fallback: defaultValue(shape, initial) };
+}
+
+/** The columns of one of a table's schemas. */
+export function icebergFields(json: unknown, metadata: Metadata, file: string, onNotice?: (notice: Notice) => void): ShapedField[] {
+  const names = nameMapping(metadata);
+  return readableColumns(structSchema.parse(json).fields, (field) => fieldOf(field, names, file, 0), file, onNotice);
 }

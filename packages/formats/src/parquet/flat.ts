@@ -1,6 +1,6 @@
 import type { Column } from '@autopipe/core';
 import { blankColumn, setValid, withoutIdleValidity } from '@autopipe/core/internal';
-import { columnType } from '../typed/shape.js';
+import { columnType, withShape } from '../typed/shape.js';
 import { storedColumn } from '../typed/values.js';
 import type { PageCursor } from './pages.js';
 import type { Leaf } from './schema.js';
@@ -31,5 +31,5 @@ export async function readFlat(leaf: Leaf, cursor: PageCursor, rows: number): Pr
     page.entry += count;
     row += count;
   }
-  return column ? withoutIdleValidity(column) : storedColumn(leaf.shape, cells);
+  return column ? withShape(withoutIdleValidity(column), leaf.shape) : storedColumn(leaf.shape, cells);
 }

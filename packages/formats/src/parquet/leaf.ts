@@ -1,7 +1,11 @@
+import { intervalSeconds } from '@autopipe/core/internal';
 import type { SchemaElement } from 'hyparquet';
 import { parseFloat16 } from 'hyparquet/src/convert.js';
+import { utf8 } from '#platform';
+import { viewOf } from '../bytes/bytes.js';
 import { UINT64, type DecimalShape, type Shape } from '../typed/shape.js';
-import { decimalDecoder, floorDivide, signedInteger, timeText, utf8, uuidText } from '../typed/values.js';
+import { INTERVAL, type TimeCount } from '../typed/time.js';
+import { decimalDecoder, floorDivide, signedInteger, timeText, uuidText } from '../typed/values.js';
 
 /** What a physical value means. Without `decode`, it is in its stored form already. */
 export interface LeafType {
@@ -12,6 +16,8 @@ export interface LeafType {
 export interface LeafContext {
   /** Whether the writer is one that marks all its text as text. */
   readonly declaresText: boolean;
+  /** What each of the column's leaves counts, by its writer's own schema. */
+  readonly counts?: readonly (TimeCount | undefined)[];
   onRoundedTime(): void;
 }
 
@@ -35,7 +41,7 @@ function timestamp(unit: keyof typeof DECIMALS | 'INT96', context: LeafContext):
   };
   // Spark's arithmetic wraps around for the last years that it can hold, so ours must too.
   const fromJulian = (bytes: Uint8Array): bigint => {
-    const view = new DataView(bytes.buffer, bytes.byteOffset, 12);
+    const view = viewOf(bytes);
     const days = BigInt(view.getInt32(8, true)) - JULIAN_DAY_OF_1970;
     return BigInt.asIntN(64, days * 86_400_000_000n + fromNanos(view.getBigInt64(0, true)));
   };
@@ -52,11 +58,21 @@ function unsigned(type: SchemaElement['type']): LeafType {
   return { shape: UINT64, decode: (value: bigint) => String(BigInt.asUintN(64, value)) };
 }
 
-export function leafType(element: SchemaElement, context: LeafContext): LeafType {
+/** Months, days and milliseconds. */
+function interval(bytes: Uint8Array): number {
+  const view = viewOf(bytes);
+  return intervalSeconds(view.getInt32(0, true), view.getInt32(4, true), view.getUint32(8, true) / 1000);
+}
+
+/** `place` is the leaf's number among those of its column. */
+export function leafType(element: SchemaElement, context: LeafContext, place: number): LeafType {
   const { type, converted_type: converted, logical_type: logical } = element;
   const isBytes = type === 'BYTE_ARRAY' || type === 'FIXED_LEN_BYTE_ARRAY';
   const is = (...names: string[]): boolean => names.includes(converted ?? '') || names.includes(logical?.type ?? '');
   if (is('NULL')) return { shape: { kind: 'null' }, decode: () => null };
+  const count = context.counts?.[place];
+  if (count && (type === 'INT64' || type === 'INT32') && !is('DATE', 'TIMESTAMP', 'DECIMAL')) return count;
+  if (isBytes && is('INTERVAL')) return { shape: INTERVAL, decode: interval };
   if (is('DECIMAL')) {
     const { precision = 0, scale = 0 } = logical?.type === 'DECIMAL' ? logical : element;
     return decimal({ kind: 'decimal', precision, scale });

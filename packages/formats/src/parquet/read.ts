@@ -1,16 +1,17 @@
 import { Frame, type Column } from '@autopipe/core';
 import { freeName, quote } from '@autopipe/core/internal';
 import { parquetMetadata, type ColumnMetaData, type FileMetaData, type RowGroup } from 'hyparquet';
+import { utf8 } from '#platform';
 import { damaged, MAX_COLUMNS, overLimit, unsupported } from '../bytes/limits.js';
 import type { Seekable } from '../bytes/bytes.js';
 import type { SourceOptions } from '../source.js';
 import { batchRows, type TypedTable } from '../typed/table.js';
-import { utf8 } from '../typed/values.js';
 import { readFlat } from './flat.js';
 import type { LeafContext } from './leaf.js';
 import { assembler, readNested } from './nested.js';
 import { pageCursor } from './pages.js';
 import { schemaNodes, type Leaf, type SchemaNode } from './schema.js';
+import { writerTypes } from './writer-types.js';
 
 const FOOTER_GUESS = 1 << 16;
 /** Compressed bytes that are read ahead, over all columns. */
@@ -76,6 +77,7 @@ async function* readGroup(
 
 function tableOf(file: Seekable, footer: FileMetaData, { onNotice }: SourceOptions): TypedTable {
   const declaresText = footer.key_value_metadata?.some(({ key }) => SCHEMA_KEYS.includes(key)) ?? false;
+  const counts = writerTypes(footer.key_value_metadata);
   const contextFor = (column: string): LeafContext => {
     let told = false;
     const message = `${quote(column)} has times finer than a microsecond, which are rounded down.`;
@@ -83,7 +85,7 @@ function tableOf(file: Seekable, footer: FileMetaData, { onNotice }: SourceOptio
       if (!told) onNotice?.({ code: 'rounded-time', column, message });
       told = true;
     };
-    return { declaresText, onRoundedTime };
+    return { declaresText, counts: counts.get(column), onRoundedTime };
   };
   const nodes = new Map<string, SchemaNode>();
   for (const node of schemaNodes(footer.schema, file.name, contextFor)) {

@@ -29,6 +29,7 @@ export function schemaNodes(
 ): SchemaNode[] {
   let next = 1;
   let leafCount = 0;
+  let columnStart = 0;
   const childrenOf = (above: SchemaElement[], definition: number, repetition: number): SchemaNode[] => {
     // A list or a map takes two levels of the schema.
     checkNesting(above.length / 2 - 1, file);
@@ -36,6 +37,7 @@ export function schemaNodes(
     if (count > schema.length - next) throw new Error('its schema is cut short');
     return Array.from({ length: count }, () => {
       const element = schema[next++];
+      if (above.length === 1) columnStart = leafCount;
       const path = [...above, element];
       const levels = {
         definition: definition + Number(element.repetition_type !== 'REQUIRED'),
@@ -44,7 +46,7 @@ export function schemaNodes(
       const children = childrenOf(path, levels.definition, levels.repetition);
       if (children.length > 0)
         return { element, children, ...levels, leaves: children.flatMap(({ leaves }) => leaves) };
-      const type = leafType(element, contextFor(path[1].name));
+      const type = leafType(element, contextFor(path[1].name), leafCount - columnStart);
       const leaf = { ...type, index: leafCount++, ...levels, element };
       return { element, children, ...levels, leaves: [leaf] };
     });

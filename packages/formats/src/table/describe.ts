@@ -46,7 +46,7 @@ async function withLocated<T>(
 async function describe(found: Files | Lake, options: ReadOptions): Promise<TableInfo> {
   const { format } = found;
   if ('root' in found) {
-    const { snapshot, table } = await (await import('./lake.js')).openLake(found, options);
+    const { snapshot, table } = await (await import('../lake/open.js')).openLake(found, options);
     const { version, files } = snapshot;
     return { format, ...sizeOf(files), compressed: true, rows: table.rows, columns: table.fields.length, version };
   }
@@ -70,7 +70,7 @@ export async function describeTable(source: Location | Uint8Array, given: ReadOp
 async function hash(found: Files | Lake, options: ReadOptions): Promise<string> {
   const state = (await (await import('xxhash-wasm')).default()).create64();
   if ('root' in found) {
-    const { fields, files } = (await (await import('./lake.js')).openLake(found, options)).snapshot;
+    const { fields, files } = (await (await import('../lake/open.js')).openLake(found, options)).snapshot;
     const names = files.map(({ relative, deletes }) => (deletes ? `${relative}\0${deletes.key}` : relative));
     state.update(JSON.stringify([fields.map(({ name }) => name), names.sort()]));
   }

@@ -34,7 +34,8 @@ function retype(name: string, column: Column, type: DataType, notices: Notice[],
     if (!first && rows.length > 0) throw new AutopipeError('type-mismatch', message, { column: name });
     sizes.set(name, first?.length ?? 0);
   }
-  const result = conform(new Frame([[name, column]]), [{ name, type, size: sizes.get(name) }]);
+  const step = column.attributes?.spelling?.step;
+  const result = conform(new Frame([[name, column]]), [{ name, type, size: sizes.get(name), spelling: { step } }]);
   notices.push(...result.notices);
   return result.frame.column(name);
 }

@@ -1,5 +1,5 @@
 import { AutopipeError, Frame, type Column, type DataType } from '@autopipe/core';
-import { blankColumn, isNumericType, option, phrase, quote, takeColumn } from '@autopipe/core/internal';
+import { blankColumn, inWords, isNumericType, option, phrase, quote, takeColumn } from '@autopipe/core/internal';
 import type { Batches } from '../source.js';
 import { storedColumn, toStored } from '../typed/values.js';
 import type { Files } from './locate.js';
@@ -13,8 +13,10 @@ import { isGivenAsText, onceEach } from './typed-source.js';
 function commonType(readings: readonly Reading[]): DataType {
   const types = new Set(readings.map(({ column }) => column.type));
   if (types.size === 1) return readings[0].column.type;
-  // Long ids would lose digits among doubles.
-  if ([...types].every(isNumericType)) return !types.has('double') ? 'int64' : types.has('int64') ? 'string' : 'double';
+  if ([...types].every(isNumericType)) {
+    if (!types.has('double')) return 'int64';
+    return readings.some(({ hasLongIds }) => hasLongIds) ? 'string' : 'double';
+  }
   if (types.size === 2 && types.has('date') && types.has('timestamp')) return 'timestamp';
   return types.has('opaque') || types.has('vector') ? 'opaque' : 'string';
 }
@@ -45,6 +47,11 @@ export async function* scanTextParts(found: Files, given: ReadOptions): Batches 
     const type = wanted.get(name) ?? commonType(readings);
     const message = `${quote(name)} is in only ${all.length} of ${surveys.length} files, and is missing in the others' rows.`;
     if (all.length < surveys.length) options.onNotice?.({ code: 'absent-column', column: name, message });
+    if (type === 'string' && !wanted.has(name) && readings.some(({ column }) => column.type !== type)) {
+      const types = inWords([...new Set(readings.map(({ column }) => column.type))]);
+      const mixed = `${quote(name)} is read as text, because the files have it as ${types}.`;
+      options.onNotice?.({ code: 'mixed-spelling', column: name, message: mixed });
+    }
     return { name, type, blank: readings.find(({ column }) => column.type === type)?.column ?? blankColumn(type, 0) };
   });
 

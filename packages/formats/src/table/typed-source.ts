@@ -1,11 +1,11 @@
 import { AutopipeError, type Notice } from '@autopipe/core';
 import { matchName, quote } from '@autopipe/core/internal';
+import { openLake } from '../lake/open.js';
 import type { Batches } from '../source.js';
 import { joinParts } from '../typed/evolve.js';
 import { settleTypes } from '../typed/settle.js';
 import { describeShape, mergeShapes, type Shape } from '../typed/shape.js';
 import { emptyFrame, type TypedTable } from '../typed/table.js';
-import { openLake } from './lake.js';
 import { isOneFile, type DataFile, type Files, type Lake } from './locate.js';
 import type { ReadOptions } from './options.js';
 import { hivePartitions } from './partitions.js';

@@ -1,9 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { Frame, type Column, type Notice, type OpaqueColumn, type StringColumn } from '@autopipe/core';
 import { quote } from '@autopipe/core/internal';
+import { utf8 } from '#platform';
 import { columnType, DOUBLE_DIGITS, type ShapedField } from './shape.js';
 import { isSparkVector, vectorColumn, vectorSize, type SparkVector } from './spark-vector.js';
-import { storedColumn, storedValues, utf8 } from './values.js';
+import { storedColumn, storedValues } from './values.js';
 
 /** Some columns' best type depends on their values. A survey sees all of them, and then converts each batch alike. */
 interface Survey {

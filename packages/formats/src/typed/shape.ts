@@ -1,4 +1,5 @@
 import type { Attributes, Column, DataType } from '@autopipe/core';
+import type { TimeStep } from '@autopipe/core/internal';
 
 export interface ShapedField {
   readonly name: string;
@@ -24,7 +25,13 @@ export interface DecimalShape {
  * a number or, past 15 digits, text. A map with text keys is an object; any other is an array of `{ key, value }`.
  */
 export type Shape =
-  | { readonly kind: 'boolean' | 'int32' | 'int64' | 'double' | 'string' | 'date' | 'timestamp' }
+  | {
+      readonly kind: 'boolean' | 'int32' | 'int64' | 'double' | 'string' | 'date' | 'timestamp';
+      /** Marks a duration or a period. */
+      readonly step?: TimeStep;
+      /** What Iceberg stores the value as, where its kind does not tell. */
+      readonly physical?: 'uuid' | 'time' | 'nanos';
+    }
   /** `maybeText`: older writers stored text without saying so. */
   | { readonly kind: 'bytes'; readonly maybeText?: boolean }
   /** `null` has no values at all; `mixed` has values of no one type. */
@@ -59,7 +66,10 @@ export function columnType(shape: Shape): DataType {
   }
 }
 
+export const stepOf = (shape: Shape): TimeStep | undefined => ('step' in shape ? shape.step : undefined);
+
 export function describeShape(shape: Shape): string {
+  if (shape.kind === 'double' && shape.step) return 'duration';
   if (shape.kind === 'decimal') return `decimal(${shape.precision},${shape.scale})`;
   if (shape.kind === 'list') return `list<${describeShape(shape.item)}>`;
   if (shape.kind === 'map') return `map<${describeShape(shape.key)},${describeShape(shape.value)}>`;
@@ -71,8 +81,10 @@ interface ShapedAttributes extends Attributes {
   readonly shape?: Shape;
 }
 
-/** An opaque column remembers its shape, so that it is written with the types that it was read with. */
+/** An opaque column remembers its shape, so that it is written with the types that it was read with. A duration remembers its unit. */
 export function withShape(column: Column, shape: Shape): Column {
+  const step = stepOf(shape);
+  if (step) return { ...column, attributes: { spelling: { step } } };
   const attributes: ShapedAttributes = { ...column.attributes, shape };
   return column.type === 'opaque' ? { ...column, attributes } : column;
 }
@@ -90,7 +102,25 @@ function mergeFields(a: readonly ShapedField[], b: readonly ShapedField[]): Shap
   return { kind: 'struct', fields: [...merged].map(([name, shape]) => ({ name, shape })) };
 }
 
-/** The shape that holds the values of both exactly, if there is one. */
+function asDecimal(shape: Shape): DecimalShape | undefined {
+  if (shape.kind === 'int32') return { kind: 'decimal', precision: 10, scale: 0 };
+  if (shape.kind === 'int64') return { kind: 'decimal', precision: 19, scale: 0 };
+  return shape.kind === 'decimal' ? shape : undefined;
+}
+
+/** `wide`, with room for the values of `narrow`, if it is of a kind that takes them. */
+function widerShape(narrow: Shape, wide: Shape): Shape | undefined {
+  const exact = asDecimal(narrow);
+  if (exact && wide.kind === 'decimal') {
+    const scale = Math.max(exact.scale, wide.scale);
+    return { kind: 'decimal', scale, precision: scale + Math.max(exact.precision - exact.scale, wide.precision - wide.scale) };
+  }
+  if (exact && wide.kind === 'double') return wide;
+  if (narrow.kind === 'bytes' && narrow.maybeText && wide.kind === 'string') return wide;
+  return ['int32 int64', 'date timestamp'].includes(`${narrow.kind} ${wide.kind}`) ? wide : undefined;
+}
+
+/** The shape that holds the values of both, if there is one. A whole number that a double would round is refused later. */
 export function mergeShapes(a: Shape, b: Shape): Shape | undefined {
   if (a === b || b.kind === 'null') return a;
   if (a.kind === 'null') return b;
@@ -103,11 +133,8 @@ export function mergeShapes(a: Shape, b: Shape): Shape | undefined {
     const value = a.key.kind === b.key.kind ? mergeShapes(a.value, b.value) : undefined;
     return value && { ...a, value };
   }
-  if (a.kind === 'decimal' && b.kind === 'decimal') {
-    const scale = Math.max(a.scale, b.scale);
-    return { kind: 'decimal', scale, precision: scale + Math.max(a.precision - a.scale, b.precision - b.scale) };
-  }
-  if (a.kind === b.kind) return a;
-  if (a.kind === 'int32' && (b.kind === 'int64' || b.kind === 'double')) return b;
-  return b.kind === 'int32' ? (a.kind === 'int64' || a.kind === 'double' ? a : undefined) : undefined;
+  // A bare number beside a duration may be a count of anything.
+  if ((a.kind === 'double' || b.kind === 'double') && Boolean(stepOf(a)) !== Boolean(stepOf(b))) return undefined;
+  if (a.kind === b.kind && a.kind !== 'decimal') return a;
+  return widerShape(a, b) ?? widerShape(b, a);
 }

@@ -1,8 +1,11 @@
+import type { Notice } from '@autopipe/core';
 import * as z from 'zod';
-import { checkNesting, unsupported } from '../bytes/limits.js';
+import { checkNesting } from '../bytes/limits.js';
 import type { Shape, ShapedField } from './shape.js';
+import { sparkInterval } from './time.js';
+import { readableColumns, UnreadableType } from './unreadable.js';
 
-// Spark's JSON form of a schema, which Delta's log and Spark's Parquet footers both hold.
+// Spark's JSON form of a schema, which Delta's log holds.
 
 const primitives = new Map<string, Shape>([
   ['boolean', { kind: 'boolean' }],
@@ -25,40 +28,47 @@ const metadataSchema = z.object({
   'delta.columnMapping.physicalName': z.string().optional(),
 });
 
+const structSchema = z.object({
+  type: z.literal('struct'),
+  fields: z.array(z.object({ name: z.string(), type: z.unknown(), metadata: metadataSchema.nullish() })),
+});
+
 const typeSchema = z.union([
   z.string(),
   z.object({ type: z.literal('array'), elementType: z.unknown() }),
   z.object({ type: z.literal('map'), keyType: z.unknown(), valueType: z.unknown() }),
   z.object({ type: z.literal('udt'), sqlType: z.unknown() }),
-  z.object({
-    type: z.literal('struct'),
-    fields: z.array(z.object({ name: z.string(), type: z.unknown(), metadata: metadataSchema.nullish() })),
-  }),
+  structSchema,
 ]);
 
-/** `mapping` is Delta's column mapping mode: whether data files know a field by an id, by another name, or neither. */
-export function sparkShape(json: unknown, file: string, mapping = 'none', depth = 0): Shape {
+type SparkField = z.infer<typeof structSchema>['fields'][number];
+
+function fieldOf({ name, type, metadata }: SparkField, file: string, mapping: string, depth: number): ShapedField {
+  return {
+    name,
+    shape: sparkShape(type, file, mapping, depth + 1),
+    storedAs: mapping === 'none' ? undefined : [metadata?.['delta.columnMapping.physicalName'] ?? name],
+    id: mapping === 'id' ? metadata?.['delta.columnMapping.id'] : undefined,
+  };
+}
+
+function sparkShape(json: unknown, file: string, mapping: string, depth: number): Shape {
   checkNesting(depth - 1, file);
   const inner = (child: unknown): Shape => sparkShape(child, file, mapping, depth + 1);
   const type = typeSchema.parse(json);
   if (typeof type === 'string') {
     const decimal = /^decimal\((\d\d?), ?(-?\d\d?)\)$/.exec(type);
     if (decimal) return { kind: 'decimal', precision: Number(decimal[1]), scale: Number(decimal[2]) };
-    const shape = primitives.get(type.replace(/^(var)?char\(\d+\)$/, 'string'));
-    if (!shape) throw unsupported(file, `the column type ${type}`);
+    const shape = primitives.get(type.replace(/^(var)?char\(\d+\)$/, 'string')) ?? sparkInterval(type)?.shape;
+    if (!shape) throw new UnreadableType(type);
     return shape;
   }
   if (type.type === 'array') return { kind: 'list', item: inner(type.elementType) };
   if (type.type === 'map') return { kind: 'map', key: inner(type.keyType), value: inner(type.valueType) };
   if (type.type === 'udt') return inner(type.sqlType);
-  const fields = type.fields.map(({ name, type, metadata }): ShapedField => {
-    const storedAs = mapping === 'none' ? undefined : [metadata?.['delta.columnMapping.physicalName'] ?? name];
-    return {
-      name,
-      shape: inner(type),
-      storedAs,
-      id: mapping === 'id' ? metadata?.['delta.columnMapping.id'] : undefined,
-    };
-  });
-  return { kind: 'struct', fields };
+  return { kind: 'struct', fields: type.fields.map((field) => fieldOf(field, file, mapping, depth)) };
 }
+
+/** `mapping` is Delta's column mapping mode: whether data files know a field by an id, by another name, or neither. */
+export const sparkFields = (json: unknown, file: string, mapping: string, onNotice?: (notice: Notice) => void): ShapedField[] =>
+  readableColumns(structSchema.parse(json).fields, (field) => fieldOf(field, file, mapping, 0), file, onNotice);

@@ -14,9 +14,6 @@ import { columnType, withShape, type DecimalShape, type Shape } from './shape.js
 // A value has two forms. "Stored" is what a column's array holds: days for a date, microseconds for a timestamp.
 // "Nested" is what stands inside a list, map or struct (see `Shape`). Only dates and timestamps differ.
 
-const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
-export const utf8 = (bytes: Uint8Array): string => decoder.decode(bytes);
-
 export const floorDivide = (value: bigint, by: bigint): bigint => (value - (((value % by) + by) % by)) / by;
 
 /** A big-endian two's-complement integer. */
