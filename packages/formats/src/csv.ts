@@ -4,6 +4,7 @@ import { inMemory } from './bytes/bytes.js';
 import { readCsv as readBytes } from './csv/read.js';
 import { detectFormat, HEAD_BYTES } from './table/detect.js';
 import { hexOf } from './table/foreign.js';
+import { HeldNotices } from './table/notices.js';
 import type { CsvOptions } from './text/options.js';
 
 export { isDecision, type CsvOptions } from './text/options.js';
@@ -27,5 +28,6 @@ export async function readCsv(bytes: Uint8Array, options: CsvOptions = {}): Prom
   if (/^(1f8b|28b52ffd)/.test(hexOf(head))) throw refusal('compressed');
   const format = detectFormat(head, '.csv', file.name);
   if (format !== 'csv') throw refusal(formatNames[format]);
-  return readBytes(file, options);
+  const notices = new HeldNotices(options.onNotice);
+  return readBytes(file, { ...options, onNotice: notices.add }).finally(() => notices.tell());
 }

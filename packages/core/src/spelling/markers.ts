@@ -1,7 +1,7 @@
 import type { Spelling } from './spelling.js';
 
 const usual =
-  /^(?:n\/?a|n\.a\.|k\.a\.|[+-]?nan|nat|null|none|nil|missing|undefined|<na>|\\n|\((?:null|blank|empty)\)|\?+|-+|\.+|\*+|[–—…]|#(?:n\/a|nv|div\/0!|value!|ref!|name\?|num!|null!))$/i;
+  /^(?:n\/?a|n\.a\.|k\.a\.|[+-]?nan|nat|null|none|nil|missing|undefined|<na>|\\n|\((?:null|blank|empty)\)|\?+|-+|\.+|\*+|[–—…:]|#(?:n\/a|nv|div\/0!|value!|ref!|name\?|num!|null!))$/i;
 
 /** Whether trimmed text is one of the usual ways to write "no value" among numbers, dates or booleans. */
 export const isUsualMarker = (text: string): boolean => text.length < 12 && usual.test(text);

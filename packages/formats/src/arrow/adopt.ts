@@ -39,7 +39,8 @@ function tableOf(source: unknown): Table {
   if (given.schema && given.batches) return source as Table;
   if (given.schema && given.children) return decoded(flechetteBytes(source as FlechetteTable));
   if (typeof given.toArrow === 'function') return tableOf(given.toArrow());
-  const message = 'This is not an Arrow table, an Arquero table or Arrow bytes. For an array of objects, use Frame.fromRows.';
+  const message =
+    'This is not an Arrow table, an Arquero table or Arrow bytes. For an array of objects, use Frame.fromRows.';
   throw new AutopipeError('bad-param', message);
 }
 

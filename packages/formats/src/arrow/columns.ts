@@ -48,7 +48,11 @@ export interface ArrowColumn extends ShapedField {
   readonly empty: Column;
 }
 
-export function arrowColumns(fields: readonly Field[], file: string, onNotice?: (notice: Notice) => void): ArrowColumn[] {
+export function arrowColumns(
+  fields: readonly Field[],
+  file: string,
+  onNotice?: (notice: Notice) => void,
+): ArrowColumn[] {
   const taken = new Set<string>();
   const columnOf = (field: Field, place: number): ArrowColumn => {
     const name = freeName(field.name, (name) => taken.has(name));

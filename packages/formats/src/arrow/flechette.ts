@@ -1,6 +1,15 @@
 // Flechette is the Arrow library of Arquero. It also knows the layouts that apache-arrow cannot even pass over.
 import type { Notice } from '@autopipe/core';
-import { getCompressionCodec, setCompressionCodec, tableFromIPC, tableToIPC, Type, type CompressionType_, type DataType, type Table } from '@uwdata/flechette';
+import {
+  getCompressionCodec,
+  setCompressionCodec,
+  tableFromIPC,
+  tableToIPC,
+  Type,
+  type CompressionType_,
+  type DataType,
+  type Table,
+} from '@uwdata/flechette';
 import { readableColumns, UnreadableType } from '../typed/unreadable.js';
 import { codecs } from './codecs.js';
 

@@ -40,7 +40,9 @@ async function isFileFormat(file: Seekable): Promise<boolean> {
 }
 
 async function readerOf(file: Seekable, isFile: boolean): Promise<AsyncRecordBatchStreamReader> {
-  const reader = await (isFile ? RecordBatchReader.from(handleOf(file)) : RecordBatchReader.from(piecesBetween(file, 0, file.size)));
+  const reader = await (isFile
+    ? RecordBatchReader.from(handleOf(file))
+    : RecordBatchReader.from(piecesBetween(file, 0, file.size)));
   await reader.open();
   if (!reader.schema) throw new Error('it has no schema');
   return reader;

@@ -3,7 +3,14 @@ import { Binary, BinaryView, DataType, IntervalUnit, LargeBinary, Vector, type D
 import { utf8 } from '#platform';
 import { checkNesting } from '../bytes/limits.js';
 import { UINT64, type Shape } from '../typed/shape.js';
-import { arrowDuration, extensionPeriod, INTERVAL, monthsInterval, nanosToSeconds, type TimeCount } from '../typed/time.js';
+import {
+  arrowDuration,
+  extensionPeriod,
+  INTERVAL,
+  monthsInterval,
+  nanosToSeconds,
+  type TimeCount,
+} from '../typed/time.js';
 import { UnreadableType } from '../typed/unreadable.js';
 import { decimalDecoder, floorDivide, mapFrom, timeText, toNested, uuidText } from '../typed/values.js';
 

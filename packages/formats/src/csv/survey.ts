@@ -2,6 +2,7 @@ import type { Notice } from '@autopipe/core';
 import {
   counted,
   inferColumns,
+  inWords,
   isNumericType,
   option,
   phrase,
@@ -11,7 +12,7 @@ import {
   type Verdict,
   type Witness,
 } from '@autopipe/core/internal';
-import { kindOf, type Cells } from '../text/cells.js';
+import type { Cells } from '../text/cells.js';
 import { textColumns } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import type { Text } from '../text/encoding.js';
@@ -21,6 +22,7 @@ import { findHeader } from '../text/header.js';
 import type { CsvOptions } from '../text/options.js';
 import { parseChunks, type Chunk, type CsvFile } from './chunks.js';
 import { readHead } from './dialect.js';
+import { checkOneColumn } from './one-column.js';
 import type { ChunkColumn, Mode } from './scanner.js';
 
 /** A column once the whole file has been seen. */
@@ -116,22 +118,12 @@ const separatorWords: Partial<Record<string, string>> = {
   '|': 'pipes',
 };
 
-function describeDialect({ text, dialect: { separator, escape } }: CsvFile): Notice[] {
-  if (text.encoding === 'UTF-8' && (separator === ',' || separator === '') && escape === '') return [];
-  const fields = separator === '' ? 'one column' : `${separatorWords[separator] ?? quote(separator)} between fields`;
-  const message = `${text.name} is read as ${text.encoding}, with ${fields}${escape && ' and a backslash before quotes'}.`;
-  return [{ code: 'dialect', message }];
-}
-
-/** Spaces are never guessed to be the separator, since one column of text has them too. */
-function suspectSpaces(records: readonly Cells[], { dialect, options }: CsvFile): Notice[] {
-  if (dialect.separator !== '' || options.separator !== undefined) return [];
-  const rows = records.slice(0, 10).flatMap(([line]) => (kindOf(line) === 'word' ? [line.trim().split(/ +/)] : []));
-  const isEven = rows.length > 1 && rows.every((row) => row.length === rows[0].length && row.length > 1);
-  const message = phrase`The file is read as one column. If single spaces separate its fields, pass ${option('separator', ' ')}.`;
-  return isEven && rows[1].some((cell) => kindOf(cell) === 'number')
-    ? [{ code: 'one-column', ...worded(message) }]
-    : [];
+function describeDialect({ text, dialect: { separator, quote: mark, escape } }: CsvFile): Notice[] {
+  const marks = [separator === '' ? 'one column' : `${separatorWords[separator] ?? quote(separator)} between fields`];
+  if (mark === "'") marks.push('single quotes around values');
+  if (escape) marks.push('a backslash before quotes');
+  if (text.encoding === 'UTF-8' && (separator === ',' || separator === '') && marks.length === 1) return [];
+  return [{ code: 'dialect', message: `${text.name} is read as ${text.encoding}, with ${inWords(marks)}.` }];
 }
 
 /** Adds up what the chunks report about rows that are not as they should be. */
@@ -176,11 +168,15 @@ const withoutLineEnd = (line: Uint8Array): Uint8Array =>
 
 /** Reads a whole file to decide how each column is read. The cells are kept unless there are more than `keptBytes`. */
 export async function survey(text: Text, options: CsvOptions, keptBytes: number, chunkBytes: number): Promise<Survey> {
-  const { dialect, records, offsets, bytes: head } = await readHead(text, options);
+  const { dialect, records, offsets, bytes: head, notices: quoteDoubts } = await readHead(text, options);
   const restored = records.map((record, at) =>
     at < (options.skipRows ?? 0) + 30 ? record.map(unguardFormula) : record,
   );
   const header = findHeader(restored, options, text.name);
+  const doubts = [
+    ...checkOneColumn(records.slice(Math.max(0, header.dataRow - 1)), dialect, options, text.name),
+    ...quoteDoubts,
+  ];
   const start = offsets[header.dataRow];
   const mayRepeat = dialect.lenient && header.hasNames && header.names.length > 1;
   const headerLine = mayRepeat ? withoutLineEnd(head.subarray(offsets[header.dataRow - 1], start)) : undefined;
@@ -230,12 +226,6 @@ export async function survey(text: Text, options: CsvOptions, keptBytes: number,
     file,
     rows,
     columns,
-    notices: [
-      ...describeDialect(file),
-      ...suspectSpaces(records, file),
-      ...header.notices,
-      ...flaws.notices(),
-      ...notices,
-    ],
+    notices: [...describeDialect(file), ...doubts, ...header.notices, ...flaws.notices(), ...notices],
   };
 }

@@ -17,8 +17,8 @@ export interface CsvWriteOptions {
   readonly guardFormulas?: boolean;
 }
 
-/** Every likely separator is quoted, so that a reader which must guess cannot split the text. */
-const needsQuotes = /[",;|\t\r\n]|^\s|\s$|^$/;
+/** Every likely separator is quoted, so that a reader which must guess cannot split the text or take `'a'` for a quoted `a`. */
+const needsQuotes = /[",;|\t\r\n]|^\s|\s$|^$|^'.*'$/;
 
 /** Writes RFC 4180 CSV in UTF-8, with line feeds. A gap is an empty field, and empty text is `""`. */
 export async function* encodeCsv(

@@ -13,7 +13,10 @@ function fromZ85(text: string): Uint8Array {
   for (let group = 0; 5 * group < text.length; group++) {
     const digits = Array.from(text.slice(5 * group, 5 * group + 5), (character) => Z85.indexOf(character));
     if (digits.length < 5 || digits.includes(-1)) throw new Error('a deletion vector is not in base 85');
-    view.setUint32(4 * group, digits.reduce((sum, digit) => 85 * sum + digit));
+    view.setUint32(
+      4 * group,
+      digits.reduce((sum, digit) => 85 * sum + digit),
+    );
   }
   return new Uint8Array(view.buffer);
 }

@@ -14,10 +14,12 @@ const vectorSchema = z.object({
   cardinality: count,
 });
 /** Some checkpoints hold a struct of empty values where there is no vector. */
-const vector = z.preprocess(
-  (value) => ((value as Partial<DeletionVector> | null)?.pathOrInlineDv ? value : undefined),
-  vectorSchema.optional(),
-).optional();
+const vector = z
+  .preprocess(
+    (value) => ((value as Partial<DeletionVector> | null)?.pathOrInlineDv ? value : undefined),
+    vectorSchema.optional(),
+  )
+  .optional();
 
 const actionSchema = z.object({
   add: z

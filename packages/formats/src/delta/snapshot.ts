@@ -104,16 +104,18 @@ export async function deltaSnapshot(lake: Lake, moment: Moment, { onNotice }: So
   const keys = new Set(metaData.partitionColumns?.map((name) => name.toLowerCase()));
   const partitions = fields.filter(({ name }) => keys.has(name.toLowerCase()));
   const find = fileFinder(lake, String(version));
-  const files = [...live.values()].map(({ path, size, partitionValues, stats, deletionVector: vector }): SnapshotFile => {
-    const written = stats ? (JSON.parse(stats) as { numRecords?: number } | null)?.numRecords : undefined;
-    return {
-      relative: relativePath(lake, path),
-      size,
-      rows: written === undefined ? undefined : written - (vector?.cardinality ?? 0),
-      constants: new Map(partitions.map((field) => [field.name, partitionValue(field, partitionValues ?? {})])),
-      deletes: vector && deltaDeletes(vector, (place) => find(relativePath(lake, place))),
-    };
-  });
+  const files = [...live.values()].map(
+    ({ path, size, partitionValues, stats, deletionVector: vector }): SnapshotFile => {
+      const written = stats ? (JSON.parse(stats) as { numRecords?: number } | null)?.numRecords : undefined;
+      return {
+        relative: relativePath(lake, path),
+        size,
+        rows: written === undefined ? undefined : written - (vector?.cardinality ?? 0),
+        constants: new Map(partitions.map((field) => [field.name, partitionValue(field, partitionValues ?? {})])),
+        deletes: vector && deltaDeletes(vector, (place) => find(relativePath(lake, place))),
+      };
+    },
+  );
   // A checkpoint lists files in any order, and one version must always give the same rows in the same order.
   return {
     version: String(version),

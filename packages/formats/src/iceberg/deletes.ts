@@ -36,7 +36,9 @@ const valuesOf = (batch: Frame, name: string): unknown[] =>
 
 function rowKeys(batch: Frame, fields: readonly ShapedField[]): string[] {
   const columns = fields.map(({ name }) => valuesOf(batch, name));
-  return Array.from({ length: batch.numRows }, (_, row) => JSON.stringify(columns.map((values) => valueKey(values[row]))));
+  return Array.from({ length: batch.numRows }, (_, row) =>
+    JSON.stringify(columns.map((values) => valueKey(values[row]))),
+  );
 }
 
 function scan(file: Seekable, fields: readonly ShapedField[]): AsyncIterable<Frame> {
@@ -66,10 +68,14 @@ async function readKeys(files: readonly ListedFile[], context: DeleteContext): P
   const byFields = new Map<string, DeletedKeys>();
   for (const { file_path: path, equality_ids: ids, sequence } of files) {
     if (!ids?.length) throw new Error(`${path} names no fields to compare`);
-    const keys = byFields.get(ids.join()) ?? { fields: ids.map((id) => context.keyField(id)), sequences: new Map<string, number>() };
+    const keys = byFields.get(ids.join()) ?? {
+      fields: ids.map((id) => context.keyField(id)),
+      sequences: new Map<string, number>(),
+    };
     byFields.set(ids.join(), keys);
     for await (const batch of scan(context.open(path), keys.fields)) {
-      for (const key of rowKeys(batch, keys.fields)) keys.sequences.set(key, Math.max(sequence, keys.sequences.get(key) ?? 0));
+      for (const key of rowKeys(batch, keys.fields))
+        keys.sequences.set(key, Math.max(sequence, keys.sequences.get(key) ?? 0));
     }
   }
   return [...byFields.values()];
@@ -87,7 +93,10 @@ const partitionKey = ({ specId, partition }: ListedFile): string =>
   JSON.stringify([specId, ...Object.values(partition).map(valueKey)]);
 
 /** Returns a function that gives a data file's deletes, if it has any. Each delete file is read once, when first needed. */
-export function planDeletes(deleteFiles: readonly ListedFile[], context: DeleteContext): (data: ListedFile) => Deletes | undefined {
+export function planDeletes(
+  deleteFiles: readonly ListedFile[],
+  context: DeleteContext,
+): (data: ListedFile) => Deletes | undefined {
   const byScope = new Map<string, ListedFile[]>();
   for (const file of deleteFiles) {
     const isGlobal = file.content === Content.equalityDeletes && !context.isPartitioned(file.specId);
@@ -106,11 +115,19 @@ export function planDeletes(deleteFiles: readonly ListedFile[], context: DeleteC
     // A commit may delete its own rows by position, but only earlier rows by value.
     const applying = scopes.flat().filter((file) => file.sequence >= data.sequence + Number(isByValue(file)));
     if (applying.length === 0) return undefined;
-    const ids = new Set(scopes.flat().filter(isByValue).flatMap((file) => file.equality_ids ?? []));
+    const ids = new Set(
+      scopes
+        .flat()
+        .filter(isByValue)
+        .flatMap((file) => file.equality_ids ?? []),
+    );
     const load = async (): Promise<ReturnType<typeof matcher>> =>
       matcher((await Promise.all(scopes.map(keysIn))).flat(), data.sequence);
     return {
-      key: applying.map((file) => `${file.file_path.replace(/.*\//, '')}@${file.content_offset ?? 0}`).sort().join(),
+      key: applying
+        .map((file) => `${file.file_path.replace(/.*\//, '')}@${file.content_offset ?? 0}`)
+        .sort()
+        .join(),
       byValue: applying.some(isByValue) ? { fields: [...ids].map((id) => context.keyField(id)), load } : undefined,
       async positions(visit) {
         for (const file of applying.filter((one) => !isByValue(one))) {

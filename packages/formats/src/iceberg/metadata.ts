@@ -129,7 +129,10 @@ function defaultValue(shape: Shape, json: unknown): unknown {
   if (shape.kind === 'list') return (json as unknown[]).map((item) => defaultValue(shape.item, item));
   if (shape.kind === 'map') {
     const { keys, values } = json as Record<string, unknown[]>;
-    return mapFrom(shape.key, keys.map((key, at) => [defaultValue(shape.key, key), defaultValue(shape.value, values[at])]));
+    return mapFrom(
+      shape.key,
+      keys.map((key, at) => [defaultValue(shape.key, key), defaultValue(shape.value, values[at])]),
+    );
   }
   if (shape.kind === 'struct') {
     const member = ({ id, shape: inner, fallback = null }: ShapedField): unknown =>
@@ -144,14 +147,24 @@ function defaultValue(shape: Shape, json: unknown): unknown {
   return toNested(shape, toStored(shape, fromText(shape, text)));
 }
 
-function fieldOf(field: z.infer<typeof fieldSchema>, names: Map<number, string[]>, file: string, depth: number): ShapedField {
+function fieldOf(
+  field: z.infer<typeof fieldSchema>,
+  names: Map<number, string[]>,
+  file: string,
+  depth: number,
+): ShapedField {
   const { id, name, type, 'initial-default': initial = null } = field;
   const shape = icebergShape(type, names, file, depth + 1);
   return { id, name, shape, storedAs: names.get(id), fallback: defaultValue(shape, initial) };
 }
 
 /** The columns of one of a table's schemas. */
-export function icebergFields(json: unknown, metadata: Metadata, file: string, onNotice?: (notice: Notice) => void): ShapedField[] {
+export function icebergFields(
+  json: unknown,
+  metadata: Metadata,
+  file: string,
+  onNotice?: (notice: Notice) => void,
+): ShapedField[] {
   const names = nameMapping(metadata);
   return readableColumns(structSchema.parse(json).fields, (field) => fieldOf(field, names, file, 0), file, onNotice);
 }

@@ -42,7 +42,11 @@ function partitionValue(shape: Shape, value: unknown): unknown {
 const specOf = (metadata: Metadata, specId: number): NonNullable<Metadata['partition-spec']> =>
   metadata['partition-specs'].find((spec) => spec['spec-id'] === specId)?.fields ?? metadata['partition-spec'] ?? [];
 
-function partitionConstants(file: ListedFile, fields: readonly ShapedField[], metadata: Metadata): Map<string, unknown> {
+function partitionConstants(
+  file: ListedFile,
+  fields: readonly ShapedField[],
+  metadata: Metadata,
+): Map<string, unknown> {
   const values = Object.values(file.partition);
   const constants = new Map<string, unknown>();
   specOf(metadata, file.specId).forEach(({ transform, 'source-id': source }, at) => {
@@ -71,7 +75,8 @@ function keyFieldFinder(metadata: Metadata, file: string): (id: number) => Shape
       if (field) known.set(id, { ...field, name: `\0${id}`, storedAs: field.storedAs ?? [field.name] });
     }
     const field = known.get(id);
-    if (!field) throw unsupported(file, `equality deletes on the field ${id}`, 'Compact it with rewrite_data_files first.');
+    if (!field)
+      throw unsupported(file, `equality deletes on the field ${id}`, 'Compact it with rewrite_data_files first.');
     return field;
   };
 }

@@ -87,7 +87,7 @@ describe('tables', () => {
     ['{"x":1}\n{"x":1,}\n', 'bad-json', 'Line 2'],
     ['{"x":1}\n{"x":1\n{"x":2}', 'bad-json', 'Line 2'],
     ['[{"x":1}', 'bad-json', 'cut short'],
-    ['[[1,2]]', 'bad-json', 'one object'],
+    ['[[1,2],3]', 'bad-json', 'one object'],
   ])('refuses %j', (text, code, words) =>
     expect(read(text)).rejects.toMatchObject({ code, message: expect.stringContaining(words) }),
   );
@@ -117,7 +117,10 @@ describe('tables', () => {
     const check = async (at: number, byte: number) => {
       const bytes = Buffer.from('[{"a":"é\\"","b":[1,{"c":9007199254740993}]},\n{"a":null}]');
       bytes[at % bytes.length] = byte;
-      const result = await read(bytes).catch((error) => error);
+      const result = await read(bytes).then(
+        ({ frame }) => frame,
+        (error) => error,
+      );
       if (!(result instanceof Frame)) expect(result).toBeInstanceOf(AutopipeError);
     };
     await fc.assert(fc.asyncProperty(fc.nat(), fc.nat(255), check), seeded);

@@ -1,6 +1,7 @@
 import { columnFrom, Frame, type Column, type Notice } from '@autopipe/core';
 import {
   cite,
+  counted,
   Evidence,
   inferColumns,
   matchName,
@@ -10,12 +11,13 @@ import {
   type Verdict,
   type Witness,
 } from '@autopipe/core/internal';
+import { utf8 } from '#platform';
 import { firstBytes, type Bytes } from '../bytes/bytes.js';
 import { checkTextOptions, finishFrame, textColumns } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import { withText, type Text } from '../text/encoding.js';
-import { checkColumnCount, emptyFile } from '../text/limits.js';
-import type { TextOptions } from '../text/options.js';
+import { checkColumnCount, emptyFile, pastLimit } from '../text/limits.js';
+import type { JsonOptions } from '../text/options.js';
 import { recordsOf, type JsonRecord } from './records.js';
 import { stringifyRecord } from './serialize.js';
 
@@ -25,6 +27,8 @@ interface Key {
   readonly witnesses: Witnesses;
   draft?: Draft;
   isNested: boolean;
+  /** How many records have it. */
+  count: number;
   padded?: Witness;
 }
 
@@ -36,9 +40,25 @@ interface Survey {
 }
 
 const BATCH_BYTES = 16 * 2 ** 20;
+/** A frame has a place for every cell. Past this many, a table must fill one in `SPARSEST` of them. */
+const MANY_CELLS = 2 ** 26;
+const SPARSEST = 1000;
+
+/** Many keys that few records have take more room as columns than as text. */
+const bytesOf = ({ source }: JsonRecord, columns: number): number => Math.max(source.length, 4 * columns);
+
+function checkFilling(file: string, rows: number, columns: number, values: number): void {
+  if (rows * columns <= Math.max(MANY_CELLS, SPARSEST * values)) return;
+  const problem = `has ${counted(columns, 'different key')} in its first ${counted(rows, 'record')}, and nearly all of that table would be empty`;
+  throw pastLimit(
+    file,
+    `${problem}. If the keys are data, such as ids, write them as values: {"id": "a1", "value": 5}.`,
+  );
+}
 
 /** JavaScript puts keys such as "2024" first, whatever their place in the text. */
-function keysInOrder({ value, text }: JsonRecord): string[] {
+function keysInOrder({ value, source: text }: JsonRecord): readonly string[] {
+  if (typeof text !== 'string') return text;
   const names = Object.keys(value);
   if (!/^\d+$/.test(names[0])) return names;
   const places = new Map(names.map((name) => [name, text.indexOf(`${JSON.stringify(name)}:`) >>> 0]));
@@ -46,6 +66,7 @@ function keysInOrder({ value, text }: JsonRecord): string[] {
 }
 
 function note(key: Key, value: unknown, row: number): void {
+  key.count++;
   if (value === null) return;
   if (typeof value === 'object') {
     key.isNested = true;
@@ -62,11 +83,13 @@ function paddingNotice(name: string, padded: Witness): Notice {
   return { code: 'padded-text', column: name, message };
 }
 
-async function survey(text: Text, options: TextOptions, keptBytes: number): Promise<Survey> {
+async function survey(text: Text, options: JsonOptions, keptBytes: number): Promise<Survey> {
   const { schema, fields = [], types = {}, missing = [] } = options;
   const keys = new Map<string, Key>();
   let rows = 0;
   let bytes = 0;
+  let values = 0;
+  const notices: Notice[] = [];
   const addKey = (name: string): void => {
     if (keys.has(name)) return;
     checkColumnCount(text.name, keys.size + 1);
@@ -74,22 +97,24 @@ async function survey(text: Text, options: TextOptions, keptBytes: number): Prom
     const isTyped = (field ?? schema ?? matchName(name, Object.keys(types))) !== undefined;
     const evidence = new Evidence([...missing, ...(field?.spelling?.missing ?? [])], isTyped);
     const draft = bytes > keptBytes ? undefined : new Draft(name);
-    keys.set(name, { evidence, witnesses: new Witnesses(evidence), draft, isNested: false });
+    keys.set(name, { evidence, witnesses: new Witnesses(evidence), draft, isNested: false, count: 0 });
   };
   schema?.forEach(({ name }) => addKey(name));
-  for await (const records of recordsOf(text, options.signal)) {
+  for await (const records of recordsOf(text, { ...options, onNotice: (notice) => notices.push(notice) })) {
+    const wereKept = bytes <= keptBytes;
     for (const record of records) {
       for (const name in record.value) {
         if (!keys.has(name)) keysInOrder(record).forEach(addKey);
         note(keys.get(name) as Key, record.value[name], rows);
+        values++;
       }
       rows++;
-      // Many keys that few records have take more room as columns than as text.
-      bytes += Math.max(record.text.length, 4 * keys.size);
+      bytes += bytesOf(record, keys.size);
+      checkFilling(text.name, rows, keys.size, values);
     }
-    if (bytes > keptBytes) for (const key of keys.values()) key.draft = undefined;
+    if (wereKept && bytes > keptBytes) for (const key of keys.values()) key.draft = undefined;
   }
-  if (rows === 0 && !(await firstBytes(text.open(), 1)).includes(91)) throw emptyFile(text.name);
+  if (rows === 0 && !utf8(await firstBytes(text.open(), 1)).includes('[')) throw emptyFile(text.name);
   const found = [...keys.values()];
   for (const { witnesses } of found) witnesses.flush();
   const planned = textColumns(
@@ -101,13 +126,14 @@ async function survey(text: Text, options: TextOptions, keptBytes: number): Prom
   const scalars = planned.filter((_, at) => !isWhole[at]);
   const settled = inferColumns(scalars, options, { hasTypes: true });
   const verdicts = new Map(scalars.map(({ name }, at) => [name, settled.verdicts[at]]));
-  const notices = [...settled.notices];
+  for (const notice of settled.notices) notices.push(notice);
   const columns = planned.map(({ name, type = 'opaque', field }, at) => {
     const verdict = verdicts.get(name) ?? { type, spelling: {} };
-    const { padded, draft } = found[at];
+    const { padded, draft, count } = found[at];
     const isKept = verdict.type === 'string' && !field?.spelling?.trim && options.cleanUp !== false;
     if (padded && isKept) notices.push(paddingNotice(name, padded));
-    return { name, verdict, draft: isWhole[at] ? undefined : draft };
+    const spelling = count < rows ? { ...verdict.spelling, omitted: true } : verdict.spelling;
+    return { name, verdict: { ...verdict, spelling }, draft: isWhole[at] ? undefined : draft };
   });
   return { text, rows, columns, notices };
 }
@@ -115,7 +141,7 @@ async function survey(text: Text, options: TextOptions, keptBytes: number): Prom
 /** Reads the text again for the columns whose cells the survey did not keep. */
 async function* framesOf(
   { text, rows, columns }: Survey,
-  options: TextOptions,
+  options: JsonOptions,
   batchBytes: number,
 ): AsyncIterable<Frame> {
   const start = (): (Draft | unknown[])[] =>
@@ -130,7 +156,10 @@ async function* framesOf(
   const finish = (): Frame => {
     const data = columns.map(({ name, verdict }, at): [string, Column] => {
       const draft = cells[at];
-      if (Array.isArray(draft)) return [name, columnFrom(draft, verdict.type, name)];
+      if (Array.isArray(draft)) {
+        const values = Array.from({ length: end - firstRow }, (_, row) => draft[row] ?? null);
+        return [name, columnFrom(values, verdict.type, name)];
+      }
       const frame = finishFrame([{ name, verdict, draft }], end - firstRow, {
         onNotice: options.onNotice,
         firstRow,
@@ -140,32 +169,32 @@ async function* framesOf(
     });
     return new Frame(data, end - firstRow);
   };
-  const unread = columns.flatMap(({ draft }, at) => (draft ? [] : [at]));
-  if (unread.length === 0) end = rows;
-  for await (const records of unread.length > 0 ? recordsOf(text, options.signal) : []) {
-    for (const { value: record, text: source } of records) {
-      if (bytes >= batchBytes && unread.length === columns.length) {
+  const unread = new Map(columns.flatMap(({ name, draft }, at) => (draft ? [] : [[name, at] as const])));
+  if (unread.size === 0) end = rows;
+  for await (const records of unread.size > 0 ? recordsOf(text, { ...options, onNotice: undefined }) : []) {
+    for (const record of records) {
+      if (bytes >= batchBytes && unread.size === columns.length) {
         yield finish();
         cells = start();
         firstRow = end;
         bytes = 0;
       }
-      for (const at of unread) {
-        const { name } = columns[at];
+      for (const name in record.value) {
+        const at = unread.get(name);
+        const value = record.value[name];
+        if (at === undefined || value === null) continue;
         const draft = cells[at];
-        const value = Object.hasOwn(record, name) ? record[name] : null;
-        if (Array.isArray(draft)) draft.push(value);
-        else if (value !== null)
-          draft.put(end - firstRow, typeof value === 'object' ? stringifyRecord(value) : (value as Scalar));
+        if (Array.isArray(draft)) draft[end - firstRow] = value;
+        else draft.put(end - firstRow, typeof value === 'object' ? stringifyRecord(value) : (value as Scalar));
       }
       end++;
-      bytes += Math.max(source.length, 4 * columns.length);
+      bytes += bytesOf(record, columns.length);
     }
   }
   yield finish();
 }
 
-export async function* scanInBatches(bytes: Bytes, options: TextOptions, batchBytes: number): AsyncIterable<Frame> {
+export async function* scanInBatches(bytes: Bytes, options: JsonOptions, batchBytes: number): AsyncIterable<Frame> {
   checkTextOptions(options);
   const { result, notices } = await withText(bytes, options.encoding, (text) => survey(text, options, batchBytes));
   for (const notice of [...notices, ...result.notices]) options.onNotice?.(notice);
@@ -173,11 +202,11 @@ export async function* scanInBatches(bytes: Bytes, options: TextOptions, batchBy
 }
 
 /** Reads JSON Lines or a JSON array in batches of bounded size. A large file is read twice, to find every key and type. */
-export const scanJson = (bytes: Bytes, options: TextOptions = {}): AsyncIterable<Frame> =>
+export const scanJson = (bytes: Bytes, options: JsonOptions = {}): AsyncIterable<Frame> =>
   scanInBatches(bytes, options, BATCH_BYTES);
 
-/** Reads JSON Lines, or a JSON array of objects. Whole numbers stay exact, and nested values are opaque. */
-export async function readJson(bytes: Bytes, options: TextOptions = {}): Promise<Frame> {
+/** Reads JSON Lines, or JSON in any layout. Whole numbers stay exact, and nested values are opaque. */
+export async function readJson(bytes: Bytes, options: JsonOptions = {}): Promise<Frame> {
   const frames: Frame[] = [];
   for await (const frame of scanInBatches(bytes, options, Infinity)) frames.push(frame);
   return frames[0];

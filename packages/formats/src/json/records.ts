@@ -1,15 +1,23 @@
 import { Buffer } from 'node:buffer';
 import { AutopipeError } from '@autopipe/core';
 import { quote } from '@autopipe/core/internal';
+import { utf8 } from '#platform';
+import { firstBytes } from '../bytes/bytes.js';
 import type { Text } from '../text/encoding.js';
 import { limits, pastLimit } from '../text/limits.js';
+import type { JsonOptions } from '../text/options.js';
+import { parseDocument, plainValue } from './document.js';
+import { findTable, layoutNotice, type Cells } from './layouts.js';
 import { parseRecord } from './parse.js';
 
-/** One object of a JSON table, with the text that it was parsed from. */
+/** One row of a JSON table. */
 export interface JsonRecord {
   readonly value: Readonly<Record<string, unknown>>;
-  readonly text: string;
+  /** The text that it was parsed from, or else its keys in their order. */
+  readonly source: string | readonly string[];
 }
+
+const AS_LINES = 'If it is a whole table, write it as JSON Lines, with an object for each row.';
 
 const LF = 10;
 const CR = 13;
@@ -53,7 +61,10 @@ class Splitter {
       }
       const end = this.#objectEnd(piece, at);
       if ((this.#size += end - at) > limits.recordBytes) {
-        throw pastLimit(this.#file, `has a record longer than the limit of 64 MB, from line ${this.#firstLine}.`);
+        throw pastLimit(
+          this.#file,
+          `has a record longer than the limit of 64 MB, from line ${this.#firstLine}. ${AS_LINES}`,
+        );
       }
       if (this.#depth > 0) this.#parts.push(piece.subarray(at));
       else if (this.#parts.length === 0) records.push(this.#parse(piece.toString('utf8', at, end)));
@@ -61,6 +72,10 @@ class Splitter {
       at = end;
     }
     return records;
+  }
+
+  get isArray(): boolean {
+    return this.#array !== 'none';
   }
 
   end(): void {
@@ -113,7 +128,7 @@ class Splitter {
     this.#size = 0;
     this.#records++;
     try {
-      return { value: parseRecord(text) as JsonRecord['value'], text };
+      return { value: parseRecord(text) as JsonRecord['value'], source: text };
     } catch (error) {
       const { code, message } = error as AutopipeError;
       throw new AutopipeError(code, `Line ${this.#firstLine} of ${this.#file}: ${message}`, {
@@ -134,13 +149,65 @@ class Splitter {
 /** Few enough records that they die young, which the garbage collector handles cheaply. */
 const STEP = 65_536;
 
-/** The records of JSON Lines or of a JSON array, some at a time. */
-export async function* recordsOf(text: Text, signal?: AbortSignal): AsyncIterable<JsonRecord[]> {
+/** As many rows of a document as are handed on at once. */
+const DOCUMENT_STEP = 1024;
+
+const recordOf = (cells: Cells): JsonRecord => ({
+  value: Object.fromEntries(cells.map(([name, value]) => [name, plainValue(value)])),
+  source: cells.map(([name]) => name),
+});
+
+/** The rows of a file that is one document, if it holds a table. */
+function* documentRows(source: string, file: string, options: JsonOptions): Generator<JsonRecord[], boolean> {
+  const found = findTable(parseDocument(source), options.fields);
+  if (!found) return false;
+  options.onNotice?.(layoutNotice(found, file));
+  for (let at = 0; at < found.rows.length; at += DOCUMENT_STEP)
+    yield found.rows.slice(at, at + DOCUMENT_STEP).map(recordOf);
+  return true;
+}
+
+async function* listsOf(text: Text, options: JsonOptions): AsyncIterable<JsonRecord[]> {
+  const file = text.name;
+  const bytes = await firstBytes(text.open(), limits.recordBytes + 1);
+  if (bytes.length > limits.recordBytes)
+    throw pastLimit(file, `is a list of lists longer than the limit of 64 MB. ${AS_LINES}`);
+  try {
+    if (yield* documentRows(utf8(bytes), file, options)) return;
+  } catch (error) {
+    throw error instanceof AutopipeError ? new AutopipeError(error.code, `${file}: ${error.message}`, { file }) : error;
+  }
+  throw new AutopipeError(
+    'bad-json',
+    `${file} mixes lists with other values. Each row must be one object or one list.`,
+    { file },
+  );
+}
+
+/** The rows of JSON Lines, of an array or of a document in any other layout, some at a time. */
+export async function* recordsOf(text: Text, options: JsonOptions): AsyncIterable<JsonRecord[]> {
+  if (/^\s*\[\s*\[/.test(utf8((await firstBytes(text.open(), STEP)).subarray(0, STEP)))) {
+    yield* listsOf(text, options);
+    return;
+  }
   const splitter = new Splitter(text.name);
+  // The first record waits, since it may prove to be the whole document.
+  let isLines = options.format === 'jsonl' || /\.(jsonl|ndjson)(\.\w+)?$/i.test(text.name);
+  let held: JsonRecord[] = [];
   for await (const piece of text.open()) {
-    signal?.throwIfAborted();
+    options.signal?.throwIfAborted();
     const bytes = Buffer.from(piece.buffer, piece.byteOffset, piece.length);
-    for (let at = 0; at < bytes.length; at += STEP) yield splitter.split(bytes.subarray(at, at + STEP));
+    for (let at = 0; at < bytes.length; at += STEP) {
+      held = held.concat(splitter.split(bytes.subarray(at, at + STEP)));
+      isLines ||= splitter.isArray || held.length > 1;
+      if (isLines) yield held.splice(0);
+    }
   }
   splitter.end();
+  if (held.length === 0 || (yield* documentRows(held[0].source as string, text.name, options))) return;
+  if (!options.fields && Object.values(held[0].value).some((value) => typeof value === 'object' && value !== null)) {
+    const message = `${text.name} is read as one row, because no table was found in it. For a table, write an object for each row, or lists of one length.`;
+    options.onNotice?.({ code: 'layout-guess', message });
+  }
+  yield held;
 }

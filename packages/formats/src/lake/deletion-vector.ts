@@ -57,7 +57,8 @@ export function readDeletionVector(bytes: Uint8Array, count: number, visit: (pos
   const isPortable = view.getUint32(0, true) === PORTABLE_MAGIC;
   // Delta's first form is little-endian as Spark wrote it, and big-endian in the protocol's example.
   const isLittleEndian = view.getUint32(0) !== NATIVE_MAGIC;
-  if (!isPortable && view.getUint32(0, isLittleEndian) !== NATIVE_MAGIC) throw new Error('a deletion vector has no signature');
+  if (!isPortable && view.getUint32(0, isLittleEndian) !== NATIVE_MAGIC)
+    throw new Error('a deletion vector has no signature');
   const bitmaps = view.getUint32(4, isLittleEndian);
   for (let bitmap = 0, at = isPortable ? 12 : 8; bitmap < bitmaps; bitmap++) {
     const high = isPortable ? view.getUint32(at, true) : bitmap;
@@ -71,7 +72,8 @@ export async function storedVector(file: Seekable, start: number, length: number
   const framed = await file.read(start, start + length + 8);
   const bytes = framed.subarray(4, -4);
   const view = viewOf(framed);
-  const isSound = framed.length === length + 8 && view.getUint32(0) === length && view.getUint32(4 + length) === crc32(bytes);
+  const isSound =
+    framed.length === length + 8 && view.getUint32(0) === length && view.getUint32(4 + length) === crc32(bytes);
   if (!isSound) throw new Error('a deletion vector fails its checksum');
   return bytes;
 }

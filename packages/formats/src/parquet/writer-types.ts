@@ -3,7 +3,14 @@ import type { KeyValue } from 'hyparquet';
 import { fromBase64 } from '#platform';
 import { FieldSlot, FlatTable, MESSAGE_HEADER, SCHEMA_FIELDS } from '../arrow/flatbuffer.js';
 import { viewOf } from '../bytes/bytes.js';
-import { arrowDuration, duration, extensionPeriod, pandasPeriod, sparkInterval, type TimeCount } from '../typed/time.js';
+import {
+  arrowDuration,
+  duration,
+  extensionPeriod,
+  pandasPeriod,
+  sparkInterval,
+  type TimeCount,
+} from '../typed/time.js';
 
 /** For each column by name, what each of its leaves counts, in the schema's order. */
 export type WriterTypes = ReadonlyMap<string, readonly (TimeCount | undefined)[]>;
@@ -30,7 +37,13 @@ function fromArrow(base64: string): WriterTypes {
 
 type SparkType =
   | string
-  | { fields?: { name: string; type: SparkType }[]; elementType?: SparkType; keyType?: SparkType; valueType?: SparkType; sqlType?: SparkType };
+  | {
+      fields?: { name: string; type: SparkType }[];
+      elementType?: SparkType;
+      keyType?: SparkType;
+      valueType?: SparkType;
+      sqlType?: SparkType;
+    };
 
 function fromSpark(json: string): WriterTypes {
   const leavesOf = (type: SparkType | undefined): (TimeCount | undefined)[] => {
@@ -46,7 +59,9 @@ function fromSpark(json: string): WriterTypes {
 
 /** fastparquet writes only this. It stores every duration in microseconds. */
 function fromPandas(json: string): WriterTypes {
-  const { columns = [] } = JSON.parse(json) as { columns?: { field_name?: string; name: string; numpy_type?: string }[] };
+  const { columns = [] } = JSON.parse(json) as {
+    columns?: { field_name?: string; name: string; numpy_type?: string }[];
+  };
   return new Map(
     columns.map(({ name, field_name: stored = name, numpy_type: type = '' }) => {
       if (type.startsWith('timedelta64')) return [stored, [duration(1e6)]];

@@ -28,12 +28,19 @@ async function survey(file: DataFile, { scan }: TextReader, options: ReadOptions
   const quiet = { ...options, types: undefined, onNotice: (notice: Notice) => void notices.push(notice) };
   for await (const batch of scan(await file.bytes(), quiet)) {
     for (const [name, column] of batch.data) {
-      const reading = readings.get(name) ?? { file: file.name, column: takeColumn(column, []), hasValues: false, hasLongIds: false };
+      const reading = readings.get(name) ?? {
+        file: file.name,
+        column: takeColumn(column, []),
+        hasValues: false,
+        hasLongIds: false,
+      };
       reading.hasValues ||= nullCount(column) < column.length;
-      reading.hasLongIds ||= column.type === 'int64' && column.values.some((value) => !Number.isSafeInteger(Number(value)));
+      reading.hasLongIds ||=
+        column.type === 'int64' && column.values.some((value) => !Number.isSafeInteger(Number(value)));
       readings.set(name, reading);
     }
-    const isKnown = ({ column, hasValues, hasLongIds }: Reading): boolean => (column.type === 'int64' ? hasLongIds : hasValues);
+    const isKnown = ({ column, hasValues, hasLongIds }: Reading): boolean =>
+      column.type === 'int64' ? hasLongIds : hasValues;
     if ([...readings.values()].every(isKnown)) break;
   }
   return { file, options, readings, notices };

@@ -2,37 +2,50 @@ import { Frame } from '@autopipe/core';
 import { Spooler } from '../bytes/spool.js';
 import type { Batches, Source } from '../source.js';
 import { isOneFile, isText, locate, type Files, type Lake } from './locate.js';
+import { HeldNotices } from './notices.js';
 import type { ReadOptions } from './options.js';
 import { textReader } from './text-source.js';
 
-export async function scanFound(found: Files | Lake, options: ReadOptions): Promise<Batches> {
-  if (!isText(found)) return (await import('./typed-source.js')).scanTyped(found, options);
-  if (!isOneFile(found)) return (await import('./text-parts.js')).scanTextParts(found, options);
-  return (await textReader(found.format)).scan(await found.files[0].bytes(), options);
+export async function* scanFound(found: Files | Lake, options: ReadOptions): Batches {
+  if (!isText(found)) yield* (await import('./typed-source.js')).scanTyped(found, options);
+  else if (!isOneFile(found)) yield* (await import('./text-parts.js')).scanTextParts(found, options);
+  else yield* (await textReader(found.format)).scan(await found.files[0].bytes(), options);
+}
+
+/** Runs a reading of a source. It tells the reader's notices in time for each result, and frees what was spooled. */
+export async function* reading<T>(
+  source: Source,
+  given: ReadOptions,
+  read: (found: Files | Lake, options: ReadOptions) => AsyncIterable<T>,
+): AsyncIterable<T> {
+  const spooler = new Spooler(given.signal);
+  const notices = new HeldNotices(given.onNotice);
+  const options = { ...given, onNotice: notices.add };
+  try {
+    for await (const result of read(await locate(source, spooler, options), options)) {
+      notices.tell(false);
+      yield result;
+    }
+  } finally {
+    await spooler.close();
+    notices.tell();
+  }
+}
+
+async function* readFound(found: Files | Lake, options: ReadOptions): Batches {
+  if (isText(found) && isOneFile(found))
+    yield await (await textReader(found.format)).read(await found.files[0].bytes(), options);
+  else yield* scanFound(found, options);
 }
 
 /** Reads a whole table: a file, a folder of part files, a Delta or Iceberg table, bytes or a stream. */
 export async function readTable(source: Source, options: ReadOptions = {}): Promise<Frame> {
-  const spooler = new Spooler(options.signal);
-  try {
-    const found = await locate(source, spooler, options);
-    if (isText(found) && isOneFile(found)) {
-      return await (await textReader(found.format)).read(await found.files[0].bytes(), options);
-    }
-    const frames = [];
-    for await (const batch of await scanFound(found, options)) frames.push(batch);
-    return Frame.concat(frames);
-  } finally {
-    await spooler.close();
-  }
+  const frames = [];
+  for await (const batch of reading(source, options, readFound)) frames.push(batch);
+  return frames.length === 1 ? frames[0] : Frame.concat(frames);
 }
 
 /** Reads a table in batches, in memory that does not grow with its size. */
 export async function* scanTable(source: Source, options: ReadOptions = {}): Batches {
-  const spooler = new Spooler(options.signal);
-  try {
-    yield* await scanFound(await locate(source, spooler, options), options);
-  } finally {
-    await spooler.close();
-  }
+  yield* reading(source, options, scanFound);
 }

@@ -1,15 +1,5 @@
 import { AutopipeError, Frame, type Column, type DataType } from '@autopipe/core';
-import {
-  cellAt,
-  conform,
-  dataTypes,
-  matchName,
-  mergeNotices,
-  missingColumn,
-  stringColumn,
-  textAt,
-} from '@autopipe/core/internal';
-import type { Notice } from '@autopipe/core';
+import { cellAt, conform, dataTypes, matchName, missingColumn, stringColumn, textAt } from '@autopipe/core/internal';
 import type { ReadOptions } from './options.js';
 
 /** The `types` option by the table's own column names. */
@@ -24,7 +14,13 @@ export function wantedTypes(names: readonly string[], { types = {} }: ReadOption
   );
 }
 
-function retype(name: string, column: Column, type: DataType, notices: Notice[], sizes: Map<string, number>): Column {
+function retype(
+  name: string,
+  column: Column,
+  type: DataType,
+  { onNotice }: ReadOptions,
+  sizes: Map<string, number>,
+): Column {
   if (column.type === type) return column;
   const rows = Array.from({ length: column.length }, (_, row) => row);
   if (type === 'string') return stringColumn(rows.map((row) => textAt(column, row)));
@@ -36,7 +32,7 @@ function retype(name: string, column: Column, type: DataType, notices: Notice[],
   }
   const step = column.attributes?.spelling?.step;
   const result = conform(new Frame([[name, column]]), [{ name, type, size: sizes.get(name), spelling: { step } }]);
-  notices.push(...result.notices);
+  for (const notice of result.notices) onNotice?.(notice);
   return result.frame.column(name);
 }
 
@@ -46,16 +42,13 @@ export async function* retyped(
   options: ReadOptions,
 ): AsyncIterable<Frame> {
   let types: Map<string, DataType> | undefined;
-  let notices: Notice[] = [];
   const sizes = new Map<string, number>();
   for await (const { names, data, numRows } of batches) {
     options.signal?.throwIfAborted();
     const wanted = (types ??= wantedTypes(names, options));
     yield new Frame(
-      data.map(([name, column]) => [name, retype(name, column, wanted.get(name) ?? column.type, notices, sizes)]),
+      data.map(([name, column]) => [name, retype(name, column, wanted.get(name) ?? column.type, options, sizes)]),
       numRows,
     );
-    notices = mergeNotices(notices);
   }
-  for (const notice of notices) options.onNotice?.(notice);
 }

@@ -131,7 +131,7 @@ describe('writing', () => {
   });
 
   test('an unknown extension or an existing file is refused before the source is read', async () => {
-    await expect(writeTable(at('out.xlsx'), scanTable(at('absent')))).rejects.toThrow(/must end in one of .csv/);
+    await expect(writeTable(at('out.ods'), scanTable(at('absent')))).rejects.toThrow(/must end in one of .csv/);
     await writeTable(at('taken.csv'), frame);
     await expect(writeTable(at('taken.csv'), scanTable(at('absent')))).rejects.toMatchObject({ code: 'exists' });
   });

@@ -8,7 +8,7 @@ import { surveyParts, type Reading } from './part-survey.js';
 import { hivePartitions } from './partitions.js';
 import { retyped, wantedTypes } from './retype.js';
 import { textReader } from './text-source.js';
-import { isGivenAsText, onceEach } from './typed-source.js';
+import { isGivenAsText } from './typed-source.js';
 
 function commonType(readings: readonly Reading[]): DataType {
   const types = new Set(readings.map(({ column }) => column.type));
@@ -29,8 +29,7 @@ function checkHeaders(found: Files, surveys: readonly ReadonlyMap<string, Readin
 }
 
 /** A folder of CSV, JSON or xlsx files as one table, with one type for each column over all of them. */
-export async function* scanTextParts(found: Files, given: ReadOptions): Batches {
-  const options = onceEach(given);
+export async function* scanTextParts(found: Files, options: ReadOptions): Batches {
   const reader = await textReader(found.format);
   const surveyed = await surveyParts(found.files, reader, options);
   const surveys = surveyed.map(({ readings }) => readings);

@@ -1,4 +1,4 @@
-import { AutopipeError, type Notice } from '@autopipe/core';
+import { AutopipeError } from '@autopipe/core';
 import { matchName, quote } from '@autopipe/core/internal';
 import { openLake } from '../lake/open.js';
 import type { Batches } from '../source.js';
@@ -80,18 +80,7 @@ async function* allBatches(table: TypedTable, { signal }: ReadOptions): Batches 
   if (isEmpty) yield emptyFrame(table.fields);
 }
 
-/** Several files, or several passes over one, may have the same thing to say. */
-export function onceEach(options: ReadOptions): ReadOptions {
-  const told = new Set<string>();
-  const onNotice = (notice: Notice): void => {
-    if (!told.has(notice.message)) options.onNotice?.(notice);
-    told.add(notice.message);
-  };
-  return { ...options, onNotice };
-}
-
-export async function* scanTyped(found: Files | Lake, given: ReadOptions): Batches {
-  const options = onceEach(given);
+export async function* scanTyped(found: Files | Lake, options: ReadOptions): Batches {
   const table = await openTyped(found, options);
   async function* settled(): Batches {
     const settle = await settleTypes(unsettled(table, options), (names) => table.scan(names), options.onNotice);

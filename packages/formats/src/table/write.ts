@@ -4,7 +4,7 @@ import type { Location } from '@autopipe/storage';
 import { encodeCsv, type CsvWriteOptions } from '../csv/write.js';
 import type { Batches, SourceOptions } from '../source.js';
 
-const outputFormats = ['csv', 'tsv', 'json', 'jsonl', 'parquet', 'arrow', 'arrows'] as const;
+const outputFormats = ['csv', 'tsv', 'json', 'jsonl', 'parquet', 'arrow', 'arrows', 'xlsx'] as const;
 const aliases = new Map([
   ['ndjson', 'jsonl'],
   ['pq', 'parquet'],
@@ -67,6 +67,8 @@ async function encoded(batches: Batches, options: EncodeOptions): Promise<AsyncI
     case 'arrow':
     case 'arrows':
       return (await import('../arrow/write.js')).encodeArrow(batches, format === 'arrow', options);
+    case 'xlsx':
+      return (await import('../xlsx/write.js')).encodeXlsx(batches, options);
     default:
       throw new AutopipeError(
         'unsupported',

@@ -26,6 +26,9 @@ function grown<T extends Float64Array | Int32Array>(old: T, capacity: number): T
 const fitted = <T extends Float64Array | Int32Array>(array: T, rows: number): T =>
   (rows > 100_000 && array.length < 1.25 * rows ? array.subarray(0, rows) : array.slice(0, rows)) as T;
 
+/** A column with a value in fewer than one of this many rows takes less room as a list of its cells. */
+const SPARSE_SPACING = 8;
+
 /** A column's cells before its type is known: each row holds a number, a text or nothing. */
 export class Draft {
   /** NaN, or past the end, where a row holds no number. */
@@ -37,6 +40,8 @@ export class Draft {
   #texts: string[] = [];
   /** The codes of the texts that were added by `codeOf`. */
   readonly #known = new Map<string, number>();
+  /** Cells that came one by one and far apart. They get no place for each row unless the column fills up. */
+  #sparse: { readonly rows: number[]; readonly values: Scalar[] } | undefined = { rows: [], values: [] };
   readonly #name: string;
 
   constructor(name: string) {
@@ -71,6 +76,11 @@ export class Draft {
 
   /** Stores one cell. Rows must come in order. */
   put(row: number, value: Scalar): void {
+    if (this.#sparse) {
+      this.#sparse.rows.push(row);
+      if (SPARSE_SPACING * this.#sparse.values.push(value) > row) this.#spread(0);
+      return;
+    }
     if (typeof value !== 'number') this.#reserveCodes(row + 1, 0)[row] = this.codeOf(String(value));
     else {
       this.#reserveNumbers(row, row + 1, 0);
@@ -82,6 +92,7 @@ export class Draft {
   /** The finished column, which takes over the draft's arrays. `restore` undoes what a writer did to a text. */
   finish(rows: number, verdict: Verdict, restore: (text: string) => string = (text) => text): Parsed {
     const { type, spelling } = verdict;
+    this.#spread(rows);
     const parsed =
       type === 'string'
         ? { column: this.#asText(rows, verdict, restore), count: 0 }
@@ -90,8 +101,21 @@ export class Draft {
     this.#codes = new Int32Array();
     this.#texts = [];
     this.#known.clear();
-    const attributes = Object.keys(spelling).length > 0 && { attributes: { spelling } };
-    return { ...parsed, column: { ...parsed.column, ...attributes } };
+    // A model that was trained with words among these values must take such words when it scores.
+    const hasStrays = parsed.count > 0 && type !== 'boolean';
+    const mostly = type === 'date' || type === 'timestamp' ? type : 'double';
+    const spelt: Spelling = hasStrays ? { ...spelling, mostly } : spelling;
+    if (Object.keys(spelt).length === 0) return parsed;
+    return { ...parsed, column: { ...parsed.column, attributes: { spelling: spelt } } };
+  }
+
+  /** Gives the sparse cells their places, in arrays of the `expected` length. */
+  #spread(expected: number): void {
+    const { rows = [], values = [] } = this.#sparse ?? {};
+    this.#sparse = undefined;
+    if (values.some((value) => typeof value === 'number')) this.#numbers = new Float64Array(expected);
+    if (values.some((value) => typeof value !== 'number')) this.#codes = new Int32Array(expected);
+    rows.forEach((row, at) => this.put(row, values[at]));
   }
 
   #reserveNumbers(start: number, end: number, expected: number): void {

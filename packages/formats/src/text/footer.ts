@@ -37,9 +37,26 @@ function isNote(row: Cells, { kinds }: Header): boolean {
   return kinds.length > 3 && !isValueKind(first);
 }
 
+/** A ruled line, or a heading such as `Footnotes:` in the languages of the larger statistics offices. */
+const notesHeading =
+  /^(?:[-=_]{3,}$|(?:(?:data )?sources?|(?:foot)?not[ae]s?|legende?|symbol legend|how to cite|quellen?|hinweise?|anmerkungen|fußnoten|zeichenerklärung|bron|voetnoten|fuentes?|font[ei]s?|källa|kilde|lähde|źródło|источник|champ|lecture) ?:)/i;
+
+/** Where a section of notes starts: a heading, below which nothing looks like a record. Notes may be numbered, and split. */
+function notesStart(rows: readonly Cells[], { kinds }: Header): number {
+  const hasValueColumns = kinds.slice(1).some(isValueKind);
+  const isRecord = (row: Cells): boolean =>
+    hasValueColumns
+      ? row.some((cell, at) => at > 0 && isValueKind(kinds[at]) && !['word', 'blank'].includes(kindOf(cell)))
+      : extent(row) >= Math.min(3, kinds.length);
+  const lastRecord = rows.findLastIndex(isRecord);
+  if (kinds.length === 1 || lastRecord < 0) return rows.length;
+  const start = rows.findIndex((row, at) => at > lastRecord && extent(row) === 1 && notesHeading.test(row[0].trim()));
+  return start < 0 ? rows.length : start;
+}
+
 function guessFooter(rows: readonly Cells[], header: Header): number {
-  let start = rows.length;
-  for (let at = rows.length - 1; at >= 0; at--) {
+  let start = notesStart(rows, header);
+  for (let at = start - 1; at >= 0; at--) {
     if (isBlank(rows[at])) continue;
     if (opensFooter(rows, at, header)) start = at;
     else if (!isNote(rows[at], header)) break;

@@ -28,6 +28,9 @@ export interface Header {
   readonly notices: readonly Notice[];
 }
 
+/** A statistics office may stack a subject, its groups, a year and a unit. */
+const MOST_HEADER_ROWS = 6;
+
 export function checkSheetOptions({ header, skipRows, skipFooter }: SheetOptions): void {
   for (const [param, value] of Object.entries({ header, skipRows, skipFooter })) {
     if (Number.isInteger(Number(value ?? 0)) && Number(value ?? 0) >= 0) continue;
@@ -45,21 +48,37 @@ const wholesOf = (cells: Cells): number[] =>
 
 const isYear = (number: number): boolean => number >= 1800 && number <= 2200;
 
-/** Whether a row's numbers are years in order, above numbers that are not years. */
+/** Whether a row's numbers are different years, above numbers that are not years. */
 function namesYears(cells: Cells, below: readonly Cells[]): boolean {
   const years = wholesOf(cells);
+  if (years.length === 0 || !years.every(isYear)) return false;
+  const beneath = below.slice(0, 10).flatMap((row) => wholesOf(row.filter((_, at) => kindOf(cells[at]) === 'number')));
   const steps = years.slice(1).map((year, at) => Math.sign(year - years[at]));
-  if (!years.every(isYear) || steps.length === 0 || steps.some((step) => step === 0 || step !== steps[0])) return false;
-  return below
-    .slice(0, 10)
-    .some((row) => wholesOf(row.filter((_, at) => kindOf(cells[at]) === 'number')).some((number) => !isYear(number)));
+  const isInOrder = steps.length > 0 && steps.every((step) => step !== 0 && step === steps[0]);
+  if (isInOrder) return beneath.some((number) => !isYear(number));
+  // One year, or years in no order, may be a record's own numbers. A word must stand beside them, and hardly a year below.
+  const isName = (cell: string, at: number): boolean =>
+    kindOf(cell) === 'word' && below.every((row) => row[at] !== cell);
+  const hasOtherValues = cells.some((cell) => kindOf(cell) === 'date' || kindOf(cell) === 'boolean');
+  const hasName = cells[0].trim() === '' || cells.some(isName);
+  return hasName && !hasOtherValues && 4 * beneath.filter(isYear).length < beneath.length;
 }
 
-/** Numbers that name columns: years, or the 0, 1, 2 that pandas writes. */
+/** Whether a word and then rising whole numbers, such as ages or percentiles, stand above nothing but fractions. */
+function namesSteps(cells: Cells, below: readonly Cells[]): boolean {
+  const steps = wholesOf(cells);
+  const isRising = steps.length > 1 && steps.every((step, at) => step > (steps[at - 1] ?? -1));
+  if (!isRising || kindOf(cells[0]) !== 'word' || below.length < 3) return false;
+  return below
+    .slice(0, 10)
+    .every((row) => cells.every((cell, at) => kindOf(cell) !== 'number' || /\d[.,]\d/.test(row[at] ?? '')));
+}
+
+/** Numbers that name columns: years, steps, or the 0, 1, 2 that pandas writes. */
 function isSeries(cells: Cells, below: readonly Cells[]): boolean {
   const numbers = wholesOf(cells);
   const counts = below.length > 0 && numbers.length >= 3 && numbers.every((number, at) => number === at);
-  return counts || namesYears(cells, below);
+  return counts || namesYears(cells, below) || namesSteps(cells, below);
 }
 
 /** Whether the first of some rows is a full row of words, above numbers or dates. */
@@ -135,7 +154,7 @@ function givesUnits([names, second]: readonly Cells[]): boolean {
 function guessHeaderRows(rows: readonly Cells[]): number {
   if (looksLikeData(rows[0], rows.slice(1))) return 0;
   let count = 1;
-  while (count < 4 && continuesHeader(rows[count - 1], rows[count], rows.slice(count + 1))) count++;
+  while (count < MOST_HEADER_ROWS && continuesHeader(rows[count - 1], rows[count], rows.slice(count + 1))) count++;
   return count;
 }
 

@@ -39,6 +39,11 @@ export interface CsvOptions extends SheetOptions {
   readonly escape?: '"' | '\\';
 }
 
+export interface JsonOptions extends TextOptions {
+  /** With `jsonl`, a file of one object is one row, whatever it holds. */
+  readonly format?: string;
+}
+
 export interface XlsxOptions extends SheetOptions {
   /** A sheet's name, or its number from 1. By default, the first that holds a table. */
   readonly sheet?: string | number;

@@ -32,7 +32,8 @@ export async function deleteFilter(deletes: Deletes, rows: number, file: string)
     const isDeleted = matcher?.(batch);
     const kept = new Int32Array(batch.numRows);
     let count = 0;
-    for (let row = 0; row < kept.length; row++) if (isValid(live, firstRow + row) && !isDeleted?.(row)) kept[count++] = row;
+    for (let row = 0; row < kept.length; row++)
+      if (isValid(live, firstRow + row) && !isDeleted?.(row)) kept[count++] = row;
     firstRow += kept.length;
     return count === kept.length ? batch : batch.take(kept.subarray(0, count));
   };

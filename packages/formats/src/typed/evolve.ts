@@ -4,7 +4,18 @@ import { utf8 } from '#platform';
 import { deleteFilter, type Deletes } from './deletes.js';
 import { describeShape, withShape, type Shape, type ShapedField } from './shape.js';
 import type { TypedTable } from './table.js';
-import { decimalDecoder, entriesOf, mapFrom, memberOf, storedColumn, storedValues, toNested, toStored, unscaledDecimal, uuidText } from './values.js';
+import {
+  decimalDecoder,
+  entriesOf,
+  mapFrom,
+  memberOf,
+  storedColumn,
+  storedValues,
+  toNested,
+  toStored,
+  unscaledDecimal,
+  uuidText,
+} from './values.js';
 
 /** One data file of a larger table. */
 export interface Part {
@@ -30,7 +41,8 @@ function fieldFinder(stored: readonly ShapedField[]): (wanted: ShapedField) => S
 /** A long id among doubles would silently become another id. */
 function exactDouble(whole: unknown, refuse: Refuse): number {
   const double = Number(whole);
-  const isExact = Number.isSafeInteger(double) || (Number.isFinite(double) && BigInt(double) === BigInt(whole as bigint | string));
+  const isExact =
+    Number.isSafeInteger(double) || (Number.isFinite(double) && BigInt(double) === BigInt(whole as bigint | string));
   return isExact ? double : refuse(` A double would round ${String(whole)}.`);
 }
 
@@ -41,8 +53,10 @@ function scalarConversion(from: Shape, to: Shape, refuse: Refuse): Conversion | 
     return describeShape(from) === describeShape(to) ? same : (value) => decode(unscaledDecimal(value, to.scale));
   }
   if (from.kind === to.kind || from.kind === 'null') return same;
-  if (from.kind === 'decimal' && to.kind === 'double') return from.scale > 0 ? Number : (value) => exactDouble(value, refuse);
-  if (from.kind === 'bytes' && to.kind === 'string' && to.physical === 'uuid') return (value) => uuidText(value as Uint8Array);
+  if (from.kind === 'decimal' && to.kind === 'double')
+    return from.scale > 0 ? Number : (value) => exactDouble(value, refuse);
+  if (from.kind === 'bytes' && to.kind === 'string' && to.physical === 'uuid')
+    return (value) => uuidText(value as Uint8Array);
   const conversions: Partial<Record<string, Conversion>> = {
     'int32 int64': (value) => BigInt(value as number),
     'int32 double': (value) => Number(value),

@@ -113,7 +113,11 @@ function widerShape(narrow: Shape, wide: Shape): Shape | undefined {
   const exact = asDecimal(narrow);
   if (exact && wide.kind === 'decimal') {
     const scale = Math.max(exact.scale, wide.scale);
-    return { kind: 'decimal', scale, precision: scale + Math.max(exact.precision - exact.scale, wide.precision - wide.scale) };
+    return {
+      kind: 'decimal',
+      scale,
+      precision: scale + Math.max(exact.precision - exact.scale, wide.precision - wide.scale),
+    };
   }
   if (exact && wide.kind === 'double') return wide;
   if (narrow.kind === 'bytes' && narrow.maybeText && wide.kind === 'string') return wide;

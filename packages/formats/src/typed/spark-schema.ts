@@ -70,5 +70,10 @@ function sparkShape(json: unknown, file: string, mapping: string, depth: number)
 }
 
 /** `mapping` is Delta's column mapping mode: whether data files know a field by an id, by another name, or neither. */
-export const sparkFields = (json: unknown, file: string, mapping: string, onNotice?: (notice: Notice) => void): ShapedField[] =>
+export const sparkFields = (
+  json: unknown,
+  file: string,
+  mapping: string,
+  onNotice?: (notice: Notice) => void,
+): ShapedField[] =>
   readableColumns(structSchema.parse(json).fields, (field) => fieldOf(field, file, mapping, 0), file, onNotice);

@@ -28,7 +28,9 @@ export function readableColumns<Field extends { readonly name: string }, Read>(
     }
   });
   if (columns.length === 0 && notices.length > 0) {
-    throw new AutopipeError('unsupported', `${file} has no column of a supported type. ${notices[0].message}`, { file });
+    throw new AutopipeError('unsupported', `${file} has no column of a supported type. ${notices[0].message}`, {
+      file,
+    });
   }
   for (const notice of notices) onNotice?.(notice);
   return columns;

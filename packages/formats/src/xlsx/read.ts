@@ -17,11 +17,9 @@ import { blankRowsNotice, findFooter, FOOTER_REACH } from '../text/footer.js';
 import { checkSheetOptions, findHeader } from '../text/header.js';
 import { emptyFile } from '../text/limits.js';
 import type { XlsxOptions } from '../text/options.js';
+import { fillMerges, hasValues, isFilled } from './merges.js';
 import { openWorkbook, type Sheet, type SheetCells, type SheetRow } from './workbook.js';
 
-const isFilled = (cell: SheetRow[number]): boolean =>
-  cell !== undefined && (typeof cell !== 'string' || cell.trim() !== '');
-const hasValues = (row: SheetRow): boolean => row.some(isFilled);
 const asTexts = (row: SheetRow): string[] => Array.from(row, (cell) => String(cell ?? ''));
 
 function namedSheet(sheets: readonly Sheet[], wanted: string | number, file: string): Sheet {
@@ -56,7 +54,7 @@ async function firstTable(sheets: readonly Sheet[], file: string, notices: Notic
   return cells;
 }
 
-function frameOf({ rows: sheet }: SheetCells, options: XlsxOptions, file: string, notices: Notice[]): Frame {
+function frameOf({ rows: sheet, merges }: SheetCells, options: XlsxOptions, file: string, notices: Notice[]): Frame {
   const { cleanUp = true, skipRows = 0, skipFooter = 0 } = options;
   const last = sheet.findLastIndex(hasValues) + 1;
   const width = sheet.reduce((most, row) => Math.max(most, row.findLastIndex(isFilled) + 1), 0);
@@ -67,8 +65,20 @@ function frameOf({ rows: sheet }: SheetCells, options: XlsxOptions, file: string
   const headEnd = Math.min(last, Math.max(skipRows, sheet.findIndex(hasValues)) + 200);
   const header = findHeader(sheet.slice(0, headEnd).map(cells), options, file);
   const tailStart = Math.max(header.dataRow, last - FOOTER_REACH - 2 * skipFooter);
-  const footer = findFooter(sheet.slice(tailStart, last).map(cells), header, options);
-  const all = sheet.slice(header.dataRow, tailStart + footer.end);
+  // A title or a note is merged across the table too, and would look like data if it were filled in.
+  const inBody = merges.filter(
+    (merge) => merge.top >= header.dataRow && (merge.left > left || merge.right < width - 1),
+  );
+  const downwards = fillMerges(
+    sheet,
+    inBody.map((merge) => ({ ...merge, right: merge.left })),
+    width,
+  );
+  const footer = findFooter(downwards.slice(tailStart, last).map(cells), header, options);
+  const all = fillMerges(sheet, inBody, width).slice(header.dataRow, tailStart + footer.end);
+  const merged = inBody.filter(({ top }) => top < tailStart + footer.end).length;
+  const message = `${file} has ${counted(merged, 'merged cell')} in its table. Each value is repeated in the places that it covers.`;
+  if (merged > 0) notices.push({ code: 'dialect', count: merged, message });
   const body = all.slice(0, all.findLastIndex(hasValues) + 1);
   const rows = cleanUp && header.names.length > 1 ? body.filter(hasValues) : body;
   notices.push(

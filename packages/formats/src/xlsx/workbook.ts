@@ -8,7 +8,16 @@ import { builtInFormat, formatOf, numberCell, type CellFormat } from './cell-for
 /** A row's cells. A date is ISO text, an error is its text such as `#DIV/0!`, and an empty cell is `undefined`. */
 export type SheetRow = readonly (Scalar | undefined)[];
 
+/** The rows and columns that a merged cell covers, counted from 0. */
+export interface Merge {
+  readonly top: number;
+  readonly left: number;
+  readonly bottom: number;
+  readonly right: number;
+}
+
 export interface SheetCells {
+  readonly merges: readonly Merge[];
   readonly rows: readonly SheetRow[];
   /** How many formulas have no saved result. */
   readonly uncomputed: number;
@@ -28,8 +37,8 @@ interface Workbook {
 }
 
 /** The most rows and columns that Excel has. */
-const MOST_ROWS = 1_048_576;
-const MOST_COLUMNS = 16_384;
+export const MOST_ROWS = 1_048_576;
+export const MOST_COLUMNS = 16_384;
 
 /** Each related part's id, kind and path. */
 async function relations(archive: Archive, part: string): Promise<{ id?: string; kind: string; path: string }[]> {
@@ -97,6 +106,12 @@ function columnOf(address: string): number {
   return column - 1;
 }
 
+function mergeOf(range: string): Merge {
+  const [from, to = from] = range.replaceAll('$', '').split(':');
+  const rowOf = (address: string): number => Number(address.replace(/^\D+/, '')) - 1;
+  return { top: rowOf(from), left: columnOf(from), bottom: rowOf(to), right: columnOf(to) };
+}
+
 function valueOf(type: string, text: string, format: CellFormat, { strings, from1904 }: Workbook): Scalar {
   if (type === 'n') return numberCell(text.trim(), format, from1904);
   if (type === 'b') return text === '1' || text === 'true';
@@ -108,6 +123,7 @@ function valueOf(type: string, text: string, format: CellFormat, { strings, from
 
 async function readCells(archive: Archive, path: string, workbook: Workbook): Promise<SheetCells> {
   const rows: (Scalar | undefined)[][] = [];
+  const merges: Merge[] = [];
   const inline = richText();
   let row = -1;
   let column = -1;
@@ -141,7 +157,8 @@ async function readCells(archive: Archive, path: string, workbook: Workbook): Pr
         style = Number(s);
         saved = '';
         isFormula = false;
-      } else inline.open(name, attributes);
+      } else if (name === 'mergeCell') merges.push(mergeOf(attributes().ref ?? ''));
+      else inline.open(name, attributes);
     },
     close(name, text) {
       if (name === 'v') saved = text;
@@ -152,7 +169,12 @@ async function readCells(archive: Archive, path: string, workbook: Workbook): Pr
       else if (isFormula && type !== 'str') uncomputed++;
     },
   });
-  return { rows, uncomputed };
+  const area = ({ top, left, bottom, right }: Merge): number =>
+    Math.max(0, Math.min(bottom + 1, rows.length) - top) * Math.max(1, Math.min(right + 1, width) - left);
+  const sound = merges.filter(({ top, left }) => top >= 0 && left >= 0);
+  if (sound.reduce((sum, merge) => sum + area(merge), 0) > limits.sheetCells)
+    throw new Error('its merged cells overlap');
+  return { rows, merges: sound, uncomputed };
 }
 
 async function readSheets(bytes: Uint8Array, file: string, signal?: AbortSignal): Promise<Sheet[]> {
