@@ -1,7 +1,7 @@
 // Hand-built pipelines that between them use every stage of ours.
 import * as core from '@autopipe/core';
 import { col, pipeline, when, type Frame, type Model } from '@autopipe/core';
-import { blend, numericBasis, wordFeatures } from '@autopipe/auto/stages';
+import { blend, crossEncoder, numericBasis, parseNumber, wordFeatures } from '@autopipe/auto/stages';
 import * as learn from '@autopipe/learn';
 import { classWeights, overSampler } from '@autopipe/tuning';
 import { awkwardTable, names, plainTable } from './tables.fixture.js';
@@ -67,6 +67,7 @@ export const handBuilt: Record<string, ExportCase> = {
     core.imputer({ inputCols: [names.amount, names.count], outputCols: ['filled', 'whole'] }),
     core.quantileDiscretizer({ inputCol: names.amount, outputCol: 'quartile', numBuckets: 4, ...keep }),
     numericBasis({ inputCols: [names.amount, names.count], outputCol: 'basis', outliers: 'tame', segments: 3 }),
+    parseNumber({ inputCol: names.note, outputCol: 'first number', format: 'part' }),
     wordFeatures({ inputCol: names.note, outputCol: 'words' }),
     core.featureHasher({
       inputCols: [names.day + '_year', names.kind, names.count, 'flag'],
@@ -125,6 +126,21 @@ export const handBuilt: Record<string, ExportCase> = {
       outputCol: 'second',
     }),
     learn.logisticRegression({ featuresCol: 'second', labelCol: 'sold', regParam: 0.5, threshold: 0.7 }),
+  ]),
+
+  'log links on crossed categories': plain([
+    core.stringIndexer({ inputCols: ['city', 'grade'], outputCols: ['c', 'g'], ...keep }),
+    core.derive({ columns: { cost: col('price').abs() } }),
+    crossEncoder({ inputCols: ['c', 'g'], countCol: 'seen', meanCols: ['mean'], labelCol: 'cost' }),
+    core.vectorAssembler({ inputCols: ['x', 'y', 'seen', 'mean'], outputCol: 'features' }),
+    learn.linearRegression({ labelCol: 'cost', predictionCol: 'linear', objective: 'poisson' }),
+    learn.gbtRegressor({ labelCol: 'cost', predictionCol: 'boosted', objective: 'tweedie', maxIter: 5 }),
+    blend({
+      task: 'regression',
+      labelCol: 'cost',
+      members: ['linear', 'boosted'].map((name) => ({ inputCols: [name], weight: 0.5 })),
+      intercepts: [0],
+    }),
   ]),
 
   'hundreds of columns': awkward([

@@ -2,20 +2,16 @@ import { blend } from '@autopipe/auto/stages';
 import type { ParamsOf } from '@autopipe/core/internal';
 import { NAN, sqlDouble } from '../sql/quoting.js';
 import { setClasses, softmax, sum } from './classes.js';
+import { atMost, links } from './links.js';
 import { lowering, type Scope } from './scope.js';
 
 type BlendParams = ParamsOf<typeof blend>;
-
-const MAX_EXPONENT = 700;
-
-/** SQL's `least` would take NaN for the largest number, and so lose it. */
-const atMost = (x: string, bound: number): string => `IF(isnan(${x}), ${x}, least(${x}, ${sqlDouble(bound)}))`;
 
 function blendValues(scope: Scope, { members, intercepts, min, max, predictionCol }: BlendParams): void {
   const { plan } = scope;
   const terms = members.map(({ inputCols, weight, link }) => {
     const total = plan.column(`coalesce(${sum(inputCols.map((name) => scope.number(name)))}, ${NAN})`);
-    return `${sqlDouble(weight)} * ${link === 'exp' ? `exp(${atMost(total, MAX_EXPONENT)})` : total}`;
+    return `${sqlDouble(weight)} * ${links[link](total)}`;
   });
   const total = sum([sqlDouble(intercepts[0]), ...terms]);
   const raised = plan.column(min === undefined ? total : `greatest(${total}, ${sqlDouble(min)})`);

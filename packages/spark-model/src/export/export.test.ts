@@ -34,7 +34,7 @@ test('every stage of ours that writes a column can be lowered, and is in a pipel
   expect(lowerings.map(({ kind }) => kind).sort()).toEqual(kinds.sort());
   const models = await Promise.all(Object.values(handBuilt).map(({ fit }) => fit()));
   const used = new Set(models.flatMap(({ data }) => data.stages.map(({ kind }) => kind)));
-  expect(kinds.filter((kind) => !used.has(kind) && kind !== 'GBTRegressor')).toEqual([]);
+  expect(kinds.filter((kind) => !used.has(kind))).toEqual([]);
 });
 
 test('an exported folder loads back, and its metadata comes last', async () => {

@@ -2,6 +2,8 @@
 import type { InputField, Spelling } from '@autopipe/core';
 import { sparkStage } from '../saved/stage.js';
 import { sqlColumn, sqlDouble, sqlString, sqlStrings } from '../sql/quoting.js';
+import { spelledDateSql } from './columns/dates.js';
+import { FALSE_WORDS, respelledSql, TRUE_WORDS } from './levels.js';
 import type { Plan } from './plan.js';
 import { storedVector, type Vector } from './vectors.js';
 
@@ -39,9 +41,16 @@ function doubleSql(source: string, { decimal, thousands, unit }: Spelling): stri
   return `IF(typeof(${source}) = 'string', try_cast(${digits} AS DOUBLE), ${plain})`;
 }
 
+/** 1 or 0 for a word that means yes or no. */
+function truthSql(source: string): string {
+  const isAmong = (words: readonly string[]): string => `lower(trim(string(${source}))) IN (${words.map(sqlString).join(', ')})`;
+  return `CASE WHEN ${isAmong(TRUE_WORDS)} THEN 1D WHEN ${isAmong(FALSE_WORDS)} THEN 0D END`;
+}
+
 function numberSql(plan: Plan, source: string, { type, spelling = {} }: InputField): string {
   const markers = (spelling.missing ?? []).filter((marker) => String(Number(marker)) === marker).map(Number);
-  const given = plan.column(doubleSql(source, spelling));
+  const number = doubleSql(source, spelling);
+  const given = plan.column(spelling.truths ? `coalesce(${number}, ${truthSql(source)})` : number);
   const value =
     markers.length === 0
       ? given
@@ -79,16 +88,21 @@ function vectorInput(plan: Plan, source: string, size: number): Vector {
 
 /** `letters` are the composed characters in the model's categories and words. */
 export function readInput(plan: Plan, field: InputField, letters: readonly string[]): string | Vector {
-  const { name, type, spelling = {}, size = 0 } = field;
+  const { name, type, spelling = {}, size = 0, levels = [] } = field;
   const source = sqlColumn(name);
   switch (type) {
     case 'string':
-      return textSql(plan, source, spelling, letters);
+      return respelledSql(plan, textSql(plan, source, spelling, letters), levels);
     case 'boolean':
       return `try_cast(${source} AS BOOLEAN)`;
-    case 'date':
+    case 'date': {
       // MLflow sends a date as midnight in the session's time zone, which is the zone that this cast uses.
-      return `IF(typeof(${source}) = 'string', try_cast(${isoText(source, spelling)} AS DATE), try_cast(${source} AS DATE))`;
+      const plain = `try_cast(${isoText(source, spelling)} AS DATE)`;
+      const spelled = spelledDateSql(source, spelling);
+      // Spark refuses to cast a number to a date, even in a branch that is not taken.
+      if (spelled) return `coalesce(${spelled}, IF(try_cast(string(${source}) AS DOUBLE) IS NULL, ${plain}, NULL))`;
+      return `IF(typeof(${source}) = 'string', ${plain}, try_cast(${source} AS DATE))`;
+    }
     case 'timestamp':
       return timestampSql(source, spelling);
     case 'vector':

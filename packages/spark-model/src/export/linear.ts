@@ -3,6 +3,7 @@ import { linearRegression, logisticRegression } from '@autopipe/learn';
 import { sparkStage } from '../saved/stage.js';
 import { matrixCell, matrixType, oneRow, vectorCell, vectorType } from '../saved/table.js';
 import { setClasses, sigmoid, softmax } from './classes.js';
+import { links } from './links.js';
 import type { Plan } from './plan.js';
 import { lowering } from './scope.js';
 import { storedVector } from './vectors.js';
@@ -49,9 +50,10 @@ function margins(
   return Array.from(intercepts, (_, k) => plan.column(raw.slot(k)));
 }
 
-export const lowerLinearRegression = lowering(linearRegression, (scope, p, s) =>
-  scope.set(p.predictionCol, margin(scope.plan, scope.column(p.featuresCol), s.coefficients, s.intercept, s.scale)),
-);
+export const lowerLinearRegression = lowering(linearRegression, (scope, p, { coefficients, intercept, scale, link }) => {
+  const score = margin(scope.plan, scope.column(p.featuresCol), coefficients, intercept, scale);
+  scope.set(p.predictionCol, links[link ?? 'identity'](score));
+});
 
 /** Two classes need only one margin, which a regressor gives as a plain column. */
 export const lowerLogisticRegression = lowering(logisticRegression, (scope, p, state) => {

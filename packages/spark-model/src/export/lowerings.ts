@@ -8,6 +8,7 @@ import {
   lowerStringIndexer,
   lowerTargetEncoder,
 } from './categories.js';
+import { columnLowerings } from './columns/index.js';
 import { lowerLinearRegression, lowerLogisticRegression } from './linear.js';
 import { lowerBucketizer, lowerDateParts, lowerDerive, lowerImputer, lowerQuantileDiscretizer } from './numbers.js';
 import { lowering, type Scope } from './scope.js';
@@ -17,7 +18,6 @@ import {
   lowerStandardScaler,
   lowerVectorAssembler,
   lowerVectorIndexer,
-  lowerWordFeatures,
 } from './slots.js';
 import { treeLowerings } from './trees.js';
 
@@ -44,6 +44,6 @@ export const lowerings: readonly Lowering<Scope>[] = [
   lowerTargetEncoder,
   lowerVectorAssembler,
   lowerVectorIndexer,
-  lowerWordFeatures,
+  ...columnLowerings,
   ...treeLowerings,
 ];

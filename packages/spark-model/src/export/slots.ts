@@ -1,9 +1,9 @@
 // The stages that make or change vectors.
-import { numericBasis, wordFeatures } from '@autopipe/auto/stages';
+import { numericBasis } from '@autopipe/auto/stages';
 import { minMaxScaler, standardScaler, vectorAssembler, vectorIndexer, type Params } from '@autopipe/core';
 import { sparkStage } from '../saved/stage.js';
 import { oneRow, vectorCell, vectorType, type SparkTable } from '../saved/table.js';
-import { sqlDouble, sqlString } from '../sql/quoting.js';
+import { sqlDouble } from '../sql/quoting.js';
 import { lowering, type Scope } from './scope.js';
 import { joinedVector, scalarPiece, storedVector, vectorOf, type Vector } from './vectors.js';
 
@@ -70,21 +70,4 @@ export const lowerNumericBasis = lowering(numericBasis, (scope, p, { slots }) =>
     return `(${kind === 'log' ? `ln(1D + ${clipped})` : clipped} - ${sqlDouble(center)}) * ${sqlDouble(scale)}`;
   });
   scope.set(p.outputCol, vectorOf(plan, values, true), true);
-});
-
-const CAPITALS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ';
-const WORD = String.raw`[0-9]+|[^\x00-\x60\x7B-\x7F]+`;
-
-export const lowerWordFeatures = lowering(wordFeatures, (scope, p, { words }) => {
-  const { plan } = scope;
-  const folded = `translate(coalesce(${scope.column(p.inputCol)}, ''), '${CAPITALS}', '${CAPITALS.toLowerCase()}')`;
-  const inputCol = plan.column(`regexp_extract_all(${folded}, ${sqlString(WORD)}, 0)`);
-  const outputCol = plan.name();
-  const tables = oneRow({ vocabulary: { list: 'string' } }, { vocabulary: words });
-  plan.run(
-    [inputCol],
-    [outputCol],
-    sparkStage('feature.CountVectorizerModel', { inputCol, outputCol, binary: true }, { tables }),
-  );
-  scope.set(p.outputCol, storedVector(plan, outputCol, words.length, { finite: true }), true);
 });

@@ -11,6 +11,7 @@ import { treeNodes, type TreeEnsemble } from '@autopipe/learn/internal';
 import { sparkStage } from '../saved/stage.js';
 import { sqlDouble } from '../sql/quoting.js';
 import { setClasses, shares, sigmoid, softmax, type ClassifierParams } from './classes.js';
+import { links, type RegressionLink } from './links.js';
 import type { Plan } from './plan.js';
 import { lowering, type Scope } from './scope.js';
 import { treeTables, type TreeTables } from './tree-tables.js';
@@ -119,7 +120,7 @@ function voteSums(plan: Plan, { featuresCol, numFeatures, copies }: Features, st
 
 function regress(scope: Scope, p: { featuresCol: string; predictionCol: string }, state: TreeEnsemble): void {
   const features = withCopies(scope.plan, scope.vector(p.featuresCol), state);
-  scope.set(p.predictionCol, outputSum(scope.plan, features, state, 0), true);
+  scope.set(p.predictionCol, links[state.link as RegressionLink](outputSum(scope.plan, features, state, 0)), true);
 }
 
 function classify(scope: Scope, p: ClassifierParams & { featuresCol: string }, state: TreeEnsemble): void {
