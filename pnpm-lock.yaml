@@ -257,6 +257,22 @@ importers:
         specifier: ^4.6.7
         version: 4.6.7
 
+  packages/boosters:
+    dependencies:
+      '@autopipe/core':
+        specifier: workspace:*
+        version: link:../core
+      '@autopipe/learn':
+        specifier: workspace:*
+        version: link:../learn
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+    devDependencies:
+      '@autopipe/auto':
+        specifier: workspace:*
+        version: link:../auto
+
   packages/core:
     dependencies:
       crc-32:

@@ -43,7 +43,8 @@ function doubleSql(source: string, { decimal, thousands, unit }: Spelling): stri
 
 /** 1 or 0 for a word that means yes or no. */
 function truthSql(source: string): string {
-  const isAmong = (words: readonly string[]): string => `lower(trim(string(${source}))) IN (${words.map(sqlString).join(', ')})`;
+  const isAmong = (words: readonly string[]): string =>
+    `lower(trim(string(${source}))) IN (${words.map(sqlString).join(', ')})`;
   return `CASE WHEN ${isAmong(TRUE_WORDS)} THEN 1D WHEN ${isAmong(FALSE_WORDS)} THEN 0D END`;
 }
 

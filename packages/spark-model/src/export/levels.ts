@@ -25,7 +25,8 @@ const keyOf = (text: string): string =>
     .replace(/^(-?)0*(\d+?)(?:\.0*)?$/, '$1$2');
 
 /** Spark parses one long string far faster than thousands of literals, and folds it to a constant. */
-const listSql = (texts: Iterable<string>): string => `from_json(${sqlString(JSON.stringify([...texts]))}, 'ARRAY<STRING>')`;
+const listSql = (texts: Iterable<string>): string =>
+  `from_json(${sqlString(JSON.stringify([...texts]))}, 'ARRAY<STRING>')`;
 
 export function respelledSql(plan: Plan, text: string, levels: readonly string[]): string {
   if (levels.length === 0) return text;

@@ -50,10 +50,13 @@ function margins(
   return Array.from(intercepts, (_, k) => plan.column(raw.slot(k)));
 }
 
-export const lowerLinearRegression = lowering(linearRegression, (scope, p, { coefficients, intercept, scale, link }) => {
-  const score = margin(scope.plan, scope.column(p.featuresCol), coefficients, intercept, scale);
-  scope.set(p.predictionCol, links[link ?? 'identity'](score));
-});
+export const lowerLinearRegression = lowering(
+  linearRegression,
+  (scope, p, { coefficients, intercept, scale, link }) => {
+    const score = margin(scope.plan, scope.column(p.featuresCol), coefficients, intercept, scale);
+    scope.set(p.predictionCol, links[link ?? 'identity'](score));
+  },
+);
 
 /** Two classes need only one margin, which a regressor gives as a plain column. */
 export const lowerLogisticRegression = lowering(logisticRegression, (scope, p, state) => {

@@ -1,0 +1,2 @@
+export type { BoosterOptions } from './booster.js';
+export { isBoosterFile, readBoosterModel } from './read.js';
