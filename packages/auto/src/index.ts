@@ -12,5 +12,7 @@ export type {
 } from './report/types.js';
 export { autoStages, blend, numericBasis, wordFeatures } from './stages.js';
 export type { TrainOptions } from './train/options.js';
-export { train, type TrainResult } from './train/train.js';
+export { train } from './train/train.js';
+export type { TrainResult } from './train/trainer.js';
 export * from './explain/index.js';
+export type { Effect, Segment } from './effects/index.js';

@@ -1,10 +1,24 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
-export { missedClassAlert, tooGoodAlert } from './checks/results.js';
-export { microsecondsPerRow } from './report/cost.js';
-export { verdictOn as verdictOnFigures } from './report/verdict.js';
-export * from './report/wording.js';
-export { thresholdMetric } from './search/head.js';
-export { balancer, learnerStage } from './search/learners.js';
-export { learnerOf, nameOf, pipelineTask, prepared, settingsOf, treatments } from './train/given-pipeline.js';
-export { badOption, settle, type Settings } from './train/options.js';
-export { assumption, checkTask, classAlerts, orderClasses } from './train/target.js';
+export { keysOf } from './checks/dependence.js';
+export { chooseColumns } from './columns/choose.js';
+export type { Feature } from './columns/feature.js';
+export { families, learnerNames, learnerStage } from './learners/index.js';
+export { gridPoints, withWeighting, type PipelineCandidate } from './pipelines/candidates.js';
+export { comparePipelines } from './pipelines/compare.js';
+export { learnerOf } from './pipelines/learner.js';
+export type { Deadline } from './search/deadline.js';
+export type {
+  Backend,
+  ChosenColumns,
+  LabelledRows,
+  PipelineFitter,
+  SplitTable,
+  Target,
+  TargetSummary,
+} from './train/backend.js';
+export { labelsOf } from './train/local/target-column.js';
+export { resolveSettings, type Settings } from './train/options.js';
+export { clustersOf } from './train/partition.js';
+export { checkTargetType } from './train/target.js';
+export { runTraining } from './train/trainer.js';
+export { badWeight, checkWeightType, noWeight } from './train/weights.js';

@@ -1,7 +1,7 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
 export { splitKeys, type SplitKeys } from './folds/keys.js';
 export { givenFolds, holdoutSplit, kFolds, type Split } from './folds/splits.js';
-export { takeScored, type Scored } from './metrics/scored.js';
+export { predictionOf, takeScored, type Scored } from './metrics/scored.js';
 export {
   allMetrics,
   computeMetric,
@@ -15,7 +15,6 @@ export {
 export { bestThreshold } from './threshold/best.js';
 export { withThreshold } from './threshold/set.js';
 export { evaluateScored } from './evaluation/evaluate.js';
-export { evaluatorFor } from './evaluation/evaluators.js';
 export { scoreLabelled } from './evaluation/labelled.js';
 export { gridCandidates } from './pipeline-file/parse.js';
 export { applyCandidate } from './search/candidates.js';
@@ -25,4 +24,8 @@ export { customScoring, scoringFor, type Scoring } from './metrics/scoring.js';
 export { advance, startFold, type Fold } from './search/fold.js';
 export { inLanes, runTrials } from './search/run.js';
 export { meanAndStd } from './search/scores.js';
-export { weightsOf } from './evaluation/columns.js';
+export { doublesOf } from './evaluation/columns.js';
+export { RANGE_LEVEL, rangeFigures } from './evaluation/ranges.js';
+export { inClassOrder, pooled, predictOutOfFold, type FoldPredictions } from './search/out-of-fold.js';
+export { resolvePipeline } from './search/candidates.js';
+export { fittedBefore } from './search/search.js';

@@ -1,8 +1,10 @@
-import type { Params, TrainTableOptions } from '@autopipe/sdk';
+import type { Params, TrainResult, TrainTableOptions } from '@autopipe/sdk';
+import { asFlag, withFlags } from '../advice.js';
 import { InvalidArgumentError, Option, type Command } from '../commander.js';
 import { protectInput, readText } from '../files.js';
 import { withEngineFlags } from '../engine-flags.js';
 import { DATA, examples, integer, number, readOptions, repeated, withReaderFlags, type ReaderFlags } from '../flags.js';
+import type { StagesFlag } from '../own-stages.js';
 import { note, print, printJson, showProgress } from '../terminal.js';
 import { trainingView } from '../views/training.js';
 
@@ -20,6 +22,13 @@ const passedOn = [
   'drop',
   'keep',
   'small',
+  'best',
+  'objective',
+  'quantile',
+  'weight',
+  'monotone',
+  'cost',
+  'keepOutliers',
   'seed',
   'threads',
   'sample',
@@ -33,7 +42,7 @@ const passedOn = [
 
 type Passed = Pick<TrainTableOptions, (typeof passedOn)[number]>;
 
-interface Flags extends Omit<ReaderFlags, 'threads'>, Passed {
+interface Flags extends Omit<ReaderFlags, 'threads'>, Passed, StagesFlag {
   readonly out?: string;
   readonly param?: Params;
   readonly pipeline?: string;
@@ -53,6 +62,22 @@ function param(text: string, earlier: Params = {}): Params {
   }
 }
 
+/** A column's name may hold `=`, so the last one counts. */
+function direction(text: string, earlier: Passed['monotone'] = {}): Passed['monotone'] {
+  const at = text.lastIndexOf('=');
+  const way = text.slice(at + 1);
+  if (at < 1 || (way !== 'increasing' && way !== 'decreasing')) {
+    throw new InvalidArgumentError('Write it as COL=increasing or COL=decreasing.');
+  }
+  return { ...earlier, [text.slice(0, at)]: way };
+}
+
+function costs(text: string): Passed['cost'] {
+  const values = text.split(',').map(Number);
+  if (values.length === 2 && values.every((value) => value > 0 && value < Infinity)) return [values[0], values[1]];
+  throw new InvalidArgumentError('Write it as FP,FN: the cost of a false alarm, then that of a miss, both above 0.');
+}
+
 /** The target's name as a file name in the working directory, whatever characters it has. */
 const defaultOut = (target: string): string =>
   `${target.replace(/[\p{Cc}/\\:*?"<>|]|^\./gu, '_').slice(0, 60)}.autopipe`;
@@ -60,8 +85,11 @@ const defaultOut = (target: string): string =>
 async function run(data: string, flags: Flags): Promise<void> {
   const { out = defaultOut(flags.target), html, pipeline: file } = flags;
   protectInput(data, { out, html });
-  const { allStages, parsePipelineFile, trainTable } = await import('@autopipe/sdk');
-  const own = file === undefined ? undefined : parsePipelineFile(await readText(file), allStages, { file });
+  const { allStages, IncompleteTrainingError, parsePipelineFile, trainTable } = await import('@autopipe/sdk');
+  const own =
+    file === undefined
+      ? undefined
+      : parsePipelineFile(await readText(file), [...allStages, ...(flags.stages ?? [])], { file });
   const read = readOptions(flags);
   const heard = new Set<string>();
   const { report, runId, version } = await trainTable(data, {
@@ -79,10 +107,19 @@ async function run(data: string, flags: Flags): Promise<void> {
       read.onNotice?.(notice);
     },
     onProgress: showProgress,
+    spellOption: asFlag,
+  }).catch((error: unknown) => {
+    // The scores are still worth seeing. Nothing here says "Saved" or names a version: the error says what is where.
+    if (error instanceof IncompleteTrainingError) {
+      const { result, runId } = error as { result: TrainResult; runId?: string };
+      if (flags.json) printJson({ ...result.report, runId, error: { code: error.code, message: error.message } });
+      else print(...trainingView(withFlags(result.report), { out }).slice(0, -1));
+    }
+    throw error;
   });
   const registered = version === undefined ? undefined : `models:/${String(flags.register)}/${version}`;
   if (flags.json) printJson({ ...report, model: out, runId, registered });
-  else print(...trainingView(report, { out, runId, registered, missedServer: heard.has('saved-locally') }));
+  else print(...trainingView(withFlags(report), { out, runId, registered, missedServer: heard.has('saved-locally') }));
   if (html !== undefined) note(`Wrote the report to ${html}.`);
 }
 
@@ -109,9 +146,30 @@ export function addTrain(program: Command): void {
       )
       .option('--param <NAME=VALUE>', "one of that learner's params (repeats)", param)
       .option('--small', 'a single small model in place of a blend')
+      .option('--best', 'take up to ten times as long, and try neural networks too')
       .option('--pipeline <file>', 'a pipeline and grid of your own, as JSON')
       .option('--drop <col>', 'leave a column out (repeats)', repeated)
       .option('--keep <col>', 'use a column that would be left out (repeats)', repeated)
+      .option('--keep-outliers', 'take freak values and placeholders as they are')
+      .option(
+        '--monotone <COL=DIRECTION>',
+        'the prediction may only be increasing, or decreasing, in a column (repeats)',
+        direction,
+      )
+      .optionsGroup('What counts:')
+      .addOption(
+        new Option('--objective <name>', 'what a number is fitted for (default: its mean)').choices([
+          'squared',
+          'absolute',
+          'quantile',
+          'poisson',
+          'gamma',
+          'tweedie',
+        ]),
+      )
+      .option('--quantile <share>', 'predict the value that this share of the rows lies below', number)
+      .option('--weight <col>', 'a column that says how much each row counts')
+      .option('--cost <FP,FN>', 'choose the threshold by the cost of a false alarm and of a miss', costs)
       .addOption(
         new Option('--balance <how>', 'even out the classes in training').choices([
           'none',

@@ -3,7 +3,7 @@ import { counted } from '@autopipe/sdk/internal';
 import { clip, figure, percent, section, table } from '../terminal.js';
 
 const headline: Record<Task, MetricName[]> = {
-  regression: ['rmse', 'mae', 'r2'],
+  regression: ['quantileLoss', 'poissonDeviance', 'gammaDeviance', 'tweedieDeviance', 'rmse', 'mae', 'r2'],
   binary: ['logLoss', 'areaUnderROC', 'areaUnderPR', 'accuracy', 'balancedAccuracy', 'f1'],
   multiclass: ['logLoss', 'accuracy', 'balancedAccuracy', 'f1'],
 };
@@ -35,6 +35,12 @@ export function classesTable({ classes = [], threshold, positiveClass }: Evaluat
   return table(['Class', 'Rows', 'Precision', 'Recall'], rows) + rule;
 }
 
+export function rangesLine({ ranges }: Evaluation): string {
+  if (!ranges) return '';
+  const { level, coverage, width } = ranges;
+  return `Ranges meant to hold ${percent(level)} of the rows held ${percent(coverage)}, and were ${figure(width)} wide on average.`;
+}
+
 function confusionTable({ classes = [], confusion }: Evaluation): string {
   if (!confusion || classes.length > 12) return '';
   const names = classes.map(({ name }) => clip(name, 14));
@@ -48,5 +54,6 @@ export const evaluationView = (evaluation: Evaluation): string[] => [
   `Evaluated on ${counted(evaluation.rows.used, 'row')}.`,
   metricsTable(evaluation.task, { Value: evaluation.metrics }),
   classesTable(evaluation),
+  rangesLine(evaluation),
   section('Actual class (rows) against predicted (columns)', confusionTable(evaluation)),
 ];

@@ -1,7 +1,7 @@
 import type { TrainReport } from '@autopipe/sdk';
 import { counted, printable, quote } from '@autopipe/sdk/internal';
 import { bullets, figure, section, style, table } from '../terminal.js';
-import { classesTable, metricsTable } from './evaluation.js';
+import { classesTable, metricsTable, rangesLine } from './evaluation.js';
 import { importanceTable } from './explanation.js';
 
 const SHOWN_CANDIDATES = 8;
@@ -18,13 +18,29 @@ function candidatesView({ candidates, metric, validation }: TrainReport): string
   );
 }
 
-function holdoutView({ task, metric, rows, holdout, baseline = {}, evaluation }: TrainReport): string {
+function costLine({ mistakeCosts }: TrainReport): string {
+  const { perRow, baselinePerRow } = mistakeCosts ?? {};
+  if (perRow === undefined || baselinePerRow === undefined) return '';
+  return `Mistakes cost ${figure(perRow)} a row, against ${figure(baselinePerRow)} for always giving the cheaper answer.`;
+}
+
+function holdoutView(report: TrainReport): string {
+  const { task, metric, rows, holdout, baseline = {}, evaluation, setAside, weight } = report;
   if (!holdout) return '';
   const tables = [
-    metricsTable(task, { Model: holdout, Baseline: baseline }, metric),
+    metricsTable(
+      task,
+      { Model: holdout, Baseline: baseline, ...(setAside?.holdout && { 'With freak rows': setAside.holdout }) },
+      metric,
+    ),
     evaluation && classesTable(evaluation),
+    evaluation && rangesLine(evaluation),
+    costLine(report),
   ];
-  return section(`On ${counted(rows.holdout, 'held-out row')}`, tables.filter(Boolean).join('\n\n'));
+  return section(
+    `On ${counted(rows.holdout, 'held-out row')}${weight === undefined ? '' : `, weighed by ${quote(weight)}`}`,
+    tables.filter(Boolean).join('\n\n'),
+  );
 }
 
 const size = (bytes: number): string =>

@@ -1,6 +1,6 @@
+import { evaluate } from '@autopipe/tuning';
 import { describe, expect, test } from 'vitest';
 import { train, type TrainOptions } from '../index.js';
-import { flag } from '../report/wording.js';
 import { chance, day, loans, pick, rides, table } from '../tables.fixture.js';
 
 const quickly = async (frame, options: TrainOptions) =>
@@ -17,8 +17,8 @@ describe('leaks', () => {
   ])('%s of a quantity', async (_name, leak, evidence) => {
     const report = await quickly(rides(400).withColumn('with tax', leak), { target: 'price' });
     const leaks = report.alerts.filter(({ code }) => code === 'leak');
-    expect(leaks).toEqual([{ code: 'leak', column: 'with tax', message: expect.stringContaining(evidence) }]);
-    expect(leaks[0].message).toContain('--drop "with tax"');
+    expect(leaks).toMatchObject([{ code: 'leak', column: 'with tax', message: expect.stringContaining(evidence) }]);
+    expect(leaks[0].message).toContain('drop: ["with tax"]');
     expect(report.verdict.code).toBe('too-good');
   });
 
@@ -36,13 +36,34 @@ describe('leaks', () => {
     ]);
   });
 
+  test.each([
+    ['0', (paid) => (paid === null ? 0 : paid), 'differs from 0 only'],
+    ['-1 or a gap', (paid, index) => paid ?? (index % 3 ? -1 : null), 'differs from -1 only'],
+    ['a word', (paid) => (paid === null ? 'n.v.t.' : `reden ${Math.round(paid) % 4}`), 'differs from "n.v.t." only'],
+  ])('a field that is filled in afterwards, and is otherwise %s', async (_name, written, evidence) => {
+    const frame = loans(800).withColumn('extra', (row, index) =>
+      written(row.Approved === 'yes' && index % 5 > 1 ? 5 + (index % 37) : null, index),
+    );
+    expect(await alertsOf('leak', frame, { target: 'Approved' })).toMatchObject([
+      { column: 'extra', message: expect.stringContaining(evidence) },
+    ]);
+  });
+
+  test('a column that rules a rare outcome out for some rows is no leak', async () => {
+    const frame = table(2000, (random) => {
+      const locked = random.next() < 0.4 ? 1 + random.below(24) : 0;
+      return { locked, left: locked === 0 && random.next() < 0.3 };
+    });
+    expect(await alertsOf('leak', frame, { target: 'left' })).toEqual([]);
+  });
+
   test('a sum of two columns names both', async () => {
     const frame = table(300, (random) => {
       const [a, b] = [random.below(300), random.below(500)];
       return { a, b, other: random.next(), total: a + b };
     });
     const [{ message }] = await alertsOf('leak', frame, { target: 'total' });
-    expect(message).toMatch(/implausibly good.*--drop b --drop a/);
+    expect(message).toMatch(/implausibly good.*drop: \["b"\]` `drop: \["a"\]/);
   });
 
   test('a flawless holdout that no single column explains names what it rests on', async () => {
@@ -67,15 +88,6 @@ describe('leaks', () => {
     }));
     expect(await alertsOf('leak', sorted, { target: 'y' })).toEqual([]);
   });
-
-  test('a flag can be pasted into a shell', () => {
-    expect(['a', 'a b', "it's $1", '-x'].map((name) => flag('drop', name))).toEqual([
-      '--drop a',
-      '--drop "a b"',
-      `--drop 'it'\\''s $1'`,
-      '--drop=-x',
-    ]);
-  });
 });
 
 describe('splits', () => {
@@ -92,7 +104,7 @@ describe('splits', () => {
   test('a group is suggested, and keeping it together takes away what it leaked', async () => {
     const cut = await quickly(patients, { target: 'y', ...boosting });
     expect(cut.alerts).toContainEqual(
-      expect.objectContaining({ code: 'looks-grouped', message: expect.stringContaining('--group patient_id') }),
+      expect.objectContaining({ code: 'looks-grouped', message: expect.stringContaining('group: "patient_id"') }),
     );
     expect(cut.holdout!.r2).toBeGreaterThan(0.9);
     const whole = await quickly(patients, { target: 'y', group: 'patient_id', folds: 3 });
@@ -105,27 +117,50 @@ describe('splits', () => {
     expect(Math.min(...whole.candidates.map(({ score }) => score))).toBeGreaterThan(6);
   });
 
+  const herd = (name: string, id: (cow: number) => unknown) =>
+    table(900, (random, index) => {
+      const cow = Math.floor(index / 6);
+      const trait = (salt: number) => Math.sin(cow * cow * salt) + random.normal() / 100;
+      return { [name]: id(cow), weight: trait(1.1), milk: trait(2.3), age: trait(3.7), lame: Math.sin(cow ** 3) > 0 };
+    });
+
+  test.each([
+    ['oormerk', (cow) => (cow * 7919) % 10_007],
+    ['牛', (cow) => `NL-${cow}`],
+    ['cow', (cow) => cow + 1],
+  ])('an entity called %s that fixes the target is a group, and no leak', async (name, id) => {
+    for (const drop of [[], [name]]) {
+      const { alerts, verdict } = await quickly(herd(name, id), { target: 'lame', drop, ...boosting });
+      expect(alerts.filter(({ code }) => ['leak', 'too-good', 'looks-grouped'].includes(code))).toMatchObject([
+        { code: 'looks-grouped', column: name },
+      ]);
+      expect(verdict.code).toBe('too-good');
+    }
+  });
+
+  test.each([0, 0.02, 1])('a quantity named like an entity is no group, with an effect of %d', async (effect) => {
+    const frame = table(800, (random) => {
+      const months = random.below(90);
+      return {
+        months_as_member: months,
+        visits_by_customer: random.below(40),
+        spend: effect * months + random.normal(),
+      };
+    });
+    expect(await alertsOf('looks-grouped', frame, { target: 'spend' })).toEqual([]);
+  });
+
   test('time is suggested, and then only later rows are validated on', async () => {
     const trend = table(400, (random, index) => ({ on: day(index), y: index + 20 * random.normal() }), {
       types: { on: 'date' },
     });
     expect(await alertsOf('looks-ordered', trend, { target: 'y' })).toMatchObject([
-      { message: expect.stringContaining('--time on') },
+      { message: expect.stringContaining('time: "on"') },
     ]);
     const report = await quickly(trend.sort('y'), { target: 'y', time: 'on', folds: 3 });
     // The baseline predicts the mean of days 0 to 319 for days 320 to 399.
     expect(Math.abs(report.baseline!.mae! - 200)).toBeLessThan(10);
-    // Trees cannot follow the trend into a fold's 80 later days, which adds a deviation of 23 to the noise of 20.
-    expect(Math.min(...report.candidates.map(({ score }) => score))).toBeGreaterThan(27);
-  });
-
-  test('duplicates across the split are counted', async () => {
-    const rows = rides(100);
-    const report = await quickly(rows.take(Array.from({ length: 1000 }, (_, index) => index % 100)), {
-      target: 'price',
-    });
-    expect(report.alerts).toContainEqual(expect.objectContaining({ code: 'duplicates-straddle', count: 200 }));
-    expect(await alertsOf('duplicates-straddle', rows, { target: 'price' })).toEqual([]);
+    expect(report.validation).toEqual({ method: 'time', column: 'on', folds: 3 });
   });
 });
 
@@ -167,6 +202,115 @@ test('the interval of an accuracy is as wide as the binomial formula says', asyn
   }
 });
 
+describe('copies', () => {
+  const noisy = (count: number, seed = 1) =>
+    table(
+      count,
+      (random) => {
+        const x = random.normal();
+        return { x, u: random.normal(), v: random.normal(), y: chance(random, x) };
+      },
+      { seed },
+    );
+  const repeated = (frame, rows: number) =>
+    frame.take(Array.from({ length: rows }, (_, index) => index % frame.numRows));
+
+  test('are counted, under new row numbers too, and cannot reward memorising', async () => {
+    const frame = repeated(noisy(300), 900).withColumn('id', (_, index) => index);
+    const { report, model } = await train(frame, { target: 'y', model: 'gbt', folds: 3 });
+    expect(report.alerts).toContainEqual(expect.objectContaining({ code: 'duplicates-straddle', count: 600 }));
+    // The true probabilities have a log loss of 0.60, and a model that knew the held-out rows would have nearly none.
+    expect(report.holdout!.logLoss).toBeGreaterThan(0.5);
+    expect(evaluate(model, noisy(3000, 2)).metrics.logLoss).toBeLessThan(0.65);
+  });
+
+  const ticks = (count: number, columns: number) =>
+    table(count, (random) => ({
+      ...Object.fromEntries(Array.from({ length: columns }, (_, at) => [`q${at}`, pick(random, ['no', 'no', 'yes'])])),
+      y: random.next() < 0.3,
+    }));
+
+  test.each([
+    ['a handful', repeated(noisy(600), 606)],
+    ['repeats by chance among few different rows', ticks(1000, 3)],
+    ['repeats by chance among many', ticks(1000, 11)],
+  ])('%s get no alert', async (_name, frame) => {
+    expect(await alertsOf('duplicates-straddle', frame, { target: 'y' })).toEqual([]);
+  });
+
+  test('a table of few values that was appended to itself gets one', async () => {
+    expect(await alertsOf('duplicates-straddle', repeated(ticks(500, 11), 1000), { target: 'y' })).toHaveLength(1);
+  });
+});
+
+describe('freak values', () => {
+  const spoilt = (value: number, rows: readonly number[]) =>
+    rides(500).withColumn('price', (row, index) => (index === 2 ? null : rows.includes(index + 1) ? value : row.price));
+  const linear = { target: 'price', model: 'linear', folds: 0 } as const;
+
+  test('in the target are named by their row and set aside, on whichever side of the holdout they fall', async () => {
+    const sides = new Set();
+    for (let row = 10; row < 25; row++) {
+      const { report, model } = await train(spoilt(4_817_203, [row]), linear);
+      expect(report.alerts).toContainEqual(
+        expect.objectContaining({
+          code: 'freak-values',
+          count: 1,
+          message: expect.stringContaining(`4817203 in row ${row},`),
+        }),
+      );
+      expect(report.rows).toMatchObject({ total: 500, missingTarget: 1, used: 498 });
+      expect(report.verdict.code).toBe('better');
+      // A line misses the rush hours, which leaves it an error of about 1.5.
+      expect(evaluate(model, rides(300, 2)).metrics.rmse).toBeLessThan(2);
+      expect(report.baseline!.rmse).toBeLessThan(6);
+      sides.add(report.setAside!.heldOut);
+      if (report.setAside!.heldOut === 0) continue;
+      expect(report.setAside!.holdout!.rmse! / (4_817_203 / Math.sqrt(report.rows.holdout + 1))).toBeCloseTo(1, 3);
+      expect(report.verdict.message).toContain('1 held-out row set aside');
+    }
+    expect(sides).toEqual(new Set([0, 1]));
+  });
+
+  test('so is a placeholder', async () => {
+    const { report } = await train(spoilt(-999, [5, 50, 99, 200, 201, 333, 404, 480]), linear);
+    expect(report.alerts).toContainEqual(
+      expect.objectContaining({
+        code: 'placeholder',
+        count: 8,
+        message: expect.stringContaining('-999 in 8 rows (5, 50, 99'),
+      }),
+    );
+    expect(report.holdout!.rmse).toBeLessThan(2);
+  });
+
+  test('keepOutliers takes them as they are, and a model that they ruin is not called better', async () => {
+    const verdicts = new Set();
+    for (let row = 10; row < 20; row++) {
+      const { report } = await train(spoilt(99_999_998, [row]), { ...linear, model: 'gbt', keepOutliers: true });
+      expect(report.rows.used).toBe(499);
+      expect(report.alerts.map(({ code }) => code)).toEqual(
+        expect.arrayContaining([expect.stringMatching(/freak-values|placeholder/)]),
+      );
+      verdicts.add(report.verdict.code);
+      if (report.holdout!.r2! < 0) expect(report.verdict.code).toBe('no-better');
+    }
+    expect(verdicts).toContain('no-better');
+  });
+
+  test('a heavy tail is left alone', async () => {
+    const frame = table(2000, (random) => ({ x: random.next(), price: Math.exp(2 * random.normal()) }));
+    expect((await train(frame, linear)).report.setAside).toBeUndefined();
+  });
+
+  test('in a feature are named', async () => {
+    const frame = rides(400).withColumn('distanceKm', (row, index) => (index === 76 ? 431_000 : row.distanceKm));
+    expect(await alertsOf('freak-values', frame, { target: 'price' })).toMatchObject([
+      { column: 'distanceKm', message: expect.stringContaining('431000 in row 77') },
+    ]);
+  });
+});
+
 describe('targets', () => {
   const ratings = table(200, (random) => ({ x: random.next(), stars: 1 + random.below(5) }));
 
@@ -174,7 +318,7 @@ describe('targets', () => {
     const assumed = await quickly(ratings, { target: 'stars' });
     expect(assumed.task).toBe('multiclass');
     expect(assumed.alerts).toContainEqual(
-      expect.objectContaining({ code: 'task-assumed', message: expect.stringContaining('--task regression') }),
+      expect.objectContaining({ code: 'task-assumed', message: expect.stringContaining('task: "regression"') }),
     );
     expect(await alertsOf('task-assumed', ratings, { target: 'stars', task: 'regression' })).toEqual([]);
   });

@@ -53,8 +53,19 @@ export function rankOutcomes(quantity: Float64Array): Outcomes {
   return { values, areClasses: false, chance: 2 * variance };
 }
 
+export const outcomesOf = (values: Float64Array, areClasses: boolean): Outcomes =>
+  areClasses ? classOutcomes(values) : rankOutcomes(values);
+
 /** With fewer pairs than this that chance would tell apart, agreement proves nothing. */
 const MIN_EVIDENCE = 12;
+/** Nor does it when fewer than this share of the rows have a neighbour to be compared with. */
+const MIN_PAIRED_SHARE = 0.3;
+/** How closely a column must fix a class, or a quantity's rank, to be suspect. Honest predictors come close to both. */
+const FIXES_CLASS = 0.94;
+const FIXES_QUANTITY = 0.99;
+
+export const fixesTarget = (closeness: number, areClasses: boolean): boolean =>
+  closeness >= (areClasses ? FIXES_CLASS : FIXES_QUANTITY);
 
 /**
  * From 0, where rows with like keys have outcomes as unlike as any two rows, to 1, where they are the same. For ranks
@@ -81,6 +92,7 @@ export function dependence(
     // Even a perfect cut between two classes puts one unlike pair side by side.
     else if (!same(values[a], values[b]) && (isTie || allowance-- <= 0)) distance++;
   }
-  if (pairs < 0.3 * order.length || pairs * (areClasses ? chance : 0.5) < MIN_EVIDENCE || chance === 0) return 0;
+  if (pairs < MIN_PAIRED_SHARE * order.length || pairs * (areClasses ? chance : 0.5) < MIN_EVIDENCE || chance === 0)
+    return 0;
   return Math.max(0, 1 - distance / (pairs * chance));
 }

@@ -1,16 +1,29 @@
 import { seededRandom } from '@autopipe/core/internal';
-import { isLargerBetter, type MetricName } from '@autopipe/tuning';
-import { metricTable, takeScored, type Scored } from '@autopipe/tuning/internal';
-import { measure } from '../search/head.js';
+import { scoringFor, takeScored, type Scored, type Scoring } from '@autopipe/tuning/internal';
 
 export const LEVEL = 0.95;
+/** Enough to place the ends of a 95% interval within a few percent of its width. */
 const RESAMPLES = 400;
 /** Larger sets are resampled in part, and the spread is scaled down to their size (the m-out-of-n bootstrap). */
 const MAX_CELLS = 2500;
+/** A resample of fewer rows or clusters is too coarse to scale. */
+const FEWEST_DRAWN = 20;
 
 export interface Range {
   readonly low: number;
   readonly high: number;
+}
+
+export interface Intervals {
+  readonly score: Range;
+  /** Of how much better the model is than the baseline. */
+  readonly gain: Range;
+}
+
+interface Resampling {
+  /** Rows that are not independent, and so are drawn together. */
+  readonly clusters?: readonly (readonly number[])[];
+  readonly seed: number;
 }
 
 function range(estimate: number, draws: readonly number[], scale: number): Range {
@@ -20,43 +33,35 @@ function range(estimate: number, draws: readonly number[], scale: number): Range
   return { low: Math.min(estimate, at((1 - LEVEL) / 2)), high: Math.max(estimate, at((1 + LEVEL) / 2)) };
 }
 
-/**
- * Intervals for a model's score and for its gain over the baseline. `clusters` lists rows that are not independent,
- * and so are drawn together.
- */
-function resample(
-  metric: MetricName,
-  model: Scored,
-  baseline: Scored,
-  { clusters, seed }: { clusters?: readonly (readonly number[])[]; seed: number },
-): { score: Range; gain: Range } {
+function resample(scoring: Scoring, model: Scored, baseline: Scored, { clusters, seed }: Resampling): Intervals {
   const random = seededRandom(seed);
   const rows = model.label.length;
-  const sign = isLargerBetter(metric) ? 1 : -1;
+  const sign = scoring.largerIsBetter ? 1 : -1;
   const units = clusters?.length ?? rows;
   const affordable = (units * MAX_CELLS) / rows / Math.sqrt(Math.max(1, (model.probability?.length ?? 1) / 2));
-  const drawn = Math.min(units, Math.max(20, Math.ceil(affordable)));
+  const drawn = Math.min(units, Math.max(FEWEST_DRAWN, Math.ceil(affordable)));
   const scores: number[] = [];
   const gains: number[] = [];
   for (let draw = 0; draw < RESAMPLES; draw++) {
     const picks = new Int32Array(drawn).map(() => random.below(units));
     const taken = clusters ? [...picks].flatMap((pick) => clusters[pick]) : picks;
-    const score = measure(metric, takeScored(model, taken));
+    const score = scoring.measure(takeScored(model, taken));
     scores.push(score);
-    gains.push(sign * (score - measure(metric, takeScored(baseline, taken))));
+    gains.push(sign * (score - scoring.measure(takeScored(baseline, taken))));
   }
-  const estimate = measure(metric, model);
+  const estimate = scoring.measure(model);
   const scale = Math.sqrt(drawn / units);
   const score = range(estimate, scores, scale);
   // No resample of a faultless holdout has a fault, but up to 3 in n may still be expected (the rule of three).
   const low = sign > 0 && score.low === 1 && model.probability ? Math.max(0, 1 - 3 / units) : score.low;
-  return { score: { ...score, low }, gain: range(sign * (estimate - measure(metric, baseline)), gains, scale) };
+  return { score: { ...score, low }, gain: range(sign * (estimate - scoring.measure(baseline)), gains, scale) };
 }
 
-/** As `resample`. Blind guessing beats a constant on a metric such as F1, so there the model must also beat guessing. */
-export function bootstrap(...[metric, ...rest]: Parameters<typeof resample>): ReturnType<typeof resample> {
-  const { score, gain } = resample(metric, ...rest);
-  if (!metricTable[metric].usesThreshold || metric === 'accuracy' || metric === 'balancedAccuracy')
+/** Blind guessing beats a constant on a metric such as F1, so there the model must also beat guessing. */
+export function bootstrap(scoring: Scoring, model: Scored, baseline: Scored, how: Resampling): Intervals {
+  const { score, gain } = resample(scoring, model, baseline, how);
+  if (!scoring.usesThreshold || scoring.name === 'accuracy' || scoring.name === 'balancedAccuracy')
     return { score, gain };
-  return { score, gain: { ...gain, low: Math.min(gain.low, resample('balancedAccuracy', ...rest).gain.low) } };
+  const overGuessing = resample(scoringFor('balancedAccuracy'), model, baseline, how).gain;
+  return { score, gain: { ...gain, low: Math.min(gain.low, overGuessing.low) } };
 }

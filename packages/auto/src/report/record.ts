@@ -1,5 +1,6 @@
 import { AutopipeError, type Model } from '@autopipe/core';
 import * as z from 'zod';
+import { insightFields } from '../effects/index.js';
 import type { TrainingRecord } from './types.js';
 
 // Loose objects, so that a record with fields from a later release still opens.
@@ -27,6 +28,7 @@ const recordSchema = z.looseObject({
   interval: z.looseObject({ low: z.number(), high: z.number(), level: z.number() }).optional(),
   verdict: z.looseObject(reason),
   threshold: z.looseObject({ value: z.number(), positive: z.string() }).optional(),
+  ...insightFields,
   importances: list({ column: z.string(), importance: z.number(), deviation: z.number() }),
 });
 

@@ -1,5 +1,6 @@
 import type { DataType, Notice, Params, Phrase, Task } from '@autopipe/core';
 import type { Evaluation, MetricName, Metrics } from '@autopipe/tuning';
+import type { Insights } from '../effects/index.js';
 
 /** A column that the model does without, and why. */
 export interface DroppedColumn {
@@ -41,7 +42,7 @@ export interface Candidate extends ModelMember {
 }
 
 /** How training went, as a model file keeps it. It holds no training rows and no timings. */
-export interface TrainingRecord {
+export interface TrainingRecord extends Insights {
   readonly task: Task;
   readonly target: string;
   readonly metric: MetricName;

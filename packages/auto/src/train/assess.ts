@@ -1,138 +1,215 @@
-// Measures a trained model on the holdout, and gathers the reasons to doubt the result.
-import type { Model, Notice } from '@autopipe/core';
-import { breathe, stagesOf } from '@autopipe/core/internal';
-import type { TreeEnsemble } from '@autopipe/learn/internal';
-import type { Profile } from '@autopipe/profile';
-import type { Evaluation } from '@autopipe/tuning';
-import { allMetrics, evaluateScored, scoreLabelled, type Scored } from '@autopipe/tuning/internal';
+// Measures a fitted model on the holdout, beside the naive baseline.
+import { Frame, type Model } from '@autopipe/core';
+import { yieldToEventLoop } from '@autopipe/core/internal';
+import { objectiveOf, type Objective } from '@autopipe/learn/internal';
+import type { Evaluation, Metrics } from '@autopipe/tuning';
+import {
+  allMetrics,
+  evaluateScored,
+  RANGE_LEVEL,
+  rangeFigures,
+  scoreLabelled,
+  scoringFor,
+  type Scored,
+  type Scoring,
+} from '@autopipe/tuning/internal';
+import type { ResultEvidence } from '../checks/check.js';
+import { resultChecks, runChecks } from '../checks/index.js';
+import { workPerRow } from '../effects/index.js';
 import { permutationImportance } from '../explain/index.js';
-import { findLeaks, survey } from '../checks/leaks.js';
-import { missedClassAlert, tooGoodAlert } from '../checks/results.js';
-import { duplicateAlert, groupAlert, orderAlert } from '../checks/structure.js';
+import { constantPredictions } from '../report/baseline.js';
 import { bootstrap, LEVEL } from '../report/bootstrap.js';
 import type { TrainingRecord } from '../report/types.js';
-import { figuresOf, naivePredictions, verdictOn, type Comparison } from '../report/verdict.js';
+import { verdictOn, type Comparison } from '../report/verdict.js';
+import { sampleRows } from '../columns/sample.js';
 import type { Deadline } from '../search/deadline.js';
-import { measure } from '../search/head.js';
-import { clustersOf, takeKeys } from './partition.js';
-import type { Table, Trained } from './table.js';
+import type { Fitted } from './backend.js';
+import { rowsToTestRanges } from './decisions.js';
+import type { Setup } from './setup.js';
 
-export interface Assessment extends Pick<
-  TrainingRecord,
-  'holdout' | 'baseline' | 'interval' | 'verdict' | 'importances' | 'alerts'
-> {
+type Measured = 'holdout' | 'baseline' | 'interval' | 'importances' | 'setAside' | 'mistakeCosts' | 'ranges';
+
+export interface Assessment extends Pick<TrainingRecord, Measured | 'verdict' | 'alerts'> {
   readonly evaluation?: Evaluation;
-  /** Predictions for rows that they were not fitted on. */
-  readonly unseen?: Scored;
+  /** Predictions for rows that they were not fitted on, with those rows where they are at hand. */
+  readonly unseen?: { readonly scored: Scored; readonly frame?: Frame };
 }
 
-/** Permutation importance walks about this many trees or columns in all. */
-const IMPORTANCE_WORK = 2e7;
-const MIN_IMPORTANCE_ROWS = 100;
-const MAX_IMPORTANCE_ROWS = 3000;
-
-/** What a row costs to score, by the model's shape and not by the clock, so that the same seed gives the same figures. */
-const workPerRow = (model: Model): number =>
-  stagesOf(model).reduce(
-    (sum, { fitted }) =>
-      sum + ((fitted.state as Partial<TreeEnsemble> | null)?.treeWeights?.length ?? model.inputs.length),
-    0,
-  );
-
-/** Reasons for doubt that the training rows give. A pipeline's alerts cover only the columns that it reads. */
-export async function dataAlerts(table: Table, profile: Profile, inputs: readonly string[]): Promise<Notice[]> {
-  const { settings, target, split, training, frame } = table;
-  const classes = target.classes.map(({ name }) => name);
-  const data = survey(
-    { frame: training.select(...inputs), label: table.trainingLabel, target: settings.target, classes },
-    settings.seed,
-  );
-  const read = new Set<string | undefined>([...inputs, settings.target]);
-  const alerts = [
-    ...findLeaks(data),
-    ...profile.alerts.filter(({ code, column }) => code === 'similar-values' && read.has(column)),
-  ];
-  if (!split && settings.folds === 0) return alerts;
-  return [
-    ...alerts,
-    ...(settings.time === undefined ? orderAlert(training, profile, data) : []),
-    ...(settings.group === undefined ? groupAlert(profile, data) : []),
-    ...(split ? await duplicateAlert(frame.select(...new Set([...inputs, settings.target])), split) : []),
-  ];
+interface Measurement extends Omit<Assessment, 'verdict' | 'alerts'> {
+  readonly comparison?: Comparison;
 }
 
-const baselineFor = (
-  table: Table,
-  { model, trainingLabel = table.trainingLabel }: Trained,
-  { label }: Scored,
-): Scored => naivePredictions(trainingLabel, model.output?.classes?.length ?? 0, label);
+/** Permutation importance walks about this many trees or columns in all, over this many rows, this often at most. */
+const IMPORTANCE = { work: 2e7, fewestRows: 100, mostRows: 3000, mostRepeats: 5 };
+/** Under a budget it gets this share of the time left, and is left out if that covers fewer than this many rows. */
+const HURRIED_IMPORTANCE = { timeShare: 0.4, fewestRows: 10 };
+/** The rows from which the baseline of a user's pipeline is taken. */
+const BASELINE_ROWS = 50_000;
 
-function withoutHoldout(table: Table, trained: Trained, alerts: readonly Notice[]): Assessment {
-  const { outOfFold } = trained;
-  const { metric, settings } = table;
-  let comparison: Comparison | undefined;
-  if (outOfFold && Number.isFinite(measure(metric, outOfFold))) {
-    const baseline = baselineFor(table, trained, outOfFold);
-    comparison = {
-      ...figuresOf(metric, outOfFold, baseline),
-      gain: bootstrap(metric, outOfFold, baseline, settings).gain,
-      isHoldout: false,
-    };
-  }
-  return { verdict: verdictOn(comparison, alerts), importances: [], alerts, unseen: outOfFold };
-}
+const hasBalancedProbabilities = ({ isCalibrated }: Fitted, { settings }: Setup): boolean =>
+  settings.balance !== 'none' && !isCalibrated;
 
-export async function assess(
-  table: Table,
-  trained: Trained,
-  earlier: readonly Notice[],
-  deadline: Deadline,
-): Promise<Assessment> {
-  const { split, settings, target } = table;
-  const { tested } = trained;
-  if (!split || !tested) return withoutHoldout(table, trained, earlier);
-  const { seed, signal, balance } = settings;
-  const frame = table.frame.take(split.validation);
-  const started = performance.now();
-  const { output, scored, rows } = scoreLabelled(tested, frame);
-  const secondsPerRow = (performance.now() - started) / 1000 / frame.numRows;
-  await breathe();
-  const evaluation = evaluateScored(output, scored, rows);
-  const naive = baselineFor(table, { ...trained, model: tested }, scored);
-  const baseline = allMetrics(target.task, naive);
-
-  // An area is undefined on a holdout with one class, and R² on one with a single value.
-  const isDefined = evaluation.metrics[table.metric] !== undefined;
-  const metric = isDefined ? table.metric : target.task === 'regression' ? 'rmse' : 'accuracy';
-  const clusters = rows.used === frame.numRows ? clustersOf(takeKeys(table.keys(), split.validation)) : undefined;
-  await breathe();
-  const { score, gain } = bootstrap(metric, scored, naive, { clusters, seed });
-  await breathe();
-
-  const passes = tested.inputs.length + 1;
+function importancesOf(
+  model: Model,
+  frame: Frame,
+  { settings }: Setup,
+  affordableRows: number,
+): TrainingRecord['importances'] {
+  const passes = model.inputs.length + 1;
   const usual = Math.min(
-    MAX_IMPORTANCE_ROWS,
-    Math.max(MIN_IMPORTANCE_ROWS, IMPORTANCE_WORK / passes / workPerRow(tested)),
+    IMPORTANCE.mostRows,
+    Math.max(IMPORTANCE.fewestRows, IMPORTANCE.work / passes / workPerRow(model)),
   );
-  const maxRows = Math.floor(Math.min(usual, (0.4 * deadline.secondsLeft) / passes / (secondsPerRow || 1e-9)));
-  const repeats = Math.max(1, Math.min(5, Math.floor(maxRows / frame.numRows)));
-  const importances = maxRows >= 10 ? permutationImportance(tested, frame, { seed, signal, maxRows, repeats }) : [];
+  const maxRows = Math.floor(Math.min(usual, (HURRIED_IMPORTANCE.timeShare * affordableRows) / passes));
+  if (maxRows < HURRIED_IMPORTANCE.fewestRows) return [];
+  const repeats = Math.max(1, Math.min(IMPORTANCE.mostRepeats, Math.floor(maxRows / frame.numRows)));
+  return permutationImportance(model, frame, { seed: settings.seed, signal: settings.signal, maxRows, repeats });
+}
 
-  const isExplained = earlier.some(({ code }) => code === 'leak');
-  const alerts = [
-    ...(isExplained ? [] : tooGoodAlert(evaluation, baseline, importances)),
-    ...earlier,
-    ...missedClassAlert(evaluation, balance !== 'none'),
-  ];
-  const verdict = verdictOn({ ...figuresOf(metric, scored, naive), gain, isHoldout: true }, alerts);
+/** The baseline for these rows. A user's pipeline may learn a function of the target, or number its classes its own way. */
+function baselineFor(model: Model, judged: Scored, { settings, target, training }: Setup): Scored {
+  if (!settings.pipeline) return constantPredictions(target.objective, training, judged);
+  const rows = training.frame.take(sampleRows(training.frame.numRows, BASELINE_ROWS, settings.seed));
+  const { scored } = scoreLabelled(model, rows, { weightCol: settings.weight });
+  const classes = model.output?.classes?.length;
+  const objective: Objective = classes === undefined ? target.objective : objectiveOf('softmax', { classes });
+  return constantPredictions(objective, scored, judged);
+}
+
+/** What the verdict goes by: the chosen metric, unless it is undefined on these rows or would judge the balancing. */
+function verdictScoring(scored: Scored, fitted: Fitted, setup: Setup): Scoring {
+  const { scoring, task } = setup.target;
+  if (scoring.name === 'logLoss' && hasBalancedProbabilities(fitted, setup)) return scoringFor('balancedAccuracy');
+  // An area is undefined on rows of one class, and R² on rows with a single value.
+  return Number.isFinite(scoring.measure(scored)) ? scoring : scoringFor(task === 'regression' ? 'rmse' : 'accuracy');
+}
+
+function compare(
+  scoring: Scoring,
+  scored: Scored,
+  naive: Scored,
+  { target }: Setup,
+): Omit<Comparison, 'gain' | 'isHoldout'> {
+  const { objective } = target;
+  const constants = objective.task === 'regression' ? [objective, objectiveOf('squared'), objectiveOf('absolute')] : [];
+  const scores = constants
+    .map((one) => scoring.measure(constantPredictions(one, scored, scored)))
+    .filter(Number.isFinite);
+  return {
+    scoring,
+    objective,
+    score: scoring.measure(scored),
+    naive: scoring.measure(naive),
+    bestConstant: scores.length > 0 ? (scoring.largerIsBetter ? Math.max : Math.min)(...scores) : undefined,
+    rows: scored.label.length,
+  };
+}
+
+/** The usual metrics, and those that this model was fitted and chosen by. */
+function metricsOf(scored: Scored, { target, settings }: Setup, usual = allMetrics(target.task, scored)): Metrics {
+  const own = [scoringFor(target.objective.metric, settings), target.scoring].filter(({ name }) => !(name in usual));
+  const values = own.map((scoring) => [scoring.name, scoring.measure(scored)] as const);
+  return { ...usual, ...Object.fromEntries(values.filter(([, value]) => Number.isFinite(value))) };
+}
+
+function mistakeCostsOf({ confusion }: Evaluation, { settings }: Setup): TrainingRecord['mistakeCosts'] {
+  if (!settings.cost || !confusion) return undefined;
+  const [falsePositive, falseNegative] = settings.cost;
+  const [[rightNo, falseAlarms], [misses, rightYes]] = confusion;
+  const rows = rightNo + falseAlarms + misses + rightYes;
+  const alwaysYes = falsePositive * (rightNo + falseAlarms);
+  const alwaysNo = falseNegative * (misses + rightYes);
+  const perRow = (falsePositive * falseAlarms + falseNegative * misses) / rows;
+  return { falsePositive, falseNegative, perRow, baselinePerRow: Math.min(alwaysYes, alwaysNo) / rows };
+}
+
+function measureOutOfFold(fitted: Fitted, setup: Setup): Measurement {
+  const { outOfFold, model } = fitted;
+  if (!outOfFold || outOfFold.label.length === 0) return { importances: [] };
+  const scoring = verdictScoring(outOfFold, fitted, setup);
+  const naive = baselineFor(model, outOfFold, setup);
+  const { gain } = bootstrap(scoring, outOfFold, naive, setup.settings);
+  return {
+    importances: [],
+    ranges: model.data.ranges && { level: RANGE_LEVEL },
+    unseen: { scored: outOfFold, frame: fitted.outOfFoldFrame },
+    comparison: { ...compare(scoring, outOfFold, naive, setup), gain, isHoldout: false },
+  };
+}
+
+async function measureHoldout(tested: Model, fitted: Fitted, setup: Setup, deadline: Deadline): Promise<Measurement> {
+  const { settings, table, target } = setup;
+  const weighing = { weightCol: settings.weight };
+  const { frame } = await table.sample('holdout');
+  const started = performance.now();
+  const { output, scored, rows } = scoreLabelled(tested, frame, weighing);
+  const secondsPerRow = (performance.now() - started) / 1000 / frame.numRows;
+  await yieldToEventLoop();
+  const usual = evaluateScored(output, scored, rows);
+  const ranges = tested.data.ranges && rangeFigures(tested, await rowsToTestRanges(fitted, setup), weighing);
+  const evaluation = { ...usual, metrics: metricsOf(scored, setup, usual.metrics), ...(ranges && { ranges }) };
+  const naive = baselineFor(tested, scored, setup);
+  await yieldToEventLoop();
+
+  const scoring = verdictScoring(scored, fitted, setup);
+  const resampling = {
+    clusters: rows.used === frame.numRows ? table.holdoutClusters() : undefined,
+    seed: settings.seed,
+  };
+  const { score, gain } = bootstrap(scoring, scored, naive, resampling);
+  const isDefined = target.scoring.name in evaluation.metrics;
+  const range =
+    scoring === target.scoring || !isDefined ? score : bootstrap(target.scoring, scored, naive, resampling).score;
+  await yieldToEventLoop();
+
+  const freaks = table.setAside?.heldOut;
+  const withFreaks = freaks?.numRows
+    ? scoreLabelled(tested, Frame.concat([frame.select(...freaks.names), freaks]), weighing).scored
+    : undefined;
+  const withSetAside = withFreaks && { rows: withFreaks.label.length - rows.used, score: scoring.measure(withFreaks) };
   return {
     holdout: evaluation.metrics,
-    baseline,
-    ...(isDefined && { interval: { ...score, level: LEVEL } }),
-    verdict,
-    importances,
-    alerts,
+    baseline: metricsOf(naive, setup),
+    interval: isDefined ? { ...range, level: LEVEL } : undefined,
+    setAside: table.setAside && {
+      count: table.setAside.count,
+      heldOut: freaks?.numRows ?? 0,
+      holdout: withFreaks && metricsOf(withFreaks, setup),
+    },
+    ranges,
+    mistakeCosts: mistakeCostsOf(evaluation, setup),
+    importances: importancesOf(tested, frame, setup, deadline.secondsLeft / (secondsPerRow || Number.MIN_VALUE)),
     evaluation,
-    unseen: scored,
+    unseen: { scored, frame: rows.used === frame.numRows ? frame : undefined },
+    comparison: { ...compare(scoring, scored, naive, setup), gain, isHoldout: true, withSetAside },
+  };
+}
+
+/** `isDiscredited` says whether the data has already given a reason to distrust the score. */
+export async function assess(
+  fitted: Fitted,
+  setup: Setup,
+  isDiscredited: boolean,
+  deadline: Deadline,
+): Promise<Assessment> {
+  const { tested, outOfFold, tunedFor } = fitted;
+  const { comparison, ...measured } = tested
+    ? await measureHoldout(tested, fitted, setup, deadline)
+    : measureOutOfFold(fitted, setup);
+  const { evaluation, baseline, importances } = measured;
+  const evidence: ResultEvidence = {
+    settings: setup.settings,
+    target: setup.target,
+    holdout: evaluation && baseline && { evaluation, baseline, importances },
+    outOfFold,
+    hasBalancedProbabilities: hasBalancedProbabilities(fitted, setup),
+    isThresholdTuned: tunedFor !== undefined,
+    isDiscredited,
+  };
+  const results = await runChecks(resultChecks, evidence);
+  return {
+    ...measured,
+    alerts: results.alerts,
+    verdict: verdictOn(comparison, isDiscredited || results.isDiscredited),
   };
 }

@@ -4,12 +4,16 @@ import {
   type FitOptions,
   type Frame,
   type Params,
+  type Phrase,
+  type PipelinePart,
+  type Stage,
   type Provenance,
   type Task,
 } from '@autopipe/core';
-import { matchName, missingColumn, parseParams, quote } from '@autopipe/core/internal';
+import { matchName, missingColumn, option, parseParams, phrase, quote, writtenNames } from '@autopipe/core/internal';
 import type { MetricFunction, MetricName } from '@autopipe/tuning';
 import * as z from 'zod';
+import { learnerNames, type LearnerName } from '../learners/index.js';
 
 /** Values of params to try, by stage id and then by param. */
 type Grid = Readonly<Record<string, Readonly<Record<string, readonly unknown[]>>>>;
@@ -20,11 +24,16 @@ export interface TrainOptions extends FitOptions {
   /** By default two values are binary, text or at most 20 whole numbers that repeat are multiclass, and other numbers are regression. */
   readonly task?: Task;
   /** The only learner to try. Default `auto`, which tries all and may blend them. */
-  readonly model?: 'auto' | 'linear' | 'tree' | 'forest' | 'gbt';
+  readonly model?: 'auto' | LearnerName;
   /** Params of the named `model`. The search leaves them as they are. */
   readonly params?: Params;
   /** A pipeline of your own, ending in a learner, in place of the automatic one. */
   readonly pipeline?: Pipeline;
+  /**
+   * Stages of your own that run first, and are saved in the model. The search may use the columns that they add. They are
+   * fitted once, on the training rows, so they may not read the target.
+   */
+  readonly prepare?: PipelinePart | readonly PipelinePart[];
   /** What to try on `pipeline`: every combination of a grid, or a list of settings by stage id. */
   readonly grid?: Grid | readonly Readonly<Record<string, Params>>[];
   /** What candidates are compared by. Default: the objective's, which is `logLoss` for classes and `rmse` for numbers. */
@@ -74,9 +83,10 @@ const callback = z.custom<unknown>((value) => typeof value === 'function', 'Expe
 const schema = z.strictObject({
   target: z.string(),
   task: z.enum(['binary', 'multiclass', 'regression']).optional(),
-  model: z.enum(['auto', 'linear', 'tree', 'forest', 'gbt']).default('auto'),
+  model: z.enum(['auto', ...learnerNames]).default('auto'),
   params: record.default({}),
   pipeline: z.instanceof(Pipeline).optional(),
+  prepare: record.optional(),
   grid: record.optional(),
   metric: z.union([z.string(), callback], 'Expected the name of a metric, or a function').optional(),
   objective: z.enum(['squared', 'absolute', 'quantile', 'poisson', 'gamma', 'tweedie']).optional(),
@@ -107,79 +117,116 @@ const schema = z.strictObject({
   onNotice: callback,
 });
 
-/** The options, checked, with their defaults and with each column under its name in the frame. */
-export type Settings = TrainOptions &
-  Required<
-    Pick<
-      TrainOptions,
-      'model' | 'params' | 'balance' | 'drop' | 'keep' | 'small' | 'seed' | 'monotone' | 'keepOutliers' | 'best'
-    >
-  >;
+type Defaulted =
+  'model' | 'params' | 'balance' | 'drop' | 'keep' | 'small' | 'seed' | 'monotone' | 'keepOutliers' | 'best';
 
-export const badOption = (param: string, message: string): AutopipeError =>
+/** The options, checked, with their defaults and with each column under its name in the table. */
+export interface Settings extends Omit<TrainOptions, Defaulted | 'prepare'>, Required<Pick<TrainOptions, Defaulted>> {
+  /** Empty beside a pipeline, which then begins with them. */
+  readonly prepare: readonly Stage<unknown>[];
+}
+
+export const badOption = (param: string, message: string | Phrase): AutopipeError =>
   new AutopipeError('bad-param', message, { param });
 
-function checkTogether({
-  target,
-  model,
-  params,
-  pipeline,
-  grid,
-  folds,
-  drop,
-  keep,
-  small,
-  time,
-  group,
-}: Settings): void {
-  const [param] = Object.keys(params);
-  if (pipeline && (model !== 'auto' || param || small)) {
+const nameTheLearner = phrase`name the learner with ${option('model')}: ${learnerNames.join(', ')}`;
+
+/** The options that choose what is fitted, against each other. */
+function checkLearnerOptions(settings: Settings): void {
+  const { model, params, pipeline, grid, folds, small, best } = settings;
+  const param = Object.keys(params).at(0);
+  const forSearch = {
+    model: model !== 'auto',
+    params: param !== undefined,
+    small,
+    best,
+    objective: settings.objective !== undefined,
+    monotone: Object.keys(settings.monotone).length > 0,
+  };
+  const clash = Object.entries(forSearch).find(([, isGiven]) => isGiven)?.[0];
+  if (pipeline && clash) {
     throw badOption(
       'pipeline',
-      'A pipeline names its own learner and params, so it cannot go with --model, --param or --small.',
+      phrase`A pipeline names its own learner and params, so it cannot go with ${option(clash)}.`,
     );
   }
   if (grid && !pipeline) throw badOption('grid', 'A grid needs a pipeline.');
+  if (small && best) throw badOption('best', phrase`Choose either ${option('small')} or ${option('best')}.`);
   if (param && model === 'auto')
-    throw badOption(
-      'params',
-      `The param ${quote(param)} belongs to one learner: name it with --model linear, tree, forest or gbt.`,
-    );
+    throw badOption('params', phrase`The param ${quote(param)} belongs to one learner: ${nameTheLearner}.`);
   if (folds === 0 && model === 'auto' && !pipeline) {
-    throw badOption(
-      'folds',
-      'With --folds 0 nothing is compared, so name the learner with --model linear, tree, forest or gbt.',
-    );
+    throw badOption('folds', phrase`With ${option('folds', 0)} nothing is compared, so ${nameTheLearner}.`);
   }
   const wired = Object.keys(params).find((name) => name.endsWith('Col'));
   if (wired) throw badOption('params', `train sets ${wired} itself. To choose a learner's columns, pass a pipeline.`);
-  const both = drop.find((name) => keep.includes(name));
-  if (both !== undefined) throw badOption('keep', `${quote(both)} cannot be both dropped and kept.`);
-  for (const [option, names] of Object.entries({ drop, keep, time: [time], group: [group] })) {
-    if (names.includes(target))
-      throw badOption(option, `${quote(target)} is the target, so it cannot be given to --${option}.`);
+}
+
+/** The options that say what a good prediction is, against each other. */
+function checkGoalOptions({ task, objective, quantile, cost, balance }: Settings): void {
+  if (objective && task !== undefined && task !== 'regression') {
+    throw badOption(
+      'objective',
+      phrase`The objective ${objective} is for numbers, so it cannot go with ${option('task', task)}.`,
+    );
+  }
+  if (quantile !== undefined && objective !== 'quantile') {
+    throw badOption('quantile', phrase`${option('quantile')} goes only with ${option('objective', 'quantile')}.`);
+  }
+  if (cost && balance !== 'none') {
+    throw badOption(
+      'cost',
+      phrase`${option('cost')} and ${option('balance')} both set the threshold. Use ${option('cost')} alone.`,
+    );
   }
 }
 
-export function settle(frame: Frame, options: TrainOptions): Settings {
-  const parsed = parseParams(schema, options, 'train') as Settings;
-  const found = (name: string): string => {
-    const match = matchName(name, frame.names);
-    if (match === undefined) throw missingColumn(name, frame.names);
+function checkColumnOptions({ target, drop, keep, time, group, weight, monotone }: Settings): void {
+  const constrained = Object.keys(monotone);
+  for (const [name, columns] of Object.entries({
+    drop,
+    keep,
+    time: [time],
+    group: [group],
+    weight: [weight],
+    monotone: constrained,
+  })) {
+    if (columns.includes(target))
+      throw badOption(name, phrase`${quote(target)} is the target, so it cannot be given to ${option(name)}.`);
+  }
+  const both = drop.find((name) => keep.includes(name));
+  if (both !== undefined) throw badOption('keep', `${quote(both)} cannot be both dropped and kept.`);
+  if (weight !== undefined && [...keep, ...constrained].includes(weight)) {
+    throw badOption('weight', `${quote(weight)} weighs the rows, so it cannot be a feature too.`);
+  }
+}
+
+/** Checks the options. With the table's `columns`, it also finds each column that they name. */
+export function resolveSettings(options: TrainOptions, columns?: readonly string[]): Settings {
+  const parsed = parseParams(schema, options, 'train') as Omit<Settings, 'prepare'> & Pick<TrainOptions, 'prepare'>;
+  const { target, time, group, weight, drop, keep, monotone, quantile, pipeline } = parsed;
+  const prepare = new Pipeline([parsed.prepare ?? []].flat()).stages;
+  const found = (name: string, among = columns): string => {
+    const match = among ? matchName(name, among) : name;
+    if (match === undefined) throw missingColumn(name, among ?? []);
     return match;
   };
-  const { target, time, group, weight, drop, keep, monotone, quantile } = parsed;
-  const settings = {
+  const given = (name: string | undefined): string | undefined => (name === undefined ? name : found(name));
+  const feature = (name: string): string => found(name, columns && [...columns, ...prepare.flatMap(writtenNames)]);
+  const settings: Settings = {
     ...parsed,
     target: found(target),
-    time: time === undefined ? time : found(time),
-    group: group === undefined ? group : found(group),
-    weight: weight === undefined ? weight : found(weight),
-    objective: parsed.objective ?? (quantile === undefined ? undefined : ('quantile' as const)),
-    monotone: Object.fromEntries(Object.entries(monotone).map(([name, direction]) => [found(name), direction])),
-    drop: drop.map(found),
-    keep: keep.map(found),
+    time: given(time),
+    group: given(group),
+    weight: given(weight),
+    drop: drop.map(feature),
+    keep: keep.map(feature),
+    monotone: Object.fromEntries(Object.entries(monotone).map(([name, direction]) => [feature(name), direction])),
+    objective: parsed.objective ?? (quantile === undefined ? undefined : 'quantile'),
+    prepare: pipeline ? [] : prepare,
+    pipeline: pipeline && new Pipeline([...prepare, pipeline]),
   };
-  checkTogether(settings);
+  checkLearnerOptions(settings);
+  checkGoalOptions(settings);
+  checkColumnOptions(settings);
   return settings;
 }

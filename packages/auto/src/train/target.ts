@@ -1,83 +1,39 @@
-// Reads the target: which rows have one, what task it sets, and its classes.
-import {
-  AutopipeError,
-  Frame,
-  isValid,
-  type Column,
-  type DataType,
-  type Notice,
-  type StringColumn,
-  type Task,
-} from '@autopipe/core';
-import {
-  counted,
-  isNumericType,
-  isQuantity,
-  nullCount,
-  parseColumn,
-  quote,
-  rowsWhere,
-  takeColumn,
-  textAt,
-  toDoubles,
-  withoutStrays,
-} from '@autopipe/core/internal';
-import { quickProfile, taskOf } from '@autopipe/profile/internal';
-import { keysOf } from '../checks/dependence.js';
-import { flag, inWords, percent } from '../report/wording.js';
-import { badOption } from './options.js';
+// The first step: from a summary of the target to the task, its classes, the objective and the metric.
+import { AutopipeError, type DataType, type Notice, type Phrase, type Task } from '@autopipe/core';
+import { counted, isNumericType, keyedOption, option, phrase, quote, worded } from '@autopipe/core/internal';
+import { objectiveOf, type Objective, type ObjectiveName } from '@autopipe/learn/internal';
+import { taskOf } from '@autopipe/profile/internal';
+import { customScoring, metricFor, scoringFor, type Scored } from '@autopipe/tuning/internal';
+import { learnerOf } from '../pipelines/learner.js';
+import { constantPredictions } from '../report/baseline.js';
+import { sampleRows } from '../columns/sample.js';
+import type { Backend, Target, TargetClass, TargetSummary } from './backend.js';
+import { badOption, type Settings } from './options.js';
 
-export interface TargetClass {
-  readonly name: string;
-  readonly count: number;
-}
-
-export interface Target {
-  readonly task: Task;
-  /** The rows that have a target, unless all do. What follows is for those rows only. */
-  readonly rows?: Int32Array;
-  readonly column: Column;
-  /** A number, or an index into `classes`. */
-  readonly label: Float64Array;
-  readonly classes: readonly TargetClass[];
-  readonly alerts: readonly Notice[];
-}
-
-const MAX_NUMERIC_CLASSES = 20;
-const MAX_CLASSES = 1000;
-const RARE_ROWS = 10;
-const IMBALANCED = 4;
+/** More different texts than this, with hardly any repeats, are names. */
+const FEW_TEXTS = 20;
+/** Up to this many different whole numbers may as well be classes. */
+const FEW_NUMBERS = 50;
+/** The rows on which a function of the user's is tried out. */
+const TRIAL_ROWS = 1000;
 const AFFIRMATIVE = /^(?:1|true|yes|y|t)$/i;
 
-const unusable = (column: string, problem: string): AutopipeError =>
-  new AutopipeError('bad-target', `The target ${quote(column)} ${problem}`, { column });
+const defaultObjectives: Readonly<Record<Task, ObjectiveName>> = {
+  regression: 'squared',
+  binary: 'logistic',
+  multiclass: 'softmax',
+};
 
-/** For text that no reader has looked at. A few distinct numbers are left to be classes. */
-function mostlyNumbers(column: StringColumn): ReturnType<typeof withoutStrays> {
-  if (column.dictionary.length <= MAX_NUMERIC_CLASSES) return undefined;
-  const parsed = parseColumn(column, 'double', {});
-  return parsed.count <= 0.1 * (column.length - nullCount(column)) ? { row: 0, text: '', ...parsed } : undefined;
-}
+const unusable = (column: string, problem: string | Phrase): AutopipeError =>
+  new AutopipeError('bad-target', phrase`The target ${quote(column)} ${problem}`, { column });
 
-/** A text column that is numbers but for a few words, as numbers. */
-function asNumbers(name: string, column: Column, task: Task | undefined): { column: Column; alerts: Notice[] } {
-  const typed =
-    column.type === 'string' && task !== 'multiclass' ? (withoutStrays(column) ?? mostlyNumbers(column)) : undefined;
-  if (!typed || typed.column.type === 'date' || typed.column.type === 'timestamp') return { column, alerts: [] };
-  const { count, row, text } = typed;
-  const message = `The target ${quote(name)} is numeric, but for ${counted(count, 'row')} with text, such as ${quote(text)} in row ${row}. ${count === 1 ? 'That row is' : 'Those rows are'} left out. To predict classes instead, use --task multiclass.`;
-  return { column: typed.column, alerts: count > 0 ? [{ code: 'stray-target', column: name, count, message }] : [] };
-}
-
-function rowsWithValue(column: Column): Int32Array | undefined {
-  if (column.type !== 'double')
-    return nullCount(column) === 0 ? undefined : rowsWhere(column.length, (row) => isValid(column.validity, row));
-  const { values } = column;
-  return values.every(Number.isFinite) ? undefined : rowsWhere(values.length, (row) => Number.isFinite(values[row]));
+export function checkTargetType(name: string, type: DataType): void {
+  if (type === 'string' || type === 'boolean' || isNumericType(type)) return;
+  throw unusable(name, `is of the type ${type}. Only numbers, text and booleans can be predicted.`);
 }
 
 /** Several classes go in their natural order. Of two, the positive one comes second: the "yes", or else the rarer. */
-export function orderClasses<T extends TargetClass>(classes: readonly T[], type: DataType): T[] {
+function orderClasses(classes: readonly TargetClass[], type: DataType): TargetClass[] {
   const all = classes.toSorted((a, b) =>
     isNumericType(type) ? Number(a.name) - Number(b.name) : a.name < b.name ? -1 : 1,
   );
@@ -88,128 +44,159 @@ export function orderClasses<T extends TargetClass>(classes: readonly T[], type:
   return (isUnclear ? all[0].count < all[1].count : isYes[0]) ? all.reverse() : all;
 }
 
-function classesOf(column: Column): { classes: TargetClass[]; label: Float64Array } {
-  const keys = keysOf(column) ?? new Float64Array();
-  const found = new Map<number, { name: string; count: number; index: number }>();
-  const label = new Float64Array(keys.length);
-  for (let row = 0; row < keys.length; row++) {
-    let known = found.get(keys[row]);
-    if (!known) found.set(keys[row], (known = { name: textAt(column, row) ?? '', count: 0, index: found.size }));
-    known.count++;
-    label[row] = known.index;
+/** The task that the options name or imply. `multiclass` stands for any number of classes. */
+export function givenTask({ task, objective, pipeline }: Settings): Task | undefined {
+  if (!pipeline) return objective ? 'regression' : task;
+  const isRegression = learnerOf(pipeline).columns.task === 'regression';
+  if (task !== undefined && isRegression !== (task === 'regression')) {
+    const learner = isRegression ? 'regressor' : 'classifier';
+    throw badOption('task', `The pipeline's learner is a ${learner}, so the task cannot be ${task}.`);
   }
-  const all = orderClasses([...found.values()], column.type);
-  const places = new Int32Array(all.length);
-  all.forEach(({ index }, place) => (places[index] = place));
-  for (let row = 0; row < label.length; row++) label[row] = places[label[row] | 0];
-  return { classes: all.map(({ name, count }) => ({ name, count })), label };
+  return task ?? (isRegression ? 'regression' : 'multiclass');
 }
 
-export function classAlerts(column: string, classes: readonly TargetClass[], rows: number): Notice[] {
-  const bySize = classes.toSorted((a, b) => a.count - b.count);
-  const least = bySize[0];
-  const most = bySize[bySize.length - 1];
-  const alerts: Notice[] = [];
-  if (most.count >= IMBALANCED * least.count) {
-    const shares = `${quote(most.name)} is ${percent(most.count / rows)} of the rows and ${quote(least.name)} ${percent(least.count / rows)}`;
-    alerts.push({
-      code: 'imbalance',
-      column,
-      message: `${shares}, so accuracy flatters a model. Look at each class's recall and precision.`,
-    });
-  }
-  const rare = bySize.filter(({ count }) => count < RARE_ROWS);
-  if (rare.length === 0) return alerts;
-  const listed = rare.slice(0, 4).map(({ name, count }) => `${quote(name)} has ${counted(count, 'row')}`);
-  const more =
-    rare.length > listed.length ? [`${rare.length - listed.length} more classes have under ${RARE_ROWS}`] : [];
-  const message = `${inWords([...listed, ...more])}: too few to learn from or to measure. Merge small classes, or gather more rows.`;
-  return [...alerts, { code: 'rare-class', column, count: rare.reduce((sum, { count }) => sum + count, 0), message }];
+function chooseTask(summary: TargetSummary, given: Task | undefined): Task {
+  const { type, distinct, wholeNumbers, rows } = summary;
+  if (given === 'multiclass' && distinct === 2) return 'binary';
+  return (
+    given ?? taskOf({ origType: type, nbDistinctValues: distinct, nullCount: 0, wholeNumbers }, rows) ?? 'regression'
+  );
 }
 
-export function checkTask(
-  name: string,
-  column: Pick<Column, 'type' | 'length'>,
-  task: Task,
-  distinct: number,
-  isGiven: boolean,
-): void {
-  if (task === 'regression' && column.type === 'string') {
-    throw badOption(
-      'task',
-      `The target ${quote(name)} is text, so it cannot be a regression's. If it holds numbers, use ${flag('type', `${name}=double`)}.`,
-    );
+function checkTask(task: Task, { type, distinct, rows }: TargetSummary, settings: Settings, maxClasses: number): void {
+  const { target: name } = settings;
+  if (task === 'regression' && type === 'string') {
+    const advice = phrase`If it holds numbers, use ${keyedOption('types', name, 'double')}.`;
+    throw badOption('task', phrase`The target ${quote(name)} is text, so it cannot be a regression's. ${advice}`);
   }
-  if (task === 'binary' && distinct > 2)
+  if (task === 'binary' && distinct > 2) {
     throw badOption(
       'task',
       `The target ${quote(name)} has ${counted(distinct, 'value')}, and a binary task needs two.`,
     );
+  }
   if (task !== 'multiclass') return;
-  if (distinct > MAX_CLASSES)
+  if (distinct > maxClasses) {
+    const limit = `at most ${counted(maxClasses, 'class', 'classes')} can be learned`;
     throw unusable(
       name,
-      `has ${counted(distinct, 'distinct value')}, and at most ${counted(MAX_CLASSES, 'class', 'classes')} can be learned. Merge them, or choose another column.`,
+      `has ${counted(distinct, 'distinct value')}, and ${limit}. Merge them, or choose another column.`,
     );
-  if (!isGiven && distinct > MAX_NUMERIC_CLASSES && distinct > column.length / 2) {
-    throw unusable(
-      name,
-      `has ${counted(distinct, 'distinct text')} in ${counted(column.length, 'row')}, which looks like names rather than classes. Choose another column, or insist with --task multiclass.`,
+  }
+  if (givenTask(settings) === undefined && distinct > FEW_TEXTS && distinct > rows / 2) {
+    const seen = `has ${counted(distinct, 'distinct text')} in ${counted(rows, 'row')}, which looks like names rather than classes`;
+    throw unusable(name, phrase`${seen}. Choose another column, or insist with ${option('task', 'multiclass')}.`);
+  }
+}
+
+/** Refuses the options that mean nothing for this task. */
+function checkOptions(task: Task, { target, balance, cost, monotone }: Settings): void {
+  if (task === 'regression' && balance !== 'none') {
+    const problem = `Only classes can be balanced, and the target ${quote(target)} is taken for a quantity.`;
+    throw badOption(
+      'balance',
+      phrase`${problem} Leave out ${option('balance')}, or use ${option('task', 'multiclass')}.`,
+    );
+  }
+  if (task !== 'binary' && cost) {
+    throw badOption(
+      'cost',
+      phrase`${option('cost')} sets the threshold between two classes, and ${quote(target)} does not have two.`,
+    );
+  }
+  if (task === 'multiclass' && Object.keys(monotone).length > 0) {
+    const problem = `${quote(target)} is taken for several classes, which have no direction.`;
+    throw badOption(
+      'monotone',
+      phrase`${problem} Leave out ${option('monotone')}, or use ${option('task', 'regression')}.`,
     );
   }
 }
 
-export function assumption(name: string, task: Task, distinct: number): Notice[] {
-  if (distinct <= 2 || distinct > (task === 'multiclass' ? Infinity : 50)) return [];
-  const [taken, other] =
+function assumedTask(name: string, task: Task, distinct: number): Notice[] {
+  if (distinct <= 2 || (task === 'regression' && distinct > FEW_NUMBERS)) return [];
+  const choice =
     task === 'multiclass'
-      ? ['classes (multiclass)', 'a quantity, use --task regression']
-      : ['a quantity (regression)', 'classes, use --task multiclass'];
-  return [
-    {
-      code: 'task-assumed',
-      column: name,
-      message: `The target ${quote(name)} has only ${distinct} different whole numbers, which are taken for ${taken}. To predict ${other}.`,
-    },
-  ];
+      ? phrase`classes (multiclass). To predict a quantity, use ${option('task', 'regression')}`
+      : phrase`a quantity (regression). To predict classes, use ${option('task', 'multiclass')}`;
+  const text = phrase`The target ${quote(name)} has only ${distinct} different whole numbers, which are taken for ${choice}.`;
+  return [{ code: 'task-assumed', column: name, ...worded(text) }];
 }
 
-export function readTarget(frame: Frame, name: string, given: Task | undefined): Target {
-  if (frame.numRows === 0) throw new AutopipeError('no-rows', 'The table has no rows to train on.');
-  const { column: whole, alerts } = asNumbers(name, frame.column(name), given);
-  if (['date', 'timestamp', 'vector', 'opaque'].includes(whole.type)) {
-    throw unusable(name, `is of the type ${whole.type}. Only numbers, text and booleans can be predicted.`);
+function leftOut(name: string, { totalRows, rows, strays, hasInfinities }: TargetSummary): Notice[] {
+  const alerts: Notice[] = [];
+  if (strays) {
+    const { count, text, row } = strays;
+    const seen = `The target ${quote(name)} is numeric, but for ${counted(count, 'row')} with text, such as ${quote(text)} in row ${row}.`;
+    const said = phrase`${seen} ${count === 1 ? 'That row is' : 'Those rows are'} left out. To predict classes instead, use ${option('task', 'multiclass')}.`;
+    alerts.push({ code: 'stray-target', column: name, count, ...worded(said) });
   }
-  const rows = rowsWithValue(whole);
-  const column = rows ? takeColumn(whole, rows) : whole;
-  const [facts] = quickProfile(new Frame([[name, column]])).columns;
-  const distinct = facts.nbDistinctValues;
+  const count = totalRows - rows - (strays?.count ?? 0);
+  if (count === 0) return alerts;
+  const message = `Left out ${counted(count, 'row')} in which the target ${quote(name)} is missing${hasInfinities ? ' or infinite' : ''}.`;
+  return [...alerts, { code: 'missing-target', column: name, count, message }];
+}
+
+/** Labels like the target's, with what the baseline predicts for them. */
+function trialRows({ numbers, rows }: TargetSummary, classes: readonly TargetClass[], objective: Objective): Scored {
+  const ofClasses = classes.flatMap(({ count }, at) =>
+    new Array<number>(Math.ceil((TRIAL_ROWS * count) / rows)).fill(at),
+  );
+  const label =
+    numbers && classes.length === 0
+      ? Float64Array.from(sampleRows(numbers.length, TRIAL_ROWS, 0), (row) => numbers[row])
+      : Float64Array.from(ofClasses);
+  return constantPredictions(objective, { label }, { label });
+}
+
+export async function readTarget(backend: Backend, settings: Settings): Promise<Target> {
+  const { target: name, metric: asked, quantile } = settings;
+  const given = givenTask(settings);
+  const summary = await backend.summarizeTarget();
+  const { totalRows, rows, distinct, type } = summary;
+  if (totalRows === 0) throw new AutopipeError('no-rows', 'The table has no rows to train on.');
   if (distinct === 0) throw unusable(name, 'has no values, so there is nothing to learn.');
-  if (distinct === 1)
+  if (distinct === 1) {
+    const only = quote(summary.classes()[0].name);
     throw unusable(
       name,
-      `has only one value, ${quote(textAt(column, 0) ?? '')}, so there is nothing to tell apart. Training needs rows with at least two.`,
+      `has only one value, ${only}, so there is nothing to tell apart. Training needs rows with at least two.`,
     );
-
-  const task =
-    given === 'multiclass' && distinct === 2 ? 'binary' : (given ?? taskOf(facts, column.length) ?? 'regression');
-  checkTask(name, column, task, distinct, given !== undefined);
-  if (given === undefined && facts.wholeNumbers) alerts.push(...assumption(name, task, distinct));
-  const count = frame.numRows - column.length - (alerts.find(({ code }) => code === 'stray-target')?.count ?? 0);
-  if (count > 0) {
-    const kind =
-      whole.type === 'double' && whole.values.some((value) => Math.abs(value) === Infinity)
-        ? 'missing or infinite'
-        : 'missing';
-    alerts.push({
-      code: 'missing-target',
-      column: name,
-      count,
-      message: `Left out ${counted(count, 'row')} in which the target ${quote(name)} is ${kind}.`,
-    });
   }
-  if (task === 'regression' && isQuantity(column))
-    return { task, rows, column, label: toDoubles(column), classes: [], alerts };
-  const { classes, label } = classesOf(column);
-  return { task, rows, column, label, classes, alerts: [...alerts, ...classAlerts(name, classes, column.length)] };
+  const task = chooseTask(summary, given);
+  checkTask(task, summary, settings, backend.maxClasses);
+  checkOptions(task, settings);
+
+  const classes = task === 'regression' ? [] : orderClasses(summary.classes(), type);
+  const objective = objectiveOf(settings.objective ?? defaultObjectives[task], { quantile, classes: classes.length });
+  const metric = metricFor(typeof asked === 'string' ? asked : objective.metric, task);
+  const scoring =
+    typeof asked === 'function'
+      ? customScoring(asked, trialRows(summary, classes, objective))
+      : scoringFor(metric, { quantile });
+  const assumed = given === undefined && summary.wholeNumbers ? assumedTask(name, task, distinct) : [];
+  return {
+    task,
+    classes,
+    totalRows,
+    rows,
+    objective,
+    scoring,
+    metric,
+    alerts: [...assumed, ...leftOut(name, summary)],
+  };
+}
+
+/** Refuses an objective or a metric that these labels rule out, as a negative one does Poisson's. */
+export function checkLabels({ objective, scoring, task }: Target, label: Float64Array, { target }: Settings): void {
+  if (task !== 'regression') return;
+  const need = objective.unsuitable(label);
+  if (need !== undefined)
+    throw badOption('objective', `The objective ${objective.name} does not suit ${quote(target)}: it ${need}.`);
+  if (scoring.name.endsWith('Deviance') && Number.isNaN(scoring.measure({ label, prediction: label }))) {
+    throw badOption(
+      'metric',
+      `${scoring.name} is not defined for the lowest values of ${quote(target)}. Choose another metric.`,
+    );
+  }
 }

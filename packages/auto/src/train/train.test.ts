@@ -5,7 +5,7 @@ import { drift } from '@autopipe/profile';
 import { evaluate } from '@autopipe/tuning';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { train, trainingRecord, type TrainOptions, type TrainResult } from '../index.js';
-import { modelKinds } from '../search/learners.js';
+import { modelKinds } from '../search/index.js';
 import { chance, day, loans, pick, rides, table } from '../tables.fixture.js';
 
 const codes = ({ report }: TrainResult) => report.alerts.map(({ code }) => code);
@@ -71,9 +71,12 @@ describe('with only a target', () => {
     for (const probability of scored.values('probability_yes') as number[])
       expect(probability > 0 && probability < 1).toBe(true);
     expect(notices.map(({ code, column, count }) => `${code} ${column} ${count}`).sort()).toEqual([
+      'infinite Income 1',
       'missing AppliedOn 1',
       'missing Income 1',
       'missing Job 1',
+      'out-of-range Age 1',
+      'out-of-range AppliedOn 1',
       'unseen Job 1',
     ]);
   });

@@ -1,4 +1,3 @@
-import { totalmem } from 'node:os';
 import { describeTable, type ReadOptions, type Source, type TableInfo } from '@autopipe/formats';
 
 /** What can be known of a table before it is read. Nothing is known of a stream. */
@@ -8,6 +7,3 @@ export const describeSource = async (source: Source, options: ReadOptions): Prom
 /** Roughly how many bytes the table takes as a frame. Text is about as large as its frame, and compresses about fivefold. */
 export const frameBytes = ({ rows, columns, bytes, compressed }: TableInfo): number =>
   rows !== undefined && columns !== undefined ? 8 * rows * columns : bytes * (compressed ? 5 : 1);
-
-/** The machine's memory, or its container's if that is less. */
-export const memoryLimit = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity);

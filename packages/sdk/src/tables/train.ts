@@ -1,27 +1,31 @@
-import { train, type TrainOptions, type TrainReport, type TrainResult } from '@autopipe/auto';
-import { AutopipeError, Frame, type Notice } from '@autopipe/core';
-import { deriveSeed } from '@autopipe/core/internal';
-import { hashTable, type ReadOptions, type Source, type TableInfo } from '@autopipe/formats';
+import { train, trainingRecord, type TrainOptions, type TrainResult } from '@autopipe/auto';
+import { AutopipeError, Frame, type Notice, type OptionMention } from '@autopipe/core';
+import { annotateModel, deriveSeed, spellMessages } from '@autopipe/core/internal';
+import { coreCount } from '@autopipe/core/threads';
+import { hashTable, type ReadOptions, type Source } from '@autopipe/formats';
 import { redact } from '@autopipe/tracking/internal';
 import { clusterOf, engineName, onCluster, sparkConnect, type EngineOptions } from './engine.js';
-import { locate, type StoreOptions } from '../locate.js';
-import { saveModel } from '../models/load-save.js';
+import type { StoreOptions } from '../locate.js';
 import { trainingHtml } from '../reports.js';
-import { describeSource, frameBytes, memoryLimit } from './size.js';
+import { measureTable, memoryLimit, planMemory, surelyFits, type MemoryPlan } from './memory.js';
+import { describeSource } from './size.js';
 import { openSource, readTable, scanTable, type TableSource } from './read-write.js';
-import { trackTraining, type TrainingJob } from '../tracking-training.js';
+import { trainAndSave } from '../tracking/saving.js';
+import type { TrainingJob } from '../tracking/training.js';
 
 export interface TrainTableOptions extends TrainOptions, StoreOptions, EngineOptions {
   /** Where the model file goes. */
   readonly out: string;
   /** Overrides for what the reader would guess. */
   readonly read?: ReadOptions;
-  /** Trains on this random share of the rows, for a table that does not fit in memory. */
+  /** Trains on this random share of the rows. A table that does not fit in memory is sampled without it, with an alert. */
   readonly sample?: number;
   /** The `performance.now()` from which `budget` counts. By default, this call. */
   readonly budgetStart?: number;
   /** Where an HTML report goes. */
   readonly html?: string;
+  /** How that report spells an option that an alert advises. By default, as in code. */
+  readonly spellOption?: (mention: OptionMention) => string;
   /** Registers the model as a new version under this name. */
   readonly register?: string;
   readonly experiment?: string;
@@ -35,20 +39,12 @@ export interface TrainTableResult extends TrainResult {
   readonly version?: number;
 }
 
-/** Training holds the frame, its training part, and each learner's own layout of the features. */
-const FRAMES_IN_TRAINING = 3;
-
-function checkFit(info: TableInfo | undefined, sample: number): void {
-  const needed = info ? FRAMES_IN_TRAINING * frameBytes(info) : 0;
-  const limit = memoryLimit();
-  if (needed * sample <= limit) return;
-  const gigabytes = (bytes: number): string => `${(bytes / 2 ** 30).toFixed(1)} GB`;
-  const share = Number(((0.5 * limit) / needed).toPrecision(1));
-  const problem = `Training on this table needs about ${gigabytes(needed * sample)} of memory, and there is ${gigabytes(limit)}.`;
-  throw new AutopipeError(
-    'too-large',
-    `${problem} Train on part of it with --sample ${share}, or on Spark with --engine.`,
-  );
+/** The same result, with an alert about how the rows were read. */
+function withAlert(result: TrainResult, alert: Notice | undefined): TrainResult {
+  const record = trainingRecord(result.model);
+  if (!alert || !record) return result;
+  const model = annotateModel(result.model, { training: { ...record, alerts: [alert, ...record.alerts] } });
+  return { ...result, model, report: { ...result.report, alerts: [alert, ...result.report.alerts] } };
 }
 
 async function readSample(source: Source, options: ReadOptions, fraction: number, seed: number): Promise<Frame> {
@@ -56,18 +52,6 @@ async function readSample(source: Source, options: ReadOptions, fraction: number
   for await (const batch of scanTable(source, options))
     parts.push(batch.sample(fraction, deriveSeed(seed, parts.length)));
   return Frame.concat(parts);
-}
-
-async function writeReport(
-  uri: string,
-  report: TrainReport,
-  source: string,
-  options: TrainTableOptions,
-): Promise<string> {
-  const html = await trainingHtml(report, { source, model: options.out });
-  const { store, path } = await locate(uri, options);
-  await store.write(path, new TextEncoder().encode(html), { overwrite: true });
-  return html;
 }
 
 /** Reads a table, trains, saves the model and records the run. It is what `autopipe train` does. */
@@ -78,6 +62,7 @@ export async function trainTable(data: TableSource, options: TrainTableOptions):
     read,
     sample = 1,
     html,
+    spellOption,
     register,
     experiment,
     runName,
@@ -112,27 +97,36 @@ export async function trainTable(data: TableSource, options: TrainTableOptions):
   async function trainHere(job: TrainingJob): Promise<TrainResult> {
     const [source, reading] = await openSource(data, { threads, signal, s3, ...read, onNotice: onReadNotice });
     const info = await describeSource(source, reading);
-    checkFit(info, sample);
+    const asked = { threads: threads ?? coreCount(), sample: options.sample };
+    const limit = memoryLimit();
+    const batches = (): AsyncIterable<Frame> => scanTable(source, { ...reading, onNotice: undefined });
+    const plan: MemoryPlan =
+      !info || info.bytes === 0 || surelyFits(info, asked.threads, limit)
+        ? { threads: asked.threads, sample }
+        : planMemory(await measureTable(batches(), target), asked, limit);
+    const planned = { ...reading, threads: plan.alert ? plan.threads : reading.threads };
     onProgress?.({ step: 'Reading', done: 0, total: 1 });
     const [frame, dataHash] = await Promise.all([
-      sample < 1 ? readSample(source, reading, sample, seed) : readTable(source, reading),
+      plan.sample < 1 ? readSample(source, planned, plan.sample, seed) : readTable(source, planned),
       Symbol.asyncIterator in source ? undefined : hashTable(source, reading),
     ]);
     job.input({ uri, schema: frame.schema, rows: frame.numRows, hash: dataHash, version: info?.version });
-    return train(frame, {
+    const result = await train(frame, {
       ...training,
+      threads: plan.threads,
       budget: budgetLeft(),
       provenance: { source: redact(uri), dataHash, tableVersion: info?.version, ...training.provenance },
     });
+    return withAlert(result, plan.alert);
   }
 
   const recorded = { ...training, ...(engine !== undefined && { engine: engineName(engine) }) };
-  const run = { source: uri, target, out, options: recorded, register, experiment, runName, onNotice };
-  const { result, runId, version } = await trackTraining(run, async (job) => {
-    const trained = await (cluster ? trainThere(job, cluster) : trainHere(job));
-    await saveModel(out, trained.model, { s3, signal });
-    if (html !== undefined) job.report('report.html', await writeReport(html, trained.report, redact(uri), options));
-    return trained;
-  });
+  const renderReport = ({ report }: TrainResult): Promise<string> =>
+    trainingHtml(spellOption ? spellMessages(report, spellOption) : report, { source: redact(uri), model: out });
+  const files = { out, html, renderReport, s3, signal };
+  const run = { source: uri, target, options: recorded, register, experiment, runName, engine, onNotice };
+  const { result, runId, version } = await trainAndSave({ ...run, ...files }, (job) =>
+    cluster ? trainThere(job, cluster) : trainHere(job),
+  );
   return { ...result, runId, version: version?.version };
 }

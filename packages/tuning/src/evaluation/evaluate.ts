@@ -1,7 +1,9 @@
 import type { Frame, Model, ModelOutput, Task } from '@autopipe/core';
+import { conform, matchName, quote, toFrame } from '@autopipe/core/internal';
+import * as z from 'zod';
 import { classFigures, classTotals, confusionMatrix, type ClassFigures } from '../metrics/classes.js';
 import type { Scored } from '../metrics/scored.js';
-import { allMetrics, evidenceOf, type Metrics } from '../metrics/table.js';
+import { allMetrics, computeMetric, evidenceOf, metricNames, metricTable, type Metrics } from '../metrics/table.js';
 import {
   calibrationBins,
   predictedVsActual,
@@ -14,6 +16,7 @@ import {
   type RocPoint,
 } from './charts.js';
 import { scoreLabelled, type EvaluateOptions, type EvaluationRows } from './labelled.js';
+import { rangeFigures, type RangeFigures } from './ranges.js';
 
 const CURVE_POINTS = 200;
 const SCATTER_POINTS = 500;
@@ -41,6 +44,8 @@ export interface Evaluation {
   readonly predictedVsActual?: readonly { readonly predicted: number; readonly actual: number }[];
   /** A histogram of actual minus predicted. */
   readonly residuals?: readonly Bin[];
+  /** For a model that gives ranges: how often they held the truth, and how wide they were. */
+  readonly ranges?: RangeFigures;
 }
 
 export function evaluateScored(
@@ -70,8 +75,45 @@ export function evaluateScored(
   };
 }
 
-/** Scores labelled data with any model, and measures the result. Rows that cannot be judged are left out and counted. */
-export function evaluate(model: Model, frame: Frame, options: EvaluateOptions = {}): Evaluation {
-  const { output, scored, rows } = scoreLabelled(model, frame, options);
-  return evaluateScored(output, scored, rows);
+/** What `train` recorded of how it judged the model. Any other model has no such record. */
+const trainingSchema = z.looseObject({
+  metric: z.string(),
+  quantile: z.number().optional(),
+  weight: z.string().optional(),
+});
+
+/**
+ * Scores labelled data with any model, and measures the result. Rows that cannot be judged are left out and counted.
+ * The data is a frame or an array of objects.
+ */
+export function evaluate(model: Model, table: Frame | readonly object[], options: EvaluateOptions = {}): Evaluation {
+  const { onNotice, target, interval } = options;
+  const trained = trainingSchema.safeParse(model.data.training, { jitless: true }).data;
+  const label = model.target ? [{ ...model.target, name: target ?? model.target.name }] : [];
+  const frame = toFrame(table, { fields: [...model.inputs, ...label] });
+  const weightCol =
+    options.weightCol ?? (trained?.weight === undefined ? undefined : matchName(trained.weight, frame.names));
+  if (weightCol !== undefined && options.weightCol === undefined) {
+    onNotice?.({
+      code: 'weighted',
+      column: weightCol,
+      message: `Each row counts as much as its ${quote(weightCol)} says, as in training.`,
+    });
+  }
+  const weighed =
+    weightCol === undefined
+      ? frame
+      : frame.withColumn(weightCol, conform(frame, [{ name: weightCol, type: 'double' }]).frame.data[0][1]);
+  const { output, scored, rows } = scoreLabelled(model, weighed, { ...options, weightCol });
+  const evaluation = evaluateScored(output, scored, rows);
+
+  const own = metricNames(output.task).filter((name) => name === trained?.metric && metricTable[name].onRequest);
+  const values = own.map((name) => [name, computeMetric(name, scored, { quantile: trained?.quantile })] as const);
+  const metrics = {
+    ...evaluation.metrics,
+    ...Object.fromEntries(values.filter(([, value]) => Number.isFinite(value))),
+  };
+  const hasRanges = model.data.ranges !== undefined || interval !== undefined;
+  const ranges = hasRanges ? rangeFigures(model, weighed, { target, interval, weightCol }) : undefined;
+  return { ...evaluation, metrics, ...(ranges && { ranges }) };
 }

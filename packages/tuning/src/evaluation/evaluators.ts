@@ -1,4 +1,4 @@
-import { AutopipeError, column, type Frame, type Params, type PredictionColumns } from '@autopipe/core';
+import { AutopipeError, column, type Frame, type Params } from '@autopipe/core';
 import { parseParams, quote } from '@autopipe/core/internal';
 import * as z from 'zod';
 import { classFigures, classTotals, confusionMatrix, type ClassFigures } from '../metrics/classes.js';
@@ -200,22 +200,5 @@ export function multiclassClassificationEvaluator(
       const { scored, names } = readClasses(frame, p);
       return classFigures(classTotals(scored, names?.length), names);
     },
-  });
-}
-
-/** The evaluator that measures `metric` on a learner's columns. A metric of one class judges the second. */
-export function evaluatorFor(metric: MetricName, columns: Omit<PredictionColumns, 'task'>): Evaluator {
-  const { labelCol, predictionCol, probabilityCol, rawPredictionCol = probabilityCol } = columns;
-  const { tasks } = metricTable[metric];
-  if (tasks.includes('regression'))
-    return regressionEvaluator({ metricName: metric as RegressionMetric, labelCol, predictionCol });
-  if (!tasks.includes('multiclass'))
-    return binaryClassificationEvaluator({ metricName: metric as AreaMetric, labelCol, rawPredictionCol });
-  return multiclassClassificationEvaluator({
-    metricName: metric as ClassMetric,
-    labelCol,
-    predictionCol,
-    probabilityCol,
-    metricLabel: 1,
   });
 }

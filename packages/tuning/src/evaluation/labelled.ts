@@ -8,6 +8,7 @@ import {
   type InputField,
   type Model,
   type ModelOutput,
+  type Notice,
   type ScoreOptions,
 } from '@autopipe/core';
 import {
@@ -19,6 +20,7 @@ import {
   isNumericType,
   matchFields,
   quote,
+  respell,
   rowsWhere,
   runStages,
   stagesFor,
@@ -28,13 +30,16 @@ import {
   type FittedStage,
 } from '@autopipe/core/internal';
 import { takeScored, type Scored } from '../metrics/scored.js';
-import { contrastClasses, respellClasses } from './class-names.js';
+import { contrastClasses } from './class-names.js';
 import { doublesOf, weightsOf } from './columns.js';
 
 export interface EvaluateOptions extends Pick<ScoreOptions, 'onNotice'> {
   /** The column that holds the truth. By default, the one that the model was trained to predict. */
   readonly target?: string;
+  /** A column that says how much each row counts. By default, the one that training used, if the data has it. */
   readonly weightCol?: string;
+  /** For a model that gives ranges: the level at which to judge them. Default 0.9. */
+  readonly interval?: number;
 }
 
 /** Every row is counted once, under the first reason that applies. */
@@ -82,25 +87,25 @@ function labelSources(model: Model, names: readonly string[], frame: Frame, opti
         throw new AutopipeError('missing-column', message, { column: name });
       }
       const classes = name === targetName ? model.output?.classes : undefined;
-      const respelled = (values: Column): Column =>
-        classes && values.type === 'string' ? respellClasses(values, name, classes, options.onNotice) : values;
-      const column = frame.column(found);
+      const notices: Notice[] = [];
+      const column = classes ? respell(frame.column(found), name, classes, notices) : frame.column(found);
+      for (const notice of notices) options.onNotice?.(notice);
       // Where no stage reads the label, it may be given as class names; and whole numbers in training do not rule out 2.5.
       const asNames =
         name === model.output?.labelCol && model.output.classType === 'string' && column.type === 'string';
-      if (!saved || asNames) return [name, respelled(column)];
+      if (!saved || asNames) return [name, column];
       const widens = model.output?.task === 'regression' && isNumericType(saved.type);
       const field: InputField = widens ? { ...saved, type: 'double' } : saved;
       const conformed = conform(new Frame([[name, column]]), [field]);
       for (const notice of conformed.notices) options.onNotice?.(notice);
-      return [name, asTrained(respelled(conformed.frame.column(name)), field)];
+      return [name, asTrained(conformed.frame.column(name), field)];
     }),
     frame.numRows,
   );
 }
 
 /** Each row's label as the learner saw it, or NaN; and whether its sources were all there. */
-function deriveLabels(
+export function deriveLabels(
   model: Model,
   output: ModelOutput,
   frame: Frame,
@@ -170,7 +175,7 @@ export function scoreLabelled(
   });
   const which =
     classes && sources.names.length === 1 ? ` (${contrastClasses(sources.data[0][1], unseen, classes)})` : '';
-  const phrases = (Object.keys(reasons) as (keyof typeof reasons)[])
+  const omissions = (Object.keys(reasons) as (keyof typeof reasons)[])
     .filter((reason) => left[reason] > 0)
     .map((reason) => ({
       code: reasons[reason][0],
@@ -180,10 +185,10 @@ export function scoreLabelled(
   if (used.length === 0) {
     throw new AutopipeError(
       'no-rows',
-      `No row can be evaluated: the data has ${phrases.map(({ text }) => text).join(', and ')}.`,
+      `No row can be evaluated: the data has ${omissions.map(({ text }) => text).join(', and ')}.`,
     );
   }
-  for (const { code, count, text } of phrases)
+  for (const { code, count, text } of omissions)
     options.onNotice?.({ code, count, message: `The metrics leave out ${text}.` });
   return {
     output,

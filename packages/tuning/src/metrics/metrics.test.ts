@@ -58,3 +58,15 @@ test('no cut beats the best threshold', () => {
   });
   fc.assert(property, { seed: 1 });
 });
+
+test("the objectives' losses are the textbook ones", () => {
+  const scored = { label: Float64Array.of(4, 1), prediction: Float64Array.of(1, 4), weight: Float64Array.of(3, 1) };
+  const mean = (first, second) => (3 * first + second) / 4;
+  const tweedie = (y, mu, p = 1.5) =>
+    2 * (y ** (2 - p) / ((1 - p) * (2 - p)) - (y * mu ** (1 - p)) / (1 - p) + mu ** (2 - p) / (2 - p));
+  expect(computeMetric('quantileLoss', scored, { quantile: 0.9 })).toBeCloseTo(mean(2.7, 0.3), 12);
+  expect(computeMetric('poissonDeviance', scored)).toBeCloseTo(mean(8 * Math.log(4) - 6, 6 - 2 * Math.log(4)), 12);
+  expect(computeMetric('gammaDeviance', scored)).toBeCloseTo(mean(6 - 2 * Math.log(4), 2 * Math.log(4) - 1.5), 12);
+  expect(computeMetric('tweedieDeviance', scored)).toBeCloseTo(mean(tweedie(4, 1), tweedie(1, 4)), 12);
+  expect(computeMetric('gammaDeviance', { ...scored, label: Float64Array.of(0, 1) })).toBeNaN();
+});

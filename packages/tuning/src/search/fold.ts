@@ -1,9 +1,12 @@
 // One fold on its way through a pipeline: each stage is fitted on the training rows, and then applied to both parts.
-import { Frame, type Column, type FitOptions } from '@autopipe/core';
+import { Frame, type Column, type FitOptions, type Notice } from '@autopipe/core';
 import {
   applyStage,
-  breathe,
+  yieldToEventLoop,
+  counted,
   fitStage,
+  flowNotices,
+  mergeNotices,
   labelPorts,
   passTrainingRows,
   readPorts,
@@ -60,7 +63,7 @@ function applyFitted(fold: Fold, fitted: FittedStage, { stage, feedsTraining, la
 }
 
 export async function advance(fold: Fold, step: Step): Promise<Fold> {
-  await breathe();
+  await yieldToEventLoop();
   return applyFitted(fold, await fitStage(step.stage, fold.train, step.options), step);
 }
 
@@ -97,9 +100,35 @@ export function reusingAdvance(): typeof advance {
     const [train, validation] = parts.map((part): Flow => {
       const { frame, origins, tallies } = fold[part];
       const added = after[part].frame.data.slice(before[part].frame.names.length);
-      const counted = after[part].tallies.slice(before[part].tallies.length);
-      return { frame: new Frame([...frame.data, ...added], frame.numRows), origins, tallies: [...tallies, ...counted] };
+      const newTallies = after[part].tallies.slice(before[part].tallies.length);
+      return {
+        frame: new Frame([...frame.data, ...added], frame.numRows),
+        origins,
+        tallies: [...tallies, ...newTallies],
+      };
     });
     return { ...fold, fitted: [...fold.fitted, fitted], train, validation };
   };
+}
+
+/** The validation rows that took no part in a fold's score. */
+export interface LeftOut {
+  readonly unseenClass: number;
+  readonly skipped: readonly Notice[];
+}
+
+export const leftOutOf = ({ validation, unseenClass }: Fold): LeftOut => ({
+  unseenClass,
+  skipped: flowNotices(validation).filter((notice) => notice.code === 'skipped'),
+});
+
+export function leftOutNotices(folds: readonly LeftOut[]): Notice[] {
+  const skipped = mergeNotices(folds.flatMap((fold) => fold.skipped)).map((notice) => ({
+    ...notice,
+    code: 'validation-skipped',
+    message: `In validation: ${notice.message}`,
+  }));
+  const count = folds.reduce((sum, fold) => sum + fold.unseenClass, 0);
+  const message = `Validation left out ${counted(count, 'row')} of a class that the training rows lacked.`;
+  return count === 0 ? skipped : [...skipped, { code: 'unseen-class', count, message }];
 }

@@ -10,21 +10,12 @@ import {
   type ScoreOptions,
   type Stage,
 } from '@autopipe/core';
-import {
-  counted,
-  dryRun,
-  flowNotices,
-  labelPorts,
-  mergeNotices,
-  parseParams,
-  quote,
-  suggest,
-} from '@autopipe/core/internal';
+import { dryRun, labelPorts, parseParams, quote, suggest } from '@autopipe/core/internal';
 import * as z from 'zod';
 import { evaluateIfDefined, type Evaluator, type EvaluatorData } from '../evaluation/evaluators.js';
 import type { SplitColumns } from '../folds/keys.js';
 import { applyCandidate, candidateStages, interner, resolvePipeline, type Candidate } from './candidates.js';
-import type { Fold } from './fold.js';
+import { leftOutNotices, leftOutOf, type Fold, type LeftOut } from './fold.js';
 import type { ParamGrid } from './grid.js';
 import { classColumnOf } from './label.js';
 import { runTrials, type Trials } from './run.js';
@@ -100,20 +91,8 @@ export function planTrials(search: Search, frame: Frame, options: FitOptions): O
   return { candidates, frame, splits, labelCol, measured, parallelism };
 }
 
-/** The validation rows that took no part in a candidate's score. */
-function leftOut(folds: readonly { unseenClass: number; skipped: Notice[] }[]): Notice[] {
-  const skipped = mergeNotices(folds.flatMap((fold) => fold.skipped)).map((notice) => ({
-    ...notice,
-    code: 'validation-skipped',
-    message: `In validation: ${notice.message}`,
-  }));
-  const count = folds.reduce((sum, fold) => sum + fold.unseenClass, 0);
-  const message = `Validation left out ${counted(count, 'row')} of a class that the training rows lacked.`;
-  return count === 0 ? skipped : [...skipped, { code: 'unseen-class', count, message }];
-}
-
 /** A stage that arrives fitted is the same in every fold, so it may know the validation rows' labels. */
-function fittedBefore({ stages }: Pipeline): Notice[] {
+export function fittedBefore({ stages }: Pipeline): Notice[] {
   const stage = stages.find((one) => one.fitted && one.definition.fit && labelPorts(one).length > 0);
   if (!stage) return [];
   const message = `${stage.definition.kind} is already fitted, and learned from labels. If those were of these rows, the scores are too good: pass it unfitted.`;
@@ -123,17 +102,16 @@ function fittedBefore({ stages }: Pipeline): Notice[] {
 async function fitSearch(search: Search, frame: Frame, given: FitOptions): Promise<SearchResult> {
   const { estimator, evaluator, data } = search;
   const options = { ...given, seed: given.seed ?? data.validation.seed };
-  const measure = ({ validation, unseenClass }: Fold): { score: number; unseenClass: number; skipped: Notice[] } => ({
-    score: evaluateIfDefined(evaluator, validation.frame),
-    unseenClass,
-    skipped: flowNotices(validation).filter((notice) => notice.code === 'skipped'),
+  const measure = (fold: Fold): LeftOut & { score: number } => ({
+    score: evaluateIfDefined(evaluator, fold.validation.frame),
+    ...leftOutOf(fold),
   });
   const { results, notices } = await runTrials({ ...planTrials(search, frame, options), measure }, options);
   const { candidates, bestIndex, notice } = summarise(
     results.map((folds) => folds.map(({ score }) => score)),
     evaluator,
   );
-  for (const item of [...(notice ? [notice] : []), ...fittedBefore(estimator), ...leftOut(results[bestIndex])])
+  for (const item of [...(notice ? [notice] : []), ...fittedBefore(estimator), ...leftOutNotices(results[bestIndex])])
     options.onNotice?.(item);
 
   const bestParams = data.candidates[bestIndex];

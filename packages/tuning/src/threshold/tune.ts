@@ -1,11 +1,9 @@
 import { AutopipeError, type FitOptions, type Frame, type Model, type Pipeline } from '@autopipe/core';
-import { assembleModel, describeInputs, dryRun, placeStages, quote, suggest } from '@autopipe/core/internal';
-import { numbersOf, slotsOf, weightsOf } from '../evaluation/columns.js';
+import { dryRun, placeStages, quote, suggest } from '@autopipe/core/internal';
 import type { SplitColumns } from '../folds/keys.js';
 import { computeMetric, metricFor, type MetricName } from '../metrics/table.js';
-import type { Fold } from '../search/fold.js';
 import { classColumnOf } from '../search/label.js';
-import { runTrials } from '../search/run.js';
+import { inClassOrder, pooled, predictOutOfFold } from '../search/out-of-fold.js';
 import { splitsFor } from '../search/validation.js';
 import { bestThreshold, requireThresholdMetric } from './best.js';
 import { withThreshold } from './set.js';
@@ -33,21 +31,13 @@ export interface TunedThreshold {
   readonly scoreAtHalf: number;
 }
 
-type Piece = Readonly<Record<'label' | 'positive' | 'weight', Float64Array>>;
-
-function joined(pieces: readonly Piece[], part: keyof Piece): Float64Array {
-  const values = new Float64Array(pieces.reduce((sum, piece) => sum + piece[part].length, 0));
-  pieces.reduce((at, piece) => (values.set(piece[part], at), at + piece[part].length), 0);
-  return values;
-}
-
 /** Fits a two-class pipeline, and saves in it the threshold that does best on out-of-fold probabilities. */
 export async function tuneThreshold(
   pipeline: Pipeline,
   frame: Frame,
   options: ThresholdOptions = {},
 ): Promise<TunedThreshold> {
-  const { numFolds = 5, groupCol, timeCol, weightCol, beta } = options;
+  const { numFolds = 5, groupCol, timeCol, beta } = options;
   const metric = metricFor(options.metric ?? 'balancedAccuracy', 'binary');
   requireThresholdMetric(metric);
   if (beta !== undefined && !(beta > 0 && beta < Infinity)) {
@@ -69,16 +59,6 @@ export async function tuneThreshold(
   }
 
   const { stages } = dryRun(placeStages(pipeline.stages), frame.schema);
-  const fields = describeInputs(frame);
-  const measure = ({ fitted, validation: { frame: rows } }: Fold): Piece[] => {
-    // An indexer orders classes by frequency, so a fold may number them the other way round.
-    const index =
-      assembleModel({ stages: fitted, fields, target: pipeline.target }).output?.classes?.indexOf(classes[1]) ?? -1;
-    if (index < 0 || rows.numRows === 0) return [];
-    const label = numbersOf(rows, labelCol).map((value) => Number(value === index));
-    const weight = weightsOf(rows, weightCol) ?? new Float64Array(label.length).fill(1);
-    return [{ label, positive: slotsOf(rows, probabilityCol)[index], weight }];
-  };
   const stratifyCol = classColumnOf(stages, labelCol);
   const splits = splitsFor(
     { kind: 'CrossValidator', numFolds, stratifyCol, groupCol, timeCol },
@@ -86,14 +66,9 @@ export async function tuneThreshold(
     stratifyCol,
     options,
   );
-  const measured = weightCol === undefined ? [labelCol] : [labelCol, weightCol];
-  const { results } = await runTrials({ candidates: [stages], frame, splits, labelCol, measured, measure }, options);
-
-  const pieces = results[0].flat();
-  const label = joined(pieces, 'label');
-  const positive = joined(pieces, 'positive');
-  const weight = weightCol === undefined ? undefined : joined(pieces, 'weight');
-  const scored = { label, probability: [positive.map((p) => 1 - p), positive], weight, threshold: 0.5 };
+  const { predictions } = await predictOutOfFold([pipeline], frame, splits, options);
+  const { label, probability, weight } = pooled(predictions[0].map((fold) => inClassOrder(fold, classes)));
+  const scored = { label, probability: probability ?? [label, label], weight, threshold: 0.5 };
   const scoreAtHalf = computeMetric(metric, scored, { metricLabel, beta });
   if (!label.includes(0) || !label.includes(1)) {
     const message = 'One class has too few rows to be predicted out of fold, so the threshold stays at 0.5.';

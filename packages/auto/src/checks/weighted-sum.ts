@@ -1,4 +1,4 @@
-import { solveSymmetric } from '../search/solve.js';
+import { solveSymmetric } from '../search/index.js';
 
 const EXACT = 0.9995;
 const MAX_SEARCHED = 80;

@@ -1,0 +1,167 @@
+// Compares whole pipelines by cross-validation, on either back end: the user's grid, or the learners that Spark has.
+import type { Model, Notice } from '@autopipe/core';
+import { counted } from '@autopipe/core/internal';
+import { withThreshold } from '@autopipe/tuning';
+import {
+  inClassOrder,
+  meanAndStd,
+  pooled,
+  scoringFor,
+  type FoldPredictions,
+  type Scored,
+  type Scoring,
+} from '@autopipe/tuning/internal';
+import type { Candidate } from '../report/types.js';
+import { Deadline } from '../search/deadline.js';
+import type { Fitted, Selection, SplitTable, Target } from '../train/backend.js';
+import type { Settings } from '../train/options.js';
+import type { PipelineCandidate } from './candidates.js';
+
+/** The share of the time left that comparing may use. The rest is for the two last fits. */
+const COMPARING_SHARE = 0.5;
+
+export interface Contest {
+  readonly table: Pick<SplitTable, 'pipelines' | 'rows' | 'sample'>;
+  readonly candidates: readonly PipelineCandidate[];
+  readonly target: Target;
+  readonly settings: Settings;
+  /** If set, all run on the first fold, and only this many of the best on the others. */
+  readonly finalists?: number;
+}
+
+interface Result extends Pick<Candidate, 'score' | 'spread' | 'folds'> {
+  readonly candidate: PipelineCandidate;
+  readonly predictions: readonly FoldPredictions[];
+  /** The classes in the order that `outOfFold` and `threshold` go by. */
+  readonly classes?: readonly string[];
+  readonly outOfFold: Scored;
+  readonly threshold?: number;
+}
+
+/** What the threshold between two classes is tuned for, if it is tuned. */
+function thresholdScoring({ target: { task, scoring }, settings }: Contest): Scoring | undefined {
+  if (task !== 'binary') return undefined;
+  if (scoring.usesThreshold) return scoring;
+  return settings.balance === 'none' ? undefined : scoringFor('balancedAccuracy');
+}
+
+function resultOf(candidate: PipelineCandidate, predictions: readonly FoldPredictions[], contest: Contest): Result {
+  const names = [...new Set(predictions.flatMap((fold) => fold.classes ?? []))];
+  const classes = names.length > 0 ? names : undefined;
+  const folds = predictions.map((fold) => inClassOrder(fold, classes)).filter(({ label }) => label.length > 0);
+  const all = pooled(folds);
+  const threshold = all.probability?.length === 2 ? thresholdScoring(contest)?.bestThreshold(all) : undefined;
+  const decided = (scored: Scored): Scored =>
+    threshold === undefined ? scored : { ...scored, prediction: undefined, threshold };
+  const scores = folds.map((fold) => contest.target.scoring.measure(decided(fold))).filter(Number.isFinite);
+  const { mean, std } = meanAndStd(scores);
+  return {
+    candidate,
+    predictions,
+    classes,
+    outOfFold: decided(all),
+    threshold,
+    score: mean,
+    spread: std,
+    folds: predictions.length,
+  };
+}
+
+/** The best first. One that ran on more folds is ahead of one that was cut early. */
+function ranked(results: readonly Result[], { largerIsBetter }: Scoring): Result[] {
+  const sign = largerIsBetter ? -1 : 1;
+  return results
+    .filter(({ score }) => Number.isFinite(score))
+    .sort((a, b) => b.folds - a.folds || sign * (a.score - b.score));
+}
+
+async function crossValidate(contest: Contest, deadline: Deadline): Promise<Result[]> {
+  const { table, candidates, target, finalists } = contest;
+  const folds = Array.from({ length: table.pipelines.folds().count }, (_, fold) => fold);
+  const run = async (
+    field: readonly Pick<Result, 'candidate' | 'predictions'>[],
+    on: readonly number[],
+  ): Promise<Result[]> => {
+    const pipelines = field.map(({ candidate }) => candidate.pipeline);
+    const made = on.length > 0 && field.length > 0 ? await table.pipelines.validate(pipelines, on, deadline) : [];
+    const results = field.map(({ candidate, predictions }, at) =>
+      resultOf(candidate, [...predictions, ...(made.at(at) ?? [])], contest),
+    );
+    return ranked(results, target.scoring);
+  };
+  const everyone = candidates.map((candidate) => ({ candidate, predictions: [] }));
+  if (finalists === undefined) return run(everyone, folds);
+  const firstRound = await run(everyone, folds.slice(0, 1));
+  return [...(await run(firstRound.slice(0, finalists), folds.slice(1))), ...firstRound.slice(finalists)];
+}
+
+/** The model may number the two classes the other way round than the folds did. */
+function withTunedThreshold(model: Model, { threshold, classes }: Partial<Result> = {}): Model {
+  if (threshold === undefined || model.output?.task !== 'binary') return model;
+  const isReversed = classes !== undefined && model.output.classes?.[1] !== classes[1];
+  return withThreshold(model, isReversed ? 1 - threshold : threshold);
+}
+
+function searchAlerts({ table, candidates }: Contest, results: readonly Result[], wasCutShort: boolean): Notice[] {
+  const planned = table.pipelines.folds().count;
+  const folds = results.at(0)?.folds ?? 0;
+  if (results.length === candidates.length && folds === planned) return [];
+  if (wasCutShort) {
+    const done = `${results.length} of ${counted(candidates.length, 'setting')}, on ${counted(folds, 'fold')}`;
+    return [{ code: 'budget', message: `The budget left time to compare only ${done}.` }];
+  }
+  if (planned === 0 || results.length > 0) return [];
+  const message =
+    'The metric is undefined on every fold, so the first candidate is taken untested. Such a fold has too few rows, one class only, or a constant label.';
+  return [{ code: 'not-validated', message }];
+}
+
+async function refit(
+  contest: Contest,
+  results: readonly Result[],
+  alerts: readonly Notice[],
+  deadline: Deadline,
+): Promise<Fitted> {
+  const { pipelines, rows } = contest.table;
+  const best = results.at(0);
+  const { pipeline, description, ...member } = best?.candidate ?? contest.candidates[0];
+  // A pipeline cannot be made cheaper, so its first fit is seen through whatever the budget says.
+  const first = await pipelines.fit(pipeline, 'training', new Deadline());
+  if (!first) throw new Error('A fit without a deadline cannot run out of time.');
+  const last = rows.holdout > 0 ? await pipelines.fit(pipeline, 'all', deadline) : first;
+  const late = last
+    ? []
+    : [{ code: 'budget', message: 'The budget left time to fit the model without the held-out rows only.' }];
+  const rowNumbers = best?.predictions.every((fold) => fold.rows)
+    ? best.predictions.flatMap((fold) => [...(fold.rows ?? [])])
+    : undefined;
+  const outOfFold = best && inClassOrder({ scored: best.outOfFold, classes: best.classes }, first.output?.classes);
+  return {
+    model: withTunedThreshold(last ?? first, best),
+    tested: rows.holdout > 0 ? withTunedThreshold(first, best) : undefined,
+    candidates: results.map(({ candidate: { model, name, params }, score, spread, folds }, at) => ({
+      model,
+      name,
+      params,
+      score,
+      spread,
+      folds,
+      weight: Number(at === 0),
+    })),
+    chosen: { description, members: [{ ...member, weight: 1 }] },
+    alerts: [...pipelines.notices(), ...alerts, ...late],
+    outOfFold: outOfFold && { ...outOfFold, threshold: withTunedThreshold(first, best).output?.threshold },
+    outOfFoldFrame: rowNumbers && (await contest.table.sample('training')).frame.take(rowNumbers),
+    folds: pipelines.folds().count,
+    searchedRows: results.length > 0 ? pipelines.folds().rows : 0,
+    tunedFor: best?.threshold === undefined ? undefined : thresholdScoring(contest)?.name,
+    isCalibrated: false,
+  };
+}
+
+export async function comparePipelines(contest: Contest, deadline: Deadline): Promise<Selection> {
+  const comparing = deadline.share(COMPARING_SHARE);
+  const results = await crossValidate(contest, comparing);
+  const alerts = searchAlerts(contest, results, comparing.isSet);
+  return { refit: (until) => refit(contest, results, alerts, until) };
+}

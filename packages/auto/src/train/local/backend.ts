@@ -1,0 +1,129 @@
+// The back end for a table in memory.
+import type { Frame } from '@autopipe/core';
+import { describeInputs, takeDoubles, yieldToEventLoop } from '@autopipe/core/internal';
+import type { Profile } from '@autopipe/profile';
+import { quickProfile } from '@autopipe/profile/internal';
+import { chooseColumns } from '../../columns/choose.js';
+import { checkLearner, refitModel, searchModels } from '../../search/index.js';
+import type { Backend, ChosenColumns, LabelledRows, Selection, SplitTable, Target } from '../backend.js';
+import type { Settings } from '../options.js';
+import { clustersOf, takeKeys } from '../partition.js';
+import type { Table } from '../table.js';
+import { givenTask } from '../target.js';
+import { findFeatureFreaks } from './freaks.js';
+import { localPipelines } from './pipelines.js';
+import { prepareRows, type Preparation } from './prepare.js';
+import { splitRows, type SplitRows } from './split.js';
+import { readTargetColumn, type TargetColumn } from './target-column.js';
+
+/** Each class costs a tree a round, and a row and a column of the confusion matrix. */
+const MAX_CLASSES = 1000;
+
+function tableOf(rows: SplitRows, frame: Frame, target: Target, settings: Settings): Table {
+  const { label, weight, keys, split } = rows;
+  const { task, classes, metric, scoring, objective } = target;
+  return {
+    settings,
+    metric,
+    scoring,
+    objective,
+    target: { task, classes, label, column: frame.column(settings.target) },
+    frame,
+    split,
+    training: split ? frame.take(split.train) : frame,
+    trainingLabel: split ? takeDoubles(label, split.train) : label,
+    weight,
+    trainingWeight: weight && split ? takeDoubles(weight, split.train) : weight,
+    keys: () => keys,
+  };
+}
+
+function automaticColumns(table: Table, rows: SplitRows, profile: Profile, { attach }: Preparation): ChosenColumns {
+  const { settings, target } = table;
+  checkLearner(settings, target.task);
+  // A model reads a placeholder as a gap in its inputs, which the user's own stages have been given as they are.
+  const keepOutliers = settings.keepOutliers || settings.prepare.length > 0;
+  const { features, dropped, columns, alerts, read } = chooseColumns({
+    frame: table.training,
+    label: table.trainingLabel,
+    classes: target.classes.map(({ name }) => name),
+    profile,
+    groups: (table.split ? takeKeys(rows.keys, table.split.train) : rows.keys).groups,
+    settings: { ...settings, keepOutliers },
+  });
+  const isUsed = (name: string | undefined): boolean => features.some((feature) => feature.name === name);
+  const asRead = { ...table, frame: read(table.frame), training: read(table.training) };
+  const quantities = features.filter(({ role, levels }) => role === 'number' && !levels).map(({ name }) => name);
+  const gapsOf = (name: string): readonly number[] =>
+    features.find((feature) => feature.name === name)?.placeholders ?? [];
+  return {
+    columns,
+    dropped,
+    alerts: [...rows.typeAlerts.filter(({ column }) => isUsed(column)), ...alerts],
+    freaks: () => findFeatureFreaks(table.frame.select(...quantities), rows.sourceRows, gapsOf),
+    async search(deadline): Promise<Selection> {
+      const found = await searchModels(asRead, features as Parameters<typeof searchModels>[1], deadline);
+      return {
+        async refit(until) {
+          const { model, tested, outOfFoldRows, ...rest } = await refitModel(asRead, found, until);
+          return {
+            ...rest,
+            model: attach(model),
+            tested: tested && attach(tested),
+            outOfFoldFrame: outOfFoldRows && asRead.frame.take(outOfFoldRows),
+            isCalibrated: rest.outOfFold !== undefined,
+          };
+        },
+      };
+    },
+  };
+}
+
+async function splitTable(
+  given: Frame,
+  column: TargetColumn,
+  target: Target,
+  share: number,
+  settings: Settings,
+): Promise<SplitTable> {
+  const rows = await splitRows(given, column, target, share, settings);
+  const { label, weight, keys, split } = rows;
+  const preparation = await prepareRows(rows.frame, split?.train, settings);
+  const table = tableOf(rows, preparation.frame, target, settings);
+  const { frame, training } = table;
+  await yieldToEventLoop();
+  const profile = quickProfile(training);
+  const heldOut = split?.validation ?? new Int32Array();
+  const parts: Record<Parameters<SplitTable['sample']>[0], () => LabelledRows> = {
+    training: () => ({ frame: training, label: table.trainingLabel, weight: table.trainingWeight }),
+    holdout: () => ({
+      frame: frame.take(heldOut),
+      label: takeDoubles(label, heldOut),
+      weight: weight && takeDoubles(weight, heldOut),
+    }),
+    all: () => ({ frame, label, weight }),
+  };
+  return {
+    rows: { used: frame.numRows, training: training.numRows, holdout: heldOut.length },
+    given,
+    profile,
+    copies: rows.copies,
+    targetFreaks: rows.targetFreaks,
+    setAside: rows.setAside,
+    alerts: [],
+    sample: (part) => Promise.resolve(parts[part]()),
+    holdoutClusters: () => clustersOf(takeKeys(keys, heldOut)),
+    chooseColumns: () => automaticColumns(table, rows, profile, preparation),
+    pipelines: localPipelines(table),
+  };
+}
+
+export function localBackend(frame: Frame, settings: Settings): Backend {
+  const column = readTargetColumn(frame, settings.target, givenTask(settings));
+  return {
+    fields: describeInputs(frame),
+    maxClasses: MAX_CLASSES,
+    summarizeTarget: () => Promise.resolve(column.summary),
+    split: (target, share) => splitTable(frame, column, target, share, settings),
+  };
+}

@@ -1,0 +1,95 @@
+// The target's column in memory: which rows have a value, and each row's label.
+import { Frame, isValid, type Column, type StringColumn, type Task } from '@autopipe/core';
+import {
+  isQuantity,
+  nullCount,
+  parseColumn,
+  rowsWhere,
+  sharedDoubles,
+  takeColumn,
+  textAt,
+  withoutStrays,
+} from '@autopipe/core/internal';
+import { quickProfile } from '@autopipe/profile/internal';
+import { keysOf } from '../../checks/dependence.js';
+import type { Target, TargetClass, TargetSummary } from '../backend.js';
+import { checkTargetType } from '../target.js';
+
+/** Text that no reader has looked at is taken for numbers if it has more values than this, and this share at most are words. */
+const MOSTLY_NUMBERS = { fewValues: 20, strayShare: 0.1 };
+
+export interface TargetColumn {
+  readonly summary: TargetSummary;
+  /** The rows that have a target, unless all do. `column` and the labels are of those rows only. */
+  readonly rows?: Int32Array;
+  readonly column: Column;
+}
+
+function mostlyNumbers(column: StringColumn): ReturnType<typeof withoutStrays> {
+  if (column.dictionary.length <= MOSTLY_NUMBERS.fewValues) return undefined;
+  const parsed = parseColumn(column, 'double', {});
+  const isMostly = parsed.count <= MOSTLY_NUMBERS.strayShare * (column.length - nullCount(column));
+  return isMostly ? { row: 0, text: '', ...parsed } : undefined;
+}
+
+/** A text column that is numbers but for a few words, as numbers. */
+function asNumbers(column: Column, task: Task | undefined): { column: Column; strays?: TargetSummary['strays'] } {
+  if (column.type !== 'string' || task === 'multiclass') return { column };
+  const typed = withoutStrays(column) ?? mostlyNumbers(column);
+  if (!typed || typed.column.type === 'date' || typed.column.type === 'timestamp') return { column };
+  return { column: typed.column, strays: typed.count > 0 ? typed : undefined };
+}
+
+function rowsWithValue(column: Column): Int32Array | undefined {
+  if (column.type === 'double') {
+    const { values } = column;
+    return values.every(Number.isFinite) ? undefined : rowsWhere(values.length, (row) => Number.isFinite(values[row]));
+  }
+  return nullCount(column) === 0 ? undefined : rowsWhere(column.length, (row) => isValid(column.validity, row));
+}
+
+/** The column's values in the order in which they first occur, and each row's place among them. */
+function indexValues(column: Column): { classes: TargetClass[]; places: Float64Array } {
+  const keys = keysOf(column) ?? new Float64Array();
+  const found = new Map<number, { name: string; count: number; place: number }>();
+  const places = new Float64Array(keys.length);
+  for (let row = 0; row < keys.length; row++) {
+    let known = found.get(keys[row]);
+    if (!known) {
+      known = { name: textAt(column, row) ?? '', count: 0, place: found.size };
+      found.set(keys[row], known);
+    }
+    known.count++;
+    places[row] = known.place;
+  }
+  return { classes: [...found.values()].map(({ name, count }) => ({ name, count })), places };
+}
+
+export function readTargetColumn(frame: Frame, name: string, task: Task | undefined): TargetColumn {
+  const { column: whole, strays } = asNumbers(frame.column(name), task);
+  if (frame.numRows > 0) checkTargetType(name, whole.type);
+  const rows = rowsWithValue(whole);
+  const column = rows ? takeColumn(whole, rows) : whole;
+  const [facts] = quickProfile(new Frame([[name, column]])).columns;
+  const summary: TargetSummary = {
+    type: column.type,
+    totalRows: frame.numRows,
+    rows: column.length,
+    distinct: facts.nbDistinctValues,
+    wholeNumbers: facts.wholeNumbers,
+    hasInfinities:
+      rows !== undefined && whole.type === 'double' && whole.values.some((value) => Math.abs(value) === Infinity),
+    numbers: isQuantity(column) ? sharedDoubles(column) : undefined,
+    strays,
+    classes: () => indexValues(column).classes,
+  };
+  return { summary, rows, column };
+}
+
+/** Each row's number, or the index of its class. */
+export function labelsOf(column: Column, { task, classes }: Pick<Target, 'task' | 'classes'>): Float64Array {
+  if (task === 'regression' && isQuantity(column)) return sharedDoubles(column);
+  const found = indexValues(column);
+  const indices = found.classes.map(({ name }) => classes.findIndex((one) => one.name === name));
+  return found.places.map((place) => indices[place]);
+}
