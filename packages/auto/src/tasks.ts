@@ -1,2 +1,2 @@
 // What worker threads load.
-export { fitMember, scoutCombinations, validateRecipe } from './search/validation/jobs.js';
+export { fitMember, screenFeatures, validateRecipe } from './search/validation/jobs.js';

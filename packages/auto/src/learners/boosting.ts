@@ -1,25 +1,27 @@
 import type { Params } from '@autopipe/core';
 import type { Random } from '@autopipe/core/internal';
 import { gbtClassifier, gbtRegressor } from '@autopipe/learn';
-import { countRounds } from '@autopipe/learn/internal';
-import { canEncodeTarget, levelsOf } from '../search/encoding.js';
-import { outputCount } from '../search/problem.js';
-import type { Growth, LearnerFamily, PreparedFold, Recipe, Shape, TuningCurve } from './family.js';
+import { regressionObjectiveNames } from '@autopipe/learn/internal';
+import { outputCount } from '../columns/feature.js';
+import type { Growth, LearnerFamily, Recipe, Shape } from './family.js';
 import { linear, straightLine } from './linear.js';
+import { objectiveFor, USUAL_OBJECTIVES } from './objectives.js';
 import { clamp, forRows, isPinned, numberOf, rounded, withParams } from './params.js';
-import { logShiftFor } from './skew.js';
+import { logLinkNames, logLinksFor, logShiftFor } from './skew.js';
 import { SPARK_FEW_ROWS, sparkLeafRows } from './spark.js';
 import {
-  ensembleOf,
   featureShare,
   near,
-  nodesOf,
+  sizeOf,
+  TARGET_MEANS,
+  TREE_NEEDS,
   variation,
   variedSampling,
   variedSize,
   withLeavesAtMost,
 } from './trees.js';
-import { fitOnce } from './tuning.js';
+import { byEarlyStopping, fitOnce } from './tuning.js';
+import { isWide } from './width.js';
 
 /** Few rows can afford short steps, and need coarse bins and rare levels to be of any use. */
 const BY_ROWS = [
@@ -62,7 +64,7 @@ const SHALLOW_RANDOM: Trees = { leavesPerRootRow: 0.14, minLeafRows: 3, featureS
 /** Random cuts are noise enough without sampling rows, and gain from finer bins. */
 const RANDOM_CUTS = { extraTrees: true, subsamplingRate: 1, maxBins: 255 };
 
-function commonParams({ problem, label, metric }: Shape): Params {
+function commonParams({ problem, label }: Shape): Params {
   const rows = label.length;
   const width = problem.features.length;
   const outputs = outputCount(problem);
@@ -76,11 +78,11 @@ function commonParams({ problem, label, metric }: Shape): Params {
     subsamplingRate: ROW_SHARE,
     leafL2: 1,
     minCategoryCount,
+    compact: true,
   };
   if (width > TREE_COLUMNS.count)
     params.featureFraction = rounded(Math.max(TREE_COLUMNS.leastShare, TREE_COLUMNS.count / width), 2);
   if (outputs > 1 && rows > SAMPLED_GRADIENTS.aboveRows) params.smallGradient = SAMPLED_GRADIENTS.smallGradient;
-  if (metric === 'mae') params.lossType = 'absolute';
   return params;
 }
 
@@ -94,27 +96,34 @@ function boosted(shape: Shape, trees: Trees, recipe: Omit<Recipe, 'model' | 'par
     featureSubsetStrategy: featureShare(shape, trees.featureShare),
     ...(trees.hasRandomCuts ? RANDOM_CUTS : {}),
   };
-  return { tried: 'later', ...recipe, model: 'gbt', params, tune: { param: 'maxIter' } };
+  // In a wide table each fit is dear, and trees seldom win.
+  const tried = isWide(shape) ? 'close' : 'later';
+  return { tried, ...recipe, model: 'gbt', params, tune: { param: 'maxIter' } };
 }
 
 function recipes(shape: Shape): Recipe[] {
   const { problem } = shape;
-  const encodesTarget = canEncodeTarget(problem) && problem.features.some((feature) => levelsOf(feature) > 2);
+  const needs = TARGET_MEANS;
+  const logLink = logLinksFor(shape).at(0);
   const logShift = logShiftFor(shape);
   const all = [
-    boosted(shape, RANDOM, { name: 'randomised boosting', tried: 'first', encodesTarget }),
+    boosted(shape, RANDOM, { name: 'randomised boosting', tried: 'first', needs }),
     boosted(shape, GREEDY, { name: 'boosting', tried: 'first' }),
   ];
   if (logShift !== undefined)
-    all.push(boosted(shape, RANDOM, { name: 'randomised boosting on logs', encodesTarget, logShift }));
-  if (problem.task === 'regression' && linear.suits(problem)) {
+    all.push(boosted(shape, RANDOM, { name: 'randomised boosting on logs', needs, logShift }));
+  if (logLink) {
+    const recipe = boosted(shape, SHALLOW_RANDOM, { name: `${logLinkNames[logLink]} boosting`, needs });
+    all.push(withParams(recipe, { objective: logLink }));
+  }
+  if (objectiveFor(problem).link === 'identity' && linear.suits(problem) && !isWide(shape)) {
     const base = straightLine(shape);
-    all.push(boosted(shape, RANDOM, { name: 'randomised boosting on a line', encodesTarget, base }));
+    all.push(boosted(shape, RANDOM, { name: 'randomised boosting on a line', needs, base }));
     all.push(boosted(shape, GREEDY, { name: 'boosting on a line', base }));
   }
   if (outputCount(problem) <= MANY_CLASSES.count) {
-    all.push(boosted(shape, SHALLOW_RANDOM, { name: 'shallow randomised boosting', encodesTarget }));
-    all.push(boosted(shape, SHALLOW, { name: 'shallow boosting', encodesTarget }));
+    all.push(boosted(shape, SHALLOW_RANDOM, { name: 'shallow randomised boosting', needs }));
+    all.push(boosted(shape, SHALLOW, { name: 'shallow boosting', needs }));
   }
   return all;
 }
@@ -122,18 +131,6 @@ function recipes(shape: Shape): Recipe[] {
 /** Subsets of levels that have a few rows each would fit any labels, hence the large `minCategoryCount`. */
 const FALLBACK = { stepSize: 0.2, maxLeaves: 8, minInstancesPerNode: 10, minCategoryCount: 50, leafL2: 5 };
 const FALLBACK_ROUNDS = 30;
-
-async function tune(recipe: Recipe, fold: PreparedFold): Promise<TuningCurve> {
-  if (!recipe.tune) return fitOnce(fold, nodesOf);
-  const learner = await fold.fit({}, true);
-  const ensemble = ensembleOf(learner);
-  const place = Math.max(0, countRounds(ensemble) - 1);
-  return {
-    losses: ensemble.validationLoss ?? [],
-    predictions: [[place, fold.predict(learner)]],
-    nodes: nodesOf(learner),
-  };
-}
 
 /** A small model's few rounds need long steps, which more rows can bear. */
 const SMALL = { trees: 150, leastRounds: 40, leaves: 16, leastStep: 0.1, mostStep: 0.25, rowsPerStep: 50_000 };
@@ -155,25 +152,31 @@ function pace(recipe: Recipe, factor: number): Recipe {
 
 /** More rows bear more rounds, by this power of their growth. Shorter steps then gain a little, up to `mostPace`. */
 const NEAR = { roundsPower: 0.3, mostPace: 2.5 };
+/**
+ * Shorter steps lower the loss in proportion to their length, and add to the time of a row in inverse proportion. So
+ * the best pace goes with the root of this many visits ÷ those that the model has.
+ */
+const FINAL_VISITS = { usual: 4000, best: 100_000 };
 /** Far more rows get larger trees, which leave less for further rounds to do, and spare rounds to stop early in. */
 const FAR = { roundsPower: 0.1, leavesPower: 0.2, spareRounds: 1.5, mostPace: 1.5, leastRounds: 100, patience: 50 };
-/** Rows × features × trees for one fit of a large table. */
-const MAX_WORK = 1.3e10;
 /** The rows that such a fit stops early on: enough to see the loss turn, and few enough not to be missed. */
 const STOPPING_ROWS = { most: 20_000, mostShare: 0.1 };
 
-function scaleFar(recipe: Recipe, { problem, factor }: Growth): Recipe {
+function scaleFar(recipe: Recipe, { problem, factor, maxWork }: Growth): Recipe {
   const rounds = FAR.spareRounds * (numberOf(recipe, 'maxIter') * factor ** FAR.roundsPower);
   const workPerRound = problem.rows * problem.features.length * outputCount(problem);
-  const affordable = Math.max(FAR.leastRounds, MAX_WORK / workPerRound);
+  const affordable = Math.max(FAR.leastRounds, maxWork / workPerRound);
   const maxLeaves = Math.min(LEAVES.most, Math.round(numberOf(recipe, 'maxLeaves') * factor ** FAR.leavesPower));
   const larger = isPinned(recipe, 'maxLeaves') ? recipe : withParams(recipe, { maxLeaves });
   const paced = pace(withParams(larger, { maxIter: Math.ceil(rounds) }), Math.min(FAR.mostPace, affordable / rounds));
-  return withParams(paced, {
-    maxIter: Math.ceil(Math.min(numberOf(paced, 'maxIter'), affordable)),
-    validationFraction: Math.min(STOPPING_ROWS.mostShare, STOPPING_ROWS.most / problem.rows),
-    patience: FAR.patience,
-  });
+  return withParams(
+    { ...paced, isCutShort: affordable < rounds / FAR.spareRounds },
+    {
+      maxIter: Math.ceil(Math.min(numberOf(paced, 'maxIter'), affordable)),
+      validationFraction: Math.min(STOPPING_ROWS.mostShare, STOPPING_ROWS.most / problem.rows),
+      patience: FAR.patience,
+    },
+  );
 }
 
 function scale(recipe: Recipe, growth: Growth): Recipe {
@@ -181,7 +184,14 @@ function scale(recipe: Recipe, growth: Growth): Recipe {
   if (growth.isFar) return scaleFar(recipe, growth);
   const more = growth.factor ** NEAR.roundsPower;
   const longer = withParams(recipe, { maxIter: Math.ceil(numberOf(recipe, 'maxIter') * more) });
-  return pace(longer, clamp(growth.allowedNodes / (growth.nodes * more), 1, NEAR.mostPace));
+  return pace(
+    longer,
+    clamp(
+      Math.sqrt((FINAL_VISITS[growth.problem.effort] * growth.share) / (growth.size.visits * more)),
+      1,
+      NEAR.mostPace,
+    ),
+  );
 }
 
 /** A budget buys time, so variations take shorter steps, and may go further. */
@@ -220,19 +230,37 @@ export const boosting: LearnerFamily = {
   name: 'gbt',
   spoken: 'boosted trees',
   stages: { regressor: gbtRegressor, classifier: gbtClassifier },
-  needs: { form: 'trees' },
+  needs: TREE_NEEDS,
+  objectives: [...USUAL_OBJECTIVES, ...regressionObjectiveNames],
+  canBeMonotone: true,
+  takesCombinations: true,
   isSimple: false,
   smoothing: 1e-6,
   givesZeros: false,
   suits: () => true,
   recipes,
   fallback: ({ problem }) => ({ maxIter: Math.ceil(FALLBACK_ROUNDS / Math.sqrt(outputCount(problem))), ...FALLBACK }),
-  tune,
+  tune: (recipe, fold) => (recipe.tune ? byEarlyStopping(fold, sizeOf) : fitOnce(fold, sizeOf)),
   tunedParams: ['maxIter', 'validationFraction'],
   shrink,
   isBulky: false,
   scale,
-  steps: { param: 'maxIter', noun: 'round', fewest: 80, pace },
+  steps: { param: 'maxIter', noun: 'round', fewest: 80, addsToSize: true, pace },
   vary,
   spark: { tasks: ['regression', 'binary'], recipes: sparkRecipes },
 };
+
+/** Rough and quick, since it only has to tell the useful features from the rest. Each class's trees share the rounds. */
+const SCREENING = { rounds: 80, classPower: 0.7, stepSize: 0.2, patience: 15, maxBins: 32 };
+
+export function screeningRecipe(problem: Shape['problem'], rows: number): Recipe {
+  const { rounds, classPower, ...settings } = SCREENING;
+  const params = {
+    ...settings,
+    maxIter: Math.ceil(rounds / outputCount(problem) ** classPower),
+    maxLeaves: Math.ceil(GREEDY.leavesPerRootRow * Math.sqrt(rows)),
+    minInstancesPerNode: GREEDY.minLeafRows,
+    featureSubsetStrategy: String(GREEDY.featureShare),
+  };
+  return { name: 'screening', model: 'gbt', params };
+}

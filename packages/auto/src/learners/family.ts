@@ -1,7 +1,8 @@
 // What the search needs to know about a kind of learner. It asks a family for all of this, and never for its name.
-import type { Expression, Params, StageKind, Task } from '@autopipe/core';
+import type { Params, StageKind, Task } from '@autopipe/core';
 import type { FittedStage, Random } from '@autopipe/core/internal';
-import type { MetricName } from '@autopipe/tuning';
+import type { ObjectiveName } from '@autopipe/learn/internal';
+import type { Needs } from '../columns/preparation.js';
 import type { Predictions, Problem } from '../search/problem.js';
 
 export type LearnerName = 'linear' | 'tree' | 'forest' | 'gbt';
@@ -17,24 +18,20 @@ export interface Recipe {
    * that ends early. `close` waits until its family has done well. Without this, only when its family is named.
    */
   readonly tried?: 'first' | 'later' | 'close';
+  /** Set when it has fewer steps than would be best, for lack of time. */
+  readonly isCutShort?: boolean;
   /** The params that the user set, which nothing may change. */
   readonly pinned?: readonly string[];
   /** The param that is still to be chosen on validation folds: one of `values`, or else by early stopping. */
   readonly tune?: { readonly param: string; readonly values?: readonly number[] };
-  /** For trees: give them each category's mean target in place of the category. */
-  readonly encodesTarget?: boolean;
-  /** For a linear model: the params of its NumericBasis. */
-  readonly basis?: {
-    readonly outliers: 'keep' | 'fence' | 'tame';
-    readonly segments: number;
-    readonly withScaling?: boolean;
-  };
+  /** Where its features are prepared otherwise than its family's. */
+  readonly needs?: Partial<Needs>;
+  /** Read nothing but the time that this feature counts. */
+  readonly timeAxis?: string;
   /** Learn ln(target + logShift) in place of the target. */
   readonly logShift?: number;
   /** A linear model that is fitted first, so that this learner only has to learn what it leaves. */
   readonly base?: Recipe;
-  /** Further features, by name, worked out from the numeric columns. */
-  readonly derived?: Readonly<Record<string, Expression>>;
 }
 
 /** What recipes are scaled to. */
@@ -42,7 +39,6 @@ export interface Shape {
   readonly problem: Problem;
   /** The labels of one fold's training rows. */
   readonly label: Float64Array;
-  readonly metric: MetricName;
 }
 
 /** One fold, prepared for one recipe. */
@@ -60,8 +56,16 @@ export interface TuningCurve {
   readonly losses: ArrayLike<number>;
   /** Predictions at some of those values, by their place. */
   readonly predictions: readonly (readonly [place: number, predictions: Predictions])[];
-  /** The size of the fitted learner, in tree nodes. */
+  /** Of the learner that made the last of those predictions. */
+  readonly size: Size;
+}
+
+/** What a fitted learner costs its users. Both are counted and not timed, so that a seed always gives the same model. */
+export interface Size {
+  /** Bytes in the model file, in units of a tree's node. */
   readonly nodes: number;
+  /** The time to score a row, in units of one step down a tree. */
+  readonly visits: number;
 }
 
 /** From the fold that a recipe was tuned on to the rows that it is fitted on for good. */
@@ -71,9 +75,12 @@ export interface Growth {
   readonly factor: number;
   /** Whether that is so many that the fold's number of rounds says too little, and must be found afresh. */
   readonly isFar: boolean;
-  /** The size of the fold's model, and the size that this one may reach. */
-  readonly nodes: number;
-  readonly allowedNodes: number;
+  /** Of the fold's model. */
+  readonly size: Size;
+  /** Its share of the blend. The less that is, the less a better fit of it is worth. */
+  readonly share: number;
+  /** Rows × features × trees that one fit may take. */
+  readonly maxWork: number;
 }
 
 /** A fit's time goes with its steps: rounds of boosting, or trees of a forest. */
@@ -84,6 +91,8 @@ export interface Steps {
   readonly noun: string;
   /** Below this many, a short budget should rather give up rows than steps. */
   readonly fewest: number;
+  /** Whether each makes the model larger. */
+  readonly addsToSize: boolean;
   /** The same work in `factor` times as many steps. */
   pace(recipe: Recipe, factor: number): Recipe;
 }
@@ -94,7 +103,13 @@ export interface LearnerFamily {
   readonly spoken: string;
   readonly stages: Readonly<Record<'regressor' | 'classifier', StageKind>>;
   /** How its features are prepared. */
-  readonly needs: { readonly form: 'trees' | 'linear' };
+  readonly needs: Needs;
+  /** What its learners can minimise. */
+  readonly objectives: readonly ObjectiveName[];
+  /** Whether they take the param `monotone`. */
+  readonly canBeMonotone: boolean;
+  /** Whether they gain from arithmetic on columns and from crosses of categories. */
+  readonly takesCombinations: boolean;
   /** Whether people can read its model at a glance, which wins it a close contest. */
   readonly isSimple: boolean;
   /** What a blend adds to its probabilities before it takes their logarithms. */

@@ -1,12 +1,15 @@
 import type { Params } from '@autopipe/core';
 import { randomForestClassifier, randomForestRegressor } from '@autopipe/learn';
 import type { LearnerFamily, Recipe, Shape } from './family.js';
-import { clamp, isPinned, numberOf, withParams } from './params.js';
+import { USUAL_OBJECTIVES } from './objectives.js';
+import { isPinned, numberOf, withParams } from './params.js';
 import { SPARK_FEW_ROWS, sparkLeafRows } from './spark.js';
 import {
   featureShare,
-  nodesOf,
+  sizeOf,
   SMALL_TREE_LEAVES,
+  TARGET_MEANS,
+  TREE_NEEDS,
   variation,
   variedSampling,
   variedSize,
@@ -24,8 +27,8 @@ const BINS = 128;
 /** The share of features that a split may choose among. Fewer makes the trees differ more, and each one worse. */
 const EXTRA_TREES_FEATURES = { regression: 0.5, binary: 0.35, multiclass: 0.35 };
 const RANDOM_FOREST = { featureShare: 0.3, minLeafRows: 3 };
-/** How many times the search's trees the final forest may have. */
-const FINAL_TREES = { least: 0.8, most: 3 };
+/** How many times the search's trees the final forest has. */
+const FINAL_TREES = { usual: 1, best: 3 };
 const MOST_VARIED_LEAVES = 4000;
 
 function recipes(shape: Shape): Recipe[] {
@@ -34,8 +37,8 @@ function recipes(shape: Shape): Recipe[] {
   const recipe = (name: string, params: Params): Recipe => ({
     name,
     model: 'forest',
-    params: { numTrees: TREES, maxLeaves, maxBins: BINS, ...params },
-    encodesTarget: true,
+    params: { numTrees: TREES, maxLeaves, maxBins: BINS, compact: true, ...params },
+    needs: TARGET_MEANS,
   });
   const extraTrees = recipe('extra trees', {
     extraTrees: true,
@@ -58,20 +61,22 @@ export const forest: LearnerFamily = {
   name: 'forest',
   spoken: 'a random forest',
   stages: { regressor: randomForestRegressor, classifier: randomForestClassifier },
-  needs: { form: 'trees' },
+  needs: TREE_NEEDS,
+  objectives: USUAL_OBJECTIVES,
+  canBeMonotone: true,
+  takesCombinations: true,
   isSimple: false,
   smoothing: VOTE_SMOOTHING,
   givesZeros: true,
   suits: () => true,
   recipes,
   fallback: () => ({ numTrees: 10, maxLeaves: 32 }),
-  tune: (_recipe, fold) => fitOnce(fold, nodesOf),
+  tune: (_recipe, fold) => fitOnce(fold, sizeOf),
   tunedParams: [],
   shrink: (recipe) => withParams(withLeavesAtMost(recipe, SMALL_TREE_LEAVES), { numTrees: SMALL_TREES }),
   isBulky: true,
-  scale: (recipe, { allowedNodes, nodes, factor }) =>
-    pace(recipe, clamp(allowedNodes / (nodes * factor), FINAL_TREES.least, FINAL_TREES.most)),
-  steps: { param: 'numTrees', noun: 'tree', fewest: 20, pace },
+  scale: (recipe, { problem }) => pace(recipe, FINAL_TREES[problem.effort]),
+  steps: { param: 'numTrees', noun: 'tree', fewest: 20, addsToSize: true, pace },
   vary(recipe, shape, random) {
     const size = variedSize(recipe, shape, random, MOST_VARIED_LEAVES);
     return variation(recipe, { ...size, ...variedSampling(shape, random) }, random);

@@ -1,5 +1,6 @@
 import type { Params, Stage, Task } from '@autopipe/core';
 import { createStage } from '@autopipe/core/internal';
+import type { Needs } from '../columns/preparation.js';
 import { boosting } from './boosting.js';
 import type { LearnerFamily, LearnerName, Recipe } from './family.js';
 import { forest } from './forest.js';
@@ -20,6 +21,8 @@ export const searchOrder: readonly LearnerFamily[] = [boosting, linear, forest, 
 export const fallbackFamilies = { fewRows: linear, otherwise: boosting };
 
 export const familyOf = ({ model }: Pick<Recipe, 'model'>): LearnerFamily => families[model];
+
+export const needsOf = (recipe: Recipe): Needs => ({ ...familyOf(recipe).needs, ...recipe.needs });
 
 export function learnerStage(model: LearnerName, task: Task, params: Params, id: string): Stage {
   const { regressor, classifier } = families[model].stages;

@@ -1,16 +1,21 @@
+import type { FittedStage } from '@autopipe/core/internal';
 import { linearRegression, logisticRegression } from '@autopipe/learn';
-import { suitsLinear } from '../search/preparation.js';
-import { outputCount, type Problem } from '../search/problem.js';
-import type { LearnerFamily, Recipe, Shape } from './family.js';
+import { objectiveOf, type ObjectiveName } from '@autopipe/learn/internal';
+import { outputCount } from '../columns/feature.js';
+import { suitsLinear } from '../columns/preparation.js';
+import type { Problem } from '../search/problem.js';
+import type { LearnerFamily, Recipe, Shape, Size } from './family.js';
+import { objectiveFor, USUAL_OBJECTIVES } from './objectives.js';
 import { forRows, rounded } from './params.js';
-import { logShiftFor, moments } from './skew.js';
+import { logLinkNames, logLinksFor, logShiftFor, moments } from './skew.js';
 import { SPARK_FEW_ROWS } from './spark.js';
-import { fitOnce, tryValues } from './tuning.js';
+import { alongPath, fitOnce } from './tuning.js';
+import { isWide } from './width.js';
 
 /** Ridge penalties, each as the number of rows that it weighs as much as. Least squares tries many at the price of one. */
 const REGRESSION_PENALTIES = [100, 30, 10, 3, 1, 0.3, 0.03, 0.001];
-/** Each penalty costs a classifier a whole fit, and matters less the more rows × classes there are. */
-const CLASS_PENALTIES = [
+/** Each penalty costs any other objective a whole fit, and matters less the more rows × classes there are. */
+const ITERATED_PENALTIES = [
   { belowRows: 8001, penalties: [10, 3, 1, 0.3, 0.1, 0.01] },
   { belowRows: 50_001, penalties: [3, 0.3] },
   { belowRows: Infinity, penalties: [1] },
@@ -25,40 +30,88 @@ const MAX_RAMPS = 400;
 /** A column bends at this power of the rows, the usual rate for regression splines. */
 const SEGMENT_POWER = 0.25;
 
+/**
+ * The lasso's penalties fall from `first`, as a share of the one that leaves no feature, by `factor` at a time. Finer
+ * steps come closer to the best one, at a fit each.
+ */
+const LASSO = { first: 0.5, factor: 0.7, steps: 14 };
+/** With more rows to a feature than this, useless features do a ridge no harm, and the lasso adds nothing. */
+const LASSO_ROWS_PER_FEATURE = 50;
+/** A class's 0/1 column deviates by at most this. */
+const CLASS_DEVIATION = 0.5;
+/** A slot takes about as long to score as this many steps down a tree, and as many bytes as this many nodes. */
+const SLOT_SIZE = { visits: 2, nodes: 20 };
+
 const STRAIGHT = { outliers: 'fence', segments: 1 } as const;
 
-/** The `regParam` that weighs as much as this many rows. Spark's regression divides it by the label's deviation. */
-function penalty({ problem, label }: Shape, rows: number, logShift?: number): number {
+type Named = Omit<Recipe, 'model' | 'params'>;
+
+function deviationOf({ label }: Shape, logShift?: number): number {
   const fitted = logShift === undefined ? label : label.map((value) => Math.log(value + logShift));
-  const unit = problem.task === 'regression' ? moments(fitted).deviation || 1 : 1;
-  return rounded((unit * rows) / label.length, 3);
+  return moments(fitted).deviation || 1;
 }
 
-function ridge(shape: Shape, recipe: Omit<Recipe, 'model' | 'params'>): Recipe {
+/** The `regParam` that weighs as much as this many rows. Spark's least squares divides it by the label's deviation. */
+function penalty(shape: Shape, rows: number, logShift?: number, name = shape.problem.objective.name): number {
+  const { link, hessian } = objectiveOf(name);
+  const { mean } = moments(shape.label);
+  const units = { identity: deviationOf(shape, logShift), exp: hessian(mean, mean), logistic: 1, softmax: 1 };
+  return rounded((units[link] * rows) / shape.label.length, 3);
+}
+
+function ridge(shape: Shape, recipe: Named, logLink?: ObjectiveName): Recipe {
   const { problem, label } = shape;
-  const ladder =
-    problem.task === 'regression'
-      ? REGRESSION_PENALTIES
-      : forRows(CLASS_PENALTIES, label.length * outputCount(problem)).penalties;
-  const values = ladder.map((rows) => penalty(shape, rows, recipe.logShift));
-  const params = { standardization: false, regParam: values[Math.floor(values.length / 2)], tol: TOLERANCE };
+  const isLeastSquares = !logLink && objectiveFor(problem).link === 'identity';
+  const ladder = isLeastSquares
+    ? REGRESSION_PENALTIES
+    : forRows(ITERATED_PENALTIES, label.length * outputCount(problem)).penalties;
+  const values = ladder.map((rows) => penalty(shape, rows, recipe.logShift, logLink));
+  const common = { standardization: false, regParam: values[Math.floor(values.length / 2)], tol: TOLERANCE };
+  const params = logLink ? { ...common, objective: logLink } : common;
   return { ...recipe, model: 'linear', params, tune: { param: 'regParam', values } };
+}
+
+/** No feature's gradient is above the deviation of the residuals at the start, so a penalty of that leaves none. */
+function residualDeviation(shape: Shape): number {
+  const { task, link, residual } = objectiveFor(shape.problem);
+  if (task !== 'regression') return CLASS_DEVIATION;
+  if (link === 'identity') return deviationOf(shape);
+  const { mean } = moments(shape.label);
+  return moments(shape.label.map((value) => residual(value, mean))).deviation || 1;
+}
+
+function lasso(shape: Shape): Recipe {
+  const first = LASSO.first * residualDeviation(shape);
+  const values = Array.from({ length: LASSO.steps }, (_, at) => rounded(first * LASSO.factor ** at, 3));
+  return {
+    name: 'sparse linear',
+    model: 'linear',
+    tried: isWide(shape) ? 'first' : 'close',
+    params: { elasticNetParam: 1, regParam: values[Math.floor(values.length / 2)], tol: TOLERANCE },
+    tune: { param: 'regParam', values },
+  };
 }
 
 function recipes(shape: Shape): Recipe[] {
   const { problem, label } = shape;
-  const logShift = logShiftFor(shape);
+  const plain = ridge(shape, { name: 'linear', tried: 'first' });
+  if (isWide(shape)) return [lasso(shape), plain];
+
   const numbers = problem.features.filter(({ role }) => role === 'number' || role === 'date').length;
   const affordable = Math.floor(MAX_RAMPS / (numbers * Math.sqrt(outputCount(problem))));
   const segments = Math.min(Math.round(label.length ** SEGMENT_POWER), affordable);
-  const curved = { outliers: 'fence', segments } as const;
-  const tamed = { outliers: 'tame', segments: Math.max(1, segments) } as const;
+  const curved = { numbers: { outliers: 'fence', segments } } as const;
+  const tamed = { numbers: { outliers: 'tame', segments: Math.max(1, segments) } } as const;
+  const tried = 'close';
 
-  const all = [ridge(shape, { name: 'linear', tried: 'first', basis: STRAIGHT })];
-  if (numbers > 0 && segments > 1) all.push(ridge(shape, { name: 'curved linear', tried: 'close', basis: curved }));
-  if (numbers > 0) all.push(ridge(shape, { name: 'linear with tamed outliers', tried: 'close', basis: tamed }));
-  if (logShift !== undefined)
-    all.push(ridge(shape, { name: 'linear on logs', tried: 'close', basis: tamed, logShift }));
+  const all = [plain];
+  if (label.length < LASSO_ROWS_PER_FEATURE * problem.features.length) all.push(lasso(shape));
+  if (numbers > 0 && segments > 1) all.push(ridge(shape, { name: 'curved linear', tried, needs: curved }));
+  if (numbers > 0) all.push(ridge(shape, { name: 'linear with tamed outliers', tried, needs: tamed }));
+  const logShift = logShiftFor(shape);
+  if (logShift !== undefined) all.push(ridge(shape, { name: 'linear on logs', tried, needs: tamed, logShift }));
+  for (const logLink of logLinksFor(shape))
+    all.push(ridge(shape, { name: `${logLinkNames[logLink]} regression`, tried }, logLink));
   return all;
 }
 
@@ -67,14 +120,29 @@ export const straightLine = (shape: Shape): Recipe => ({
   name: 'line',
   model: 'linear',
   params: { standardization: false, regParam: penalty(shape, BASE_PENALTY) },
-  basis: STRAIGHT,
 });
+
+/** A straight line along a time axis, neither shrunk nor clipped, for another learner to start from. */
+export const trendLine = (timeAxis: string, { logShift }: Recipe): Recipe => ({
+  name: logShift === undefined ? 'trend' : 'trend of logs',
+  model: 'linear',
+  params: {},
+  timeAxis,
+});
+
+function sizeOf({ fitted }: FittedStage): Size {
+  const { coefficients } = fitted.state as { coefficients: Float64Array };
+  return { nodes: SLOT_SIZE.nodes * coefficients.length, visits: SLOT_SIZE.visits * coefficients.length };
+}
 
 export const linear: LearnerFamily = {
   name: 'linear',
   spoken: 'a linear model',
   stages: { regressor: linearRegression, classifier: logisticRegression },
-  needs: { form: 'linear' },
+  needs: { numbers: STRAIGHT, categories: 'one-hot', words: 'many' },
+  objectives: [...USUAL_OBJECTIVES, 'poisson', 'gamma', 'tweedie'],
+  canBeMonotone: true,
+  takesCombinations: false,
   isSimple: true,
   smoothing: 1e-6,
   givesZeros: true,
@@ -82,7 +150,8 @@ export const linear: LearnerFamily = {
   suits: (problem: Problem) => suitsLinear(problem) && problem.features.every(({ role }) => role !== 'vector'),
   recipes,
   fallback: (shape) => ({ standardization: false, regParam: penalty(shape, FALLBACK_PENALTY) }),
-  tune: ({ tune }, fold) => (tune?.values ? tryValues(fold, tune.param, tune.values) : fitOnce(fold, () => 0)),
+  tune: ({ tune }, fold) =>
+    tune?.values ? alongPath(fold, { param: tune.param, values: tune.values }, sizeOf) : fitOnce(fold, sizeOf),
   tunedParams: ['regParam'],
   shrink: (recipe) => recipe,
   isBulky: false,

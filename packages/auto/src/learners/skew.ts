@@ -1,5 +1,7 @@
-// Whether a target is skewed enough to be learned on another scale.
+// Amounts with a long tail are better learned on the scale of logarithms: by a log link, or by fitting the logarithms.
+import type { RegressionObjectiveName } from '@autopipe/learn/internal';
 import type { Shape } from './family.js';
+import { objectiveFor } from './objectives.js';
 
 /** Below this skewness, logarithms change too little to be worth a candidate's time. */
 const SKEWED = 0.75;
@@ -7,6 +9,12 @@ const SKEWED = 0.75;
 const MAX_DROP = 20;
 /** The shift that prevents that is the typical value divided by this. A larger shift would undo the logarithm. */
 const SHIFT_DIVISOR = 5;
+/** With more zeros than this, the logarithms mostly tell zero from not zero, and say little about the amount. */
+const MAX_ZERO_SHARE = 0.25;
+
+/** What a recipe's name calls each objective with a log link. */
+export const logLinkNames = { poisson: 'Poisson', gamma: 'gamma', tweedie: 'Tweedie' } as const;
+type LogLink = keyof typeof logLinkNames & RegressionObjectiveName;
 
 export function moments(values: Float64Array): { mean: number; deviation: number; skew: number } {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -18,12 +26,28 @@ export function moments(values: Float64Array): { mean: number; deviation: number
 
 /** Whether the values are amounts: never negative, with a long tail of large ones. */
 export const areSkewedAmounts = (values: Float64Array): boolean =>
-  moments(values).skew > SKEWED && values.every((value) => value >= 0);
+  values.every((value) => value >= 0) && moments(values).skew > SKEWED;
+
+const isFreeToRescale = ({ problem, label }: Shape): boolean =>
+  objectiveFor(problem).link === 'identity' && !problem.isObjectiveGiven && areSkewedAmounts(label);
 
 /** What to add to the target before its logarithm is taken, if that is worth a try. */
-export function logShiftFor({ problem, label }: Shape): number | undefined {
-  if (problem.task !== 'regression' || !areSkewedAmounts(label)) return undefined;
-  const sorted = label.toSorted();
-  const typical = sorted.find((value, at) => value > 0 && at >= sorted.length / 2) ?? 1;
+export function logShiftFor(shape: Shape): number | undefined {
+  if (!isFreeToRescale(shape)) return undefined;
+  const sorted = shape.label.toSorted();
+  if (sorted[Math.floor(MAX_ZERO_SHARE * sorted.length)] === 0) return undefined;
+  const typical = sorted[Math.floor(sorted.length / 2)];
   return sorted[0] >= typical / MAX_DROP ? 0 : typical / SHIFT_DIVISOR;
+}
+
+/**
+ * The objectives with a log link that are worth a try, the likeliest first. Each predicts the mean, as squared error
+ * does. None can start from a trend line, which is added and not multiplied.
+ */
+export function logLinksFor(shape: Shape): LogLink[] {
+  const { problem, label } = shape;
+  if (!isFreeToRescale(shape) || problem.objective.name !== 'squared' || problem.trend !== undefined) return [];
+  if (problem.labelSign === 'any') return [];
+  if (problem.labelSign === 'positive') return ['gamma', 'poisson'];
+  return label.every(Number.isInteger) ? ['poisson', 'tweedie'] : ['tweedie', 'poisson'];
 }

@@ -1,8 +1,17 @@
 import { decisionTreeClassifier, decisionTreeRegressor } from '@autopipe/learn';
 import type { LearnerFamily, Recipe, Shape } from './family.js';
+import { USUAL_OBJECTIVES } from './objectives.js';
 import { clamp } from './params.js';
 import { SPARK_FEW_ROWS, sparkLeafRows } from './spark.js';
-import { nodesOf, SMALL_TREE_LEAVES, variation, variedSize, VOTE_SMOOTHING, withLeavesAtMost } from './trees.js';
+import {
+  sizeOf,
+  SMALL_TREE_LEAVES,
+  TREE_NEEDS,
+  variation,
+  variedSize,
+  VOTE_SMOOTHING,
+  withLeavesAtMost,
+} from './trees.js';
 import { fitOnce } from './tuning.js';
 
 const LEAF_COUNTS = [4, 8, 16, 32, 64, 128, 256, 1024];
@@ -30,14 +39,17 @@ export const tree: LearnerFamily = {
   name: 'tree',
   spoken: 'a decision tree',
   stages: { regressor: decisionTreeRegressor, classifier: decisionTreeClassifier },
-  needs: { form: 'trees' },
+  needs: TREE_NEEDS,
+  objectives: USUAL_OBJECTIVES,
+  canBeMonotone: true,
+  takesCombinations: true,
   isSimple: false,
   smoothing: VOTE_SMOOTHING,
   givesZeros: true,
   suits: () => true,
   recipes,
   fallback: () => ({ maxLeaves: 16, minInstancesPerNode: 10 }),
-  tune: (_recipe, fold) => fitOnce(fold, nodesOf),
+  tune: (_recipe, fold) => fitOnce(fold, sizeOf),
   tunedParams: [],
   shrink: (recipe) => withLeavesAtMost(recipe, SMALL_TREE_LEAVES),
   isBulky: false,

@@ -2,7 +2,8 @@
 import type { Params } from '@autopipe/core';
 import type { FittedStage, Random } from '@autopipe/core/internal';
 import type { TreeEnsemble } from '@autopipe/learn/internal';
-import type { Recipe, Shape } from './family.js';
+import type { Needs } from '../columns/preparation.js';
+import type { Recipe, Shape, Size } from './family.js';
 import { clamp, numberOf, withParams } from './params.js';
 
 /** A split that may choose among fewer features than this is too often a useless one. */
@@ -21,7 +22,17 @@ const RANDOM_CUTS_CHANCE = 0.4;
 
 export const ensembleOf = ({ fitted }: FittedStage): TreeEnsemble => fitted.state as TreeEnsemble;
 
-export const nodesOf = (learner: FittedStage): number => ensembleOf(learner).feature.length;
+export const TREE_NEEDS: Needs = { numbers: 'as-is', categories: 'index', words: 'few' };
+
+/** Each category's mean target in place of the category: quicker to split on, and slower to overfit. */
+export const TARGET_MEANS = { categories: 'target' } as const;
+
+export function sizeOf(learner: FittedStage): Size {
+  const { feature, treeWeights } = ensembleOf(learner);
+  const trees = treeWeights.length;
+  // A balanced tree of n nodes has log2(n + 1) levels.
+  return { nodes: feature.length, visits: trees * Math.log2(feature.length / Math.max(1, trees) + 1) };
+}
 
 /** A fraction as `featureSubsetStrategy` spells it, raised where the table is too narrow for it. */
 export function featureShare({ problem }: Shape, fraction: number): string {
@@ -53,5 +64,5 @@ export const variedSampling = (shape: Shape, random: Random): Params => ({
 /** The recipe with these params, and its categories encoded one way or the other by the toss of a coin. */
 export const variation = (recipe: Recipe, params: Params, random: Random): Recipe => ({
   ...withParams(recipe, params),
-  encodesTarget: random.next() < 0.5,
+  needs: { ...recipe.needs, categories: random.next() < 0.5 ? 'target' : 'index' },
 });

@@ -1,18 +1,46 @@
 // The ways of tuning a recipe on a fold.
 import type { FittedStage } from '@autopipe/core/internal';
 import type { Predictions } from '../search/problem.js';
-import type { PreparedFold, Recipe, TuningCurve } from './family.js';
+import type { PreparedFold, Recipe, Size, TuningCurve } from './family.js';
 import { withoutParams, withParams } from './params.js';
 
-export async function fitOnce(fold: PreparedFold, nodesOf: (learner: FittedStage) => number): Promise<TuningCurve> {
+/** A path is left once this many values in a row have been no better than the best. More would risk less, at a fit each. */
+const PATH_PATIENCE = 3;
+
+export async function fitOnce(fold: PreparedFold, sizeOf: (learner: FittedStage) => Size): Promise<TuningCurve> {
   const learner = await fold.fit();
-  return { losses: [], predictions: [[0, fold.predict(learner)]], nodes: nodesOf(learner) };
+  return { losses: [], predictions: [[0, fold.predict(learner)]], size: sizeOf(learner) };
 }
 
-export async function tryValues(fold: PreparedFold, param: string, values: readonly number[]): Promise<TuningCurve> {
-  const all: Predictions[] = [];
-  for (const value of values) all.push(fold.predict(await fold.fit({ [param]: value })));
-  return { losses: all.map((made) => fold.loss(made)), predictions: [...all.entries()], nodes: 0 };
+/** Fits at each value in turn, from the strongest penalty to the weakest, until the loss has turned. */
+export async function alongPath(
+  fold: PreparedFold,
+  { param, values }: { param: string; values: readonly number[] },
+  sizeOf: (learner: FittedStage) => Size,
+): Promise<TuningCurve> {
+  const predictions: Predictions[] = [];
+  const losses: number[] = [];
+  let size = { nodes: 0, visits: 0 };
+  for (const value of values) {
+    const learner = await fold.fit({ [param]: value });
+    const made = fold.predict(learner);
+    predictions.push(made);
+    losses.push(fold.loss(made));
+    size = sizeOf(learner);
+    if (losses.length - 1 - losses.lastIndexOf(Math.min(...losses)) >= PATH_PATIENCE) break;
+  }
+  return { losses, predictions: [...predictions.entries()], size };
+}
+
+/** Fits once, and lets the learner stop at its best step. */
+export async function byEarlyStopping(
+  fold: PreparedFold,
+  sizeOf: (learner: FittedStage) => Size,
+): Promise<TuningCurve> {
+  const learner = await fold.fit({}, true);
+  const { validationLoss: losses = new Float64Array() } = learner.fitted.state as { validationLoss?: Float64Array };
+  const place = losses.reduce((best, loss, at) => (loss < losses[best] ? at : best), 0);
+  return { losses, predictions: [[place, fold.predict(learner)]], size: sizeOf(learner) };
 }
 
 /** The recipe with what it tunes fixed at this place on its curve. */

@@ -1,1 +1,1 @@
-export { sampleRows } from './sampling.js';
+export { sampleRows } from '../columns/sample.js';

@@ -1,2 +1,1 @@
-export type { Recipe } from '../learners/family.js';
-export { added, outputCount, type Feature, type Names, type Problem } from './problem.js';
+export type { Feature } from '../columns/feature.js';

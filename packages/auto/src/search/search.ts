@@ -3,30 +3,37 @@ import type { Frame, Params, Task } from '@autopipe/core';
 import type { FittedStage } from '@autopipe/core/internal';
 import type { MetricName } from '@autopipe/tuning';
 import type { Scored } from '@autopipe/tuning/internal';
+import { outputCount, type Feature } from '../columns/feature.js';
+import { sampleRows } from '../columns/sample.js';
 import { familyOf, learnerStage, type Recipe } from '../learners/index.js';
+import { areSkewedAmounts } from '../learners/skew.js';
 import type { Candidate } from '../report/types.js';
 import type { Settings } from '../train/options.js';
 import { foldCount, foldSplits, takeKeys } from '../train/partition.js';
 import { fitOptions, type Table } from '../train/table.js';
 import { choose } from './blending/choose.js';
 import type { Head } from './blending/head.js';
-import { thresholdMetric } from './blending/metric.js';
+import { thresholdScoring } from './blending/metric.js';
+import { checkFamily } from './candidates/portfolio.js';
 import { runRounds } from './candidates/rounds.js';
 import { fallbackRecipe, givenRecipe } from './candidates/unsearched.js';
 import type { Deadline } from './deadline.js';
 import { problemOf, workFrame } from './from-table.js';
 import { defaultLimits, type SearchLimits } from './limits.js';
-import { outputCount, type Feature, type Problem } from './problem.js';
-import type { Schedule } from './refit/fits.js';
+import type { Problem } from './problem.js';
+import { MISSABLE, type Schedule } from './refit/fits.js';
 import { scheduleRefit } from './refit/schedule.js';
-import { sampleRows } from './sampling.js';
+import { findTrend } from './trend.js';
 import { fitRecipe } from './validation/fitting.js';
+import { forgetFolds } from './validation/fold-cache.js';
 import { foldsOf, takeCompact, type Fold } from './validation/folds.js';
 
 /** What the model is to be made of. */
 export interface Selection extends Schedule {
   /** Absent when the one learner's own prediction is the model's. */
   readonly head?: Head;
+  /** Each recipe's share of the blend. They sum to 1. */
+  readonly shares: readonly number[];
   readonly tunedFor?: MetricName;
 }
 
@@ -54,6 +61,10 @@ export interface SearchResult {
   /** The features and label of the training rows. */
   readonly training: Frame;
   readonly selection: Selection;
+  /** Whether the model is fitted again with the held-out rows. */
+  readonly fitsTwice: boolean;
+  /** Whether its predictions must be made to add up to the target's total. */
+  readonly keepsTotals: boolean;
   /** Absent when nothing was compared. */
   readonly validated?: Validated;
   readonly fallback?: Fallback;
@@ -75,7 +86,7 @@ export function checkLearner({ model, params }: Settings, task: Task): void {
 function onItsOwn(problem: Problem, recipe: Recipe): Selection {
   const needsFloor = problem.task !== 'regression' && familyOf(recipe).givesZeros;
   const head = needsFloor ? { weights: [1], intercepts: problem.classes.map(() => 0) } : undefined;
-  return { recipes: [recipe], share: 1, isLarge: false, head };
+  return { recipes: [recipe], shares: [1], share: 1, isLarge: false, head };
 }
 
 /** The head makes the decision, so a threshold that the user gave the learner must reach it. */
@@ -110,8 +121,16 @@ function cutFolds(table: Table, problem: Problem, training: Frame, sample: Int32
   const tableRows = split ? sample.map((row) => split.train[row]) : sample;
   const keys = takeKeys(table.keys(), tableRows);
   const splits = foldSplits(keys, foldCount(keys, settings), settings.seed);
-  const needed = settings.folds ?? Math.max(2, Math.ceil((limits.validatedRows * splits.length) / sample.length));
+  const needed =
+    settings.folds ?? Math.max(2, Math.ceil((limits.validatedRows[problem.effort] * splits.length) / sample.length));
   return foldsOf(problem, takeCompact(training, sample), tableRows, splits.slice(0, needed));
+}
+
+/** A large table can do without its few held-out rows, unless they are the latest, which say the most about the next. */
+function isWorthRefitting({ split, frame, settings }: Table, limits: SearchLimits): boolean {
+  if (!split) return false;
+  const isMissable = frame.numRows > limits.manyRows && split.validation.length <= MISSABLE * frame.numRows;
+  return !isMissable || settings.time !== undefined;
 }
 
 /** Compares recipes by cross-validation on the training rows, or on a sample of them, and chooses the model. */
@@ -121,16 +140,26 @@ export async function searchModels(
   deadline: Deadline,
   limits = defaultLimits,
 ): Promise<SearchResult> {
-  const { settings, metric, trainingLabel } = table;
+  const { settings, scoring, trainingLabel: label, trainingWeight: weight } = table;
   const { params, small } = settings;
   const model = settings.model === 'auto' ? undefined : settings.model;
-  const problem = problemOf(table, features);
-  const training = workFrame(problem, table.training, trainingLabel);
+  const options = fitOptions(settings);
+  const stated = problemOf(table, features);
+  if (model) checkFamily(model, stated);
+  const training = workFrame(stated, table.training, { label, weight });
+  const problem = settings.folds === 0 ? stated : { ...stated, trend: await findTrend(stated, training, options) };
 
-  const cautious = fallbackRecipe(model, { problem, metric, label: trainingLabel });
+  const cautious = fallbackRecipe(model, { problem, label });
   const fallback = deadline.isSet ? await fitFallback(table, problem, training, cautious) : undefined;
-  const alone = onItsOwn(problem, model ? givenRecipe(model, params) : cautious);
-  const unsearched = { problem, training, fallback, selection: withGivenThresholds(alone, params) };
+  const alone = onItsOwn(problem, model ? givenRecipe(model, params, problem) : cautious);
+  const unsearched = {
+    problem,
+    training,
+    fallback,
+    selection: withGivenThresholds(alone, params),
+    fitsTwice: isWorthRefitting(table, limits),
+    keepsTotals: false,
+  };
   if (settings.folds === 0) return unsearched;
 
   const count = searchedRowCount(problem, deadline.secondsLeft / (fallback?.slowness ?? 1), limits);
@@ -138,19 +167,17 @@ export async function searchModels(
   const folds = cutFolds(table, problem, training, sample, limits);
   if (folds.length === 0) return unsearched;
 
-  const options = fitOptions(settings);
-  const cv = { problem, folds, metric, options };
+  const cv = { problem, folds, scoring, options };
   const single = small || model !== undefined || training.numRows > SINGLE_MEMBER_GROWTH * sample.length;
   const wanted = { model, params, small, single };
-  const leaderboard = await runRounds(cv, wanted, deadline);
+  const leaderboard = await runRounds(cv, wanted, deadline).finally(() => forgetFolds(folds));
   if (leaderboard.finalists.length === 0) return unsearched;
 
-  const { members, head, candidates, outOfFold } = choose(cv, leaderboard, wanted);
+  const { members, shares, head, candidates, outOfFold } = choose(cv, leaderboard, wanted);
   const foldRows = folds[0].training.numRows;
-  const isLarge = problem.rows > limits.manyRows;
-  const inputs = { problem, training, foldRows, small, isLarge, options, deadline };
-  const schedule = await scheduleRefit({ members, weights: head.weights }, inputs);
-  const selection = { ...schedule, head, tunedFor: thresholdMetric(problem, metric) };
+  const inputs = { problem, training, foldRows, small, fitsTwice: unsearched.fitsTwice, limits, options, deadline };
+  const schedule = await scheduleRefit({ members, shares }, inputs);
+  const selection = { ...schedule, head, shares, tunedFor: thresholdScoring(problem, scoring)?.name };
   const validated = {
     candidates,
     folds: Math.max(...candidates.map((candidate) => candidate.folds)),
@@ -158,5 +185,6 @@ export async function searchModels(
     outOfFold,
     outOfFoldRows: Int32Array.from(folds.flatMap(({ rows }) => [...rows])).slice(0, outOfFold.label.length),
   };
-  return { ...unsearched, selection: withGivenThresholds(selection, params), validated };
+  const keepsTotals = problem.objective.name === 'squared' && scoring.name !== 'custom' && areSkewedAmounts(label);
+  return { ...unsearched, selection: withGivenThresholds(selection, params), validated, keepsTotals };
 }

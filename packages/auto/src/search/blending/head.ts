@@ -1,16 +1,17 @@
 // The last stage of a model: an ensemble's weights, with the floor, bounds and thresholds that go with them.
 import { denseVector, doubleColumn, Frame, type Column } from '@autopipe/core';
 import { runStages, type FittedStage } from '@autopipe/core/internal';
-import { isLargerBetter, type MetricName } from '@autopipe/tuning';
-import { bestThreshold, type Scored } from '@autopipe/tuning/internal';
+import type { Scored, Scoring } from '@autopipe/tuning/internal';
 import { familyOf, type Recipe } from '../../learners/index.js';
+import { objectiveFor } from '../../learners/objectives.js';
+import { areSkewedAmounts } from '../../learners/skew.js';
 import { blend, type BlendParams } from '../../stages/blend.js';
 import type { Problem } from '../problem.js';
-import { doublesOf } from '../validation/fitting.js';
 import type { CrossValidation } from '../validation/folds.js';
+import { doublesOf, joinArrays, joinLabels } from '../validation/labels.js';
 import { memberColumns } from '../validation/outputs.js';
-import { measure, thresholdMetric } from './metric.js';
-import { joinArrays, type Ensemble } from './selection.js';
+import { thresholdScoring } from './metric.js';
+import { commonFolds, type Ensemble } from './selection.js';
 
 /** What a Blend needs beyond the names of its columns. */
 export interface Head extends Pick<BlendParams, 'min' | 'max' | 'thresholds'> {
@@ -19,9 +20,17 @@ export interface Head extends Pick<BlendParams, 'min' | 'max' | 'thresholds'> {
 }
 
 /** A target that piles up at one end, as a capped price does, is taken to stop there. */
-const PILE = 0.02;
+const PILE = { share: 0.02, leastRows: 10 };
+/** An exponential can run away on a row that is unlike any in training, so it stops this many ranges above them. */
+const RANGES_ABOVE = 2;
+/** No model is surer than its rows can show: all other classes together keep this much of one row's share. */
+const FLOOR_ROWS = 0.1;
+/** For several classes the thresholds are a power of their shares: 0 picks the likeliest, and 1 treats all alike. */
+const THRESHOLD_POWERS = [0, 0.25, 0.5, 0.75, 1];
+/** A metric of the user's may punish errors on one side more. The quantiles of the errors that are tried as a shift. */
+const SHIFT_QUANTILES = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
 
-export function blendStage(
+function blendStage(
   { task, classes, rows, names }: Problem,
   members: readonly { columns: string[]; recipe: Recipe }[],
   head: Head,
@@ -37,8 +46,7 @@ export function blendStage(
       smoothing: familyOf(recipe).smoothing,
     })),
     intercepts: intercepts.map((intercept) => intercept - shift),
-    // No model is surer than its rows can show: all other classes together keep a tenth of a row's share.
-    floor: task === 'regression' ? 0 : 0.1 / ((rows + 1) * classes.length),
+    floor: task === 'regression' ? 0 : FLOOR_ROWS / ((rows + 1) * classes.length),
     ...limits,
     labelCol: names.label,
     predictionCol: names.prediction,
@@ -63,8 +71,7 @@ function scoreFolds({ problem, folds }: CrossValidation, { members }: Ensemble, 
     columns: [`${names.prefix}${at}`],
   }));
   const stage = blendStage(problem, inputs, head);
-  const count = Math.min(...members.map((member) => member.folds.length));
-  return folds.slice(0, count).map(({ label }, fold) => {
+  return folds.slice(0, commonFolds(members)).map(({ label, weight }, fold) => {
     const columnOf = (slots: readonly Float64Array[]): Column =>
       task === 'regression' ? doubleColumn(slots[0]) : { ...denseVector(label.length, 0), size: slots.length, slots };
     const { frame } = runStages(
@@ -74,6 +81,7 @@ function scoreFolds({ problem, folds }: CrossValidation, { members }: Ensemble, 
     const probability = task === 'regression' ? undefined : frame.column(names.probability);
     return {
       label,
+      weight,
       prediction: doublesOf(frame, names.prediction),
       probability: probability && 'slots' in probability ? probability.slots : undefined,
     };
@@ -84,51 +92,80 @@ export function pooled(folds: readonly Scored[]): Scored {
   const join = (part: (scored: Scored) => Float64Array | undefined): Float64Array =>
     joinArrays(folds.flatMap((fold) => part(fold) ?? []));
   return {
-    label: join(({ label }) => label),
+    ...joinLabels(folds),
     prediction: join(({ prediction }) => prediction),
     probability: folds[0].probability?.map((_, k) => join(({ probability }) => probability?.[k])),
   };
 }
 
-/** For several classes the thresholds are a power of their shares: 0 picks the likeliest, and 1 treats all alike. */
-function tuneThresholds(cv: CrossValidation, ensemble: Ensemble, head: Head, metric: MetricName): number[] {
-  const scored = pooled(scoreFolds(cv, ensemble, head));
-  if (cv.problem.task === 'binary') {
-    const { threshold } = bestThreshold({ label: scored.label, probability: scored.probability }, metric);
-    return [1 - threshold, threshold];
-  }
-  const counts = cv.problem.classes.map(() => 1);
-  for (const label of scored.label) counts[label]++;
-  const sign = isLargerBetter(metric) ? 1 : -1;
-  const options = [0, 0.25, 0.5, 0.75, 1].map((power) => {
-    const thresholds = counts.map((count) => (count / scored.label.length) ** power);
-    return { thresholds, worth: sign * measure(metric, pooled(scoreFolds(cv, ensemble, { ...head, thresholds }))) };
-  });
-  return options.reduce((best, next) => (next.worth > best.worth ? next : best)).thresholds;
+/** The user's metric for an ensemble as it is weighed, on the first `count` folds. */
+export function scoreAlone(cv: CrossValidation, ensemble: Ensemble, count: number): number {
+  const { weights, intercepts } = ensemble;
+  return cv.scoring.measure(pooled(scoreFolds(cv, ensemble, { weights, intercepts }).slice(0, count)));
 }
 
-function bounds(label: Float64Array, hasLog: boolean): Pick<Head, 'min' | 'max'> {
-  const sorted = label.toSorted();
+/** Of these heads the one that scores best, and the first of equals. */
+function bestHead(cv: CrossValidation, ensemble: Ensemble, scoring: Scoring, heads: readonly Head[]): Head {
+  const sign = scoring.largerIsBetter ? 1 : -1;
+  const merits = heads.map((head) => sign * scoring.measure(pooled(scoreFolds(cv, ensemble, head))));
+  return heads[merits.reduce((best, merit, at) => (merit > merits[best] ? at : best), 0)];
+}
+
+function withThresholds(cv: CrossValidation, ensemble: Ensemble, head: Head, scoring: Scoring): Head {
+  const { label, probability, weight } = pooled(scoreFolds(cv, ensemble, head));
+  if (cv.problem.task === 'binary') {
+    const threshold = scoring.bestThreshold({ label, probability, weight });
+    return { ...head, thresholds: [1 - threshold, threshold] };
+  }
+  const counts = cv.problem.classes.map(() => 1);
+  label.forEach((actual, row) => (counts[actual] += weight?.[row] ?? 1));
+  const heads = THRESHOLD_POWERS.map((power) => ({
+    ...head,
+    thresholds: counts.map((count) => (count / label.length) ** power),
+  }));
+  return bestHead(cv, ensemble, scoring, heads);
+}
+
+function withShift(cv: CrossValidation, ensemble: Ensemble, head: Head): Head {
+  const { label, prediction = label } = pooled(scoreFolds(cv, ensemble, head));
+  const errors = label.map((actual, row) => actual - prediction[row]).sort();
+  const shifted = SHIFT_QUANTILES.map((share) => ({
+    ...head,
+    intercepts: [head.intercepts[0] + errors[Math.floor(share * errors.length)]],
+  }));
+  return bestHead(cv, ensemble, cv.scoring, [head, ...shifted]);
+}
+
+function bounds({ problem, folds: [fold] }: CrossValidation, { members }: Ensemble): Pick<Head, 'min' | 'max'> {
+  const sorted = joinArrays([doublesOf(fold.training, problem.names.label), fold.label]).sort();
   const least = sorted[0];
   const most = sorted[sorted.length - 1];
-  const pile = Math.max(10, Math.ceil(PILE * sorted.length));
-  const min = sorted.at(pile) === least ? least : least >= 0 ? 0 : undefined;
-  // An exponential can run away on a row that is unlike any in training.
-  const max = sorted.at(-1 - pile) === most ? most : hasLog ? most + 2 * (most - least) : undefined;
-  return { ...(min !== undefined && { min }), ...(max !== undefined && { max }) };
+  const pile = Math.max(PILE.leastRows, Math.ceil(PILE.share * sorted.length));
+  const isExponential = members.some(
+    ({ recipe }) => recipe.logShift !== undefined || objectiveFor(problem, recipe).link === 'exp',
+  );
+  const hasTrend = problem.trend !== undefined;
+  const found: { min?: number; max?: number } = {};
+  if (sorted.at(pile) === least || (areSkewedAmounts(sorted) && !hasTrend)) found.min = least;
+  else if (least >= 0) found.min = 0;
+  if (sorted.at(-1 - pile) === most) found.max = most;
+  else if (isExponential) found.max = most + RANGES_ABOVE * (most - least);
+  return found;
+}
+
+function headOf(cv: CrossValidation, ensemble: Ensemble): Head {
+  const { problem, scoring } = cv;
+  const plain = { weights: ensemble.weights, intercepts: ensemble.intercepts };
+  if (problem.task === 'regression') {
+    const bounded = { ...plain, ...bounds(cv, ensemble) };
+    return scoring.name === 'custom' && !problem.isObjectiveGiven ? withShift(cv, ensemble, bounded) : bounded;
+  }
+  const tunedFor = thresholdScoring(problem, scoring);
+  return tunedFor ? withThresholds(cv, ensemble, plain, tunedFor) : plain;
 }
 
 /** An ensemble made ready to predict, with how it does on each fold. */
 export function finish(cv: CrossValidation, ensemble: Ensemble): { head: Head; folds: Scored[] } {
-  const { problem, folds } = cv;
-  const hasLog = ensemble.members.some(({ recipe }) => recipe.logShift !== undefined);
-  const labels = (): Float64Array => joinArrays([doublesOf(folds[0].training, problem.names.label), folds[0].label]);
-  const plain: Head = {
-    weights: ensemble.weights,
-    intercepts: ensemble.intercepts,
-    ...(problem.task === 'regression' && bounds(labels(), hasLog)),
-  };
-  const metric = thresholdMetric(problem, cv.metric);
-  const head = metric ? { ...plain, thresholds: tuneThresholds(cv, ensemble, plain, metric) } : plain;
+  const head = headOf(cv, ensemble);
   return { head, folds: scoreFolds(cv, ensemble, head) };
 }

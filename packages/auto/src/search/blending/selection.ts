@@ -1,8 +1,13 @@
-// Chooses a blend's members and weights from out-of-fold predictions.
+// Chooses a blend's members and weights from out-of-fold predictions, by forward selection.
+import type { Size } from '../../learners/family.js';
 import { familyOf, type Recipe } from '../../learners/index.js';
-import type { Predictions } from '../problem.js';
+import { objectiveFor } from '../../learners/objectives.js';
+import type { Predictions, Problem } from '../problem.js';
 import type { CrossValidation } from '../validation/folds.js';
-import { rowInfluence, weighClasses, weighValues, type Weights } from './weights.js';
+import { joinArrays, joinLabels, type Labels } from '../validation/labels.js';
+import { priceOf } from './price.js';
+import { regressorWeigher, totalRatio, type Weigher } from './regressors.js';
+import { weighClasses, type Weights } from './weights.js';
 
 /** A recipe with its predictions on the first few folds. */
 export interface Trial {
@@ -11,120 +16,129 @@ export interface Trial {
   readonly origin: Recipe;
   readonly folds: readonly Predictions[];
   /** Of one fold's model, and of fitting it. */
-  readonly nodes: number;
+  readonly size: Size;
   readonly seconds: number;
 }
 
 export interface Ensemble extends Weights {
   readonly members: readonly Trial[];
+  /** Each member's part in the blend. Unlike the weights, which also calibrate it, they sum to 1. */
+  readonly shares: readonly number[];
 }
 
-const MAX_MEMBERS = 4;
+/** Each further member is fitted twice more, and adds less than the last. */
+const MAX_MEMBERS = { usual: 4, best: 6 };
+/** A member with less weight changes too little to be worth its fit. */
 const MIN_WEIGHT = 0.03;
-/** A member must lower the loss by this share to be worth its time, and by as much again for each of so many nodes. */
-const MIN_GAIN = 0.0008;
-const NODES_PER_GAIN = 25_000;
+/** Whatever its size, a member must lower the loss by this share to be worth its fit. A simple one, by less. */
+const MIN_GAIN = { simple: 0.0004, other: 0.0008 };
+/** Any further weight lowers the loss by about this ÷ the rows that it is fitted to, by luck alone. */
+const LUCK = 0.5;
 /** More rows times classes than this add time and no precision. */
 const MAX_CELLS = 250_000;
+/** The prior deviation of a class's intercept. Balancing shifts every class's odds, which it must be free to undo. */
+const INTERCEPT_SPREAD = { unbalanced: 0.1, balanced: 3 };
 
 export const commonFolds = (trials: readonly Trial[]): number => Math.min(...trials.map(({ folds }) => folds.length));
 
-export function joinArrays(parts: readonly Float64Array[]): Float64Array {
-  const all = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
-  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
-  return all;
+/** A trial's predictions as they are weighed, and what they were multiplied by for that. */
+interface Input {
+  readonly values: Float64Array;
+  readonly factor: number;
+}
+
+function inputOf({ recipe, folds }: Trial, count: number, problem: Problem, labels: Labels): Input {
+  const outputs = folds[0].map((_, k) => joinArrays(folds.slice(0, count).map((fold) => fold[k])));
+  if (problem.task === 'regression') {
+    // The mean of logarithms gives too low a mean. This is Duan's smearing estimate of how much.
+    const isLow = recipe.logShift !== undefined && objectiveFor(problem).quantile === undefined;
+    const factor = isLow ? totalRatio(outputs[0], labels) : 1;
+    return { values: outputs[0].map((value) => factor * value), factor };
+  }
+  const { smoothing } = familyOf(recipe);
+  const classes = outputs.length;
+  const values = new Float64Array(classes * labels.label.length);
+  for (const [k, shares] of outputs.entries())
+    shares.forEach((share, row) => (values[row * classes + k] = Math.log(share + smoothing)));
+  return { values, factor: 1 };
 }
 
 /** Weighs trials on the folds that all of them have. */
 export class EnsembleSelector {
-  readonly #cv: CrossValidation;
-  readonly #folds: number;
-  readonly #label: Float64Array;
-  readonly #influence: Float64Array | undefined;
-  readonly #inputs = new Map<Trial, Float64Array>();
+  readonly #problem: Problem;
+  readonly #rows: number;
+  readonly #weigher: Weigher;
+  readonly #inputs: Map<Trial, Input>;
   readonly #singles = new Map<Trial, Ensemble>();
 
-  constructor(cv: CrossValidation, trials: readonly Trial[]) {
-    const folds = commonFolds(trials);
-    const rows = MAX_CELLS / Math.max(1, cv.problem.classes.length);
-    let used = 0;
-    let seen = 0;
-    while (used < folds && seen < rows) seen += cv.folds[used++].label.length;
-    this.#cv = cv;
-    this.#folds = used;
-    this.#label = joinArrays(cv.folds.slice(0, used).map((fold) => fold.label));
-    const isSquared = cv.problem.task === 'regression' && cv.metric !== 'mae';
-    this.#influence = isSquared
-      ? rowInfluence(
-          trials.map((trial) => this.#inputOf(trial)),
-          this.#label,
-        )
-      : undefined;
+  constructor({ problem, folds }: CrossValidation, trials: readonly Trial[]) {
+    const classes = problem.classes.length;
+    const enough = Math.ceil(MAX_CELLS / Math.max(1, classes) / folds[0].label.length);
+    const count = Math.min(commonFolds(trials), enough);
+    const labels = joinLabels(folds.slice(0, count));
+    const spread = problem.balance === 'none' ? INTERCEPT_SPREAD.unbalanced : INTERCEPT_SPREAD.balanced;
+    this.#problem = problem;
+    this.#rows = labels.label.length;
+    this.#inputs = new Map(trials.map((trial) => [trial, inputOf(trial, count, problem, labels)]));
+    const all = [...this.#inputs.values()].map(({ values }) => values);
+    this.#weigher =
+      problem.task === 'regression'
+        ? regressorWeigher(problem, labels, all)
+        : (inputs): Weights => weighClasses(inputs, labels.label, classes, spread, labels.weight);
   }
 
   /** One member, calibrated. */
   alone(trial: Trial): Ensemble {
-    const ensemble = this.#singles.get(trial) ?? this.weigh([trial]);
+    let ensemble = this.#singles.get(trial) ?? this.#weigh([trial]);
+    // A weight below 0 is luck on a model that knows nothing, and would turn its monotone columns around.
+    if (ensemble.weights[0] < 0) ensemble = { ...ensemble, weights: [1], intercepts: ensemble.intercepts.map(() => 0) };
     this.#singles.set(trial, ensemble);
     return ensemble;
   }
 
-  weigh(members: readonly Trial[]): Ensemble {
-    const { problem, metric } = this.#cv;
-    const inputs = members.map((trial) => this.#inputOf(trial));
-    // Balancing shifts every class's odds, which the intercepts must be free to undo.
-    const weights =
-      problem.task === 'regression'
-        ? weighValues(inputs, this.#label, { absolute: metric === 'mae', influence: this.#influence })
-        : weighClasses(inputs, this.#label, problem.classes.length, problem.balance === 'none' ? 0.1 : 3);
-    return { ...weights, members };
-  }
-
-  /** Forward selection from the best single member. */
   best(trials: readonly Trial[]): Ensemble {
-    let ensemble = trials
-      .map((trial) => this.alone(trial))
-      .reduce((best, next) => (this.#cost(next) < this.#cost(best) ? next : best));
-    for (let step = 0; step < 2 * MAX_MEMBERS && ensemble.members.length < MAX_MEMBERS; step++) {
+    const most = MAX_MEMBERS[this.#problem.effort];
+    let ensemble = this.#cheapest(trials.map((trial) => this.alone(trial)));
+    // A new member may push an old one out, so there can be more steps than members.
+    for (let step = 0; step < 2 * most && ensemble.members.length < most; step++) {
       const { members } = ensemble;
-      const grown = trials
-        .filter((trial) => !members.includes(trial))
-        .map((trial) => this.#pruned([...members, trial]));
-      const next = grown.reduce((best, other) => (this.#cost(other) < this.#cost(best) ? other : best), ensemble);
+      const others = trials.filter((trial) => !members.includes(trial));
+      const next = this.#cheapest([ensemble, ...others.map((trial) => this.#pruned([...members, trial]))]);
       if (next === ensemble) break;
       ensemble = next;
     }
     return ensemble;
   }
 
-  /** The loss, with a charge for each member and its size, so that a simpler model wins when it is as good. */
-  #cost({ loss, members }: Ensemble): number {
-    // Any further weight lowers the loss by about this share on the rows that it is fitted to.
-    const luck = 0.5 / this.#label.length;
-    const charge = ({ nodes, recipe }: Trial): number =>
-      luck + MIN_GAIN * ((familyOf(recipe).isSimple ? 0.5 : 1) + nodes / NODES_PER_GAIN);
-    return loss * members.reduce((factor, member) => factor + charge(member), 1);
+  /** What the members and their size cost, as a share of the loss, so that a simpler model wins when it is as good. */
+  charge({ members }: Ensemble): number {
+    const chargeFor = ({ size, recipe }: Trial): number =>
+      LUCK / this.#rows + (familyOf(recipe).isSimple ? MIN_GAIN.simple : MIN_GAIN.other) + priceOf(size, this.#problem);
+    return members.reduce((sum, member) => sum + chargeFor(member), 0);
+  }
+
+  #cheapest(ensembles: readonly Ensemble[]): Ensemble {
+    const cost = (ensemble: Ensemble): number => ensemble.loss * (1 + this.charge(ensemble));
+    return ensembles.reduce((best, next) => (cost(next) < cost(best) ? next : best));
+  }
+
+  #weigh(members: readonly Trial[]): Ensemble {
+    const inputs = members.flatMap((trial) => this.#inputs.get(trial) ?? []);
+    const { weights, intercepts, loss } = this.#weigher(inputs.map(({ values }) => values));
+    const total = weights.reduce((sum, weight) => sum + weight, 0);
+    return {
+      members,
+      weights: weights.map((weight, at) => weight * inputs[at].factor),
+      shares: members.length === 1 ? [1] : weights.map((weight) => weight / total),
+      intercepts,
+      loss,
+    };
   }
 
   #pruned(members: readonly Trial[]): Ensemble {
     if (members.length === 1) return this.alone(members[0]);
-    const ensemble = this.weigh(members);
+    const ensemble = this.#weigh(members);
     const least = Math.min(...ensemble.weights);
     return least < MIN_WEIGHT ? this.#pruned(members.toSpliced(ensemble.weights.indexOf(least), 1)) : ensemble;
-  }
-
-  #inputOf(trial: Trial): Float64Array {
-    const known = this.#inputs.get(trial);
-    if (known) return known;
-    const outputs = trial.folds[0].map((_, k) => joinArrays(trial.folds.slice(0, this.#folds).map((fold) => fold[k])));
-    const smoothing = familyOf(trial.recipe).smoothing;
-    const input =
-      outputs.length === 1
-        ? outputs[0]
-        : new Float64Array(outputs.length * this.#label.length).map((_, at) =>
-            Math.log(outputs[at % outputs.length][Math.floor(at / outputs.length)] + smoothing),
-          );
-    this.#inputs.set(trial, input);
-    return input;
   }
 }

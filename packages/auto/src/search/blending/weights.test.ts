@@ -1,7 +1,7 @@
 import { seededRandom } from '@autopipe/core/internal';
 import { expect, test } from 'vitest';
 import { solveSymmetric } from './solve.js';
-import { rowInfluence, weighClasses, weighValues } from './weights.js';
+import { consensusOf, rowInfluence, weighClasses, weighValues } from './weights.js';
 
 const draws = (rows: number, draw: (row: number) => number) =>
   Float64Array.from({ length: rows }, (_, row) => draw(row));
@@ -35,7 +35,7 @@ test('for the absolute error, the intercept is the median and not the mean', () 
   const random = seededRandom(1);
   const a = draws(20_000, () => random.normal());
   const label = a.map((value) => value - Math.log(1 - random.next()));
-  expect(weighValues([a], label, { absolute: true }).intercepts[0]).toBeCloseTo(Math.LN2, 1);
+  expect(weighValues([a], label, { quantile: 0.5 }).intercepts[0]).toBeCloseTo(Math.LN2, 1);
   expect(weighValues([a], label).intercepts[0]).toBeCloseTo(1, 1);
 });
 
@@ -46,7 +46,7 @@ test('one freak row does not decide between two regressors', () => {
   const label = truth.map((value) => value + random.normal());
   [label[0], sharp[0], blunt[0]] = [200, 0, 25];
   expect(weighValues([sharp], label).loss).toBeGreaterThan(weighValues([blunt], label).loss);
-  const influence = rowInfluence([sharp, blunt], label);
+  const influence = rowInfluence(consensusOf([sharp, blunt], label), label);
   expect(weighValues([sharp], label, { influence }).loss).toBeLessThan(weighValues([blunt], label, { influence }).loss);
 });
 

@@ -1,21 +1,28 @@
-// The best recipes so far, with further features.
+// The best recipes so far, with further features: a tree cuts along one column at a time.
+import { sampleRows } from '../../columns/sample.js';
 import { familyOf, type Recipe } from '../../learners/index.js';
 import { EnsembleSelector, type Trial } from '../blending/selection.js';
 import type { Deadline } from '../deadline.js';
-import { sampleRows } from '../sampling.js';
 import type { CrossValidation } from '../validation/folds.js';
 import type { Leaderboard } from '../validation/halving.js';
-import { scoutCombinations } from '../validation/jobs.js';
+import { foldJob, screenFeatures } from '../validation/jobs.js';
 import { runQueue } from '../validation/queue.js';
+import type { Screened } from './screening.js';
 
 /** With fewer rows, the best of a hundred combinations is mostly luck. */
 const MIN_ROWS_TO_COMBINE = 600;
 /** More rows would rank the combinations no better. */
-const MAX_SCOUTED_ROWS = 10_000;
+const MAX_SCREENED_ROWS = 10_000;
 /** Each further recipe that gets the combinations costs a cross-validation, and adds less to a blend. */
-const PARENTS = 2;
+const PARENTS = { usual: 2, best: 3 };
 
-export async function withPairs(
+const withFeatures = (recipe: Recipe, what: string, features: Screened): Recipe => ({
+  ...recipe,
+  name: `${recipe.name} with ${what}`,
+  needs: { ...recipe.needs, ...features },
+});
+
+export async function withCombinations(
   cv: CrossValidation,
   { finalists }: Leaderboard,
   deadline: Deadline,
@@ -23,16 +30,21 @@ export async function withPairs(
   const { problem, folds, options } = cv;
   const [{ training }] = folds;
   if (training.numRows < MIN_ROWS_TO_COMBINE) return [];
-  const { members, weights } = new EnsembleSelector(cv, finalists).best(finalists);
-  const weightOf = (trial: Trial): number => weights[members.indexOf(trial)] ?? 0;
+  const { members, shares } = new EnsembleSelector(cv, finalists).best(finalists);
+  const shareOf = (trial: Trial): number => shares[members.indexOf(trial)] ?? 0;
   const parents = finalists
-    .filter(({ recipe }) => familyOf(recipe).needs.form === 'trees')
-    .sort((a, b) => weightOf(b) - weightOf(a));
+    .filter(({ recipe }) => familyOf(recipe).takesCombinations)
+    .sort((a, b) => shareOf(b) - shareOf(a))
+    .slice(0, PARENTS[problem.effort])
+    .map(({ origin }) => origin);
   if (parents.length === 0) return [];
-  const sample = training.take(sampleRows(training.numRows, MAX_SCOUTED_ROWS, options.seed));
-  const job = { problem, training: sample.data, seed: options.seed };
+
+  const sample = training.take(sampleRows(training.numRows, MAX_SCREENED_ROWS, options.seed));
+  const job = { ...foldJob(cv, 0), training: sample.data };
   const queue = { ...options, step: 'Combining columns', deadline, tiny: false };
-  const [derived = {}] = await runQueue(scoutCombinations, [job], queue);
-  if (Object.keys(derived).length === 0) return [];
-  return parents.slice(0, PARENTS).map(({ origin }) => ({ ...origin, name: `${origin.name} with pairs`, derived }));
+  const [{ derived, crosses } = {}] = await runQueue(screenFeatures, [job], queue);
+  return [
+    ...(derived ? parents.map((recipe) => withFeatures(recipe, 'pairs', { derived })) : []),
+    ...(crosses ? parents.map((recipe) => withFeatures(recipe, 'crosses', { crosses })) : []),
+  ];
 }

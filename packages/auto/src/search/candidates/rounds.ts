@@ -3,10 +3,10 @@ import { familyOf, type Recipe, type Shape } from '../../learners/index.js';
 import { EnsembleSelector, type Trial } from '../blending/selection.js';
 import { Deadline } from '../deadline.js';
 import { FAR_LARGER } from '../limits.js';
-import { doublesOf } from '../validation/fitting.js';
 import type { CrossValidation } from '../validation/folds.js';
 import { compareRecipes, type Leaderboard } from '../validation/halving.js';
-import { withPairs } from './derived-features.js';
+import { doublesOf } from '../validation/labels.js';
+import { withCombinations } from './derived-features.js';
 import { asWanted, portfolio, recipesTried, type Wanted } from './portfolio.js';
 import { tryVariations } from './variations.js';
 
@@ -16,6 +16,8 @@ const CLOSE = 1.3;
 const BUDGET_SHARE = { near: 0.6, far: 0.35, most: 0.9 };
 /** The last fits take about this many times as long as the slowest candidate takes on as many rows. */
 const REFIT_EFFORT = 10;
+/** Batches of variations. Each is more chances to win by luck, so even an endless budget has a limit. */
+const BATCHES = { usual: 0, best: 1, budgeted: 40 };
 
 function ofCloseFamilies(cv: CrossValidation, { finalists, cut }: Leaderboard, recipes: readonly Recipe[]): Recipe[] {
   const all = [...finalists, ...cut];
@@ -29,22 +31,22 @@ function ofCloseFamilies(cv: CrossValidation, { finalists, cut }: Leaderboard, r
 
 /** `whole` must also cover the last fits. There are no finalists when no recipe finished in time. */
 export async function runRounds(cv: CrossValidation, wanted: Wanted, whole: Deadline): Promise<Leaderboard> {
-  const { problem, folds, metric } = cv;
+  const { problem, folds } = cv;
   const [{ training }] = folds;
   const growth = problem.rows / training.numRows;
   const deadline = whole.share(growth < FAR_LARGER ? BUDGET_SHARE.near : BUDGET_SHARE.far);
-  const shape: Shape = { problem, metric, label: doublesOf(training, problem.names.label) };
+  const shape: Shape = { problem, label: doublesOf(training, problem.names.label) };
 
   const first = await compareRecipes(cv, asWanted(portfolio(wanted, shape), wanted, shape), deadline);
   if (first.finalists.length === 0) return first;
 
   const close = wanted.model ? [] : ofCloseFamilies(cv, first, recipesTried('close', wanted, shape));
-  const further = [...(await withPairs(cv, first, deadline)), ...asWanted(close, wanted, shape)];
+  const further = [...(await withCombinations(cv, first, deadline)), ...asWanted(close, wanted, shape)];
   const second = await compareRecipes(cv, further, deadline, first);
-  if (!whole.isSet) return second;
+  if (!whole.isSet) return tryVariations(cv, second, { wanted, shape, deadline, batches: BATCHES[problem.effort] });
 
   // Where the last fits will be quick, the search may run on into their time.
   const reserve = REFIT_EFFORT * growth * Math.max(...second.finalists.map(({ seconds }) => seconds));
   const seconds = Math.max(deadline.secondsLeft, BUDGET_SHARE.most * whole.secondsLeft - reserve);
-  return tryVariations(cv, second, { wanted, shape, deadline: new Deadline(seconds) });
+  return tryVariations(cv, second, { wanted, shape, deadline: new Deadline(seconds), batches: BATCHES.budgeted });
 }

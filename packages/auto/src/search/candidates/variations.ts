@@ -7,8 +7,6 @@ import type { CrossValidation } from '../validation/folds.js';
 import { compareRecipes, type Leaderboard } from '../validation/halving.js';
 import { asWanted, type Wanted } from './portfolio.js';
 
-/** Each further candidate is one more chance to win by luck, so even an endless budget stops here. */
-const MAX_BATCHES = 40;
 /** Larger batches keep more threads busy, and smaller ones learn sooner from what has won. */
 const BATCH_SIZE = 4;
 /** Beside the ensemble's members, this many of the leaders are varied. */
@@ -19,11 +17,11 @@ const SLOWDOWN = 2;
 export async function tryVariations(
   cv: CrossValidation,
   start: Leaderboard,
-  { wanted, shape, deadline }: { wanted: Wanted; shape: Shape; deadline: Deadline },
+  { wanted, shape, deadline, batches }: { wanted: Wanted; shape: Shape; deadline: Deadline; batches: number },
 ): Promise<Leaderboard> {
   const random = seededRandom(cv.options.seed);
   let leaderboard = start;
-  for (let batch = 0; batch < MAX_BATCHES && deadline.secondsLeft > 0; batch++) {
+  for (let batch = 0; batch < batches && deadline.secondsLeft > 0; batch++) {
     const { finalists, cut } = leaderboard;
     const variable = [...finalists, ...cut].filter(({ recipe }) => 'vary' in familyOf(recipe));
     const { members } = new EnsembleSelector(cv, finalists).best(finalists);

@@ -3,13 +3,13 @@ import { featureStages, type FitOptions, type Frame, type StageKind } from '@aut
 import { stageFromData, type FittedStage } from '@autopipe/core/internal';
 import { linearStages, treeStages } from '@autopipe/learn';
 import { countRounds } from '@autopipe/learn/internal';
-import { type Recipe } from '../../learners/index.js';
-import { isPinned, withoutParams, withParams } from '../../learners/params.js';
+import { sampleRows } from '../../columns/sample.js';
+import type { Recipe } from '../../learners/index.js';
+import { isPinned, numberOf, withoutParams, withParams } from '../../learners/params.js';
 import { ensembleOf } from '../../learners/trees.js';
 import { autoStages } from '../../stages.js';
 import type { Deadline } from '../deadline.js';
 import type { Problem } from '../problem.js';
-import { sampleRows } from '../sampling.js';
 import { fitRecipe } from '../validation/fitting.js';
 import { isTiny, type SeededOptions } from '../validation/folds.js';
 import { fitMember } from '../validation/jobs.js';
@@ -17,6 +17,9 @@ import { runQueue } from '../validation/queue.js';
 
 /** Every kind of stage that an automatic model can hold. */
 export const modelKinds: readonly StageKind[] = [...featureStages, ...linearStages, ...treeStages, ...autoStages];
+
+/** This share of further rows lowers a large table's loss by too little to be worth a second fit. */
+export const MISSABLE = 0.06;
 
 export interface Schedule {
   readonly recipes: readonly Recipe[];
@@ -36,8 +39,11 @@ const merged = (members: readonly (readonly FittedStage[])[]): FittedStage[] => 
 /** The recipe with the number of rounds at which it stopped, so that the next fit needs to hold back no rows. */
 function stopped(recipe: Recipe, stages: readonly FittedStage[]): Recipe {
   if (recipe.params.validationFraction === undefined || isPinned(recipe, 'validationFraction')) return recipe;
-  const maxIter = Math.max(1, countRounds(ensembleOf(stages[stages.length - 1])));
-  return withParams(withoutParams(recipe, 'validationFraction', 'patience'), { maxIter });
+  const ensemble = ensembleOf(stages[stages.length - 1]);
+  const maxIter = Math.max(1, countRounds(ensemble));
+  // One that stopped by itself before its limit had all the rounds that it could use.
+  const isCutShort = recipe.isCutShort && (ensemble.validationLoss?.length ?? 0) >= numberOf(recipe, 'maxIter');
+  return withParams(withoutParams({ ...recipe, isCutShort }, 'validationFraction', 'patience'), { maxIter });
 }
 
 export interface Fits {
@@ -65,9 +71,11 @@ async function oneByOne(
     });
   const fits: (FittedStage[] | undefined)[] = [];
   for (const frame of frames) fits.push(await fitAll(frame));
-  // A lone fit that held rows back to stop on is made again with them.
-  if (frames.length === 1 && !deadline.isSet && recipes.some((recipe, at) => recipe !== start[at]))
-    fits[0] = (await fitAll(frames[0])) ?? fits[0];
+  // A lone fit that held many rows back to stop on is made again with them.
+  const heldBack = start.some(
+    (recipe, at) => recipe !== recipes[at] && numberOf(recipe, 'validationFraction') > MISSABLE,
+  );
+  if (frames.length === 1 && !deadline.isSet && heldBack) fits[0] = (await fitAll(frames[0])) ?? fits[0];
   return { fits, recipes };
 }
 

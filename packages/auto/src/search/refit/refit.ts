@@ -1,5 +1,5 @@
 // The refit step: from what the search chose to a model, and its twin that has not seen the holdout.
-import type { Model, Notice } from '@autopipe/core';
+import type { Frame, Model, Notice } from '@autopipe/core';
 import { counted, inWords, option, percent, phrase, worded, type FittedStage } from '@autopipe/core/internal';
 import { familyOf, type Recipe } from '../../learners/index.js';
 import type { TrainingRecord } from '../../report/types.js';
@@ -10,8 +10,13 @@ import { workFrame } from '../from-table.js';
 import type { SearchResult, Selection, Validated } from '../search.js';
 import { fitMembers } from './fits.js';
 import { modelFrom } from './model.js';
+import { withTrueTotal } from './totals.js';
 
-export type Refitted = Pick<Trained, 'model' | 'tested' | 'chosen' | 'alerts' | 'tunedFor'> & Validated;
+export type Refitted = Pick<Trained, 'model' | 'tested' | 'chosen' | 'alerts' | 'tunedFor'> &
+  Validated & {
+    /** How many rows `model` was fitted on. */
+    readonly fittedRows: number;
+  };
 
 const NOTHING_VALIDATED: Validated = { candidates: [], folds: 0, searchedRows: 0 };
 
@@ -21,13 +26,11 @@ function withSize(recipe: Recipe): string {
   return steps && typeof count === 'number' ? `${recipe.name} (${counted(count, steps.noun)})` : recipe.name;
 }
 
-function describe({ head }: Selection, recipes: readonly Recipe[]): TrainingRecord['chosen'] {
-  const weights = recipes.length > 1 && head ? head.weights : [1];
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
-  const members = recipes.map(({ model, name, params }, at) => ({ model, name, params, weight: weights[at] }));
+function describe({ shares }: Selection, recipes: readonly Recipe[]): TrainingRecord['chosen'] {
+  const members = recipes.map(({ model, name, params }, at) => ({ model, name, params, weight: shares[at] }));
   if (recipes.length === 1) return { description: withSize(recipes[0]), members };
-  const shares = members.map(({ name, weight }) => `${name} (${Math.round((100 * weight) / total)}%)`);
-  return { description: `a blend of ${inWords(shares)}`, members };
+  const parts = members.map(({ name, weight }) => `${name} (${Math.round(100 * weight)}%)`);
+  return { description: `a blend of ${inWords(parts)}`, members };
 }
 
 const budgetAlert = (text: string): Notice => ({
@@ -35,46 +38,69 @@ const budgetAlert = (text: string): Notice => ({
   ...worded(phrase`The budget left ${text}. A larger ${option('budget')} gives a better model.`),
 });
 
+const cutShortAlert = (): Notice => ({
+  code: 'cut-short',
+  ...worded(
+    phrase`The table is so large that boosting was given fewer rounds than it could have used. To let it run for longer, set ${option('budget')} to the seconds that you can spare.`,
+  ),
+});
+
 /** Fits what the search chose: on the training rows for the holdout to test, and then on all rows. */
 export async function refitModel(table: Table, found: SearchResult, deadline: Deadline): Promise<Refitted> {
   const { settings, split } = table;
   const { problem, training, selection, fallback, validated = NOTHING_VALIDATED } = found;
-  const modelOf = ({ head, recipes }: Selection, stages: readonly FittedStage[], rows: number): Model =>
-    modelFrom(table, problem, head ? [...stages, headStage(problem, recipes, head)] : stages, rows);
+  const modelOf = (
+    { head, recipes }: Selection,
+    stages: readonly FittedStage[],
+    rows: number,
+    frame?: Frame,
+  ): Model => {
+    if (!head) return modelFrom(table, problem, stages, rows);
+    const corrected = frame && found.keepsTotals ? withTrueTotal(problem, { head, recipes, stages }, frame) : head;
+    return modelFrom(table, problem, [...stages, headStage(problem, recipes, corrected)], rows);
+  };
 
   const frames = [training];
-  if (split && !selection.fitsOnce) frames.push(workFrame(problem, table.frame, table.target.label));
+  if (found.fitsTwice && !selection.fitsOnce)
+    frames.push(workFrame(problem, table.frame, { label: table.target.label, weight: table.weight }));
   const { fits, recipes } = await fitMembers(problem, selection, frames, fitOptions(settings), deadline);
-  const tested = split && fits[0];
-  const final = split ? fits.at(1) : fits[0];
-  const stages = final ?? tested;
-  if (!stages) {
+  const { share } = selection;
+  const rowsIn = (frame: Frame): number => Math.ceil(share * frame.numRows);
+  const models = fits.map((stages, at) => stages && modelOf(selection, stages, rowsIn(frames[at]), frames[at]));
+  const last = models.findLastIndex((model) => model !== undefined);
+  const model = models.at(last);
+  if (!model) {
     if (!fallback) throw new Error('A fit without a deadline cannot run out of time.');
-    const model = modelOf(fallback.selection, fallback.stages, fallback.rows);
+    const simple = modelOf(fallback.selection, fallback.stages, fallback.rows);
     const rows = counted(fallback.rows, 'row');
     return {
       ...validated,
       outOfFold: undefined,
       outOfFoldRows: undefined,
-      model,
-      tested: split && model,
+      model: simple,
+      tested: split && simple,
+      fittedRows: fallback.rows,
       chosen: describe(fallback.selection, fallback.selection.recipes),
       alerts: [budgetAlert(`time only for a simple model with params of its own, fitted on ${rows}`)],
     };
   }
 
-  const { share } = selection;
+  const tested = split && models[0];
+  const isCutShort = recipes.some((recipe) => recipe.isCutShort);
   const shortfalls: string[] = [];
   if (deadline.isSet && !found.validated && settings.folds !== 0) shortfalls.push('no time to compare candidates');
   if (share < 1) shortfalls.push(`time to fit only ${percent(share)} of the rows`);
   if (split && !tested) shortfalls.push('no time to test the model on held-out rows');
-  if (!final && share === 1) shortfalls.push('no time to fit the model again with the held-out rows');
+  if (isCutShort && deadline.isSet) shortfalls.push('time for fewer rounds than the model could have used');
+  if (found.fitsTwice && last === 0 && share === 1)
+    shortfalls.push('no time to fit the model again with the held-out rows');
   return {
     ...validated,
-    model: modelOf(selection, stages, Math.ceil(share * (final ? problem.rows : training.numRows))),
-    tested: tested && modelOf(selection, tested, Math.ceil(share * training.numRows)),
+    model,
+    tested,
+    fittedRows: rowsIn(frames[last]),
     chosen: describe(selection, recipes),
     tunedFor: selection.tunedFor,
-    alerts: shortfalls.map(budgetAlert),
+    alerts: [...shortfalls.map(budgetAlert), ...(isCutShort && !deadline.isSet ? [cutShortAlert()] : [])],
   };
 }

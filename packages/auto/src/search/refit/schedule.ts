@@ -1,13 +1,13 @@
 // Plans the last fits, and under a budget cuts them down to the time that is left.
 import type { Frame } from '@autopipe/core';
 import { threadCount } from '@autopipe/core/threads';
+import { sampleRows } from '../../columns/sample.js';
 import { familyOf, type Recipe } from '../../learners/index.js';
 import { numberOf, withoutParams, withParams } from '../../learners/params.js';
 import type { Ensemble } from '../blending/selection.js';
 import type { Deadline } from '../deadline.js';
-import { FAR_LARGER } from '../limits.js';
+import { FAR_LARGER, type SearchLimits } from '../limits.js';
 import type { Problem } from '../problem.js';
-import { sampleRows } from '../sampling.js';
 import { fitRecipe } from '../validation/fitting.js';
 import type { SeededOptions } from '../validation/folds.js';
 import { fitMember } from '../validation/jobs.js';
@@ -20,7 +20,9 @@ export interface RefitInputs {
   readonly foldRows: number;
   /** A small model keeps the size that it had in the search. */
   readonly small: boolean;
-  readonly isLarge: boolean;
+  /** Whether the model is fitted again with the held-out rows. */
+  readonly fitsTwice: boolean;
+  readonly limits: SearchLimits;
   readonly options: SeededOptions;
   readonly deadline: Deadline;
 }
@@ -35,13 +37,10 @@ interface Rate {
 const PLANNED = 0.7;
 /** A probe's fit: long enough to time, and short enough to leave the budget to the real one. */
 const PROBE = { steps: 16, cells: 1_500_000, mostFolds: 20, mostRowShare: 0.25, timeShare: 0.25 };
-/** Steps are given up this share at a time, down to this share of them all. */
-const HURRY = { factor: 0.9, least: 0.01 };
+/** Steps are given up this share at a time, down to the `least` share. Above `harmless`, longer steps make up for them. */
+const HURRY = { factor: 0.9, least: 0.01, harmless: 0.5 };
 /** Members that are fitted side by side do not end together, so threads speed them up only by this power. */
 const SIDE_BY_SIDE_POWER = 0.8;
-
-/** Members are given smaller steps or more trees only up to their share, by weight, of this many nodes. */
-const maxNodes = ({ rows }: Problem): number => Math.min(250_000, 20_000 + 30 * rows);
 
 function stepsOf(recipe: Recipe): number {
   const { steps } = familyOf(recipe);
@@ -51,7 +50,10 @@ function stepsOf(recipe: Recipe): number {
 /** The recipe in this share of its steps, or else the fewest that are worth taking. */
 function shortened(recipe: Recipe, share: number): Recipe {
   const { steps } = familyOf(recipe);
-  return steps?.pace(recipe, Math.max(share, Math.min(1, steps.fewest / stepsOf(recipe)))) ?? recipe;
+  if (!steps) return recipe;
+  const kept = Math.max(share, Math.min(1, steps.fewest / stepsOf(recipe)));
+  const paced = steps.pace(recipe, kept);
+  return kept < HURRY.harmless && paced !== recipe ? { ...paced, isCutShort: true } : paced;
 }
 
 /** Times two short fits. The search's own timings, of few rows on cold threads, say too little about many rows. */
@@ -85,18 +87,26 @@ async function probe(
 }
 
 export async function scheduleRefit(
-  { members, weights }: Pick<Ensemble, 'members' | 'weights'>,
+  { members, shares }: Pick<Ensemble, 'members' | 'shares'>,
   given: RefitInputs,
 ): Promise<Schedule> {
-  const { problem, training, foldRows, small, isLarge, options, deadline } = given;
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const { problem, training, foldRows, small, limits, options, deadline } = given;
+  const isLarge = problem.rows > limits.manyRows;
+  // With a budget it is the clock that sets the limit.
+  const maxWork = deadline.isSet ? Infinity : limits.maxWork[problem.effort];
   const recipesFor = (rows: number): Recipe[] =>
-    members.map(({ recipe, nodes }, at) => {
+    members.map(({ recipe, size }, at) => {
       if (small) return recipe;
       const factor = rows / foldRows;
-      const allowedNodes = maxNodes(problem) * (members.length === 1 ? 1 : weights[at] / total);
-      const growth = { problem: { ...problem, rows }, factor, isFar: factor >= FAR_LARGER, nodes, allowedNodes };
-      return familyOf(recipe).scale(recipe, growth);
+      const isFar = factor >= FAR_LARGER;
+      return familyOf(recipe).scale(recipe, {
+        problem: { ...problem, rows },
+        factor,
+        isFar,
+        size,
+        share: shares[at],
+        maxWork,
+      });
     });
   const ideal = recipesFor(problem.rows);
   if (!deadline.isSet) return { recipes: ideal, share: 1, isLarge };
@@ -109,7 +119,7 @@ export async function scheduleRefit(
   }));
   const secondsFor = (recipes: readonly Recipe[], rows: number): number =>
     rows * recipes.reduce((sum, recipe, at) => sum + rates[at].setup + rates[at].perStep * stepsOf(recipe), 0);
-  const bothFits = training.numRows < problem.rows ? training.numRows + problem.rows : problem.rows;
+  const bothFits = training.numRows + (given.fitsTwice ? problem.rows : 0);
   if (problem.rows >= FAR_LARGER * foldRows && secondsFor(ideal, bothFits) > PLANNED * deadline.secondsLeft) {
     for (const [at, recipe] of ideal.entries()) rates[at] = (await probe(recipe, given)) ?? rates[at];
   }
@@ -126,5 +136,5 @@ export async function scheduleRefit(
   if (secondsFor(twice, bothFits) <= allowed) return { recipes: twice, share: 1, isLarge };
   const share = Math.min(1, Math.max(foldRows / training.numRows, allowed / secondsFor(twice, training.numRows)));
   const rows = share * training.numRows;
-  return { recipes: hurried(recipesFor(rows), rows), share, isLarge, fitsOnce: training.numRows < problem.rows };
+  return { recipes: hurried(recipesFor(rows), rows), share, isLarge, fitsOnce: given.fitsTwice };
 }

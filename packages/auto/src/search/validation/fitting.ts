@@ -1,33 +1,38 @@
+// Fits one recipe on some rows, and follows each step on validation rows, which nothing is fitted on.
 import {
   doubleColumn,
-  Frame,
   type DenseVectorColumn,
   type DoubleColumn,
   type FitOptions,
+  type Frame,
   type Params,
-  type Stage,
+  type VectorColumn,
 } from '@autopipe/core';
 import {
   applyStage,
-  yieldToEventLoop,
   fitStage,
   passTrainingRows,
   placeStages,
   startFlow,
-  toDoubles,
   type FittedStage,
-  type QuantityColumn,
 } from '@autopipe/core/internal';
+import { computeMetric } from '@autopipe/tuning/internal';
+import { encodedLabels } from '../../columns/encoding.js';
+import { added } from '../../columns/feature.js';
+import type { PreparedFold } from '../../learners/family.js';
 import { learnerStage, type Recipe } from '../../learners/index.js';
+import { objectiveFor } from '../../learners/objectives.js';
 import { MAX_EXPONENT } from '../../stages/blend.js';
-import { encodedLabels, featuresOf, preparation } from '../preparation.js';
-import { added, type Predictions, type Problem } from '../problem.js';
+import type { Balance, Predictions, Problem } from '../problem.js';
 import { balancer } from './balancing.js';
+import { assembler, featuresOf, monotoneSlots, preparation } from './features.js';
+import { doublesOf, labelsOf, meanOver } from './labels.js';
 import { memberColumns, outputsOf } from './outputs.js';
+import { PreparedRows } from './prepared-rows.js';
+import { stacked } from './stacking.js';
 
-export const doublesOf = (frame: Frame, name: string): Float64Array => toDoubles(frame.column(name) as QuantityColumn);
-
-const apply = (stage: FittedStage, frame: Frame): Frame => applyStage(stage, startFlow(frame)).frame;
+/** Probabilities count as at least this when a param is tuned, so that one row cannot decide it. */
+const LEAST_PROBABILITY = 1e-6;
 
 /** The shift suits the rows that were searched. Any other that lies below it counts as the least that does not. */
 function logarithms(labels: Float64Array, shift: number): Float64Array {
@@ -38,51 +43,98 @@ function logarithms(labels: Float64Array, shift: number): Float64Array {
   return labels.map((label) => Math.log(Math.max(label + shift, least)));
 }
 
-/** Fits one recipe on some rows, and follows each step on validation rows, which nothing is fitted on. */
-export class Fitting {
-  /** The fitted stages so far: the preparation and any base model. */
-  readonly stages: FittedStage[] = [];
-  readonly #problem: Problem;
-  readonly #recipe: Recipe;
-  readonly #options: FitOptions;
-  #training: Frame;
-  #validation: Frame | undefined;
+/** The column that a recipe's learner is fitted to: the label, its logarithm, or what a base model leaves of either. */
+function labelColumn({ names }: Problem, { base, logShift }: Recipe): string {
+  if (base) return added(names, 'residual', base.name);
+  return logShift === undefined ? names.label : added(names, 'log');
+}
+
+export class Fitting implements PreparedFold {
+  /** The fitted stages before the learner: the preparation and any base model. */
+  readonly stages: readonly FittedStage[];
+  private readonly problem: Problem;
+  private readonly recipe: Recipe;
+  private readonly rows: PreparedRows;
+  private readonly options: FitOptions;
 
   private constructor(
     problem: Problem,
     recipe: Recipe,
-    rows: { training: Frame; validation?: Frame },
+    rows: PreparedRows,
     options: FitOptions,
+    stages: FittedStage[],
   ) {
-    this.#problem = problem;
-    this.#recipe = recipe;
-    this.#options = options;
-    this.#training = rows.training;
-    this.#validation = rows.validation;
+    this.problem = problem;
+    this.recipe = recipe;
+    this.rows = rows;
+    this.options = options;
+    this.stages = stages;
   }
 
-  /** Fits everything that comes before the recipe's learner. */
-  static async start(
-    problem: Problem,
-    recipe: Recipe,
-    rows: { training: Frame; validation?: Frame },
-    options: FitOptions,
-  ): Promise<Fitting> {
-    const fitting = new Fitting(problem, recipe, rows, options);
-    await fitting.#prepare();
-    return fitting;
+  /** Fits everything that comes before the recipe's learner. What other recipes can use is left in `shared`. */
+  static async start(problem: Problem, recipe: Recipe, shared: PreparedRows, options: FitOptions): Promise<Fitting> {
+    const { names } = problem;
+    const { base, logShift } = recipe;
+    const labels = (frame: Frame): Float64Array => doublesOf(frame, names.label);
+    const { stages, columns } = preparation(problem, recipe);
+    for (const [at, name] of encodedLabels(problem).entries()) {
+      if (stages.some(({ params }) => Object.values(params).flat().includes(name)))
+        shared.addColumn(name, (frame) => labels(frame).map((value) => Number(value === at)));
+    }
+    if (logShift !== undefined) shared.addColumn(added(names, 'log'), (frame) => logarithms(labels(frame), logShift));
+    const fitted: FittedStage[] = [];
+    for (const stage of stages) fitted.push(await shared.addStage(stage, options));
+
+    const first = base && (await Fitting.start(problem, { ...base, logShift }, shared, options));
+    const rows = first ? first.rows : shared.branch();
+    if (first) {
+      fitted.push(...first.stages, await rows.addStage(await first.fit(), options));
+      rows.addColumn(labelColumn(problem, recipe), (frame) => {
+        const explained = doublesOf(frame, outputsOf(problem, first.recipe).predictionCol);
+        return doublesOf(frame, labelColumn(problem, first.recipe)).map((value, row) => value - explained[row]);
+      });
+    }
+    fitted.push(await rows.addStage(assembler(problem, recipe, columns), options));
+    return new Fitting(problem, recipe, rows, options, [...new Set(fitted)]);
   }
 
-  /** Fits the learner. With `watch`, it can see the validation rows' loss, to stop early. */
-  fitLearner(changes: Params = {}, watch = false): Promise<FittedStage> {
-    return this.#fit(this.#recipe, changes, watch);
+  /** The training rows' features. */
+  get features(): VectorColumn {
+    return this.rows.training.column(featuresOf(this.problem, this.recipe)) as VectorColumn;
   }
 
-  /** What the recipe predicts for the validation rows, with this as its learner. */
+  async fit(changes: Params = {}, stopsEarly = false): Promise<FittedStage> {
+    const { problem, recipe, options } = this;
+    const { names, task, balance } = problem;
+    const weightCol = added(names, 'weight');
+    const params: Record<string, unknown> = {
+      ...recipe.params,
+      ...changes,
+      ...outputsOf(problem, recipe),
+      featuresCol: featuresOf(problem, recipe),
+      labelCol: labelColumn(problem, recipe),
+    };
+    let rows = await this.balanced(this.rows.training, balance);
+    if (stopsEarly) {
+      // A learner that is shown balanced classes must be watched on balanced classes.
+      const watched = await this.balanced(this.rows.validation, balance === 'none' ? 'none' : 'weights');
+      if (watched.has(weightCol) && !rows.has(weightCol))
+        rows = rows.withColumn(weightCol, doubleColumn(new Float64Array(rows.numRows).fill(1)));
+      const indicatorCol = added(names, 'isValidation');
+      rows = stacked(rows, watched, indicatorCol);
+      params.validationIndicatorCol = indicatorCol;
+    }
+    if (rows.has(weightCol)) params.weightCol = weightCol;
+    const monotone = monotoneSlots(problem, this.features);
+    if (monotone) params.monotone = monotone;
+    const [stage] = placeStages([learnerStage(recipe.model, task, params, recipe.name)]);
+    return fitStage(stage, startFlow(rows), options);
+  }
+
   predict(learner: FittedStage): Predictions {
-    const { logShift } = this.#recipe;
-    const frame = apply(learner, this.#validation ?? this.#training);
-    const [first, second] = memberColumns(this.#problem, this.#recipe).map((name) => frame.column(name)) as [
+    const { logShift } = this.recipe;
+    const { frame } = applyStage(learner, startFlow(this.rows.validation));
+    const [first, second] = memberColumns(this.problem, this.recipe).map((name) => frame.column(name)) as [
       DenseVectorColumn | DoubleColumn,
       DoubleColumn?,
     ];
@@ -91,84 +143,29 @@ export class Fitting {
     return [logShift === undefined ? sums : sums.map((sum) => Math.exp(Math.min(sum, MAX_EXPONENT)) - logShift)];
   }
 
-  #addColumn(name: string, valuesOf: (frame: Frame) => Float64Array): void {
-    this.#training = this.#training.withColumn(name, doubleColumn(valuesOf(this.#training)));
-    this.#validation &&= this.#validation.withColumn(name, doubleColumn(valuesOf(this.#validation)));
+  loss(made: Predictions): number {
+    const labels = labelsOf(this.problem, this.rows.validation);
+    if (this.problem.task !== 'regression')
+      return computeMetric('logLoss', { ...labels, probability: made }, { eps: LEAST_PROBABILITY });
+    const { loss } = objectiveFor(this.problem, this.recipe);
+    return meanOver(labels, (row) => loss(labels.label[row], made[0][row]));
   }
 
-  async #addStages(stages: readonly Stage<unknown>[]): Promise<void> {
-    for (const stage of placeStages(stages)) {
-      if (this.stages.some(({ id }) => id === stage.id)) continue;
-      const flow = startFlow(this.#training);
-      const fitted = await fitStage(stage, flow, this.#options);
-      this.stages.push(fitted);
-      this.#training = passTrainingRows(stage, fitted, flow, this.#options).frame;
-      this.#validation &&= apply(fitted, this.#validation);
-      await yieldToEventLoop();
+  /** The columns that the learner reads. Where rows have weights, the user's or a class's, those are the last. */
+  private async balanced(frame: Frame, balance: Balance): Promise<Frame> {
+    const { problem, recipe, options } = this;
+    const { weight: rowWeightCol } = problem.names;
+    const featuresCol = featuresOf(problem, recipe);
+    const labelCol = labelColumn(problem, recipe);
+    const weightCol = added(problem.names, 'weight');
+    let rows = frame.select(featuresCol, labelCol, ...(rowWeightCol === undefined ? [] : [rowWeightCol]));
+    if (balance !== 'none') {
+      const flow = startFlow(rows);
+      const [stage] = placeStages([balancer(balance, { featuresCol, labelCol, weightCol, rowWeightCol })]);
+      rows = passTrainingRows(stage, await fitStage(stage, flow, options), flow, options).frame;
     }
-  }
-
-  /** The column that a learner is fitted to: the label, its logarithm, or what the base model leaves of either. */
-  #labelOf({ base }: Recipe): string {
-    const { names } = this.#problem;
-    if (base) return added(names, 'residual');
-    return this.#recipe.logShift === undefined ? names.label : added(names, 'log');
-  }
-
-  async #prepare(): Promise<void> {
-    const problem = this.#problem;
-    const recipe = this.#recipe;
-    const { base, logShift } = recipe;
-    const labels = (frame: Frame): Float64Array => doublesOf(frame, problem.names.label);
-    const stages = [...(base ? preparation(problem, base) : []), ...preparation(problem, recipe)];
-    for (const [at, name] of problem.task === 'multiclass' ? encodedLabels(problem).entries() : []) {
-      if (stages.some(({ params }) => params.labelCol === name))
-        this.#addColumn(name, (frame) => labels(frame).map((value) => Number(value === at)));
-    }
-    if (logShift !== undefined)
-      this.#addColumn(added(problem.names, 'log'), (frame) => logarithms(labels(frame), logShift));
-    for (const stage of stages) await this.#addStages([stage]);
-    if (!base) return;
-    await this.#addStages([await this.#fit(base, {}, false)]);
-    this.#addColumn(this.#labelOf(recipe), (frame) => {
-      const explained = doublesOf(frame, outputsOf(problem, base).predictionCol);
-      return doublesOf(frame, this.#labelOf(base)).map((value, row) => value - explained[row]);
-    });
-  }
-
-  async #fit(recipe: Recipe, changes: Params, watch: boolean): Promise<FittedStage> {
-    const { names, task, balance } = this.#problem;
-    const featuresCol = featuresOf(this.#problem, recipe);
-    const labelCol = this.#labelOf(recipe);
-    const weightCol = added(names, 'weight');
-    const validationIndicatorCol = added(names, 'isValidation');
-    const balanced = async (frame: Frame, how = balance): Promise<Frame> => {
-      const flow = startFlow(frame.select(featuresCol, labelCol));
-      if (how === 'none') return flow.frame;
-      const [stage] = placeStages([balancer(how, { featuresCol, labelCol, weightCol })]);
-      return passTrainingRows(stage, await fitStage(stage, flow, this.#options), flow, this.#options).frame;
-    };
-    const constant = (frame: Frame, name: string, value: number): Frame =>
-      frame.has(name) ? frame : frame.withColumn(name, doubleColumn(new Float64Array(frame.numRows).fill(value)));
-
-    let rows = await balanced(this.#training);
-    if (watch && this.#validation) {
-      // A learner that is shown balanced classes must be watched on balanced classes.
-      const watched = await balanced(this.#validation, balance === 'none' ? 'none' : 'weights');
-      const trained = watched.has(weightCol) ? constant(rows, weightCol, 1) : rows;
-      rows = Frame.concat([constant(trained, validationIndicatorCol, 0), constant(watched, validationIndicatorCol, 1)]);
-    }
-    const params = {
-      ...recipe.params,
-      ...changes,
-      ...outputsOf(this.#problem, recipe),
-      ...(rows.has(weightCol) && { weightCol }),
-      ...(rows.has(validationIndicatorCol) && { validationIndicatorCol }),
-      featuresCol,
-      labelCol,
-    };
-    const [stage] = placeStages([learnerStage(recipe.model, task, params, recipe.name)]);
-    return fitStage(stage, startFlow(rows), this.#options);
+    if (rowWeightCol === undefined) return rows;
+    return (rows.has(weightCol) ? rows : rows.withColumn(weightCol, rows.column(rowWeightCol))).drop(rowWeightCol);
   }
 }
 
@@ -179,6 +176,6 @@ export async function fitRecipe(
   training: Frame,
   options: FitOptions,
 ): Promise<FittedStage[]> {
-  const fitting = await Fitting.start(problem, recipe, { training }, options);
-  return [...fitting.stages, await fitting.fitLearner()];
+  const fitting = await Fitting.start(problem, recipe, new PreparedRows(training), options);
+  return [...fitting.stages, await fitting.fit()];
 }

@@ -1,16 +1,17 @@
 // The folds on which recipes are compared.
 import { Frame, type Column, type FitOptions } from '@autopipe/core';
 import { isValid } from '@autopipe/core/internal';
-import type { MetricName } from '@autopipe/tuning';
-import type { Split } from '@autopipe/tuning/internal';
+import type { Scoring, Split } from '@autopipe/tuning/internal';
 import type { Problem } from '../problem.js';
-import { doublesOf } from './fitting.js';
+import { labelsOf, type Labels } from './labels.js';
 
-export interface Fold {
+/** Its labels are those of the validation rows. */
+export interface Fold extends Labels {
+  /** Unique among all folds of this process, so that a worker can tell one that it has prepared before. */
+  readonly id: number;
   readonly training: Frame;
   readonly validation: Frame;
-  /** The validation rows' labels, and their numbers in the table. */
-  readonly label: Float64Array;
+  /** The validation rows' numbers in the table. */
   readonly rows: Int32Array;
 }
 
@@ -19,7 +20,7 @@ export type SeededOptions = FitOptions & { readonly seed: number };
 export interface CrossValidation {
   readonly problem: Problem;
   readonly folds: readonly Fold[];
-  readonly metric: MetricName;
+  readonly scoring: Scoring;
   readonly options: SeededOptions;
 }
 
@@ -46,6 +47,8 @@ export const takeCompact = (frame: Frame, rows: Int32Array): Frame =>
     rows.length,
   );
 
+let foldsMade = 0;
+
 /** `tableRows` gives the table's number for each row of `frame`. */
 export function foldsOf(problem: Problem, frame: Frame, tableRows: Int32Array, splits: readonly Split[]): Fold[] {
   return splits
@@ -53,9 +56,10 @@ export function foldsOf(problem: Problem, frame: Frame, tableRows: Int32Array, s
     .map((split) => {
       const validation = takeCompact(frame, split.validation);
       return {
+        id: foldsMade++,
         training: takeCompact(frame, split.train),
         validation,
-        label: doublesOf(validation, problem.names.label),
+        ...labelsOf(problem, validation),
         rows: split.validation.map((row) => tableRows[row]),
       };
     });

@@ -1,11 +1,15 @@
 // Successive halving: every recipe runs on the first folds, and only those that show promise run on the rest.
-import type { Recipe } from '../../learners/index.js';
+import type { Size } from '../../learners/family.js';
+import { familyOf, type Recipe } from '../../learners/index.js';
+import { objectiveFor } from '../../learners/objectives.js';
 import { fixedAt } from '../../learners/tuning.js';
+import { scoreAlone } from '../blending/head.js';
+import { priceOf } from '../blending/price.js';
 import { commonFolds, EnsembleSelector, type Trial } from '../blending/selection.js';
 import type { Deadline } from '../deadline.js';
-import type { Predictions } from '../problem.js';
+import type { Predictions, Problem } from '../problem.js';
 import { isTiny, type CrossValidation } from './folds.js';
-import { validateRecipe, type FoldResult } from './jobs.js';
+import { foldJob, validateRecipe, type FoldResult } from './jobs.js';
 import { runQueue, type QueueOptions } from './queue.js';
 
 /** The first rung takes as many folds as give this many validation rows. */
@@ -29,10 +33,7 @@ function runFolds(
   timing: Pick<QueueOptions, 'step' | 'deadline' | 'lastStart'>,
 ): Promise<(FoldResult | undefined)[]> {
   const { problem, folds, options } = cv;
-  const inputs = jobs.map(([recipe, at]) => {
-    const { training, validation } = folds[at];
-    return { problem, recipe, training: training.data, validation: validation.data, seed: options.seed + at };
-  });
+  const inputs = jobs.map(([recipe, at]) => ({ ...foldJob(cv, at), recipe }));
   return runQueue(validateRecipe, inputs, {
     ...options,
     ...timing,
@@ -40,34 +41,51 @@ function runFolds(
   });
 }
 
-/** The place with the least loss over all folds. A curve that stopped early keeps its last value. */
-function bestPlace(curves: readonly ArrayLike<number>[]): number {
+/** The place with the least cost over all folds. A curve that stopped early keeps its last value. */
+export function bestPlace(
+  curves: readonly ArrayLike<number>[],
+  costOf: (loss: number, place: number) => number,
+): number {
   let best = 0;
   let least = Infinity;
   for (let place = 0; curves.some((curve) => place < curve.length); place++) {
-    const loss = mean(curves.map((curve) => curve[Math.min(place, curve.length - 1)]));
-    if (loss < least) {
+    const cost = costOf(mean(curves.map((curve) => curve[Math.min(place, curve.length - 1)])), place);
+    if (cost < least) {
       best = place;
-      least = loss;
+      least = cost;
     }
   }
   return best;
 }
 
-/** Fixes what the recipe tunes at one value for all folds. */
-function tunedTrial(origin: Recipe, results: readonly FoldResult[]): NewTrial {
-  const place = bestPlace(results.map(({ losses }) => losses));
-  const nearest = results.map(({ predictions }) => predictions.find(([at]) => at === place) ?? predictions[0]);
-  const share = (place + 1) / mean(nearest.map(([at]) => at + 1));
+/** Fixes what the recipe tunes at one value for all folds. A further step must gain more than its size costs. */
+function tunedTrial(problem: Problem, origin: Recipe, results: readonly FoldResult[]): NewTrial {
+  const hasSteps = origin.tune !== undefined && origin.tune.values === undefined;
+  const lastPlaces = results.map(({ predictions }) => predictions[predictions.length - 1][0]);
+  const shareAt = (place: number): number => (hasSteps ? (place + 1) / (mean(lastPlaces) + 1) : 1);
+  const nodes = mean(results.map(({ size }) => size.nodes));
+  const visits = mean(results.map(({ size }) => size.visits));
+  const growsWithSteps = hasSteps && familyOf(origin).steps?.addsToSize === true;
+  const sizeAt = (place: number): Size =>
+    growsWithSteps ? { nodes: nodes * shareAt(place), visits: visits * shareAt(place) } : { nodes, visits };
+
+  // Prices are shares of a loss in the target's units, which a squared error or a deviance is not.
+  const { task, quantile } = objectiveFor(problem, origin);
+  const power = task === 'regression' && quantile === undefined ? 0.5 : 1;
+  const curves = results.map(({ losses }) => losses);
+  const place = bestPlace(curves, (loss, at) => loss ** power * (1 + priceOf(sizeAt(at), problem)));
+
+  const nearest = results.map(({ predictions }) => predictions[Math.min(place, predictions.length - 1)]);
+  const isStale = (at: number): boolean =>
+    hasSteps ? Math.abs(Math.log((at + 1) / (place + 1))) > ROUNDS_TOLERANCE : at !== place;
+  const fits = mean(results.map(({ predictions }) => predictions.length));
   return {
     recipe: fixedAt(origin, place),
     origin,
     folds: nearest.map(([, predictions]) => predictions),
-    stale: nearest.flatMap(([at], fold) =>
-      Math.abs(Math.log((at + 1) / (place + 1))) > ROUNDS_TOLERANCE ? [fold] : [],
-    ),
-    nodes: mean(results.map(({ nodes }) => nodes)) * share,
-    seconds: (mean(results.map(({ seconds }) => seconds)) * share) / (origin.tune?.values?.length ?? 1),
+    stale: nearest.flatMap(([at], fold) => (isStale(at) ? [fold] : [])),
+    size: sizeAt(place),
+    seconds: (mean(results.map(({ seconds }) => seconds)) * shareAt(place)) / fits,
   };
 }
 
@@ -81,14 +99,20 @@ function firstRungFolds({ folds }: CrossValidation): number {
   return Math.min(folds.length, Math.ceil(FIRST_RUNG_ROWS / folds[0].label.length));
 }
 
-/** Those in the best blend so far, and those close to the best alone. The fewer rows have been validated, the wider the margin. */
+/** Those in the best blend so far, the best by the user's metric, and those close to the least loss.
+ * The fewer rows have been validated, the wider the margin. */
 function promising(cv: CrossValidation, trials: readonly NewTrial[], rivals: readonly Trial[]): NewTrial[] {
   const all = [...trials, ...rivals];
   const selector = new EnsembleSelector(cv, all);
   const { members } = selector.best(all);
   const least = Math.min(...all.map((trial) => selector.alone(trial).loss));
   const margin = 1 + Math.max(MARGIN.least, MARGIN.rows / (commonFolds(all) * cv.folds[0].label.length));
-  return trials.filter((trial) => members.includes(trial) || selector.alone(trial).loss <= least * margin);
+  const sign = cv.scoring.largerIsBetter ? -1 : 1;
+  const scores = all.map((trial) => sign * scoreAlone(cv, selector.alone(trial), commonFolds(all)));
+  const leader = all.at(scores.indexOf(Math.min(...scores)));
+  return trials.filter(
+    (trial) => members.includes(trial) || trial === leader || selector.alone(trial).loss <= least * margin,
+  );
 }
 
 async function complete(cv: CrossValidation, trials: readonly NewTrial[], deadline: Deadline): Promise<Trial[]> {
@@ -134,7 +158,7 @@ export async function compareRecipes(
   const runs = recipes.map((_, at) => finished(results.slice(at * count, (at + 1) * count)));
   const reached = Math.max(1, earlier.finalists.length > 0 ? count : 0, ...runs.map(({ length }) => length));
   const trials = recipes
-    .flatMap((recipe, at) => (runs[at].length === reached ? [tunedTrial(recipe, runs[at])] : []))
+    .flatMap((recipe, at) => (runs[at].length === reached ? [tunedTrial(cv.problem, recipe, runs[at])] : []))
     .filter(({ folds }) => folds.every(isSound));
   if (trials.length === 0) return earlier;
   const kept = promising(cv, trials, earlier.finalists);

@@ -1,6 +1,7 @@
 // The names of the columns that a recipe's learner writes.
 import type { Recipe } from '../../learners/index.js';
-import { added, type Problem } from '../problem.js';
+import { added } from '../../columns/feature.js';
+import type { Problem } from '../problem.js';
 
 export function outputsOf(
   { names, task }: Problem,

@@ -1,5 +1,6 @@
 import type { FitOptions } from '@autopipe/core';
 import { runHere, runOnThreads, threadCount, type ThreadTask } from '@autopipe/core/threads';
+import { inLanes } from '@autopipe/tuning/internal';
 import type { Deadline } from '../deadline.js';
 
 export interface QueueOptions extends Pick<FitOptions, 'threads' | 'signal' | 'onProgress'> {
@@ -19,27 +20,16 @@ export async function runQueue<Input, Output>(
   { threads, signal, onProgress, step, deadline, lastStart = deadline, tiny }: QueueOptions,
 ): Promise<(Output | undefined)[]> {
   const outputs = new Array<Output | undefined>(jobs.length).fill(undefined);
-  const failed = new AbortController();
-  let next = 0;
+  const lanes = tiny ? 1 : threadCount(task, threads);
+  const run = tiny ? runHere : runOnThreads;
   let done = 0;
   if (jobs.length > 0) onProgress?.({ step, done, total: jobs.length });
-  await deadline.within(signal, async (timed, check) => {
-    const options = { signal: timed ? AbortSignal.any([timed, failed.signal]) : failed.signal, onProgress: check };
-    const lane = async (): Promise<void> => {
-      while (next < jobs.length && lastStart.secondsLeft > 0) {
-        const at = next++;
-        [outputs[at]] = await (tiny ? runHere : runOnThreads)(task, [jobs[at]], options);
-        onProgress?.({ step, done: ++done, total: jobs.length });
-      }
-    };
-    const lanes = Array.from({ length: tiny ? 1 : threadCount(task, threads) }, lane);
-    try {
-      await Promise.all(lanes);
-    } catch (error) {
-      failed.abort();
-      await Promise.allSettled(lanes);
-      throw error;
-    }
-  });
+  await deadline.within(signal, (timed, check) =>
+    inLanes(jobs.length, lanes, timed, async (at, laneSignal) => {
+      if (lastStart.secondsLeft === 0) return;
+      [outputs[at]] = await run(task, [jobs[at]], { signal: laneSignal, onProgress: check });
+      onProgress?.({ step, done: ++done, total: jobs.length });
+    }),
+  );
   return outputs;
 }

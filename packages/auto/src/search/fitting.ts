@@ -1,1 +1,0 @@
-export { doublesOf, fitRecipe } from './validation/fitting.js';
