@@ -1,4 +1,5 @@
 import type { DataType } from '../frame/column.js';
+import { periodStart } from '../stages/periods.js';
 import { dateOfNumber, scanDate, type DateText } from './dates.js';
 import { parseDuration } from './durations.js';
 import { isMissingMarker, numericMarkers } from './markers.js';
@@ -18,6 +19,8 @@ export function storeNumber(type: DataType, value: number | bigint, spelling: Sp
   if (type === 'int32') return (number | 0) === number ? number : undefined;
   if (type === 'boolean') return number === 0 || number === 1 ? number : undefined;
   if (type === 'date' || type === 'timestamp') {
+    const start = spelling.period ? periodStart(String(number)) : undefined;
+    if (start !== undefined) return storeInstant(type, start);
     const date = spelling.numbered ? dateOfNumber(number) : undefined;
     return date && storeInstant(type, date.days, date.time);
   }
@@ -70,6 +73,8 @@ export function parseText(type: DataType, given: string, spelling: Spelling, onR
   if (type === 'boolean') return parseBoolean(text);
   let stored: Stored;
   if (type === 'date' || type === 'timestamp') {
+    const start = spelling.period ? periodStart(text) : undefined;
+    if (start !== undefined) return storeInstant(type, start);
     const date = scanDate(text);
     if (!date)
       return /^\d+(?:[.,]\d+)?$/.test(text) ? storeNumber(type, Number(text.replace(',', '.')), spelling) : undefined;
