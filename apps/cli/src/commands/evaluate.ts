@@ -1,3 +1,4 @@
+import { sourceName } from '@autopipe/sdk/internal';
 import type { Command } from '../commander.js';
 import { protectInput, writeReport } from '../files.js';
 import { DATA, examples, MODEL, number, readOptions, withReaderFlags, type ReaderFlags } from '../flags.js';
@@ -28,7 +29,7 @@ async function run(uri: string, data: string, flags: Flags): Promise<void> {
   if (flags.json) printJson(evaluation);
   else print(...evaluationView(evaluation));
   if (flags.html !== undefined)
-    await writeReport(flags.html, await sdk.evaluationHtml(evaluation, { source: data, model: uri }));
+    await writeReport(flags.html, await sdk.evaluationHtml(evaluation, { source: sourceName(data), model: uri }));
 }
 
 export function addEvaluate(program: Command): void {

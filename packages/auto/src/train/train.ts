@@ -1,5 +1,5 @@
 import { Frame } from '@autopipe/core';
-import { collectFrame, type RowSource } from '@autopipe/core/internal';
+import { coded, collectFrame, type RowSource } from '@autopipe/core/internal';
 import { warmSearchThreads } from '../search/index.js';
 import { localBackend } from './local/backend.js';
 import { resolveSettings, type TrainOptions } from './options.js';
@@ -23,5 +23,9 @@ export async function train(table: Frame | RowSource<object>, options: TrainOpti
   const settings = resolveSettings(options, frame.names);
   if (frame.numRows * frame.names.length >= CELLS_FOR_THREADS && !settings.pipeline)
     warmSearchThreads(settings.threads);
-  return runTraining(localBackend(frame, settings), settings, started);
+  try {
+    return await runTraining(localBackend(frame, settings), settings, started);
+  } catch (error) {
+    throw coded(error);
+  }
 }

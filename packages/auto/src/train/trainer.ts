@@ -2,7 +2,7 @@
 import type { Model, Notice } from '@autopipe/core';
 import { annotateModel, withTrainingValues, yieldToEventLoop } from '@autopipe/core/internal';
 import type { Profile } from '@autopipe/profile';
-import { modelBaseline } from '@autopipe/profile/internal';
+import { modelBaseline, withoutPrivateText } from '@autopipe/profile/internal';
 import { predictionOf } from '@autopipe/tuning/internal';
 import type { CheckResults } from '../checks/check.js';
 import { dataChecks, gatherEvidence, runChecks } from '../checks/index.js';
@@ -112,7 +112,7 @@ export async function runTraining(
   const model = annotateModel(informed, {
     provenance: { ...fitted.model.data.provenance, ...settings.provenance },
     baseline: modelBaseline(informed, table.given ?? frame, predicted),
-    training: record,
+    training: withoutPrivateText(record, table.profile, fitted.model.output?.classes),
   });
   const cost = costOf(model, frame, { elapsed, deadline, isSingleFit: settings.folds === 0 });
   return { model, profile: table.profile, report: { ...record, ...(evaluation && { evaluation }), cost } };

@@ -1,6 +1,6 @@
 import { train, trainingRecord, type TrainOptions, type TrainResult } from '@autopipe/auto';
 import { AutopipeError, Frame, type Notice, type OptionMention } from '@autopipe/core';
-import { annotateModel, deriveSeed, spellMessages } from '@autopipe/core/internal';
+import { annotateModel, deriveSeed, sourceName, spellMessages } from '@autopipe/core/internal';
 import { coreCount } from '@autopipe/core/threads';
 import { hashTable, type ReadOptions, type Source } from '@autopipe/formats';
 import { redact } from '@autopipe/tracking/internal';
@@ -9,7 +9,7 @@ import type { StoreOptions } from '../locate.js';
 import { trainingHtml } from '../reports.js';
 import { measureTable, memoryLimit, planMemory, surelyFits, type MemoryPlan } from './memory.js';
 import { describeSource } from './size.js';
-import { openSource, readTable, scanTable, type TableSource } from './read-write.js';
+import { openSource, readTable, scanTable, type ReadTableOptions, type TableSource } from './read-write.js';
 import { trainAndSave } from '../tracking/saving.js';
 import type { TrainingJob } from '../tracking/training.js';
 
@@ -17,7 +17,7 @@ export interface TrainTableOptions extends TrainOptions, StoreOptions, EngineOpt
   /** Where the model file goes. */
   readonly out: string;
   /** Overrides for what the reader would guess. */
-  readonly read?: ReadOptions;
+  readonly read?: ReadTableOptions;
   /** Trains on this random share of the rows. A table that does not fit in memory is sampled without it, with an alert. */
   readonly sample?: number;
   /** The `performance.now()` from which `budget` counts. By default, this call. */
@@ -76,6 +76,7 @@ export async function trainTable(data: TableSource, options: TrainTableOptions):
     throw new AutopipeError('bad-param', `sample must be above 0 and at most 1, not ${sample}.`, { param: 'sample' });
   }
   const uri = typeof data === 'string' ? data : '-';
+  const shownName = redact(sourceName(uri));
   const hear = read?.onNotice ?? onNotice;
   const onReadNotice = (notice: Notice): void => {
     // Training uses the numbers of a column with a few stray words, and raises an alert of its own about it.
@@ -87,7 +88,7 @@ export async function trainTable(data: TableSource, options: TrainTableOptions):
 
   async function trainThere(job: TrainingJob, place: { engine: string }): Promise<TrainResult> {
     const { trainOnSpark } = await sparkConnect();
-    const provenance = { source: redact(uri), ...training.provenance };
+    const provenance = { source: shownName, ...training.provenance };
     const settings = { ...training, ...place, read, sample, provenance, budget: budgetLeft() };
     const { schema, ...trained } = await trainOnSpark(onCluster(data, 'data'), settings);
     job.input({ uri, schema, rows: trained.report.rows.total, version: trained.model.data.provenance.tableVersion });
@@ -115,14 +116,14 @@ export async function trainTable(data: TableSource, options: TrainTableOptions):
       ...training,
       threads: plan.threads,
       budget: budgetLeft(),
-      provenance: { source: redact(uri), dataHash, tableVersion: info?.version, ...training.provenance },
+      provenance: { source: shownName, dataHash, tableVersion: info?.version, ...training.provenance },
     });
     return withAlert(result, plan.alert);
   }
 
   const recorded = { ...training, ...(engine !== undefined && { engine: engineName(engine) }) };
   const renderReport = ({ report }: TrainResult): Promise<string> =>
-    trainingHtml(spellOption ? spellMessages(report, spellOption) : report, { source: redact(uri), model: out });
+    trainingHtml(spellOption ? spellMessages(report, spellOption) : report, { source: shownName, model: out });
   const files = { out, html, renderReport, s3, signal };
   const run = { source: uri, target, options: recorded, register, experiment, runName, engine, onNotice };
   const { result, runId, version } = await trainAndSave({ ...run, ...files }, (job) =>
