@@ -48,12 +48,15 @@ function thresholdScoring({ target: { task, scoring }, settings }: Contest): Sco
 function resultOf(candidate: PipelineCandidate, predictions: readonly FoldPredictions[], contest: Contest): Result {
   const names = [...new Set(predictions.flatMap((fold) => fold.classes ?? []))];
   const classes = names.length > 0 ? names : undefined;
-  const folds = predictions.map((fold) => inClassOrder(fold, classes)).filter(({ label }) => label.length > 0);
+  const folds = predictions.map((fold) => inClassOrder(fold, classes));
   const all = pooled(folds);
   const threshold = all.probability?.length === 2 ? thresholdScoring(contest)?.bestThreshold(all) : undefined;
   const decided = (scored: Scored): Scored =>
     threshold === undefined ? scored : { ...scored, prediction: undefined, threshold };
-  const scores = folds.map((fold) => contest.target.scoring.measure(decided(fold))).filter(Number.isFinite);
+  const measure = (scored: Scored): number => (scored.label.length > 0 ? contest.target.scoring.measure(scored) : NaN);
+  const scores = folds
+    .map((fold, at) => (threshold === undefined ? predictions[at].score : undefined) ?? measure(decided(fold)))
+    .filter(Number.isFinite);
   const { mean, std } = meanAndStd(scores);
   return {
     candidate,

@@ -4,12 +4,15 @@ import { assembleModel, describeInputs, dryRun, placeStages, rowsWhere } from '@
 import { doublesOf, slotsOf, weightsOf } from '../evaluation/columns.js';
 import type { Split } from '../folds/splits.js';
 import { takeScored, type Scored } from '../metrics/scored.js';
+import type { Scoring } from '../metrics/scoring.js';
 import { interner } from './candidates.js';
 import { leftOutOf, leftOutNotices, type Fold } from './fold.js';
 import { runTrials } from './run.js';
 
 export interface FoldPredictions {
   readonly scored: Scored;
+  /** Where `scored` holds only some of the fold's rows: the score on all. */
+  readonly score?: number;
   /** The names of the classes, in the order of this fold's fit, where they are known. */
   readonly classes?: readonly string[];
   /** The rows' numbers in the table, where they are known. */
@@ -20,6 +23,8 @@ export interface OutOfFoldOptions extends FitOptions {
   readonly weightCol?: string;
   /** Of a longer fold, only about this many rows are kept, evenly spread. */
   readonly maxRows?: number;
+  /** What such a fold is scored by before that. */
+  readonly scoring?: Scoring;
 }
 
 /** By pipeline and then by fold. The pipelines may differ only in their params, and must end in a learner. */
@@ -27,7 +32,7 @@ export async function predictOutOfFold(
   pipelines: readonly Pipeline[],
   frame: Frame,
   splits: readonly Split[],
-  { weightCol, maxRows = Infinity, ...options }: OutOfFoldOptions,
+  { weightCol, maxRows = Infinity, scoring, ...options }: OutOfFoldOptions,
 ): Promise<{ predictions: FoldPredictions[][]; notices: Notice[] }> {
   const shared = interner();
   const candidates = pipelines.map(({ stages }) => dryRun(placeStages(stages), frame.schema).stages.map(shared));
@@ -43,10 +48,16 @@ export async function predictOutOfFold(
     const label = doublesOf(rows, output.labelCol);
     const prediction = doublesOf(rows, predictionCol);
     const probability = probabilityCol === undefined ? undefined : slotsOf(rows, probabilityCol);
+    const all = { label, prediction, probability, weight: weightsOf(rows, weightCol) };
     const step = Math.ceil(rows.numRows / maxRows) || 1;
-    const kept = rowsWhere(rows.numRows, (row) => row % step === 0 && !Number.isNaN(label[row] + prediction[row]));
-    const scored = { label, prediction, probability, weight: weightsOf(rows, weightCol) };
-    return { scored: takeScored(scored, kept), classes, rows: kept.map((row) => validation.origins?.[row] ?? row) };
+    const spread = new Int32Array(Math.ceil(rows.numRows / step)).map((_, at) => at * step);
+    const kept = spread.filter((row) => !Number.isNaN(label[row] + prediction[row]));
+    return {
+      scored: takeScored(all, kept),
+      score: step > 1 ? scoring?.measure(all) : undefined,
+      classes,
+      rows: kept.map((row) => validation.origins?.[row] ?? row),
+    };
   }
 
   const measured = weightCol === undefined ? [labelCol] : [labelCol, weightCol];

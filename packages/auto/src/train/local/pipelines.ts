@@ -7,8 +7,8 @@ import type { PipelineFitter } from '../backend.js';
 import { foldCount, foldSplits, takeKeys } from '../partition.js';
 import { fitOptions, type Table } from '../table.js';
 
-/** Predictions that are kept for all candidates and folds together, and for each at least. It bounds a large grid's memory. */
-const KEPT_PREDICTIONS = { inAll: 2e7, each: 20_000 };
+/** The predictions that are kept of each fold, for the threshold and the ranges. It bounds a large grid's memory. */
+const KEPT_PREDICTIONS = 20_000;
 
 export function localPipelines(table: Table): PipelineFitter {
   const { settings, split, training, frame } = table;
@@ -37,14 +37,14 @@ export function localPipelines(table: Table): PipelineFitter {
     folds: () => ({ count: splits().length, rows: training.numRows }),
     async validate(pipelines, folds, deadline) {
       const chosen = folds.map((fold) => splits()[fold]);
-      const maxRows = Math.max(KEPT_PREDICTIONS.each, KEPT_PREDICTIONS.inAll / pipelines.length / folds.length);
+      const kept = { weightCol: settings.weight, maxRows: KEPT_PREDICTIONS, scoring: table.scoring };
       const done: FoldPredictions[][] = [];
       notices.push(...fittedBefore(pipelines[0]));
       // Under a budget they run in growing batches, so that some finish.
       while (done.length < pipelines.length) {
         const batch = pipelines.slice(done.length, deadline.isSet ? 2 * done.length + 1 : undefined);
         const made = await until(deadline, (options) =>
-          predictOutOfFold(batch, training, chosen, { ...options, weightCol: settings.weight, maxRows }),
+          predictOutOfFold(batch, training, chosen, { ...options, ...kept }),
         );
         if (!made) break;
         if (done.length === 0)
