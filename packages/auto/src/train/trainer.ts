@@ -22,7 +22,7 @@ import type { Setup } from './setup.js';
 import { checkLabels, readTarget } from './target.js';
 
 export interface TrainResult {
-  /** Fitted on every row that has a target. */
+  /** Fitted on every row that has a target. On a large table the holdout is so small a share that it stays out. */
   readonly model: Model;
   readonly report: TrainReport;
   /** Of the training rows, as far as choosing columns needed it: without distributions or duplicates. */

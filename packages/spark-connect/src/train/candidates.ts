@@ -58,7 +58,7 @@ export function automaticCandidates(
     recipesOf(family, rows, settings).map((params, at): PipelineCandidate => {
       const { name: model, spoken, needs } = family;
       const stages = [
-        ...features(needs.form === 'linear'),
+        ...features(needs.categories === 'one-hot'),
         learnerStage(model, task, { ...params, ...columns }, model),
       ];
       return {

@@ -62,7 +62,7 @@ function automaticColumns(table: Table, rows: SplitRows, profile: Profile, { att
     alerts: [...rows.typeAlerts.filter(({ column }) => isUsed(column)), ...alerts],
     freaks: () => findFeatureFreaks(table.frame.select(...quantities), rows.sourceRows, gapsOf),
     async search(deadline): Promise<Selection> {
-      const found = await searchModels(asRead, features as Parameters<typeof searchModels>[1], deadline);
+      const found = await searchModels(asRead, features, deadline);
       return {
         async refit(until) {
           const { model, tested, outOfFoldRows, ...rest } = await refitModel(asRead, found, until);
