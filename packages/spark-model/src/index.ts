@@ -1,2 +1,3 @@
-export { sparkModelFiles, type SparkExportOptions } from './export/files.js';
+export { sparkModelFiles } from './export/files.js';
+export type { SparkExportOptions } from './export/options.js';
 export { readSparkModel, type SparkImportOptions } from './import/model.js';

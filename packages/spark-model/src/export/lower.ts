@@ -11,23 +11,22 @@ import {
 import {
   blankFrame,
   describeInputs,
+  exportedParts,
   findLowering,
   freeName,
-  predictionColumns,
   quote,
   readPorts,
   runStages,
-  stagesFor,
-  stagesOf,
-  writableColumns,
   writtenNames,
+  type ExportedParts,
   type FittedStage,
   type Lowering,
 } from '@autopipe/core/internal';
 import { counterpartOf } from '../saved/classes.js';
 import { sparkStage, type SparkStage } from '../saved/stage.js';
-import { sqlColumn, sqlStrings } from '../sql/quoting.js';
+import { sqlColumn, sqlDouble, sqlStrings } from '../sql/quoting.js';
 import { stringIndexerModel, type IndexerState } from './categories.js';
+import type { SparkExportOptions } from './options.js';
 import { readInput } from './inputs.js';
 import { lowerings } from './lowerings.js';
 import type { Ending } from './plan.js';
@@ -62,7 +61,10 @@ function lowerAll(stages: readonly FittedStage[], inputs: readonly InputField[])
   const steps = stages.map((stage) => ({ lowering: loweringOf(stage), stage }));
   const scope = new Scope(runStages(stages, blankFrame(inputs, 0)).frame);
   const letters = composedLetters(stages);
-  for (const field of inputs) scope.set(field.name, readInput(scope.plan, field, letters));
+  for (const field of inputs) {
+    scope.set(field.name, readInput(scope.plan, field, letters));
+    if (field.type === 'double' && field.spelling?.step) scope.differs(field.name, 'is a duration, which Spark must be given as a number of seconds.');
+  }
   for (const { lowering, stage } of steps) lowering.lower(scope, stage);
   return scope;
 }
@@ -72,10 +74,20 @@ function transformed(scope: Scope, stages: readonly FittedStage[]): Ending {
   return { outputs: stages.flatMap(writtenNames).map((name) => [name, scope.column(name)]), where: scope.accepted() };
 }
 
+function bounds(scope: Scope, prediction: string, range: NonNullable<ExportedParts['range']>): [string, string][] {
+  const scale = range.scaleCol === undefined ? '1D' : `abs(${scope.number(range.scaleCol)})`;
+  const moved = (by: number): string => `${prediction} + ${sqlDouble(by)} * ${scale}`;
+  return [
+    ['prediction_low', `least(${prediction}, greatest(${sqlDouble(range.min)}, ${moved(range.below)}))`],
+    ['prediction_high', `greatest(${prediction}, least(${sqlDouble(range.max)}, ${moved(range.above)}))`],
+  ];
+}
+
 /** As `score`: a skipped row stays, with nulls. */
 function predicted(
   scope: Scope,
   { predictionCol, probabilityCol, classes, classType = 'string' }: ModelOutput,
+  range: ExportedParts['range'],
 ): Ending {
   const value = scope.column(predictionCol);
   const outputs: [string, string][] = [
@@ -87,6 +99,7 @@ function predicted(
   if (classes && probabilityCol !== undefined) {
     classes.forEach((name, k) => outputs.push([`probability_${name}`, scope.vector(probabilityCol).slot(k)]));
   }
+  if (range) outputs.push(...bounds(scope, value, range));
   const accepted = scope.accepted();
   return {
     outputs: accepted === undefined ? outputs : outputs.map(([name, sql]) => [name, `IF(${accepted}, ${sql}, NULL)`]),
@@ -104,18 +117,13 @@ function makeRoom({ outputs }: Ending, inputs: readonly InputField[]): Ending {
 }
 
 /** Stages that keep a table's columns and add those that `score` adds, or for a model without a learner `transform`. */
-export function lowerModel(model: Model, onNotice?: (notice: Notice) => void): SparkStage[] {
+export function lowerModel(model: Model, { interval, onNotice }: Pick<SparkExportOptions, 'interval' | 'onNotice'> = {}): SparkStage[] {
   const { inputs, output } = model;
-  const wanted = output
-    ? predictionColumns(output)
-    : writableColumns(
-        stagesOf(model),
-        inputs.map(({ name }) => name),
-      );
-  const { stages } = stagesFor(stagesOf(model), wanted);
+  const notices: Notice[] = [];
+  const { stages, range } = exportedParts(model, interval, (notice) => notices.push(notice));
   const scope = lowerAll(stages, inputs);
-  for (const notice of scope.notices) onNotice?.(notice);
-  return scope.plan.finish(output ? makeRoom(predicted(scope, output), inputs) : transformed(scope, stages));
+  for (const notice of [...notices, ...scope.notices]) onNotice?.(notice);
+  return scope.plan.finish(output ? makeRoom(predicted(scope, output, range), inputs) : transformed(scope, stages));
 }
 
 /**

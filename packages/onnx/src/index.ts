@@ -1,0 +1,1 @@
+export { onnxModelBytes, type OnnxExportOptions } from './export.js';
