@@ -14,7 +14,9 @@ const predicting = ({ data }: Model, predictionCol: string): Model =>
 
 const noNaN = (table: Frame): Frame =>
   Frame.fromColumns(
-    Object.fromEntries(table.names.map((name) => [name, table.values(name).map((value) => (Number.isNaN(value) ? null : value))])),
+    Object.fromEntries(
+      table.names.map((name) => [name, table.values(name).map((value) => (Number.isNaN(value) ? null : value))]),
+    ),
     Object.fromEntries(table.schema.map(({ name, type }) => [name, type])),
   );
 
@@ -30,7 +32,10 @@ async function columnJobs(name: string): Promise<[string, Job][]> {
     const values = written.column(column);
     const isHashed = column === 'all' && columns.includes('hashed');
     if (INEXPRESSIBLE.test(column) || isHashed || values.type === 'string') return [];
-    const reads = values.type === 'vector' ? Array.from({ length: values.size }, (_, slot) => ({ col: column, slot })) : [{ col: column }];
+    const reads =
+      values.type === 'vector'
+        ? Array.from({ length: values.size }, (_, slot) => ({ col: column, slot }))
+        : [{ col: column }];
     return reads.map((read, slot): [string, Job] => {
       const stage = { kind: 'Derive', id: 'out', params: { columns: { out: { op: 'add', args: [read, 0] } } } };
       const extended = Model.fromData({ ...model.data, stages: [...model.data.stages, stage] }, allStages);
@@ -42,26 +47,58 @@ async function columnJobs(name: string): Promise<[string, Job][]> {
 /** A model that predicts what it read from the column `x`: a date's seconds, a category's index, or the number. */
 async function reading(field: Omit<InputField, 'name'>, values: unknown[], labels = field.levels): Promise<Job> {
   const isDate = field.type === 'date' || field.type === 'timestamp';
-  let stage = isDate ? core.dateParts({ inputCol: 'x', parts: ['unix'], outputCols: { unix: 'out' } }) : core.derive({ columns: { out: col('x').plus(0) } });
+  let stage = isDate
+    ? core.dateParts({ inputCol: 'x', parts: ['unix'], outputCols: { unix: 'out' } })
+    : core.derive({ columns: { out: col('x').plus(0) } });
   if (labels) stage = core.stringIndexer({ inputCol: 'x', outputCol: 'out', handleInvalid: 'keep' });
-  const { data } = await pipeline([stage]).fit(Frame.fromColumns({ x: labels ?? [isDate ? '2024-01-01' : 1] }, { x: field.type }));
+  const { data } = await pipeline([stage]).fit(
+    Frame.fromColumns({ x: labels ?? [isDate ? '2024-01-01' : 1] }, { x: field.type }),
+  );
   const model = Model.fromData({ ...data, inputs: [{ name: 'x', ...field }] }, allStages);
-  return { model: predicting(model, 'out'), table: Frame.fromColumns({ x: values }, { x: typeof values[0] === 'string' ? 'string' : 'double' }) };
+  return {
+    model: predicting(model, 'out'),
+    table: Frame.fromColumns({ x: values }, { x: typeof values[0] === 'string' ? 'string' : 'double' }),
+  };
 }
 
 const random = seededRandom(1);
 const instants = Array.from({ length: 2000 }, () => new Date((random.next() - 0.6) * 1.4e13).toISOString());
-const times = ['T09:05', ' 9:05:07', 'T23:59:59.999999Z', ' 00:30:00+05:30', 'T00:30:00-0800', ' 12:00:00 +01', ' 12:15 AM', ' 1:02:03 pm', ' 10:00:00 UTC'];
+const times = [
+  'T09:05',
+  ' 9:05:07',
+  'T23:59:59.999999Z',
+  ' 00:30:00+05:30',
+  'T00:30:00-0800',
+  ' 12:00:00 +01',
+  ' 12:15 AM',
+  ' 1:02:03 pm',
+  ' 10:00:00 UTC',
+];
 const gaps = ['', null, 'NA', 'soon', '2023-02-29', '2024-13-01', '2024-04-31', '2024-00-10'];
 
 const readings: Record<string, Parameters<typeof reading>> = {
-  'ISO times': [{ type: 'timestamp' }, [...instants, ...times.map((time) => `2024-02-29${time}`), '1900/2/28', ...gaps]],
+  'ISO times': [
+    { type: 'timestamp' },
+    [...instants, ...times.map((time) => `2024-02-29${time}`), '1900/2/28', ...gaps],
+  ],
   'ISO dates': [{ type: 'date' }, [...instants, ...times.map((time) => `2000-12-31${time}`), ...gaps]],
-  'day first': [{ type: 'timestamp', spelling: { dateOrder: 'dmy' } }, ['25/03/2024', '1.2.2023', '01-02-68', '01/02/69 10:30', '2024-03-04', ...gaps]],
-  'month first': [{ type: 'date', spelling: { dateOrder: 'mdy' } }, ['03/25/2024', '1/2/23 4:00 PM', '2024-03-04', ...gaps]],
+  'day first': [
+    { type: 'timestamp', spelling: { dateOrder: 'dmy' } },
+    ['25/03/2024', '1.2.2023', '01-02-68', '01/02/69 10:30', '2024-03-04', ...gaps],
+  ],
+  'month first': [
+    { type: 'date', spelling: { dateOrder: 'mdy' } },
+    ['03/25/2024', '1/2/23 4:00 PM', '2024-03-04', ...gaps],
+  ],
   'a date that marks a gap': [{ type: 'date', spelling: { missing: ['9999-12-31'] } }, ['9999-12-31', '2024-03-04']],
-  'numbered dates': [{ type: 'timestamp', spelling: { numbered: true } }, ['20240325', '20240230', '45376.5', '1711324800', '1711324800500', '7', '2024-03-04']],
-  periods: [{ type: 'date', spelling: { period: true } }, ['2023-12', '202312', 'Dec 2023', 'March 2024', '2023-Q4', 'Q1 2024', '2021-W01', '2020W53', '3/2024', '']],
+  'numbered dates': [
+    { type: 'timestamp', spelling: { numbered: true } },
+    ['20240325', '20240230', '45376.5', '1711324800', '1711324800500', '7', '2024-03-04'],
+  ],
+  periods: [
+    { type: 'date', spelling: { period: true } },
+    ['2023-12', '202312', 'Dec 2023', 'March 2024', '2023-Q4', 'Q1 2024', '2021-W01', '2020W53', '3/2024', ''],
+  ],
   'numbers that mark a gap': [{ type: 'double', spelling: { missing: ['-999'] } }, [1.5, -999, null]],
   'padding and accents': [
     { type: 'string', spelling: { trim: true, missing: ['n/a'] } },
@@ -70,7 +107,23 @@ const readings: Record<string, Parameters<typeof reading>> = {
   ],
   'other spellings': [
     { type: 'string', spelling: { trim: true }, levels: ['Red', 'New York', '02134', '7', 'ab', 'AB', 'Größe', '3.1'] },
-    ['RED', 'rEd', 'new york ', 'NewYork', 'New  York', '2134', '007', '7.0', 'ab', 'AB', 'Ab', 'GRÖSSE', '3.10', 'blue', 'yes'],
+    [
+      'RED',
+      'rEd',
+      'new york ',
+      'NewYork',
+      'New  York',
+      '2134',
+      '007',
+      '7.0',
+      'ab',
+      'AB',
+      'Ab',
+      'GRÖSSE',
+      '3.10',
+      'blue',
+      'yes',
+    ],
   ],
   'yes and no': [{ type: 'string', levels: ['Y', 'N'] }, ['true', 'False', '1', '0.0', 'YES', 'n', 'maybe']],
 };

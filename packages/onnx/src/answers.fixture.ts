@@ -60,5 +60,7 @@ export function expectScores(model: Model, table: Frame, { error, outputs }: Ans
 /** A hash of an ONNX file that a new release number does not change. */
 export function fingerprint(bytes: Uint8Array): string {
   const file = Buffer.from(bytes);
-  return createHash('sha256').update(file.subarray(file.indexOf(version) + version.length)).digest('hex');
+  return createHash('sha256')
+    .update(file.subarray(file.indexOf(version) + version.length))
+    .digest('hex');
 }

@@ -15,7 +15,8 @@ export interface CivilDate {
   readonly day: string;
 }
 
-export const quotient = (graph: Graph, x: Operand, divisor: number): string => graph.op('Floor', graph.op('Div', x, divisor));
+export const quotient = (graph: Graph, x: Operand, divisor: number): string =>
+  graph.op('Floor', graph.op('Div', x, divisor));
 
 /** Never negative. */
 export const remainder = (graph: Graph, x: Operand, divisor: number): string =>
@@ -26,7 +27,11 @@ const daysBeforeMonth = (graph: Graph, sinceMarch: string): string =>
   quotient(graph, graph.op('Add', graph.op('Mul', sinceMarch, 153), 2), 5);
 
 function daysBeforeYear(graph: Graph, year: string): string {
-  const leapDays = graph.op('Sub', graph.op('Add', quotient(graph, year, 4), quotient(graph, year, 400)), quotient(graph, year, 100));
+  const leapDays = graph.op(
+    'Sub',
+    graph.op('Add', quotient(graph, year, 4), quotient(graph, year, 400)),
+    quotient(graph, year, 100),
+  );
   return graph.op('Add', graph.op('Mul', year, 365), leapDays);
 }
 

@@ -30,7 +30,10 @@ function classOutputs(scope: Scope, output: ModelOutput, classes: readonly strin
   if (output.probabilityCol === undefined) return [prediction];
   const probabilities = scope.checked(scope.tensor(output.probabilityCol));
   const description = `A column for each class, in the order ${JSON.stringify(classes)}.`;
-  return [prediction, { name: 'probabilities', type: 'double', width: classes.length, value: probabilities, description }];
+  return [
+    prediction,
+    { name: 'probabilities', type: 'double', width: classes.length, value: probabilities, description },
+  ];
 }
 
 export function outputsOf(scope: Scope, output: ModelOutput, range: ExportedParts['range']): Output[] {
@@ -50,5 +53,9 @@ export function outputsOf(scope: Scope, output: ModelOutput, range: ExportedPart
   const moved = (by: number): string => graph.op('Add', prediction, graph.op('Mul', scale, by));
   const low = graph.op('Min', prediction, graph.op('Max', moved(range.below), range.min));
   const high = graph.op('Max', prediction, graph.op('Min', moved(range.above), range.max));
-  return [...outputs, number('prediction_low', low, 'The lower end of its range.'), number('prediction_high', high, 'The upper end of its range.')];
+  return [
+    ...outputs,
+    number('prediction_low', low, 'The lower end of its range.'),
+    number('prediction_high', high, 'The upper end of its range.'),
+  ];
 }

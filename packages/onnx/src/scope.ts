@@ -74,7 +74,8 @@ export class Scope {
       return;
     }
     // ONNX cannot raise an error. A look-up past the end of a list does, though, and the node's name is shown.
-    const failing = this.#skipped === undefined ? condition : graph.op('And', condition, graph.op('Not', this.#skipped));
+    const failing =
+      this.#skipped === undefined ? condition : graph.op('And', condition, graph.op('Not', this.#skipped));
     const inputs = [graph.tensor(doubles([0])), graph.cast(failing, 'int64')];
     const message = `${JSON.stringify(this.#origin(name))} ${problem}`;
     const unique = this.#checks.has(message) ? `${message} (${this.#checks.size})` : message;
@@ -85,7 +86,8 @@ export class Scope {
   differs(name: string, how: string): void {
     const column = this.#origin(name);
     const message = `${JSON.stringify(column)} ${how}`;
-    if (!this.notices.some((notice) => notice.message === message)) this.notices.push({ code: 'export-differs', column, message });
+    if (!this.notices.some((notice) => notice.message === message))
+      this.notices.push({ code: 'export-differs', column, message });
   }
 
   /** Which rows a stage skips, if any can be. */

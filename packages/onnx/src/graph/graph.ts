@@ -62,7 +62,9 @@ export class Graph {
       return name;
     };
     if (constant.values.length > MOST_SHARED_VALUES) return add();
-    const values = Array.from<number | string, string>(constant.values, (value) => (Object.is(value, -0) ? '-0' : String(value)));
+    const values = Array.from<number | string, string>(constant.values, (value) =>
+      Object.is(value, -0) ? '-0' : String(value),
+    );
     return this.#once([constant.type, constant.dims, values], add);
   }
 
@@ -120,7 +122,9 @@ export class Graph {
     if (places.size === 0) places.set(keys instanceof Float64Array ? 0 : '', keys.length);
     const distinct = [...places.keys()];
     const attributes = {
-      ...(keys instanceof Float64Array ? { keys_tensor: doubles(distinct as number[]) } : { keys_strings: distinct as string[] }),
+      ...(keys instanceof Float64Array
+        ? { keys_tensor: doubles(distinct as number[]) }
+        : { keys_strings: distinct as string[] }),
       values_int64s: [...places.values()],
       default_int64: keys.length,
     };
@@ -133,7 +137,11 @@ export class Graph {
 
   /** The graph with only the nodes and constants that its outputs depend on. */
   finish(inputs: readonly Port[], outputs: readonly (Port & { readonly value: string })[]): FinishedGraph {
-    const endings = outputs.map(({ name, value }): Node => ({ operator: 'Identity', inputs: [value], outputs: [name] }));
+    const endings = outputs.map(({ name, value }): Node => ({
+      operator: 'Identity',
+      inputs: [value],
+      outputs: [name],
+    }));
     const needed = new Set(outputs.map(({ value }) => value));
     const nodes = this.#nodes.toReversed().filter((node) => {
       const isNeeded = node.outputs.some((name) => needed.has(name));

@@ -31,7 +31,8 @@ const attributeTypes = { i: 2, s: 3, t: 4, ints: 7, strings: 8 } as const;
 /** Writes a message's fields. */
 type Message = (out: PbfWriter) => void;
 
-const nest = (out: PbfWriter, field: number, message: Message): void => out.writeMessage(field, () => message(out), null);
+const nest = (out: PbfWriter, field: number, message: Message): void =>
+  out.writeMessage(field, () => message(out), null);
 
 const tensorMessage =
   (tensor: Tensor, name?: string): Message =>
@@ -39,7 +40,8 @@ const tensorMessage =
     out.writePackedVarint(fields.tensor.dims, [...tensor.dims]);
     out.writeVarintField(fields.tensor.dataType, elementTypes[tensor.type]);
     if (name !== undefined) out.writeStringField(fields.tensor.name, name);
-    if (tensor.type === 'string') for (const value of tensor.values) out.writeStringField(fields.tensor.stringData, value);
+    if (tensor.type === 'string')
+      for (const value of tensor.values) out.writeStringField(fields.tensor.stringData, value);
     else if (tensor.type === 'double') out.writePackedDouble(fields.tensor.doubleData, Array.from(tensor.values));
     else if (tensor.type === 'float') out.writePackedFloat(fields.tensor.floatData, Array.from(tensor.values));
     else out.writePackedVarint(fields.tensor.int64Data, Array.from(tensor.values));

@@ -36,7 +36,12 @@ function civilDateOf(graph: Graph, date: string, { dateOrder }: Spelling): Civil
     const own = graph.where(matches(graph, date, `.*[${mark}].*`), date, text(''));
     return pieces(graph, own, 3, mark);
   });
-  const [first, middle, last] = split[0].map((_, at) => concat(graph, split.map((parts) => parts[at])));
+  const [first, middle, last] = split[0].map((_, at) =>
+    concat(
+      graph,
+      split.map((parts) => parts[at]),
+    ),
+  );
   const isYearFirst = matches(graph, first, dateOrder === 'ymd' ? '.*' : String.raw`\d{4}`);
   const yearDigits = graph.where(isYearFirst, first, last);
   const year = digitsValue(graph, yearDigits);
@@ -56,11 +61,23 @@ function secondsOf(graph: Graph, time: string): string {
   const clock = cut(graph, zone.before, [' ', 'Z', 'A', 'a', 'P', 'p']).before;
   const [hours, minutes, seconds] = pieces(graph, clock, 3, ':').map((digits) => digitsValue(graph, digits));
   const afternoon = graph.where(matches(graph, time, '.*[Pp][Mm].*'), 12, 0);
-  const ofDay = graph.where(matches(graph, time, '.*[Mm].*'), graph.op('Add', remainder(graph, hours, 12), afternoon), hours);
+  const ofDay = graph.where(
+    matches(graph, time, '.*[Mm].*'),
+    graph.op('Add', remainder(graph, hours, 12), afternoon),
+    hours,
+  );
 
   const offsetDigits = concat(graph, pieces(graph, zone.after, 2, ':'));
-  const offset = graph.op('Mul', digitsValue(graph, offsetDigits), graph.where(matches(graph, offsetDigits, '..'), 100, 1));
-  const offsetMinutes = graph.op('Add', graph.op('Mul', quotient(graph, offset, 100), 60), remainder(graph, offset, 100));
+  const offset = graph.op(
+    'Mul',
+    digitsValue(graph, offsetDigits),
+    graph.where(matches(graph, offsetDigits, '..'), 100, 1),
+  );
+  const offsetMinutes = graph.op(
+    'Add',
+    graph.op('Mul', quotient(graph, offset, 100), 60),
+    remainder(graph, offset, 100),
+  );
   const correction = graph.op('Mul', offsetMinutes, graph.where(matches(graph, time, '.*-.*'), 1, -1));
   const wholeMinutes = graph.chain('Add', [graph.op('Mul', ofDay, 60), minutes, correction]);
   return graph.op('Add', graph.op('Mul', wholeMinutes, 60), seconds);
@@ -82,9 +99,14 @@ function textMicros(graph: Graph, x: string, spelling: Spelling): string {
 
 /** The kinds of number are told apart by size, as `dateOfNumber` does: spreadsheet days, 20240325, Unix time. */
 function numberMicros(graph: Graph, x: string): string {
-  const within = (low: number, high: number): string => graph.op('And', graph.op('GreaterOrEqual', x, low), graph.op('Less', x, high));
+  const within = (low: number, high: number): string =>
+    graph.op('And', graph.op('GreaterOrEqual', x, low), graph.op('Less', x, high));
   const rounded = (value: string): string => graph.op('Floor', graph.op('Add', value, 0.5));
-  const digits = { year: quotient(graph, x, 1e4), month: remainder(graph, quotient(graph, x, 100), 100), day: remainder(graph, x, 100) };
+  const digits = {
+    year: quotient(graph, x, 1e4),
+    month: remainder(graph, quotient(graph, x, 100), 100),
+    day: remainder(graph, x, 100),
+  };
   const isDigits = graph.op('And', within(1e7, 1e8), graph.op('Equal', x, graph.op('Floor', x)));
   const sheetSeconds = rounded(graph.op('Mul', graph.op('Sub', x, SHEET_DAYS_TO_1970), SECONDS_PER_DAY));
   const readings: [when: string, millis: string][] = [
@@ -113,7 +135,11 @@ export function readDates(scope: Scope, { name, type, spelling = {} }: InputFiel
   let isRead = graph.op('Or', isDate, matches(graph, given, String.raw`\D*`));
   if (spelling.numbered) {
     const isNumber = matches(graph, given, NUMBER);
-    micros = graph.where(isNumber, numberMicros(graph, digitsValue(graph, graph.where(isNumber, given, text('')))), micros);
+    micros = graph.where(
+      isNumber,
+      numberMicros(graph, digitsValue(graph, graph.where(isNumber, given, text('')))),
+      micros,
+    );
     isRead = graph.op('Or', isRead, isNumber);
   }
   if (spelling.period) {
@@ -122,6 +148,11 @@ export function readDates(scope: Scope, { name, type, spelling = {} }: InputFiel
     micros = graph.where(isPeriod, graph.op('Mul', days, SECONDS_PER_DAY * MICROS_PER_SECOND), micros);
     isRead = graph.op('Or', isRead, isPeriod);
   }
-  scope.refuse('error', graph.op('Not', isRead), name, `holds a date that is not written as ${describeDates(spelling)}.`);
+  scope.refuse(
+    'error',
+    graph.op('Not', isRead),
+    name,
+    `holds a date that is not written as ${describeDates(spelling)}.`,
+  );
   return type === 'date' ? quotient(graph, micros, SECONDS_PER_DAY * MICROS_PER_SECOND) : micros;
 }

@@ -36,7 +36,11 @@ export function readInput(scope: Scope, field: InputField, known: readonly strin
   const { graph } = scope;
   const { name, type, spelling = {}, size = 1 } = field;
   if (type === 'opaque' || name === '') {
-    throw new AutopipeError('unsupported', `ONNX cannot take the column ${quote(name)} as an input. Train without it.`, { column: name });
+    throw new AutopipeError(
+      'unsupported',
+      `ONNX cannot take the column ${quote(name)} as an input. Train without it.`,
+      { column: name },
+    );
   }
   if (type === 'vector') {
     scope.set(name, name);

@@ -9,7 +9,9 @@ interface Search {
 
 function literalsIn(expression: Expression): string[] {
   if (typeof expression === 'string') return [expression];
-  return typeof expression === 'object' && expression !== null && 'op' in expression ? expression.args.flatMap(literalsIn) : [];
+  return typeof expression === 'object' && expression !== null && 'op' in expression
+    ? expression.args.flatMap(literalsIn)
+    : [];
 }
 
 const finders = [

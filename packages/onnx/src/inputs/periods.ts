@@ -18,8 +18,21 @@ function spellingsIn(year: number): string[] {
     const digits = padded(month);
     const name = FULL_NAMES[month - 1];
     const short = name.slice(0, 3);
-    const numeric = [`${year}${digits}`, `${year}M${digits}`, `${digits}/${year}`, `${month}/${year}`, `${digits}-${year}`];
-    return [...numeric, `${name} ${year}`, `${short} ${year}`, `${short}-${year}`, `${year} ${short}`, `${year}-${short}`];
+    const numeric = [
+      `${year}${digits}`,
+      `${year}M${digits}`,
+      `${digits}/${year}`,
+      `${month}/${year}`,
+      `${digits}-${year}`,
+    ];
+    return [
+      ...numeric,
+      `${name} ${year}`,
+      `${short} ${year}`,
+      `${short}-${year}`,
+      `${year} ${short}`,
+      `${year}-${short}`,
+    ];
   });
   const quarters = from1(4).flatMap((quarter) =>
     ['', ' ', '-', '/'].flatMap((mark) => [`${year}${mark}Q${quarter}`, `Q${quarter}${mark}${year}`]),

@@ -3,7 +3,8 @@ import type { Graph } from '../graph/graph.js';
 import { integers, text, texts } from '../graph/tensor.js';
 
 /** Whether the whole text matches a pattern in RE2's syntax. */
-export const matches = (graph: Graph, x: string, pattern: string): string => graph.opWith('RegexFullMatch', { pattern }, x);
+export const matches = (graph: Graph, x: string, pattern: string): string =>
+  graph.opWith('RegexFullMatch', { pattern }, x);
 
 /** The first `count` pieces of a text, the last with all the rest, and empty where there are fewer. */
 export function pieces(graph: Graph, x: string, count: number, delimiter?: string): string[] {
@@ -12,7 +13,9 @@ export function pieces(graph: Graph, x: string, count: number, delimiter?: strin
   // The result is as wide as the batch's longest row, so it is padded to a width that is known.
   const blank = graph.op('Expand', texts([''], [1, 1]), graph.op('Shape', x));
   const padded = graph.join([graph.opWith('Flatten', { axis: 1 }, split), ...new Array<string>(count).fill(blank)]);
-  return Array.from({ length: count }, (_, at) => graph.op('Slice', padded, integers([at]), integers([at + 1]), integers([1])));
+  return Array.from({ length: count }, (_, at) =>
+    graph.op('Slice', padded, integers([at]), integers([at + 1]), integers([1])),
+  );
 }
 
 export const concat = (graph: Graph, parts: readonly string[]): string => graph.chain('StringConcat', parts);
@@ -29,4 +32,5 @@ export function cut(graph: Graph, x: string, delimiters: readonly string[]): { b
 }
 
 /** The value of some digits, and 0 for none. */
-export const digitsValue = (graph: Graph, digits: string): string => graph.cast(graph.op('StringConcat', text('0'), digits), 'double');
+export const digitsValue = (graph: Graph, digits: string): string =>
+  graph.cast(graph.op('StringConcat', text('0'), digits), 'double');

@@ -32,9 +32,19 @@ const capitalised = (word: string): string => word.replace(/^./u, (letter) => le
 /** ONNX's own case folding depends on the machine's locales, so the usual ways to case a level are listed. */
 function casings(level: string): string[] {
   const lower = level.toLowerCase();
-  const usual = [level, lower, level.toUpperCase(), capitalised(lower), lower.replace(/\p{L}+/gu, capitalised), lower.replace(/\S+/g, capitalised)];
+  const usual = [
+    level,
+    lower,
+    level.toUpperCase(),
+    capitalised(lower),
+    lower.replace(/\p{L}+/gu, capitalised),
+    lower.replace(/\S+/g, capitalised),
+  ];
   if (lower.length > MOST_MIXED_LETTERS) return usual;
-  const mixes = Array.from(lower).reduce((starts, letter) => starts.flatMap((start) => [start + letter, start + letter.toUpperCase()]), ['']);
+  const mixes = Array.from(lower).reduce(
+    (starts, letter) => starts.flatMap((start) => [start + letter, start + letter.toUpperCase()]),
+    [''],
+  );
   return [...usual, ...mixes];
 }
 
@@ -60,18 +70,32 @@ function respelled(graph: Graph, levels: readonly string[], tidied: string, sque
   const numbered = [...spellings].filter(([key]) => isNumber.test(levelKey(key)));
   if (numbered.length > 0) {
     const number = graph.cast(graph.where(matches(graph, squeezed, WHOLE_NUMBER), squeezed, text('0.5')), 'double');
-    const place = graph.placeAmong(Float64Array.from(numbered, ([key]) => Number(levelKey(key))), number);
-    other = replaced(graph, place, numbered.map(([, level]) => level), other);
+    const place = graph.placeAmong(
+      Float64Array.from(numbered, ([key]) => Number(levelKey(key))),
+      number,
+    );
+    other = replaced(
+      graph,
+      place,
+      numbered.map(([, level]) => level),
+      other,
+    );
   }
   return graph.where(graph.isAmong(levels, tidied), tidied, other);
 }
 
 /** The words with one blank between them. `known` texts with more than one keep their own. */
 function trimmed(graph: Graph, words: readonly string[], known: readonly string[], given: string): string {
-  const spaced = words.slice(1).map((word) => graph.where(graph.op('Equal', word, text('')), word, graph.op('StringConcat', text(' '), word)));
+  const spaced = words
+    .slice(1)
+    .map((word) => graph.where(graph.op('Equal', word, text('')), word, graph.op('StringConcat', text(' '), word)));
   const joined = concat(graph, [words[0], ...spaced]);
-  const composed = known.map((value) => [value.normalize('NFD'), value] as const).filter(([form, value]) => form !== value);
-  const widely = known.filter((value) => value.includes('  ')).map((value) => [value.replace(/ +/g, ' '), value] as const);
+  const composed = known
+    .map((value) => [value.normalize('NFD'), value] as const)
+    .filter(([form, value]) => form !== value);
+  const widely = known
+    .filter((value) => value.includes('  '))
+    .map((value) => [value.replace(/ +/g, ' '), value] as const);
   const hasWideGap = matches(graph, given, String.raw`(?s).*[^ ]  +[^ ].*`);
   const wide = graph.where(graph.isAmong(known, given), given, lookUp(graph, new Map(widely), joined, given));
   return graph.where(hasWideGap, wide, lookUp(graph, new Map(composed), joined, joined));

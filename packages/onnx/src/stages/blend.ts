@@ -10,7 +10,10 @@ type BlendParams = ParamsOf<typeof blend>;
 function blendValues(scope: Scope, { members, intercepts, min, max, predictionCol }: BlendParams): void {
   const { graph } = scope;
   const terms = members.map(({ inputCols, weight, link }) => {
-    const sum = graph.chain('Add', inputCols.map((name) => scope.tensor(name)));
+    const sum = graph.chain(
+      'Add',
+      inputCols.map((name) => scope.tensor(name)),
+    );
     return graph.op('Mul', links[link](graph, sum), weight);
   });
   const total = graph.chain('Add', [intercepts[0], ...terms]);
@@ -28,4 +31,6 @@ function blendClasses(scope: Scope, p: BlendParams): void {
   setClasses(scope, p, raw, graph.op('Add', spread, p.floor));
 }
 
-export const lowerBlend = lowering(blend, (scope, p) => (p.task === 'regression' ? blendValues : blendClasses)(scope, p));
+export const lowerBlend = lowering(blend, (scope, p) =>
+  (p.task === 'regression' ? blendValues : blendClasses)(scope, p),
+);

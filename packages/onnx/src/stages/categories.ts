@@ -11,7 +11,8 @@ const UNSEEN = 'is missing, or holds a value that training did not see.';
 function keysOf(scope: Scope, name: string, labels: readonly string[]): readonly string[] | Float64Array {
   const type = scope.type(name);
   if (type === 'string') return labels;
-  if (type === 'double' || type === 'int32') return Float64Array.from(labels, (label) => (label.trim() === '' ? NaN : Number(label)));
+  if (type === 'double' || type === 'int32')
+    return Float64Array.from(labels, (label) => (label.trim() === '' ? NaN : Number(label)));
   const { values } = columnFrom(labels, type) as { values: ArrayLike<number | bigint> };
   const keys = Float64Array.from(Array.from(values, Number));
   if (type !== 'int64' || keys.every(Number.isSafeInteger)) return keys;
@@ -37,7 +38,12 @@ export const lowerIndexToString = lowering(indexToString, (scope, p) => {
   const labels = p.labels?.length ? p.labels : (scope.frame.column(p.inputCol).attributes?.levels ?? []);
   const { tensor, isNull } = scope.value(p.inputCol);
   const isKnown = graph.op('And', graph.op('Greater', tensor, -1), graph.op('Less', tensor, labels.length));
-  scope.refuse('error', graph.op('Not', graph.any(isKnown, isNull) as string), p.inputCol, 'holds an index that has no label.');
+  scope.refuse(
+    'error',
+    graph.op('Not', graph.any(isKnown, isNull) as string),
+    p.inputCol,
+    'holds an index that has no label.',
+  );
   const place = graph.cast(graph.where(isKnown, tensor, labels.length), 'int64');
   scope.set(p.outputCol, graph.op('Gather', texts([...labels, '']), place), isNull);
 });
@@ -49,7 +55,12 @@ export const lowerOneHotEncoder = lowering(oneHotEncoder, (scope, p, { categoryS
     const { tensor, isNull } = scope.value(name);
     const count = categorySizes[at];
     const isKnown = graph.op('And', graph.op('GreaterOrEqual', tensor, 0), graph.op('Less', tensor, count));
-    scope.refuse(p.handleInvalid, graph.op('Not', graph.any(isKnown, isNull) as string), name, 'holds a category that training did not see.');
+    scope.refuse(
+      p.handleInvalid,
+      graph.op('Not', graph.any(isKnown, isNull) as string),
+      name,
+      'holds a category that training did not see.',
+    );
     const slots = doubles(Array.from({ length: scope.width(outputCols[at]) }, (_, slot) => slot));
     const hot = graph.cast(graph.op('Equal', graph.where(isKnown, graph.op('Floor', tensor), count), slots), 'double');
     scope.set(outputCols[at], scope.blanked({ tensor: hot, isNull }), isNull);
@@ -69,8 +80,16 @@ export const lowerTargetEncoder = lowering(targetEncoder, (scope, p, { mean, enc
     });
     const { tensor, isNull } = scope.value(inputCols[at]);
     const index = graph.where(graph.op('Less', tensor, 0), NaN, tensor);
-    const place = graph.placeAmong(categories, isNull === undefined ? index : graph.where(isNull, NULL_CATEGORY, index));
-    scope.refuse(p.handleInvalid, graph.op('Equal', graph.cast(place, 'double'), categories.length), inputCols[at], UNSEEN);
+    const place = graph.placeAmong(
+      categories,
+      isNull === undefined ? index : graph.where(isNull, NULL_CATEGORY, index),
+    );
+    scope.refuse(
+      p.handleInvalid,
+      graph.op('Equal', graph.cast(place, 'double'), categories.length),
+      inputCols[at],
+      UNSEEN,
+    );
     scope.set(outputCols[at], graph.op('Gather', doubles([...encoded, mean]), place));
   });
 });
@@ -79,7 +98,11 @@ export const lowerCrossEncoder = lowering(crossEncoder, (scope, p, { sizes, keys
   const { graph } = scope;
   const key = p.inputCols.reduce((done, name, at) => {
     const x = scope.tensor(name);
-    const isIndex = graph.chain('And', [graph.op('GreaterOrEqual', x, 0), graph.op('Less', x, sizes[at]), graph.op('Equal', x, graph.op('Floor', x))]);
+    const isIndex = graph.chain('And', [
+      graph.op('GreaterOrEqual', x, 0),
+      graph.op('Less', x, sizes[at]),
+      graph.op('Equal', x, graph.op('Floor', x)),
+    ]);
     return graph.op('Add', graph.op('Mul', done, sizes[at]), graph.where(isIndex, x, NaN));
   }, graph.tensor(0));
   const place = graph.placeAmong(Float64Array.from(keys), key);

@@ -6,7 +6,10 @@ import { doubles, integers } from '../graph/tensor.js';
 import type { Scope } from '../scope.js';
 
 /** The params that every classifier has. */
-export type ClassifierParams = Pick<ParamsOf<typeof logisticRegression>, 'predictionCol' | 'probabilityCol' | 'rawPredictionCol' | 'thresholds'>;
+export type ClassifierParams = Pick<
+  ParamsOf<typeof logisticRegression>,
+  'predictionCol' | 'probabilityCol' | 'rawPredictionCol' | 'thresholds'
+>;
 
 /** The raw scores of two classes, from the second's. */
 export const opposed = (graph: Graph, score: string): string => graph.join([graph.op('Neg', score), score]);
@@ -27,10 +30,18 @@ function choice(graph: Graph, probability: string, thresholds?: readonly number[
 }
 
 /** Sets a classifier's three outputs. With `threshold`, the second of two classes wins above that probability. */
-export function setClasses(scope: Scope, p: ClassifierParams, raw: string, probability: string, threshold?: number): void {
+export function setClasses(
+  scope: Scope,
+  p: ClassifierParams,
+  raw: string,
+  probability: string,
+  threshold?: number,
+): void {
   const { graph } = scope;
   const winner =
-    threshold === undefined ? choice(graph, probability, p.thresholds) : graph.op('Greater', graph.columns(probability, [1]), threshold);
+    threshold === undefined
+      ? choice(graph, probability, p.thresholds)
+      : graph.op('Greater', graph.columns(probability, [1]), threshold);
   scope.set(p.rawPredictionCol, raw);
   scope.set(p.probabilityCol, probability);
   scope.set(p.predictionCol, graph.cast(winner, 'double'));

@@ -14,16 +14,21 @@ type Operation = (graph: Graph, terms: readonly Term[]) => Value;
 
 const always = (graph: Graph): string => graph.op('IsNaN', NaN);
 const truth = (graph: Graph, condition: string): string => graph.cast(condition, 'double');
-const nulls = (graph: Graph, terms: readonly Value[]): string | undefined => graph.any(...terms.map(({ isNull }) => isNull));
+const nulls = (graph: Graph, terms: readonly Value[]): string | undefined =>
+  graph.any(...terms.map(({ isNull }) => isNull));
 
 const present = (graph: Graph, condition: string, { isNull }: Value): string =>
   isNull === undefined ? condition : graph.op('And', condition, graph.op('Not', isNull));
 
-const holds = (graph: Graph, term: Value, wanted: 0 | 1 = 1): string => present(graph, graph.op('Equal', term.tensor, wanted), term);
+const holds = (graph: Graph, term: Value, wanted: 0 | 1 = 1): string =>
+  present(graph, graph.op('Equal', term.tensor, wanted), term);
 
 /** An operation that is null where an operand is, and where `isUndefined` holds. */
 const strict =
-  (apply: (graph: Graph, a: string, b: string) => string, isUndefined?: (graph: Graph, a: string, b: string) => string): Operation =>
+  (
+    apply: (graph: Graph, a: string, b: string) => string,
+    isUndefined?: (graph: Graph, a: string, b: string) => string,
+  ): Operation =>
   (graph, terms) => {
     const [a, b] = terms.map(({ tensor }) => tensor);
     return { tensor: apply(graph, a, b), isNull: graph.any(nulls(graph, terms), isUndefined?.(graph, a, b)) };
@@ -61,7 +66,10 @@ const gt = comparison((graph, a, b) => isBelow(graph, b.tensor, a.tensor));
 
 /** Three-valued logic: one `decisive` operand settles it, and otherwise a null leaves it open. */
 function junction(graph: Graph, terms: readonly Value[], decisive: 0 | 1): Value {
-  const isSettled = graph.chain('Or', terms.map((term) => holds(graph, term, decisive)));
+  const isSettled = graph.chain(
+    'Or',
+    terms.map((term) => holds(graph, term, decisive)),
+  );
   const hasNull = nulls(graph, terms);
   return {
     tensor: graph.where(isSettled, decisive, 1 - decisive),
@@ -94,7 +102,8 @@ function log1p(graph: Graph, x: string): string {
 /** The last operand is the value for when no condition holds. */
 const when: Operation = (graph, terms) => {
   let result: Value = terms[terms.length - 1];
-  for (let at = terms.length - 3; at >= 0; at -= 2) result = choose(graph, holds(graph, terms[at]), terms[at + 1], result);
+  for (let at = terms.length - 3; at >= 0; at -= 2)
+    result = choose(graph, holds(graph, terms[at]), terms[at + 1], result);
   return result;
 };
 
@@ -107,7 +116,10 @@ const operations: Record<Operator, Operation> = {
   pow: binary('Pow'),
   abs: unary('Abs'),
   sign: strict((graph, x) => graph.where(graph.op('IsNaN', x), x, graph.op('Sign', x))),
-  log: strict((graph, x) => graph.op('Log', x), (graph, x) => graph.op('LessOrEqual', x, 0)),
+  log: strict(
+    (graph, x) => graph.op('Log', x),
+    (graph, x) => graph.op('LessOrEqual', x, 0),
+  ),
   log1p: strict(log1p, (graph, x) => graph.op('LessOrEqual', x, -1)),
   exp: unary('Exp'),
   expm1: strict((graph, x) => graph.op('Sub', graph.op('Exp', x), 1)),
@@ -122,17 +134,25 @@ const operations: Record<Operator, Operation> = {
   le: negated(gt),
   gt,
   ge: negated(lt),
-  in: (graph, [x, ...candidates]) => junction(graph, candidates.map((candidate) => eq(graph, [x, candidate])), 1),
+  in: (graph, [x, ...candidates]) =>
+    junction(
+      graph,
+      candidates.map((candidate) => eq(graph, [x, candidate])),
+      1,
+    ),
   and: (graph, terms) => junction(graph, terms, 0),
   or: (graph, terms) => junction(graph, terms, 1),
   not,
   isNull: (graph, [{ isNull }]) => ({ tensor: isNull === undefined ? graph.tensor(0) : truth(graph, isNull) }),
   isNaN: (graph, [x]) => ({ tensor: truth(graph, present(graph, graph.op('IsNaN', x.tensor), x)) }),
   coalesce: (graph, terms) =>
-    terms.slice(0, -1).reduceRight<Value>(
-      (rest, first) => (first.isNull === undefined ? first : choose(graph, first.isNull, rest, { tensor: first.tensor })),
-      terms[terms.length - 1],
-    ),
+    terms
+      .slice(0, -1)
+      .reduceRight<Value>(
+        (rest, first) =>
+          first.isNull === undefined ? first : choose(graph, first.isNull, rest, { tensor: first.tensor }),
+        terms[terms.length - 1],
+      ),
   when,
 };
 
@@ -140,7 +160,9 @@ const operations: Record<Operator, Operation> = {
 function termOf(scope: Scope, expression: Expression, nullIsText = false): Term {
   const { graph } = scope;
   const typeOf = (part: Expression): string =>
-    typeof part === 'object' && part !== null && 'col' in part ? referenceType(scope, part) : expressionType(part, (name) => scope.type(name));
+    typeof part === 'object' && part !== null && 'col' in part
+      ? referenceType(scope, part)
+      : expressionType(part, (name) => scope.type(name));
   const type = typeOf(expression);
   if (type === 'null' || expression === null) {
     return { tensor: graph.tensor(nullIsText ? text('') : NaN), isNull: always(graph), isText: nullIsText };
@@ -151,7 +173,11 @@ function termOf(scope: Scope, expression: Expression, nullIsText = false): Term 
   if ('number' in expression) return { tensor: graph.tensor(Number(expression.number)), isText };
   if ('col' in expression) {
     const { tensor, isNull } = scope.value(expression.col);
-    return { tensor: expression.slot === undefined ? tensor : graph.columns(tensor, [expression.slot]), isNull, isText };
+    return {
+      tensor: expression.slot === undefined ? tensor : graph.columns(tensor, [expression.slot]),
+      isNull,
+      isText,
+    };
   }
   const { op } = expression;
   const args = op === 'when' && expression.args.length % 2 === 0 ? [...expression.args, null] : expression.args;
@@ -162,7 +188,8 @@ function termOf(scope: Scope, expression: Expression, nullIsText = false): Term 
 }
 
 /** `isNull` takes columns that have no type in an expression, such as dates. */
-const referenceType = (scope: Scope, { col }: { readonly col: string }): string => (scope.type(col) === 'string' ? 'text' : 'number');
+const referenceType = (scope: Scope, { col }: { readonly col: string }): string =>
+  scope.type(col) === 'string' ? 'text' : 'number';
 
 export const lowerDerive = lowering<{ columns: Record<string, Expression> }, null>(derive, (scope, { columns }) => {
   for (const [name, expression] of Object.entries(columns)) {

@@ -1,10 +1,22 @@
 import type { Lowering } from '@autopipe/core/internal';
 import type { Scope } from '../scope.js';
 import { lowerBlend } from './blend.js';
-import { lowerCrossEncoder, lowerIndexToString, lowerOneHotEncoder, lowerStringIndexer, lowerTargetEncoder } from './categories.js';
+import {
+  lowerCrossEncoder,
+  lowerIndexToString,
+  lowerOneHotEncoder,
+  lowerStringIndexer,
+  lowerTargetEncoder,
+} from './categories.js';
 import { lowerDerive } from './expression.js';
 import { lowerLinearRegression, lowerLogisticRegression } from './linear.js';
-import { lowerBucketizer, lowerDateParts, lowerImputer, lowerNumericBasis, lowerQuantileDiscretizer } from './numbers.js';
+import {
+  lowerBucketizer,
+  lowerDateParts,
+  lowerImputer,
+  lowerNumericBasis,
+  lowerQuantileDiscretizer,
+} from './numbers.js';
 import { treeLowerings } from './trees.js';
 import { lowerMinMaxScaler, lowerStandardScaler, lowerVectorAssembler, lowerVectorIndexer } from './vectors.js';
 

@@ -6,7 +6,12 @@ import { featuresOf, opposed, setClasses, softmax } from './classes.js';
 import { links, sigmoid } from './links.js';
 
 /** `weights` has a row for each of the outputs. */
-export function affine(graph: Graph, features: string, weights: ArrayLike<number>, intercepts: ArrayLike<number>): string {
+export function affine(
+  graph: Graph,
+  features: string,
+  weights: ArrayLike<number>,
+  intercepts: ArrayLike<number>,
+): string {
   const matrix = doubles(weights, [intercepts.length, weights.length / intercepts.length]);
   return graph.opWith('Gemm', { transB: 1 }, features, matrix, doubles(intercepts));
 }

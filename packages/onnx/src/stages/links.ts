@@ -6,9 +6,11 @@ import type { Graph } from '../graph/graph.js';
 const MAX_EXPONENT = 700;
 
 /** Min and Max do not treat NaN alike in every runtime. */
-export const atMost = (graph: Graph, x: string, bound: number): string => graph.where(graph.op('Greater', x, bound), bound, x);
+export const atMost = (graph: Graph, x: string, bound: number): string =>
+  graph.where(graph.op('Greater', x, bound), bound, x);
 
-export const sigmoid = (graph: Graph, x: string): string => graph.op('Reciprocal', graph.op('Add', graph.op('Exp', graph.op('Neg', x)), 1));
+export const sigmoid = (graph: Graph, x: string): string =>
+  graph.op('Reciprocal', graph.op('Add', graph.op('Exp', graph.op('Neg', x)), 1));
 
 export type RegressionLink = Exclude<TreeLink, 'votes' | 'logistic' | 'softmax'>;
 

@@ -44,7 +44,12 @@ function bucketize(scope: Scope, p: BucketParams, edgeLists: readonly ArrayLike<
   for (const name of inputCols) {
     const { tensor, isNull } = scope.value(name);
     const isNaN = graph.op('IsNaN', tensor);
-    scope.refuse(p.handleInvalid, isNull && p.handleInvalid === 'error' ? graph.op('Xor', isNaN, isNull) : isNaN, name, 'is NaN.');
+    scope.refuse(
+      p.handleInvalid,
+      isNull && p.handleInvalid === 'error' ? graph.op('Xor', isNaN, isNull) : isNaN,
+      name,
+      'is NaN.',
+    );
   }
   inputCols.forEach((name, at) => {
     const { tensor, isNull } = scope.value(name);
@@ -60,21 +65,52 @@ function bucketize(scope: Scope, p: BucketParams, edgeLists: readonly ArrayLike<
   });
 }
 
-export const lowerBucketizer = lowering(bucketizer, (scope, p) => bucketize(scope, p, p.splitsArray ?? [p.splits ?? []]));
+export const lowerBucketizer = lowering(bucketizer, (scope, p) =>
+  bucketize(scope, p, p.splitsArray ?? [p.splits ?? []]),
+);
 
-export const lowerQuantileDiscretizer = lowering(quantileDiscretizer, (scope, p, state) => bucketize(scope, p, state.splitsArray));
+export const lowerQuantileDiscretizer = lowering(quantileDiscretizer, (scope, p, state) =>
+  bucketize(scope, p, state.splitsArray),
+);
 
 export const lowerNumericBasis = lowering(numericBasis, (scope, p, { slots }) => {
   const { graph } = scope;
   type Slot = (typeof slots)[number];
   const each = (read: (slot: Slot) => number): string => graph.tensor(doubles(slots.map(read)));
-  const isKind = (kind: Slot['kind']): string => graph.cast(each((slot) => Number(slot.kind === kind)), 'bool');
+  const isKind = (kind: Slot['kind']): string =>
+    graph.cast(
+      each((slot) => Number(slot.kind === kind)),
+      'bool',
+    );
   const inputs = graph.join(p.inputCols.map((name) => scope.tensor(name)));
-  const given = graph.columns(inputs, slots.map(({ input }) => input));
+  const given = graph.columns(
+    inputs,
+    slots.map(({ input }) => input),
+  );
   const isPresent = graph.op('Less', graph.op('Abs', given), Infinity);
-  const filled = graph.where(isPresent, given, each(({ fill }) => fill));
-  const clipped = graph.op('Min', graph.op('Max', filled, each(({ low }) => low)), each(({ high }) => high));
+  const filled = graph.where(
+    isPresent,
+    given,
+    each(({ fill }) => fill),
+  );
+  const clipped = graph.op(
+    'Min',
+    graph.op(
+      'Max',
+      filled,
+      each(({ low }) => low),
+    ),
+    each(({ high }) => high),
+  );
   const bent = graph.where(isKind('log'), graph.op('Log', graph.op('Add', clipped, 1)), clipped);
-  const scaled = graph.op('Mul', graph.op('Sub', bent, each(({ center }) => center)), each(({ scale }) => scale));
+  const scaled = graph.op(
+    'Mul',
+    graph.op(
+      'Sub',
+      bent,
+      each(({ center }) => center),
+    ),
+    each(({ scale }) => scale),
+  );
   scope.set(p.outputCol, graph.where(isKind('missing'), graph.where(isPresent, 0, 1), scaled));
 });

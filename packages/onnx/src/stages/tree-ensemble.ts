@@ -121,6 +121,8 @@ export function treeSums(graph: Graph, features: string, state: TreeEnsemble, is
   const attributes = lists.attributes(targetCount);
   const [output] = graph.add({ operator: 'TreeEnsembleRegressor', domain: ML_DOMAIN, inputs: [features], attributes });
   const sums = graph.cast(output, 'double');
-  const whole = isPrecise ? graph.op('Mul', graph.op('Add', graph.columns(sums, [0]), graph.columns(sums, [1])), step) : sums;
+  const whole = isPrecise
+    ? graph.op('Mul', graph.op('Add', graph.columns(sums, [0]), graph.columns(sums, [1])), step)
+    : sums;
   return graph.op('Add', whole, doubles(base));
 }

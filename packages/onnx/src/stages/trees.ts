@@ -26,7 +26,12 @@ function classify(scope: Scope, p: ClassifierParams & { featuresCol: string }, s
     setClasses(scope, p, raw, sigmoid(graph, graph.op('Mul', raw, 2)));
   } else if (state.link === 'votes') {
     const total = rowSums(graph, sums);
-    setClasses(scope, p, sums, graph.where(graph.op('Greater', total, 0), graph.op('Div', sums, total), 1 / state.numOutputs));
+    setClasses(
+      scope,
+      p,
+      sums,
+      graph.where(graph.op('Greater', total, 0), graph.op('Div', sums, total), 1 / state.numOutputs),
+    );
   } else setClasses(scope, p, sums, softmax(graph, sums));
 }
 

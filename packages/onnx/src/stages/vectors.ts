@@ -14,7 +14,11 @@ export const lowerVectorAssembler = lowering(vectorAssembler, (scope, p) => {
 });
 
 /** Each slot becomes (x − shift) × scale + offset. */
-function rescale(scope: Scope, p: { inputCol: string; outputCol: string }, scaling: Record<'shift' | 'scale' | 'offset', Float64Array>): void {
+function rescale(
+  scope: Scope,
+  p: { inputCol: string; outputCol: string },
+  scaling: Record<'shift' | 'scale' | 'offset', Float64Array>,
+): void {
   const { graph } = scope;
   const { tensor, isNull } = scope.value(p.inputCol);
   const scaled = graph.op('Mul', graph.op('Sub', tensor, doubles(scaling.shift)), doubles(scaling.scale));
@@ -28,7 +32,9 @@ export const lowerStandardScaler = lowering(standardScaler, (scope, p, { mean, s
 });
 
 export const lowerMinMaxScaler = lowering(minMaxScaler, (scope, p, { originalMin, originalMax }) => {
-  const scale = originalMin.map((least, slot) => (originalMax[slot] > least ? (p.max - p.min) / (originalMax[slot] - least) : 0));
+  const scale = originalMin.map((least, slot) =>
+    originalMax[slot] > least ? (p.max - p.min) / (originalMax[slot] - least) : 0,
+  );
   const shift = originalMin.map((least, slot) => (scale[slot] === 0 ? 0 : least));
   const offset = scale.map((factor) => (factor === 0 ? (p.min + p.max) / 2 : p.min));
   rescale(scope, p, { shift, scale, offset });
@@ -49,7 +55,12 @@ export const lowerVectorIndexer = lowering(vectorIndexer, (scope, p, { numFeatur
     const place = graph.cast(graph.placeAmong(values, x), 'double');
     const isLeftOut = graph.chain('And', [isSparse, graph.op('Equal', x, 0), graph.op('Equal', place, values.length)]);
     const index = scope.blanked({ tensor: graph.where(isLeftOut, 0, place), isNull });
-    scope.refuse(p.handleInvalid, graph.op('Equal', index, values.length), p.inputCol, `holds a value in slot ${slot} that training did not see.`);
+    scope.refuse(
+      p.handleInvalid,
+      graph.op('Equal', index, values.length),
+      p.inputCol,
+      `holds a value in slot ${slot} that training did not see.`,
+    );
     places[slot] = numFeatures + at;
     return index;
   });

@@ -63,7 +63,8 @@ function lowerAll(stages: readonly FittedStage[], inputs: readonly InputField[])
   const letters = composedLetters(stages);
   for (const field of inputs) {
     scope.set(field.name, readInput(scope.plan, field, letters));
-    if (field.type === 'double' && field.spelling?.step) scope.differs(field.name, 'is a duration, which Spark must be given as a number of seconds.');
+    if (field.type === 'double' && field.spelling?.step)
+      scope.differs(field.name, 'is a duration, which Spark must be given as a number of seconds.');
   }
   for (const { lowering, stage } of steps) lowering.lower(scope, stage);
   return scope;
@@ -117,7 +118,10 @@ function makeRoom({ outputs }: Ending, inputs: readonly InputField[]): Ending {
 }
 
 /** Stages that keep a table's columns and add those that `score` adds, or for a model without a learner `transform`. */
-export function lowerModel(model: Model, { interval, onNotice }: Pick<SparkExportOptions, 'interval' | 'onNotice'> = {}): SparkStage[] {
+export function lowerModel(
+  model: Model,
+  { interval, onNotice }: Pick<SparkExportOptions, 'interval' | 'onNotice'> = {},
+): SparkStage[] {
   const { inputs, output } = model;
   const notices: Notice[] = [];
   const { stages, range } = exportedParts(model, interval, (notice) => notices.push(notice));

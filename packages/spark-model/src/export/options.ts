@@ -8,4 +8,3 @@ export interface SparkExportOptions {
   /** Hears what the export leaves behind, and where Spark may score differently. */
   readonly onNotice?: (notice: Notice) => void;
 }
-
