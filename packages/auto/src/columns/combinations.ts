@@ -8,6 +8,8 @@ type Combination = readonly [name: string, expression: Expression];
 
 /** The pairs grow with the square of this, and so does the time to try them. */
 const MAX_COMBINED = 8;
+/** The triples grow with the cube of this. */
+const MAX_IN_TRIPLES = 4;
 /** A column with fewer values is as good as a category, and trees combine those well enough. */
 const MIN_DISTINCT = 6;
 const VALUES_COUNTED = 1000;
@@ -33,9 +35,11 @@ function operand(frame: Frame, name: string): Operand[] {
   return isUsable ? [{ name, deviation, isPositive: values.every((value) => value >= 0) }] : [];
 }
 
+const haveOneUnit = (a: Operand, b: Operand): boolean =>
+  Math.max(a.deviation / b.deviation, b.deviation / a.deviation) < LIKE_SPREAD;
+
 function pairs(a: Operand, b: Operand): Combination[] {
-  const ratio = a.deviation / b.deviation;
-  const factor = ratio > 1 / LIKE_SPREAD && ratio < LIKE_SPREAD ? 1 : Number(ratio.toPrecision(2));
+  const factor = haveOneUnit(a, b) ? 1 : Number((a.deviation / b.deviation).toPrecision(2));
   const first = { col: a.name };
   const second = { col: b.name };
   const scaled: Expression = factor === 1 ? second : { op: 'mul', args: [factor, second] };
@@ -49,11 +53,30 @@ function pairs(a: Operand, b: Operand): Combination[] {
   return all;
 }
 
+/** Rates, shares and margins: a product over a third column, and a sum or a difference as a share of one. */
+function triples(operands: readonly Operand[]): Combination[] {
+  const positive = operands.filter(({ isPositive }) => isPositive).slice(0, MAX_IN_TRIPLES);
+  return positive.flatMap((a, at) =>
+    positive.slice(at + 1).flatMap((b) =>
+      positive
+        .filter((c) => c !== a && c !== b)
+        .flatMap((c) => {
+          const over = (sign: string, op: 'add' | 'sub' | 'mul'): Combination => [
+            `(${a.name} ${sign} ${b.name}) ÷ ${c.name}`,
+            { op: 'div', args: [{ op, args: [{ col: a.name }, { col: b.name }] }, { col: c.name }] },
+          ];
+          return haveOneUnit(a, b) ? [over('×', 'mul'), over('+', 'add'), over('−', 'sub')] : [over('×', 'mul')];
+        }),
+    ),
+  );
+}
+
 /** Arithmetic on the first few of these numeric columns, for a search to choose from. Name the most useful first. */
 export function offerCombinations(set: FeatureSet, frame: Frame, numbers: readonly string[]): Combinations {
   const operands: Operand[] = [];
   for (const name of numbers) {
     if (operands.length < MAX_COMBINED && !isMonotone(set, name)) operands.push(...operand(frame, name));
   }
-  return Object.fromEntries(operands.flatMap((a, at) => operands.slice(at + 1).flatMap((b) => pairs(a, b))));
+  const ofPairs = operands.flatMap((a, at) => operands.slice(at + 1).flatMap((b) => pairs(a, b)));
+  return Object.fromEntries([...ofPairs, ...triples(operands)]);
 }

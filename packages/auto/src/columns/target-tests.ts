@@ -17,7 +17,9 @@ export interface TargetTests {
 // all. With these, about one useless column in a hundred is kept. The statistic of levels has a long tail.
 const LINEAR_LIMIT = 3.3;
 const LEVEL_LIMIT = 5;
-const ROUGH_LIMIT = 3;
+/** Trees can cut a few values apart by themselves, so a code that is missed among few costs less. */
+const ROUGH_LIMITS = { few: 4, many: 2 };
+const MANY_VALUES = 32;
 /** Where most of the effect is a smooth curve, a category would carry that curve, and lose it on each new value. */
 const MIN_ROUGH_SHARE = 0.3;
 /** Less of the unexplained variance than this does not pay for the levels that the model must hold. */
@@ -91,13 +93,16 @@ export function targetTests({ frame, label, classes, groups }: LabelledRows): (n
         );
       },
       followsLevels: (keys, wholes) => residuals().some((response) => hasLevels(keys, response, wholes)),
-      isRough: (values) =>
-        residuals().some((response) => {
+      isRough(values) {
+        const hasMany = new Set(values).size > MANY_VALUES;
+        // Codes that nest, as a department and its division do, each explain the other away.
+        return (hasMany ? [...residuals(), ...fit().responses] : residuals()).some((response) => {
           const levels = unitsByLevel(values, response, groups);
           const { signal, share, strength } = roughness(levels);
           const isLarge = share >= MIN_ROUGH_SHARE && strength >= MIN_ROUGH_STRENGTH;
-          return isLarge && signal > ROUGH_LIMIT && levelSignal(levels) > LEVEL_LIMIT;
-        }),
+          return isLarge && signal > ROUGH_LIMITS[hasMany ? 'many' : 'few'] && levelSignal(levels) > LEVEL_LIMIT;
+        });
+      },
     };
   };
 }

@@ -9,6 +9,7 @@ import { defineStage } from '../stage/define.js';
 import { numeric, typed, type Input } from '../stage/ports.js';
 import { categoryAt, compareCodePoints, numberKey } from './category-text.js';
 import { handleInvalid, meetInvalid, type HandleInvalid } from './invalid.js';
+import { murmur3 } from './murmur3.js';
 import { checkPairs, narrowPairs, pairParams, pairsOf, pick } from './pairs.js';
 
 type Categories = Input<ColumnOf<Exclude<DataType, 'vector' | 'opaque'>>>;
@@ -17,6 +18,12 @@ type Counted = readonly [label: string, count: number];
 
 /** The level that stands for gaps and unseen values. */
 export const UNKNOWN_LEVEL = '__unknown';
+
+const HIDDEN = '__unused_';
+
+/** Takes the place of a label that a model has no use for. The value is still known as seen, but cannot be read back. */
+export const hiddenLabel = (label: string): string => HIDDEN + (murmur3(label) >>> 0).toString(36);
+export const isHiddenLabel = (label: string): boolean => label.startsWith(HIDDEN);
 
 const orders = {
   frequencyDesc: (a: Counted, b: Counted): number => b[1] - a[1] || compareCodePoints(a[0], b[0]),
@@ -48,7 +55,11 @@ function countLabels(input: Categories): Counted[] {
   return [...counts.values()];
 }
 
-const indexByText = memoize((labels: Labels) => new Map(labels.map((label, index) => [label, index])));
+const indexByText = memoize((labels: Labels): ((text: string) => number | undefined) => {
+  const known = new Map(labels.map((label, index) => [label, index]));
+  if (!labels.some(isHiddenLabel)) return (text) => known.get(text);
+  return (text) => known.get(text) ?? known.get(hiddenLabel(text));
+});
 
 /** Numbers are looked up by value, which spares spelling each one, and holds however Java chose to spell it. */
 const indexByNumber = memoize((labels: Labels) => {
@@ -69,7 +80,7 @@ function indexLoop(
     const { values, dictionary } = input;
     return () => {
       const known = indexByText(labels);
-      const indices = Int32Array.from(dictionary, (label) => known.get(label) ?? -1);
+      const indices = Int32Array.from(dictionary, (label) => known(label) ?? -1);
       for (let row = 0; row < length; row++) {
         const index = isValid(validity, row) ? indices[values[row]] : -1;
         if (index < 0) invalid(row);
@@ -94,9 +105,9 @@ function rowLookup(input: Categories, labels: Labels): (row: number) => number |
     return (row) => known.get(numberKey(values[row]));
   }
   const known = indexByText(labels);
-  if (input.type !== 'string') return (row) => known.get(categoryAt(input, row) ?? '');
+  if (input.type !== 'string') return (row) => known(categoryAt(input, row) ?? '');
   const { values, dictionary } = input;
-  return (row) => known.get(dictionary[values[row]]);
+  return (row) => known(dictionary[values[row]]);
 }
 
 function index(input: Categories, labels: Labels, mode: HandleInvalid, context: TransformContext): DoubleColumn {
