@@ -116,7 +116,7 @@ function noFeatures(target: string, dropped: readonly DroppedColumn[]): Autopipe
   return new AutopipeError('no-features', phrase`There is no column to predict ${quote(target)} from.${reasons}`);
 }
 
-export function treatmentOf(feature: Feature, one: ColumnProfile): ColumnTreatment {
+function treatmentOf(feature: Feature, one: ColumnProfile): ColumnTreatment {
   const kind = kindOf(feature);
   let message = kind.describe(feature, one);
   if (one.nullCount > 0) {

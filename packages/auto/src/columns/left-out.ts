@@ -1,7 +1,7 @@
 // Why a column is left out, and how to undo that.
 import { listOption, option, phrase, quote, worded, type Phrase } from '@autopipe/core/internal';
 import type { ColumnProfile, Profile } from '@autopipe/profile';
-import { identifierReason } from '@autopipe/profile/internal';
+import { namesAnIdentifier } from '@autopipe/profile/internal';
 import type { DroppedColumn } from '../report/types.js';
 import { isMonotone, type Monotone } from './feature.js';
 
@@ -16,11 +16,6 @@ export interface ColumnSettings {
   readonly monotone?: Monotone;
   readonly keepOutliers?: boolean;
 }
-
-const namesAnIdentifier = (name: string): boolean =>
-  identifierReason({ name, origType: 'string', nbDistinctValues: 3, nullCount: 0, topValues: [] }, 3)?.startsWith(
-    'its name says',
-  ) ?? false;
 
 /** To constrain a column, or to split by it in time, is to ask for it too. */
 export const isKept = (settings: ColumnSettings, name: string): boolean =>
@@ -52,7 +47,7 @@ export function ruledOut(one: ColumnProfile, { alerts }: Profile, settings: Colu
     );
   if (origType === 'opaque') return unusable(name, 'unsupported-type', 'holds nested values or bytes');
   if (name === '') return unusable(name, 'unnamed', 'has no name for a model to find it by');
-  if (distinct === 0) return unusable(name, 'empty', 'has no values');
+  if (one.compRatio === 0) return unusable(name, 'empty', 'has no values');
   if (isKept(settings, name)) return undefined;
   if (distinct === 1 && one.compRatio === 1 && origType !== 'vector')
     return leftOut(name, 'constant', 'has the same value in every row.');

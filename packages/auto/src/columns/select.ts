@@ -1,10 +1,9 @@
 import { column } from '@autopipe/core';
-import { counted, missingColumn, parseParams, quote } from '@autopipe/core/internal';
+import { counted, missingColumn, parseParams, percent, quote } from '@autopipe/core/internal';
 import type { ColumnProfile, Profile } from '@autopipe/profile';
 import { taskOf } from '@autopipe/profile/internal';
 import * as z from 'zod';
 import type { DroppedColumn } from '../report/types.js';
-import { percent } from '../report/wording.js';
 import type { AutoPipelineOptions } from './auto-pipeline.js';
 
 export interface SelectOptions {

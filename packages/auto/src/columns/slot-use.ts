@@ -20,7 +20,7 @@ function ofTrees(state: TreeEnsemble): Omit<SlotUse, 'featuresCol'> {
       if (!('feature' in node)) continue;
       const own = splits.get(node.feature) ?? { thresholds: new Set<number>(), sets: [] };
       splits.set(node.feature, own);
-      if ('categories' in node) own.sets.push(new Set(node.categories));
+      if (node.threshold === undefined) own.sets.push(new Set(node.categories));
       else own.thresholds.add(node.threshold);
     }
   }

@@ -7,6 +7,7 @@ import {
   isUsualMarker,
   parseColumn,
   parseText,
+  periodStart,
   quote,
   textAt,
   withoutStrays,
@@ -47,7 +48,7 @@ const dateSpellings: readonly { readonly spelling: Spelling; readonly fits: (tex
     fits: (text) =>
       (DAY_NUMBER.test(text) || text === '99991231') && parseText('date', text, { numbered: true }) !== undefined,
   },
-  //PERIOD
+  { spelling: { period: true }, fits: (text) => periodStart(text) !== undefined },
 ];
 
 const textsAt = (column: Column, rows: Iterable<number>): (string | null)[] =>

@@ -132,7 +132,7 @@ export const parseNumber = defineStage({
         const reading = isValid(input.validity, row) ? (byEntry[entry] ??= read(input.dictionary[entry])) : GAP;
         values[row] = reading.value;
         words[row] = reading.word;
-        if (reading.isUnreadable) context.unseen(input);
+        if (reading.isUnreadable) context.unparsed?.(input);
         else if (reading.value < low || reading.value > high) context.outOfRange?.(input);
       }
     });

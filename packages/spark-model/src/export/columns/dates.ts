@@ -19,7 +19,7 @@ function periodSql(text: string, { pattern, yearGroup, unit }: PeriodForm): stri
 /** The date that a column of any type gives by these spellings alone, or null. `undefined` if it has none of them. */
 export function spelledDateSql(
   source: string,
-  { numbered, period }: Spelling & { period?: boolean },
+  { numbered, period }: Spelling,
 ): string | undefined {
   // A whole number that came as a double has a fraction or an exponent as text.
   const number = `try_cast(string(${source}) AS DOUBLE)`;
