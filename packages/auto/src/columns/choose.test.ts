@@ -34,12 +34,22 @@ describe('a column that looks like an identifier', () => {
     expect(used(decide(frame))).toEqual(['ref', 'side']);
   });
 
-  test.each(['row_id', 'CustomerID', 'customerid', 'Unnamed: 0', 'S.No', '#', '序号'])('stays out if it is named %s', (name) => {
-    const chosen = decide(counted(name, (row) => row));
-    expect(chosen.dropped).toMatchObject([{ column: name, code: 'identifier' }]);
-    expect(chosen.alerts).toMatchObject([{ code: 'ordered-rows', column: name }]);
-    expect(used(decide(counted(name, () => 0), { keep: [name] }))).toContain(name);
-  });
+  test.each(['row_id', 'CustomerID', 'customerid', 'Unnamed: 0', 'S.No', '#', '序号'])(
+    'stays out if it is named %s',
+    (name) => {
+      const chosen = decide(counted(name, (row) => row));
+      expect(chosen.dropped).toMatchObject([{ column: name, code: 'identifier' }]);
+      expect(chosen.alerts).toMatchObject([{ code: 'ordered-rows', column: name }]);
+      expect(
+        used(
+          decide(
+            counted(name, () => 0),
+            { keep: [name] },
+          ),
+        ),
+      ).toContain(name);
+    },
+  );
 
   test.each([
     ['a quantity', []],
@@ -98,8 +108,10 @@ describe('whole numbers that repeat', () => {
     ['a wave', (x: number) => 5 * Math.sin(x / 6)],
     ['a trend with shocks', (x: number) => x + arbitrary(x)],
   ])('are no category where the effect is %s', (_shape, effect) => expect(levelsFor(effect)).toBe(0));
-  test('are no category where they only tell the groups apart', () => expect(levelsFor(arbitrary, { group: 'person' })).toBe(0));
-  test('are no category under a constraint', () => expect(levelsFor(arbitrary, { monotone: { x: 'increasing' } })).toBe(0));
+  test('are no category where they only tell the groups apart', () =>
+    expect(levelsFor(arbitrary, { group: 'person' })).toBe(0));
+  test('are no category under a constraint', () =>
+    expect(levelsFor(arbitrary, { monotone: { x: 'increasing' } })).toBe(0));
 });
 
 describe('a date', () => {
@@ -127,7 +139,10 @@ describe('a date', () => {
     ['financial years', ['2009-10', '2010-11', '2011-12', '2012-13']],
     ['years', [2019, 2020, 2021, 2022]],
   ])('is not read into %s', (_what, values) => {
-    const frame = new Frame([['x', columnFrom(values)], ['y', columnFrom([1, 2, 3, 4])]]);
+    const frame = new Frame([
+      ['x', columnFrom(values)],
+      ['y', columnFrom([1, 2, 3, 4])],
+    ]);
     expect(decide(frame, { keep: ['x'] }).features[0].kind).not.toBe('date');
   });
 });

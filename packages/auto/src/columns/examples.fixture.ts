@@ -14,7 +14,8 @@ export interface Example {
 }
 
 const pad = (value: number, width = 2) => String(value).padStart(width, '0');
-const clock = (seconds: number) => `${Math.floor(seconds / 3600)}:${pad(Math.floor(seconds / 60) % 60)}:${pad(seconds % 60)}`;
+const clock = (seconds: number) =>
+  `${Math.floor(seconds / 3600)}:${pad(Math.floor(seconds / 60) % 60)}:${pad(seconds % 60)}`;
 /** The same arbitrary effect for the same key. */
 const effectOf = (key: number) => 10 * seededRandom(key + 1).normal();
 
@@ -61,10 +62,19 @@ export const examples: Readonly<Record<string, Example>> = {
   'a duration': drawn('time', 400_000, (n) => [clock(n), n / 1e4]),
   'a race time': drawn('time', 3000, (n) => [clock(2000 + n).replace(/^0:/, ''), n / 100]),
   'a unit': drawn('amount', 9000, (n) => [`${n / 10} m²`, n / 300]),
-  'mixed units': drawn('amount', 3000, (n) => [n < 1000 ? `${n} g` : `${String(n / 1000).replace('.', ',')} kg`, n / 100]),
-  'hours and minutes': drawn('amount', 600, (n) => [n < 60 ? `${n}min` : `${Math.floor(n / 60)}h ${n % 60}min`, n / 20]),
+  'mixed units': drawn('amount', 3000, (n) => [
+    n < 1000 ? `${n} g` : `${String(n / 1000).replace('.', ',')} kg`,
+    n / 100,
+  ]),
+  'hours and minutes': drawn('amount', 600, (n) => [
+    n < 60 ? `${n}min` : `${Math.floor(n / 60)}h ${n % 60}min`,
+    n / 20,
+  ]),
   'a common word among numbers': drawn('amount', 60, (n) => (n < 50 ? [String(n), n / 2] : ['50plus', 40])),
-  'a blood pressure': drawn('pair', 3600, (n) => [`${100 + (n % 60)}/${50 + Math.floor(n / 60)}`, ((n % 60) - n / 60) / 2]),
+  'a blood pressure': drawn('pair', 3600, (n) => [
+    `${100 + (n % 60)}/${50 + Math.floor(n / 60)}`,
+    ((n % 60) - n / 60) / 2,
+  ]),
   'a list of codes': tags('A10 A11 B10 B11 C10 C11 D10 D11'.split(' '), (some) => some.join(';')),
   'an array': tags(['sea view', 'lift', 'pets', 'garden', 'desk', 'cot', 'bath'], (some) => some),
   Greek: remarks('τέλειος καλός', 'χάλια αργός', 'δέμα σήμερα χρώμα τιμή κουτί σπίτι φίλος πάλι', ' '),

@@ -57,7 +57,12 @@ function featuresAt(indices: readonly number[], indexer: FittedStage, indexCol: 
 }
 
 /** Those of the levels that no learner tells from an unseen one. */
-function likeUnseen(levels: readonly number[], unseen: number, features: (indices: number[]) => Frame, model: Fitted): number[] {
+function likeUnseen(
+  levels: readonly number[],
+  unseen: number,
+  features: (indices: number[]) => Frame,
+  model: Fitted,
+): number[] {
   const found: number[] = [];
   for (let start = 0; start < levels.length; start += LEVELS_PER_TRY) {
     const some = levels.slice(start, start + LEVELS_PER_TRY);
@@ -66,7 +71,8 @@ function likeUnseen(levels: readonly number[], unseen: number, features: (indice
     const matters = (row: number): boolean =>
       model.learners.some((learner, at) =>
         vectors[at].some(
-          (values, slot) => !Object.is(values[row], values[some.length]) && learner.tellsApart(slot, values[row], values[some.length]),
+          (values, slot) =>
+            !Object.is(values[row], values[some.length]) && learner.tellsApart(slot, values[row], values[some.length]),
         ),
       );
     found.push(...some.filter((_, row) => !matters(row)));
@@ -88,7 +94,9 @@ function usedLabels(indexer: FittedStage, at: number, labels: readonly string[],
     return isCrossed ? rows < 2 : rows < COMMON_ROWS || looksLikeAddress(label);
   };
   const rare = [...labels.keys()].filter((level) => isPrivate(labels[level]));
-  const unused = new Set(likeUnseen(rare, labels.length, (indices) => featuresAt(indices, indexer, indexCol, model), model));
+  const unused = new Set(
+    likeUnseen(rare, labels.length, (indices) => featuresAt(indices, indexer, indexCol, model), model),
+  );
   // Without its own label, `red` would be taken for a respelling of `Red`.
   const respelled = levelMatcher(labels.filter((_, level) => !unused.has(level)));
   const hidden = new Set<string>();

@@ -13,7 +13,9 @@ const forTrees: Needs = { numbers: 'as-is', categories: 'target', words: 'few' }
 const forLinear: Needs = { numbers: { outliers: 'fence', segments: 3 }, categories: 'one-hot', words: 'many' };
 
 test('every kind has an example', () => {
-  expect(new Set(Object.values(examples).map(({ kind }) => kind))).toEqual(new Set(columnKinds.map(({ name }) => name)));
+  expect(new Set(Object.values(examples).map(({ kind }) => kind))).toEqual(
+    new Set(columnKinds.map(({ name }) => name)),
+  );
 });
 
 describe.each(Object.entries(examples))('%s', (_name, example) => {
@@ -27,7 +29,7 @@ describe.each(Object.entries(examples))('%s', (_name, example) => {
 
   test('is detected under any name, as plain data, with a line in the report', () => {
     expect(features).toMatchObject([{ name: 'x', kind: example.kind }]);
-    expect(decide(given.rename({ x: 'столбец 2' })).features).toMatchObject([{ kind: example.kind }]);
+    expect(decide(given.rename('x', 'столбец 2')).features).toMatchObject([{ kind: example.kind }]);
     expect(structuredClone(features)).toEqual(features);
     expect(columns[0].message).toMatch(/^Used .*\.$/);
   });
@@ -43,7 +45,9 @@ describe.each(Object.entries(examples))('%s', (_name, example) => {
     const two = frame.take(2);
     const made = model.transform(two.withColumn('x', { ...two.column('x'), validity }));
     for (const row of made.toRows()) expect(Array.from(row.features as number[]).every(Number.isFinite)).toBe(true);
-    expect(new Set(made.column('features').attributes?.slots?.flatMap(({ sources }) => sources))).toEqual(new Set(['x']));
+    expect(new Set(made.column('features').attributes?.slots?.flatMap(({ sources }) => sources))).toEqual(
+      new Set(['x']),
+    );
   });
 
   test('gives stages that conform', async () => {

@@ -42,10 +42,13 @@ test('a training row does not see its own label, so noise teaches a learner noth
   ]).fit(noise);
   const rows = model.transform(noise).toRows();
   // With its own label in the mean, the slope would be above 1.
-  const [high, low] = [Math.max, Math.min].map((extreme) => rows.find(({ mean }) => mean === extreme(...rows.slice(0, 50).map((row) => row.mean))));
+  const [high, low] = [Math.max, Math.min].map((extreme) =>
+    rows.find(({ mean }) => mean === extreme(...rows.slice(0, 50).map((row) => row.mean))),
+  );
   expect(Math.abs((high.prediction - low.prediction) / (high.mean - low.mean))).toBeLessThan(0.25);
 });
 
 describe('conformance', () => {
-  for (const [name, check] of conformanceChecks({ stages: [crossEncoder(wiring)], frame, scored: asked })) test(name, check);
+  for (const [name, check] of conformanceChecks({ stages: [crossEncoder(wiring)], frame, scored: asked }))
+    test(name, check);
 });

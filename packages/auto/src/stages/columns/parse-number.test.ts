@@ -4,7 +4,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { numberReader, parseNumber, type NumberFormat } from './parse-number.js';
 
-const unitsOf = (factors: Record<string, number>) => Object.entries(factors).map(([name, factor]) => ({ name, factor }));
+const unitsOf = (factors: Record<string, number>) =>
+  Object.entries(factors).map(([name, factor]) => ({ name, factor }));
 const mass: NumberFormat = { units: unitsOf({ '': 1, kg: 1, g: 0.001, кг: 1, $: 1 }) };
 const minutes: NumberFormat = { units: unitsOf({ h: 60, m: 1, pt: 1 }) };
 const clock: NumberFormat = { format: 'clock' };
@@ -55,10 +56,14 @@ test.each<[string, NumberFormat]>([
 
 test('reads what Intl writes', () => {
   const locales = { 'en-US': '.', 'en-IN': '.', 'de-DE': ',', 'fr-FR': ',' } as const;
-  const property = fc.property(fc.integer(), fc.constantFrom(...Object.entries(locales)), (cents, [locale, decimal]) => {
-    const text = new Intl.NumberFormat(locale, { style: 'unit', unit: 'kilogram' }).format(cents / 100);
-    expect(numberReader({ ...mass, decimal })(text)).toBeCloseTo(cents / 100, 6);
-  });
+  const property = fc.property(
+    fc.integer(),
+    fc.constantFrom(...Object.entries(locales)),
+    (cents, [locale, decimal]) => {
+      const text = new Intl.NumberFormat(locale, { style: 'unit', unit: 'kilogram' }).format(cents / 100);
+      expect(numberReader({ ...mass, decimal })(text)).toBeCloseTo(cents / 100, 6);
+    },
+  );
   fc.assert(property, { seed: 1 });
 });
 
@@ -72,14 +77,24 @@ test('reads the times that Intl writes, on either clock', () => {
 });
 
 const frame = Frame.fromColumns({ load: ['2 kg', 'Too Heavy', 'n/a', null, '3 furlongs', '900 kg'] });
-const stage = parseNumber({ inputCol: 'load', outputCol: 'x', wordCol: 'word', words: ['tooheavy'], fences: [0, 10], ...mass });
+const stage = parseNumber({
+  inputCol: 'load',
+  outputCol: 'x',
+  wordCol: 'word',
+  words: ['tooheavy'],
+  fences: [0, 10],
+  ...mass,
+});
 
 test('a known word stays apart from gaps, and what is unreadable or far out is counted', async () => {
   const notices: Notice[] = [];
   const made = (await pipeline([stage]).fit(frame)).transform(frame, { onNotice: (notice) => notices.push(notice) });
   expect(made.toRows().map(({ x }) => x)).toEqual([2, NaN, NaN, NaN, NaN, 900]);
   expect(made.toRows().map(({ word }) => word)).toEqual([0, 1, 0, 0, 0, 0]);
-  expect(Object.fromEntries(notices.map(({ code, count }) => [code, count]))).toMatchObject({ unparsed: 1, 'out-of-range': 1 });
+  expect(Object.fromEntries(notices.map(({ code, count }) => [code, count]))).toMatchObject({
+    unparsed: 1,
+    'out-of-range': 1,
+  });
 });
 
 describe('conformance', () => {

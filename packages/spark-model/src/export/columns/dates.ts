@@ -17,10 +17,7 @@ function periodSql(text: string, { pattern, yearGroup, unit }: PeriodForm): stri
 }
 
 /** The date that a column of any type gives by these spellings alone, or null. `undefined` if it has none of them. */
-export function spelledDateSql(
-  source: string,
-  { numbered, period }: Spelling,
-): string | undefined {
+export function spelledDateSql(source: string, { numbered, period }: Spelling): string | undefined {
   // A whole number that came as a double has a fraction or an exponent as text.
   const number = `try_cast(string(${source}) AS DOUBLE)`;
   const text = `coalesce(IF(${number} % 1D = 0D, string(try_cast(${number} AS BIGINT)), NULL), lower(trim(string(${source}))))`;
