@@ -1,4 +1,4 @@
-import { counted, formatDate, formatTimestamp, MS_PER_DAY } from '@autopipe/core/internal';
+import { counted, formatDate, formatTimestamp, inWords, MS_PER_DAY } from '@autopipe/core/internal';
 import type { ColumnDrift, DriftReport } from '@autopipe/profile';
 import * as Plot from '@observablehq/plot';
 import { ACCENT, chart, SECOND, shortNumber } from './chart.js';
@@ -8,8 +8,14 @@ import { filterBox, page, section, sourceTitle, tiles, verdict, type ReportOptio
 import { table } from './table.js';
 
 const MAX_LEVELS = 10;
+/** From this share on, the values beyond a chart's ends are told in words. */
+const TOLD_OFF_CHART = 0.01;
 const then = { fill: ACCENT, fillOpacity: 0.4 };
 const now = { stroke: SECOND, strokeWidth: 2 };
+
+/** Short numbers, unless they would make two edges look alike. */
+const edgeWriter = (edges: readonly number[]): ((edge: number) => string) =>
+  new Set(edges.map(shortNumber)).size === edges.length ? shortNumber : String;
 
 /** Days, or where the edges lie within a few of them, the day and the time in UTC. */
 function timeWriter(edges: readonly number[]): (time: number) => string {
@@ -22,53 +28,62 @@ function timeWriter(edges: readonly number[]): (time: number) => string {
       .replace('T', ' ');
 }
 
-function overlay({ name, kind, distribution: { labels, edges = [], baseline, current } }: ColumnDrift): Content {
-  const groups = labels.map((label, at) => ({ at, label, baseline: baseline[at], current: current[at] }));
-  if (groups.length === 0) return false;
-  const description = `${name} in training and now`;
-  const share: Plot.ScaleOptions = { label: null, ticks: 4, tickFormat: '~%', grid: true };
-  if (kind === 'categorical') {
-    const size = (group: (typeof groups)[number]): number => Math.max(group.baseline, group.current);
-    const shown = groups.sort((a, b) => size(b) - size(a)).slice(0, MAX_LEVELS);
-    return chart(description, {
+const share: Plot.ScaleOptions = { label: null, ticks: 4, tickFormat: '~%', grid: true };
+
+function levelsChart(description: string, { labels, baseline, current }: ColumnDrift['distribution']): Content {
+  const groups = labels.map((_, at) => ({ at, baseline: baseline[at], current: current[at] }));
+  const size = (group: (typeof groups)[number]): number => Math.max(group.baseline, group.current);
+  const shown = groups.sort((a, b) => size(b) - size(a)).slice(0, MAX_LEVELS);
+  return (
+    shown.length > 0 &&
+    chart(description, {
       height: 180,
       marginTop: 4,
       marginBottom: 24,
       marginLeft: 110,
       x: share,
-      y: {
-        type: 'band',
-        label: null,
-        padding: 0.25,
-        domain: shown.map(({ at }) => at),
-        tickFormat: (at: number) => clip(labels[at], 16),
-      },
-      marks: [
-        Plot.barX(shown, { x: 'baseline', y: 'at', ...then }),
-        Plot.barX(shown, { x: 'current', y: 'at', ...now }),
-      ],
-    });
-  }
-  // The ranges are the training data's quantiles, so each is drawn equally wide and the axis names their edges.
-  const step = Math.ceil(edges.length / (kind === 'temporal' ? 3 : 5));
-  const write = kind === 'temporal' ? timeWriter(edges) : shortNumber;
-  const edge = (at: number): string => write(edges[at - 1]);
-  const outline = [...groups, { ...groups[groups.length - 1], at: groups.length }];
-  return chart(description, {
-    height: 180,
-    marginTop: 8,
-    marginBottom: 24,
-    y: share,
-    x: { label: null, ticks: edges.map((_, at) => at + 1).filter((at) => (at - 1) % step === 0), tickFormat: edge },
-    marks: [
-      Plot.rectY(groups, { x1: 'at', x2: ({ at }: { at: number }) => at + 1, y: 'baseline', inset: 0.5, ...then }),
-      Plot.line(outline, { x: 'at', y: 'current', curve: 'step-after', ...now }),
-    ],
-  });
+      y: { type: 'band', label: null, padding: 0.25, domain: shown.map(({ at }) => at), tickFormat: (at: number) => clip(labels[at], 16) },
+      marks: [Plot.barX(shown, { x: 'baseline', y: 'at', ...then }), Plot.barX(shown, { x: 'current', y: 'at', ...now })],
+    })
+  );
 }
 
-const status = ({ drifted }: ColumnDrift): Html =>
-  markup`<span class="tag ${drifted ? 'bad' : 'good'}">${drifted ? 'drifted' : 'steady'}</span>`;
+function histogramChart(description: string, isTime: boolean, { edges, baseline, current }: NonNullable<ColumnDrift['histogram']>): Content {
+  const bins = edges.slice(1).map((to, at) => ({ from: edges[at], to, baseline: baseline[at + 1], current: current[at + 1] }));
+  const last = bins[bins.length - 1];
+  const write = isTime ? timeWriter(edges) : edgeWriter(edges);
+  const step = Math.ceil(edges.length / (isTime ? 3 : 5));
+  const offChart = [
+    { side: `below ${write(edges[0])}`, at: 0 },
+    { side: `from ${write(last.to)} up`, at: edges.length },
+  ].filter(({ at }) => Math.max(baseline[at], current[at]) >= TOLD_OFF_CHART);
+  return [
+    chart(description, {
+      height: 180,
+      marginTop: 8,
+      marginBottom: 24,
+      y: share,
+      x: { label: null, ticks: edges.filter((_, at) => at % step === 0), tickFormat: write },
+      marks: [
+        Plot.rectY(bins, { x1: 'from', x2: 'to', y: 'baseline', inset: 0.3, ...then }),
+        Plot.line([...bins, { ...last, from: last.to }], { x: 'from', y: 'current', curve: 'step-after', ...now }),
+      ],
+    }),
+    offChart.map(({ side, at }) => markup`<p class="note">Off the chart, ${side}: ${percent(baseline[at])} in training, ${percent(current[at])} now.</p>`),
+  ];
+}
+
+function overlay({ name, kind, distribution, words, histogram }: ColumnDrift): Content {
+  const description = `${name} in training and now`;
+  if (histogram) return histogramChart(description, kind === 'temporal', histogram);
+  if (words) return [levelsChart(`The words of ${description}`, words), markup`<p class="note">The shares of its words.</p>`];
+  return levelsChart(description, distribution);
+}
+
+function status({ drifted, compared }: ColumnDrift): Html {
+  if (drifted) return markup`<span class="tag bad">drifted</span>`;
+  return compared === false ? markup`<span class="tag warn">not compared</span>` : markup`<span class="tag good">steady</span>`;
+}
 
 const card = (column: ColumnDrift): Html =>
   markup`<figure class="card" data-name="${column.name}"><figcaption><h3>${column.name} ${status(column)}</h3><p>${column.message}</p></figcaption>${overlay(column)}</figure>`;
@@ -96,8 +111,9 @@ export function driftHtml(report: DriftReport, options: ReportOptions = {}): str
     prediction.length === 0
       ? ''
       : ` The predictions ${predictionMoved ? 'have moved' : 'look as they did in training'}.`;
+  const ignored = report.ignored?.length ? ` Ignored: ${inWords(report.ignored)}.` : '';
   return page('Drift report', sourceTitle(options, 'Drift'), options, [
-    verdict(report.drifted ? 'bad' : 'good', inputs + outputs),
+    verdict(report.drifted ? 'bad' : 'good', inputs + outputs + ignored),
     tiles([
       ['Rows now', figure(report.rows)],
       ['Rows in training', figure(report.baselineRows)],

@@ -9,8 +9,12 @@ export function figure(value: number | undefined): string {
   return Math.abs(value) < 1000 ? String(Number(value.toPrecision(4))) : grouped.format(value);
 }
 
+/** Three significant digits, which is as much as an estimate from a sample can claim. */
+export const roughly = (value: number | undefined): string => figure(value && Number(value.toPrecision(3)));
+
 /** A share just short of all, or just above none, is never rounded to look like it. */
 export function percent(share: number): string {
+  if (Number.isNaN(share)) return '–';
   if (share > 0 && share < 0.001) return '<0.1%';
   return `${share > 0.999 && share < 1 ? 99.9 : Number((100 * share).toFixed(1))}%`;
 }

@@ -1,8 +1,7 @@
-import { createHash } from 'node:crypto';
 import type { Frame, Notice } from '@autopipe/core';
 import { version } from '@autopipe/core/internal';
 import { Html, markup, type Content } from './html.js';
-import { script } from './script.js';
+import { script, SCRIPT_HASH } from './script.js';
 import { style } from './style.js';
 
 /** What a report is about. */
@@ -23,7 +22,6 @@ export type Tone = 'good' | 'warn' | 'bad';
 
 /** A whole page. Its policy lets it run its own script and load nothing. */
 export function page(kind: string, title: string, { source, model }: ReportOptions, body: Content): string {
-  const hash = createHash('sha256').update(script).digest('base64');
   const about = [model && `Model: ${model}`, source && source !== title && `Data: ${source}`]
     .filter(Boolean)
     .join(' · ');
@@ -32,7 +30,7 @@ export function page(kind: string, title: string, { source, model }: ReportOptio
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${hash}'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${SCRIPT_HASH}'">
 <title>${title} · ${kind}</title>
 <style>${new Html(style)}</style>
 </head>
@@ -59,9 +57,23 @@ export const tiles = (items: readonly Tile[]): Html =>
 export const bar = (share: number, classes = ''): Html =>
   markup`<span class="bar ${classes}" aria-hidden="true"><i style="width:${(100 * Math.max(0, Math.min(1, share || 0))).toFixed(1)}%"></i></span>`;
 
-/** Filters the items of its section that have a `data-name`. It appears only for a long list. */
-export const filterBox = (items: number): Content =>
-  items > 12 && markup`<input type="search" hidden aria-label="Filter by name" placeholder="Filter ${items} by name">`;
+/** What a filter knows of an item: the text that it searches, and the groups that the item is in. */
+export interface FilterKeys {
+  readonly name: string;
+  readonly groups?: readonly string[];
+}
+
+export const filterKeys = ({ name, groups }: FilterKeys): Html =>
+  markup` data-name="${name}"${groups && markup` data-groups="${groups.join(' ')}"`}`;
+
+/** Filters all the items that stand with it in one element. `groups` gives each group's label by its key. */
+export function filter(placeholder: string, groups?: ReadonlyMap<string, string>): Html {
+  const options = groups && [...groups].map(([key, label]) => markup`<option value="${key}">${label}</option>`);
+  return markup`<div class="filter" hidden><input type="search" aria-label="Filter by name" placeholder="${placeholder}">${options && markup`<select aria-label="Filter by kind">${options}</select>`}</div>`;
+}
+
+/** A filter for a list that is too long to take in at a glance. */
+export const filterBox = (items: number): Content => items > 12 && filter(`Filter ${items} by name`);
 
 /** The first few items, and the rest behind a disclosure. */
 export const folded = (items: readonly Html[], shown: number, wrap: (items: readonly Html[]) => Html): Html =>

@@ -2,28 +2,11 @@
 import { quote } from '@autopipe/core/internal';
 import type { Evaluation } from '@autopipe/tuning';
 import * as Plot from '@observablehq/plot';
-import { ACCENT, chart, figureCard, guide, shortNumber } from './chart.js';
+import { ACCENT, chart, curve, diagonal, figureCard, guide, shareAxis, shortNumber } from './chart.js';
 import { clip, figure, percent } from './format.js';
 import { markup, type Content, type Html } from './html.js';
 import { bar, section } from './page.js';
 import { table } from './table.js';
-
-const shareAxis = (label: string): Plot.ScaleOptions => ({
-  label,
-  domain: [0, 1],
-  ticks: 5,
-  tickFormat: '.0%',
-  grid: true,
-});
-const line = (from: number, to: number): Plot.Markish =>
-  Plot.line(
-    [
-      [from, from],
-      [to, to],
-    ],
-    guide,
-  );
-const curve = { stroke: ACCENT, strokeWidth: 2 };
 
 function curves({ roc, pr, calibration, metrics, classes = [], positiveClass }: Evaluation): Content {
   // With weights, a class's support is not a number of rows.
@@ -37,7 +20,7 @@ function curves({ roc, pr, calibration, metrics, classes = [], positiveClass }: 
         chart('ROC curve', {
           x: shareAxis('False positive rate'),
           y: shareAxis('True positive rate'),
-          marks: [line(0, 1), Plot.line(roc, { x: 'falsePositiveRate', y: 'truePositiveRate', ...curve })],
+          marks: [diagonal(0, 1), Plot.line(roc, { x: 'falsePositiveRate', y: 'truePositiveRate', ...curve })],
         }),
       ),
     pr &&
@@ -59,7 +42,7 @@ function curves({ roc, pr, calibration, metrics, classes = [], positiveClass }: 
           y: shareAxis('Observed share'),
           r: { range: [2, 10] },
           marks: [
-            line(0, 1),
+            diagonal(0, 1),
             Plot.dot(calibration, { x: 'predicted', y: 'observed', r: 'weight', fill: ACCENT, fillOpacity: 0.75 }),
           ],
         }),
@@ -80,7 +63,7 @@ function errors({ predictedVsActual: points = [], residuals = [] }: Evaluation):
         y: axis('Predicted'),
         marks: [
           Plot.dot(points, { x: 'actual', y: 'predicted', r: 2.2, fill: ACCENT, fillOpacity: 0.5 }),
-          line(...domain),
+          diagonal(...domain),
         ],
       }),
     ),

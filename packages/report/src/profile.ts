@@ -3,7 +3,9 @@ import type { ColumnProfile, Profile, TargetProfile } from '@autopipe/profile';
 import { spark } from './chart.js';
 import { cellText, clip, figure, percent } from './format.js';
 import { markup, type Content, type Html } from './html.js';
-import { alertsSection, bar, page, section, sourceTitle, tiles, type ReportOptions, type Tone } from './page.js';
+import { alertsSection, bar, filter, page, section, sourceTitle, tiles, type ReportOptions, type Tone } from './page.js';
+import { associationsSection, relationsSection, type KeysOf } from './relations.js';
+import { sampleSection } from './sample.js';
 import { table } from './table.js';
 
 const tones: Record<ColumnProfile['completeness'], Tone> = {
@@ -71,8 +73,34 @@ function targetSection({ name, task, classes }: TargetProfile): Content {
           show: ({ share }) => [bar(share, 'long'), percent(share)],
           layout: 'line',
         },
-      ]),
+      ], { isFixed: true }),
   );
+}
+
+const groupLabels = new Map([
+  ['numeric', 'Numbers'],
+  ['text', 'Text'],
+  ['temporal', 'Dates'],
+  ['boolean', 'True or false'],
+  ['gaps', 'With gaps'],
+  ['alerts', 'With alerts'],
+]);
+
+/** One filter for every part of the page that is about columns. */
+function columnFilter({ columns, alerts }: Profile): { control: Html; keysOf: KeysOf } {
+  const alerted = new Set(alerts.map(({ column }) => column));
+  const groupsOf = ({ name, colType, nullCount }: ColumnProfile): string[] => [
+    colType,
+    ...(nullCount > 0 ? ['gaps'] : []),
+    ...(alerted.has(name) ? ['alerts'] : []),
+  ];
+  const groups = new Map(columns.map((column) => [column.name, groupsOf(column)]));
+  const present = new Set([...groups.values()].flat());
+  const labels = new Map([['', 'All columns'], ...[...groupLabels].filter(([key]) => present.has(key))]);
+  return {
+    control: filter('Filter columns by name', labels),
+    keysOf: (...names) => ({ name: names.join('\n'), groups: names.flatMap((name) => groups.get(name) ?? []) }),
+  };
 }
 
 /** A profile as one self-contained HTML page. */
@@ -80,6 +108,7 @@ export function profileHtml(profile: Profile, options: ReportOptions = {}): stri
   const { rows, columns, alerts, duplicateRows, target } = profile;
   const filled = columns.reduce((sum, { compRatio }) => sum + compRatio, 0) / Math.max(1, columns.length);
   const about = (column: ColumnProfile): string => (column.estimated?.includes('nbDistinctValues') ? '≈ ' : '');
+  const { control, keysOf } = columnFilter(profile);
   return page('Data profile', sourceTitle(options, 'Profile'), options, [
     tiles([
       ['Rows', figure(rows)],
@@ -89,6 +118,7 @@ export function profileHtml(profile: Profile, options: ReportOptions = {}): stri
     ]),
     alertsSection(alerts, 'Nothing looks wrong.'),
     target && targetSection(target),
+    control,
     section(
       'Columns',
       'Click a heading to sort. Open a column’s values for more.',
@@ -109,7 +139,10 @@ export function profileHtml(profile: Profile, options: ReportOptions = {}): stri
         },
         { head: 'Shape', show: shape },
         { head: 'Range, or most frequent value', show: details, layout: 'wide' },
-      ]),
+      ], { keys: ({ name }) => keysOf(name) }),
     ),
+    sampleSection(options.sample, keysOf),
+    relationsSection(profile, keysOf),
+    associationsSection(profile, keysOf),
   ]);
 }

@@ -14,13 +14,18 @@ for (const table of document.querySelectorAll('table[data-sortable]')) {
     body.append(...[...body.rows].sort((a, b) => sign * order(a.cells[at], b.cells[at])));
   }));
 }
-for (const input of document.querySelectorAll('input[type=search]')) {
-  input.hidden = false;
-  input.addEventListener('input', () => {
-    const wanted = input.value.toLowerCase();
-    for (const item of input.closest('section').querySelectorAll('[data-name]')) {
-      item.hidden = !item.dataset.name.toLowerCase().includes(wanted);
+for (const filter of document.querySelectorAll('.filter')) {
+  filter.hidden = false;
+  filter.addEventListener('input', () => {
+    const wanted = filter.querySelector('input').value.toLowerCase();
+    const group = filter.querySelector('select')?.value;
+    for (const item of filter.parentElement.querySelectorAll('[data-name]')) {
+      const isInGroup = !group || (item.dataset.groups ?? '').split(' ').includes(group);
+      item.hidden = !isInGroup || !item.dataset.name.toLowerCase().includes(wanted);
     }
   });
 }
 `;
+
+/** The SHA-256 of `script`, by which a page's policy lets it run. It is written out, since browsers hash only asynchronously. */
+export const SCRIPT_HASH = '1W71vjYtXZhMFx7mByj+xgCzfgseeoXJwsbnYpxMPn8=';

@@ -67,12 +67,39 @@ details dt { font-size: inherit; }
 .key::before { content: ''; display: inline-block; width: 11px; height: 11px; margin: 0 5px 0 10px; border: 2px solid var(--second); }
 .key.then::before { border: 0; background: var(--accent); opacity: 0.4; }
 footer { margin-top: 40px; color: var(--soft); font-size: 13px; }
-@media (max-width: 600px) {
-  table:has(.wide) tr { display: grid; grid-template-columns: 1.1fr 0.8fr 1.1fr; border-bottom: 1px solid var(--line); }
-  table:has(.wide) tr > * { position: static; min-width: 0; border: 0; padding: 5px 8px; }
-  table:has(.wide) .bar { width: 44px; }
-  table:has(.wide) td.wide { grid-column: 1 / -1; padding-top: 0; color: var(--soft); }
-  table:has(.wide) thead th.wide { display: none; }
+.decision { margin: 18px 0 12px; padding: 14px 16px 6px; border-left-width: 6px; }
+.decision h2 { margin: 0; color: var(--tone); font-size: 22px; }
+.summary .card h2 { margin: 0 0 6px; color: var(--soft); font-size: 14px; }
+.summary .grid.pair { align-items: stretch; }
+.points { padding-left: 18px; list-style: disc; }
+.points li { margin: 4px 0; }
+.note { margin: 4px 0 0; color: var(--soft); font-size: 12px; }
+.marked > * { font-weight: 600; }
+.grid.beside { grid-template-columns: minmax(0, 3fr) minmax(0, 2fr); align-items: start; }
+.grid.beside .scroll { margin: 0; }
+.filter { display: flex; gap: 8px; }
+main > .filter { position: sticky; top: 0; z-index: 3; margin: 26px 0 -22px; padding: 8px 0; background: var(--page); }
+select { padding: 7px; border: 1px solid var(--soft); border-radius: 6px; background: var(--card); color: inherit; font: inherit; }
+.sample td { white-space: nowrap; }
+.means { display: grid; grid-template-columns: fit-content(45%) 1fr; gap: 1px 10px; margin: 0; font-size: 13px; font-variant-numeric: tabular-nums; }
+.means dd { display: grid; grid-template-columns: 1fr 4.2em; align-items: center; text-align: right; white-space: nowrap; }
+.means .bar { width: auto; margin: 0; }
+@media (max-width: 860px) {
+  .grid.beside { grid-template-columns: minmax(0, 1fr); }
+  .scroll { max-height: none; }
+  .stacked, .stacked thead, .stacked tbody { display: block; }
+  .stacked tr { display: flex; flex-wrap: wrap; gap: 2px 16px; padding: 8px 12px; border-bottom: 1px solid var(--line); }
+  .stacked tbody tr:last-child { border-bottom: 0; }
+  .stacked tr > * { position: static; min-width: 0; max-width: 100%; padding: 0; border: 0; text-align: left; overflow-wrap: anywhere; }
+  .stacked thead:not(:has(button)), .stacked thead th:not(:has(button)), .stacked td:empty { display: none; }
+  .stacked tbody th, .stacked td.wide { flex-basis: 100%; }
+  .stacked tbody th > span { max-width: 100%; }
+  .stacked td:not(.wide)::before { content: attr(data-head); display: block; color: var(--soft); font-size: 12px; font-weight: 400; }
+  .stacked .bar { width: 60px; }
+  .sample td { white-space: normal; }
+  .sample tbody tr:nth-child(n + 4) { display: none; }
+  .matrix th, .matrix td { padding: 7px 6px; }
+  .matrix thead th:first-child { white-space: normal; }
 }
-@media print { .scroll { max-height: none; } input { display: none; } }
+@media print { .scroll { max-height: none; } .filter { display: none; } }
 `;

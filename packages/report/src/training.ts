@@ -1,11 +1,15 @@
 import type { TrainCandidate, TrainReport } from '@autopipe/auto';
-import { counted } from '@autopipe/core/internal';
+import { counted, quote } from '@autopipe/core/internal';
+import type { Metrics } from '@autopipe/tuning';
+import { effectsSection, segmentsSection } from './effects.js';
 import { figure, percent } from './format.js';
 import { markup, type Content, type Html } from './html.js';
 import { metricLabel, metricsTable, shownMetrics } from './metrics.js';
 import { alertsSection, bar, page, section, tiles, verdict, type ReportOptions, type Tile, type Tone } from './page.js';
 import { evaluationPlots } from './plots.js';
+import { summary } from './summary.js';
 import { table } from './table.js';
+import { thresholdsSection } from './thresholds.js';
 
 const tones: Record<TrainReport['verdict']['code'], Tone> = {
   better: 'good',
@@ -14,12 +18,12 @@ const tones: Record<TrainReport['verdict']['code'], Tone> = {
   'no-better': 'bad',
 };
 
-function headlines({ metric, holdout, baseline, interval, rows, used, columns, cost, task }: TrainReport): Html {
+function headlines({ metric, holdout, baseline, interval, rows, used, columns, cost }: TrainReport): Html {
   const range = interval && `${percent(interval.level)} interval: ${figure(interval.low)} to ${figure(interval.high)}`;
   const scores: Tile[] = holdout
     ? [
         [`${metricLabel(metric)}, held out`, figure(holdout[metric]), range],
-        ['Baseline', figure(baseline?.[metric]), `always the ${task === 'regression' ? 'mean' : 'class shares'}`],
+        ['Baseline', figure(baseline?.[metric]), 'the same answer for every row'],
       ]
     : [];
   const size =
@@ -68,7 +72,7 @@ function candidatesSection({ candidates, metric, validation, chosen }: TrainRepo
       {
         head: 'Weight',
         value: ({ weight }) => weight,
-        show: ({ weight }) => (weight === 0 ? '' : weight.toFixed(2)),
+        show: ({ weight }) => (weight === 0 ? '' : `${Math.round(100 * weight)}%`),
         layout: 'number',
       },
     ]),
@@ -96,22 +100,45 @@ function importanceSection({ importances, task }: TrainReport): Content {
   );
 }
 
+/** What the user asked of training beyond a target. */
+function requestsSection({ weight, objective, quantile, monotone = {}, mistakeCosts, threshold }: TrainReport): Content {
+  const fitted = quantile === undefined ? `the ${objective} objective` : `the ${percent(quantile)} quantile`;
+  const sentences = [
+    weight !== undefined && `Each row counts by its ${quote(weight)}, in fitting and in every figure here.`,
+    objective !== undefined && `It is fitted for ${fitted}.`,
+    ...Object.entries(monotone).map(
+      ([column, way]) => `The prediction never ${way === 'increasing' ? 'falls' : 'rises'} as ${quote(column)} rises.`,
+    ),
+    mistakeCosts &&
+      `A false alarm costs ${figure(mistakeCosts.falsePositive)} and a miss ${figure(mistakeCosts.falseNegative)}, which set the threshold at ${percent(threshold?.value ?? NaN)}.`,
+  ].filter(Boolean);
+  const items = sentences.map((sentence) => markup`<li>${sentence}</li>`);
+  return items.length > 0 && section('What was asked of it', '', markup`<ul class="points">${items}</ul>`);
+}
+
+function scoresSection(report: TrainReport): Content {
+  const { task, metric, holdout, baseline = {}, rows, setAside } = report;
+  const technical = [verdict(tones[report.verdict.code], report.verdict.message), headlines(report)];
+  if (!holdout) return section('The model', '', technical);
+  const lead = `On ${counted(rows.holdout, 'row')} that took no part in any choice. The saved model was then refitted on all rows.`;
+  const scores: Record<string, Metrics> = { Model: holdout, Baseline: baseline };
+  if (setAside?.holdout) scores['With the rows set aside'] = setAside.holdout;
+  return section('Scores', lead, technical, metricsTable(shownMetrics(task, holdout, metric), scores));
+}
+
 /** What `train` reported, as one self-contained HTML page. */
 export function trainingHtml(report: TrainReport, options: ReportOptions = {}): string {
-  const { task, target, metric, holdout, baseline = {}, evaluation, rows, columns } = report;
-  const lead = `On ${counted(rows.holdout, 'row')} that took no part in any choice. The saved model was then refitted on all rows.`;
+  const { target, evaluation, columns } = report;
   return page('Training report', `Predicting ${target}`, options, [
-    verdict(tones[report.verdict.code], report.verdict.message),
-    headlines(report),
+    summary(report),
     alertsSection(report.alerts),
-    holdout &&
-      section(
-        'Scores',
-        lead,
-        metricsTable(shownMetrics(task, holdout, metric), { Model: holdout, Baseline: baseline }),
-      ),
-    evaluation && evaluationPlots(evaluation),
+    requestsSection(report),
+    effectsSection(report),
+    segmentsSection(report),
+    thresholdsSection(report),
     importanceSection(report),
+    scoresSection(report),
+    evaluation && evaluationPlots(evaluation),
     candidatesSection(report),
     section(
       'What happened to each column',
