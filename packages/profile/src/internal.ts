@@ -10,7 +10,7 @@ export { taskOf } from './target.js';
 
 export { hasBaseline, type Baseline, type ColumnBaseline } from './drift/baseline.js';
 export { baselineOf, baselineProbabilities, categoricalBaseline, numericBaseline } from './drift/build.js';
-export { buildBaseline, modelBaseline } from './drift/model-baseline.js';
+export { modelBaseline } from './drift/model-baseline.js';
 export { numberParser } from './drift/parsed.js';
 export { DriftMonitor, type DriftState } from './drift/monitor.js';
 export { driftKind } from './drift/values.js';

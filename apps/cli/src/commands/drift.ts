@@ -1,3 +1,4 @@
+import { sourceName } from '@autopipe/sdk/internal';
 import { withFlags } from '../advice.js';
 import type { Command } from '../commander.js';
 import { GATE_FAILED } from '../exit.js';
@@ -23,7 +24,7 @@ async function run(uri: string, data: string, flags: Flags): Promise<void> {
   if (flags.json) printJson(report);
   else print(...driftView(report));
   if (flags.html !== undefined)
-    await writeReport(flags.html, await sdk.driftHtml(report, { source: data, model: uri }));
+    await writeReport(flags.html, await sdk.driftHtml(report, { source: sourceName(data), model: uri }));
   if (report.drifted) process.exitCode = GATE_FAILED;
 }
 

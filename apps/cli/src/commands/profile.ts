@@ -1,5 +1,5 @@
 import type { Frame } from '@autopipe/sdk';
-import { profileTable } from '@autopipe/sdk/internal';
+import { profileTable, sourceName } from '@autopipe/sdk/internal';
 import type { Command } from '../commander.js';
 import { protectInput, writeReport } from '../files.js';
 import { withEngineFlags, type EngineFlags } from '../engine-flags.js';
@@ -28,7 +28,7 @@ async function run(data: string, flags: Flags): Promise<void> {
   else print(...profileView(profile));
   if (flags.html === undefined) return;
   const { profileHtml } = await import('@autopipe/sdk');
-  await writeReport(flags.html, await profileHtml(profile, { source: data, sample }));
+  await writeReport(flags.html, await profileHtml(profile, { source: sourceName(data), sample }));
 }
 
 export function addProfile(program: Command): void {

@@ -1,5 +1,5 @@
 // The baseline of a whole model, from a table in memory.
-import { AutopipeError, type Column, type Frame, type InputField, type Model, type ModelOutput } from '@autopipe/core';
+import { AutopipeError, type Column, type Frame, type Model, type ModelOutput } from '@autopipe/core';
 import { annotateModel, conform, takeColumn } from '@autopipe/core/internal';
 import { hashText } from '../counting/hash.js';
 import { countTexts } from '../counting/texts.js';
@@ -110,22 +110,6 @@ export function modelBaseline(model: Model, frame: Frame, unseen?: Predictions):
     ...(unseen && { fittedPrediction: prediction.map((like) => recounted(like, output.classes ?? [], fitted)) }),
     ...(output.threshold !== undefined && { threshold: output.threshold }),
   };
-}
-
-/** `predictions` may be of any rows, and should be of rows that the model which made them was not fitted on. */
-export function buildBaseline(
-  inputs: readonly InputField[],
-  frame: Frame,
-  output?: ModelOutput,
-  predictions?: Predictions & { readonly inSample?: boolean },
-): Baseline {
-  const columns = conform(frame, inputs).frame.data.map(([name, column]) => columnBaseline(name, column));
-  const baseline = baselineOf(
-    columns,
-    output && predictions && predictionBaselines(output, predictions),
-    predictions?.inSample,
-  );
-  return output?.threshold === undefined ? baseline : { ...baseline, threshold: output.threshold };
 }
 
 export interface BaselineOptions {
