@@ -29,7 +29,7 @@ beforeAll(async () => {
     Array.from({ length: 500 }, (_, at) => [`column ${at}`, Array.from({ length: 600 }, (_, row) => row % (at + 2))]),
   );
   const pages = {
-    profile: profileHtml(profile(loans, { target: 'Approved' })),
+    profile: profileHtml(profile(loans, { target: 'Approved' }), { sample: loans }),
     training: trainingHtml(report),
     evaluation: evaluationHtml(evaluate(model, loans), { source: NAME }),
     drift: driftHtml(
@@ -69,9 +69,11 @@ test.each(['profile', 'training', 'evaluation', 'drift'])(
     const seen = await page.evaluate(() => ({
       broken: 'broken' in window,
       width: document.documentElement.scrollWidth,
+      // A table that is wider than its box has columns that a reader would not know of.
+      clipped: [...document.querySelectorAll('.scroll')].filter((box) => box.scrollWidth > box.clientWidth).length,
       red: Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)[0]),
     }));
-    expect(seen).toMatchObject({ broken: false, width: 360 });
+    expect(seen).toMatchObject({ broken: false, width: 360, clipped: 0 });
     expect(seen.red).toBeLessThan(60);
     expect([problems, requests.length]).toEqual([[], 1]);
   },
@@ -79,11 +81,21 @@ test.each(['profile', 'training', 'evaluation', 'drift'])(
 
 test('500 columns sort and filter by keyboard', async () => {
   const { page } = await open('wide');
-  const names = page.locator('tbody tr:visible th');
+  const names = page.getByRole('region', { name: 'Columns', exact: true }).locator('tbody tr:visible th');
   await page.getByRole('searchbox').focus();
-  // From the filter: the scrolling region, then the headings Column, Type, Filled and Distinct.
-  for (const key of ['Tab', 'Tab', 'Tab', 'Tab', 'Tab', 'Enter', 'Enter']) await page.keyboard.press(key);
+  // From the filter: its list of kinds, the scrolling region, then the headings Column, Type, Filled and Distinct.
+  for (const key of ['Tab', 'Tab', 'Tab', 'Tab', 'Tab', 'Tab', 'Enter', 'Enter']) await page.keyboard.press(key);
   expect(await names.first().innerText()).toBe('column 499');
   await page.getByRole('searchbox').fill('column 12');
   expect(await names.count()).toBe(11);
+});
+
+test("the profile's filter picks columns in every part of the page", async () => {
+  const { page } = await open('profile');
+  await page.getByRole('searchbox').fill('age');
+  expect(await page.locator('.sample thead th:visible').allInnerTexts()).toEqual(['Row', 'Age']);
+  await page.getByRole('searchbox').fill('');
+  await page.getByRole('combobox').selectOption('Text');
+  const types = page.getByRole('region', { name: 'Columns', exact: true }).locator('tbody tr:visible td:first-of-type');
+  expect(new Set(await types.allInnerTexts())).toEqual(new Set(['string']));
 });

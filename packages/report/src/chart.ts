@@ -9,9 +9,16 @@ export const guide = { stroke: 'var(--soft)', strokeDasharray: '4 4' };
 
 export const curve = { stroke: ACCENT, strokeWidth: 2 };
 
-export const shareAxis = (label: string): Plot.ScaleOptions => ({ label, domain: [0, 1], ticks: 5, tickFormat: '.0%', grid: true });
+export const shareAxis = (label: string): Plot.ScaleOptions => ({
+  label,
+  domain: [0, 1],
+  ticks: 5,
+  tickFormat: '.0%',
+  grid: true,
+});
 
-export const diagonal = (from: number, to: number): Plot.Markish => Plot.line([from, to], { x: Plot.identity, y: Plot.identity, ...guide });
+export const diagonal = (from: number, to: number): Plot.Markish =>
+  Plot.line([from, to], { x: Plot.identity, y: Plot.identity, ...guide });
 
 /** Short enough for an axis at any magnitude. */
 export const shortNumber = (value: number): string =>

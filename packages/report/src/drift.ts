@@ -35,21 +35,37 @@ function levelsChart(description: string, { labels, baseline, current }: ColumnD
   const size = (group: (typeof groups)[number]): number => Math.max(group.baseline, group.current);
   const shown = groups.sort((a, b) => size(b) - size(a)).slice(0, MAX_LEVELS);
   return (
-    shown.length > 0 &&
+    // Values that are all rare are one group, and its bar says nothing.
+    labels.some((label) => label !== '(other)') &&
     chart(description, {
       height: 180,
       marginTop: 4,
       marginBottom: 24,
       marginLeft: 110,
       x: share,
-      y: { type: 'band', label: null, padding: 0.25, domain: shown.map(({ at }) => at), tickFormat: (at: number) => clip(labels[at], 16) },
-      marks: [Plot.barX(shown, { x: 'baseline', y: 'at', ...then }), Plot.barX(shown, { x: 'current', y: 'at', ...now })],
+      y: {
+        type: 'band',
+        label: null,
+        padding: 0.25,
+        domain: shown.map(({ at }) => at),
+        tickFormat: (at: number) => clip(labels[at], 16),
+      },
+      marks: [
+        Plot.barX(shown, { x: 'baseline', y: 'at', ...then }),
+        Plot.barX(shown, { x: 'current', y: 'at', ...now }),
+      ],
     })
   );
 }
 
-function histogramChart(description: string, isTime: boolean, { edges, baseline, current }: NonNullable<ColumnDrift['histogram']>): Content {
-  const bins = edges.slice(1).map((to, at) => ({ from: edges[at], to, baseline: baseline[at + 1], current: current[at + 1] }));
+function histogramChart(
+  description: string,
+  isTime: boolean,
+  { edges, baseline, current }: NonNullable<ColumnDrift['histogram']>,
+): Content {
+  const bins = edges
+    .slice(1)
+    .map((to, at) => ({ from: edges[at], to, baseline: baseline[at + 1], current: current[at + 1] }));
   const last = bins[bins.length - 1];
   const write = isTime ? timeWriter(edges) : edgeWriter(edges);
   const step = Math.ceil(edges.length / (isTime ? 3 : 5));
@@ -69,20 +85,26 @@ function histogramChart(description: string, isTime: boolean, { edges, baseline,
         Plot.line([...bins, { ...last, from: last.to }], { x: 'from', y: 'current', curve: 'step-after', ...now }),
       ],
     }),
-    offChart.map(({ side, at }) => markup`<p class="note">Off the chart, ${side}: ${percent(baseline[at])} in training, ${percent(current[at])} now.</p>`),
+    offChart.map(
+      ({ side, at }) =>
+        markup`<p class="note">Off the chart, ${side}: ${percent(baseline[at])} in training, ${percent(current[at])} now.</p>`,
+    ),
   ];
 }
 
 function overlay({ name, kind, distribution, words, histogram }: ColumnDrift): Content {
   const description = `${name} in training and now`;
   if (histogram) return histogramChart(description, kind === 'temporal', histogram);
-  if (words) return [levelsChart(`The words of ${description}`, words), markup`<p class="note">The shares of its words.</p>`];
+  if (words)
+    return [levelsChart(`The words of ${description}`, words), markup`<p class="note">The shares of its words.</p>`];
   return levelsChart(description, distribution);
 }
 
 function status({ drifted, compared }: ColumnDrift): Html {
   if (drifted) return markup`<span class="tag bad">drifted</span>`;
-  return compared === false ? markup`<span class="tag warn">not compared</span>` : markup`<span class="tag good">steady</span>`;
+  return compared === false
+    ? markup`<span class="tag warn">not compared</span>`
+    : markup`<span class="tag good">steady</span>`;
 }
 
 const card = (column: ColumnDrift): Html =>

@@ -35,7 +35,12 @@ function curveChart({ column, points, message }: Effect, predicted: Plot.ScaleOp
   return chart(message, {
     height: 200,
     marginTop: 12,
-    x: { label: clip(column, 40), ticks: [...labels.keys()], tickFormat: (position: number) => labels.get(position), inset: 6 },
+    x: {
+      label: clip(column, 40),
+      ticks: [...labels.keys()],
+      tickFormat: (position: number) => labels.get(position),
+      inset: 6,
+    },
     y: predicted,
     marks: [
       Plot.ruleY(gap, { y: 'prediction', ...guide }),
@@ -84,17 +89,24 @@ export function effectsSection({ effects = [], task }: TrainReport): Content {
 export function segmentsSection({ segments, task }: TrainReport): Content {
   if (!segments) return false;
   const title = 'Where it is worst';
-  if (segments.length === 0) return section(title, 'No group of held-out rows does worse than chance would explain.');
+  if (segments.length === 0) return section(title, 'It does about as well on every large group of held-out rows.');
   const write = task === 'regression' ? roughly : percent;
+  const largest = Math.max(...segments.map(({ error }) => error));
   const head = task === 'regression' ? 'Average error' : 'Predicted wrongly';
   return section(
     title,
-    `Groups of held-out rows on which it does clearly worse than on all of them (${write(segments[0].usualError)}).`,
+    `Groups of held-out rows on which it does worse than on all of them (${write(segments[0].usualError)}).`,
     table(title, segments, [
       { head: 'Column', value: ({ column }) => column },
       { head: 'Value', value: ({ label }) => clip(label, 60) },
       { head: 'Rows', value: ({ rows }) => rows, show: ({ rows }) => figure(rows), layout: 'number' },
-      { head, value: ({ error }) => error, show: ({ error }) => [bar(error / segments[0].error, 'long warn'), write(error)], layout: 'line' },
+      {
+        head,
+        value: ({ error }) => error,
+        show: ({ error }) => [bar(error / largest, 'long warn'), write(error)],
+        layout: 'line',
+      },
+      { head: 'Beyond chance', value: ({ isClear }) => (isClear ? 'yes' : 'no') },
     ]),
   );
 }

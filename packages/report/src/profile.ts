@@ -3,7 +3,17 @@ import type { ColumnProfile, Profile, TargetProfile } from '@autopipe/profile';
 import { spark } from './chart.js';
 import { cellText, clip, figure, percent } from './format.js';
 import { markup, type Content, type Html } from './html.js';
-import { alertsSection, bar, filter, page, section, sourceTitle, tiles, type ReportOptions, type Tone } from './page.js';
+import {
+  alertsSection,
+  bar,
+  filter,
+  page,
+  section,
+  sourceTitle,
+  tiles,
+  type ReportOptions,
+  type Tone,
+} from './page.js';
 import { associationsSection, relationsSection, type KeysOf } from './relations.js';
 import { sampleSection } from './sample.js';
 import { table } from './table.js';
@@ -64,16 +74,21 @@ function targetSection({ name, task, classes }: TargetProfile): Content {
     `Target: ${name}`,
     lead,
     classes &&
-      table('Classes', classes, [
-        { head: 'Class', value: ({ value }) => cellText(value) },
-        { head: 'Rows', value: ({ count }) => count, layout: 'number' },
-        {
-          head: 'Share',
-          value: ({ share }) => share,
-          show: ({ share }) => [bar(share, 'long'), percent(share)],
-          layout: 'line',
-        },
-      ], { isFixed: true }),
+      table(
+        'Classes',
+        classes,
+        [
+          { head: 'Class', value: ({ value }) => cellText(value) },
+          { head: 'Rows', value: ({ count }) => count, layout: 'number' },
+          {
+            head: 'Share',
+            value: ({ share }) => share,
+            show: ({ share }) => [bar(share, 'long'), percent(share)],
+            layout: 'line',
+          },
+        ],
+        { isFixed: true },
+      ),
   );
 }
 
@@ -122,24 +137,29 @@ export function profileHtml(profile: Profile, options: ReportOptions = {}): stri
     section(
       'Columns',
       'Click a heading to sort. Open a column’s values for more.',
-      table('Columns', columns, [
-        { head: 'Column', value: ({ name }) => name },
-        { head: 'Type', value: ({ origType }) => origType },
-        {
-          head: 'Filled',
-          value: ({ compRatio }) => compRatio,
-          show: ({ compRatio, completeness }) => [bar(compRatio, tones[completeness]), percent(compRatio)],
-          layout: 'line',
-        },
-        {
-          head: 'Distinct',
-          value: ({ nbDistinctValues }) => nbDistinctValues,
-          show: (column) => about(column) + figure(column.nbDistinctValues),
-          layout: 'number',
-        },
-        { head: 'Shape', show: shape },
-        { head: 'Range, or most frequent value', show: details, layout: 'wide' },
-      ], { keys: ({ name }) => keysOf(name) }),
+      table(
+        'Columns',
+        columns,
+        [
+          { head: 'Column', value: ({ name }) => name },
+          { head: 'Type', value: ({ origType }) => origType },
+          {
+            head: 'Filled',
+            value: ({ compRatio }) => compRatio,
+            show: ({ compRatio, completeness }) => [bar(compRatio, tones[completeness]), percent(compRatio)],
+            layout: 'line',
+          },
+          {
+            head: 'Distinct',
+            value: ({ nbDistinctValues }) => nbDistinctValues,
+            show: (column) => about(column) + figure(column.nbDistinctValues),
+            layout: 'number',
+          },
+          { head: 'Shape', show: shape },
+          { head: 'Range, or most frequent value', show: details, layout: 'wide' },
+        ],
+        { keys: ({ name }) => keysOf(name) },
+      ),
     ),
     sampleSection(options.sample, keysOf),
     relationsSection(profile, keysOf),

@@ -14,7 +14,12 @@ const SHOWN_GROUPS = 12;
 const FAINT = 0.05;
 
 /** A page may hold hundreds of these, so they are plain bars rather than charts. */
-function relationCard(relation: Relation, target: string, scale: { low: number; high: number }, keys: FilterKeys): Html {
+function relationCard(
+  relation: Relation,
+  target: string,
+  scale: { low: number; high: number },
+  keys: FilterKeys,
+): Html {
   const { column, strength, groups } = relation;
   const write = relation.class === undefined ? roughly : percent;
   const subject = relation.class === undefined ? `Mean ${target}` : `Share with ${target} ${quote(relation.class)}`;
@@ -38,7 +43,8 @@ export function relationsSection({ target }: Profile, keysOf: KeysOf): Content {
     `What goes with ${name}`,
     'Each column by itself, the strongest first: 0 says nothing of the target, and 1 fixes it. A weak column may still help beside others. One near 1 may give the answer away.',
     grid(relations.filter(({ strength }) => strength >= FAINT)),
-    faint.length > 0 && markup`<details><summary>${counted(faint.length, 'column')} with next to no relation</summary>${grid(faint)}</details>`,
+    faint.length > 0 &&
+      markup`<details><summary>${counted(faint.length, 'column')} with next to no relation</summary>${grid(faint)}</details>`,
   );
 }
 
@@ -55,7 +61,12 @@ export function associationsSection({ associations, columns }: Profile, keysOf: 
       [
         { head: 'Column', value: ({ columns: [first] }) => first },
         { head: 'Goes with', value: ({ columns: [, second] }) => second },
-        { head: 'Strength', value: ({ strength }) => strength, show: ({ strength }) => [bar(strength, 'long'), strength.toFixed(2)], layout: 'line' },
+        {
+          head: 'Strength',
+          value: ({ strength }) => strength,
+          show: ({ strength }) => [bar(strength, 'long'), strength.toFixed(2)],
+          layout: 'line',
+        },
       ],
       { keys: (association) => keysOf(...association.columns) },
     ),

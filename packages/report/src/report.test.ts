@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { train } from '@autopipe/auto';
 import { Frame, Model } from '@autopipe/core';
 import { seededRandom } from '@autopipe/core/internal';
@@ -5,6 +6,7 @@ import { drift, profile, withBaseline } from '@autopipe/profile';
 import { evaluate } from '@autopipe/tuning';
 import { parseHTML } from 'linkedom';
 import { describe, expect, test } from 'vitest';
+import { script, SCRIPT_HASH } from './script.js';
 import { driftHtml, evaluationHtml, profileHtml, trainingHtml } from './index.js';
 
 const NAME = '"><script>x</script>';
@@ -31,7 +33,7 @@ describe('every report', async () => {
   const { model, report } = await train(frame, { target: 'y', model: 'linear' });
   const options = { source: NAME, model: VALUE };
   const pages = {
-    profile: profileHtml(profile(frame, { target: 'y' }), options),
+    profile: profileHtml(profile(frame, { target: 'y' }), { ...options, sample: frame }),
     training: trainingHtml(report, options),
     evaluation: evaluationHtml(evaluate(model, frame), options),
     drift: driftHtml(await drift(model, table(2)), options),
@@ -54,8 +56,24 @@ describe('every report', async () => {
     expect(chartOf({ weightCol: 'w' })).toBe(chartOf({}));
   });
 
+  test('the first screen says whether to use the model, how wrong it is and why, and names no metric', () => {
+    const [summary] = texts(open(pages.training), '.summary');
+    const accuracy = Number((100 * (report.holdout?.accuracy ?? NaN)).toFixed(1));
+    expect(summary).toContain('This model is worth using');
+    expect(summary).toContain(`right on ${accuracy}% of the rows`);
+    expect(summary).toMatch(/The chance that y is .* at x /);
+    expect(summary).not.toMatch(/log ?loss|ROC|RMSE/i);
+  });
+
+  test('a profile shows rows only when it is given them', () => {
+    expect(open(pages.profile).querySelectorAll('.sample tbody tr')).toHaveLength(10);
+    expect(open(profileHtml(profile(frame))).querySelectorAll('.sample')).toHaveLength(0);
+  });
+
   test('a classifier gets its curves, and drift puts the worst column first', () => {
-    expect(texts(open(pages.training), 'figure h3')).toEqual(['ROC curve', 'Precision and recall', 'Calibration']);
+    expect(texts(open(pages.training), 'figure h3')).toEqual(
+      expect.arrayContaining(['x', 'Gains', 'ROC curve', 'Precision and recall', 'Calibration']),
+    );
     expect(texts(open(pages.training), '.verdict')).toEqual([report.verdict.message]);
     expect(texts(open(pages.drift), 'figure h3')[0]).toBe('x drifted');
   });
@@ -64,7 +82,9 @@ describe('every report', async () => {
 test('a regressor gets its errors, and a fit with no holdout has no scores to show', async () => {
   const page = async (options) =>
     open(trainingHtml((await train(frame, { target: 'amount', model: 'linear', folds: 0, ...options })).report));
-  expect(texts(await page({}), 'figure h3')).toEqual(['Predicted against actual', 'Residuals']);
+  expect(texts(await page({}), 'figure h3')).toEqual(
+    expect.arrayContaining(['x', 'Predicted against actual', 'Residuals']),
+  );
   expect(texts(await page({ holdout: 0 }), 'h2')).not.toContain('Scores');
 });
 
@@ -80,5 +100,30 @@ test('times within one day are told apart on the axis', async () => {
   });
   const bare = Model.fromData({ inputs: times.schema, stages: [], provenance: { version: '0' } }, []);
   const labels = texts(open(driftHtml(await drift(withBaseline(bare, times), times))), 'svg text');
-  expect(labels).toEqual(expect.arrayContaining(['03-05 06:00', '03-05 12:00', '03-05 18:00']));
+  const ticks = labels.filter((label) => /^03-05 \d\d:\d\d$/.test(label));
+  expect(new Set(ticks).size).toBeGreaterThanOrEqual(3);
+});
+
+test('a model that learned nothing is advised against, and given no reasons', async () => {
+  const { report } = await train(frame.select('steady', 'amount'), { target: 'steady', model: 'linear' });
+  expect(texts(open(trainingHtml(report)), '.summary h2')).toEqual([
+    'Do not use this model',
+    'How wrong it is, on 60 unseen rows',
+  ]);
+});
+
+test('what was asked of training is told', async () => {
+  const weighted = frame.withColumn('w', (row) => (Number(row.x) > 0 ? 2 : 1));
+  const asked = { weight: 'w', monotone: { x: 'increasing' }, model: 'gbt' } as const;
+  const number = open(trainingHtml((await train(weighted, { ...asked, target: 'amount' })).report));
+  expect(texts(number, '.points').join(' ')).toMatch(
+    /ranges are [\d.]+ wide.*counts by its "w".*never falls as "x" rises/,
+  );
+  const classes = open(trainingHtml((await train(frame, { target: 'y', model: 'linear', cost: [1, 4] })).report));
+  expect(texts(classes, '.points').join(' ')).toMatch(/At your costs.*A false alarm costs 1 and a miss 4/);
+  expect(texts(classes, '[aria-label=Thresholds] thead th')).toContain('Cost');
+});
+
+test("the page's policy has the hash of its script", () => {
+  expect(SCRIPT_HASH).toBe(createHash('sha256').update(script).digest('base64'));
 });

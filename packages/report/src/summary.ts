@@ -28,15 +28,31 @@ function isSlight({ task, objective, holdout = {}, baseline = {} }: TrainReport)
 
 function decisionOn(report: TrainReport): Decision {
   const { verdict, alerts } = report;
-  const reading = alerts.length > 0 ? ` Read the ${alerts.length === 1 ? 'alert' : counted(alerts.length, 'alert')} below first.` : '';
+  const reading =
+    alerts.length > 0
+      ? ` Read the ${alerts.length === 1 ? 'alert' : counted(alerts.length, 'alert')} below first.`
+      : '';
   const tested = 'It beat a constant guess on rows that it had never seen';
   switch (verdict.code) {
     case 'no-better':
-      return { tone: 'bad', title: 'Do not use this model', reason: 'It did not clearly beat giving every row the same answer. It needs more rows, or columns that say more.' };
+      return {
+        tone: 'bad',
+        title: 'Do not use this model',
+        reason:
+          'It did not clearly beat giving every row the same answer. It needs more rows, or columns that say more.',
+      };
     case 'too-good':
-      return { tone: 'bad', title: 'Do not trust this model yet', reason: `The data seems to give the answer away, so it may do far worse in real use.${reading}` };
+      return {
+        tone: 'bad',
+        title: 'Do not trust this model yet',
+        reason: `The data seems to give the answer away, so it may do far worse in real use.${reading}`,
+      };
     case 'untested':
-      return { tone: 'warn', title: 'This model has not been tested', reason: `No rows were held out. Evaluate it on new rows before you rely on it.${reading}` };
+      return {
+        tone: 'warn',
+        title: 'This model has not been tested',
+        reason: `No rows were held out. Evaluate it on new rows before you rely on it.${reading}`,
+      };
     case 'better':
       return isSlight(report)
         ? { tone: 'warn', title: 'This model helps only a little', reason: `${tested}, but not by much.${reading}` }
@@ -49,12 +65,15 @@ function numberErrors({ target, holdout = {}, baseline = {}, quantile, ranges, s
   return [
     holdout.mae !== undefined &&
       markup`Its predictions of ${target} are <b>off by ${roughly(holdout.mae)} on average</b>. A constant guess is off by ${roughly(baseline.mae)}.`,
-    quantile !== undefined && `It aims for the value that ${percent(quantile)} of rows stay below, and not for the middle.`,
+    quantile !== undefined &&
+      `It aims for the value that ${percent(quantile)} of rows stay below, and not for the middle.`,
     ranges?.coverage !== undefined &&
       `Its ${percent(ranges.level)} ranges are ${roughly(ranges.width)} wide on average, and held the true value in ${percent(ranges.coverage)} of the rows.`,
     setAside &&
       `${counted(setAside.count, 'row')} with a freak target ${setAside.count === 1 ? 'was' : 'were'} set aside.` +
-        (withFreaks === undefined ? '' : ` Counting the ${setAside.heldOut} among the held-out rows, it is off by ${roughly(withFreaks)}.`),
+        (withFreaks === undefined
+          ? ''
+          : ` Counting the ${setAside.heldOut} among the held-out rows, it is off by ${roughly(withFreaks)}.`),
   ];
 }
 
@@ -69,24 +88,39 @@ export function positiveInWords({ classes, positiveClass }: Evaluation): Content
 
 function weakestClass({ classes = [] }: Evaluation): Content {
   const [weakest] = classes.filter(({ support }) => support > 0).sort((a, b) => a.recall - b.recall);
-  return classes.length > 2 && weakest.recall < 1 && `It is weakest on ${quote(weakest.name)}, of which it finds ${percent(weakest.recall)}.`;
+  return (
+    classes.length > 2 &&
+    weakest.recall < 1 &&
+    `It is weakest on ${quote(weakest.name)}, of which it finds ${percent(weakest.recall)}.`
+  );
 }
 
-function classErrors({ holdout = {}, baseline = {}, evaluation, gains, threshold, mistakeCosts }: TrainReport): Content[] {
+function classErrors({
+  holdout = {},
+  baseline = {},
+  evaluation,
+  gains,
+  threshold,
+  mistakeCosts,
+}: TrainReport): Content[] {
   const top = gains?.find(({ share }) => share === TOP_SHARE);
   return [
     holdout.accuracy !== undefined &&
       markup`It is <b>right on ${percent(holdout.accuracy)} of the rows</b>. Always giving the commonest answer is right on ${percent(baseline.accuracy ?? NaN)}.`,
     evaluation && positiveInWords(evaluation),
     evaluation && weakestClass(evaluation),
-    top && threshold && `The ${percent(TOP_SHARE)} of rows that it finds likeliest hold ${percent(top.found)} of all that are ${quote(threshold.positive)}.`,
+    top &&
+      threshold &&
+      `The ${percent(TOP_SHARE)} of rows that it finds likeliest hold ${percent(top.found)} of all that are ${quote(threshold.positive)}.`,
     mistakeCosts?.perRow !== undefined &&
       `At your costs its mistakes come to ${roughly(mistakeCosts.perRow)} a row, against ${roughly(mistakeCosts.baselinePerRow)} for always giving the cheaper answer.`,
   ];
 }
 
 function reasons({ importances, effects = [] }: TrainReport): Content[] {
-  const leading = importances.filter(({ importance }) => importance > importances[0].importance / 100).slice(0, TOLD_EFFECTS);
+  const leading = importances
+    .filter(({ importance }) => importance > importances[0].importance / 100)
+    .slice(0, TOLD_EFFECTS);
   return [
     leading.length > 0 && markup`It goes mostly by <b>${inWords(leading.map(({ column }) => column))}</b>.`,
     ...effects.slice(0, TOLD_EFFECTS).map(({ message }) => message),
@@ -101,7 +135,10 @@ function part(title: string, sentences: readonly Content[]): Content {
 export function summary(report: TrainReport): Html {
   const { tone, title, reason } = decisionOn(report);
   const errors = report.task === 'regression' ? numberErrors(report) : classErrors(report);
-  const wrong = part(`How wrong it is, on ${counted(report.rows.holdout, 'unseen row')}`, report.holdout ? [...errors, report.segments?.at(0)?.message] : []);
+  const wrong = part(
+    `How wrong it is, on ${counted(report.rows.holdout, 'unseen row')}`,
+    report.holdout ? [...errors, report.segments?.find(({ isClear }) => isClear)?.message] : [],
+  );
   // What a model that learned nothing goes by is chance.
   const why = report.verdict.code !== 'no-better' && part('What it goes by', reasons(report));
   return markup`<div class="summary"><div class="callout decision ${tone}"><h2>${title}</h2><p>${reason}</p></div><div class="grid pair">${wrong}${why}</div></div>`;

@@ -46,7 +46,10 @@ export function thresholdsSection(report: TrainReport): Content {
     layout: 'number',
   });
   const columns: TableColumn<Outcome>[] = [
-    { head: 'Above', show: (outcome) => [percent(outcome.threshold), isOwn(outcome) && markup` <span class="tag good">in use</span>`] },
+    {
+      head: 'Above',
+      show: (outcome) => [percent(outcome.threshold), isOwn(outcome) && markup` <span class="tag good">in use</span>`],
+    },
     share('Flagged', ({ flagged }) => flagged),
     share('Right', ({ precision }) => precision),
     share('Found', ({ recall }) => recall),

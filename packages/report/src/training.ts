@@ -101,7 +101,14 @@ function importanceSection({ importances, task }: TrainReport): Content {
 }
 
 /** What the user asked of training beyond a target. */
-function requestsSection({ weight, objective, quantile, monotone = {}, mistakeCosts, threshold }: TrainReport): Content {
+function requestsSection({
+  weight,
+  objective,
+  quantile,
+  monotone = {},
+  mistakeCosts,
+  threshold,
+}: TrainReport): Content {
   const fitted = quantile === undefined ? `the ${objective} objective` : `the ${percent(quantile)} quantile`;
   const sentences = [
     weight !== undefined && `Each row counts by its ${quote(weight)}, in fitting and in every figure here.`,

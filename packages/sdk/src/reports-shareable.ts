@@ -29,7 +29,10 @@ function withRoundedPoints(evaluation: Evaluation): Evaluation {
   const span = Math.max(...actuals) - Math.min(...actuals) || Math.abs(actuals[0]) || 1;
   const step = 10 ** (Math.floor(Math.log10(span)) - 1);
   const round = (value: number): number => Number((Math.round(value / step) * step).toPrecision(12));
-  return { ...evaluation, predictedVsActual: points.map(({ predicted, actual }) => ({ predicted: round(predicted), actual: round(actual) })) };
+  return {
+    ...evaluation,
+    predictedVsActual: points.map(({ predicted, actual }) => ({ predicted: round(predicted), actual: round(actual) })),
+  };
 }
 
 /** The report and the profile without any value of an identifier or free-text column, and without rare text. */

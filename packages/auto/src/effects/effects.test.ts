@@ -57,7 +57,7 @@ describe('an effect', async () => {
     const { points = [], message } = (await effectOn(regressor, people(200), 'age')) ?? {};
     expect(points.length).toBeGreaterThan(8);
     for (const { position = NaN, prediction } of points) expect([position % 1, prediction]).toEqual([0, 2 * position]);
-    expect(message).toBe('The predicted y rises from 40 at age 20 to 120 at 60.');
+    expect(message).toBe('The prediction of y rises from 40 at age 20 to 120 at 60.');
   });
 
   test.for([200, 6000])('weighs %d rows', async (rows) => {
@@ -106,10 +106,11 @@ test.for<[number[], string]>([
   [[20, 20, 14, 10, 10], 'falls from 20 at x 0 to 10 at 3'],
   [[10, 30, 12], 'rises from 10 at x 0 to 30 at 1, then falls to 12 at 2'],
   [[10, 30, 5, 25, 8, 20], 'goes up and down, between 5 at x 2 and 30 at 1'],
+  [[7976.4, 31_722.9], 'rises from 8,000 at x 0 to 31,700 at 1'],
   [[0.0101, 0.0123], 'rises from 0.0101 at x 0 to 0.0123 at 1'],
 ])('the curve %j %s', ([predictions, words]) => {
   const points = predictions.map((prediction, position) => ({ label: String(position), position, prediction }));
-  expect(effectInWords({ column: 'x', kind: 'quantity', points }, 'y')).toBe(`The predicted y ${words}.`);
+  expect(effectInWords({ column: 'x', kind: 'quantity', points }, 'y')).toBe(`The prediction of y ${words}.`);
 });
 
 describe('segments', () => {
@@ -126,13 +127,14 @@ describe('segments', () => {
         label: 'C',
         error: 5,
         usualError: 2.6,
+        isClear: true,
         message:
           'Where city is "C" (100 rows), predictions are off by 5 on average, mostly too low, against 2.6 overall.',
       },
     ]);
   });
 
-  test.for([false, true])('are rarely found by chance (classes: %s)', (areClasses) => {
+  test.for([false, true])('are rarely called clear by chance (classes: %s)', (areClasses) => {
     const random = seededRandom(1);
     const frame = Frame.fromRows(
       range(400, () => Object.fromEntries(range(20, (at) => [`c${at}`, 'ABCDE'[random.below(5)]]))),
@@ -141,7 +143,7 @@ describe('segments', () => {
     const found = range(60, () =>
       worstSegments(inputs(frame), { errors: Float64Array.from(range(400, draw)), areClasses }),
     );
-    expect(found.filter(({ length }) => length > 0).length).toBeLessThanOrEqual(6);
+    expect(found.filter((segments) => segments.some(({ isClear }) => isClear)).length).toBeLessThanOrEqual(6);
   });
 });
 

@@ -19,7 +19,7 @@ const MOST_SEGMENTS = 5;
 const LEAST_ROWS = 15;
 const LEAST_SHARE = 0.02;
 const LEAST_RATIO = 1.25;
-/** How often a model that is equally good everywhere may still be given a segment. */
+/** How often a model that is equally good everywhere may still be given a clear segment. */
 const FALSE_ALARM_RATE = 0.05;
 /** Errors lean one way when their mean is this share of their size. */
 const LEANING_SHARE = 0.5;
@@ -96,16 +96,21 @@ export function worstSegments(inputs: readonly Input[], { errors, weight, areCla
   const leastScore = Math.sqrt(2 * Math.log(candidates.length / FALSE_ALARM_RATE));
   const usualError = all.error / all.weight;
   const segments = candidates
-    .filter(({ own }) => own.error / own.weight >= LEAST_RATIO * usualError && standardScore(own, all) >= leastScore)
-    .map(({ name, group, own }) => ({
-      column: name,
-      label: group.label,
-      rows: own.rows,
-      error: own.error / own.weight,
-      usualError,
-      message: segmentInWords(name, group, own, all, areClasses),
-    }))
-    .sort((a, b) => b.error - a.error);
+    .filter(({ own }) => own.error / own.weight > LEAST_RATIO * usualError)
+    .map(({ name, group, own }) => {
+      const isClear = standardScore(own, all) >= leastScore;
+      const message = segmentInWords(name, group, own, all, areClasses) + (isClear ? '' : ' That may be chance.');
+      return {
+        column: name,
+        label: group.label,
+        rows: own.rows,
+        error: own.error / own.weight,
+        usualError,
+        isClear,
+        message,
+      };
+    })
+    .sort((a, b) => Number(b.isClear) - Number(a.isClear) || b.error - a.error);
   return segments
     .filter((segment) => segments.find(({ column }) => column === segment.column) === segment)
     .slice(0, MOST_SEGMENTS);

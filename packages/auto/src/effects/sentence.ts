@@ -6,14 +6,23 @@ import type { Effect, EffectPoint } from './types.js';
 /** A turn smaller than this share of the whole swing is a wobble, and goes untold. */
 const TURN_SHARE = 0.25;
 const MOST_LEGS = 3;
+/** Digits beyond these are what arithmetic leaves behind. */
+const CLEAN_DIGITS = 14;
+/** A smaller number may be a year, and gets no comma. */
+const GROUPED_FROM = 3000;
 
 type Write = (prediction: number) => string;
 
-/** Writes predictions to the second digit of their swing, so that they differ where the effect does, and no finer. */
-export function writerFor(swing: number, isShare: boolean): Write {
+/** Writes predictions to the second digit of their swing, so that they differ where the effect does; or a large one to the third. */
+function writerFor(swing: number, isShare: boolean): Write {
   const scale = isShare ? 100 : 1;
-  const decimals = Math.max(0, Math.min(12, 1 - Math.floor(Math.log10(scale * swing || 1))));
-  return (prediction) => `${Number((scale * prediction).toFixed(decimals))}${isShare ? '%' : ''}`;
+  const magnitude = Math.floor(Math.log10(scale * swing || 1));
+  const step = magnitude > 1 ? 10 ** (magnitude - 2) : 10 ** (magnitude - 1);
+  return (prediction) => {
+    const rounded = Number((Math.round((scale * prediction) / step) * step).toPrecision(CLEAN_DIGITS));
+    const isLarge = Number.isInteger(rounded) && Math.abs(rounded) >= GROUPED_FROM;
+    return `${isLarge ? String(rounded).replace(/\B(?=(\d{3})+$)/g, ',') : rounded}${isShare ? '%' : ''}`;
+  };
 }
 
 export function swingOf(points: readonly Pick<EffectPoint, 'prediction'>[]): number {
@@ -75,7 +84,7 @@ function extremesInWords({ column, kind, points }: Omit<Effect, 'message'>, writ
 export function effectInWords(effect: Omit<Effect, 'message'>, target: string): string {
   const { column, kind, points } = effect;
   const subject =
-    effect.class === undefined ? `The predicted ${target}` : `The chance that ${target} is ${quote(effect.class)}`;
+    effect.class === undefined ? `The prediction of ${target}` : `The chance that ${target} is ${quote(effect.class)}`;
   const write = writerFor(swingOf(points), effect.class !== undefined);
   if (kind !== 'quantity') return `${subject} ${extremesInWords(effect, write)}.`;
   const curve = points.filter(({ position }) => position !== undefined);

@@ -20,7 +20,7 @@ export interface Effect {
   readonly message: string;
 }
 
-/** Held-out rows, picked by one column, on which the model does clearly worse than on all of them. */
+/** Held-out rows, picked by one column, on which the model does worse than on all of them. */
 export interface Segment {
   readonly column: string;
   /** The value or range that the rows have. */
@@ -30,6 +30,8 @@ export interface Segment {
   readonly error: number;
   /** The same over all held-out rows. */
   readonly usualError: number;
+  /** Whether the difference is beyond chance, given how many groups were looked at. */
+  readonly isClear: boolean;
   /** The segment in a sentence. */
   readonly message: string;
 }
@@ -57,7 +59,7 @@ export interface Gain {
 export interface Insights {
   /** Of the leading columns, the most important first. */
   readonly effects?: readonly Effect[];
-  /** The worst first. Empty when no group of rows stands out beyond chance. */
+  /** Those beyond chance first, and then the worst. */
   readonly segments?: readonly Segment[];
   /** For two classes, in rising order. The model's own threshold is among them. */
   readonly thresholds?: readonly ThresholdOutcome[];

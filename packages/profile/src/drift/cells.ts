@@ -6,6 +6,9 @@ import type { NumericBaseline } from './baseline.js';
 /** Tukey's fence for "far out", in interquartile ranges. For a bell it lies 4.7 deviations from the middle. */
 const FENCE = 3;
 
+/** What adding up equal shares in another way can leave behind. */
+const SUM_ROUNDING = 1e-12;
+
 /** One side of a comparison, in the baseline's cells. */
 export interface Cells {
   readonly shares: Float64Array;
@@ -80,5 +83,5 @@ export function gapAndArea(
     difference += now.shares[cell] - before.shares[cell];
     gap = Math.max(gap, Math.abs(difference));
   }
-  return { gap, area };
+  return gap < SUM_ROUNDING && area < SUM_ROUNDING * (fences.high - fences.low) ? { gap: 0, area: 0 } : { gap, area };
 }
