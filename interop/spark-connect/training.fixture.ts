@@ -90,6 +90,7 @@ export function trainingCases(cluster: () => Cluster): void {
       prices(later).reduce((sum, price) => sum + Math.abs(price - mean), 0) / 100,
       9,
     );
+    expect(Math.abs(Number(report.ranges?.coverage) - 0.9)).toBeLessThan(0.1);
     expect(report.interval?.low).toBeLessThan(Number(metrics.rmse));
     expect(report.interval?.high).toBeLessThan(1.3 * Number(metrics.rmse));
     expect(model.predict(later.toRows()[0])).toEqual(about((await own.fit(frame)).predict(later.toRows()[0])));
@@ -115,6 +116,29 @@ export function trainingCases(cluster: () => Cluster): void {
       later,
     );
     expect(report).toMatchObject({ holdout: about(metrics, 1e-3), evaluation: { confusion } });
+  });
+
+  test('weights reach the fit, the scores and the baseline, and a bad one is refused', async () => {
+    const weighed = frame.withColumn('w', (_, index) => index % 4);
+    const { report, model } = await train(weighed.select('distance km', 'day', 'price', 'w'), {
+      target: 'price',
+      model: 'linear',
+      weight: 'w',
+      drop: ['day'],
+      folds: 0,
+      ...inTime,
+    });
+    const own = sdk.pipeline([
+      sdk.vectorAssembler({ inputCols: ['distance km'], outputCol: 'features' }),
+      sdk.linearRegression({ labelCol: 'price', weightCol: 'w' }),
+    ]);
+    const tested = await own.fit(weighed.take(range(0, 300)));
+    expect(report.holdout).toMatchObject(
+      about(sdk.evaluate(tested, weighed.take(range(300, 400)), { weightCol: 'w' }).metrics),
+    );
+    expect(model.predict({ 'distance km': 3 })).toEqual(about((await own.fit(weighed)).predict({ 'distance km': 3 })));
+    const spoilt = frame.withColumn('w', (_, index) => index - 1);
+    await expect(train(spoilt, { target: 'price', weight: 'w' })).rejects.toThrow('"w" is -1');
   });
 
   test('boosted trees take their params, groups stay whole, and a leak is named', async () => {

@@ -1,26 +1,17 @@
 // What a check is, and what it gets to look at.
 import type { Notice, Phrase } from '@autopipe/core';
 import { worded } from '@autopipe/core/internal';
-import type { Profile } from '@autopipe/profile';
 import type { Evaluation, Metrics } from '@autopipe/tuning';
 import type { Scored } from '@autopipe/tuning/internal';
-import type { ColumnTreatment, TrainingRecord } from '../report/types.js';
-import type { ColumnFreaks, LabelledRows, SplitTable, Target } from '../train/backend.js';
+import type { TrainingRecord } from '../report/types.js';
+import type { Target } from '../train/backend.js';
 import type { Settings } from '../train/options.js';
 import type { Entity } from './entities.js';
 import type { Survey } from './survey.js';
+import type { TableEvidence } from './table-evidence.js';
 
-/** What is known before a model is fitted. Only `split` says anything of the held-out rows. */
-export interface DataEvidence {
-  readonly settings: Settings;
-  readonly target: Pick<Target, 'task' | 'classes' | 'rows'>;
-  readonly split: Pick<SplitTable, 'rows' | 'copies'>;
-  readonly freaks: readonly ColumnFreaks[];
-  /** The training rows, or a sample of them, with every column. */
-  readonly training: LabelledRows;
-  readonly profile: Profile;
-  /** What became of each column. */
-  readonly columns: readonly ColumnTreatment[];
+/** What is known before a model is fitted. */
+export interface DataEvidence extends TableEvidence {
   /** How closely each column that the model reads fixes the target. */
   readonly survey: Survey;
   /** The columns that name something with several rows, the most telling first. */

@@ -4,7 +4,7 @@ import { rowsWhere, seededRandom, takeColumn, takeDoubles } from '@autopipe/core
 import type { ColumnProfile } from '@autopipe/profile';
 import { nameWords } from '../columns/name-words.js';
 import { sampleRows } from '../columns/sample.js';
-import type { DataEvidence } from './check.js';
+import type { TableEvidence } from './table-evidence.js';
 import { dependence, keysOf, orderBy, outcomesOf, type Outcomes } from './dependence.js';
 
 export interface Entity {
@@ -15,8 +15,6 @@ export interface Entity {
   /** Whether more than the target speaks for it. If not, it may as well be a category that gives the target away. */
   readonly isCertain: boolean;
 }
-
-type Evidence = Omit<DataEvidence, 'survey' | 'entities'>;
 
 const ID_WORD = /^(?:id|uuid|guid)$/;
 const ENTITY_WORD =
@@ -79,7 +77,7 @@ function likenessOfGroups(keys: Float64Array, isOrdered: boolean, outcomes: Outc
 }
 
 /** Whether most of the table's measurements hardly change within a group. */
-function sharesMeasurements(name: string, keys: Float64Array, rows: Int32Array, evidence: Evidence): boolean {
+function sharesMeasurements(name: string, keys: Float64Array, rows: Int32Array, evidence: TableEvidence): boolean {
   const { frame } = evidence.training;
   const others = evidence.columns.filter(
     ({ column, role, type }) => column !== name && role === 'number' && type !== 'string',
@@ -92,7 +90,7 @@ function sharesMeasurements(name: string, keys: Float64Array, rows: Int32Array, 
   return shared.filter(Boolean).length > Math.max(1, shared.length / 2);
 }
 
-function asEntity(column: ColumnProfile, evidence: Evidence): Entity | undefined {
+function asEntity(column: ColumnProfile, evidence: TableEvidence): Entity | undefined {
   const { training, profile, target, settings } = evidence;
   const { name, nbDistinctValues: groups } = column;
   const isNamed = isNamedAsEntity(name);
@@ -112,7 +110,7 @@ function asEntity(column: ColumnProfile, evidence: Evidence): Entity | undefined
 }
 
 /** A column that was left out counts too: without it, the model still knows each group by its measurements. */
-export function findEntities(evidence: Evidence): Entity[] {
+export function findEntities(evidence: TableEvidence): Entity[] {
   const { profile, columns, settings } = evidence;
   const roles = new Map(columns.map(({ column, role }) => [column, role]));
   const couldName = ({ name, colType, wholeNumbers }: ColumnProfile): boolean => {

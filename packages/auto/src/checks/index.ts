@@ -13,6 +13,7 @@ import { lowRecall } from './low-recall.js';
 import { order } from './order.js';
 import { similarValues } from './similar-values.js';
 import { survey } from './survey.js';
+import type { TableEvidence } from './table-evidence.js';
 import { tooGood } from './too-good.js';
 
 export const dataChecks: readonly Check<DataEvidence>[] = [
@@ -36,7 +37,7 @@ export const resultChecks: readonly Check<ResultEvidence>[] = [
 ];
 
 /** Adds what several checks share, and is costly to work out. */
-export function gatherEvidence(given: Omit<DataEvidence, 'survey' | 'entities'>): DataEvidence {
+export function gatherEvidence(given: TableEvidence): DataEvidence {
   return { ...given, survey: survey(given), entities: findEntities(given) };
 }
 

@@ -1,7 +1,7 @@
 // A shuffled sample of the training rows, with how closely each column fixes the target in it.
 import { seededRandom, takeColumn, takeDoubles } from '@autopipe/core/internal';
 import { sampleRows } from '../columns/sample.js';
-import type { DataEvidence } from './check.js';
+import type { TableEvidence } from './table-evidence.js';
 import { dependence, keysOf, outcomesOf } from './dependence.js';
 
 /** The sample's size. More would take longer without showing more, since only near-perfect dependence counts. */
@@ -36,7 +36,7 @@ function drawRows(label: Float64Array, isBinary: boolean, count: number, seed: n
   return Int32Array.from(rows);
 }
 
-export function survey({ training, columns, target, settings }: Omit<DataEvidence, 'survey' | 'entities'>): Survey {
+export function survey({ training, columns, target, settings }: TableEvidence): Survey {
   const names = columns.filter(({ role }) => role !== 'dropped' && role !== 'target').map(({ column }) => column);
   const count = Math.max(SAMPLE.fewestRows, Math.min(SAMPLE.mostRows, Math.floor(SAMPLE.cells / names.length)));
   const rows = seededRandom(settings.seed).shuffle(

@@ -1,6 +1,6 @@
 import { AutopipeError, type Model } from '@autopipe/core';
 import * as z from 'zod';
-import { insightFields } from '../effects/index.js';
+import { insightFields } from '../effects/schema.js';
 import type { TrainingRecord } from './types.js';
 
 // Loose objects, so that a record with fields from a later release still opens.

@@ -1,6 +1,6 @@
 import type { DataType, Notice, Params, Phrase, Task } from '@autopipe/core';
 import type { Evaluation, MetricName, Metrics } from '@autopipe/tuning';
-import type { Insights } from '../effects/index.js';
+import type { Insights } from '../effects/types.js';
 
 /** A column that the model does without, and why. */
 export interface DroppedColumn {

@@ -5,7 +5,7 @@ import ts from 'typescript';
 import { expect, test } from 'vitest';
 
 const root = join(import.meta.dirname, '../../../..');
-const isPublic = (entry) => !/internal|^\.\/(threads|record|zod)$/.test(entry);
+const isPublic = (entry) => !/internal|^\.\/(threads|zod)$/.test(entry);
 
 const packages = ['packages', 'apps']
   .flatMap((group) => readdirSync(join(root, group)).map((name) => join(root, group, name)))

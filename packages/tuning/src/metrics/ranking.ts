@@ -45,7 +45,9 @@ export function rank(scored: Scored): Ranking {
   const score = scored.score ?? probabilityOf(scored)[1];
   const yes = sortSide(scored, score, true);
   const no = sortSide(scored, score, false);
-  const [scores, truePositives, falsePositives] = [0, 1, 2].map(() => new Float64Array(score.length));
+  const scores = new Float64Array(score.length);
+  const truePositives = new Float64Array(score.length);
+  const falsePositives = new Float64Array(score.length);
   let i = yes.scores.length - 1;
   let j = no.scores.length - 1;
   let count = 0;

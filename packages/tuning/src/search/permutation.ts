@@ -71,15 +71,15 @@ export async function permutationTest(
       );
     const trials = planTrials(search, run === 0 ? frame : shuffled(frame, target, stream), fitOptions);
     const { results } = await runTrials({ ...trials, measure }, fitOptions);
-    const [score, chance] = [0, 1].map((which) => {
+    const bestMean = (which: 0 | 1): number => {
       const { candidates, bestIndex, notice } = summarise(
         results.map((folds) => folds.map((pair) => pair[which])),
         evaluator,
       );
       if (notice && which === 0) fitOptions.onNotice?.(notice);
       return candidates[bestIndex].mean;
-    });
-    runs.push({ score, chance });
+    };
+    runs.push({ score: bestMean(0), chance: bestMean(1) });
   }
   const [{ score }, ...permuted] = runs;
   const sign = evaluator.isLargerBetter ? 1 : -1;

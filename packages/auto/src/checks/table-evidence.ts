@@ -1,0 +1,17 @@
+import type { Profile } from '@autopipe/profile';
+import type { ColumnTreatment } from '../report/types.js';
+import type { ColumnFreaks, LabelledRows, SplitTable, Target } from '../train/backend.js';
+import type { Settings } from '../train/options.js';
+
+/** What the trainer's first steps found. Only `split` says anything of the held-out rows. */
+export interface TableEvidence {
+  readonly settings: Settings;
+  readonly target: Pick<Target, 'task' | 'classes' | 'rows'>;
+  readonly split: Pick<SplitTable, 'rows' | 'copies'>;
+  readonly freaks: readonly ColumnFreaks[];
+  /** The training rows, or a sample of them, with every column. */
+  readonly training: LabelledRows;
+  readonly profile: Profile;
+  /** What became of each column. */
+  readonly columns: readonly ColumnTreatment[];
+}
