@@ -1,22 +1,16 @@
 // The model file. docs/reference/model-format.md describes it.
 import { crc32 } from '#checksum';
 import { AutopipeError, messageOf } from '../errors.js';
+import { arrayTypes, bytesOf, packArray, unpackArray, type ArrayTypeName, type NumberArray } from './codec-arrays.js';
 import { modelDataSchema, type ModelData } from './data.js';
 
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 const MAGIC = 'AUTOPIPE ';
 
-const arrayTypes = {
-  float64: Float64Array,
-  float32: Float32Array,
-  int64: BigInt64Array,
-  int32: Int32Array,
-  uint32: Uint32Array,
-  int16: Int16Array,
-  uint16: Uint16Array,
-  int8: Int8Array,
-  uint8: Uint8Array,
-};
+/** Packing a shorter array saves next to nothing. */
+const LEAST_PACKED_BYTES = 256;
+/** So that a small file cannot fill the memory, its arrays may hold no more than this many bytes in all. */
+const mostArrayBytes = (bufferBytes: number): number => 2 ** 27 + 64 * bufferBytes;
 
 const aligned = (offset: number): number => Math.ceil(offset / 8) * 8;
 const checksum = (bytes: Uint8Array): string => crc32(bytes).toString(16).padStart(8, '0');
@@ -31,7 +25,7 @@ function unsavable(value: unknown): AutopipeError {
 }
 
 /** Turns a value into plain JSON. What JSON cannot hold becomes an object with one key that starts with `$`. */
-function toJson(value: unknown, store: (array: ArrayBufferView) => number): unknown {
+function toJson(value: unknown, store: (type: ArrayTypeName, array: NumberArray) => ArrayReference): unknown {
   if (typeof value === 'number') {
     if (Object.is(value, -0)) return { $number: '-0' };
     return Number.isFinite(value) ? value : { $number: String(value) };
@@ -41,24 +35,30 @@ function toJson(value: unknown, store: (array: ArrayBufferView) => number): unkn
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map((item) => toJson(item, store));
   const array = Object.entries(arrayTypes).find(([, type]) => value instanceof type);
-  if (array) return { $array: [array[0], store(value as Uint8Array), (value as Uint8Array).length] };
+  if (array) return { $array: store(array[0] as ArrayTypeName, value as NumberArray) };
   const prototype = Object.getPrototypeOf(value) as object | null;
   if (prototype !== null && Object.getPrototypeOf(prototype) !== null) throw unsavable(value);
   const object = mapValues(value, (item) => toJson(item, store));
   return Object.keys(object).some((key) => key.startsWith('$')) ? { $object: object } : object;
 }
 
-type ArrayReference = [name: keyof typeof arrayTypes, offset: number, length: number];
+/** Format 1 differs from format 2 only in that it has no packed arrays. */
+type ArrayReference = [name: ArrayTypeName, offset: number, length: number, packedBytes?: number];
 
 /** Returns a function that copies an array out of the buffers, so that it is aligned and does not keep the file alive. */
 function arrayReader(buffers: Uint8Array): (reference: ArrayReference) => ArrayBufferView {
   let unread = buffers.length;
-  return ([name, offset, length]) => {
+  let room = mostArrayBytes(buffers.length);
+  return ([name, offset, length, packedBytes]) => {
     if (!Object.hasOwn(arrayTypes, name)) throw new Error('an array has an unknown type');
-    const end = offset + length * arrayTypes[name].BYTES_PER_ELEMENT;
+    const size = length * arrayTypes[name].BYTES_PER_ELEMENT;
+    const end = offset + (packedBytes ?? size);
     if (!(offset >= 0 && end >= offset && end <= buffers.length)) throw new Error('an array lies outside the file');
     // Otherwise a small file could fill the memory with copies of the same bytes.
     if ((unread -= end - offset) < 0) throw new Error('its arrays overlap');
+    room -= size;
+    if (!(size >= 0 && room >= 0)) throw new Error('its arrays are larger than a file of its size can hold');
+    if (packedBytes !== undefined) return unpackArray(buffers.subarray(offset, end), name, length);
     return new arrayTypes[name](new Uint8Array(buffers.subarray(offset, end)).buffer);
   };
 }
@@ -89,13 +89,19 @@ function readableJson(value: unknown, indent = ''): string {
 }
 
 export function encodeModel(data: ModelData): Uint8Array {
-  const offsets = new Map<ArrayBufferView, number>();
+  const offsets = new Map<Uint8Array, number>();
   let bufferBytes = 0;
-  const manifest = toJson(data, (array) => {
+  let arrayBytes = 0;
+  const manifest = toJson(data, (type, array) => {
     const offset = bufferBytes;
-    offsets.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), offset);
-    bufferBytes = aligned(offset + array.byteLength);
-    return offset;
+    arrayBytes += array.byteLength;
+    const packed = array.byteLength < LEAST_PACKED_BYTES ? undefined : packArray(array);
+    const isPacked =
+      packed !== undefined && packed.length < array.byteLength && arrayBytes <= mostArrayBytes(offset + packed.length);
+    const stored = bytesOf(isPacked ? packed : array);
+    offsets.set(stored, offset);
+    bufferBytes = aligned(offset + stored.length);
+    return isPacked ? [type, offset, array.length, packed.length] : [type, offset, array.length];
   });
   const encoder = new TextEncoder();
   const text = encoder.encode(`${readableJson(manifest)}\n`);
@@ -104,7 +110,7 @@ export function encodeModel(data: ModelData): Uint8Array {
   const start = header('00000000').length;
   const bytes = new Uint8Array(start + text.length + bufferBytes);
   bytes.set(text, start);
-  for (const [array, offset] of offsets) bytes.set(array as Uint8Array, start + text.length + offset);
+  for (const [array, offset] of offsets) bytes.set(array, start + text.length + offset);
   bytes.set(header(checksum(bytes.subarray(start))));
   return bytes;
 }
@@ -127,7 +133,7 @@ export function decodeModel(bytes: Uint8Array): ModelData {
     const message = `The model file has format ${format}, and this Autopipe reads up to ${FORMAT_VERSION}. Upgrade Autopipe.`;
     throw new AutopipeError('newer-model', message);
   }
-  const header = /^AUTOPIPE 1 (\d+) (\d+) ([0-9a-f]{8})\n/.exec(opening);
+  const header = /^AUTOPIPE [12] (\d+) (\d+) ([0-9a-f]{8})\n/.exec(opening);
   if (!header) throw damaged('its first line cannot be read');
   const body = bytes.subarray(header[0].length);
   const textBytes = Number(header[1]);
