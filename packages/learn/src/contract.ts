@@ -81,6 +81,14 @@ export const classifier = {
   }),
 };
 
+/** What a learner that can stop early reads in training. */
+export const stoppingReads = (
+  p: RegressorParams & { readonly validationIndicatorCol?: string },
+): LabelPorts & Readonly<{ validation: Port<'double'> | undefined }> => ({
+  ...learner.fitReads(p),
+  validation: p.validationIndicatorCol === undefined ? undefined : numeric(p.validationIndicatorCol),
+});
+
 export interface TrainingInputs {
   readonly features: Input<VectorColumn>;
   readonly label: Input<DoubleColumn>;
@@ -126,13 +134,16 @@ export function countClasses(label: Input<DoubleColumn>, thresholds?: readonly n
   return count;
 }
 
+export function checkWidth({ name, size }: Input<VectorColumn>, trainedSize: number): void {
+  if (size === trainedSize) return;
+  const message = `${quote(name)} has ${size} slots, but the model was trained on ${trainedSize}.`;
+  throw new AutopipeError('type-mismatch', message, { column: name });
+}
+
 /** Refuses a vector of another width than in training, and a row with no vector at all. */
 export function checkFeatures(features: Input<VectorColumn>, size: number, context: TransformContext): void {
-  const { name, length, validity } = features;
-  if (features.size !== size) {
-    const message = `${quote(name)} has ${features.size} slots, but the model was trained on ${size}.`;
-    throw new AutopipeError('type-mismatch', message, { column: name });
-  }
+  const { length, validity } = features;
+  checkWidth(features, size);
   if (!validity) return;
   context.fill(() => {
     for (let row = 0; row < length; row++) if (!isValid(validity, row)) context.fail(row, features, 'is missing.');

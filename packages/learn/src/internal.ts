@@ -11,3 +11,4 @@ export {
 } from './objectives/index.js';
 export type { ObjectiveMetric } from './objectives/objective.js';
 export { TWEEDIE_POWER } from './objectives/tweedie.js';
+export type { NeuralState } from './neural/state.js';

@@ -1,3 +1,5 @@
+import type { Contributions } from '@autopipe/core';
+
 /** How a learner's score becomes a prediction. */
 export type LinkName = 'identity' | 'exp' | 'logistic' | 'softmax';
 
@@ -23,6 +25,14 @@ export const links: Readonly<Record<LinkName, Link>> = {
   exp: { predict: finiteExp, step: (step) => limited(Math.log1p(Math.max(-1, step))) },
   logistic: { predict: (score) => 1 / (1 + Math.exp(-score)), step: limited },
   softmax: { predict: finiteExp, step: limited },
+};
+
+/** What the scores are called in an explanation. */
+export const contributionScales: Readonly<Record<LinkName, Contributions['scale']>> = {
+  identity: 'value',
+  exp: 'log',
+  logistic: 'logOdds',
+  softmax: 'logOdds',
 };
 
 /** Turns one output's scores into predictions, in place. */

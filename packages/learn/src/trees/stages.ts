@@ -1,6 +1,6 @@
-import { defineStage, numeric, type Port, type StageKind } from '@autopipe/core';
+import { defineStage, type StageKind } from '@autopipe/core';
 import * as z from 'zod';
-import { classifier, classifierColumns, countClasses, regressor, regressorColumns } from '../contract.js';
+import { classifier, classifierColumns, countClasses, regressor, regressorColumns, stoppingReads } from '../contract.js';
 import { ensembleSchema } from './ensemble.js';
 import { explanations } from './explain.js';
 import {
@@ -19,15 +19,6 @@ const training = (): Promise<typeof import('./training/fit.js')> => import('./tr
 
 const treeRegressor = { ...regressor, ...explanations, state: ensembleSchema('identity'), transform: regress };
 const treeClassifier = { ...classifier, ...explanations, state: ensembleSchema('votes'), transform: classify };
-
-type BoostingPorts = ReturnType<typeof regressor.fitReads> & Readonly<{ validation: Port<'double'> | undefined }>;
-
-const boostingReads = (
-  p: Parameters<typeof regressor.fitReads>[0] & { validationIndicatorCol?: string },
-): BoostingPorts => ({
-  ...regressor.fitReads(p),
-  validation: p.validationIndicatorCol === undefined ? undefined : numeric(p.validationIndicatorCol),
-});
 
 /** Predicts a number with one decision tree. */
 export const decisionTreeRegressor = defineStage({
@@ -74,7 +65,7 @@ export const gbtRegressor = defineStage({
   summary: 'Predicts a number with gradient-boosted trees.',
   params: z.strictObject({ ...regressorColumns, ...boostingParams, ...boostedRegression }),
   state: ensembleSchema('identity', 'exp', 'sigmoid'),
-  fitReads: boostingReads,
+  fitReads: stoppingReads,
   fit: async (inputs, p, context) => (await training()).fitBoosting(inputs, 0, p, context),
 });
 
@@ -85,7 +76,7 @@ export const gbtClassifier = defineStage({
   summary: 'Predicts one of any number of classes with gradient-boosted trees.',
   params: z.strictObject({ ...classifierColumns, ...boostingParams, ...boostedClassification }),
   state: ensembleSchema('logistic', 'softmax'),
-  fitReads: boostingReads,
+  fitReads: stoppingReads,
   fit: async (inputs, p, context) =>
     (await training()).fitBoosting(inputs, countClasses(inputs.label, p.thresholds), p, context),
 });

@@ -1,6 +1,6 @@
 // The host's view of assembly/tree-scores.
 import { plain } from '../../generated/tree-scores.js';
-import { Arena, compile, growTo, instantiate, setGlobals } from '../webassembly.js';
+import { Allocator, compile, growTo, instantiate, setGlobals } from '../../webassembly.js';
 import type { Crowns } from './crowns.js';
 import type { Plan } from './plan.js';
 
@@ -33,7 +33,7 @@ export function loadPlan(
   crowns?: Crowns,
 ): [Float64Array, Float64Array] {
   const { state, nodes, leafValues, slots } = plan;
-  const arena = new Arena();
+  const allocator = new Allocator();
   const tables = Object.entries({
     nodes,
     sets: state.sets,
@@ -42,12 +42,12 @@ export function loadPlan(
     roots: state.roots,
     ...crowns,
   });
-  const addresses = tables.map(([, table]) => arena.take(table.byteLength));
-  const columns = arena.take(8 * stride * slots.length);
-  const sums = arena.take(8 * stride * state.numOutputs);
-  setGlobals(kernel, { columns, sums, columnBytes: 8 * stride, lists: arena.take(listBytes) });
+  const addresses = tables.map(([, table]) => allocator.take(table.byteLength));
+  const columns = allocator.take(8 * stride * slots.length);
+  const sums = allocator.take(8 * stride * state.numOutputs);
+  setGlobals(kernel, { columns, sums, columnBytes: 8 * stride, lists: allocator.take(listBytes) });
   setGlobals(kernel, { float32Sums: state.float32Sums ?? false });
-  growTo(memory, arena.end);
+  growTo(memory, allocator.end);
   tables.forEach(([name, table], at) => {
     new Uint8Array(memory.buffer).set(new Uint8Array(table.buffer, table.byteOffset, table.byteLength), addresses[at]);
     setGlobals(kernel, { [name]: addresses[at] });

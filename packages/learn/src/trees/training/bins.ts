@@ -1,7 +1,7 @@
 // Turns one feature's values into small codes. Code 0 is a missing value.
 import { deriveSeed } from '@autopipe/core/internal';
 import { plain } from '../../generated/tree-bins.js';
-import { Arena, compile, instantiate, PAGE } from '../webassembly.js';
+import { Allocator, compile, instantiate, PAGE } from '../../webassembly.js';
 
 export interface Bins {
   /** How many codes there are, with the missing one. */
@@ -32,17 +32,17 @@ function createBinner(): {
   buffer: ArrayBuffer;
   at: Record<'values' | 'spare' | 'counts' | 'cuts' | 'grid', number>;
 } {
-  const arena = new Arena();
-  const values = arena.take(16 * MOST_SAMPLED);
-  const spare = arena.take(16 * MOST_SAMPLED);
+  const allocator = new Allocator();
+  const values = allocator.take(16 * MOST_SAMPLED);
+  const spare = allocator.take(16 * MOST_SAMPLED);
   const at = {
     values,
     spare,
-    counts: arena.take(PAGE),
-    cuts: arena.take(8 * MOST_NUMERIC_BINS + 8),
-    grid: arena.take(2 * GRID + 2),
+    counts: allocator.take(PAGE),
+    cuts: allocator.take(8 * MOST_NUMERIC_BINS + 8),
+    grid: allocator.take(2 * GRID + 2),
   };
-  const memory = new WebAssembly.Memory({ initial: Math.ceil(arena.end / PAGE) });
+  const memory = new WebAssembly.Memory({ initial: Math.ceil(allocator.end / PAGE) });
   return { kernel: instantiate(compile(plain), memory) as Kernel, buffer: memory.buffer, at };
 }
 

@@ -6,7 +6,7 @@ import { classObjective, objectiveOf, regressionObjective, type ObjectiveChoice 
 import { MAX_DEPTH, type TreeEnsemble } from '../ensemble.js';
 import type { BoostingParams, ForestParams, TreeParams } from '../params.js';
 import type { Boosting, Growth, Precision } from './job.js';
-import { trainingRows, type TrainingRows, type TreeInputs } from './rows.js';
+import { stoppingRows, trainingRows, type TrainingRows, type StoppingInputs } from '../../training-rows.js';
 import { checkSize, runRecipe } from './run.js';
 import { binFeatures, type BinnedFeature } from './table.js';
 
@@ -82,7 +82,7 @@ function spreadOf(rows: TrainingRows, center: number, column: string): number {
 
 /** `classes` is 0 for regression. */
 export async function fitForest(
-  inputs: TreeInputs,
+  inputs: StoppingInputs,
   classes: number,
   p: ForestParams,
   context: FitContext,
@@ -139,14 +139,14 @@ const ONE_TREE = {
 };
 
 export const fitTree = (
-  inputs: TreeInputs,
+  inputs: StoppingInputs,
   classes: number,
   p: TreeParams,
   context: FitContext,
 ): Promise<TreeEnsemble> => fitForest(inputs, classes, { ...p, ...ONE_TREE }, context, true);
 
 /** `lossType` is Spark's param, which knows two objectives. */
-function regressorObjective({ lossType, objective, quantile }: BoostingParams, { label }: TreeInputs): ObjectiveChoice {
+function regressorObjective({ lossType, objective, quantile }: BoostingParams, { label }: StoppingInputs): ObjectiveChoice {
   if (lossType !== 'absolute') return regressionObjective({ objective, quantile }, label);
   if ((objective ?? lossType) === lossType) return regressionObjective({ objective: lossType, quantile }, label);
   const message = `lossType is absolute, but objective is ${objective}. Give only one of them.`;
@@ -154,19 +154,7 @@ function regressorObjective({ lossType, objective, quantile }: BoostingParams, {
 }
 
 function boostingOf(p: BoostingParams, objective: ObjectiveChoice): Boosting {
-  const { validationIndicatorCol, validationFraction, patience } = p;
-  if (validationIndicatorCol !== undefined && validationFraction !== undefined) {
-    throw new AutopipeError('bad-param', 'Give validationIndicatorCol or validationFraction, not both.', {
-      param: 'validationFraction',
-    });
-  }
-  if (patience !== undefined && (validationIndicatorCol ?? validationFraction) === undefined) {
-    throw new AutopipeError(
-      'bad-param',
-      'patience needs rows to stop on: give validationFraction or validationIndicatorCol.',
-      { param: 'patience' },
-    );
-  }
+  const { validationFraction, patience } = p;
   const stepRule = p.stepRule ?? (p.maxLeaves === undefined ? 'spark' : 'constant');
   const stopsAsSpark = patience === undefined && validationFraction === undefined;
   return {
@@ -181,23 +169,17 @@ function boostingOf(p: BoostingParams, objective: ObjectiveChoice): Boosting {
 }
 
 export async function fitBoosting(
-  inputs: TreeInputs,
+  inputs: StoppingInputs,
   classes: number,
   p: BoostingParams,
   context: FitContext,
 ): Promise<TreeEnsemble> {
   const { features } = inputs;
   const seed = p.seed ?? context.seed;
+  checkSize(features, classes > 2 ? classes : 1);
+  const rows = stoppingRows(inputs, classes, p, context);
   const ensemble = boostingOf(p, classes > 0 ? classObjective(classes) : regressorObjective(p, inputs));
   const { link, start } = objectiveOf(ensemble.objective.name, ensemble.objective);
-  checkSize(features, classes > 2 ? classes : 1);
-  const rows = trainingRows(inputs, classes, seed, p.validationFraction);
-  if (rows.heldRows.length === 0 && (inputs.validation ?? p.validationFraction) !== undefined) {
-    context.warn({
-      code: 'no-validation-rows',
-      message: 'There are no validation rows, so boosting cannot stop early.',
-    });
-  }
   const binned = await usableFeatures(features, classes, p, context);
   // A two-class ensemble stores half the log-odds, as Spark's does.
   const base = start(rows.labels, rows.weights).map((score) => (link === 'logistic' ? score / 2 : score));

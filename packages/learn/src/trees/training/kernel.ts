@@ -2,7 +2,7 @@
 import { deriveSeed } from '@autopipe/core/internal';
 import { plain, shared } from '../../generated/trees.js';
 import { roundToBits } from '../../rounding.js';
-import { compile, instantiate, setGlobals } from '../webassembly.js';
+import { compile, instantiate, setGlobals } from '../../webassembly.js';
 import type { EnsembleWriter } from '../writer.js';
 import type { Job } from './job.js';
 import { BLOCK } from './layout.js';

@@ -1,6 +1,6 @@
 // Where everything lies in the kernel's memory. Names that assembly/trees/job.ts also has are its globals.
 import { treesPerRound } from '../ensemble.js';
-import { Arena } from '../webassembly.js';
+import { Allocator } from '../../webassembly.js';
 import type { Recipe } from './job.js';
 import { isNarrow, type BinnedFeature } from './table.js';
 
@@ -143,8 +143,8 @@ export function planLayout(
   const scoreBytes = 128 * Math.ceil((rows + 1) / 16) + 64;
   const ownRows = (sharesTree ? BLOCK * Math.ceil(rows / BLOCK / threads) : rows) + 1;
 
-  const arena = new Arena();
-  const takeIf = (needed: boolean, bytes: number): number => (needed ? arena.take(bytes) : 0);
+  const allocator = new Allocator();
+  const takeIf = (needed: boolean, bytes: number): number => (needed ? allocator.take(bytes) : 0);
   const panels = planPanels(
     rows,
     narrowCount,
@@ -153,11 +153,11 @@ export function planLayout(
   const records = takeIf(byRow, panels.panelBytes * Math.ceil(narrowCount / panels.panelFeatures));
   const holdsGradients = panels.gradientStride > 16;
   const common = {
-    gate: arena.take(128),
-    mailboxes: arena.take(2 * threads * mailboxBytes),
+    gate: allocator.take(128),
+    mailboxes: allocator.take(2 * threads * mailboxBytes),
     mailboxBytes,
     partials: takeIf(sharesTree, 16 * totalBins * threads),
-    features: arena.take(4 * FEATURE_WORDS * features.length),
+    features: allocator.take(4 * FEATURE_WORDS * features.length),
     featureCount: features.length,
     totalBins,
     narrowFeatures: narrowCount,
@@ -167,25 +167,25 @@ export function planLayout(
     entryBins: takeIf(entries > 0, 4 * entries),
     entriesPerRow: features.filter(({ sparse }) => !sparse).length + entries / rows,
     sparseEntries: entries,
-    labels: arena.take(scoreBytes),
+    labels: allocator.take(scoreBytes),
     weights: takeIf(weighted, 8 * rows),
     countBits: Math.ceil(Math.log2(rows + 2)),
     histogramCount,
     memberRoom,
   };
   const table = {
-    codes: arena.take(sumOf(features, paddedBytes)),
+    codes: allocator.take(sumOf(features, paddedBytes)),
 
-    entryRows: arena.take(4 * entries),
+    entryRows: allocator.take(4 * entries),
     chances: takeIf(recipe.bootstrap || recipe.subsamplingRate < 1, 32),
     scores: takeIf(!isForest, scoreBytes * treesPerRound(shape)),
     probabilities: takeIf(shape.link === 'softmax', scoreBytes * shape.numOutputs),
     scoreBytes,
-    bounds: arena.take(16 * threads),
+    bounds: allocator.take(16 * threads),
     heldCount,
-    heldRows: arena.take(4 * heldCount),
-    heldWeights: arena.take(8 * heldCount),
-    heldLosses: arena.take(8 * Math.ceil(heldCount / BLOCK)),
+    heldRows: allocator.take(4 * heldCount),
+    heldWeights: allocator.take(8 * heldCount),
+    heldLosses: allocator.take(8 * Math.ceil(heldCount / BLOCK)),
   };
   // Threads that share a tree write different rows of the one, and different bins of the other.
   const sharedGradients = holdsGradients ? records : takeIf(sharesTree, 16 * (rows + 1));
@@ -194,28 +194,28 @@ export function planLayout(
   const own = Array.from({ length: threads }, (_, thread) => ({
     firstBin: sharesTree ? borders[thread] : 0,
     endBin: sharesTree ? borders[thread + 1] : totalBins,
-    cells: arena.take(mostBins * cellBytes),
-    touched: arena.take(mostBins + 64),
-    classRoom: arena.take(3 * cellBytes + 8 * growth.classes),
-    block: arena.take(32 * BLOCK),
-    listed: arena.take(4 * mostBins + 4),
-    keys: arena.take(8 * mostLevels),
-    bestMembers: arena.take(4 * mostLevels),
-    drawn: arena.take(4 * features.length),
-    dense: arena.take(4 * features.length),
-    spareHistograms: arena.take(4 * histogramCount),
-    queue: arena.take(4 * open + 8),
-    nodes: arena.take(NODE_BYTES * 2 * leaves),
-    members: arena.take(4 * memberRoom),
-    histograms: sharedHistograms || arena.take(16 * totalBins * histogramCount),
+    cells: allocator.take(mostBins * cellBytes),
+    touched: allocator.take(mostBins + 64),
+    classRoom: allocator.take(3 * cellBytes + 8 * growth.classes),
+    block: allocator.take(32 * BLOCK),
+    listed: allocator.take(4 * mostBins + 4),
+    keys: allocator.take(8 * mostLevels),
+    bestMembers: allocator.take(4 * mostLevels),
+    drawn: allocator.take(4 * features.length),
+    dense: allocator.take(4 * features.length),
+    spareHistograms: allocator.take(4 * histogramCount),
+    queue: allocator.take(4 * open + 8),
+    nodes: allocator.take(NODE_BYTES * 2 * leaves),
+    members: allocator.take(4 * memberRoom),
+    histograms: sharedHistograms || allocator.take(16 * totalBins * histogramCount),
     gradients: sharedGradients || takeIf(growth.classes === 0, 16 * (rows + 1)),
     bag: takeIf(isForest, 8 * rows),
-    order: arena.take(4 * ownRows),
-    riders: arena.take(4 * ownRows),
-    spill: arena.take(4 * ownRows),
+    order: allocator.take(4 * ownRows),
+    riders: allocator.take(4 * ownRows),
+    spill: allocator.take(4 * ownRows),
     gathered: takeIf(!sharesTree, 16 * rows),
     places: takeIf(entries > 0, 4 * rows),
     expanded: takeIf(entries > 0, rows),
   }));
-  return { ...team, ...table, common, own, blank: own.map(({ cells, block }) => [cells, block]), bytes: arena.end };
+  return { ...team, ...table, common, own, blank: own.map(({ cells, block }) => [cells, block]), bytes: allocator.end };
 }

@@ -1,7 +1,7 @@
 // Writes the table into the kernel's memory.
 import type { Legend, Recipe } from './job.js';
 import { FEATURE_WORDS, paddedBytes, type Layout } from './layout.js';
-import type { TrainingRows } from './rows.js';
+import type { TrainingRows } from '../../training-rows.js';
 import { isNarrow, type BinnedFeature } from './table.js';
 
 // A feature's `storage` in assembly/trees/records.ts.

@@ -1,7 +1,7 @@
 // Lends WebAssembly memories to fits. The garbage collector does not weigh shared memory, and a search makes hundreds
 // of fits, so a memory is used again and again, and dropped when no fit has wanted it for a while.
 import { AutopipeError } from '@autopipe/core';
-import { growTo, PAGE } from '../webassembly.js';
+import { growTo, PAGE } from '../../webassembly.js';
 
 const IDLE_MS = 1500;
 const MOST_PAGES = 65_536;

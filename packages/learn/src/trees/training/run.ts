@@ -9,7 +9,7 @@ import type { Recipe } from './job.js';
 import { planLayout, type Layout, type Team } from './layout.js';
 import { legendOf, loadTable } from './load.js';
 import { borrowMemory, MOST_BYTES, returnMemory } from './memories.js';
-import type { TrainingRows } from './rows.js';
+import type { TrainingRows } from '../../training-rows.js';
 import type { BinnedFeature } from './table.js';
 import { growTrees } from './task.js';
 

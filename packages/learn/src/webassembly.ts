@@ -1,4 +1,4 @@
-// What the tree kernels' hosts have in common.
+// What the kernels' hosts have in common.
 
 export const PAGE = 65_536;
 
@@ -26,7 +26,7 @@ export function setGlobals(kernel: object, values: Readonly<Record<string, numbe
 }
 
 /** Hands out addresses, each on a cache line of its own. The first page is left to the kernel's constants. */
-export class Arena {
+export class Allocator {
   end = PAGE;
 
   take(bytes: number): number {

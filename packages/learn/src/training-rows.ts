@@ -1,9 +1,9 @@
-// The labels and weights that trees are grown on, and the rows held back for early stopping.
-import { AutopipeError, isValid, type DoubleColumn, type Input } from '@autopipe/core';
+// The labels and weights that a learner is fitted to, and the rows held back for early stopping.
+import { AutopipeError, isValid, type DoubleColumn, type FitContext, type Input } from '@autopipe/core';
 import { deriveSeed, quote, seededRandom } from '@autopipe/core/internal';
-import { checkTrainingRows, type TrainingInputs } from '../../contract.js';
+import { checkTrainingRows, type TrainingInputs } from './contract.js';
 
-export interface TreeInputs extends TrainingInputs {
+export interface StoppingInputs extends TrainingInputs {
   readonly validation?: Input<DoubleColumn>;
 }
 
@@ -47,7 +47,7 @@ function drawnRows(labels: Float64Array, classes: number, fraction: number, seed
   return rows;
 }
 
-function checkVectors({ name, length, validity }: TreeInputs['features']): void {
+function checkVectors({ name, length, validity }: StoppingInputs['features']): void {
   for (let row = 0; validity && row < length; row++) {
     if (isValid(validity, row)) continue;
     throw new AutopipeError('bad-value', `Training row ${row + 1} of ${quote(name)} is missing.`, {
@@ -58,7 +58,7 @@ function checkVectors({ name, length, validity }: TreeInputs['features']): void 
 }
 
 export function trainingRows(
-  inputs: TreeInputs,
+  inputs: StoppingInputs,
   classes: number,
   seed: number,
   validationFraction?: number,
@@ -94,4 +94,33 @@ export function trainingRows(
   const weightUnit = total / count;
   for (let row = 0; row < weights.length; row++) weights[row] /= weightUnit;
   return { labels, weights, weightUnit, maxWeight: most / weightUnit, heldRows, heldWeights };
+}
+
+interface StoppingParams {
+  readonly validationIndicatorCol?: string;
+  readonly validationFraction?: number;
+  readonly patience?: number;
+  readonly seed?: number;
+}
+
+/** The rows of a learner that can stop early. */
+export function stoppingRows(inputs: StoppingInputs, classes: number, p: StoppingParams, context: FitContext): TrainingRows {
+  const { validationIndicatorCol, validationFraction, patience } = p;
+  if (validationIndicatorCol !== undefined && validationFraction !== undefined) {
+    throw new AutopipeError('bad-param', 'Give validationIndicatorCol or validationFraction, not both.', {
+      param: 'validationFraction',
+    });
+  }
+  if (patience !== undefined && (validationIndicatorCol ?? validationFraction) === undefined) {
+    throw new AutopipeError(
+      'bad-param',
+      'patience needs rows to stop on: give validationFraction or validationIndicatorCol.',
+      { param: 'patience' },
+    );
+  }
+  const rows = trainingRows(inputs, classes, p.seed ?? context.seed, validationFraction);
+  if (rows.heldRows.length === 0 && (validationIndicatorCol ?? validationFraction) !== undefined) {
+    context.warn({ code: 'no-validation-rows', message: 'There are no validation rows, so training cannot stop early.' });
+  }
+  return rows;
 }
