@@ -104,7 +104,12 @@ interface StoppingParams {
 }
 
 /** The rows of a learner that can stop early. */
-export function stoppingRows(inputs: StoppingInputs, classes: number, p: StoppingParams, context: FitContext): TrainingRows {
+export function stoppingRows(
+  inputs: StoppingInputs,
+  classes: number,
+  p: StoppingParams,
+  context: FitContext,
+): TrainingRows {
   const { validationIndicatorCol, validationFraction, patience } = p;
   if (validationIndicatorCol !== undefined && validationFraction !== undefined) {
     throw new AutopipeError('bad-param', 'Give validationIndicatorCol or validationFraction, not both.', {
@@ -120,7 +125,10 @@ export function stoppingRows(inputs: StoppingInputs, classes: number, p: Stoppin
   }
   const rows = trainingRows(inputs, classes, p.seed ?? context.seed, validationFraction);
   if (rows.heldRows.length === 0 && (validationIndicatorCol ?? validationFraction) !== undefined) {
-    context.warn({ code: 'no-validation-rows', message: 'There are no validation rows, so training cannot stop early.' });
+    context.warn({
+      code: 'no-validation-rows',
+      message: 'There are no validation rows, so training cannot stop early.',
+    });
   }
   return rows;
 }

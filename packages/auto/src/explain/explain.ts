@@ -1,5 +1,6 @@
 import type { Frame, Model, Params, Row } from '@autopipe/core';
 import { blankFrame, readPorts, runStages, stagesOf, writtenNames, type FittedStage } from '@autopipe/core/internal';
+import type { Effect, Segment } from '../effects/types.js';
 import { trainingRecord } from '../report/record.js';
 import { slotOwners } from './by-column.js';
 import { featuresName, predictorsOf } from './learners.js';
@@ -18,6 +19,10 @@ export interface StageExplanation {
 
 export interface Explanation {
   readonly stages: readonly StageExplanation[];
+  /** Which way the leading columns move the prediction. Only `train` records it. */
+  readonly effects?: readonly Effect[];
+  /** The groups of held-out rows on which the model is worst. Only `train` records them. */
+  readonly segments?: readonly Segment[];
   /** By original column, the largest first. */
   readonly importances: {
     /** The rise in loss on the held-out rows when the column is shuffled. Only `train` records it. */
@@ -85,9 +90,11 @@ export function explain(model: Model): Explanation {
     params: stage.params,
     learned: namedRows(stage, model, empty),
   }));
-  const permutation = trainingRecord(model)?.importances;
+  const { importances: permutation, effects, segments } = trainingRecord(model) ?? {};
   return {
     stages,
+    ...(effects && { effects }),
+    ...(segments && { segments }),
     importances: { ...(permutation?.length ? { permutation } : {}), ...(empty && ownImportances(model, empty)) },
   };
 }

@@ -153,6 +153,7 @@ export function unpackArray(packed: Uint8Array, type: ArrayTypeName, length: num
     const plane = body.subarray(bitmapBytes + order * stored);
     for (let at = 0; at < count; at++) bytes[places[at] * width + byte] = plane[sources[at]];
   });
-  if (steps & DIFFERENCES && array instanceof Int32Array) for (let at = 1; at < length; at++) array[at] += array[at - 1];
+  if (steps & DIFFERENCES && array instanceof Int32Array)
+    for (let at = 1; at < length; at++) array[at] += array[at - 1];
   return array;
 }

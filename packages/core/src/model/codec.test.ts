@@ -11,16 +11,14 @@ const modelWith = (state: unknown): ModelData => ({
   provenance: { version: '0' },
 });
 
-const numbers = fc.oneof(
-  fc.double(),
-  fc.integer(),
-  fc.constantFrom(0, -0, NaN, Infinity, -1, 2 ** 31 - 1, -(2 ** 31)),
-);
+const numbers = fc.oneof(fc.double(), fc.integer(), fc.constantFrom(0, -0, NaN, Infinity, -1, 2 ** 31 - 1, -(2 ** 31)));
 /** Values drawn from a few or from many, so that tables of both widths occur, and sometimes in rising order. */
 const lists = fc
   .tuple(fc.array(numbers, { minLength: 1, maxLength: 600, size: 'max' }), fc.nat(2000), fc.nat(5), fc.boolean())
   .map(([pool, length, zeroEvery, isSorted]) => {
-    const list = Array.from({ length }, (_, at) => (at % zeroEvery === 0 ? 0 : pool[(at * at + at) % 1009 % pool.length]));
+    const list = Array.from({ length }, (_, at) =>
+      at % zeroEvery === 0 ? 0 : pool[((at * at + at) % 1009) % pool.length],
+    );
     return isSorted ? list.sort((a, b) => (a | 0) - (b | 0)) : list;
   });
 
@@ -56,7 +54,10 @@ function fileOf(reference: unknown[], buffers: Uint8Array): Uint8Array {
   const text = new TextEncoder().encode(JSON.stringify(modelWith({ $array: reference })));
   const body = Uint8Array.from([...text, ...buffers]);
   const sum = crc32(body).toString(16).padStart(8, '0');
-  return Uint8Array.from([...new TextEncoder().encode(`AUTOPIPE 2 ${text.length} ${buffers.length} ${sum}\n`), ...body]);
+  return Uint8Array.from([
+    ...new TextEncoder().encode(`AUTOPIPE 2 ${text.length} ${buffers.length} ${sum}\n`),
+    ...body,
+  ]);
 }
 
 test('a packed array that does not match its reference is damage, and a small file cannot fill the memory', () => {

@@ -39,5 +39,8 @@ export function adamStep(
 /** Moves a running average by `share` of the way to the values. */
 export function follow(average: usize, values: usize, count: usize, share: f32): void {
   for (let at: usize = 0; at < count << 2; at += 16)
-    v128.store(average + at, inline.always(toward(v128.load(average + at), v128.load(values + at), f32x4.splat(share))));
+    v128.store(
+      average + at,
+      inline.always(toward(v128.load(average + at), v128.load(values + at), f32x4.splat(share))),
+    );
 }

@@ -2,7 +2,15 @@
 import { addProduct } from './matrix';
 
 /** `starts` has each embedding's first row in `tables`, and `positions` is rows × count. `out` is rows × width. */
-export function embed(tables: usize, starts: usize, positions: usize, out: usize, rows: usize, count: usize, width: usize): void {
+export function embed(
+  tables: usize,
+  starts: usize,
+  positions: usize,
+  out: usize,
+  rows: usize,
+  count: usize,
+  width: usize,
+): void {
   for (let row: usize = 0; row < rows; row++, out += width << 2) {
     for (let at: usize = 0; at < count; at++, positions += 4) {
       const position = load<f32>(positions);

@@ -5,7 +5,16 @@ export function addProduct(sum: v128, a: v128, b: v128): v128 {
 }
 
 /** Four rows by eight columns of the product, which is as many sums as stay in registers. */
-function fourRows(a: usize, rowStep: usize, innerStep: usize, b: usize, end: usize, line: usize, bias: usize, out: usize): void {
+function fourRows(
+  a: usize,
+  rowStep: usize,
+  innerStep: usize,
+  b: usize,
+  end: usize,
+  line: usize,
+  bias: usize,
+  out: usize,
+): void {
   let left0 = bias ? v128.load(bias) : f32x4.splat(0);
   let right0 = bias ? v128.load(bias, 16) : f32x4.splat(0);
   let left1 = left0;

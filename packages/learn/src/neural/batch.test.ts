@@ -19,7 +19,9 @@ test.each([
 ])('%i rows go forward and backward through the widths %j', (rows, widths) => {
   const random = seededRandom(rows);
   const normals = (length: number): Float32Array => Float32Array.from({ length }, () => random.normal() / 2);
-  const layers = widths.slice(1).map((outputs, at) => ({ weights: normals(widths[at] * outputs), biases: normals(outputs) }));
+  const layers = widths
+    .slice(1)
+    .map((outputs, at) => ({ weights: normals(widths[at] * outputs), biases: normals(outputs) }));
   const network = { tables: normals(28), layers, reference: normals(8) };
   const layout = parameterLayout(encoding, widths);
   const batch = new Batch(layout, rows, [layout.length, layout.length]);
@@ -32,12 +34,17 @@ test.each([
       const position = encoding.starts[embedding] + batch.positions[2 * row + embedding];
       const at = (place: number, lane: number): number => numbers[4 * place + lane];
       const share = position % 1;
-      return [0, 1, 2, 3].map((lane) => (1 - share) * at(Math.floor(position), lane) + share * at(Math.ceil(position), lane));
+      return [0, 1, 2, 3].map(
+        (lane) => (1 - share) * at(Math.floor(position), lane) + share * at(Math.ceil(position), lane),
+      );
     });
     layout.layers.forEach(({ weights, biases }, at) => {
       const inputs = values;
       const sums = Array.from({ length: widths[at + 1] }, (_, unit) =>
-        inputs.reduce((sum, value, input) => sum + value * numbers[weights + input * layout.paddedWidths[at + 1] + unit], numbers[biases + unit]),
+        inputs.reduce(
+          (sum, value, input) => sum + value * numbers[weights + input * layout.paddedWidths[at + 1] + unit],
+          numbers[biases + unit],
+        ),
       );
       values = at + 1 < layers.length ? sums.map((x) => (x * (1 + x / Math.hypot(1, x))) / 2) : sums;
     });
@@ -58,7 +65,9 @@ test.each([
   batch.backward(parameters, rows);
   batch.writeGradients(gradients, rows);
   const weighedOutputs = (numbers: number[]): number =>
-    everyRow.flatMap((row) => plainOutputs(numbers, row).map((value, k) => value * deltas[16 * row + k])).reduce((a, b) => a + b);
+    everyRow
+      .flatMap((row) => plainOutputs(numbers, row).map((value, k) => value * deltas[16 * row + k]))
+      .reduce((a, b) => a + b);
   const numbers = [...parameters];
   const before = weighedOutputs(numbers);
   numbers.forEach((value, at) => {

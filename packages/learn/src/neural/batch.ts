@@ -69,7 +69,8 @@ export class Batch {
       const weights = addressOf(parameters, layers[at].weights);
       const biases = addressOf(parameters, layers[at].biases);
       kernel.multiply(activations[at].byteOffset, false, weights, biases, sums, rows, paddedWidths[at], width);
-      if (isHidden) kernel.activate(sums, out, this.#slopes[at + 1].byteOffset, rows * width, dropout, deriveSeed(seed, at));
+      if (isHidden)
+        kernel.activate(sums, out, this.#slopes[at + 1].byteOffset, rows * width, dropout, deriveSeed(seed, at));
     }
     return activations[layers.length];
   }
@@ -79,7 +80,13 @@ export class Batch {
     const { layers, paddedWidths } = this.layout;
     for (let at = 1; at < layers.length; at++) {
       const sums = this.#sums[at].byteOffset;
-      this.kernel.chordSlopes(sums, this.activations[at].byteOffset, this.#slopes[at].byteOffset, rows, paddedWidths[at]);
+      this.kernel.chordSlopes(
+        sums,
+        this.activations[at].byteOffset,
+        this.#slopes[at].byteOffset,
+        rows,
+        paddedWidths[at],
+      );
     }
   }
 
@@ -91,7 +98,16 @@ export class Batch {
       const inputs = paddedWidths[at];
       const outputs = paddedWidths[at + 1];
       kernel.transpose(addressOf(parameters, layers[at].weights), this.#transposed, inputs, outputs);
-      kernel.multiply(deltas[at + 1].byteOffset, false, this.#transposed, 0, deltas[at].byteOffset, rows, outputs, inputs);
+      kernel.multiply(
+        deltas[at + 1].byteOffset,
+        false,
+        this.#transposed,
+        0,
+        deltas[at].byteOffset,
+        rows,
+        outputs,
+        inputs,
+      );
       if (at > 0) kernel.multiplyEach(deltas[at].byteOffset, this.#slopes[at].byteOffset, rows * inputs);
     }
   }

@@ -35,7 +35,8 @@ export function curvesOf(knots: Float64Array): Float32Array {
     const line = (place + 1) * size;
     curves[line + LINE_CURVE] = value;
     for (let wave = 1; wave < knots.length; wave++) {
-      curves[line + LINE_CURVE + wave] = (WAVE_HEIGHT * Math.cos((Math.PI * wave * (place + 0.5)) / knots.length)) / wave ** WAVE_DECAY;
+      curves[line + LINE_CURVE + wave] =
+        (WAVE_HEIGHT * Math.cos((Math.PI * wave * (place + 0.5)) / knots.length)) / wave ** WAVE_DECAY;
     }
   });
   return curves;

@@ -34,12 +34,17 @@ function quantileKnots(values: Float64Array, rows: Int32Array): number[] {
 
 function frequentLevels(values: Float64Array, rows: Int32Array, levels: number): number[] {
   const counts = new Int32Array(levels);
-  for (const row of rows) if (Number.isInteger(values[row]) && values[row] >= 0 && values[row] < levels) counts[values[row]]++;
+  for (const row of rows)
+    if (Number.isInteger(values[row]) && values[row] >= 0 && values[row] < levels) counts[values[row]]++;
   return [...counts.keys()].filter((level) => counts[level] >= FEWEST_LEVEL_ROWS);
 }
 
 /** Chooses the embeddings from the training `rows`. A slot that says nothing gets none. */
-export async function chooseEncoding(features: DenseVectorColumn, rows: Int32Array, signal?: AbortSignal): Promise<Encoding> {
+export async function chooseEncoding(
+  features: DenseVectorColumn,
+  rows: Int32Array,
+  signal?: AbortSignal,
+): Promise<Encoding> {
   const embeddings: { slot: number; isCategorical: boolean; knots: number[] }[] = [];
   for (const [slot, values] of features.slots.entries()) {
     const levels = features.attributes?.slots?.[slot].levels?.length ?? 0;
@@ -87,13 +92,15 @@ export function positionWriter(
   const { slots } = encoding;
   if (features.layout === 'dense') {
     return (row, positions, offset) => {
-      for (let at = 0; at < slots.length; at++) positions[offset + at] = positionOf(encoding, at, features.slots[slots[at]][row]);
+      for (let at = 0; at < slots.length; at++)
+        positions[offset + at] = positionOf(encoding, at, features.slots[slots[at]][row]);
     };
   }
   const values = new Float64Array(features.size);
   return (row, positions, offset) => {
     values.fill(0);
-    for (let at = features.offsets[row]; at < features.offsets[row + 1]; at++) values[features.indices[at]] = features.values[at];
+    for (let at = features.offsets[row]; at < features.offsets[row + 1]; at++)
+      values[features.indices[at]] = features.values[at];
     for (let at = 0; at < slots.length; at++) positions[offset + at] = positionOf(encoding, at, values[slots[at]]);
   };
 }

@@ -33,7 +33,12 @@ function divideChange({ activations, deltas, size }: Batch, at: number, change: 
 }
 
 /** Adds one network's contributions to `values`, and returns its outputs for the reference row. */
-function addNetwork(state: NeuralState, index: number, features: VectorColumn, values: readonly DenseVectorColumn[]): Float32Array {
+function addNetwork(
+  state: NeuralState,
+  index: number,
+  features: VectorColumn,
+  values: readonly DenseVectorColumn[],
+): Float32Array {
   const { slots } = state.encoding;
   const batch = loadedBatch(state);
   const parameters = batch.arrays[index];

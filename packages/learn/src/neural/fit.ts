@@ -53,7 +53,8 @@ function meanLosses(trained: readonly TrainedNetwork[]): Float64Array {
   const length = Math.max(...trained.map(({ losses }) => losses.length));
   return Float64Array.from(
     { length },
-    (_, epoch) => trained.reduce((sum, { losses }) => sum + losses[Math.min(epoch, losses.length - 1)], 0) / trained.length,
+    (_, epoch) =>
+      trained.reduce((sum, { losses }) => sum + losses[Math.min(epoch, losses.length - 1)], 0) / trained.length,
   );
 }
 
@@ -96,7 +97,10 @@ export async function fitNetworks(
     throw new AutopipeError('bad-value', message, { column: inputs.label.name });
   }
   const encoding = await chooseEncoding(toDense(features), fittedRows, context.signal);
-  const usualBatch = Math.min(BATCH.mostRows, Math.max(BATCH.fewestRows, Math.ceil(fittedRows.length / BATCH.perEpoch)));
+  const usualBatch = Math.min(
+    BATCH.mostRows,
+    Math.max(BATCH.fewestRows, Math.ceil(fittedRows.length / BATCH.perEpoch)),
+  );
   const job: NetworkJob = {
     ...rows,
     ...units,

@@ -3,19 +3,44 @@ import { AutopipeError } from '@autopipe/core';
 import { plain } from '../generated/neural.js';
 import { Allocator, compile, instantiate, PAGE } from '../webassembly.js';
 
-type Embed = (tables: number, starts: number, positions: number, rowsOut: number, rows: number, count: number, width: number) => void;
+type Embed = (
+  tables: number,
+  starts: number,
+  positions: number,
+  rowsOut: number,
+  rows: number,
+  count: number,
+  width: number,
+) => void;
 
 export interface Kernel {
   readonly embed: Embed;
   readonly embedBackward: Embed;
   combineRows(matrix: number, isTransposed: boolean, table: number, out: number, size: number): void;
-  multiply(a: number, isTransposed: boolean, b: number, bias: number, out: number, rows: number, inner: number, width: number): void;
+  multiply(
+    a: number,
+    isTransposed: boolean,
+    b: number,
+    bias: number,
+    out: number,
+    rows: number,
+    inner: number,
+    width: number,
+  ): void;
   transpose(from: number, to: number, rows: number, width: number): void;
   sumRows(matrix: number, out: number, rows: number, width: number): void;
   activate(sums: number, out: number, slopes: number, count: number, dropout: number, seed: number): void;
   chordSlopes(sums: number, activations: number, slopes: number, rows: number, width: number): void;
   multiplyEach(values: number, factors: number, count: number): void;
-  adamStep(values: number, count: number, stride: number, rate: number, decay: number, meanShare: number, squareShare: number): void;
+  adamStep(
+    values: number,
+    count: number,
+    stride: number,
+    rate: number,
+    decay: number,
+    meanShare: number,
+    squareShare: number,
+  ): void;
   follow(average: number, values: number, count: number, share: number): void;
 }
 

@@ -7,7 +7,8 @@ import { neuralClassifier, neuralRegressor, neuralStages } from './index.js';
 import type { NeuralState } from './state.js';
 
 const small = { layers: [16, 16], numNetworks: 1, maxIter: 30, stepSize: 0.01 };
-const range = (length: number, value: (row: number) => number): number[] => Array.from({ length }, (_, row) => value(row));
+const range = (length: number, value: (row: number) => number): number[] =>
+  Array.from({ length }, (_, row) => value(row));
 const mean = (values: ArrayLike<number>): number => Array.from(values).reduce((a, b) => a + b) / values.length;
 
 const fitNetwork = async (stage: Stage<unknown>, frame: Frame): Promise<NeuralState> =>
@@ -31,11 +32,17 @@ describe.each([
     const state = await fitState(stage, table(features, { label, weight }));
     const { prediction, raw } = outputsOf(stage, state, features);
     const scores = classes === 0 ? [prediction] : raw.slice(classes === 2 ? 1 : 0);
-    const explained = stage.definition.contributions?.({ features: { ...features, name: 'features', sources: [] } }, state, stage.params);
+    const explained = stage.definition.contributions?.(
+      { features: { ...features, name: 'features', sources: [] } },
+      state,
+      stage.params,
+    );
     expect(explained?.outputs).toHaveLength(scores.length);
     explained?.outputs.forEach(({ base, values }, k) => {
       const { slots } = values as DenseVectorColumn;
-      scores[k].forEach((score, row) => expect(slots.reduce((sum, slot) => sum + slot[row], base)).toBeCloseTo(score, 10));
+      scores[k].forEach((score, row) =>
+        expect(slots.reduce((sum, slot) => sum + slot[row], base)).toBeCloseTo(score, 10),
+      );
       expect(slots[6].every((value) => value === 0)).toBe(true);
     });
   });
@@ -51,7 +58,11 @@ test('it learns a smooth product in any units, and explains it by the features t
   const { prediction } = outputsOf(stage, state, features);
   // The label's deviation is 0.62.
   expect(Math.sqrt(mean(label.map((value, row) => (value - prediction[row]) ** 2)))).toBeLessThan(0.05);
-  const explained = stage.definition.contributions?.({ features: { ...features, name: 'features', sources: [] } }, state, stage.params);
+  const explained = stage.definition.contributions?.(
+    { features: { ...features, name: 'features', sources: [] } },
+    state,
+    stage.params,
+  );
   const sizes = (explained?.outputs[0].values as DenseVectorColumn).slots.map((slot) => mean(slot.map(Math.abs)));
   expect(10 * sizes[2]).toBeLessThan(Math.min(sizes[0], sizes[1]));
 });
@@ -61,14 +72,25 @@ test('it learns how categories alone interact, and takes an unseen one as a gap'
   const label = range(400, (row) => (columns[0][row] + columns[1][row]) % 2);
   const frame = table(dense(columns, { 0: 5, 1: 10 }), { label });
   expect([...(await predictions(neuralClassifier(small), frame)).prediction]).toEqual(label);
-  const { probability } = await predictions(neuralClassifier(small), frame, dense([[NaN, 4, 99, 0.5], [1, 1, 1, 1]]));
+  const { probability } = await predictions(
+    neuralClassifier(small),
+    frame,
+    dense([
+      [NaN, 4, 99, 0.5],
+      [1, 1, 1, 1],
+    ]),
+  );
   expect(new Set(probability[1]).size).toBe(1);
 });
 
 test('a gap is its own value, and one beyond the training range counts as the nearest inside it', async () => {
   const values = range(400, (row) => (row % 5 === 0 ? NaN : row));
   const frame = table(dense([values]), { label: values.map((value) => (Number.isNaN(value) ? -400 : value)) });
-  const { prediction } = await predictions(neuralRegressor(small), frame, dense([[NaN, 399, 1e300, Infinity, 1, -Infinity]]));
+  const { prediction } = await predictions(
+    neuralRegressor(small),
+    frame,
+    dense([[NaN, 399, 1e300, Infinity, 1, -Infinity]]),
+  );
   expect(prediction[0] / 400).toBeCloseTo(-1, 1);
   expect([prediction[2], prediction[3], prediction[5]]).toEqual([prediction[1], prediction[1], prediction[4]]);
 });
@@ -83,7 +105,11 @@ test.each([
 ] as const)('with %j it predicts that summary of exponential labels', async (params, ratio) => {
   const group = range(1000, (row) => row % 2);
   const label = group.map((own, row) => -(1000 + 3000 * own) * Math.log(((row >> 1) + 0.5) / 500));
-  const { prediction } = await predictions(neuralRegressor({ ...small, ...params }), table(dense([group]), { label }), dense([[0, 1]]));
+  const { prediction } = await predictions(
+    neuralRegressor({ ...small, ...params }),
+    table(dense([group]), { label }),
+    dense([[0, 1]]),
+  );
   expect(Math.abs(prediction[0] / (1000 * ratio) - 1)).toBeLessThan(0.1);
   expect(Math.abs(prediction[1] / (4000 * ratio) - 1)).toBeLessThan(0.1);
 });
@@ -125,8 +151,12 @@ test('sparse features, constant labels and features that say nothing are all tak
   const columns = [range(60, (row) => row % 3), range(60, (row) => (row % 7 === 0 ? row : 0))];
   const stage = neuralRegressor({ ...small, maxIter: 2 });
   const label = range(60, (row) => row);
-  expect(await predictions(stage, table(sparse(columns), { label }))).toEqual(await predictions(stage, table(dense(columns), { label })));
-  expect(new Set((await predictions(stage, table(dense(columns), { label: label.map(() => 3) }))).prediction)).toEqual(new Set([3]));
+  expect(await predictions(stage, table(sparse(columns), { label }))).toEqual(
+    await predictions(stage, table(dense(columns), { label })),
+  );
+  expect(new Set((await predictions(stage, table(dense(columns), { label: label.map(() => 3) }))).prediction)).toEqual(
+    new Set([3]),
+  );
   expect([...(await predictions(stage, table(dense([[NaN]]), { label: [5] }))).prediction]).toEqual([5]);
   await expect(fitState(stage, table(sparse(columns, 5000), { label }))).rejects.toThrow('at most 4,096 features');
 });

@@ -44,7 +44,11 @@ export class Optimizer {
       isCategorical ? new Float32Array(0) : curvesOf(knots.subarray(starts[at] + 1, starts[at + 1])),
     );
     const trainedLength = layout.length + layout.layers[0].weights;
-    this.batch = new Batch(layout, batchSize, [4 * trainedLength, layout.length, ...curves.map(({ length }) => length)]);
+    this.batch = new Batch(layout, batchSize, [
+      4 * trainedLength,
+      layout.length,
+      ...curves.map(({ length }) => length),
+    ]);
     const [all, average, ...ownCurves] = this.batch.arrays;
     ownCurves.forEach((array, at) => array.set(curves[at]));
     this.parameters = all.subarray(0, layout.length);
@@ -85,7 +89,12 @@ export class Optimizer {
       adam(weights, EMBEDDING_WIDTH * size, RATE_FACTOR.number * rate);
       kernel.combineRows(curves.byteOffset, false, weights, table, size);
     });
-    kernel.follow(average.byteOffset, parameters.byteOffset, layout.length, AVERAGE_RECENCY / (AVERAGE_RECENCY + steps - 1));
+    kernel.follow(
+      average.byteOffset,
+      parameters.byteOffset,
+      layout.length,
+      AVERAGE_RECENCY / (AVERAGE_RECENCY + steps - 1),
+    );
   }
 
   /** Hidden layers start as He and others advise (2015). The output starts at 0, which predicts the baseline. */
@@ -105,7 +114,8 @@ export class Optimizer {
       const table = EMBEDDING_WIDTH * encoding.starts[at];
       if (curves.length === 0) {
         const end = EMBEDDING_WIDTH * encoding.starts[at + 1];
-        for (let place = table + EMBEDDING_WIDTH; place < end; place++) parameters[place] = FIRST_NOISE * random.normal();
+        for (let place = table + EMBEDDING_WIDTH; place < end; place++)
+          parameters[place] = FIRST_NOISE * random.normal();
         return;
       }
       const weights = this.#trained.subarray(layout.length + table);

@@ -31,12 +31,19 @@ export function parameterLayout(encoding: Encoding, widths: readonly number[]): 
   return { encoding, widths, paddedWidths, layers, length };
 }
 
-export function loadNetwork({ widths, paddedWidths, layers }: ParameterLayout, network: Network, to: Float32Array): void {
+export function loadNetwork(
+  { widths, paddedWidths, layers }: ParameterLayout,
+  network: Network,
+  to: Float32Array,
+): void {
   to.set(network.tables);
   network.layers.forEach(({ weights, biases }, at) => {
     const outputs = widths[at + 1];
     for (let input = 0; input < widths[at]; input++) {
-      to.set(weights.subarray(input * outputs, (input + 1) * outputs), layers[at].weights + input * paddedWidths[at + 1]);
+      to.set(
+        weights.subarray(input * outputs, (input + 1) * outputs),
+        layers[at].weights + input * paddedWidths[at + 1],
+      );
     }
     to.set(biases, layers[at].biases);
   });

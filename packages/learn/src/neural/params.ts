@@ -32,6 +32,11 @@ export const neuralParams = {
 };
 
 export const dropout = (usual: number): z.ZodDefault<z.ZodNumber> =>
-  z.number().min(0).lt(1).default(usual).describe('Share of the hidden units left out of each step. It suits noisy labels.');
+  z
+    .number()
+    .min(0)
+    .lt(1)
+    .default(usual)
+    .describe('Share of the hidden units left out of each step. It suits noisy labels.');
 
 export type NeuralParams = z.output<z.ZodObject<typeof neuralParams>> & { readonly dropout: number };

@@ -63,7 +63,13 @@ function eachBatch(
 }
 
 /** Turns one row's outputs into its predictions. */
-function predictRow({ base, scale }: NetworkJob, { link }: Objective, outputs: Float32Array, start: number, to: Float64Array): void {
+function predictRow(
+  { base, scale }: NetworkJob,
+  { link }: Objective,
+  outputs: Float32Array,
+  start: number,
+  to: Float64Array,
+): void {
   let top = -Infinity;
   for (let k = 0; k < to.length; k++) {
     to[k] = base[k] + scale * outputs[start + k];
@@ -81,7 +87,13 @@ function predictRow({ base, scale }: NetworkJob, { link }: Objective, outputs: F
 /** One wild row must not throw the weights far, nor overflow them. This is in units of `residualUnit`. */
 const LARGEST_RESIDUAL = 1000;
 
-function trainEpoch(optimizer: Optimizer, job: NetworkJob, objective: Objective, order: Int32Array, seed: number): void {
+function trainEpoch(
+  optimizer: Optimizer,
+  job: NetworkJob,
+  objective: Objective,
+  order: Int32Array,
+  seed: number,
+): void {
   const { batch, parameters } = optimizer;
   const { labels, weights, residualUnit } = job;
   const deltas = batch.deltas[batch.deltas.length - 1];
@@ -112,7 +124,8 @@ function heldLoss({ batch, average }: Optimizer, job: NetworkJob, objective: Obj
     for (let at = 0; at < rows.length; at++) {
       const label = labels[rows[at]];
       predictRow(job, objective, outputs, (at * outputs.length) / batch.size, predictions);
-      const loss = objective.link === 'softmax' ? objective.loss(1, predictions[label]) : objective.loss(label, predictions[0]);
+      const loss =
+        objective.link === 'softmax' ? objective.loss(1, predictions[label]) : objective.loss(label, predictions[0]);
       sum += heldWeights[first + at] * loss;
     }
   });

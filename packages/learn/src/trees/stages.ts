@@ -1,6 +1,13 @@
 import { defineStage, type StageKind } from '@autopipe/core';
 import * as z from 'zod';
-import { classifier, classifierColumns, countClasses, regressor, regressorColumns, stoppingReads } from '../contract.js';
+import {
+  classifier,
+  classifierColumns,
+  countClasses,
+  regressor,
+  regressorColumns,
+  stoppingReads,
+} from '../contract.js';
 import { ensembleSchema } from './ensemble.js';
 import { explanations } from './explain.js';
 import {

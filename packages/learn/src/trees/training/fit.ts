@@ -146,7 +146,10 @@ export const fitTree = (
 ): Promise<TreeEnsemble> => fitForest(inputs, classes, { ...p, ...ONE_TREE }, context, true);
 
 /** `lossType` is Spark's param, which knows two objectives. */
-function regressorObjective({ lossType, objective, quantile }: BoostingParams, { label }: StoppingInputs): ObjectiveChoice {
+function regressorObjective(
+  { lossType, objective, quantile }: BoostingParams,
+  { label }: StoppingInputs,
+): ObjectiveChoice {
   if (lossType !== 'absolute') return regressionObjective({ objective, quantile }, label);
   if ((objective ?? lossType) === lossType) return regressionObjective({ objective: lossType, quantile }, label);
   const message = `lossType is absolute, but objective is ${objective}. Give only one of them.`;
