@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { isBuiltin } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { build } from 'esbuild';
+import { thirdPartyLicences } from './packages/core/licences.js';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
@@ -80,16 +81,6 @@ const keepPackages = redirect(/^[^./]/, ({ path, importer, kind }) => {
   return importer.includes('node_modules') && !isBuiltin(path) ? undefined : { path, external: true };
 });
 
-/** The licences of the libraries that were inlined. */
-function thirdPartyLicences({ inputs }) {
-  const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
-  return [...new Set(folders)].sort().map((folder) => {
-    const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-    const file = readdirSync(folder).find((one) => /licen[sc]e/i.test(one));
-    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`;
-  });
-}
-
 const { outputFiles, metafile } = await build({
   ...options,
   entryPoints: entryPoints.filter((entry) => entry !== ZOD),
@@ -99,7 +90,7 @@ const { outputFiles, metafile } = await build({
   plugins: [redirect(/^zod$/, () => ({ path: '@autopipe/core/zod', external: true })), keepPackages],
 });
 const licences = thirdPartyLicences(metafile);
-if (licences.length > 0) replaceFile('dist/THIRD-PARTY-LICENSES.txt', licences.join('\n\n'));
+if (licences) replaceFile('dist/THIRD-PARTY-LICENSES.txt', licences);
 if (entryPoints.includes(ZOD)) outputFiles.push(...(await buildZod()).outputFiles);
 for (const file of outputFiles) replaceFile(file.path, file.contents);
 const current = new Set(outputFiles.map((file) => basename(file.path)));

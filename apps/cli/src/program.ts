@@ -12,6 +12,7 @@ import { addRuns } from './commands/runs.js';
 import { addServe } from './commands/serve.js';
 import { addStream } from './commands/stream.js';
 import { addTrain } from './commands/train.js';
+import { addTypes } from './commands/types.js';
 import { examples } from './flags.js';
 import { withStagesFlag } from './own-stages.js';
 
@@ -25,6 +26,7 @@ const commands = new Map(
     drift: addDrift,
     convert: addConvert,
     export: addExport,
+    types: addTypes,
     serve: addServe,
     stream: addStream,
     runs: addRuns,

@@ -27,7 +27,7 @@ export * from './spelling/index.js';
 export { levelKey, levelMatcher, truthLevels } from './spelling/levels.js';
 export * from './stages/internal.js';
 
-export { gatherInputs } from './stage/bind.js';
+export { gatherInputs } from './stage/inputs.js';
 export * from './stage/define.js';
 export { defineLowering, findLowering } from './stage/lowering.js';
 export type { DefineLowering, Lowering, ParamsOf, StateOf } from './stage/lowering.js';

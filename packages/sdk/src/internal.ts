@@ -18,6 +18,7 @@ export {
 export { coded, sourceName } from '@autopipe/core/internal';
 export { isDecision, outputFormat } from '@autopipe/formats';
 export { locate } from './locate.js';
+export { modelDeclarations } from './models/declarations.js';
 export { loadModel } from './models/load-save.js';
 export { writesDatabase } from './tables/database.js';
 export { predictTable, writeToSink, type TableSink } from './tables/predict.js';

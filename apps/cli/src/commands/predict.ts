@@ -83,7 +83,7 @@ export function addPredict(program: Command): void {
       .argument('<data>', DATA)
       .option(
         '--out <file>',
-        'a .csv, .tsv, .json, .jsonl, .parquet or .arrow file, or a database (default: CSV on standard output); with --engine, a folder or table:NAME',
+        'a .csv, .tsv, .json, .jsonl, .parquet, .arrow or .xlsx file, or a database (default: CSV on standard output); with --engine, a folder or table:NAME',
       )
       .option(
         '--interval <level>',

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { col } from '../stages/expression/term.js';
 import { Frame } from '../index.js';
 import { formatTimestamp, toDoubles } from '../internal.js';
 
@@ -101,4 +102,16 @@ test('timestamps keep their microseconds, before 1970 too', () => {
     '1969-12-31T23:59:59.999999Z',
     '1970-01-01T00:00:01.500Z',
   ]);
+});
+
+test("filter and withColumn take expressions, with SQL's rules for null", () => {
+  const rides = Frame.fromColumns({ price: [12, 3, null, 8], km: [4, 3, 2, 0], city: ['FR', 'DE', 'FR', 'FR'] });
+  const perKm = rides.withColumn('price', col('price').div(col('km')));
+  expect(perKm.names).toEqual(rides.names);
+  expect(perKm.values('price')).toEqual([3, 1, null, null]);
+  expect(perKm.filter(col('price').gt(2)).values('km')).toEqual([4]);
+  expect(perKm.filter(col('price').gt(2).not()).values('km')).toEqual([3]);
+  expect(rides.filter(col('city').eq('FR')).numRows).toBe(3);
+  expect(() => rides.filter(col('prize').gt(2))).toThrow('Did you mean "price"?');
+  expect(() => rides.filter(col('price'))).toThrow('gives a number');
 });

@@ -1,14 +1,17 @@
 import { AutopipeError, counted, quote } from '../errors.js';
 import { freeName, missingColumn } from '../names.js';
 import { seededRandom } from '../random.js';
+import { Term } from '../stages/expression/term.js';
 import { cellAt, type Row } from './cells.js';
 import type { Column, DataType, Field } from './column.js';
 import { concatColumns } from './concat.js';
+import { evaluateTerm } from './expressions.js';
 import { columnFrom } from './from-values.js';
 import { groupRows } from './group.js';
 import { printable, renderTable } from './show.js';
 import { rowOrder } from './sort.js';
 import { allRows, rowsWhere, takeColumn } from './take.js';
+import { isValid } from './validity.js';
 
 /** A frame as plain data, which can cross a thread: each column with its name. */
 export type FrameData = readonly (readonly [name: string, column: Column])[];
@@ -122,16 +125,37 @@ export class Frame {
     return this.#withColumns(this.data.map(([name, column]) => [name === from ? to : name, column]));
   }
 
-  /** Adds or replaces a column, given as a column, as values, or as a function of each row. */
-  withColumn(name: string, source: Column | readonly unknown[] | ((row: Row, index: number) => unknown)): Frame {
+  /**
+   * Adds or replaces a column, given as an expression, a column, its values, or a function of each row.
+   *
+   * @example
+   * ```ts
+   * import { col, Frame } from '@autopipe/sdk';
+   *
+   * const rides = Frame.fromRows([{ price: 12, km: 4 }]);
+   * rides.withColumn('perKm', col('price').div(col('km'))).filter(col('perKm').gt(2)).show();
+   * ```
+   */
+  withColumn(
+    name: string,
+    source: Term<number | boolean | string> | Column | readonly unknown[] | ((row: Row, index: number) => unknown),
+  ): Frame {
+    if (source instanceof Term) return this.withColumn(name, this.#evaluate(source));
     const given = typeof source === 'function' ? this.toRows().map(source) : source;
     const column = 'type' in given ? given : columnFrom(given, undefined, name);
     if (!this.has(name)) return this.#withColumns([...this.data, [name, column]]);
     return this.#withColumns(this.data.map((entry) => (entry[0] === name ? [name, column] : entry)));
   }
 
-  filter(test: (row: Row, index: number) => boolean): Frame {
-    return this.take(rowsWhere(this.numRows, (index) => test(this.row(index), index)));
+  /** The rows for which an expression, or a function of the row, is true. As in SQL, a null is not true. */
+  filter(test: Term<boolean> | ((row: Row, index: number) => boolean)): Frame {
+    if (!(test instanceof Term)) return this.take(rowsWhere(this.numRows, (index) => test(this.row(index), index)));
+    const column = this.#evaluate(test);
+    if (column.type !== 'boolean') {
+      const message = `A filter must be true or false for each row, and this expression gives ${column.type === 'string' ? 'text' : 'a number'}. Compare it with a value.`;
+      throw new AutopipeError('type-mismatch', message);
+    }
+    return this.take(rowsWhere(this.numRows, (row) => isValid(column.validity, row) && column.values[row] !== 0));
   }
 
   /** The first `rows` rows, or the rows with the given numbers (from 0) in the given order. */
@@ -193,6 +217,10 @@ export class Frame {
 
   printSchema(): void {
     console.log(this.schema.map(({ name, type }) => `${printable(name)}: ${type}`).join('\n'));
+  }
+
+  #evaluate(term: Term<number | boolean | string>): Column {
+    return evaluateTerm(term, this.numRows, (name) => this.column(name));
   }
 
   #withColumns(columns: FrameData): Frame {

@@ -1,7 +1,7 @@
 import { coded } from '../errors.js';
 import { yieldToEventLoop } from '../event-loop.js';
 import type { FitContext, FitOptions } from '../stage/contract.js';
-import { gatherInputs } from '../stage/bind.js';
+import { gatherInputs } from '../stage/inputs.js';
 import type { FittedStage, PlacedStage } from '../stage/define.js';
 import { applyStage, type Flow } from './run.js';
 

@@ -109,9 +109,14 @@ const isIterable = (value: unknown): value is Iterable<unknown> =>
 const isAsyncIterable = (value: unknown): value is AsyncIterable<unknown> =>
   typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
 
+/** A frame of another copy of this package, as when `@autopipe/sdk/score` is given one from the CSV reader. */
+const isForeignFrame = (value: unknown): value is Pick<Frame, 'data' | 'numRows'> =>
+  isRecord(value) && typeof value.withColumn === 'function' && Array.isArray(value.data);
+
 /** A table as a frame with no nested columns. For a model (`fields`), a frame stays as it is: `conform` looks inside. */
 export function toFrame(table: Frame | Iterable<object>, reading: RowReading = {}): Frame {
   if (table instanceof Frame) return reading.fields ? table : flattenFrame(table, reading);
+  if (isForeignFrame(table)) return toFrame(new Frame(table.data, table.numRows), reading);
   if (!isIterable(table)) {
     const rows = isRecord(table) && Array.isArray((table as Row).rows);
     throw notATable(table, rows ? 'Pass its `rows`.' : 'Await a query first, and read a file with `readTable`.');

@@ -1,5 +1,6 @@
 // What drivers and ORMs put in a row, as the plain values that a column holds.
 import { MS_PER_DAY, type Row } from '../frame/cells.js';
+import { scanDate } from '../spelling/dates.js';
 import { intervalSeconds } from '../spelling/durations.js';
 
 type Methods = Partial<Record<'toNumber' | 'toJSON' | 'toPostgres', unknown>>;
@@ -41,8 +42,9 @@ export function plainValue(value: unknown): unknown {
   if (!isRecord(json)) return json;
   const { toString } = value as { toString?: unknown };
   if (typeof toString !== 'function' || toString === Object.prototype.toString) return json;
-  // An entity may have a `toString` too, for logs, so only a number is taken from it.
+  // An entity may have a `toString` too, for logs, so only a number or a date is taken from it.
   const text = String(call(value, toString));
+  if (scanDate(text)) return text;
   return text.trim() !== '' && !Number.isNaN(Number(text)) ? Number(text) : json;
 }
 

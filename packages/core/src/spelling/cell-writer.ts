@@ -18,17 +18,34 @@ function fromText(type: DataType, text: string, spelling: Spelling, onRespelled:
   return storeNumber(type, truth);
 }
 
+function fromInstant(type: DataType, milliseconds: number): Stored {
+  const days = Math.floor(milliseconds / MS_PER_DAY);
+  const time = (milliseconds - days * MS_PER_DAY) * 1000;
+  return type === 'date' || type === 'timestamp' ? storeInstant(type, days, time) : undefined;
+}
+
+/** Until the year 2286, seconds since 1970 are below the first, and milliseconds below the second. */
+const EPOCH_MILLISECONDS = { least: 1e10, most: 1e13 };
+
+/** pandas writes a date so in JSON. A number that may as well be seconds or days passes only if it is a midnight. */
+function isEpochMilliseconds(value: number): boolean {
+  const size = Math.abs(value);
+  // A 0 is far more often a filler than the first day of 1970.
+  if (value === 0 || !Number.isInteger(value) || size >= EPOCH_MILLISECONDS.most) return false;
+  return size >= EPOCH_MILLISECONDS.least || size % MS_PER_DAY === 0;
+}
+
 function toStored(type: DataType, value: unknown, spelling: Spelling, onRespelled: () => void): Stored {
   if (value === null || value === undefined) return null;
   if (typeof value === 'string') return fromText(type, value, spelling, onRespelled);
   if (typeof value === 'number' || typeof value === 'bigint') {
-    return numericMarkers(spelling).includes(Number(value)) ? null : storeNumber(type, value, spelling);
+    if (numericMarkers(spelling).includes(Number(value))) return null;
+    const stored = storeNumber(type, value, spelling);
+    return stored === undefined && isEpochMilliseconds(Number(value)) ? fromInstant(type, Number(value)) : stored;
   }
   if (typeof value === 'boolean') return storeNumber(type, Number(value));
   if (!(value instanceof Date) || Number.isNaN(value.getTime())) return undefined;
-  const days = Math.floor(value.getTime() / MS_PER_DAY);
-  const time = (value.getTime() - days * MS_PER_DAY) * 1000;
-  return type === 'date' || type === 'timestamp' ? storeInstant(type, days, time) : undefined;
+  return fromInstant(type, value.getTime());
 }
 
 /** A vector's items. In CSV it is the text `[1,2]`. */

@@ -1,40 +1,20 @@
 import { AutopipeError, quote } from '../errors.js';
 import type { Column } from '../frame/column.js';
-import { doubleColumn, doublesWriter, sharedDoubles, type QuantityColumn } from '../frame/doubles.js';
 import { Frame } from '../frame/frame.js';
 import type { Tally } from '../notices.js';
-import type { FitContext, Stage, TransformContext } from './contract.js';
+import type { FitContext, TransformContext } from './contract.js';
 import type { FittedStage } from './define.js';
-import { flattenRoles, mapRoles, type Input, type Inputs, type Port, type Ports } from './ports.js';
-import { addOutputs, receivedField, typesByName, writtenPorts } from './wiring.js';
+import { gatherInputs, type Replay } from './inputs.js';
+import { flattenRoles, type Input, type Inputs, type Ports } from './ports.js';
+import { addOutputs, typesByName, writtenPorts } from './wiring.js';
 
 /** The side of a transform that differs between a batch and the row scorer. */
-export interface Host {
+export interface Host extends Replay {
   readonly tally: Tally;
-  /** Whether the columns will be rewritten and the loops run again. */
-  readonly replays: boolean;
-  fill(loop?: () => void): void;
   /** Returns whether the row was still in play. */
   skip(row: number): boolean;
   /** A row's number in the user's data, from 1. */
   rowNumber(row: number): number | undefined;
-}
-
-function widen(column: QuantityColumn, host?: Host): Column {
-  const values = host?.replays ? new Float64Array(column.length) : sharedDoubles(column);
-  if (host?.replays) host.fill(doublesWriter(column, values));
-  return { ...doubleColumn(values, column.validity), attributes: column.attributes };
-}
-
-/** The columns behind a stage's ports, checked, and widened to double where the port asks for that. */
-export function gatherInputs(stage: Stage<unknown>, ports: Ports, frame: Frame, host?: Host): Inputs<Ports> {
-  const types = typesByName(frame.schema);
-  return mapRoles(ports, (port: Port): Input => {
-    const { name, type } = receivedField(stage, port, types);
-    const column = frame.column(name);
-    const received = type === column.type ? column : widen(column as QuantityColumn, host);
-    return { ...received, name, sources: column.attributes?.sources ?? [name] };
-  });
 }
 
 /** The user's name for an input: the original column, where it stems from only one. */

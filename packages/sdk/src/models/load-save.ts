@@ -1,8 +1,9 @@
 import { AutopipeError, Model, type StageKind } from '@autopipe/core';
-import { phrase, phraseOf } from '@autopipe/core/internal';
+import { phrase, phraseOf, type PredictedValue } from '@autopipe/core/internal';
 import { usualStages } from './usual-stages.js';
 import { locate, type StoreOptions } from '../locate.js';
 
+/** How a model is loaded. */
 export interface LoadModelOptions extends StoreOptions {
   /** The kinds of any stages of your own that the model uses. */
   readonly stages?: readonly StageKind[];
@@ -22,16 +23,15 @@ async function openBytes(bytes: Uint8Array, options: LoadModelOptions): Promise<
   }
 }
 
-/** Opens a model file, a Spark or MLflow model folder, or an `s3://`, `runs:/` or `models:/` URI. */
-export async function loadModel(uri: string, options: LoadModelOptions = {}): Promise<Model> {
+async function openModel(uri: string, options: LoadModelOptions = {}): Promise<Model> {
   if (/^(runs|models):/.test(uri)) {
-    return (await import('../tracking-models.js')).loadTrackedModel(uri, { kinds: await everyKind(options) });
+    return (await import('../tracking/models.js')).loadTrackedModel(uri, { kinds: await everyKind(options) });
   }
   const location = await locate(uri, options);
   const { store, path } = location;
   if (!(await store.stat(path))) {
     for await (const _file of store.list(path)) {
-      return (await import('../tracking-models.js')).loadModelFolder(location, { kinds: await everyKind(options) });
+      return (await import('../tracking/models.js')).loadModelFolder(location, { kinds: await everyKind(options) });
     }
     throw new AutopipeError('not-found', `There is no model at ${uri}. \`autopipe train\` writes one.`, { file: uri });
   }
@@ -42,6 +42,28 @@ export async function loadModel(uri: string, options: LoadModelOptions = {}): Pr
     if (!(error instanceof AutopipeError)) throw error;
     throw new AutopipeError(error.code, phrase`${uri}: ${phraseOf(error)}`, { ...error.details, file: uri });
   }
+}
+
+/**
+ * Opens a model file, a Spark or MLflow model folder, or an `s3://`, `runs:/` or `models:/` URI. `Input` and `Value`
+ * are the types that `autopipe types` prints.
+ *
+ * @example
+ * ```ts
+ * import { loadModel, readTable, saveModel, train } from '@autopipe/sdk';
+ *
+ * const { model } = await train(await readTable('rides.csv'), { target: 'price', model: 'linear', folds: 0 });
+ * await saveModel('rides.autopipe', model);
+ *
+ * const loaded = await loadModel<{ city: string; distanceKm: number; hour: number }, number>('rides.autopipe');
+ * console.log(loaded.predict({ city: 'FR', distanceKm: 7.5, hour: 9 }).prediction.toFixed(2));
+ * ```
+ */
+export async function loadModel<Input extends object = object, Value extends PredictedValue = PredictedValue>(
+  uri: string,
+  options: LoadModelOptions = {},
+): Promise<Model<Input, Value>> {
+  return (await openModel(uri, options)) as Model<Input, Value>;
 }
 
 /** Writes a model file. An existing one is replaced, atomically. */

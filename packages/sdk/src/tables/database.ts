@@ -78,7 +78,7 @@ export class DatabaseSource implements AsyncIterable<Uint8Array> {
   async *scan(options: ReadOptions = {}): Batches {
     const { signal, onNotice } = options;
     const batches = (await sqlAdapter()).scanDatabase(this.#address, { ...this.#chosen, signal, onNotice });
-    yield* batches;
+    yield* options.types ? (await import('@autopipe/formats/internal')).retyped(batches, options) : batches;
   }
 
   async read(options: ReadOptions): Promise<Frame> {
