@@ -72,7 +72,7 @@ importers:
         specifier: workspace:*
         version: link:../../packages/storage-s3
       '@platformatic/kafka':
-        specifier: ^1.35.0
+        specifier: 1.35.0
         version: 1.35.0
       cli-progress:
         specifier: ^3.12.0
@@ -202,6 +202,9 @@ importers:
       '@autopipe/formats':
         specifier: workspace:*
         version: link:../packages/formats
+      '@autopipe/kafka':
+        specifier: workspace:*
+        version: link:../packages/kafka
       '@autopipe/learn':
         specifier: workspace:*
         version: link:../packages/learn
@@ -230,7 +233,7 @@ importers:
         specifier: workspace:*
         version: link:../packages/tracking
       '@platformatic/kafka':
-        specifier: ^1.35.0
+        specifier: 1.35.0
         version: 1.35.0
       arquero:
         specifier: ^8.0.3

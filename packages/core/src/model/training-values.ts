@@ -6,7 +6,7 @@ import { stagesFor, writableColumns } from '../pipeline/dataflow.js';
 import { runStages } from '../pipeline/run.js';
 import { conform } from '../spelling/conform.js';
 import { readPorts, writtenNames } from '../stage/wiring.js';
-import { UNKNOWN_LEVEL } from '../stages/string-indexer.js';
+import { isHiddenLabel, UNKNOWN_LEVEL } from '../stages/string-indexer.js';
 import type { InputField } from './data.js';
 import { extentOf } from './extent.js';
 import { blankFrame } from './inputs.js';
@@ -29,7 +29,10 @@ function indexedLevels(model: Model): Map<string, string[]> {
       if (!levels || sources.length !== 1 || !read.has(sources[0])) continue;
       const all = new Set([...(found.get(sources[0]) ?? []), ...levels]);
       all.delete(UNKNOWN_LEVEL);
-      found.set(sources[0], [...all]);
+      found.set(
+        sources[0],
+        [...all].filter((level) => !isHiddenLabel(level)),
+      );
     }
   }
   return found;
