@@ -4,6 +4,10 @@ import type { Measurement } from './programs.js';
 export interface Settings {
   /** How often to run each contender. Unset, it is three times, or fewer for a slow one. */
   readonly runs?: number;
+  /** The folder of public tables for the accuracy jobs. */
+  readonly data?: string;
+  /** The folder of another built copy of this repository, for them to run as well. */
+  readonly against?: string;
 }
 
 /** To add a job, write a file that exports one and list it in `jobs/index.ts`. */

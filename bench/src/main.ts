@@ -1,5 +1,6 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, loadavg } from 'node:os';
+import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf, suggest } from '@autopipe/core/internal';
 import type { Job, Settings } from './compare.js';
@@ -7,16 +8,24 @@ import { jobs } from './jobs/index.js';
 import { pins } from './peers.js';
 import { toolsPath } from './places.js';
 
-const usage = `Usage: pnpm bench [JOB…] [--runs N]
+const usage = `Usage: pnpm bench [JOB…] [--runs N] [--data FOLDER] [--against CHECKOUT]
 
 With no job named, all run but those marked *.
 
 ${jobs.map(({ name, summary, optional }) => `  ${(optional ? `${name} *` : name).padEnd(18)}${summary}`).join('\n')}`;
 
+/** pnpm runs a script in its package's folder, and says where it was called from. */
+const folder = (path: string | undefined): string | undefined => path && resolve(process.env.INIT_CWD ?? '.', path);
+
 function parse(): { chosen: readonly Job[]; settings: Settings } {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { runs: { type: 'string' }, help: { type: 'boolean' } },
+    options: {
+      runs: { type: 'string' },
+      data: { type: 'string' },
+      against: { type: 'string' },
+      help: { type: 'boolean' },
+    },
   });
   if (values.help) {
     console.log(usage);
@@ -37,7 +46,11 @@ function parse(): { chosen: readonly Job[]; settings: Settings } {
   });
   return {
     chosen: named.length > 0 ? named : jobs.filter((job) => !job.optional),
-    settings: { runs: values.runs ? Number(values.runs) : undefined },
+    settings: {
+      runs: values.runs ? Number(values.runs) : undefined,
+      data: folder(values.data),
+      against: folder(values.against),
+    },
   };
 }
 

@@ -6,6 +6,7 @@ import { importanceTable } from './explanation.js';
 
 const SHOWN_CANDIDATES = 8;
 const SHOWN_IMPORTANCES = 5;
+const SHOWN_EFFECTS = 3;
 
 function candidatesView({ candidates, metric, validation }: TrainReport): string {
   if (candidates.length === 0 || validation.folds === 0) return '';
@@ -50,7 +51,7 @@ export function trainingView(
   report: TrainReport,
   saved: { out: string; runId?: string; registered?: string; missedServer?: boolean },
 ): string[] {
-  const { task, target, rows, used, dropped, alerts, chosen, verdict, cost, importances } = report;
+  const { task, target, rows, used, dropped, alerts, chosen, verdict, cost, importances, effects = [] } = report;
   const speed = `${figure(Number(cost.microsecondsPerRow.toPrecision(2)))} µs a row`;
   const where = saved.missedServer ? ', in the local folder only' : '';
   const closing = [
@@ -65,6 +66,7 @@ export function trainingView(
     candidatesView(report),
     holdoutView(report),
     section('What matters most', importanceTable(importances.slice(0, SHOWN_IMPORTANCES), 'Rise in loss')),
+    section('Which way', bullets(effects.slice(0, SHOWN_EFFECTS).map((effect) => effect.message))),
     section('Alerts', bullets(alerts.map((alert) => alert.message))),
     style(verdict.code === 'better' ? 'green' : 'yellow', printable(verdict.message)),
     closing.map(printable).join('\n'),

@@ -1,5 +1,7 @@
 // The last step: how training went, as plain data for the report and the model file.
 import type { Notice } from '@autopipe/core';
+import type { Profile } from '@autopipe/profile';
+import { withoutPrivateText } from '@autopipe/profile/internal';
 import type { Insights } from '../effects/index.js';
 import type { TrainingRecord } from '../report/types.js';
 import type { Assessment } from './assess.js';
@@ -77,4 +79,11 @@ export function recordOf(outcome: Outcome): TrainingRecord {
   };
   // What is returned, what is saved and what is printed as JSON are then the same value.
   return JSON.parse(JSON.stringify(record)) as TrainingRecord;
+}
+
+/** A model travels further than its report, so its alerts do not quote the rare values that they are about. */
+export function storedRecord(record: TrainingRecord, profile: Profile): TrainingRecord {
+  const { alerts, dropped, columns, classes = [] } = record;
+  const known = classes.map(({ name }) => name);
+  return { ...record, ...withoutPrivateText({ alerts, dropped, columns }, profile, known) };
 }

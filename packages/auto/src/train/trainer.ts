@@ -2,10 +2,11 @@
 import type { Model, Notice } from '@autopipe/core';
 import { annotateModel, withTrainingValues, yieldToEventLoop } from '@autopipe/core/internal';
 import type { Profile } from '@autopipe/profile';
-import { modelBaseline, withoutPrivateText } from '@autopipe/profile/internal';
+import { modelBaseline } from '@autopipe/profile/internal';
 import { predictionOf } from '@autopipe/tuning/internal';
 import type { CheckResults } from '../checks/check.js';
 import { dataChecks, gatherEvidence, runChecks } from '../checks/index.js';
+import { addressAlerts } from '../columns/privacy.js';
 import { insightsOf } from '../effects/index.js';
 import { columnsOf, gridCandidates } from '../pipelines/candidates.js';
 import { comparePipelines } from '../pipelines/compare.js';
@@ -17,7 +18,7 @@ import type { Backend, ChosenColumns } from './backend.js';
 import { withDecisions } from './decisions.js';
 import type { Settings } from './options.js';
 import { holdoutShare } from './partition.js';
-import { recordOf } from './record.js';
+import { recordOf, storedRecord } from './record.js';
 import type { Setup } from './setup.js';
 import { checkLabels, readTarget } from './target.js';
 
@@ -103,7 +104,14 @@ export async function runTraining(
     signal: settings.signal,
   });
 
-  const alerts: Notice[] = [...doubts.alerts, ...target.alerts, ...table.alerts, ...columns.alerts, ...fitted.alerts];
+  const alerts: Notice[] = [
+    ...doubts.alerts,
+    ...target.alerts,
+    ...table.alerts,
+    ...columns.alerts,
+    ...fitted.alerts,
+    ...addressAlerts(fitted.model),
+  ];
   const record = recordOf({ settings, target, table, columns, fitted, assessment, insights, alerts });
   const { frame } = await table.sample('all');
   const informed = withTrainingValues(fitted.model, frame);
@@ -112,7 +120,7 @@ export async function runTraining(
   const model = annotateModel(informed, {
     provenance: { ...fitted.model.data.provenance, ...settings.provenance },
     baseline: modelBaseline(informed, table.given ?? frame, predicted),
-    training: withoutPrivateText(record, table.profile, fitted.model.output?.classes),
+    training: storedRecord(record, table.profile),
   });
   const cost = costOf(model, frame, { elapsed, deadline, isSingleFit: settings.folds === 0 });
   return { model, profile: table.profile, report: { ...record, ...(evaluation && { evaluation }), cost } };

@@ -6,6 +6,7 @@ import { hashTable, type ReadOptions, type Source } from '@autopipe/formats';
 import { redact } from '@autopipe/tracking/internal';
 import { clusterOf, engineName, onCluster, sparkConnect, type EngineOptions } from './engine.js';
 import type { StoreOptions } from '../locate.js';
+import { shareable } from '../reports-shareable.js';
 import { trainingHtml } from '../reports.js';
 import { measureTable, memoryLimit, planMemory, surelyFits, type MemoryPlan } from './memory.js';
 import { describeSource } from './size.js';
@@ -122,8 +123,10 @@ export async function trainTable(data: TableSource, options: TrainTableOptions):
   }
 
   const recorded = { ...training, ...(engine !== undefined && { engine: engineName(engine) }) };
-  const renderReport = ({ report }: TrainResult): Promise<string> =>
-    trainingHtml(spellOption ? spellMessages(report, spellOption) : report, { source: shownName, model: out });
+  function renderReport(trained: TrainResult, isTracked: boolean): Promise<string> {
+    const { report } = isTracked ? shareable(trained) : trained;
+    return trainingHtml(spellOption ? spellMessages(report, spellOption) : report, { source: shownName, model: out });
+  }
   const files = { out, html, renderReport, s3, signal };
   const run = { source: uri, target, options: recorded, register, experiment, runName, engine, onNotice };
   const { result, runId, version } = await trainAndSave({ ...run, ...files }, (job) =>
