@@ -30,13 +30,13 @@ const numbers = Frame.fromColumns({
   text: [
     ...['292.1 kg', '1,200.5KG', '1.250 g', '-$4', '.5kg', '1h 30m', '１２ｋｇ', '12:30 AM', '9pm', '104:30:36.5'],
     ...['-1 days +23:00:00', '120/80', '(52.37, -4.89)', '50 PLUS', '', null],
-    ...jumbled([...'17.,-:/$h \n−', '25', '300', '08', 'kg', 'G', 'pm', 'days'], 600),
+    ...jumbled([...'17.,-:/$h \n−', '25', '٣', '300', '08', 'kg', 'G', 'pm', 'days'], 600),
   ],
 });
 const units = Object.entries({ '': 1, kg: 1, g: 0.001, h: 60, m: 1, $: 2 }).map(([name, factor]) => ({ name, factor }));
 const formats = [
   { units, words: ['50plus', '7'], wordCol: 'word' },
-  { units, decimal: ',' },
+  { units, decimal: ',', unitCol: 'unit' },
   { format: 'clock' },
   { format: 'clock', shortClock: 'minutes' },
   { format: 'part' },
@@ -103,11 +103,11 @@ const periods = [
   'Sept 2022',
   '2021-Mar',
   '2022-Q3',
-  'q1 2020',
+  'q1 2020', 'Jan-21', '04.2022',
 ];
 const weeks = Frame.fromColumns({
   when: [...periods, '2021-W01', '2020-W53', '2026w1'],
-  y: Array.from({ length: 13 }, (_, row) => row / 2),
+  y: Array.from({ length: 15 }, (_, row) => row / 2),
 });
 const quick = { target: 'y', folds: 0, holdout: 0, threads: 1 };
 let linear: Promise<Model> | undefined;

@@ -63,7 +63,7 @@ function numbersReason(summary: ColumnSummary, words: readonly string[]): string
 const measuredForms = [
   /^(?:-?\d+ days?,? )?[+-]?\d+[:h]\d\d(?::\d\d)?(?:[.,]\d+)? ?(?:[ap]\.?m\.?|z)?$/i, // a clock time or a duration
   /^(?:pt?|[$£€])?[+-]?(?:\d{1,6}(?:[.,]\d+)* ?[^\d\s.,-]{1,8} ?){1,3}$/i, // an amount with its unit
-  /^\d{1,3}(?:[.,]\d+)?(?: ?[/x×] ?\d{1,3}(?:[.,]\d+)?){1,2}\D{0,6}$/, // a blood pressure, or a box's sides
+  /^\d{1,3}(?:[.,]\d+)?(?: ?[/x×+] ?\d{1,3}(?:[.,]\d+)?){1,2}\D{0,6}$/, // a blood pressure, or a box's sides
   /^(?:\d{4}[-/](?:\d\d|[QW]\d\d?)|\d\d\/\d{4})$/i, // a month, a quarter or a week
   /[;|,]|^\[/, // a list
   new RegExp(`${UNSPACED_SCRIPT}{4}`, 'u'),

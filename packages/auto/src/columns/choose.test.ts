@@ -137,6 +137,7 @@ describe('a date', () => {
   test.each([
     ['one day that does not exist', [20210101, 20210102, 20210103, 20210231]],
     ['financial years', ['2009-10', '2010-11', '2011-12', '2012-13']],
+    ['days of months', ['Jan-10', 'Jan-11', 'Feb-12', 'Feb-13']],
     ['years', [2019, 2020, 2021, 2022]],
   ])('is not read into %s', (_what, values) => {
     const frame = new Frame([

@@ -16,6 +16,7 @@ import type { ColumnTreatment, DroppedColumn } from '../report/types.js';
 import { isMonotone, type Feature, type Names } from './feature.js';
 import type { Evidence, Parts } from './kind.js';
 import { columnKinds, kindOf } from './kinds/index.js';
+import { findCalendar } from './kinds/year-and-month.js';
 import { isKept, predictsNothing, ruledOut, type ColumnSettings } from './left-out.js';
 import { withAllOutliers, withoutPlaceholders } from './outliers.js';
 import { sampleRows } from './sample.js';
@@ -56,7 +57,7 @@ const FEWEST_ROWS = 3000;
 const MOST_CELLS = 600_000;
 
 /** Returns a function that gives what a column is taken for, or `undefined` if no kind finds a use for it. */
-function detector(rows: TrainingRows, candidates: readonly string[]): (one: ColumnProfile) => Feature | undefined {
+function detector(rows: TrainingRows, candidates: readonly string[], calendar: Evidence['calendar']): (one: ColumnProfile) => Feature | undefined {
   const { frame, classes, settings } = rows;
   const fits = classes.length > 2 ? Math.min(classes.length, MOST_CLASSES) : 1;
   const size = Math.min(MOST_ROWS, Math.max(FEWEST_ROWS, Math.floor(MOST_CELLS / frame.names.length / fits)));
@@ -81,6 +82,7 @@ function detector(rows: TrainingRows, candidates: readonly string[]): (one: Colu
       isMonotone: isMonotone(settings, name),
       isTime: name === settings.time,
       keepOutliers: settings.keepOutliers ?? false,
+      calendar,
     };
     for (const kind of columnKinds) {
       const found = kind.detect(evidence);
@@ -131,9 +133,15 @@ export function chooseColumns(rows: TrainingRows): ChosenColumns {
   const { profile, settings } = rows;
   const others = profile.columns.filter(({ name }) => name !== settings.target);
   const reasons = new Map(others.map((one) => [one.name, ruledOut(one, profile, settings)]));
+  const isFree = ({ name }: ColumnProfile): boolean =>
+    (reasons.get(name)?.code ?? 'constant') === 'constant' && !isMonotone(settings, name);
+  const calendar = findCalendar(others.filter(isFree), rows.frame);
+  // A year that has not changed yet will.
+  if (calendar) reasons.delete(calendar.year);
   const detect = detector(
     rows,
     others.map(({ name }) => name).filter((name) => !reasons.get(name)),
+    calendar,
   );
   const features: Feature[] = [];
   const dropped: DroppedColumn[] = [];

@@ -1,7 +1,8 @@
 // Trees cut along one column at a time, so a ratio or a difference of two can be worth more to them than either.
 import type { Expression, Frame } from '@autopipe/core';
-import { isQuantity, toDoubles } from '@autopipe/core/internal';
+import { isQuantity, placeStages, runStages, toDoubles } from '@autopipe/core/internal';
 import { isMonotone, type FeatureSet } from './feature.js';
+import { kindOf } from './kinds/index.js';
 
 export type Combinations = Readonly<Record<string, Expression>>;
 type Combination = readonly [name: string, expression: Expression];
@@ -20,19 +21,25 @@ const HUGE = 1e100;
 
 interface Operand {
   readonly name: string;
+  /** The column that holds its number: itself, or what a stage reads from it. */
+  readonly col: string;
   readonly deviation: number;
   readonly isPositive: boolean;
 }
 
-function operand(frame: Frame, name: string): Operand[] {
-  const column = frame.column(name);
+function operand(set: FeatureSet, frame: Frame, name: string): Operand[] {
+  const feature = set.features.find((one) => one.name === name);
+  const { stages = [], numbers: [col = name] = [] } = feature ? kindOf(feature).prepare(feature, set.names) : {};
+  // A kind's own stages learn nothing.
+  const reading = placeStages(stages).map((stage) => ({ ...stage, fitted: { state: null } }));
+  const column = (frame.has(col) ? frame : runStages(reading, frame).frame).column(col);
   if (!isQuantity(column)) return [];
   const values = toDoubles(column).filter(Number.isFinite);
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
   const deviation = Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length);
   const varies = new Set(values.subarray(0, VALUES_COUNTED)).size >= MIN_DISTINCT;
   const isUsable = varies && deviation > 1 / HUGE && deviation < HUGE;
-  return isUsable ? [{ name, deviation, isPositive: values.every((value) => value >= 0) }] : [];
+  return isUsable ? [{ name, col, deviation, isPositive: values.every((value) => value >= 0) }] : [];
 }
 
 const haveOneUnit = (a: Operand, b: Operand): boolean =>
@@ -40,8 +47,8 @@ const haveOneUnit = (a: Operand, b: Operand): boolean =>
 
 function pairs(a: Operand, b: Operand): Combination[] {
   const factor = haveOneUnit(a, b) ? 1 : Number((a.deviation / b.deviation).toPrecision(2));
-  const first = { col: a.name };
-  const second = { col: b.name };
+  const first = { col: a.col };
+  const second = { col: b.col };
   const scaled: Expression = factor === 1 ? second : { op: 'mul', args: [factor, second] };
   const scaledName = factor === 1 ? b.name : `${factor} × ${b.name}`;
   const all: Combination[] = [
@@ -63,7 +70,7 @@ function triples(operands: readonly Operand[]): Combination[] {
         .flatMap((c) => {
           const over = (sign: string, op: 'add' | 'sub' | 'mul'): Combination => [
             `(${a.name} ${sign} ${b.name}) ÷ ${c.name}`,
-            { op: 'div', args: [{ op, args: [{ col: a.name }, { col: b.name }] }, { col: c.name }] },
+            { op: 'div', args: [{ op, args: [{ col: a.col }, { col: b.col }] }, { col: c.col }] },
           ];
           return haveOneUnit(a, b) ? [over('×', 'mul'), over('+', 'add'), over('−', 'sub')] : [over('×', 'mul')];
         }),
@@ -75,7 +82,7 @@ function triples(operands: readonly Operand[]): Combination[] {
 export function offerCombinations(set: FeatureSet, frame: Frame, numbers: readonly string[]): Combinations {
   const operands: Operand[] = [];
   for (const name of numbers) {
-    if (operands.length < MAX_COMBINED && !isMonotone(set, name)) operands.push(...operand(frame, name));
+    if (operands.length < MAX_COMBINED && !isMonotone(set, name)) operands.push(...operand(set, frame, name));
   }
   const ofPairs = operands.flatMap((a, at) => operands.slice(at + 1).flatMap((b) => pairs(a, b)));
   return Object.fromEntries([...ofPairs, ...triples(operands)]);

@@ -54,6 +54,30 @@ test.each([120, 366])('a rise over %i days carries on past New Year', async (day
   expect(errorOf(model, sales(365, 180))).toBeLessThan(4);
 });
 
+test('a rise carries on past New Year where the year and the month have a column each', async () => {
+  const sales = (from: number, count: number) =>
+    table(5 * count, (random, row) => {
+      const month = from + Math.floor(row / 5);
+      return { Jahr: 2024 + Math.floor(month / 12), Monat: (month % 12) + 1, y: 100 + 5 * month + random.normal() };
+    });
+  const { model } = await fit(sales(0, 12));
+  expect(errorOf(model, sales(12, 6))).toBeLessThan(3);
+});
+
+test('the hours between two times of day count, also past midnight', async () => {
+  const shifts = (seed: number) =>
+    table(
+      200,
+      (random) => {
+        const start = random.below(24);
+        const hours = 2 + random.below(10);
+        return { from: `${start}:30`, to: `${(start + hours) % 24}:30`, y: 15 * hours + random.normal() };
+      },
+      { seed },
+    );
+  expect(errorOf((await fit(shifts(1))).model, shifts(2))).toBeLessThan(3);
+});
+
 const ages = (word: (row: number) => string | undefined) =>
   toFrame(
     table(400, (random, row) => {

@@ -39,12 +39,15 @@ export interface Evidence {
   /** Whether the user named it as the time of each row. */
   readonly isTime: boolean;
   readonly keepOutliers: boolean;
+  /** The table's columns of years and of months, if it has such a pair. */
+  readonly calendar?: { readonly year: string; readonly month: string; readonly months: number };
   /** Whether the user asked for the column to be used whatever it looks like. */
   readonly isKept: boolean;
 }
 
 /** A column as the few plain forms that `prepare` knows how to encode, with the stages that lead to them. */
 export interface Parts {
+  /** They learn nothing, so that a cluster can run them as SQL. */
   readonly stages?: readonly Stage<unknown>[];
   /** The first is the column's own quantity, which its `range` and a trend apply to. */
   readonly numbers?: readonly string[];
@@ -52,6 +55,8 @@ export interface Parts {
   readonly cycles?: readonly string[];
   /** A column of seconds since 1970, to be compared with those of other dates. */
   readonly instant?: string;
+  /** A column of hours since midnight, to be compared with those of other times of day. */
+  readonly timeOfDay?: string;
   readonly categories?: readonly { readonly column: string; readonly levels: number }[];
   /** `params` are those of `WordFeatures`. */
   readonly texts?: readonly { readonly column: string; readonly params?: Params }[];

@@ -72,13 +72,13 @@ export function detectParsed(evidence: Evidence, format: NumberFormat): Detected
   };
 }
 
-export function prepareParsed(feature: Feature & ParsedDetails, names: Pick<Names, 'prefix'>): Parts {
+export function prepareParsed(feature: Feature & ParsedDetails, names: Pick<Names, 'prefix'>, unitCol?: string): Parts {
   const { name, format } = feature;
   const { words = [] } = format;
   const outputCol = added(names, 'number', name);
   const wordCol = words.length > 0 && feature.levels === 0 ? added(names, 'word', name) : undefined;
   return {
-    stages: [parseNumber({ inputCol: name, outputCol, wordCol, ...format }, { id: `number:${name}` })],
+    stages: [parseNumber({ inputCol: name, outputCol, wordCol, unitCol, ...format }, { id: `number:${name}` })],
     numbers: [outputCol],
     categories: wordCol === undefined ? asCategory(feature) : [{ column: wordCol, levels: words.length + 1 }],
   };

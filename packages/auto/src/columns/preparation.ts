@@ -15,6 +15,7 @@ type FeatureParts = Parts & { readonly feature: Feature };
 /** The time between each two of the first few dates becomes a feature. Their number grows with the square. */
 const MAX_PAIRED_DATES = 4;
 const SECONDS_PER_DAY = 86_400;
+const HOURS_PER_DAY = 24;
 /** More words find rarer signs, and give chance more to work with. Several texts share the allowance. */
 const wordAllowances = {
   few: { column: 'topWords', most: 80, rowsPerWord: 30 },
@@ -33,21 +34,23 @@ function derivedColumns(what: string, columns: Readonly<Record<string, Expressio
   return names.length === 0 ? asGiven([]) : { stages: [withId(what, derive({ columns }))], columns: names };
 }
 
-function daysBetween(set: FeatureSet, parts: readonly FeatureParts[]): Prepared {
-  const { names } = set;
-  const dates = parts
-    .filter(({ feature }) => !isMonotone(set, feature.name))
-    .flatMap(({ feature, instant }) => (instant === undefined ? [] : [{ name: feature.name, instant }]))
+/** For each two of the first few dates, or times of day: how long it is from one to the other. */
+function spans(set: FeatureSet, parts: readonly FeatureParts[], form: 'instant' | 'timeOfDay'): Prepared {
+  const ends = parts
+    .flatMap(({ feature: { name }, [form]: col }) => (col === undefined || isMonotone(set, name) ? [] : [{ name, col }]))
     .slice(0, MAX_PAIRED_DATES);
+  const unit = form === 'instant' ? 'days' : 'hours';
   const columns: Record<string, Expression> = {};
-  for (const [i, from] of dates.entries()) {
-    for (const [j, to] of dates.slice(i + 1).entries()) {
-      const seconds: Expression = { op: 'sub', args: [{ col: to.instant }, { col: from.instant }] };
-      const name = added(names, `days${i}${j}`, `${from.name} to ${to.name}`);
-      columns[name] = { op: 'div', args: [seconds, SECONDS_PER_DAY] };
+  for (const [i, from] of ends.entries()) {
+    for (const [j, to] of ends.slice(i + 1).entries()) {
+      const difference: Expression = { op: 'sub', args: [{ col: to.col }, { col: from.col }] };
+      // A shift may run past midnight.
+      const hours: Expression = { op: 'mod', args: [{ op: 'add', args: [difference, HOURS_PER_DAY] }, HOURS_PER_DAY] };
+      const name = added(set.names, `${unit}${i}${j}`, `${from.name} to ${to.name}`);
+      columns[name] = form === 'instant' ? { op: 'div', args: [difference, SECONDS_PER_DAY] } : hours;
     }
   }
-  return derivedColumns('elapsed', columns);
+  return derivedColumns(unit, columns);
 }
 
 function combined({ names }: FeatureSet, { derived = {} }: Needs): Prepared {
@@ -109,7 +112,8 @@ export function prepare(set: FeatureSet, needs: Needs): Prepared {
   const leading = parts.flatMap(({ feature, numbers = [] }) => (feature.role === 'number' ? numbers.slice(0, 1) : []));
   const numbers = joined(
     asGiven([...new Set([...leading, ...parts.flatMap((part) => part.numbers ?? [])])]),
-    daysBetween(set, parts),
+    spans(set, parts, 'instant'),
+    spans(set, parts, 'timeOfDay'),
     combined(set, needs),
   );
   const { levels, means } = encoded(set, categories, needs.categories);

@@ -54,6 +54,13 @@ const dateSpellings: readonly { readonly spelling: Spelling; readonly fits: (tex
 const textsAt = (column: Column, rows: Iterable<number>): (string | null)[] =>
   Array.from(rows, (row) => textAt(column, row)?.trim() ?? null);
 
+/** `Jan-21` may be a day of January. Days would fill a month, where years are few and each has many months. */
+function areDaysOfMonths(texts: readonly string[]): boolean {
+  const short = texts.filter((text) => /^\p{L}+\D\d\d$/u.test(text));
+  const kinds = (part: (text: string) => string): number => new Set(short.map(part)).size;
+  return kinds((text) => text.slice(-2)) > kinds((text) => text.slice(0, 3));
+}
+
 /** `20210101`, `2023-12` and the like as dates. A number that is no date rules it out, since codes look just so. */
 function asDates(column: Column): Typed | undefined {
   if (column.type !== 'string' && !isNumericType(column.type)) return undefined;
@@ -69,6 +76,7 @@ function asDates(column: Column): Typed | undefined {
   const strays = others.reduce((rows, [, count]) => rows + count, 0);
   const allowed = column.type === 'string' ? MOST_STRAYS * column.length : 0;
   if (text.type !== 'string' || values.length - others.length < MIN_DATES || strays > allowed) return undefined;
+  if (areDaysOfMonths(values.map(([value]) => value))) return undefined;
   const missing = [
     ...(column.attributes?.spelling?.missing ?? []),
     ...counts.map(([value]) => value).filter((value) => NO_DATE.test(value)),

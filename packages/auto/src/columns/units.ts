@@ -62,6 +62,10 @@ const families: readonly (readonly (readonly [factor: number, spellings: string]
     [1e3, 'kwh'],
     [1e6, 'mwh'],
   ],
+  [
+    [1, 'dr debit'],
+    [-1, 'cr credit'],
+  ],
 ];
 
 /** These multiply a bare number, where a unit names what it counts. */

@@ -8,7 +8,7 @@ export const MONTH_NAMES = 'jan feb mar apr may jun jul aug sep oct nov dec'.spl
 const MONTH_NAME = `(${MONTH_NAMES.join('|')})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?[.,]?`;
 
 export interface PeriodForm {
-  /** For trimmed text in lower case. One of its two groups is the year. */
+  /** For trimmed text in lower case. One of its two groups is the year, which with two digits is from 2000 on. */
   readonly pattern: string;
   readonly yearGroup: 1 | 2;
   /** What the other group gives. */
@@ -18,6 +18,8 @@ export interface PeriodForm {
 export const periodForms: readonly PeriodForm[] = [
   { pattern: `^${YEAR}(?:[-/m年년] ?|(?=[0-9]{2}$))${MONTH}[月월]?$`, yearGroup: 1, unit: 'month' },
   { pattern: `^${MONTH}[-/]${YEAR}$`, yearGroup: 2, unit: 'month' },
+  { pattern: `^(0[1-9]|1[0-2])[.]${YEAR}$`, yearGroup: 2, unit: 'month' },
+  { pattern: `^${MONTH_NAME}[-/ ']([0-6][0-9])$`, yearGroup: 2, unit: 'name' },
   { pattern: `^${MONTH_NAME}[-/ ]?${YEAR}$`, yearGroup: 2, unit: 'name' },
   { pattern: `^${YEAR}[-/ ]${MONTH_NAME}$`, yearGroup: 1, unit: 'name' },
   { pattern: `^${YEAR}[-/ ]?q([1-4])$`, yearGroup: 1, unit: 'quarter' },
@@ -30,7 +32,7 @@ export function periodStart(text: string): number | undefined {
   for (const { pattern, yearGroup, unit } of periodForms) {
     const match = new RegExp(pattern).exec(text.toLowerCase());
     if (!match) continue;
-    const year = Number(match[yearGroup]);
+    const year = Number(match[yearGroup].padStart(4, '20'));
     const other = match[3 - yearGroup];
     const number = unit === 'name' ? MONTH_NAMES.indexOf(other) + 1 : Number(other);
     if (unit !== 'week') return Date.UTC(year, (number - 1) * (unit === 'quarter' ? 3 : 1)) / MS_PER_DAY;

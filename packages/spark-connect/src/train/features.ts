@@ -86,7 +86,8 @@ function obstacle({ feature, summary, numbers, isCategory }: Used): { code: stri
     return summary.nullCount > 0
       ? { code: 'incomplete', why: "is a vector with gaps, which Spark's learners cannot take" }
       : undefined;
-  if (numbers.length > 0 || isCategory) return undefined;
+  // A month that is used through its year has no part of its own.
+  if (numbers.length > 0 || isCategory || feature.role === 'date') return undefined;
   return {
     code: 'free-text',
     why: 'has a different text in nearly every row, and training on Spark does not look at words',
@@ -113,7 +114,7 @@ function treatmentOf(
   limit: number,
 ): ColumnTreatment {
   const { nbDistinctValues: distinct, nullCount } = summary;
-  if (feature.role === 'vector') return treatment;
+  if (feature.role === 'vector' || (feature.role === 'date' && numbers.length === 0)) return treatment;
   if (numbers.length === 0) {
     const rare = distinct > limit ? `, of which all but the ${limit} most frequent are pooled` : '';
     return { ...treatment, role: 'category', message: `Used as a category of ${counted(distinct, 'level')}${rare}.` };

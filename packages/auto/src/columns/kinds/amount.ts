@@ -4,7 +4,7 @@ import type { ColumnKind, Detected, Evidence } from '../kind.js';
 import { describeParsed, detectParsed, prepareParsed, type ParsedDetails } from '../parsed.js';
 import { textCounts } from '../texts.js';
 import { unitsFor } from '../units.js';
-import { repeatingLevels } from './category.js';
+import { repeatingLevels, rowsPerValue } from './category.js';
 
 interface AmountDetails extends ParsedDetails {
   /** The unit that the numbers come out in, if they have one. */
@@ -12,9 +12,9 @@ interface AmountDetails extends ParsedDetails {
 }
 
 /** What may stand before an amount: a currency, or the opening of a duration in ISO 8601. `A12` is a code. */
-const PREFIX = /^(?:[a-z]{0,2}\p{Sc}|rs\.?|rm|rp\.?|kr\.?|ksh|usd|eur|gbp|chf|inr|aed|pt?)$/u;
+export const PREFIX = /^(?:[a-z]{0,2}\p{Sc}|rs\.?|rm|rp\.?|kr\.?|ksh|usd|eur|gbp|chf|inr|aed|pt?)$/u;
 /** A longer word after a number begins a sentence or an address. */
-const LONGEST_UNIT = 12;
+export const LONGEST_UNIT = 12;
 /** Fewer texts than this share with a unit, among bare numbers, are stray words such as `50plus`. */
 const MIN_UNIT_SHARE = 0.2;
 
@@ -55,7 +55,7 @@ export function amountFormat(
   return {
     decimal: shown ?? (mostFrequent(marks) === ',' ? ',' : '.'),
     units: [...units, ...openings.map((name) => ({ name, factor: 1 }))],
-    unit: units.find(({ name, factor }) => name !== '' && factor === 1 && suffixes.has(name))?.name,
+    unit: (openings.length === 1 ? prefix : undefined) ?? units.find(({ name, factor }) => name !== '' && factor === 1 && suffixes.has(name))?.name,
   };
 }
 
@@ -73,14 +73,14 @@ function detect(evidence: Evidence): Detected<AmountDetails> | undefined {
   const isCode = texts.some((text) => /^0\d|^\+|\d \d/.test(text)) || texts.every((text) => /^\d+$/.test(text));
   return isCode
     ? undefined
-    : { ...found, levels: found.format.words?.length ? found.levels : repeatingLevels(evidence) };
+    : { ...found, levels: found.format.words?.length || rowsPerValue(evidence) < 2 ? found.levels : repeatingLevels(evidence) };
 }
 
 /** Numbers with a unit, such as `292.1 kg` or `1h 30m`, and numbers among which a few words are common. */
 export const amount: ColumnKind<AmountDetails> = {
   name: 'amount',
   detect,
-  prepare: prepareParsed,
+  prepare: (feature, names) => prepareParsed(feature, names),
   describe: (feature) =>
     describeParsed(feature, feature.unit === undefined ? 'a number' : `a number of ${quote(feature.unit)}`),
 };

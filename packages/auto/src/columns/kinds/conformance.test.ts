@@ -12,9 +12,9 @@ const names = { label: 'y', prediction: 'p', probability: 'q', rawPrediction: 'r
 const forTrees: Needs = { numbers: 'as-is', categories: 'target', words: 'few' };
 const forLinear: Needs = { numbers: { outliers: 'fence', segments: 3 }, categories: 'one-hot', words: 'many' };
 
-test('every kind has an example', () => {
+test('every kind of a single column has an example', () => {
   expect(new Set(Object.values(examples).map(({ kind }) => kind))).toEqual(
-    new Set(columnKinds.map(({ name }) => name)),
+    new Set(columnKinds.map(({ name }) => name).filter((name) => name !== 'year and month')),
   );
 });
 

@@ -10,16 +10,18 @@ interface DateDetails {
   readonly noDates: readonly number[];
 }
 
-const DAY = 86_400;
-const YEAR = 365.25 * DAY;
+export const DAY = 86_400;
+export const YEAR = 365.25 * DAY;
+/** Seasons matter so often that half a year of overlap must do. */
+export const SEASONS_SPAN = 1.5 * YEAR;
 
 /**
  * A part that has not come round again rises with time. It would then carry the trend, and the prediction would fall
  * back when it starts over. So each needs a span of about two cycles. The year never comes round, and is never used.
  */
 const calendar: readonly { part: DatePart; words: string; span: number; of: (date: Date) => number }[] = [
-  // Seasons matter so often that half a year of overlap must do.
-  { part: 'month', words: 'month', span: 1.5 * YEAR, of: (date) => date.getUTCMonth() },
+  
+  { part: 'month', words: 'month', span: SEASONS_SPAN, of: (date) => date.getUTCMonth() },
   { part: 'day', words: 'day', span: YEAR / 6, of: (date) => date.getUTCDate() },
   { part: 'dayofweek', words: 'day of the week', span: 13 * DAY, of: (date) => date.getUTCDay() },
   { part: 'hour', words: 'hour', span: 1.5 * DAY, of: (date) => date.getUTCHours() },
@@ -46,7 +48,8 @@ function secondsOf(column: Column): Float64Array {
     .sort();
 }
 
-function partsFor(sorted: Float64Array): DatePart[] {
+/** The parts that are of use for these seconds since 1970. */
+export function partsFor(sorted: Float64Array): DatePart[] {
   const strays = Math.floor(STRAY_SHARE * sorted.length);
   const span = sorted[sorted.length - 1 - strays] - sorted[strays];
   const dates = Array.from(new Set(sorted), (seconds) => new Date(1000 * seconds));

@@ -14,8 +14,8 @@ const MIN_ROWS_PER_CODE = 2;
 const MIN_INDEX_LENGTH = 10;
 /** A few rows may have been entered twice. */
 const MAX_ROWS_PER_INDEX = 1.05;
-const FIRST_YEAR = 1950;
-const LAST_YEAR = 2100;
+export const FIRST_YEAR = 1950;
+export const LAST_YEAR = 2100;
 
 function extent(values: Float64Array): { min: number; max: number } {
   const finite = values.filter(Number.isFinite);
@@ -38,13 +38,16 @@ export const numbersTheRows = (values: Float64Array, evidence: Evidence): boolea
   rowsPerValue(evidence) <= MAX_ROWS_PER_INDEX &&
   isCounter(values, evidence);
 
+export const isInOrder = (values: Float64Array): boolean =>
+  [1, -1].some((sign) => values.every((value, row) => !(sign * value < sign * values[row - 1])));
+
 /** A year, or a counter such as a week's number that the rows are in order of. */
 function countsTime(values: Float64Array, evidence: Evidence): boolean {
   if (!isCounter(values, evidence)) return false;
   const { min, max } = extent(values);
   const isYear = min >= FIRST_YEAR && max <= LAST_YEAR && nameWords(evidence.profile.name).length === 1;
-  const isInOrder = (sign: number): boolean => values.every((value, row) => !(sign * value < sign * values[row - 1]));
-  return isYear || isInOrder(1) || isInOrder(-1);
+  
+  return isYear || isInOrder(values);
 }
 
 /** Whether numbers that repeat stand for things, each with an effect of its own. */

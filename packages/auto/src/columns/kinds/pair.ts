@@ -14,14 +14,14 @@ interface PairDetails {
 const MEASURE = String.raw`(?:0|[1-9]\d{0,3})(?:[.,]\d+)?`;
 const COORDINATE = String.raw`-?\d{1,3}\.\d{2,}`;
 const forms = [
-  { count: 2, decimal: ',', form: new RegExp(`^${MEASURE}[/x×*]${MEASURE}\\D{0,6}$`) },
+  { count: 2, decimal: ',', form: new RegExp(`^${MEASURE}[/x×*+–-]${MEASURE}\\D{0,6}$`) },
   { count: 3, decimal: ',', form: new RegExp(`^${MEASURE}(?:[x×*]${MEASURE}){2}\\D{0,6}$`) },
   { count: 2, decimal: '.', form: new RegExp(`^\\(?${COORDINATE}[,;]${COORDINATE}\\)?$`) },
 ] as const;
 /** The rest are stray words, which become gaps. */
 const MIN_SHARE = 0.9;
 
-/** Two or three measurements in one cell: a blood pressure (`120/80`), a box (`30x20x10`), or a place (`52.37, 4.89`). */
+/** Two or three measurements in one cell: a blood pressure (`120/80`), a gestation (`38+4`), a box (`30x20x10`), or a place (`52.37, 4.89`). */
 export const pair: ColumnKind<PairDetails> = {
   name: 'pair',
   detect(evidence) {

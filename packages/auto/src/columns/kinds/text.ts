@@ -12,6 +12,10 @@ const MIN_PHRASES = 0.3;
 /** A word is shared once this many different texts have it. */
 const SHARED = 4;
 
+/** Where this share of the values is short and has a digit, as postcodes do, how they begin is worth a look too. */
+const MIN_CODES = 0.9;
+const LONGEST_CODE = 10;
+
 const wordsOf = tokenizer({ split: 'words' });
 
 /** Whether the texts are built from words that several of them share. */
@@ -24,7 +28,7 @@ function sharesWords(texts: readonly string[], isSparse: boolean): boolean {
 }
 
 /** Free text in any script. */
-export const text: ColumnKind = {
+export const text: ColumnKind<{ readonly split: 'words' | 'codes' }> = {
   name: 'text',
   detect(evidence) {
     const { column, profile } = evidence;
@@ -32,10 +36,11 @@ export const text: ColumnKind = {
     if (profile.identifier || profile.nbDistinctValues <= MANY_TEXTS || perValue >= WELL_KNOWN_ROWS) return undefined;
     const texts = sampleTexts(column);
     if (holdsAddresses(texts) || !sharesWords(texts, perValue < SPARSE_ROWS)) return undefined;
-    return { role: 'text', levels: repeatingLevels(evidence) };
+    const areCodes = shareOf(texts, (text) => text.length <= LONGEST_CODE && /\d/.test(text)) >= MIN_CODES;
+    return { role: 'text', levels: repeatingLevels(evidence), split: areCodes ? 'codes' : 'words' };
   },
   prepare: (feature) => ({
-    texts: [{ column: feature.name, params: { split: 'words' } }],
+    texts: [{ column: feature.name, params: { split: feature.split } }],
     categories: asCategory(feature),
   }),
   describe: (feature) => `Used as words${alsoCategory(feature) || ', since whole values hardly repeat'}.`,

@@ -16,7 +16,7 @@ function countsMinutes(clocks: readonly string[]): boolean {
 }
 
 /** Times of day and durations, as a clock shows them. */
-export const time: ColumnKind<ParsedDetails> = {
+export const time: ColumnKind<ParsedDetails & { readonly isOfDay: boolean }> = {
   name: 'time',
   reportedAs: 'time',
   detect(evidence) {
@@ -26,8 +26,12 @@ export const time: ColumnKind<ParsedDetails> = {
     // `8h` alone is an amount, which may stand beside `45min`.
     if (shareOf(texts, (text) => isClock(text) && !/h$/i.test(text)) < 0.5) return undefined;
     const shortClock = countsMinutes(texts.filter(isClock)) ? 'minutes' : 'hours';
-    return detectParsed(evidence, { format: 'clock', shortClock });
+    const found = detectParsed(evidence, { format: 'clock', shortClock });
+    return found && { ...found, isOfDay: !texts.map(hoursOf).some((hours) => hours < 0 || hours > HOURS_PER_DAY) };
   },
-  prepare: prepareParsed,
-  describe: (feature) => describeParsed(feature, 'a time of day or a duration'),
+  prepare(feature, names) {
+    const parts = prepareParsed(feature, names);
+    return { ...parts, timeOfDay: feature.isOfDay ? parts.numbers?.[0] : undefined };
+  },
+  describe: (feature) => describeParsed(feature, feature.isOfDay ? 'a time of day, or a duration, in hours' : 'a duration in hours'),
 };

@@ -25,11 +25,12 @@ const params = z.strictObject({
     .length(2)
     .optional()
     .describe('A number outside these two is counted as far out of range.'),
+  unitCol: column('For `amount`: column to add, with the place of the first unit among `units`, or -1.').optional(),
   wordCol: column('Column to add: 1 for the first of `words`, 2 for the second, and 0 for anything else.').optional(),
 });
 
 /** How a text is read as a number. */
-export type NumberFormat = Omit<z.input<typeof params>, 'inputCol' | 'outputCol' | 'wordCol'>;
+export type NumberFormat = Omit<z.input<typeof params>, 'inputCol' | 'outputCol' | 'wordCol' | 'unitCol'>;
 type Format = Required<Omit<NumberFormat, 'fences'>>;
 
 const BLANKS = new RegExp(numberPatterns.blanks, 'gu');
@@ -49,6 +50,12 @@ export function amountTerms(given: string): { sign: number; prefix: string; term
   const [, sign = '', prefix = ''] = OPENING.exec(whole) ?? [];
   const terms = Array.from(whole.matchAll(TERM), ([, digits, unit]): [string, string] => [digits, unit]);
   return { sign: sign === '' || sign === '+' ? 1 : -1, prefix, terms };
+}
+
+/** The unit before a compacted text's first number, or else the one after it. */
+export function firstUnit(given: string): string | undefined {
+  const { prefix, terms } = amountTerms(given);
+  return prefix === '' ? terms.at(0)?.[1] : prefix;
 }
 
 /** The decimal marks with which these digits are a number. */
@@ -101,16 +108,18 @@ export function numberReader(format: NumberFormat): (text: string) => number {
 interface Reading {
   readonly value: number;
   readonly word: number;
+  readonly unit: number;
   readonly isUnreadable: boolean;
 }
 
-const GAP: Reading = { value: NaN, word: 0, isUnreadable: false };
+const GAP: Reading = { value: NaN, word: 0, unit: -1, isUnreadable: false };
 
 const readingOf = memoize((p: Format) => (given: string): Reading => {
   const plain = compacted(given);
   const word = p.words.indexOf(plain) + 1;
   const value = word > 0 ? NaN : readers[p.format](plain, p);
-  return { value, word, isUnreadable: Number.isNaN(value) && word === 0 && plain !== '' && !isUsualMarker(plain) };
+  const unit = p.format === 'amount' && !Number.isNaN(value) ? firstUnit(plain) : undefined;
+  return { value, word, unit: p.units.findIndex(({ name }) => name === unit), isUnreadable: Number.isNaN(value) && word === 0 && plain !== '' && !isUsualMarker(plain) };
 });
 
 /** Reads numbers with a unit, clock times and durations from text. */
@@ -119,12 +128,13 @@ export const parseNumber = defineStage({
   summary: 'Reads a number from text: an amount with its unit, a clock time or a duration, or one of several numbers.',
   params,
   reads: (p) => ({ input: text(p.inputCol) }),
-  writes: (p) => ({ output: numeric(p.outputCol), word: p.wordCol === undefined ? undefined : numeric(p.wordCol) }),
+  writes: (p) => ({ output: numeric(p.outputCol), word: p.wordCol === undefined ? undefined : numeric(p.wordCol), unit: p.unitCol === undefined ? undefined : numeric(p.unitCol) }),
   transform({ input }, _state, p, context) {
     const read = readingOf(p);
     const [low, high] = p.fences ?? [-Infinity, Infinity];
     const values = new Float64Array(context.rows);
     const words = new Float64Array(context.rows);
+    const units = new Float64Array(context.rows);
     context.fill(() => {
       const byEntry = new Array<Reading | undefined>(input.dictionary.length);
       for (let row = 0; row < values.length; row++) {
@@ -132,10 +142,11 @@ export const parseNumber = defineStage({
         const reading = isValid(input.validity, row) ? (byEntry[entry] ??= read(input.dictionary[entry])) : GAP;
         values[row] = reading.value;
         words[row] = reading.word;
+        units[row] = reading.unit;
         if (reading.isUnreadable) context.unparsed?.(input);
         else if (reading.value < low || reading.value > high) context.outOfRange?.(input);
       }
     });
-    return { output: doubleColumn(values), word: doubleColumn(words) };
+    return { output: doubleColumn(values), word: doubleColumn(words), unit: doubleColumn(units) };
   },
 });

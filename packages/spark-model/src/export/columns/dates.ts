@@ -6,7 +6,7 @@ import { patternSql } from './text.js';
 
 function periodSql(text: string, { pattern, yearGroup, unit }: PeriodForm): string {
   const group = (at: number): string => `regexp_extract(${text}, ${patternSql(pattern)}, ${at})`;
-  const year = `try_cast(${group(yearGroup)} AS INT)`;
+  const year = `try_cast(lpad(nullif(${group(yearGroup)}, ''), 4, '20') AS INT)`;
   const other = group(3 - yearGroup);
   const number =
     unit === 'name' ? `int(array_position(${sqlStrings(MONTH_NAMES)}, ${other}))` : `try_cast(${other} AS INT)`;

@@ -13,6 +13,8 @@ const group = (text: string, pattern: string, at: number): string =>
 const groups = (text: string, pattern: string, at: number): string =>
   `regexp_extract_all(${text}, ${patternSql(pattern)}, ${at})`;
 
+const wholeSql = (text: string): string => `regexp_replace(${text}, '^[.]', '0.')`;
+
 function digitsSql(digits: string, decimal: '.' | ','): string {
   const plain = { '.': `replace(${digits}, ',')`, ',': `replace(replace(${digits}, '.'), ',', '.')` };
   const branches = [decimal, decimal === '.' ? ',' : '.'] as const;
@@ -25,7 +27,7 @@ const amountSql: Reader = (text, { decimal, units }, { plan }) => {
   const names = sqlStrings(units.map(({ name }) => name));
   const factorOf = (unit: string): string =>
     `get(${sqlDoubles(units.map(({ factor }) => factor))}, int(array_position(${names}, ${unit})) - 1)`;
-  const whole = plan.column(`regexp_replace(${text}, '^[.]', '0.')`);
+  const whole = plan.column(wholeSql(text));
   const sign = `IF(${group(whole, numberPatterns.opening, 1)} IN ('', '+'), 1D, -1D)`;
   const prefix = plan.column(group(whole, numberPatterns.opening, 2));
   const numbers = plan.column(groups(whole, numberPatterns.term, 1));
@@ -60,4 +62,10 @@ export const lowerParseNumber = lowering(parseNumber, (scope, p) => {
   );
   scope.set(p.outputCol, `coalesce(IF(${word} = 0D, ${readers[p.format](text, p, scope)}, NULL), ${NAN})`);
   if (p.wordCol !== undefined) scope.set(p.wordCol, word, true);
+  if (p.unitCol === undefined) return;
+  const whole = wholeSql(text);
+  const unit = `coalesce(nullif(${group(whole, numberPatterns.opening, 2)}, ''), ${group(whole, numberPatterns.term, 2)})`;
+  const place = `double(array_position(${sqlStrings(p.units.map(({ name }) => name))}, ${unit}) - 1)`;
+  const hasUnits = p.format === 'amount' && p.units.length > 0;
+  scope.set(p.unitCol, hasUnits ? `IF(isnan(${scope.column(p.outputCol)}), -1D, ${place})` : '-1D', true);
 });
