@@ -103,7 +103,9 @@ const periods = [
   'Sept 2022',
   '2021-Mar',
   '2022-Q3',
-  'q1 2020', 'Jan-21', '04.2022',
+  'q1 2020',
+  'Jan-21',
+  '04.2022',
 ];
 const weeks = Frame.fromColumns({
   when: [...periods, '2021-W01', '2020-W53', '2026w1'],

@@ -51,13 +51,19 @@ export interface ChosenColumns {
 }
 
 const REASONS_SHOWN = 3;
+/** Less would be shown as 0%. */
+const LEAST_SHARE = 0.001;
 /** More rows show fainter effects, and the time goes with the cells that are looked at for each class. */
 const MOST_ROWS = 30_000;
 const FEWEST_ROWS = 3000;
 const MOST_CELLS = 600_000;
 
 /** Returns a function that gives what a column is taken for, or `undefined` if no kind finds a use for it. */
-function detector(rows: TrainingRows, candidates: readonly string[], calendar: Evidence['calendar']): (one: ColumnProfile) => Feature | undefined {
+function detector(
+  rows: TrainingRows,
+  candidates: readonly string[],
+  calendar: Evidence['calendar'],
+): (one: ColumnProfile) => Feature | undefined {
   const { frame, classes, settings } = rows;
   const fits = classes.length > 2 ? Math.min(classes.length, MOST_CLASSES) : 1;
   const size = Math.min(MOST_ROWS, Math.max(FEWEST_ROWS, Math.floor(MOST_CELLS / frame.names.length / fits)));
@@ -103,6 +109,13 @@ function orderedAlert(column: string, isUsed: boolean): Notice {
   return { code: 'ordered-rows', column, ...worded(phrase`${found} ${advice}`) };
 }
 
+function strayAlert({ name: column, strays }: Feature): Notice[] {
+  if (!strays) return [];
+  const where = `In ${percent(Math.max(LEAST_SHARE, strays.share))} of the rows it holds other text`;
+  const message = `${quote(column)} is read as numbers. ${where}, such as ${quote(strays.example)}, which is taken as missing.`;
+  return [{ code: 'stray-text', column, message }];
+}
+
 function checkMonotone({ monotone = {} }: ColumnSettings, features: readonly Feature[]): void {
   for (const column of Object.keys(monotone)) {
     const role = features.find(({ name }) => name === column)?.role;
@@ -122,7 +135,7 @@ function treatmentOf(feature: Feature, one: ColumnProfile): ColumnTreatment {
   const kind = kindOf(feature);
   let message = kind.describe(feature, one);
   if (one.nullCount > 0) {
-    const share = percent(Math.max(0.001, 1 - one.compRatio));
+    const share = percent(Math.max(LEAST_SHARE, 1 - one.compRatio));
     message += ` It is missing in ${share} of the rows, and the model can learn from a gap.`;
   }
   return { column: one.name, type: one.origType, role: kind.reportedAs ?? feature.role, message };
@@ -155,6 +168,7 @@ export function chooseColumns(rows: TrainingRows): ChosenColumns {
     if (feature?.isRunningIndex && settings.time === undefined) alerts.push(orderedAlert(column, !ruled));
     if (feature && !ruled) {
       features.push(feature);
+      alerts.push(...strayAlert(feature));
       return treatmentOf(feature, one);
     }
     const reason = ruled ?? predictsNothing(one);

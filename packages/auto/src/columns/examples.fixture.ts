@@ -73,7 +73,10 @@ export const examples: Readonly<Record<string, Example>> = {
   'a common word among numbers': drawn('amount', 60, (n) => (n < 50 ? [String(n), n / 2] : ['50plus', 40])),
   'two currencies': drawn('mixed amount', 4000, (n) => [n % 2 ? `$${n / 10}` : `${n / 10} €`, n / 200 + 10 * (n % 2)]),
   'Arabic digits': drawn('amount', 900, (n) => [n.toLocaleString('ar-EG'), n / 30]),
-  'Unix time': { kind: 'epoch', cell: (random, row) => [1_700_006_400 + 3600 * row + random.below(3600), row % 24 < 8 ? 15 : 0] },
+  'Unix time': {
+    kind: 'epoch',
+    cell: (random, row) => [1_700_006_400 + 3600 * row + random.below(3600), row % 24 < 8 ? 15 : 0],
+  },
   'a month in a spreadsheet': drawn('date', 36, (n) => [`${MONTH_NAMES[n % 12]}-${21 + Math.floor(n / 12)}`, n]),
   'a blood pressure': drawn('pair', 3600, (n) => [
     `${100 + (n % 60)}/${50 + Math.floor(n / 60)}`,

@@ -15,6 +15,8 @@ export interface Feature {
   readonly isRunningIndex?: boolean;
   /** A number beyond these is a freak, and must not set the scale of a linear model. */
   readonly range?: { readonly low?: number; readonly high?: number };
+  /** The texts in a column of numbers that cannot be read, and are taken for gaps. */
+  readonly strays?: { readonly share: number; readonly example: string };
   /** Values, such as -999, that are taken for gaps. */
   readonly placeholders?: readonly number[];
 }

@@ -57,8 +57,9 @@ export function detectParsed(evidence: Evidence, format: NumberFormat): Detected
 
   const values = mapTexts(column, read);
   const fences = fencesFor(values);
+  const lost = strays.length > 0 ? { share: rowsOf(strays) / column.length, example: strays[0][0] } : undefined;
   if (values.every((value) => Number.isInteger(value) || Number.isNaN(value)) && areCodes(values, evidence))
-    return { role: 'number', levels: profile.nbDistinctValues, format: { ...format, words, fences } };
+    return { role: 'number', levels: profile.nbDistinctValues, strays: lost, format: { ...format, words, fences } };
   const outliers = keepOutliers ? undefined : outliersOf(values);
   const placeholders = texts
     .filter(([text]) => outliers?.placeholders.includes(read(text)))
@@ -66,6 +67,7 @@ export function detectParsed(evidence: Evidence, format: NumberFormat): Detected
   return {
     role: 'number',
     levels: 0,
+    strays: lost,
     range: outliers?.range,
     isTimeAxis: isTime,
     format: { ...format, fences, words: [...new Set([...words, ...placeholders])] },

@@ -37,7 +37,9 @@ function derivedColumns(what: string, columns: Readonly<Record<string, Expressio
 /** For each two of the first few dates, or times of day: how long it is from one to the other. */
 function spans(set: FeatureSet, parts: readonly FeatureParts[], form: 'instant' | 'timeOfDay'): Prepared {
   const ends = parts
-    .flatMap(({ feature: { name }, [form]: col }) => (col === undefined || isMonotone(set, name) ? [] : [{ name, col }]))
+    .flatMap(({ feature: { name }, [form]: col }) =>
+      col === undefined || isMonotone(set, name) ? [] : [{ name, col }],
+    )
     .slice(0, MAX_PAIRED_DATES);
   const unit = form === 'instant' ? 'days' : 'hours';
   const columns: Record<string, Expression> = {};

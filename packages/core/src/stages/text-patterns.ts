@@ -54,7 +54,10 @@ const range = (first: number, length: number): string =>
 const ZEROS = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50];
 
 /** After case is folded: full-width forms, the final sigma, the accents that capitals go without, and other digits. */
-export const letterFolds = { from: `${range(0xff01, 94)}ςάέήίόύώё\u066b\u066c${ZEROS.map((zero) => range(zero, 10)).join('')}`, to: `${range(0x21, 94)}σαεηιουωе.,${range(0x30, 10).repeat(ZEROS.length)}` };
+export const letterFolds = {
+  from: `${range(0xff01, 94)}ςάέήίόύώё\u066b\u066c${ZEROS.map((zero) => range(zero, 10)).join('')}`,
+  to: `${range(0x21, 94)}σαεηιουωе.,${range(0x30, 10).repeat(ZEROS.length)}`,
+};
 /** What lower case leaves of a Turkish capital İ and of a capital ß. */
 export const sequenceFolds: readonly (readonly [from: string, to: string])[] = [
   ['i\u0307', 'i'],

@@ -1,5 +1,11 @@
 import { quote } from '@autopipe/core/internal';
-import { amountTerms, compacted, decimalMarks, type NumberFormat } from '../../stages/columns/parse-number.js';
+import {
+  amountTerms,
+  compacted,
+  decimalMarks,
+  firstUnit,
+  type NumberFormat,
+} from '../../stages/columns/parse-number.js';
 import type { ColumnKind, Detected, Evidence } from '../kind.js';
 import { describeParsed, detectParsed, prepareParsed, type ParsedDetails } from '../parsed.js';
 import { textCounts } from '../texts.js';
@@ -11,8 +17,9 @@ interface AmountDetails extends ParsedDetails {
   readonly unit?: string;
 }
 
-/** What may stand before an amount: a currency, or the opening of a duration in ISO 8601. `A12` is a code. */
-export const PREFIX = /^(?:[a-z]{0,2}\p{Sc}|rs\.?|rm|rp\.?|kr\.?|ksh|usd|eur|gbp|chf|inr|aed|pt?)$/u;
+/** Only these may stand before an amount, since `A12` is a code. */
+export const CURRENCY = /^(?:[a-z]{0,2}\p{Sc}|rs\.?|rm|rp\.?|kr\.?|ksh|usd|eur|gbp|chf|inr|aed)$/u;
+const ISO_DURATION_OPENINGS = ['p', 'pt'];
 /** A longer word after a number begins a sentence or an address. */
 export const LONGEST_UNIT = 12;
 /** Fewer texts than this share with a unit, among bare numbers, are stray words such as `50plus`. */
@@ -35,8 +42,8 @@ export function amountFormat(
   let withUnit = 0;
   for (const text of texts) {
     const { prefix, terms } = amountTerms(compacted(text));
-    const isDuration = terms.length > 0 && terms[terms.length - 1][1] !== '';
-    if (prefix !== '' && !(PREFIX.test(prefix) && (isDuration || !/^pt?$/.test(prefix)))) continue;
+    const isDuration = ISO_DURATION_OPENINGS.includes(prefix) && terms.every(([, unit]) => unit !== '');
+    if (prefix !== '' && !CURRENCY.test(prefix) && !isDuration) continue;
     if (terms.length === 0 || terms.some(([, unit]) => unit.length > LONGEST_UNIT)) continue;
     amounts++;
     if (terms[0][1] !== '') withUnit++;
@@ -50,12 +57,13 @@ export function amountFormat(
   if (2 * amounts < texts.length || amounts === 0) return undefined;
   const hasUnits = withUnit >= MIN_UNIT_SHARE * amounts;
   const units = unitsFor(hasUnits ? suffixes : new Map());
-  const prefix = mostFrequent(prefixes);
-  const openings = prefix === 'p' || prefix === 'pt' ? ['p', 'pt'] : prefix === undefined ? [] : [prefix];
+
+  const currency = [...prefixes.keys()].find((prefix) => CURRENCY.test(prefix));
+  const openings = currency === undefined ? ISO_DURATION_OPENINGS.filter(() => prefixes.size > 0) : [currency];
   return {
     decimal: shown ?? (mostFrequent(marks) === ',' ? ',' : '.'),
     units: [...units, ...openings.map((name) => ({ name, factor: 1 }))],
-    unit: (openings.length === 1 ? prefix : undefined) ?? units.find(({ name, factor }) => name !== '' && factor === 1 && suffixes.has(name))?.name,
+    unit: currency ?? units.find(({ name, factor }) => name !== '' && factor === 1 && suffixes.has(name))?.name,
   };
 }
 
@@ -65,6 +73,10 @@ function detect(evidence: Evidence): Detected<AmountDetails> | undefined {
   const spelling = column.attributes?.spelling;
   const written = profile.identifier ? undefined : amountFormat(texts, spelling?.decimal);
   if (!written) return undefined;
+  const currencies = new Set(
+    texts.map((text) => firstUnit(compacted(text)) ?? '').filter((unit) => CURRENCY.test(unit)),
+  );
+  if (currencies.size > 1) return undefined;
   const { unit, ...format } = written;
   const found = detectParsed(evidence, format);
   if (!found || spelling?.mostly || isMonotone || written.units?.some(({ name }) => name !== ''))
@@ -73,7 +85,10 @@ function detect(evidence: Evidence): Detected<AmountDetails> | undefined {
   const isCode = texts.some((text) => /^0\d|^\+|\d \d/.test(text)) || texts.every((text) => /^\d+$/.test(text));
   return isCode
     ? undefined
-    : { ...found, levels: found.format.words?.length || rowsPerValue(evidence) < 2 ? found.levels : repeatingLevels(evidence) };
+    : {
+        ...found,
+        levels: found.format.words?.length || rowsPerValue(evidence) < 2 ? found.levels : repeatingLevels(evidence),
+      };
 }
 
 /** Numbers with a unit, such as `292.1 kg` or `1h 30m`, and numbers among which a few words are common. */

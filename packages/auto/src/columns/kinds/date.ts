@@ -20,7 +20,6 @@ export const SEASONS_SPAN = 1.5 * YEAR;
  * back when it starts over. So each needs a span of about two cycles. The year never comes round, and is never used.
  */
 const calendar: readonly { part: DatePart; words: string; span: number; of: (date: Date) => number }[] = [
-  
   { part: 'month', words: 'month', span: SEASONS_SPAN, of: (date) => date.getUTCMonth() },
   { part: 'day', words: 'day', span: YEAR / 6, of: (date) => date.getUTCDate() },
   { part: 'dayofweek', words: 'day of the week', span: 13 * DAY, of: (date) => date.getUTCDay() },

@@ -17,13 +17,16 @@ const HOUR = 3600;
 export const epoch: ColumnKind<{ readonly perSecond: number; readonly parts: readonly DatePart[] }> = {
   name: 'epoch',
   detect({ column, profile, isTime, isMonotone }) {
-    const fits = (steps: number): boolean => Number(profile.min) >= EARLIEST * steps && Number(profile.max) < LATEST * steps;
+    const fits = (steps: number): boolean =>
+      Number(profile.min) >= EARLIEST * steps && Number(profile.max) < LATEST * steps;
     const perSecond = STEPS_PER_SECOND.find(fits);
     if (profile.colType !== 'numeric' || !isQuantity(column) || perSecond === undefined) return undefined;
     const seconds = toDoubles(column).map((value) => value / perSecond);
     const isNamedSo = isTime || nameWords(profile.name).some((word) => TIME_WORD.test(word));
     if (!isNamedSo && (profile.identifier || !isInOrder(seconds))) return undefined;
-    const parts = partsFor(seconds.filter(Number.isFinite).sort()).filter((part) => part === 'hour' || part === 'dayofweek');
+    const parts = partsFor(seconds.filter(Number.isFinite).sort()).filter(
+      (part) => part === 'hour' || part === 'dayofweek',
+    );
     return { role: 'number', levels: 0, isTimeAxis: true, perSecond, parts: isMonotone ? [] : parts };
   },
   prepare({ name, perSecond, parts }, names) {

@@ -17,10 +17,15 @@ import { yearAndMonth } from './year-and-month.js';
 /** A column is of the first kind that detects it. */
 export const columnKinds: readonly ColumnKind[] = [
   vector,
-  date, yearAndMonth, epoch, number,
+  date,
+  yearAndMonth,
+  epoch,
+  number,
   time,
   pair,
-  amount, mixedAmount, list,
+  amount,
+  mixedAmount,
+  list,
   text,
   code,
   category,

@@ -3,7 +3,7 @@ import { added } from '../feature.js';
 import type { ColumnKind } from '../kind.js';
 import { describeParsed, detectParsed, prepareParsed, type ParsedDetails } from '../parsed.js';
 import { sampleTexts, tokenCounts } from '../texts.js';
-import { amountFormat, LONGEST_UNIT, PREFIX } from './amount.js';
+import { amountFormat, CURRENCY, LONGEST_UNIT } from './amount.js';
 
 /** With more, what follows the number is a name, and the column is text. */
 const MOST_UNITS = 8;
@@ -18,7 +18,7 @@ export const mixedAmount: ColumnKind<ParsedDetails> = {
     if (!written) return undefined;
     const unitOf = (text: string): Set<string> => {
       const unit = firstUnit(text);
-      const isUnit = unit !== undefined && unit.length <= LONGEST_UNIT && (/^\W?\d/.test(text) || PREFIX.test(unit));
+      const isUnit = unit !== undefined && unit.length <= LONGEST_UNIT && (/^\W?\d/.test(text) || CURRENCY.test(unit));
       return new Set(isUnit && !/^[-./:,;|]$/.test(unit) ? [unit] : []);
     };
     const units = [...tokenCounts(texts, unitOf).keys()].map((name) => ({ name, factor: 1 }));

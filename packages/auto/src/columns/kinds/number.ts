@@ -46,7 +46,7 @@ function countsTime(values: Float64Array, evidence: Evidence): boolean {
   if (!isCounter(values, evidence)) return false;
   const { min, max } = extent(values);
   const isYear = min >= FIRST_YEAR && max <= LAST_YEAR && nameWords(evidence.profile.name).length === 1;
-  
+
   return isYear || isInOrder(values);
 }
 

@@ -33,5 +33,6 @@ export const time: ColumnKind<ParsedDetails & { readonly isOfDay: boolean }> = {
     const parts = prepareParsed(feature, names);
     return { ...parts, timeOfDay: feature.isOfDay ? parts.numbers?.[0] : undefined };
   },
-  describe: (feature) => describeParsed(feature, feature.isOfDay ? 'a time of day, or a duration, in hours' : 'a duration in hours'),
+  describe: (feature) =>
+    describeParsed(feature, feature.isOfDay ? 'a time of day, or a duration, in hours' : 'a duration in hours'),
 };

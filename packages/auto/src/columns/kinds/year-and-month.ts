@@ -8,7 +8,8 @@ import { SEASONS_SPAN, YEAR } from './date.js';
 import { FIRST_YEAR, LAST_YEAR } from './number.js';
 
 const YEAR_WORD = /^(?:year|yr|yyyy|jahr|jaar|année|annee|año|ano|anno|år|rok|yıl|tahun|год|рік|年|年份|년|연도|سنة)$/;
-const MONTH_WORD = /^(?:month|mo|mon|mnth|mth|mm|monat|maand|mois|mes|mês|mese|månad|miesiąc|ay|bulan|месяц|місяць|月|月份|월|شهر)$/;
+const MONTH_WORD =
+  /^(?:month|mo|mon|mnth|mth|mm|monat|maand|mois|mes|mês|mese|månad|miesiąc|ay|bulan|месяц|місяць|月|月份|월|شهر)$/;
 const MONTHS = 12;
 
 /** What a name says besides this word, or `undefined` if it lacks the word. `Yr Sold` and `Mo Sold` leave the same. */

@@ -119,7 +119,12 @@ const readingOf = memoize((p: Format) => (given: string): Reading => {
   const word = p.words.indexOf(plain) + 1;
   const value = word > 0 ? NaN : readers[p.format](plain, p);
   const unit = p.format === 'amount' && !Number.isNaN(value) ? firstUnit(plain) : undefined;
-  return { value, word, unit: p.units.findIndex(({ name }) => name === unit), isUnreadable: Number.isNaN(value) && word === 0 && plain !== '' && !isUsualMarker(plain) };
+  return {
+    value,
+    word,
+    unit: p.units.findIndex(({ name }) => name === unit),
+    isUnreadable: Number.isNaN(value) && word === 0 && plain !== '' && !isUsualMarker(plain),
+  };
 });
 
 /** Reads numbers with a unit, clock times and durations from text. */
@@ -128,7 +133,11 @@ export const parseNumber = defineStage({
   summary: 'Reads a number from text: an amount with its unit, a clock time or a duration, or one of several numbers.',
   params,
   reads: (p) => ({ input: text(p.inputCol) }),
-  writes: (p) => ({ output: numeric(p.outputCol), word: p.wordCol === undefined ? undefined : numeric(p.wordCol), unit: p.unitCol === undefined ? undefined : numeric(p.unitCol) }),
+  writes: (p) => ({
+    output: numeric(p.outputCol),
+    word: p.wordCol === undefined ? undefined : numeric(p.wordCol),
+    unit: p.unitCol === undefined ? undefined : numeric(p.unitCol),
+  }),
   transform({ input }, _state, p, context) {
     const read = readingOf(p);
     const [low, high] = p.fences ?? [-Infinity, Infinity];
