@@ -418,6 +418,9 @@ importers:
       '@autopipe/auto':
         specifier: workspace:*
         version: link:../auto
+      '@autopipe/boosters':
+        specifier: workspace:*
+        version: link:../boosters
       '@autopipe/core':
         specifier: workspace:*
         version: link:../core
@@ -430,6 +433,9 @@ importers:
       '@autopipe/learn':
         specifier: workspace:*
         version: link:../learn
+      '@autopipe/onnx':
+        specifier: workspace:*
+        version: link:../onnx
       '@autopipe/profile':
         specifier: workspace:*
         version: link:../profile
