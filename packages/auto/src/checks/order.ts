@@ -39,6 +39,7 @@ export const order: Check<DataEvidence> = {
   run(evidence) {
     const { settings, profile } = evidence;
     if (settings.time !== undefined || !isValidated(evidence)) return [];
+    if (evidence.alerts.some(({ code }) => code === 'ordered-rows')) return [];
     for (const column of profile.columns.filter(({ name }) => name !== settings.target)) {
       const sign = signOfOrder(column, evidence);
       if (sign === undefined) continue;

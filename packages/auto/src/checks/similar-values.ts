@@ -1,11 +1,13 @@
 import { phraseOf } from '@autopipe/core/internal';
-import { isRead, type Check, type DataEvidence } from './check.js';
+import type { Check, DataEvidence } from './check.js';
 
-/** Values such as `Yes` and `yes`, which the profile finds. They matter only in a column that the model reads. */
+/** Values such as `Yes` and `yes`, which the profile finds. They matter only where each is a class or a level of its own. */
 export const similarValues: Check<DataEvidence> = {
   code: 'similar-values',
-  run: (evidence) =>
-    evidence.profile.alerts
-      .filter(({ code, column }) => code === similarValues.code && isRead(evidence, column))
-      .map((alert) => ({ column: alert.column, text: phraseOf(alert) })),
+  run({ profile, columns }) {
+    const names = columns.filter(({ role }) => role === 'target' || role === 'category').map(({ column }) => column);
+    return profile.alerts
+      .filter(({ code, column }) => code === similarValues.code && names.some((name) => name === column))
+      .map((alert) => ({ column: alert.column, text: phraseOf(alert) }));
+  },
 };

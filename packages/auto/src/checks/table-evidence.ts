@@ -1,3 +1,4 @@
+import type { Notice } from '@autopipe/core';
 import type { Profile } from '@autopipe/profile';
 import type { ColumnTreatment } from '../report/types.js';
 import type { ColumnFreaks, LabelledRows, SplitTable, Target } from '../train/backend.js';
@@ -14,4 +15,6 @@ export interface TableEvidence {
   readonly profile: Profile;
   /** What became of each column. */
   readonly columns: readonly ColumnTreatment[];
+  /** What choosing the columns has said already. */
+  readonly alerts: readonly Notice[];
 }

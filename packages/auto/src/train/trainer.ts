@@ -1,5 +1,5 @@
 // Training, step by step, on any back end.
-import type { Model, Notice } from '@autopipe/core';
+import type { Model, Notice, Prediction } from '@autopipe/core';
 import { annotateModel, withTrainingValues, yieldToEventLoop } from '@autopipe/core/internal';
 import type { Profile } from '@autopipe/profile';
 import { modelBaseline } from '@autopipe/profile/internal';
@@ -22,9 +22,12 @@ import { recordOf, storedRecord } from './record.js';
 import type { Setup } from './setup.js';
 import { checkLabels, readTarget } from './target.js';
 
-export interface TrainResult {
+export interface TrainResult<
+  Input extends object = object,
+  Value extends Prediction['prediction'] = Prediction['prediction'],
+> {
   /** Fitted on every row that has a target. On a large table the holdout is so small a share that it stays out. */
-  readonly model: Model;
+  readonly model: Model<Input, Value>;
   readonly report: TrainReport;
   /** Of the training rows, as far as choosing columns needed it: without distributions or duplicates. */
   readonly profile: Profile;
@@ -51,15 +54,8 @@ async function checkData({ settings, target, table, training }: Setup, chosen: C
   await yieldToEventLoop();
   const freaks = [...table.targetFreaks, ...chosen.freaks()];
   await yieldToEventLoop();
-  const evidence = {
-    settings,
-    target,
-    split: table,
-    freaks,
-    training,
-    profile: table.profile,
-    columns: chosen.columns,
-  };
+  const { columns, alerts } = chosen;
+  const evidence = { settings, target, split: table, freaks, training, profile: table.profile, columns, alerts };
   return runChecks(dataChecks, gatherEvidence(evidence));
 }
 

@@ -48,6 +48,11 @@ function withAlert(result: TrainResult, alert: Notice | undefined): TrainResult 
   return { ...result, model, report: { ...result.report, alerts: [alert, ...result.report.alerts] } };
 }
 
+function isStillText(name: string | undefined, { columns }: TrainResult['report']): boolean {
+  const { type, role } = columns.find(({ column }) => column === name) ?? {};
+  return type === 'string' && role !== 'number' && role !== 'time' && role !== 'date';
+}
+
 async function readSample(source: Source, options: ReadOptions, fraction: number, seed: number): Promise<Frame> {
   const parts: Frame[] = [];
   for await (const batch of scanTable(source, options))
@@ -79,9 +84,11 @@ export async function trainTable(data: TableSource, options: TrainTableOptions):
   const uri = typeof data === 'string' ? data : '-';
   const shownName = redact(sourceName(uri));
   const hear = read?.onNotice ?? onNotice;
+  // That the reader left a column as text is worth saying only if training does not read its numbers after all.
+  const leftAsText: Notice[] = [];
   const onReadNotice = (notice: Notice): void => {
-    // Training uses the numbers of a column with a few stray words, and raises an alert of its own about it.
-    if (notice.code !== 'stray-text' || notice.count === undefined || training.pipeline) hear?.(notice);
+    if (notice.code === 'stray-text' && !training.pipeline) leftAsText.push(notice);
+    else hear?.(notice);
   };
   const cluster = clusterOf({ engine, scratch });
   const budgetLeft = (): number | undefined =>
@@ -119,6 +126,7 @@ export async function trainTable(data: TableSource, options: TrainTableOptions):
       budget: budgetLeft(),
       provenance: { source: shownName, dataHash, tableVersion: info?.version, ...training.provenance },
     });
+    for (const notice of leftAsText) if (isStillText(notice.column, result.report)) hear?.(notice);
     return withAlert(result, plan.alert);
   }
 
