@@ -1,2 +1,3 @@
 // What worker threads run for this package. It imports little, so that they start quickly.
 export { parseCsvChunk } from './csv/task.js';
+export { convertBatch } from './table/task.js';

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { readCsv } from '../csv.js';
 import { awkwardText, collect, inPieces, seeded } from '../text/reading.fixture.js';
-import { scanInSizes } from './read.js';
+import { scanCsv } from './read.js';
 import { Scanner } from './scanner.js';
 
 const dialect = { separator: ',', quote: '"', escape: '', lenient: false };
@@ -53,7 +53,7 @@ it('gives the same rows wherever pieces, chunks and batches end', async () => {
   const size = fc.integer({ min: 1, max: 70 });
   const check = async (text: string, piece: number, chunk: number, batch: number) => {
     const batches = await collect(
-      scanInSizes(inPieces(Buffer.from(text), piece), { ...options, threads: 1 }, { chunk, batch }),
+      scanCsv(inPieces(Buffer.from(text), piece), { ...options, threads: 1 }, { chunk, batch }),
     );
     expect(Frame.concat(batches).toRows().map(Object.values)).toEqual(referenceRecords(text));
   };

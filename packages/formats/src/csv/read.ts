@@ -1,79 +1,126 @@
-import { AutopipeError, type Frame } from '@autopipe/core';
-import { type Bytes } from '../bytes/bytes.js';
+import { Frame } from '@autopipe/core';
+import { yieldToEventLoop } from '@autopipe/core/internal';
+import { skipBytes, type Bytes } from '../bytes/bytes.js';
 import { checkTextOptions, finishFrame } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import { withText } from '../text/encoding.js';
 import { unguardFormula } from '../text/formulas.js';
 import { checkSheetOptions } from '../text/header.js';
 import type { CsvOptions } from '../text/options.js';
+import { changedFile, parseBatch, putColumn, type CsvBatch } from './batch.js';
 import { CHUNK_BYTES, parseChunks } from './chunks.js';
-import { putColumn, survey, type Survey } from './survey.js';
+import { survey, type Survey } from './survey.js';
 
-/** How many bytes are parsed at once, and about how many make a batch. */
-export interface Sizes {
-  readonly chunk: number;
-  readonly batch: number;
-}
+/** A longer column takes some milliseconds to finish, which add up to a pause of the event loop. */
+const MANY_ROWS = 100_000;
 
-async function surveyBytes(bytes: Bytes, options: CsvOptions, { chunk, batch }: Sizes): Promise<Survey> {
-  const { result, notices } = await withText(bytes, options.encoding, (text) => survey(text, options, batch, chunk));
+async function surveyBytes(bytes: Bytes, options: CsvOptions, keptBytes: number, chunkBytes: number): Promise<Survey> {
+  checkTextOptions(options);
+  checkSheetOptions(options);
+  const { result, notices } = await withText(bytes, options.encoding, (text) =>
+    survey(text, options, keptBytes, chunkBytes),
+  );
   for (const notice of [...notices, ...result.notices]) options.onNotice?.(notice);
   return result;
 }
 
-/** Reads the file again for the columns whose cells the survey could not keep. */
-async function* framesOf({ file, rows, columns }: Survey, batchBytes: number): AsyncIterable<Frame> {
+/** The whole table. The file is read again for the columns whose cells the survey could not keep. */
+async function wholeFrame({ file, rows, columns }: Survey): Promise<Frame> {
   const modes = columns.map(({ mode, draft }) => (draft ? 'skip' : mode));
-  const start = (): Draft[] => columns.map(({ name, draft }) => draft ?? new Draft(name));
-  let drafts = start();
-  let firstRow = 0;
-  let end = 0;
-  let bytes = 0;
-  let expected = batchBytes === Infinity ? rows : 0;
-  const finish = (): Frame => {
-    const settled = columns.flatMap((column, at) => (column.mode === 'skip' ? [] : [{ ...column, draft: drafts[at] }]));
-    return finishFrame(settled, end - firstRow, { onNotice: file.options.onNotice, firstRow, restore: unguardFormula });
-  };
-  if (modes.every((mode) => mode === 'skip')) end = rows;
-  else {
-    const isBatched = columns.every(({ draft }) => !draft);
+  const drafts = columns.map(({ name, draft }) => draft ?? new Draft(name));
+  if (modes.some((mode) => mode !== 'skip')) {
+    let row = 0;
     for await (const { scanner, report } of parseChunks(file, modes)) {
-      if (isBatched && bytes >= batchBytes && report.rows > 0) {
-        yield finish();
-        drafts = start();
-        expected = Math.ceil(1.05 * (end - firstRow));
-        firstRow = end;
-        bytes = 0;
-      }
-      modes.forEach(
-        (mode, at) => mode === 'skip' || putColumn(drafts[at], scanner.column(at), end - firstRow, expected),
-      );
-      end += report.rows;
-      // Short rows take more room as columns than as text.
-      bytes += Math.max(scanner.length, 4 * report.rows * modes.length);
+      modes.forEach((mode, at) => mode === 'skip' || putColumn(drafts[at], scanner.column(at), row, rows));
+      row += report.rows;
     }
+    if (row !== rows) throw changedFile(file.text.name);
   }
-  if (end !== rows) {
-    throw new AutopipeError('io-failed', `${file.text.name} changed while it was being read.`, {
-      file: file.text.name,
-    });
+  const data = [];
+  for (const [at, column] of columns.entries()) {
+    if (column.mode === 'skip') continue;
+    data.push(
+      ...finishFrame([{ ...column, draft: drafts[at] }], rows, {
+        onNotice: file.options.onNotice,
+        restore: unguardFormula,
+      }).data,
+    );
+    if (rows > MANY_ROWS) await yieldToEventLoop();
   }
-  yield finish();
+  return new Frame(data, rows);
 }
 
-export async function* scanInSizes(bytes: Bytes, options: CsvOptions, sizes: Sizes): AsyncIterable<Frame> {
-  checkTextOptions(options);
-  checkSheetOptions(options);
-  yield* framesOf(await surveyBytes(bytes, options, sizes), sizes.batch);
+/** The file's data again, cut where the survey cut it. */
+async function* chunksOf({ file, chunks }: Survey): AsyncIterable<{ bytes: Uint8Array; rows: number }> {
+  const pieces = skipBytes(file.text.open(true), file.start)[Symbol.asyncIterator]();
+  let piece: Uint8Array = new Uint8Array();
+  try {
+    for (const chunk of chunks) {
+      file.options.signal?.throwIfAborted();
+      const bytes = new Uint8Array(chunk.bytes);
+      let filled = 0;
+      while (filled < bytes.length) {
+        if (piece.length === 0) {
+          // The last chunk's length may include a line break that the file lacks.
+          const next = await pieces.next();
+          if (next.done) break;
+          piece = next.value;
+        }
+        const taken = piece.subarray(0, bytes.length - filled);
+        bytes.set(taken, filled);
+        filled += taken.length;
+        piece = piece.subarray(taken.length);
+      }
+      yield { bytes: bytes.subarray(0, filled), rows: chunk.rows };
+    }
+  } finally {
+    await pieces.return?.();
+  }
 }
 
-/** Reads CSV in batches of bounded size. A large file is read twice, so that types come from whole columns. */
-export const scanCsv = (bytes: Bytes, options: CsvOptions = {}): AsyncIterable<Frame> =>
-  scanInSizes(bytes, options, { chunk: CHUNK_BYTES, batch: 8 * CHUNK_BYTES });
+async function* unparsedBatches(found: Survey, batchBytes: number): AsyncIterable<CsvBatch> {
+  const { text, dialect } = found.file;
+  const columns = found.columns.map(({ name, verdict, mode }) => ({ name, verdict, mode }));
+  let batch = { file: text.name, dialect, columns, chunks: [] as Uint8Array[], firstRow: 0, rows: 0 };
+  let size = 0;
+  for await (const { bytes, rows } of chunksOf(found)) {
+    if (rows === 0) continue;
+    if (size + bytes.length / 2 > batchBytes && batch.rows > 0) {
+      yield batch;
+      batch = { ...batch, chunks: [], firstRow: batch.firstRow + batch.rows, rows: 0 };
+      size = 0;
+    }
+    batch.chunks.push(bytes);
+    batch.rows += rows;
+    // Short rows take more room as columns than as text.
+    size += Math.max(bytes.length, 4 * rows * columns.length);
+  }
+  yield batch;
+}
+
+/** A small file as a frame, or a large one as batches that are still to be parsed. It is then read twice. */
+export async function* csvBatches(
+  bytes: Bytes,
+  options: CsvOptions,
+  batchBytes: number,
+  chunkBytes = CHUNK_BYTES,
+): AsyncIterable<Frame | CsvBatch> {
+  const found = await surveyBytes(bytes, options, batchBytes, chunkBytes);
+  if (found.columns.some(({ draft }) => draft)) yield await wholeFrame(found);
+  else yield* unparsedBatches(found, batchBytes);
+}
+
+/** Reads CSV in batches of bounded size, with the types that whole columns have. */
+export async function* scanCsv(
+  bytes: Bytes,
+  options: CsvOptions = {},
+  sizes = { chunk: CHUNK_BYTES, batch: 8 * CHUNK_BYTES },
+): AsyncIterable<Frame> {
+  for await (const batch of csvBatches(bytes, options, sizes.batch, sizes.chunk)) {
+    yield batch instanceof Frame ? batch : await parseBatch(batch, options.onNotice);
+  }
+}
 
 /** Reads CSV, working out its encoding, dialect, header and types. */
-export async function readCsv(bytes: Bytes, options: CsvOptions = {}): Promise<Frame> {
-  const frames: Frame[] = [];
-  for await (const frame of scanInSizes(bytes, options, { chunk: CHUNK_BYTES, batch: Infinity })) frames.push(frame);
-  return frames[0];
-}
+export const readCsv = async (bytes: Bytes, options: CsvOptions = {}): Promise<Frame> =>
+  wholeFrame(await surveyBytes(bytes, options, Infinity, CHUNK_BYTES));

@@ -20,6 +20,7 @@ import { blankRowsNotice } from '../text/footer.js';
 import { unguardFormula } from '../text/formulas.js';
 import { findHeader } from '../text/header.js';
 import type { CsvOptions } from '../text/options.js';
+import { putColumn } from './batch.js';
 import { parseChunks, type Chunk, type CsvFile } from './chunks.js';
 import { readHead } from './dialect.js';
 import { checkOneColumn } from './one-column.js';
@@ -39,28 +40,9 @@ export interface Survey {
   readonly file: CsvFile;
   readonly rows: number;
   readonly columns: readonly SurveyedColumn[];
+  /** How the data was cut into whole records. */
+  readonly chunks: readonly { readonly bytes: number; readonly rows: number }[];
   readonly notices: readonly Notice[];
-}
-
-/** Copies a chunk's column into a draft from `row` on. `onText` sees each distinct text. */
-export function putColumn(
-  draft: Draft,
-  column: ChunkColumn,
-  row: number,
-  expected: number,
-  onText?: (text: string, count: number, row: number) => void,
-): void {
-  const { numbers, codes, shapeCounts: counts } = column;
-  if (numbers) draft.putNumbers(row, numbers, counts[0] + counts[1] + counts[2], expected);
-  if (!codes) return;
-  const recoded = new Int32Array(column.entries + 1);
-  const hardlyRepeat = column.entries > 0.95 * codes.length;
-  let code = 0;
-  column.texts((text, count, firstRow) => {
-    recoded[++code] = hardlyRepeat ? draft.append(text) : draft.codeOf(text);
-    onText?.(text, count, firstRow);
-  });
-  draft.putCodes(row, codes, recoded, expected);
 }
 
 /** The plain numbers that the kernel read in a column. The first of each shape and the extremes speak for them all. */
@@ -179,7 +161,9 @@ export async function survey(text: Text, options: CsvOptions, keptBytes: number,
   ];
   const start = offsets[header.dataRow];
   const mayRepeat = dialect.lenient && header.hasNames && header.names.length > 1;
-  const headerLine = mayRepeat ? withoutLineEnd(head.subarray(offsets[header.dataRow - 1], start)) : undefined;
+  const headerLine = mayRepeat
+    ? new Uint8Array(withoutLineEnd(head.subarray(offsets[header.dataRow - 1], start)))
+    : undefined;
   const file: CsvFile = { text, dialect: { ...dialect, headerLine }, header, start, options, chunkBytes };
   const planned = textColumns(header.names, options);
   const firstRows = records.slice(header.dataRow, header.dataRow + 50);
@@ -193,12 +177,14 @@ export async function survey(text: Text, options: CsvOptions, keptBytes: number,
   const plain = planned.map(() => new PlainNumbers());
   const flaws = new Flaws();
   let drafts = (text.size ?? 0) > keptBytes ? undefined : planned.map(({ name }) => new Draft(name));
+  const chunks: Survey['chunks'][number][] = [];
   let rows = 0;
   let bytes = 0;
   for await (const chunk of parseChunks(file, modes)) {
     const { scanner, report, firstRow } = chunk;
     rows = firstRow + report.rows;
-    bytes = bytes + scanner.length;
+    bytes += scanner.length;
+    chunks.push({ bytes: scanner.length, rows: report.rows });
     if (bytes > keptBytes) drafts = undefined;
     const expected = text.size === undefined ? 0 : Math.ceil((1.05 * rows * Math.max(text.size, bytes)) / (bytes || 1));
     flaws.note(chunk);
@@ -226,6 +212,7 @@ export async function survey(text: Text, options: CsvOptions, keptBytes: number,
     file,
     rows,
     columns,
+    chunks,
     notices: [...describeDialect(file), ...doubts, ...header.notices, ...flaws.notices(), ...notices],
   };
 }

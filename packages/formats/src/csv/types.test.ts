@@ -5,7 +5,7 @@ import { readCsv } from '../csv.js';
 import type { CsvOptions } from '../text/options.js';
 import { collect, fileOf, inPieces, reading } from '../text/reading.fixture.js';
 import { readTable } from '../../dist/index.js';
-import { scanCsv, scanInSizes } from './read.js';
+import { scanCsv } from './read.js';
 
 const read = reading('csv');
 const table = (cells: string[], separator = ',') =>
@@ -171,7 +171,7 @@ describe("with a model's fields", () => {
 
   it('detects another spelling from the whole file, whichever batch a row is in', async () => {
     const text = `zip code,when,amount\n${'1,02/06/2024,1.234\n'.repeat(50)}1,03/25/2024,2.5\n1,soon,K7\n`;
-    const batches = await collect(scanInSizes(fileOf(text), { fields, threads: 1 }, { chunk: 64, batch: 64 }));
+    const batches = await collect(scanCsv(fileOf(text), { fields, threads: 1 }, { chunk: 64, batch: 64 }));
     const scored = Frame.concat(batches.map((batch) => conform(batch, fields).frame));
     expect(batches.length).toBeGreaterThan(5);
     expect(scored.row(0)).toEqual({ 'Zip Code': '1', when: day('2024-02-06'), amount: 1.234 });

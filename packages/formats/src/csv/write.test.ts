@@ -1,15 +1,17 @@
+import { Readable } from 'node:stream';
 import { Frame } from '@autopipe/core';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { readCsv } from '../csv.js';
-import { frames, joined, seeded } from '../text/reading.fixture.js';
-import { encodeCsv, type CsvWriteOptions } from './write.js';
+import { encoded } from '../table/bytes.fixture.js';
+import { frames, seeded } from '../text/reading.fixture.js';
+import type { CsvWriteOptions } from './write.js';
 
-const written = async (frame: Frame, options?: CsvWriteOptions) => String(await joined(encodeCsv([frame], options)));
+const written = async (frame: Frame, options?: CsvWriteOptions) => String(await encoded(frame, 'csv', options));
 
 it('reads back what it writes', async () => {
   const check = async (frame: Frame, separator: string) => {
-    const back = await readCsv(await joined(encodeCsv([frame, frame], { separator })), {
+    const back = await readCsv(await encoded(Readable.from([frame, frame]), 'csv', { separator }), {
       schema: frame.schema,
       cleanUp: false,
     });

@@ -1,10 +1,10 @@
 import { Buffer } from 'node:buffer';
-import { AutopipeError, type Column, type Frame } from '@autopipe/core';
+import { AutopipeError, type Column } from '@autopipe/core';
 import { cellAt, scanNumber } from '@autopipe/core/internal';
 import { stringifyRecord } from '../json/serialize.js';
-import type { Batches } from '../source.js';
-import { encodeRows, type RowStyle } from '../text/encode-rows.js';
+import { encodeRows } from '../text/encode-rows.js';
 import { guardFormula } from '../text/formulas.js';
+import { textWriter, type Writer } from '../writer.js';
 
 export interface CsvWriteOptions {
   /** A comma by default. */
@@ -21,10 +21,7 @@ export interface CsvWriteOptions {
 const needsQuotes = /[",;|\t\r\n]|^\s|\s$|^$|^'.*'$/;
 
 /** Writes RFC 4180 CSV in UTF-8, with line feeds. A gap is an empty field, and empty text is `""`. */
-export async function* encodeCsv(
-  batches: Batches | Iterable<Frame>,
-  options: CsvWriteOptions = {},
-): AsyncIterable<Uint8Array> {
+export function csvWriter(options: CsvWriteOptions): Writer {
   const { separator: given = ',', header = true, guardFormulas = true } = options;
   const separator = given === 'tab' || given === '\\t' ? '\t' : given;
   if (separator.length !== 1 || separator > '~' || /[\w"'.:+\-\r\n]/.test(separator)) {
@@ -44,13 +41,19 @@ export async function* encodeCsv(
     const json = stringifyRecord(value);
     return json.startsWith('"') ? text(json.slice(1, -1)) : field(json);
   };
-  let style: RowStyle | undefined;
-  for await (const frame of batches) {
-    if (!style) {
+  const style = { rowEnd: '\n', gap: '', emptyRow: '""', dateQuote: '', text, nonFinite: String, nested };
+  return textWriter<readonly string[]>({
+    part(frame) {
       const prefixes = frame.names.map((_, at) => (at === 0 ? '' : separator));
-      style = { prefixes, rowEnd: '\n', gap: '', emptyRow: '""', dateQuote: '', text, nonFinite: String, nested };
-      if (header) yield Buffer.from(`${frame.names.map((name) => text(name)).join(separator)}\n`);
-    }
-    yield* encodeRows(frame, style);
-  }
+      return { bytes: encodeRows(frame, { ...style, prefixes }), facts: frame.names };
+    },
+    async *join(parts) {
+      let needsHeader = header;
+      for await (const { bytes, facts: names } of parts) {
+        if (needsHeader) yield Buffer.from(`${names.map((name) => text(name)).join(separator)}\n`);
+        needsHeader = false;
+        yield* bytes;
+      }
+    },
+  });
 }

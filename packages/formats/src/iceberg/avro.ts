@@ -2,6 +2,7 @@ import { inflateRawSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
 import { snappyUncompress } from 'hyparquet';
 import { utf8 } from '#platform';
+import { snappySize } from '../bytes/decompress.js';
 import { checkBlockSize, checkNesting, MAX_BLOCK_BYTES, unsupported } from '../bytes/limits.js';
 
 // Avro's libraries for JavaScript compile a file's schema into code, which untrusted files must never get to do.
@@ -107,8 +108,8 @@ function inflate(block: Uint8Array, codec: string, file: string): Uint8Array {
     return Buffer.concat(chunks);
   }
   if (codec !== 'snappy') throw unsupported(file, `Avro's ${codec} compression`);
-  // Snappy starts with its size, and Avro ends the block with a checksum.
-  for (let at = 0; at === 0 || (at < 5 && block[at - 1] >= 0x80); at++) size += (block[at] & 0x7f) * 128 ** at;
+  // Avro ends a Snappy block with a checksum.
+  size = snappySize(block);
   checkBlockSize(size, file);
   const output = new Uint8Array(size);
   snappyUncompress(block.subarray(0, -4), output);

@@ -1,10 +1,11 @@
+import { Readable } from 'node:stream';
 import { AutopipeError, Frame } from '@autopipe/core';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parseRecord, stringifyRecord } from '../record.js';
-import { collect, fileOf, frames, inPieces, joined, reading, seeded } from '../text/reading.fixture.js';
+import { encoded } from '../table/bytes.fixture.js';
+import { collect, fileOf, frames, inPieces, reading, seeded } from '../text/reading.fixture.js';
 import { scanInBatches } from './read.js';
-import { encodeJsonArray, encodeJsonLines } from './write.js';
 
 const read = reading('json');
 const lines = (values: string[]) => values.map((value) => `{"x":${value}}\n`).join('');
@@ -92,9 +93,9 @@ describe('tables', () => {
     expect(read(text)).rejects.toMatchObject({ code, message: expect.stringContaining(words) }),
   );
 
-  it.each([encodeJsonLines, encodeJsonArray])('reads back what %o writes, wherever pieces end', async (encode) => {
+  it.each(['jsonl', 'json'] as const)('reads back the %s that it writes, wherever pieces end', async (format) => {
     const check = async (frame: Frame, piece: number) => {
-      const bytes = await joined(encode([frame.take(0), frame, frame]));
+      const bytes = await encoded(Readable.from([frame.take(0), frame, frame]), format);
       const back = await collect(scanInBatches(inPieces(bytes, piece), { schema: frame.schema }, 10 * piece));
       expect(Frame.concat(back).toRows()).toEqual([...frame.toRows(), ...frame.toRows()]);
     };
@@ -106,11 +107,11 @@ describe('tables', () => {
       { a: 'x\n', b: NaN },
       { a: null, b: 0.1 },
     ]);
-    expect(JSON.parse(String(await joined(encodeJsonArray([frame]))))).toEqual([
+    expect(JSON.parse(String(await encoded(frame, 'json')))).toEqual([
       { a: 'x\n', b: null },
       { a: null, b: 0.1 },
     ]);
-    expect(JSON.parse(String(await joined(encodeJsonArray([frame.take(0)]))))).toEqual([]);
+    expect(JSON.parse(String(await encoded(frame.take(0), 'json')))).toEqual([]);
   });
 
   it('gives a table or a coded error for a damaged file', async () => {

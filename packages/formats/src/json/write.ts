@@ -1,8 +1,8 @@
 import { Buffer } from 'node:buffer';
 import type { Frame } from '@autopipe/core';
 import { cellAt } from '@autopipe/core/internal';
-import type { Batches } from '../source.js';
 import { encodeRows, type RowStyle } from '../text/encode-rows.js';
+import { textWriter, type Writer } from '../writer.js';
 import { stringifyRecord } from './serialize.js';
 
 function styleOf({ names }: Frame, rowStart: string, rowEnd: string): RowStyle {
@@ -19,20 +19,26 @@ function styleOf({ names }: Frame, rowStart: string, rowEnd: string): RowStyle {
 }
 
 /** Writes one JSON object to a line. 64-bit integers are exact numbers, and dates are ISO text. */
-export async function* encodeJsonLines(batches: Batches | Iterable<Frame>): AsyncIterable<Uint8Array> {
-  for await (const frame of batches) yield* encodeRows(frame, styleOf(frame, '', '\n'));
-}
+export const jsonLinesWriter: Writer = textWriter({
+  part: (frame) => ({ bytes: encodeRows(frame, styleOf(frame, '', '\n')), facts: undefined }),
+  async *join(parts) {
+    for await (const { bytes } of parts) yield* bytes;
+  },
+});
 
 /** Writes one JSON array, with an object to a line. */
-export async function* encodeJsonArray(batches: Batches | Iterable<Frame>): AsyncIterable<Uint8Array> {
-  let isFirst = true;
-  for await (const frame of batches) {
-    for (const piece of encodeRows(frame, styleOf(frame, ',\n', ''))) {
-      // The comma before the first row becomes the opening bracket.
-      if (isFirst) piece[0] = '['.charCodeAt(0);
-      isFirst = false;
-      yield piece;
+export const jsonArrayWriter: Writer = textWriter({
+  part: (frame) => ({ bytes: encodeRows(frame, styleOf(frame, ',\n', '')), facts: undefined }),
+  async *join(parts) {
+    let isFirst = true;
+    for await (const { bytes } of parts) {
+      for (const piece of bytes) {
+        // The comma before the first row becomes the opening bracket.
+        if (isFirst) piece[0] = '['.charCodeAt(0);
+        isFirst = false;
+        yield piece;
+      }
     }
-  }
-  yield Buffer.from(isFirst ? '[]\n' : '\n]\n');
-}
+    yield Buffer.from(isFirst ? '[]\n' : '\n]\n');
+  },
+});

@@ -2,7 +2,7 @@ import type { Column } from '@autopipe/core';
 import { decodeVariantColumn } from 'hyparquet/src/variant.js';
 import type { Shape } from '../typed/shape.js';
 import { mapFrom, storedColumn, toNested, type Entry } from '../typed/values.js';
-import type { PageCursor } from './pages.js';
+import { valueAt, type PageCursor } from './pages.js';
 import type { Leaf, SchemaNode } from './schema.js';
 
 // Record assembly, after Melnik et al., "Dremel: Interactive Analysis of Web-Scale Datasets" (2010), section 4.
@@ -34,7 +34,7 @@ async function readStripe(leaf: Leaf, cursor: PageCursor, rows: number): Promise
       const definition = page.definitions.length > 0 ? page.definitions[page.entry] : leaf.definition;
       stripe.definitions.push(definition);
       stripe.repetitions.push(repetition);
-      stripe.values.push(definition === leaf.definition ? toNested(leaf.shape, page.values[page.value++]) : null);
+      stripe.values.push(definition === leaf.definition ? toNested(leaf.shape, valueAt(page, page.value++)) : null);
     }
   }
   if (started < rows) throw new Error('a column has fewer values than the file has rows');

@@ -1,11 +1,12 @@
 import { crc32 } from 'node:zlib';
-import type { ColumnMetaData, CompressionCodec, Encoding, PageHeader } from 'hyparquet';
+import { yieldToEventLoop } from '@autopipe/core/internal';
+import type { ColumnMetaData, Encoding, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
-import { decompressPage, readDataPage } from 'hyparquet/src/datapage.js';
-import { decompressors } from '../bytes/decompress.js';
+import { readDataPage } from 'hyparquet/src/datapage.js';
+import { decompressor, type Decompress } from '../bytes/decompress.js';
 import { checkBlockSize, MAX_PAGE_VALUES, overLimit, unsupported } from '../bytes/limits.js';
 import { readingAhead, type Seekable } from '../bytes/bytes.js';
-import { readHybrid } from './hybrid.js';
+import { isOneRun, readBitPacked, readHybrid } from './hybrid.js';
 import type { Leaf } from './schema.js';
 
 /** A decoded page, and how far it has been read. `values` has no place for gaps. */
@@ -15,10 +16,17 @@ export interface Page {
   readonly definitions: Int32Array;
   /** Empty outside lists. */
   readonly repetitions: Int32Array;
+  /** With `indices`, these are the column chunk's dictionary. */
   readonly values: ArrayLike<unknown>;
+  readonly indices?: Int32Array;
   entry: number;
   value: number;
 }
+
+export const valueAt = ({ values, indices }: Page, at: number): unknown => values[indices ? indices[at] : at];
+
+/** About a fiftieth of a second's decoding. */
+const VALUES_BETWEEN_PAUSES = 2 ** 19;
 
 const viewOf = (bytes: Uint8Array): { view: DataView; offset: number } => ({
   view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
@@ -46,14 +54,11 @@ function checkPage(header: PageHeader, body: Uint8Array, file: string): number {
   return count;
 }
 
-function lookUp(indices: Int32Array, dictionary: ArrayLike<unknown>): ArrayLike<unknown> {
-  const count = indices.length;
-  const values = (dictionary instanceof Float64Array ? new Float64Array(count) : new Array(count)) as unknown[];
-  for (let at = 0; at < count; at++) {
-    if (indices[at] >>> 0 >= dictionary.length) throw new Error('a value is not in its dictionary');
-    values[at] = dictionary[indices[at]];
-  }
-  return values;
+function readIndices(data: Uint8Array, count: number, entries: number): Int32Array {
+  const indices = readHybrid(data.subarray(1), data[0], count);
+  for (let at = 0; at < count; at++)
+    if (indices[at] >>> 0 >= entries) throw new Error('a value is not in its dictionary');
+  return indices;
 }
 
 function afterLength(bytes: Uint8Array): [section: Uint8Array, rest: Uint8Array] {
@@ -61,29 +66,51 @@ function afterLength(bytes: Uint8Array): [section: Uint8Array, rest: Uint8Array]
   return [bytes.subarray(4, end), bytes.subarray(end)];
 }
 
-/** A data page's three sections, decompressed. */
-function sectionsOf(header: PageHeader, body: Uint8Array, leaf: Leaf, codec: CompressionCodec): Uint8Array[] {
+const NO_LEVELS = new Int32Array();
+const widthOf = (highest: number): number => 32 - Math.clz32(highest);
+
+const readLevels = (bytes: Uint8Array, highest: number, count: number): Int32Array =>
+  highest === 0 ? NO_LEVELS : readHybrid(bytes, widthOf(highest), count);
+
+const readDefinitions = (bytes: Uint8Array, highest: number, count: number): Int32Array =>
+  highest > 0 && isOneRun(bytes, highest, count) ? NO_LEVELS : readLevels(bytes, highest, count);
+
+interface Sections extends Pick<Page, 'repetitions' | 'definitions'> {
+  readonly data: Uint8Array;
+}
+
+/** A data page's levels, and its values' bytes decompressed. */
+function sectionsOf(header: PageHeader, body: Uint8Array, count: number, leaf: Leaf, decompress: Decompress): Sections {
   const { data_page_header: v1, data_page_header_v2: v2, uncompressed_page_size: size } = header;
   if (v2) {
     const middle = v2.repetition_levels_byte_length;
-    const end = v2.repetition_levels_byte_length + v2.definition_levels_byte_length;
-    const isPlain = v2.is_compressed === false || size === end;
-    const data = isPlain ? body.subarray(end) : decompressPage(body.subarray(end), size - end, codec, decompressors);
-    return [body.subarray(0, middle), body.subarray(middle, end), data];
+    const end = middle + v2.definition_levels_byte_length;
+    return {
+      repetitions: readLevels(body.subarray(0, middle), leaf.repetition, count),
+      definitions: readDefinitions(body.subarray(middle, end), leaf.definition, count),
+      data: v2.is_compressed === false ? body.subarray(end) : decompress(body.subarray(end), size - end),
+    };
   }
-  let rest = decompressPage(body, size, codec, decompressors);
-  const levels = (highest: number, encoding?: string): Uint8Array => {
-    if (highest === 0) return new Uint8Array();
-    if (encoding !== 'RLE') throw new Error(`its levels have the obsolete encoding ${String(encoding)}`);
-    const [section, after] = afterLength(rest);
+  let rest = decompress(body, size);
+  const levels = (read: typeof readLevels, highest: number, encoding?: string): Int32Array => {
+    if (highest === 0) return NO_LEVELS;
+    const packedLength = Math.ceil((count * widthOf(highest)) / 8);
+    const [section, after] = encoding === 'BIT_PACKED' ? [rest, rest.subarray(packedLength)] : afterLength(rest);
     rest = after;
-    return section;
+    return encoding === 'BIT_PACKED' ? readBitPacked(section, widthOf(highest), count) : read(section, highest, count);
   };
-  return [
-    levels(leaf.repetition, v1?.repetition_level_encoding),
-    levels(leaf.definition, v1?.definition_level_encoding),
-    rest,
-  ];
+  const repetitions = levels(readLevels, leaf.repetition, v1?.repetition_level_encoding);
+  const definitions = levels(readDefinitions, leaf.definition, v1?.definition_level_encoding);
+  return { repetitions, definitions, data: rest };
+}
+
+function countPresent(definitions: Int32Array, highest: number, count: number): number {
+  let present = count;
+  for (let at = 0; at < definitions.length; at++) {
+    if (definitions[at] > highest) throw new Error('a page has an impossible level');
+    if (definitions[at] !== highest) present--;
+  }
+  return present;
 }
 
 /** `count` values with no levels before them, which to hyparquet is a page of a required column. */
@@ -99,15 +126,12 @@ function readValues(data: Uint8Array, count: number, encoding: Encoding, { eleme
   return readDataPage(data, { num_values: count, encoding, ...levels }, column).dataPage;
 }
 
-const NO_LEVELS = new Int32Array();
-const readLevels = (bytes: Uint8Array, highest: number, count: number): Int32Array =>
-  highest === 0 ? NO_LEVELS : readHybrid(bytes, 32 - Math.clz32(highest), count);
-
 async function* pagesOf(whole: Seekable, leaf: Leaf, chunk: ColumnMetaData, windowBytes: number): AsyncGenerator<Page> {
   const { element, decode } = leaf;
   const { type, codec } = chunk;
   if (type !== element.type) throw new Error(`the data of ${element.name} is not of its type`);
   if (codec === 'LZO') throw unsupported(whole.name, 'LZO compression', 'Write it with Snappy or zstd.');
+  const decompress = await decompressor(codec);
   const decoded = (values: ArrayLike<unknown>): ArrayLike<unknown> =>
     decode ? Array.from(values as ArrayLike<never>, (value) => decode(value)) : values;
 
@@ -121,31 +145,54 @@ async function* pagesOf(whole: Seekable, leaf: Leaf, chunk: ColumnMetaData, wind
     const body = await file.read(bodyStart, position);
     const count = checkPage(header, body, file.name);
     if (header.dictionary_page_header && count > 0) {
-      const data = decompressPage(body, header.uncompressed_page_size, codec, decompressors);
+      const data = decompress(body, header.uncompressed_page_size);
       dictionary = decoded(readValues(data, count, 'PLAIN', leaf));
     }
     const encoding = (header.data_page_header ?? header.data_page_header_v2)?.encoding;
     if (!encoding || count === 0) continue;
     if (count > left) throw new Error('a page has more values than its column');
-    const [repetitionBytes, definitionBytes, data] = sectionsOf(header, body, leaf, codec);
-    const definitions = readLevels(definitionBytes, leaf.definition, count);
-    let present = count;
-    for (let at = 0; at < definitions.length; at++) if (definitions[at] !== leaf.definition) present--;
-    const values =
-      encoding.endsWith('_DICTIONARY') && present > 0
-        ? lookUp(readHybrid(data.subarray(1), data[0], present), dictionary)
-        : decoded(readValues(data, present, encoding, leaf));
+    const { repetitions, definitions, data } = sectionsOf(header, body, count, leaf, decompress);
+    const present = countPresent(definitions, leaf.definition, count);
+    const indices =
+      encoding.endsWith('_DICTIONARY') && present > 0 ? readIndices(data, present, dictionary.length) : undefined;
+    const values = indices ? dictionary : decoded(readValues(data, present, encoding, leaf));
+    if (!indices && values.length < present) throw new Error('a page has fewer values than it says');
     left -= count;
-    const repetitions = readLevels(repetitionBytes, leaf.repetition, count);
-    yield { count, definitions: present === count ? NO_LEVELS : definitions, repetitions, values, entry: 0, value: 0 };
+    yield {
+      count,
+      definitions: present === count ? NO_LEVELS : definitions,
+      repetitions,
+      values,
+      indices,
+      entry: 0,
+      value: 0,
+    };
   }
 }
 
-/** Gives the page that has the chunk's next entry, or `undefined` at its end. One page is in memory at a time. */
+/** Gives the page that has the next entry, or `undefined` at the end. One page is in memory at a time. */
 export type PageCursor = () => Promise<Page | undefined>;
 
-export function pageCursor(file: Seekable, leaf: Leaf, chunk: ColumnMetaData, windowBytes: number): PageCursor {
-  const pages = pagesOf(file, leaf, chunk, windowBytes);
+/** A cursor over a leaf's chunks in one or more row groups. */
+export function pageCursor(
+  file: Seekable,
+  leaf: Leaf,
+  chunks: readonly ColumnMetaData[],
+  windowBytes: number,
+): PageCursor {
+  async function* allPages(): AsyncGenerator<Page> {
+    let values = 0;
+    for (const chunk of chunks) {
+      for await (const next of pagesOf(file, leaf, chunk, windowBytes)) {
+        yield next;
+        values += next.count;
+        if (values < VALUES_BETWEEN_PAUSES) continue;
+        values = 0;
+        await yieldToEventLoop();
+      }
+    }
+  }
+  const pages = allPages();
   let page: Page | undefined;
   return async () => {
     if (!page || page.entry >= page.count) page = (await pages.next()).value as Page | undefined;

@@ -16,6 +16,9 @@ import { writerTypes } from './writer-types.js';
 const FOOTER_GUESS = 1 << 16;
 /** Compressed bytes that are read ahead, over all columns. */
 const READ_AHEAD = 32 << 20;
+const MOST_AHEAD_IN_COLUMN = 8 << 20;
+/** Several, so that a remote store's requests overlap. */
+const COLUMNS_AT_ONCE = 16;
 /** The keys of writers that mark all their text as text. */
 const SCHEMA_KEYS = ['ARROW:schema', 'org.apache.spark.sql.parquet.row.metadata', 'iceberg.schema'];
 
@@ -35,27 +38,36 @@ function chunkOf(group: RowGroup, leaf: Leaf, file: string): ColumnMetaData {
   if (chunk?.crypto_metadata) throw unsupported(file, 'Parquet encryption');
   if (chunk?.file_path) throw unsupported(file, 'columns that lie in other files', 'Give the folder instead.');
   if (!chunk?.meta_data) throw new Error('a row group lacks a column');
+  if (leaf.repetition === 0 && chunk.meta_data.num_values !== group.num_rows)
+    throw new Error('a column miscounts its rows');
   return chunk.meta_data;
 }
 
+const rowsIn = (groups: readonly RowGroup[]): number => groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
+
 const isFlat = (node: SchemaNode): boolean => node.children.length === 0 && node.repetition === 0;
 
-async function* readGroup(
+/** The rows of some row groups, in batches of bounded size or `inOnePiece`. */
+async function* readGroups(
   file: Seekable,
-  group: RowGroup,
+  groups: readonly RowGroup[],
   columns: readonly [string, SchemaNode][],
+  { inOnePiece, signal }: { inOnePiece: boolean; signal?: AbortSignal },
 ): AsyncIterable<Frame> {
-  const rows = Number(group.num_rows);
-  const chunks = columns.flatMap(([, { leaves }]) => leaves.map((leaf) => chunkOf(group, leaf, file.name)));
+  const rows = rowsIn(groups);
+  const chunksOf = (leaf: Leaf): ColumnMetaData[] => groups.map((group) => chunkOf(group, leaf, file.name));
+  const leaves = columns.flatMap(([, node]) => node.leaves);
+  const chunks = leaves.flatMap(chunksOf);
   const perRow = (amount: (chunk: ColumnMetaData) => bigint): number =>
     chunks.reduce((sum, chunk) => sum + Math.abs(Number(amount(chunk))), 0) / rows;
-  const step = batchRows(
+  const bounded = batchRows(
     perRow((chunk) => chunk.num_values),
     perRow((chunk) => chunk.total_uncompressed_size),
   );
-  const window = Math.min(8 << 20, Math.ceil(READ_AHEAD / chunks.length));
+  const step = inOnePiece ? rows : bounded;
+  const window = Math.min(MOST_AHEAD_IN_COLUMN, Math.ceil(READ_AHEAD / leaves.length));
   const readers = columns.map(([name, node]) => {
-    const cursors = node.leaves.map((leaf) => pageCursor(file, leaf, chunkOf(group, leaf, file.name), window));
+    const cursors = node.leaves.map((leaf) => pageCursor(file, leaf, chunksOf(leaf), window));
     return { name, node, cursors };
   });
   for (let start = 0; start < rows; start += step) {
@@ -65,17 +77,18 @@ async function* readGroup(
       await (isFlat(node) ? readFlat(node.leaves[0], cursors[0], count) : readNested(node, cursors, count)),
     ];
     const data = [];
-    // Several columns at a time, so that a remote store's requests overlap.
-    for (let at = 0; at < readers.length; at += 16)
-      data.push(...(await Promise.all(readers.slice(at, at + 16).map(read))));
+    for (let at = 0; at < readers.length; at += COLUMNS_AT_ONCE) {
+      signal?.throwIfAborted();
+      data.push(...(await Promise.all(readers.slice(at, at + COLUMNS_AT_ONCE).map(read))));
+    }
+    for (const cursor of start + count === rows ? readers.flatMap(({ cursors }) => cursors) : []) {
+      if (await cursor()) throw new Error('a column has more values than the file has rows');
+    }
     yield new Frame(data, count);
-  }
-  for (const cursor of readers.flatMap(({ cursors }) => cursors)) {
-    if (await cursor()) throw new Error('a column has more values than the file has rows');
   }
 }
 
-function tableOf(file: Seekable, footer: FileMetaData, { onNotice }: SourceOptions): TypedTable {
+function tableOf(file: Seekable, footer: FileMetaData, { onNotice, signal }: SourceOptions): TypedTable {
   const declaresText = footer.key_value_metadata?.some(({ key }) => SCHEMA_KEYS.includes(key)) ?? false;
   const counts = writerTypes(footer.key_value_metadata);
   const contextFor = (column: string): LeafContext => {
@@ -99,12 +112,16 @@ function tableOf(file: Seekable, footer: FileMetaData, { onNotice }: SourceOptio
   return {
     fields: [...nodes].map(([name, node]) => ({ name, id: node.element.field_id, shape: assembler(node).shape })),
     // Some writers leave the file's own count at zero.
-    rows: groups.reduce((sum, group) => sum + Number(group.num_rows), 0),
-    async *scan(names) {
+    rows: rowsIn(groups),
+    async *scan(names, isHeld = false) {
       const wanted = new Set(names);
       const columns = [...nodes].filter(([name]) => wanted.has(name));
       try {
-        for (const group of groups) yield* readGroup(file, group, columns);
+        // A batch of lists or structs takes far more room while it is put together than afterwards.
+        const inOnePiece = isHeld && groups.length > 0 && columns.every(([, node]) => isFlat(node));
+        for (const some of inOnePiece ? [groups] : groups.map((group) => [group])) {
+          yield* readGroups(file, some, columns, { inOnePiece, signal });
+        }
       } catch (error) {
         throw damaged(error, file.name, 'Parquet');
       }

@@ -1,14 +1,22 @@
-import { AutopipeError, type Column, type Frame } from '@autopipe/core';
-import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
+import { AutopipeError, Frame, type Column } from '@autopipe/core';
+import { yieldToEventLoop } from '@autopipe/core/internal';
+import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
+import { ParquetWriter } from 'hyparquet-writer/src/parquet-writer.js';
+import { joinBytes } from '../bytes/bytes.js';
 import type { Batches, SourceOptions } from '../source.js';
 import { shapedBatches } from '../typed/output-shape.js';
-import { shapeOf, type Shape } from '../typed/shape.js';
+import { shapeOf, type Shape, type ShapedField } from '../typed/shape.js';
 import { SPARK_VECTOR, sparkVectorAt } from '../typed/spark-vector.js';
 import { entriesOf, memberOf, storedValues, toPhysical } from '../typed/values.js';
+import { partsOf, type Part, type PartWriter, type Writer } from '../writer.js';
+import { flatChunk, type Chunk, type ColumnMetaData, type RowGroup } from './write-flat.js';
 import { parquetSchema, sparkType } from './write-schema.js';
 
 /** Small batches are gathered into row groups of about this many cells. */
 const GROUP_CELLS = 1 << 19;
+/** Or of this many batches, whose texts may be long. */
+const GROUP_BATCHES = 16;
+const MAGIC_BYTES = 4;
 
 function writable(shape: Shape, value: unknown): unknown {
   if (value === null || value === undefined) return null;
@@ -25,56 +33,110 @@ function columnShape(column: Column): Shape {
   return column.type === 'opaque' ? (shapeOf(column) as Shape) : { kind: column.type };
 }
 
-function valuesOf(column: Column): unknown[] {
-  if (column.type === 'vector') return Array.from({ length: column.length }, (_, row) => sparkVectorAt(column, row));
+/** The chunks of a list, map, struct or vector: one for each of its leaves. */
+function nestedChunks(name: string, column: Column & { type: 'vector' | 'opaque' }): Chunk[] {
   const shape = columnShape(column);
-  const stored = storedValues(column);
-  return column.type === 'opaque' ? stored.map((value) => writable(shape, value)) : stored;
-}
-
-/** The writer's dictionaries take -0 for 0, so a column that holds one goes without. */
-const needsPlain = (column: Column): boolean =>
-  column.type === 'double' && column.values.some((value) => Object.is(value, -0));
-
-function startFile(first: Frame, writer: ByteWriter): ParquetWriter {
-  if (first.names.length === 0) throw new AutopipeError('bad-value', 'A Parquet file needs at least one column.');
-  const fields = first.data.map(([name, column]) => ({ name, shape: columnShape(column) }));
-  const value = JSON.stringify(sparkType({ kind: 'struct', fields }));
-  const kvMetadata = [{ key: 'org.apache.spark.sql.parquet.row.metadata', value }];
-  return new ParquetWriter({ writer, schema: parquetSchema(fields), kvMetadata });
-}
-
-function writeGroup(file: ParquetWriter, frames: readonly Frame[]): void | Promise<void> {
-  const columnData = frames[0].names.map((name) => {
-    const parts = frames.map((frame) => frame.column(name));
-    const data = ([] as unknown[]).concat(...parts.map(valuesOf));
-    return { name, data, offsetIndex: false, encoding: parts.some(needsPlain) ? ('PLAIN' as const) : undefined };
-  });
-  return file.write({ columnData, rowGroupSize: Math.max(1, columnData[0].data.length) });
-}
-
-/** Snappy-compressed Parquet, a row group at a time. */
-export async function* encodeParquet(batches: Batches, { onNotice }: SourceOptions = {}): AsyncIterable<Uint8Array> {
+  const data =
+    column.type === 'vector'
+      ? Array.from({ length: column.length }, (_, row) => sparkVectorAt(column, row))
+      : storedValues(column).map((value) => writable(shape, value));
   const writer = new ByteWriter();
-  const drain = (): Uint8Array => {
-    const bytes = writer.getBytes().slice();
-    writer.index = 0;
-    return bytes;
+  const file = new ParquetWriter({ writer, schema: parquetSchema([{ name, shape }]) });
+  // It returns a promise only for a writer that flushes.
+  void file.write({ columnData: [{ name, data, offsetIndex: false }], rowGroupSize: data.length });
+  const bytes = writer.getBytes();
+  return file.row_groups[0].columns.map((chunk) => {
+    const metadata = chunk.meta_data as ColumnMetaData;
+    const start = Number(metadata.dictionary_page_offset ?? metadata.data_page_offset);
+    return {
+      bytes: [bytes.slice(start, start + Number(metadata.total_compressed_size))],
+      metadata: shifted(metadata, -start),
+    };
+  });
+}
+
+function shifted(metadata: ColumnMetaData, by: number): ColumnMetaData {
+  const { data_page_offset: data, dictionary_page_offset: dictionary } = metadata;
+  return {
+    ...metadata,
+    data_page_offset: data + BigInt(by),
+    dictionary_page_offset: dictionary === undefined ? undefined : dictionary + BigInt(by),
   };
+}
+
+interface GroupFacts {
+  readonly fields: readonly ShapedField[];
+  readonly rows: number;
+  readonly chunks: readonly ColumnMetaData[];
+}
+
+function rowGroup({ data, numRows }: Frame): Part<GroupFacts> {
+  if (data.length === 0) throw new AutopipeError('bad-value', 'A Parquet file needs at least one column.');
+  const fields = data.map(([name, column]) => ({ name, shape: columnShape(column) }));
+  const chunks = (numRows === 0 ? [] : data).flatMap(([name, column]) =>
+    column.type === 'vector' || column.type === 'opaque' ? nestedChunks(name, column) : [flatChunk(name, column)],
+  );
+  return {
+    bytes: chunks.flatMap(({ bytes }) => bytes),
+    facts: { fields, rows: numRows, chunks: chunks.map(({ metadata }) => metadata) },
+  };
+}
+
+/** The footer's account of a row group that lies at `offset`. */
+function placedGroup({ rows, chunks }: GroupFacts, offset: number): RowGroup {
+  let end = offset;
+  const columns = chunks.map((chunk) => {
+    const start = end;
+    end += Number(chunk.total_compressed_size);
+    return { meta_data: shifted(chunk, start), file_offset: BigInt(start) };
+  });
+  const size = chunks.reduce((sum, chunk) => sum + chunk.total_uncompressed_size, 0n);
+  return { columns, num_rows: BigInt(rows), total_byte_size: size, total_compressed_size: BigInt(end - offset) };
+}
+
+async function* joinGroups(parts: AsyncIterable<Part<GroupFacts>>): AsyncIterable<Uint8Array> {
+  const writer = new ByteWriter();
   let file: ParquetWriter | undefined;
+  let offset = MAGIC_BYTES;
+  for await (const { bytes, facts } of parts) {
+    if (!file) {
+      const value = JSON.stringify(sparkType({ kind: 'struct', fields: facts.fields }));
+      const kvMetadata = [{ key: 'org.apache.spark.sql.parquet.row.metadata', value }];
+      file = new ParquetWriter({ writer, schema: parquetSchema(facts.fields), kvMetadata });
+      yield writer.getBytes().slice();
+    }
+    if (facts.rows === 0) continue;
+    const group = placedGroup(facts, offset);
+    file.row_groups.push(group);
+    file.num_rows += group.num_rows;
+    offset += Number(group.total_compressed_size);
+    yield joinBytes([...bytes]);
+  }
+  await file?.finish();
+  yield writer.getBytes().slice(MAGIC_BYTES);
+}
+
+const isNested = ({ schema }: Frame): boolean => schema.some(({ type }) => type === 'vector' || type === 'opaque');
+
+async function* gathered(batches: Batches): Batches {
   const group: Frame[] = [];
   let cells = 0;
-  for await (const batch of shapedBatches(batches, onNotice)) {
-    file ??= startFile(batch, writer);
+  for await (const batch of batches) {
     group.push(batch);
     cells += batch.numRows * batch.names.length;
-    const isHeavy = batch.schema.some(({ type }) => type === 'vector' || type === 'opaque');
-    if (cells < GROUP_CELLS && group.length < (isHeavy ? 1 : 16)) continue;
-    await writeGroup(file, group.splice(0));
+    if (cells < GROUP_CELLS && group.length < GROUP_BATCHES && !isNested(batch)) continue;
+    yield Frame.concat(group.splice(0));
     cells = 0;
-    yield drain();
+    await yieldToEventLoop();
   }
-  if (file && group.length > 0) await writeGroup(file, group);
-  await file?.finish();
-  yield drain();
+  if (group.length > 0) yield Frame.concat(group);
 }
+
+/** An opaque column's type is worked out from the first batches, so those must pass through one writer. */
+const apart: PartWriter<GroupFacts> = { takes: (batch) => !isNested(batch), part: rowGroup, join: joinGroups };
+
+/** Snappy-compressed Parquet, a row group at a time. */
+export const parquetWriter = ({ onNotice }: SourceOptions): Writer => ({
+  encode: (batches) => joinGroups(partsOf(gathered(shapedBatches(batches, onNotice)), apart)),
+  apart,
+});

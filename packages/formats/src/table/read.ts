@@ -33,8 +33,8 @@ export async function* reading<T>(
 }
 
 async function* readFound(found: Files | Lake, options: ReadOptions): Batches {
-  if (isText(found) && isOneFile(found))
-    yield await (await textReader(found.format)).read(await found.files[0].bytes(), options);
+  if (!isText(found)) yield* (await import('./typed-source.js')).scanTyped(found, options, true);
+  else if (isOneFile(found)) yield await (await textReader(found.format)).read(await found.files[0].bytes(), options);
   else yield* scanFound(found, options);
 }
 

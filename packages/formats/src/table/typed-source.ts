@@ -70,9 +70,12 @@ export async function openTyped(found: Files | Lake, options: ReadOptions): Prom
   return isOneFile(found) ? open(found.files[0]) : joinFiles(found, open, options);
 }
 
-async function* allBatches(table: TypedTable, { signal }: ReadOptions): Batches {
+async function* allBatches(table: TypedTable, { signal }: ReadOptions, inOnePiece: boolean): Batches {
   let isEmpty = true;
-  for await (const batch of table.scan(table.fields.map(({ name }) => name))) {
+  for await (const batch of table.scan(
+    table.fields.map(({ name }) => name),
+    inOnePiece,
+  )) {
     signal?.throwIfAborted();
     isEmpty = false;
     yield batch;
@@ -80,11 +83,11 @@ async function* allBatches(table: TypedTable, { signal }: ReadOptions): Batches 
   if (isEmpty) yield emptyFrame(table.fields);
 }
 
-export async function* scanTyped(found: Files | Lake, options: ReadOptions): Batches {
+export async function* scanTyped(found: Files | Lake, options: ReadOptions, inOnePiece = false): Batches {
   const table = await openTyped(found, options);
   async function* settled(): Batches {
     const settle = await settleTypes(unsettled(table, options), (names) => table.scan(names), options.onNotice);
-    for await (const batch of allBatches(table, options)) yield settle(batch);
+    for await (const batch of allBatches(table, options, inOnePiece)) yield settle(batch);
   }
   yield* retyped(settled(), options);
 }

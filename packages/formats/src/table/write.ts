@@ -1,8 +1,9 @@
 import { AutopipeError, type Frame } from '@autopipe/core';
 import { suggest } from '@autopipe/core/internal';
 import type { Location } from '@autopipe/storage';
-import { encodeCsv, type CsvWriteOptions } from '../csv/write.js';
+import { csvWriter, type CsvWriteOptions } from '../csv/write.js';
 import type { Batches, SourceOptions } from '../source.js';
+import type { Writer } from '../writer.js';
 
 const outputFormats = ['csv', 'tsv', 'json', 'jsonl', 'parquet', 'arrow', 'arrows', 'xlsx'] as const;
 const aliases = new Map([
@@ -50,25 +51,32 @@ async function* checked(table: Frame | Batches, signal?: AbortSignal): Batches {
   }
 }
 
-async function encoded(batches: Batches, options: EncodeOptions): Promise<AsyncIterable<Uint8Array>> {
+/** Each format's code loads on first use. */
+export async function writerFor(options: EncodeOptions): Promise<Writer> {
   const { format } = options;
   switch (format) {
     case 'csv':
-    case 'tsv': {
-      const separator = options.separator ?? (format === 'tsv' ? '\t' : undefined);
-      return encodeCsv(batches, { ...options, separator });
-    }
+    case 'tsv':
+      return csvWriter({ ...options, separator: options.separator ?? (format === 'tsv' ? '\t' : undefined) });
     case 'json':
-      return (await import('../json/write.js')).encodeJsonArray(batches);
+      return (await import('../json/write.js')).jsonArrayWriter;
     case 'jsonl':
-      return (await import('../json/write.js')).encodeJsonLines(batches);
+      return (await import('../json/write.js')).jsonLinesWriter;
     case 'parquet':
-      return (await import('../parquet/write.js')).encodeParquet(batches, options);
+      return (await import('../parquet/write.js')).parquetWriter(options);
     case 'arrow':
     case 'arrows':
-      return (await import('../arrow/write.js')).encodeArrow(batches, format === 'arrow', options);
+      return {
+        async *encode(batches) {
+          yield* (await import('../arrow/write.js')).encodeArrow(batches, format === 'arrow', options);
+        },
+      };
     case 'xlsx':
-      return (await import('../xlsx/write.js')).encodeXlsx(batches, options);
+      return {
+        async *encode(batches) {
+          yield* (await import('../xlsx/write.js')).encodeXlsx(batches, options);
+        },
+      };
     default:
       throw new AutopipeError(
         'unsupported',
@@ -77,10 +85,19 @@ async function encoded(batches: Batches, options: EncodeOptions): Promise<AsyncI
   }
 }
 
+export async function* gzipped(bytes: AsyncIterable<Uint8Array>, options: EncodeOptions): AsyncIterable<Uint8Array> {
+  yield* options.gzip ? (await import('../bytes/deflate.js')).gzip(bytes) : bytes;
+}
+
 /** A table's bytes in a format, a piece at a time. */
 export async function* encodeTable(table: Frame | Batches, options: EncodeOptions): AsyncIterable<Uint8Array> {
-  const chunks = await encoded(checked(table, options.signal), options);
-  yield* options.gzip ? (await import('../bytes/deflate.js')).gzip(chunks) : chunks;
+  yield* gzipped((await writerFor(options)).encode(checked(table, options.signal)), options);
+}
+
+/** The format and compression that a path's extension names, unless they are given. */
+export function encodingFor(path: string, options: Partial<EncodeOptions> = {}): EncodeOptions {
+  const { format = outputFormat(path), gzip = /\.gz$/i.test(path) } = options;
+  return { ...options, format, gzip };
 }
 
 /** Writes a table to one file, all or nothing. */
@@ -89,8 +106,9 @@ export async function writeTable(
   table: Frame | Batches,
   options: WriteTableOptions = {},
 ): Promise<void> {
-  const { format = outputFormat(path), gzip = /\.gz$/i.test(path), overwrite, signal } = options;
+  const { overwrite, signal } = options;
+  const encoding = encodingFor(path, options);
   if (!overwrite && (await store.stat(path)))
     throw new AutopipeError('exists', `${path} already exists.`, { file: path });
-  await store.write(path, encodeTable(table, { ...options, format, gzip }), { overwrite, signal });
+  await store.write(path, encodeTable(table, encoding), { overwrite, signal });
 }

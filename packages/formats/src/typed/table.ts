@@ -1,4 +1,5 @@
-import { Frame } from '@autopipe/core';
+import { Frame, type Column } from '@autopipe/core';
+import { takeColumn } from '@autopipe/core/internal';
 import type { ShapedField } from './shape.js';
 import { storedColumn } from './values.js';
 
@@ -7,8 +8,11 @@ export interface TypedTable {
   readonly fields: readonly ShapedField[];
   /** Absent where counting takes a pass over the data. */
   readonly rows?: number;
-  /** The named columns, each of its shape's `columnType`. A table with no rows may give no batch. */
-  scan(names: readonly string[]): AsyncIterable<Frame>;
+  /**
+   * The named columns, each of its shape's `columnType`. A table with no rows may give no batch. `inOnePiece` says that
+   * all will be held anyway, so that one large batch would spare a copy.
+   */
+  scan(names: readonly string[], inOnePiece?: boolean): AsyncIterable<Frame>;
 }
 
 const BATCH_CELLS = 1 << 20;
@@ -21,13 +25,30 @@ export const batchRows = (columns: number, bytesPerRow = 0): number =>
 export const emptyFrame = (fields: readonly ShapedField[]): Frame =>
   new Frame(fields.map(({ name, shape }) => [name, storedColumn(shape, [])]));
 
-/** A frame in pieces of at most `rows` rows. */
+/** Some rows of a column, on its own arrays where that is possible. `start` is a multiple of 8. */
+function sliceColumn(column: Column, start: number, end: number): Column {
+  if (column.type === 'vector' || column.type === 'opaque') {
+    return takeColumn(
+      column,
+      new Int32Array(end - start).map((_, at) => start + at),
+    );
+  }
+  const validity = column.validity?.subarray(start >> 3, (end + 7) >> 3) ?? null;
+  return { ...column, length: end - start, validity, values: column.values.subarray(start, end) } as Column;
+}
+
+/** A frame in pieces of about `rows` rows, which share its memory. */
 export function* piecesOf(frame: Frame, rows: number): Generator<Frame> {
   if (frame.numRows <= rows) {
     yield frame;
     return;
   }
-  for (let start = 0; start < frame.numRows; start += rows) {
-    yield frame.take(new Int32Array(Math.min(rows, frame.numRows - start)).map((_, at) => start + at));
+  const step = 8 * Math.ceil(rows / 8);
+  for (let start = 0; start < frame.numRows; start += step) {
+    const end = Math.min(frame.numRows, start + step);
+    yield new Frame(
+      frame.data.map(([name, column]) => [name, sliceColumn(column, start, end)]),
+      end - start,
+    );
   }
 }

@@ -1,0 +1,65 @@
+import { AutopipeError, type Frame, type Notice } from '@autopipe/core';
+import type { Verdict } from '@autopipe/core/internal';
+import { finishFrame } from '../text/columns.js';
+import { Draft } from '../text/draft.js';
+import { unguardFormula } from '../text/formulas.js';
+import { Scanner, type ChunkColumn, type Dialect, type Mode } from './scanner.js';
+
+/** Some whole records of a CSV file whose types are known, with all that any thread needs to parse them. */
+export interface CsvBatch {
+  readonly file: string;
+  readonly dialect: Dialect;
+  readonly columns: readonly { readonly name: string; readonly verdict: Verdict; readonly mode: Mode }[];
+  readonly chunks: readonly Uint8Array[];
+  readonly firstRow: number;
+  readonly rows: number;
+}
+
+export const changedFile = (file: string): AutopipeError =>
+  new AutopipeError('io-failed', `${file} changed while it was being read.`, { file });
+
+/** Copies a chunk's column into a draft from `row` on. `onText` sees each distinct text. */
+export function putColumn(
+  draft: Draft,
+  column: ChunkColumn,
+  row: number,
+  expected: number,
+  onText?: (text: string, count: number, row: number) => void,
+): void {
+  const { numbers, codes, shapeCounts: counts } = column;
+  if (numbers) draft.putNumbers(row, numbers, counts[0] + counts[1] + counts[2], expected);
+  if (!codes) return;
+  const recoded = new Int32Array(column.entries + 1);
+  const hardlyRepeat = column.entries > 0.95 * codes.length;
+  let code = 0;
+  column.texts((text, count, firstRow) => {
+    recoded[++code] = hardlyRepeat ? draft.append(text) : draft.codeOf(text);
+    onText?.(text, count, firstRow);
+  });
+  draft.putCodes(row, codes, recoded, expected);
+}
+
+/** One that is not in use. A scanner's memory is slow to set up. */
+let spare: Scanner | undefined;
+
+export async function parseBatch(batch: CsvBatch, onNotice?: (notice: Notice) => void): Promise<Frame> {
+  const { file, dialect, columns, chunks, firstRow, rows } = batch;
+  const scanner = (spare ?? new Scanner()).use(dialect);
+  spare = undefined;
+  const modes = columns.map(({ mode }) => mode);
+  const drafts = columns.map(({ name }) => new Draft(name));
+  let row = 0;
+  for (const chunk of chunks) {
+    scanner.length = 0;
+    scanner.append(chunk);
+    scanner.endLine();
+    const report = await scanner.parse(modes, 0);
+    if (!report || report.fault) throw changedFile(file);
+    modes.forEach((mode, at) => mode === 'skip' || putColumn(drafts[at], scanner.column(at), row, rows));
+    row += report.rows;
+  }
+  spare = scanner;
+  if (row !== rows) throw changedFile(file);
+  const kept = columns.flatMap((column, at) => (column.mode === 'skip' ? [] : [{ ...column, draft: drafts[at] }]));
+  return finishFrame(kept, rows, { onNotice, firstRow, restore: unguardFormula });
+}

@@ -1,0 +1,57 @@
+// Scoring one batch of a table, on this thread or on a worker.
+import { Model, type Frame, type StageKind } from '@autopipe/core';
+import { isNumericType, matchFields, stagesOf } from '@autopipe/core/internal';
+import { share, type ThreadTask } from '@autopipe/core/threads';
+import { runBatch, type BatchJob, type BatchResult, type Change, type Step } from '@autopipe/formats/internal';
+import { usualStages } from '../models/usual-stages.js';
+
+interface Scoring {
+  /** Tells one job's model from another's. */
+  readonly id: string;
+  readonly bytes: Uint8Array;
+  readonly isUsual: boolean;
+  readonly interval?: number;
+}
+
+/** Whether the model must work out how a column spells its numbers or dates, which it does from all that it is given. */
+function detectsSpelling({ inputs }: Model, batch: Frame): boolean {
+  return matchFields(inputs, batch.names).some((name, at) => {
+    const { type } = inputs[at];
+    if (!isNumericType(type) && type !== 'date' && type !== 'timestamp') return false;
+    const column = name === undefined ? undefined : batch.column(name);
+    return column === undefined || (column.type === 'string' && !column.attributes?.spelling?.mostly);
+  });
+}
+
+const scoring = (model: Model, interval?: number): Change => ({
+  apply: (frame, context) => model.score(frame, { ...context, interval }),
+  needsWhole: (batch) => detectsSpelling(model, batch),
+});
+
+const everyKind = async (): Promise<readonly StageKind[]> => (await import('../models/all-stages.js')).allStages;
+
+/** A worker opens a model once for all the batches of a job. */
+let opened: { readonly id: string; readonly model: Model } | undefined;
+
+export const scoreBatch: ThreadTask<BatchJob & { input: Scoring }, BatchResult> = {
+  name: 'scoreBatch',
+  from: import.meta.url,
+  async run(job) {
+    const { id, bytes, isUsual, interval } = job.input;
+    const kinds = isUsual ? usualStages : await everyKind();
+    if (opened?.id !== id) opened = { id, model: Model.fromBytes(new Uint8Array(bytes), kinds) };
+    return runBatch(job, scoring(opened.model, interval));
+  },
+};
+
+/** A worker has none of the user's own stages, so a model with one is scored on this thread. */
+export async function scoringStep(model: Model, interval?: number): Promise<Step<Scoring>> {
+  const change = scoring(model, interval);
+  const isMadeOf = (kinds: readonly StageKind[]): boolean =>
+    stagesOf(model).every(({ definition }) => kinds.some((kind) => kind.definition === definition));
+  const isUsual = isMadeOf(usualStages);
+  if (!isUsual && !isMadeOf(await everyKind())) return { change };
+  let sent: Scoring | undefined;
+  const input = (): Scoring => (sent ??= { id: crypto.randomUUID(), bytes: share(model.toBytes()), isUsual, interval });
+  return { change, onWorker: { task: scoreBatch, input } };
+}
