@@ -10,6 +10,13 @@ interface SdkError {
 
 export const statusOf = (error: unknown): number | undefined => (error as SdkError).$metadata?.httpStatusCode;
 
+const CONNECTION_FAILURE = /^(ECONN|ENOTFOUND|EAI_AGAIN|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EPIPE|ERR_STREAM_PREMATURE|TimeoutError)/;
+
+export function isConnectionFailure(error: unknown): boolean {
+  const { name = '', code } = error as SdkError;
+  return CONNECTION_FAILURE.test(code ?? name);
+}
+
 const permissions: Record<Verb, string> = {
   read: 's3:GetObject and s3:ListBucket (and kms:Decrypt, with a KMS key)',
   write: 's3:PutObject (and kms:GenerateDataKey and kms:Decrypt, with a KMS key)',
@@ -28,7 +35,7 @@ const reasons: [RegExp, string][] = [
   [/^KMS\./, 'the KMS key cannot be used. Check its id, its region and its policy'],
   [/^(PermanentRedirect|AuthorizationHeaderMalformed)$/, 'the bucket is in another region. Set AWS_REGION'],
   [
-    /^(ECONN|ENOTFOUND|EAI_AGAIN|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EPIPE|TimeoutError)/,
+    CONNECTION_FAILURE,
     'the connection failed. Check the endpoint and the network',
   ],
   [

@@ -1,18 +1,32 @@
 import { AutopipeError } from '@autopipe/core';
+import { option, phrase } from '@autopipe/core/internal';
 import type { ByteRange, Store, StoreEntry } from '@autopipe/storage';
 import { connect, type Connection, type S3Options } from './client.js';
+import { checkVersion, download, type Versions } from './download.js';
 import { explain, statusOf, type Verb } from './explain.js';
-import { upload } from './upload.js';
+import { checkUpload, upload } from './upload.js';
 import { parseUri, type Address } from './uri.js';
 
 const MIN_PART_SIZE = 5 << 20;
 const STREAM_CHUNK = 1 << 20;
+const WHOLE: ByteRange = { start: 0 };
+
+/** In memory of its own: a small `Buffer` shares its memory with others. */
+function joined(chunks: readonly Uint8Array[]): Uint8Array {
+  const bytes = new Uint8Array(chunks.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, at);
+    at += chunk.length;
+  }
+  return bytes;
+}
 
 /** S3, or a compatible server, as a store whose paths are whole `s3://` or `s3a://` URIs. */
 export function s3Store(options: S3Options = {}): Store {
   const { partSize = 8 << 20, kmsKeyId = process.env.AUTOPIPE_S3_KMS_KEY_ID } = options;
   if (!(Number.isInteger(partSize) && partSize >= MIN_PART_SIZE)) {
-    throw new AutopipeError('bad-param', 'partSize must be a whole number of bytes, at least 5 MiB.', {
+    throw new AutopipeError('bad-param', phrase`${option('partSize')} must be a whole number of bytes, at least 5 MiB.`, {
       param: 'partSize',
     });
   }
@@ -36,11 +50,15 @@ export function s3Store(options: S3Options = {}): Store {
     }
   }
 
-  async function stat(path: string): Promise<StoreEntry | undefined> {
+  const connected = (verb: Verb, uri: string): Promise<Connection> => request(verb, uri, (ready) => Promise.resolve(ready));
+
+  async function stat(path: string, versions: Versions): Promise<StoreEntry | undefined> {
     if (/(^|\/)$/.test(parseUri(path).Key)) return undefined;
     return request('read', path, async ({ sdk, client }, address) => {
       try {
-        return { path, size: (await client.send(new sdk.HeadObjectCommand(address))).ContentLength ?? 0 };
+        const { ContentLength = 0, ETag } = await client.send(new sdk.HeadObjectCommand(address));
+        checkVersion(versions, path, ETag);
+        return { path, size: ContentLength };
       } catch (error) {
         if (statusOf(error) === 404) return undefined;
         throw error;
@@ -48,37 +66,23 @@ export function s3Store(options: S3Options = {}): Store {
     });
   }
 
-  const read = (path: string, range?: ByteRange): Promise<Uint8Array> =>
-    request('read', path, async ({ sdk, client }, address) => {
-      const { start = 0, end = Infinity } = range ?? {};
-      // HTTP has no empty range.
-      const Range = range && `bytes=${start}-${end === Infinity ? '' : Math.max(start, end - 1)}`;
-      try {
-        const { Body } = await client.send(new sdk.GetObjectCommand({ ...address, Range }));
-        return Body ? (await Body.transformToByteArray()).subarray(0, Math.max(0, end - start)) : new Uint8Array();
-      } catch (error) {
-        if (statusOf(error) === 416) return new Uint8Array();
-        throw error;
-      }
-    });
+  async function read(path: string, range: ByteRange | undefined, versions: Versions): Promise<Uint8Array> {
+    const chunks = [];
+    for await (const chunk of download(await connected('read', path), path, range ?? WHOLE, versions)) chunks.push(chunk);
+    return joined(chunks);
+  }
 
-  async function* stream(path: string): AsyncIterable<Uint8Array> {
-    const { Body } = await request('read', path, ({ sdk, client }, address) =>
-      client.send(new sdk.GetObjectCommand(address)),
-    );
-    let held = [] as Uint8Array[];
+  async function* stream(path: string, versions: Versions): AsyncIterable<Uint8Array> {
+    let held: Uint8Array[] = [];
     let size = 0;
-    try {
-      // A socket's chunks are small, and readers pay for each.
-      for await (const chunk of Body as AsyncIterable<Uint8Array>) {
-        held.push(chunk);
-        if ((size += chunk.length) < STREAM_CHUNK) continue;
-        yield Buffer.concat(held);
-        held = [];
-        size = 0;
-      }
-    } catch (error) {
-      throw explain(error, 'read', path);
+    // A socket's chunks are small, and readers pay for each.
+    for await (const chunk of download(await connected('read', path), path, WHOLE, versions)) {
+      held.push(chunk);
+      size += chunk.length;
+      if (size < STREAM_CHUNK) continue;
+      yield Buffer.concat(held);
+      held = [];
+      size = 0;
     }
     if (size > 0) yield Buffer.concat(held);
   }
@@ -99,17 +103,26 @@ export function s3Store(options: S3Options = {}): Store {
     } while (ContinuationToken);
   }
 
-  return {
-    stat,
-    read,
-    stream,
-    list,
-    async write(path, content, writeOptions) {
-      const connected = await request('write', path, (ready) => Promise.resolve(ready));
-      await upload(connected, path, content, { ...writeOptions, kmsKeyId, partSize });
-    },
-    async delete(path) {
-      await request('delete', path, ({ sdk, client }, address) => client.send(new sdk.DeleteObjectCommand(address)));
-    },
-  };
+  /** Without `pinned`, each call takes an object as it is then. */
+  function view(pinned?: Versions): Store {
+    const versions = (): Versions => pinned ?? new Map<string, string>();
+    return {
+      stat: (path) => stat(path, versions()),
+      read: (path, range) => read(path, range, versions()),
+      stream: (path) => stream(path, versions()),
+      list,
+      async write(path, content, writeOptions) {
+        await upload(await connected('write', path), path, content, { ...writeOptions, kmsKeyId, partSize });
+        pinned?.delete(path);
+      },
+      checkWritable: async (path) => checkUpload(await connected('write', path), path, kmsKeyId),
+      async delete(path) {
+        await request('delete', path, ({ sdk, client }, address) => client.send(new sdk.DeleteObjectCommand(address)));
+        pinned?.delete(path);
+      },
+      consistent: () => view(versions()),
+    };
+  }
+
+  return view();
 }

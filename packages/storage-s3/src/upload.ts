@@ -8,7 +8,7 @@ const PARTS_IN_FLIGHT = 4;
 
 /** Parts of just `size` bytes, but for the last. They double every 1,000 parts, since an upload may have only 10,000. */
 async function* partsOf(content: Content, firstSize: number): AsyncGenerator<Uint8Array, undefined> {
-  let pieces = [] as Uint8Array[];
+  let pieces: Uint8Array[] = [];
   let held = 0;
   let count = 0;
   for await (const chunk of content instanceof Uint8Array ? [content] : content) {
@@ -23,10 +23,25 @@ async function* partsOf(content: Content, firstSize: number): AsyncGenerator<Uin
       yield Buffer.concat(pieces);
       pieces = [];
       held = 0;
-      count = count + 1;
+      count++;
     }
   }
   if (held > 0 || count === 0) yield Buffer.concat(pieces);
+}
+
+const encryptionFor = (kmsKeyId: string | undefined): { ServerSideEncryption?: 'aws:kms'; SSEKMSKeyId?: string } =>
+  kmsKeyId ? { ServerSideEncryption: 'aws:kms', SSEKMSKeyId: kmsKeyId } : {};
+
+/** Starts an upload and aborts it, which needs the rights of a write and leaves no object. */
+export async function checkUpload({ sdk, client }: Connection, uri: string, kmsKeyId?: string): Promise<void> {
+  const address = parseUri(uri);
+  try {
+    const { UploadId } = await client.send(new sdk.CreateMultipartUploadCommand({ ...address, ...encryptionFor(kmsKeyId) }));
+    await client.send(new sdk.AbortMultipartUploadCommand({ ...address, UploadId })).catch(() => undefined);
+  } catch (error) {
+    // A compatible server may take small files although it has no uploads in parts.
+    if (statusOf(error) !== 405 && statusOf(error) !== 501) throw explain(error, 'write', uri);
+  }
 }
 
 /** One request for a small file and a multipart upload for a large one. An error of the content's passes as it is. */
@@ -37,7 +52,7 @@ export async function upload(
   { overwrite, signal, kmsKeyId, partSize }: WriteOptions & { kmsKeyId?: string; partSize: number },
 ): Promise<void> {
   const address = parseUri(uri);
-  const encryption = kmsKeyId ? { ServerSideEncryption: 'aws:kms' as const, SSEKMSKeyId: kmsKeyId } : {};
+  const encryption = encryptionFor(kmsKeyId);
   const condition = overwrite ? {} : { IfNoneMatch: '*' };
   const sending = { abortSignal: signal };
   const fail = (error: unknown): never => {

@@ -34,6 +34,11 @@ export interface Store {
   list(folder: string): AsyncIterable<StoreEntry>;
   /** Removes a file, if it is there. */
   delete(path: string): Promise<void>;
+  /**
+   * The same store for one job that reads a file in several calls. Once a file has been met, any later call for it
+   * fails with the code `changed-file` if someone else has replaced it.
+   */
+  consistent?(): Store;
 }
 
 /** A file or folder in a store. */
