@@ -10,6 +10,28 @@ export function fittingCases(cluster: () => Cluster): void {
   const frame = trips();
   const fresh = trips(40, 2);
 
+  test('a pipeline of more models than Spark 4.0 caches is fitted whole', async () => {
+    const names = Array.from({ length: 52 }, (_, at) => `c${at}`);
+    const level = (row, at) => ['a', 'a', 'a', 'b', 'b', 'c'][(row * (at + 1) + (row >> (at % 5))) % 6];
+    const rows = Array.from({ length: 90 }, (_, row) => ({
+      ...Object.fromEntries(names.map((name, at) => [name, level(row, at)])),
+      y: (row * 37) % 11,
+    }));
+    const wide = sdk.Frame.fromRows(rows);
+    const value = pipeline([
+      ...names.flatMap((name) => [
+        sdk.stringIndexer({ inputCol: name, outputCol: `${name}Index` }),
+        sdk.oneHotEncoder({ inputCol: `${name}Index`, outputCol: `${name}Slots` }),
+      ]),
+      vectorAssembler({ inputCols: names.map((name) => `${name}Slots`), outputCol: 'features' }),
+      sdk.linearRegression({ labelCol: 'y', regParam: 1 }),
+    ]);
+    // With a holdout, the first models are needed again after they have left the cache.
+    const search = sdk.trainValidationSplit({ estimator: value, evaluator: sdk.regressionEvaluator({ labelCol: 'y' }) });
+    const { bestModel } = await fitTable(search, await stored(cluster(), 'wide.parquet', wide), { engine: cluster().engine });
+    expect(predicted(bestModel.score(wide))).toEqual(about(predicted((await value.fit(wide)).score(wide)), 1e-6));
+  });
+
   test('every feature stage, fitted there, makes the model that is fitted here', async () => {
     const value = pipeline([
       sdk.stringIndexer({

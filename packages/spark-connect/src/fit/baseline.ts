@@ -40,9 +40,8 @@ const thinned = (quantiles: readonly number[], count: number): readonly number[]
     : Array.from({ length: count }, (_, at) => quantiles[Math.floor(((at + 0.5) * quantiles.length) / count)]);
 
 async function baselines(session: Session, from: string, columns: readonly Watched[]): Promise<ColumnBaseline[]> {
-  const [texts, numbers] = [true, false].map((isText) =>
-    columns.filter(({ kind }) => (kind === 'categorical') === isText),
-  );
+  const texts = columns.filter(({ kind }) => kind === 'categorical');
+  const numbers = columns.filter(({ kind }) => kind !== 'categorical');
   const cells = (list: readonly string[]): string =>
     `(SELECT posexplode(array(${list.join(', ')})) AS (i, x) FROM ${from})`;
   const [spreads, levels] = await Promise.all([

@@ -67,7 +67,8 @@ export async function fitOnSpark(
   data: string,
   options: ClusterFitOptions,
 ): Promise<Model | SearchResult> {
-  const [given, search] = estimator instanceof Pipeline ? [estimator, undefined] : [estimator.estimator, estimator];
+  const given = estimator instanceof Pipeline ? estimator : estimator.estimator;
+  const search = estimator instanceof Pipeline ? undefined : estimator;
   const settings = search?.data.candidates ?? [{}];
   const seed = options.seed ?? search?.data.validation.seed ?? 0;
   if (!Number.isSafeInteger(seed))
@@ -102,8 +103,8 @@ export async function fitOnSpark(
     const bestModel = await fitModel(context, parts.view, candidates[bestIndex], about);
     const avgMetrics = scores.map(({ mean }) => mean);
     return {
-      ...{ bestModel, bestIndex, bestPipeline: pipelines[bestIndex], bestParams: settings[bestIndex] },
-      ...{ avgMetrics, validationMetrics: avgMetrics, stdMetrics: scores.map(({ std }) => std) },
+      bestModel, bestIndex, bestPipeline: pipelines[bestIndex], bestParams: settings[bestIndex],
+      avgMetrics, validationMetrics: avgMetrics, stdMetrics: scores.map(({ std }) => std),
       candidates: scores.map((one, at) => ({ params: settings[at], ...one })),
       transform: (frame, scoreOptions) => bestModel.transform(frame, scoreOptions),
     } satisfies SearchResult;

@@ -7,6 +7,7 @@ import type { Relation } from '../transport/messages.js';
 import type { Session } from '../transport/session.js';
 import { estimatedStage, plainStage, shippedStage } from './ml-stages.js';
 import { plainTransformer, transform } from './operators.js';
+import { mapJobs } from './pool.js';
 import type { StageContext, RemoteStage, FitContext } from './remote.js';
 import { balancingStage, sqlStage } from './sql-stages.js';
 import { balancingKinds, checkInputs, checkStage, plainKinds, sqlKinds } from './support.js';
@@ -86,12 +87,15 @@ class StageNode {
     const { models = [] } = this.remote;
     if (models.length === 0) return;
     for (const view of [...derived, ...this.#views.values()]) await session.query(`DROP VIEW IF EXISTS ${await view}`);
-    await session.command({ ml: { delete: { models } } });
+    for (const model of models) await model.release();
   }
 }
 
+/** Each fetch is a few small jobs. Hundreds at once would only fill the driver's memory. */
+const FETCHES_AT_ONCE = 8;
+
 const fetchAll = (nodes: readonly StageNode[]): Promise<FittedStage[]> =>
-  Promise.all(nodes.map((node) => node.fetch()));
+  mapJobs(nodes, (node) => node.fetch(), FETCHES_AT_ONCE);
 
 async function fitStage(
   stage: PlacedStage,
@@ -135,7 +139,11 @@ export class Fitter {
     const { session } = this.#context;
     const derived: Promise<string>[] = [];
     const result = await use({
-      view: (relation) => derived[derived.push(session.view(relation)) - 1],
+      view(relation) {
+        const view = session.view(relation);
+        derived.push(view);
+        return view;
+      },
       fetch: () => fetchAll(nodes),
       transform: (view) => nodes.reduce(async (rows, node) => node.transform(await rows), Promise.resolve(view)),
     });
@@ -148,6 +156,3 @@ export class Fitter {
     await Promise.all([...this.#shared].map((node) => node.release(this.#context.session)));
   }
 }
-
-/** The former name of `CheckedPipeline`. */
-export type Checked = CheckedPipeline;

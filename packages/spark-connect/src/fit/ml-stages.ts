@@ -21,9 +21,9 @@ import {
 import { download } from '../table/files.js';
 import { aliasOf, columnSql } from '../table/names.js';
 import { rowsOf, schemaOf } from '../table/schema.js';
-import type { Transformer } from '../transport/messages.js';
 import type { Session } from '../transport/session.js';
-import { cachedModel, modelIn, operator, plainTransformer, ship, transform, wireParams } from './operators.js';
+import { CachedModel } from './cached-model.js';
+import { modelClassOf, operator, plainTransformer, ship, transform, wireParams } from './operators.js';
 import type { StageContext, RemoteStage } from './remote.js';
 
 /** As `formatTimestamp` spells it: with no fraction, or three digits, or six. */
@@ -38,7 +38,8 @@ function castsFor(stage: PlacedStage, { types }: StageContext): Map<string, stri
   } = stage;
   const casts = new Map<string, string>();
   for (const { name, types: taken } of [...readPorts(stage), ...labelPorts(stage)]) {
-    const [type = 'double', sql] = [types.get(name), columnSql(name)];
+    const type = types.get(name) ?? 'double';
+    const sql = columnSql(name);
     if (name === params.validationIndicatorCol) casts.set(name, `boolean(${sql})`);
     else if (kind === 'StringIndexer' && type === 'timestamp') casts.set(name, isoSql(sql));
     else if (kind === 'StringIndexer' && (type === 'boolean' || type === 'date')) casts.set(name, `string(${sql})`);
@@ -135,21 +136,17 @@ export async function estimatedStage(stage: PlacedStage, context: StageContext):
   };
   const result = await session.command({ ml: { fit } });
   if (result.model?.warning) session.warn({ code: 'spark-warning', message: `Spark: ${result.model.warning}` });
-  const model = modelIn(result);
+  const model = await CachedModel.fitted(session, scratch, operator(modelClassOf(estimator.className), 'model'), result);
   return {
     models: [model],
     async transform(view) {
-      const transformed = await transform(session, [cachedModel(model)], await prepare(view));
+      const transformed = await transform(session, [model], await prepare(view));
       return stage.definition.kind === 'TargetEncoder'
         ? asNumbers(session, transformed, writtenNames(stage))
         : transformed;
     },
     // The protocol shows no tree's nodes, so a model comes back as the folder that Spark saves.
-    async fetch() {
-      const path = scratch();
-      await session.command({ ml: { write: { model, params: wireParams(), path } } });
-      return readFittedStage(stage, await download(session, path));
-    },
+    fetch: async () => readFittedStage(stage, await download(session, await model.path())),
   };
 }
 
@@ -173,10 +170,10 @@ export async function shippedStage(
     0,
   );
   const lowered = lowerStage({ ...stage, params: aliased(stage.params) }, input);
-  const transformers: Transformer[] = await Promise.all(lowered.map((one) => ship(session, scratch, one)));
+  const steps = await Promise.all(lowered.map((one) => ship(session, scratch, one)));
   return {
-    models: transformers.flatMap((one) => ('model' in one ? [one.model] : [])),
+    models: steps.filter((step) => step instanceof CachedModel),
     fetch: () => Promise.resolve(stage),
-    transform: (view) => transform(session, transformers, view),
+    transform: (view) => transform(session, steps, view),
   };
 }

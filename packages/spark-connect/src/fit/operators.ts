@@ -1,19 +1,17 @@
 // Spark's ML commands.
-import { AutopipeError } from '@autopipe/core';
 import { savedStageFiles, type SparkParam, type SparkParams, type SparkStage } from '@autopipe/spark-model/internal';
 import { upload, type Scratch } from '../table/files.js';
 import { rowsOf } from '../table/schema.js';
 import {
   roles,
   type Literal,
-  type MlResult,
   type Operator,
-  type Text,
   type Transformer,
   type WireParams,
   type WireType,
 } from '../transport/messages.js';
 import type { Session } from '../transport/session.js';
+import { CachedModel } from './cached-model.js';
 
 const list = (elementType: WireType, elements: readonly Literal[]): Literal => ({ array: { elementType, elements } });
 const doubles = (values: readonly number[]): Literal =>
@@ -58,21 +56,27 @@ export const plainTransformer = (className: string, params: SparkParams): Transf
   params: wireParams(params),
 });
 
-export const cachedModel = (model: Text): Transformer => ({ model, params: wireParams() });
+/** What a view's rows can be passed through. */
+export type Step = Transformer | CachedModel;
 
-export function modelIn({ model }: MlResult): Text {
-  if (model?.reference) return model.reference;
-  throw new AutopipeError('service-failed', 'Spark answered without a model.');
-}
-
-export async function transform(session: Session, transformers: readonly Transformer[], view: string): Promise<string> {
+export async function transform(session: Session, steps: readonly Step[], view: string): Promise<string> {
   let result = view;
-  for (const one of transformers) result = await session.view({ ml: { transform: { ...one, input: rowsOf(result) } } });
+  for (const step of steps) {
+    const input = rowsOf(result);
+    const apply = (one: Transformer): Promise<string> => session.view({ ml: { transform: { ...one, input } } });
+    result = await (step instanceof CachedModel ? step.use((model) => apply({ model, params: wireParams() })) : apply(step));
+  }
   return result;
 }
 
-/** Puts a stage on the cluster. One that learned something is saved there as Spark would have, and loaded. */
-export async function ship(session: Session, scratch: Scratch, stage: SparkStage): Promise<Transformer> {
+/** The class of the model that one of Spark's estimators makes. */
+export const modelClassOf = (estimator: string): string =>
+  estimator.endsWith('.QuantileDiscretizer')
+    ? estimator.replace(/\w+$/, 'Bucketizer')
+    : `${estimator.replace(/Classifier$/, 'Classification').replace(/Regressor$/, 'Regression')}Model`;
+
+/** Puts a stage on the cluster. One that learned something is saved there as Spark would have. */
+export async function ship(session: Session, scratch: Scratch, stage: SparkStage): Promise<Step> {
   if (!stage.tables) return plainTransformer(stage.className, stage.params);
   const path = scratch();
   const folders = new Map<string, Promise<void>>();
@@ -85,7 +89,5 @@ export async function ship(session: Session, scratch: Scratch, stage: SparkStage
     );
   }
   await Promise.all(folders.values());
-  return cachedModel(
-    modelIn(await session.command({ ml: { read: { operator: operator(stage.className, 'model'), path } } })),
-  );
+  return CachedModel.saved(session, scratch, operator(stage.className, 'model'), path);
 }

@@ -1,8 +1,8 @@
 import type { DataType, InputField } from '@autopipe/core';
 import type { FittedStage } from '@autopipe/core/internal';
 import type { Scratch } from '../table/files.js';
-import type { Text } from '../transport/messages.js';
 import type { Session } from '../transport/session.js';
+import type { CachedModel } from './cached-model.js';
 
 /** What every fit of one job shares. */
 export interface FitContext {
@@ -27,8 +27,5 @@ export interface RemoteStage {
   /** The same stage, to run here. */
   fetch(): Promise<FittedStage>;
   /** What it holds in the server's cache. */
-  readonly models?: readonly Text[];
+  readonly models?: readonly CachedModel[];
 }
-
-/** The former name of `FitContext`. */
-export type Workshop = FitContext;

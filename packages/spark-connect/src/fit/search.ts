@@ -42,9 +42,9 @@ export async function searchParts(
   { data: { validation } }: Search,
   seed: number,
 ): Promise<Parts> {
-  const [time, group, strata] = [validation.timeCol, validation.groupCol, validation.stratifyCol].map((name) =>
-    fieldNamed(fields, name),
-  );
+  const time = fieldNamed(fields, validation.timeCol);
+  const group = fieldNamed(fields, validation.groupCol);
+  const strata = fieldNamed(fields, validation.stratifyCol);
   const splitting = { rows, time, group, strata, seed: validation.seed ?? seed };
   if (validation.kind === 'TrainValidationSplit') {
     const parts = await cutParts(session, view, { ...splitting, folds: 0, holdout: 1 - validation.trainRatio });

@@ -51,6 +51,8 @@ export class Channel {
   readonly address: Address;
   /** The server's own id for the session. Sending it back makes a restart an error, and not an empty session. */
   serverSession: string | undefined;
+  /** Set once the server has been given up on, after which nothing more is asked of it. */
+  isSilent = false;
   readonly #client: Client;
   readonly #headers = new Metadata();
   readonly #session = randomUUID();

@@ -5,18 +5,16 @@ import { status } from '@grpc/grpc-js';
 import { isCallError, isDrop, type Channel } from './channel.js';
 import type { ExecuteResponse, Plan } from './messages.js';
 
-/** Spark gives up an operation that nobody has listened to for five minutes, so there is no use in trying longer. */
-const PATIENCE_MS = 300_000;
 /** Spark ends each stream after two minutes. One that outlasts this lies on a connection that died without a word. */
 const STREAM_SECONDS = 180;
 const FAREWELL_SECONDS = 10;
 const ONE_OPERATION = 3;
 
-/** Tries again, ever more slowly, for as long as it is the connection that fails. */
+/** Tries again, ever more slowly, for as long as it is the connection that fails. The heartbeat ends that in time. */
 export async function despiteDrops<T>(
   attempt: () => Promise<T>,
   signal?: AbortSignal,
-  patience = PATIENCE_MS,
+  patienceMs = Infinity,
 ): Promise<T> {
   let waited = 0;
   for (let pause = 50; ; pause = Math.min(2 * pause, 5000)) {
@@ -24,7 +22,7 @@ export async function despiteDrops<T>(
       return await attempt();
     } catch (error) {
       signal?.throwIfAborted();
-      if (!isDrop(error) || waited >= patience) throw error;
+      if (!isDrop(error) || waited >= patienceMs) throw error;
     }
     await sleep(pause, undefined, { signal }).catch(() => signal?.throwIfAborted());
     waited += pause;
@@ -67,7 +65,7 @@ export async function execute(channel: Channel, plan: Plan, { signal, onResponse
       // Only a plan that never arrived may be sent again.
       if (isSent && state.lastResponse === undefined && error.details.includes('OPERATION_NOT_FOUND'))
         state.isSent = false;
-      // A stream that brought something starts the patience afresh.
+      // After a stream that brought something, the next is opened at once.
       else if (error.code !== status.DEADLINE_EXCEEDED && !(isDrop(error) && state.lastResponse !== lastResponse))
         throw error;
     }
@@ -75,7 +73,7 @@ export async function execute(channel: Channel, plan: Plan, { signal, onResponse
 
   // These two only spare the server work: releasing the session does the same.
   const tell = (name: 'Interrupt' | 'ReleaseExecute', request: object): Promise<unknown> =>
-    channel.call(name, { operation, ...request }, { seconds: FAREWELL_SECONDS }).catch(() => undefined);
+    channel.isSilent ? Promise.resolve() : channel.call(name, { operation, ...request }, { seconds: FAREWELL_SECONDS }).catch(() => undefined);
   try {
     while (!state.isComplete) await despiteDrops(listen, signal);
   } catch (error) {

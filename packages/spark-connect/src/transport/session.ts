@@ -6,6 +6,7 @@ import { parseAddress } from './address.js';
 import { Channel, isCallError } from './channel.js';
 import { despiteDrops, execute } from './execute.js';
 import { readableError } from './failure.js';
+import { patienceSeconds, startHeartbeat } from './heartbeat.js';
 import {
   sqlRelation,
   type Answers,
@@ -27,6 +28,7 @@ export interface ClusterOptions extends Pick<FitOptions, 'signal' | 'onProgress'
 }
 
 const CONNECT_SECONDS = 60;
+const FIRST_PATIENCE_MS = 700;
 const CLEAN_UP_MS = 30_000;
 
 const sessionSettings: Options = {
@@ -52,9 +54,12 @@ interface Shared {
 
 export class Session {
   readonly signal: AbortSignal;
+  /** The job's own session, which `until` narrows. */
+  readonly whole: Session;
   readonly #shared: Shared;
 
-  private constructor(shared: Shared, signal: AbortSignal) {
+  private constructor(shared: Shared, signal: AbortSignal, whole?: Session) {
+    this.whole = whole ?? this;
     this.#shared = shared;
     this.signal = signal;
     setMaxListeners(0, signal);
@@ -64,13 +69,21 @@ export class Session {
   static async run<T>(options: ClusterOptions, job: (session: Session) => Promise<T>): Promise<T> {
     const channel = new Channel(parseAddress(options.engine));
     const shared: Shared = { channel, options, chores: [], running: new Set(), version: '', views: 0, step: '' };
+    const seconds = patienceSeconds();
     const ended = new AbortController();
     const session = new Session(shared, AbortSignal.any([ended.signal, ...(options.signal ? [options.signal] : [])]));
+    let stopHeartbeat: (() => void) | undefined;
     try {
-      await session.#open();
+      await session.#greet();
+      stopHeartbeat = startHeartbeat(channel, seconds, (error) => {
+        channel.isSilent = true;
+        ended.abort(error);
+      });
+      await session.set(sessionSettings);
       return await job(session);
     } finally {
       ended.abort();
+      stopHeartbeat?.();
       await Promise.allSettled(shared.running);
       if (channel.serverSession !== undefined) await new Session(shared, AbortSignal.timeout(CLEAN_UP_MS)).#release();
       channel.close();
@@ -87,7 +100,7 @@ export class Session {
 
   /** The same session, for work that `signal` also stops. */
   until(signal: AbortSignal): Session {
-    return new Session(this.#shared, AbortSignal.any([this.signal, signal]));
+    return new Session(this.#shared, AbortSignal.any([this.signal, signal]), this.whole);
   }
 
   /** Names what is being done. Spark's counts of tasks are reported under it. */
@@ -172,24 +185,27 @@ export class Session {
     }
   }
 
-  async #open(): Promise<void> {
+  async #greet(): Promise<void> {
     const { channel } = this.#shared;
     this.step(`Connecting to ${channel.address.authority}`);
     // A server that has never answered is far more likely misnamed than busy, so it gets little patience.
     const ask = (): Promise<Answers['AnalyzePlan']> =>
       channel.call('AnalyzePlan', { version: {} }, { signal: this.signal, seconds: CONNECT_SECONDS });
-    const { version, serverSession = '' } = await this.#track(despiteDrops(ask, this.signal, 700));
+    const { version, serverSession = '' } = await this.#track(despiteDrops(ask, this.signal, FIRST_PATIENCE_MS));
     channel.serverSession = serverSession;
     this.#shared.version = version?.text ?? '';
     if (!(parseInt(this.version) >= 4)) {
       const message = `${channel.address.authority} runs Spark ${this.version}, and Spark Connect has ML only from 4.0.`;
       throw new AutopipeError('unsupported', message);
     }
-    await this.set(sessionSettings);
   }
 
   /** Models and views go with the session. */
   async #release(): Promise<void> {
+    if (this.#shared.channel.isSilent) {
+      this.warn({ code: 'not-released', message: "The job's session, and any scratch files, are left on the cluster." });
+      return;
+    }
     const results = await Promise.allSettled(this.#shared.chores.map((chore) => chore(this)));
     results.push(...(await Promise.allSettled([this.call('ReleaseSession', {})])));
     const failed = results.find((result) => result.status === 'rejected');
