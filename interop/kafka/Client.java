@@ -42,6 +42,18 @@ public class Client {
         var settings = Arrays.stream(words).skip(3).map(word -> word.split("=")).collect(Collectors.toMap(pair -> pair[0], pair -> pair[1]));
         yield admin.createTopics(List.of(new NewTopic(topic, Integer.parseInt(words[2]), (short) 1).configs(settings))).all().get();
       }
+      case "place" -> {
+        var replicas = IntStream.range(2, words.length).boxed().collect(Collectors.toMap(at -> at - 2, at -> List.of(Integer.parseInt(words[at]))));
+        admin.createTopics(List.of(new NewTopic(topic, replicas))).all().get();
+        yield replicas.size();
+      }
+      case "open" -> admin.listTransactions().all().get().stream().filter(one -> !one.state().toString().matches("Complete.*|Empty")).count();
+      case "evict" -> {
+        if (!admin.describeConsumerGroups(List.of(topic)).all().get().get(topic).members().isEmpty())
+          admin.removeMembersFromConsumerGroup(topic, new RemoveMembersFromConsumerGroupOptions()).all().get();
+        yield 1;
+      }
+      case "seek" -> admin.alterConsumerGroupOffsets(topic, Map.of(new TopicPartition(topic, 0), new OffsetAndMetadata(Long.parseLong(words[2])))).all().get();
       case "grow" -> admin.createPartitions(Map.of(topic, NewPartitions.increaseTo(Integer.parseInt(words[2])))).all().get();
       case "trim" -> admin.deleteRecords(Map.of(new TopicPartition(topic, 0), RecordsToDelete.beforeOffset(Long.parseLong(words[2])))).all().get();
       case "end" -> ends(topic).values().stream().mapToLong(offset -> offset).sum();

@@ -3,13 +3,12 @@ import { execFile, spawn } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { freePort, scratchFolder, startService, toolEnv, toolPath } from '../tools/processes.js';
 
 export const USER = { name: 'scorer', password: 'correct-horse' };
 
-const libraries = toolPath('kafka', 'libs', '*');
+export const libraries = toolPath('kafka', 'libs', '*');
 const modules = 'org.apache.kafka.common.security';
 const encode = (bytes) => (bytes === null ? '-' : Buffer.from(bytes).toString('base64'));
 const decode = (text) => (text === '-' ? null : Buffer.from(text, 'base64').toString());
@@ -34,6 +33,7 @@ group.min.session.timeout.ms=1000
 broker.heartbeat.interval.ms=500
 broker.session.timeout.ms=6000
 log.cleaner.enable=false
+listener.name.sasl_ssl.oauthbearer.connections.max.reauth.ms=2000
 ssl.keystore.type=PEM
 ssl.keystore.location=keystore.pem
 ssl.truststore.type=PEM
@@ -46,8 +46,11 @@ listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config=${modules}.scram.ScramLogi
 listener.name.sasl_ssl.oauthbearer.sasl.jaas.config=${modules}.oauthbearer.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="broker";
 `;
 
+export const compileClient = (folder) =>
+  promisify(execFile)('javac', ['-proc:none', '-cp', libraries, '-d', folder, join(import.meta.dirname, 'Client.java')], { env: toolEnv('kafka') });
+
 /** Drives Client.java, one command at a time. */
-function javaClient(folder, address) {
+export function javaClient(folder, address) {
   const args = [
     '-Xmx512m',
     '-Dorg.slf4j.simpleLogger.defaultLogLevel=off',
@@ -69,6 +72,13 @@ function javaClient(folder, address) {
 
   return {
     create: (topic, partitions = 1, ...configs) => ask('create', topic, partitions, ...configs),
+    /** Creates a topic with a partition on each of these brokers. */
+    place: (topic, ...brokers) => ask('place', topic, ...brokers),
+    /** Sets the offset that the group of the topic's name has for its first partition. */
+    seek: (topic, offset) => ask('seek', topic, offset),
+    openTransactions: () => ask('open', '-'),
+    /** Empties a group, in place of waiting for its dead members' sessions to end. */
+    evict: (group) => ask('evict', group),
     grow: (topic, partitions) => ask('grow', topic, partitions),
     trim: (topic, offset) => ask('trim', topic, offset),
     /** Sums over the partitions. */
@@ -100,6 +110,7 @@ function javaClient(folder, address) {
             offset: Number(offset),
             key: decode(key),
             value: decode(value),
+            bytes: value === '-' ? null : Buffer.from(value, 'base64'),
             headers,
           };
         });
@@ -157,7 +168,7 @@ export async function startKafka() {
       'server.properties',
       ...users,
     ),
-    run('javac', '-proc:none', '-cp', libraries, '-d', '.', join(import.meta.dirname, 'Client.java')),
+    compileClient(scratch.path),
   ]);
   const start = () =>
     startService('java', ['-Xmx512m', '-cp', libraries, 'kafka.Kafka', 'server.properties'], {
@@ -165,25 +176,17 @@ export async function startKafka() {
       ready: (log) => log.includes('Kafka Server started'),
     });
   let broker = await start();
-  const [address, saslAddress, mutualAddress] = [ports.plain, ports.sasl, ports.mutual].map(
-    (port) => `127.0.0.1:${port}`,
-  );
+  const address = `127.0.0.1:${ports.plain}`;
   const client = javaClient(scratch.path, address);
 
   return {
     ...client,
     address,
-    saslAddress,
-    mutualAddress,
+    saslAddress: `127.0.0.1:${ports.sasl}`,
+    mutualAddress: `127.0.0.1:${ports.mutual}`,
     path,
-    // A lone Kafka 4.4 broker that stops while it is ending a transaction can record it as complete without writing its
-    // markers, which breaks it for any client. So the scorers are frozen in the middle of their work, open transactions
-    // and all, for as long as the broker takes to finish what they had asked and to stop.
-    async restart(scorers) {
-      for (const scorer of scorers) scorer.signal('SIGSTOP');
-      await sleep(2000);
+    async restart() {
       await broker.stop('SIGTERM');
-      for (const scorer of scorers) scorer.signal('SIGCONT');
       broker = await start();
     },
     async stop() {

@@ -66,7 +66,7 @@ test('no record is lost through three kills, a second member and a restart of th
   }
 
   await busyWith(55_000, 80_000);
-  await kafka.restart(pairs.flat());
+  await kafka.restart();
   await inBoth(({ name }, at) => caughtUp(name, ...pairs[at]));
 
   await busyWith(80_000, 99_000);
@@ -85,14 +85,13 @@ test('no record is lost through three kills, a second member and a restart of th
   const bad = messages.filter(({ fate }) => fate !== 'scored' && fate !== 'skipped');
   const indexOf = ({ key }) => Number(key.slice('ride-'.length));
   for (const { name } of modes) {
-    const [input, output, letters] = [
-      await kafka.read(name),
-      await kafka.read(`${name}.out`),
-      await kafka.read(`${name}.out.dead-letter`),
-    ];
+    const input = await kafka.read(name);
+    const output = await kafka.read(`${name}.out`);
+    const letters = await kafka.read(`${name}.out.dead-letter`);
     const places = new Map(input.map((message) => [message.key, message]));
     expect(places.size).toBe(RECORDS);
-    const [scored, rejected] = [counts(output), counts(letters)];
+    const scored = counts(output);
+    const rejected = counts(letters);
     expect(keysOf(good).filter((key) => !scored.has(key))).toEqual([]);
     expect(keysOf(bad).filter((key) => !rejected.has(key))).toEqual([]);
     expect([scored.size, rejected.size]).toEqual([good.length, bad.length]);
@@ -164,7 +163,8 @@ test('members that join and leave in good order repeat nothing, even without tra
   await kafka.create('orderly', 4);
   const first = stream('orderly');
   await first.says(/Reading 4 partitions/);
-  let [written, feeding] = [0, true];
+  let written = 0;
+  let feeding = true;
   const feeder = (async () => {
     while (feeding) written += await kafka.write('orderly', rides(500, written));
   })();

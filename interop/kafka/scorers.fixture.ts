@@ -26,8 +26,8 @@ export const tripped = (when) => ({
 });
 
 /** A broker, a model of the example rides, and the command. A stream NAME reads that topic, as that group, into NAME.out. */
-export async function setUp() {
-  const kafka = await startKafka();
+export async function setUp(start = startKafka) {
+  const kafka = await start();
   const { model } = await train(await readTable(examplePath('rides.csv')), {
     target: 'price',
     model: 'gbt',

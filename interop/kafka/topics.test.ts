@@ -1,11 +1,14 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { localTracker, promoteModel, readTable, registerModel, saveModel, streamKafka, train } from '@autopipe/sdk';
 import { describe, expect, test } from 'vitest';
+import { scriptedServer } from '../../packages/tracking/src/scratch.fixture.js';
 import { eventually, examplePath } from '../tools/command.js';
 import { USER } from './broker.fixture.js';
+import { schemaCases } from './schemas.fixture.js';
 import { keysOf, ride, rideAt, rides, setUp } from './scorers.fixture.js';
 
-const { kafka, model, command, stream, caughtUp } = await setUp();
+const setting = await setUp();
+const { kafka, model, command, stream, caughtUp } = setting;
 
 /** Scores a topic to its end, in this process. */
 const scoreAll = (name, options = {}) =>
@@ -75,7 +78,8 @@ describe('logging in', async () => {
   await topicOf('secured', rides(10));
   const password = { KAFKA_SASL_USERNAME: USER.name, KAFKA_SASL_PASSWORD: USER.password };
   const part = (claims) => Buffer.from(JSON.stringify(claims)).toString('base64url');
-  const token = `${part({ alg: 'none' })}.${part({ sub: USER.name, exp: Math.round(Date.now() / 1000) + 7200 })}.`;
+  const tokenFor = (seconds) => `${part({ alg: 'none' })}.${part({ sub: USER.name, exp: Math.round(Date.now() / 1000) + seconds })}.`;
+  const token = tokenFor(7200);
   const trusting = ['--tls-ca', 'cert.pem'];
   const attempt = (group, address, flags, env) =>
     stream('secured', ['--group', group, '--brokers', address, '--stop-at-end', ...flags], env).done;
@@ -93,6 +97,39 @@ describe('logging in', async () => {
       env,
     );
     expect(stdout, stderr).toContain('"scored": 10');
+  });
+
+  const oauth = [...trusting, '--sasl', 'oauthbearer'];
+
+  test('with client credentials, asking for a new token as the broker asks for a new login', async () => {
+    const { uri, requests } = await scriptedServer(({ headers }) =>
+      headers.authorization === `Basic ${btoa('scorer:s%3Acret')}`
+        ? [200, { access_token: token, expires_in: 2 }]
+        : [401, { error: 'invalid_client', error_description: headers.authorization }],
+    );
+    const flags = [...oauth, '--sasl-token-url', uri, '--sasl-client-id', 'scorer', '--sasl-scope', 'a b'];
+    const wrong = await attempt('granted', kafka.saslAddress, flags, { KAFKA_SASL_CLIENT_SECRET: 'wrong' });
+    expect(wrong).toMatchObject({ code: 1, stderr: expect.stringContaining('(401, invalid_client)') });
+    await topicOf('granted', rides(10));
+    const scorer = stream('granted', [...flags, '--brokers', kafka.saslAddress], { KAFKA_SASL_CLIENT_SECRET: 's:cret' });
+    await caughtUp('granted', scorer);
+    const before = requests.length;
+    await eventually(() => requests.length > before + 1);
+    await kafka.write('granted', rides(10, 10));
+    await caughtUp('granted', scorer);
+    expect(requests.at(-1).body).toBe('grant_type=client_credentials&scope=a+b');
+  });
+
+  test('with a token file, which is read again, and with advice that fits an expired token', async () => {
+    writeFileSync(kafka.path('token'), `${token}\n`);
+    await topicOf('filed', rides(10));
+    const scorer = stream('filed', [...oauth, '--sasl-token-file', 'token', '--brokers', kafka.saslAddress]);
+    await caughtUp('filed', scorer);
+    writeFileSync(kafka.path('token'), tokenFor(-3600));
+    expect(await scorer.done).toMatchObject({ code: 1, stderr: expect.stringMatching(/expired at .* whatever renews it/) });
+    const { code, stderr } = await attempt('expired-token', kafka.saslAddress, oauth, { KAFKA_SASL_TOKEN: tokenFor(-3600) });
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/expired at .*--sasl-token-file/)]);
+    expect(stderr).not.toContain('password');
   });
 
   test('with a client certificate', async () => {
@@ -179,6 +216,40 @@ test('goes on from the earliest offset, and says so, when retention has passed t
   expect(notices).toContainEqual({ code: 'offset-reset', message: expect.stringMatching(/offset 10, .* from 25/) });
   expect(keysOf(await kafka.read('expired.out'))).toEqual(keysOf([...rides(10), ...rides(5, 25)]));
 });
+
+test('goes on from the end, and says so, when the checkpoint lies past it', async () => {
+  await topicOf('overshot', rides(10));
+  await scoreAll('overshot');
+  await kafka.seek('overshot', 500);
+  const notices = [];
+  expect(await scoreAll('overshot', { onNotice: (notice) => notices.push(notice) })).toMatchObject({ scored: 0 });
+  expect(notices).toContainEqual({ code: 'offset-reset', message: expect.stringMatching(/ends at 10, .* offset 500/) });
+  await kafka.write('overshot', rides(5, 10));
+  await scoreAll('overshot');
+  expect(keysOf(await kafka.read('overshot.out'))).toEqual(keysOf(rides(15)));
+});
+
+test('stops before committing when nearly every record is refused, unless told to go on', async () => {
+  await topicOf('renamed', [ride(0), ...rides(50).map(({ value }) => ({ value: value.replace('hour', 'time') }))]);
+  await expect(scoreAll('renamed')).rejects.toMatchObject({ code: 'mostly-rejected', message: expect.stringMatching(/^50 of .*"hour"/) });
+  const written = [await kafka.end('renamed.out'), await kafka.end('renamed.out.dead-letter')];
+  expect([...written, await kafka.committed('renamed')]).toEqual([0, 0, 0]);
+  expect(await scoreAll('renamed', { maxRejectedShare: 1 })).toMatchObject({ scored: 1, rejected: 50 });
+});
+
+test('adds ranges when asked, and commits nothing for a model that has none', async () => {
+  const options = { target: 'price', model: 'linear', folds: 2, threads: 1 };
+  const linear = (await train(await readTable(examplePath('rides.csv')), options)).model;
+  await saveModel(kafka.path('ranged.autopipe'), linear);
+  await topicOf('ranged', rides(3));
+  await expect(scoreAll('ranged', { interval: 0.9 })).rejects.toMatchObject({ code: 'no-interval' });
+  await stream('ranged', ['--interval', '0.9', '--no-pass', '--stop-at-end'], {}, 'ranged.autopipe').done;
+  const expected = [0, 1, 2].map((at) => linear.predict(rideAt(at), { interval: 0.9 }));
+  expect(expected).toMatchObject((await kafka.read('ranged.out')).map(({ value }) => JSON.parse(value)));
+  expect((await kafka.read('ranged.out'))[0].value).toContain('"prediction_high"');
+});
+
+describe('with a Schema Registry', () => schemaCases(setting, scoreAll));
 
 test('starts at the latest offset only once', async () => {
   await topicOf('latest', rides(10));

@@ -1,6 +1,6 @@
 // The one scoring loop. Kafka, JSON Lines and any async iterable differ only in where batches come from and go.
-import { setImmediate as otherWork } from 'node:timers/promises';
 import { AutopipeError } from '@autopipe/core';
+import { yieldToEventLoop } from '@autopipe/core/internal';
 import {
   recordScorer,
   type OutputOptions,
@@ -51,6 +51,8 @@ export interface Scored<B extends Batch> {
 
 /** How long scoring may keep acknowledgements, heartbeats and health checks waiting. */
 const TURN_MS = 4;
+/** Reading the clock costs about as much as scoring a record. */
+const RECORDS_PER_LOOK = 64;
 
 export interface Loop {
   /** A batch is read only when it is asked for, so a slow sink holds the source back. */
@@ -83,8 +85,8 @@ export function scoringLoop(model: Predictor, options: StreamOptions): Loop {
       const start = performance.now();
       const outcomes: RecordOutcome[] = [];
       for (const record of batch.records) {
-        if (outcomes.length % 64 === 0 && performance.now() - turn > TURN_MS) {
-          await otherWork();
+        if (outcomes.length % RECORDS_PER_LOOK === 0 && performance.now() - turn > TURN_MS) {
+          await yieldToEventLoop();
           turn = performance.now();
         }
         outcomes.push(record instanceof AutopipeError ? { status: 'rejected', error: record } : score(record));

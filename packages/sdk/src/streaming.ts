@@ -9,9 +9,11 @@ export {
   type Predictor,
   type RecordOutcome,
   type SaslOptions,
+  type SchemaRegistryOptions,
   type StreamKafkaOptions,
   type StreamOptions,
   type StreamRecord,
   type StreamResult,
+  type StreamStatus,
   type StreamTotals,
 } from '@autopipe/kafka';

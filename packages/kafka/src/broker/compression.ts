@@ -1,9 +1,11 @@
 // Fills two gaps in the client's table of codecs: zstd before Node 22.15, and snappy as Java's producers frame it.
 import { AutopipeError } from '@autopipe/core';
 import { messageOf } from '@autopipe/core/internal';
-import { compressionsAlgorithms } from '@platformatic/kafka';
+import { kafkaClient } from './client.js';
 import { decompress } from 'fzstd';
 import type { Settings } from './settings.js';
+
+const { compressionsAlgorithms } = kafkaClient();
 
 type Decoder = (bytes: Buffer) => Uint8Array;
 

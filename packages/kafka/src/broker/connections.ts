@@ -1,5 +1,8 @@
 // Guards against what the client does when a broker restarts or hangs.
-import { NetworkError, type ConnectionPool } from '@platformatic/kafka';
+import type { ConnectionPool } from '@platformatic/kafka';
+import { kafkaClient } from './client.js';
+
+const { NetworkError } = kafkaClient();
 
 /** For a broker that the cluster's list lacks at the moment. The client would throw from inside a callback. */
 export const absentBroker = (): Error => new NetworkError('A broker is not in the cluster at present.');

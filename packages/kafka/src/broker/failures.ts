@@ -1,7 +1,10 @@
 // What the client's nested errors mean for a stream.
 import { AutopipeError } from '@autopipe/core';
-import { messageOf } from '@autopipe/core/internal';
+import { messageOf, option, phrase, type Phrase } from '@autopipe/core/internal';
 import type { Settings } from './settings.js';
+
+/** A topic has gained partitions, or a partition has moved to another broker. */
+export class LayoutChanged extends Error {}
 
 /** The error and all that it holds, outermost first. */
 function unfold(error: unknown): Error[] {
@@ -17,6 +20,19 @@ const kafkaCodes = (error: unknown): string[] =>
 export const hasCode = (error: unknown, ...codes: string[]): boolean =>
   kafkaCodes(error).some((code) => codes.includes(code));
 
+/** Whether the broker lacks the request. */
+export const isUnsupported = (error: unknown): boolean =>
+  unfold(error).some((part) => 'code' in part && part.code === 'PLT_KFK_UNSUPPORTED_API');
+
+/** For `catch`: the client throws if any part of an answer has an error, but the other parts still hold. */
+export function answerIn(error: unknown, field: string): object {
+  const answers = unfold(error).map((part) => (part as { response?: object }).response);
+  // A failed login has an answer too, which `field` tells apart.
+  const answer = answers.findLast((one) => one && field in one);
+  if (!answer) throw error;
+  return answer;
+}
+
 /** The innermost cause, as a sentence. */
 export function reasonOf(error: unknown): string {
   const parts = unfold(error);
@@ -26,10 +42,11 @@ export function reasonOf(error: unknown): string {
 }
 
 const LOGIN = 'Check the SASL mechanism, the user name and the password.';
+const TOKEN = 'Check that the listener takes OAUTHBEARER, and that the token is current.';
 const RIGHTS = 'The user must be allowed to read the input topic and the group, and to write the other two topics.';
 
 /** What no retry will mend, and what to do about it. */
-const advice = new Map([
+const advice = new Map<string, string | Phrase>([
   ['SASL_AUTHENTICATION_FAILED', LOGIN],
   ['UNSUPPORTED_SASL_MECHANISM', LOGIN],
   ['ILLEGAL_SASL_STATE', 'This listener may not use SASL.'],
@@ -41,33 +58,33 @@ const advice = new Map([
     "The user must be allowed transactional ids that start with the group's name.",
   ],
   ['FENCED_INSTANCE_ID', 'Another process has taken over this instance id. Give each member its own.'],
-  ['INCONSISTENT_GROUP_PROTOCOL', 'Another kind of consumer uses this group. Pass another --group.'],
-  ['INVALID_SESSION_TIMEOUT', "Pass a --session-timeout within the broker's limits."],
-  ['INVALID_TRANSACTION_TIMEOUT', 'Pass a shorter --session-timeout.'],
+  ['INCONSISTENT_GROUP_PROTOCOL', phrase`Another kind of consumer uses this group. Pass another ${option('group')}.`],
+  ['INVALID_SESSION_TIMEOUT', phrase`Pass a ${option('sessionTimeoutSeconds')} within the broker's limits.`],
+  ['INVALID_TRANSACTION_TIMEOUT', phrase`Pass a shorter ${option('sessionTimeoutSeconds')}.`],
   ['INVALID_RECORD', "Check the output and dead-letter topics' settings."],
-  ['UNSUPPORTED_COMPRESSION_TYPE', 'Pass another --compression.'],
+  ['UNSUPPORTED_COMPRESSION_TYPE', phrase`Pass another ${option('compression')}.`],
 ]);
 
 /** The error to stop with, if trying again cannot help. */
-export function lastingFailure(error: unknown): AutopipeError | undefined {
+export function lastingFailure(error: unknown, { client }: Settings): AutopipeError | undefined {
   const own = unfold(error).find((part) => part instanceof AutopipeError);
   if (own) return own;
-  const tooOld = unfold(error).some((part) => 'code' in part && part.code === 'PLT_KFK_UNSUPPORTED_API');
-  const remedy = tooOld
+  const remedy = isUnsupported(error)
     ? 'The broker is too old for the client.'
     : kafkaCodes(error)
         .map((code) => advice.get(code))
+        .map((text) => (text === LOGIN && client.sasl?.mechanism === 'OAUTHBEARER' ? TOKEN : text))
         .find(Boolean);
   return remedy === undefined
     ? undefined
-    : new AutopipeError('service-failed', `Kafka refused: ${reasonOf(error)} ${remedy}`, {}, { cause: error });
+    : new AutopipeError('service-failed', phrase`Kafka refused: ${reasonOf(error)} ${remedy}`, {}, { cause: error });
 }
 
 export function unreachable(error: unknown, { client }: Settings): AutopipeError {
   const reason = reasonOf(error);
   const remedy = /certificate/i.test(reason)
-    ? "Pass the broker's authority with --tls-ca."
+    ? phrase`Pass the broker's authority with ${option('tls.ca')}.`
     : 'Check the address, and whether the listener needs TLS or SASL.';
-  const message = `Kafka at ${client.bootstrapBrokers.join(', ')} cannot be reached: ${reason} ${remedy}`;
+  const message = phrase`Kafka at ${client.bootstrapBrokers.join(', ')} cannot be reached: ${reason} ${remedy}`;
   return new AutopipeError('service-failed', message, {}, { cause: error });
 }

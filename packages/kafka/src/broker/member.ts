@@ -2,20 +2,18 @@
 // requests. Its own message stream cannot serve: it reads offsets that a transaction is about to replace, lets some
 // aborted messages through, and commits under whichever generation is current.
 import { once } from 'node:events';
-import {
-  ConnectionPool,
-  Consumer,
-  kGetApi,
-  kGetConnection,
-  kPerformWithRetry,
-  type API,
-  type Broker,
-  type Callback,
-  type Connection,
-} from '@platformatic/kafka';
+import type * as Kafka from '@platformatic/kafka';
+import type { API, Broker, Callback, Connection } from '@platformatic/kafka';
+import { kafkaClient } from './client.js';
 import { unlessAborted } from '../loop.js';
 import { absentBroker, closeAtOnce, hearAllErrors } from './connections.js';
 import type { Settings } from './settings.js';
+
+const { ConnectionPool, Consumer } = kafkaClient();
+const kGetApi: typeof Kafka.kGetApi = kafkaClient().kGetApi;
+const kGetBootstrapConnection: typeof Kafka.kGetBootstrapConnection = kafkaClient().kGetBootstrapConnection;
+const kGetConnection: typeof Kafka.kGetConnection = kafkaClient().kGetConnection;
+const kPerformWithRetry: typeof Kafka.kPerformWithRetry = kafkaClient().kPerformWithRetry;
 
 /** The partitions that a member holds in one generation of its group. */
 export interface Assignment {
@@ -26,11 +24,13 @@ export interface Assignment {
   readonly ended: AbortSignal;
 }
 
+export const ANY_BROKER = 'any';
+
 const LEAVING_MS = 5000;
 
 export class Member extends Consumer {
   /** Fetches wait for data, so they have connections of their own, where they hold up no heartbeat. */
-  readonly #fetching: ConnectionPool;
+  readonly #fetching: Kafka.ConnectionPool;
   readonly #over = new AbortController();
   #generation = new AbortController();
   #assignment: Assignment | undefined;
@@ -81,27 +81,34 @@ export class Member extends Consumer {
     this.#delivery = delivery.catch((error: unknown) => this.#fail(error));
   }
 
+  /** Aborts when the member fails or stops. */
+  get over(): AbortSignal {
+    return this.#over.signal;
+  }
+
   stop(): void {
     this.#over.abort();
     this.#generation.abort();
   }
 
-  /** One request to a broker, in the newest version that both sides know, with the client's retries. */
+  /** One request to a broker, or with `ANY_BROKER` to the first that answers, in the newest version that both sides know, with the client's retries. */
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- Callers name the request's type, to have its arguments checked.
-  request<Args extends unknown[], Response>(name: string, node: number | null, ...args: Args): Promise<Response> {
+  request<Args extends unknown[], Response>(name: string, node: number | null | typeof ANY_BROKER, ...args: Args): Promise<Response> {
     const pool = name === 'Fetch' ? this.#fetching : this.connections;
     const send = (done: Callback<Response>): void => {
-      const broker = this.currentMetadata?.brokers.get(node ?? -1);
-      if (!broker) {
-        done(absentBroker());
-        return;
-      }
-      pool.get(broker, (failure, connection) => {
+      const ask: Callback<Connection> = (failure, connection) => {
         this[kGetApi]<Args, Response>(name, (error, api) => {
           if (connection && api) api(connection, ...args, done);
           else done(failure ?? error);
         });
-      });
+      };
+      if (node === ANY_BROKER) {
+        this[kGetBootstrapConnection](ask);
+        return;
+      }
+      const broker = this.currentMetadata?.brokers.get(node ?? -1);
+      if (broker) pool.get(broker, ask);
+      else done(absentBroker());
     };
     return new Promise((resolve, reject) => {
       void this[kPerformWithRetry]<Response>(name, send, (error, response) =>

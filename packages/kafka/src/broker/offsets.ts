@@ -1,14 +1,11 @@
 // The group's offsets, which are the stream's only checkpoint.
-import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  ListOffsetTimestamps,
-  type offsetCommitV9,
-  type offsetFetchV9,
-  type txnOffsetCommitV4,
-} from '@platformatic/kafka';
-import { hasCode } from './failures.js';
+import type { offsetCommitV9, offsetFetchV9, txnOffsetCommitV4 } from '@platformatic/kafka';
+import { kafkaClient } from './client.js';
+import { answerIn, hasCode } from './failures.js';
 import type { Assignment, Member } from './member.js';
 import type { Settings } from './settings.js';
+
+const { FetchIsolationLevels, ListOffsetTimestamps } = kafkaClient();
 
 /** For each partition, the offset to read next. */
 export type Offsets = Map<number, bigint>;
@@ -19,9 +16,16 @@ export interface TransactionIdentity {
   readonly producerEpoch: number;
 }
 
-export async function edgeOffsets(member: Member, topic: string, edge: Settings['startAt']): Promise<bigint[]> {
-  const timestamp = edge === 'earliest' ? ListOffsetTimestamps.EARLIEST : ListOffsetTimestamps.LATEST;
-  return (await member.listOffsets({ topics: [topic], timestamp })).get(topic) ?? [];
+const edges = {
+  earliest: { timestamp: ListOffsetTimestamps.EARLIEST },
+  /** Where the oldest open transaction starts, if there is one. */
+  latest: { timestamp: ListOffsetTimestamps.LATEST, isolationLevel: FetchIsolationLevels.READ_COMMITTED },
+  written: { timestamp: ListOffsetTimestamps.LATEST, isolationLevel: FetchIsolationLevels.READ_UNCOMMITTED },
+};
+
+/** By partition. */
+export async function edgeOffsets(member: Member, topic: string, edge: keyof typeof edges): Promise<bigint[]> {
+  return (await member.listOffsets({ topics: [topic], ...edges[edge] })).get(topic) ?? [];
 }
 
 /** The broker refuses a commit from a generation that is over, which keeps a stale member from doing harm. */
@@ -65,51 +69,54 @@ export async function commitOffsets(
     );
 }
 
-/** Waits for any transaction that holds offsets of these partitions, since its outcome decides where to start. */
-async function stableOffsets(
-  member: Member,
-  topic: string,
-  { partitions, ended }: Assignment,
-): Promise<Offsets | undefined> {
-  const group = {
-    groupId: member.groupId,
-    memberId: null,
-    memberEpoch: -1,
-    topics: [{ name: topic, partitionIndexes: [...partitions] }],
-  };
-  while (!ended.aborted) {
-    try {
-      const { groups } = await member.request<offsetFetchV9.OffsetFetchRequest, offsetFetchV9.OffsetFetchResponse>(
-        'OffsetFetch',
-        member.coordinatorId,
-        [group],
-        true,
-      );
-      const found = groups[0].topics
-        .flatMap((each) => each.partitions)
-        .filter(({ committedOffset }) => committedOffset >= 0n);
-      return new Map(found.map(({ partitionIndex, committedOffset }) => [partitionIndex, committedOffset]));
-    } catch (error) {
-      if (!hasCode(error, 'UNSTABLE_OFFSET_COMMIT')) throw error;
-      await sleep(100);
-    }
-  }
-  return undefined;
+/** Kafka's `UNSTABLE_OFFSET_COMMIT`. */
+const UNSTABLE = 88;
+
+export interface GroupOffsets {
+  readonly committed: Offsets;
+  /** The partitions whose offsets an unfinished transaction holds. Its outcome decides where they stand. */
+  readonly held: readonly number[];
 }
 
-/** Where each partition of an assignment starts; `undefined` if the assignment ends first. */
+/** Unless `stable`, a transaction that holds an offset is overlooked, and the one before it is given. */
+export async function groupOffsets(
+  member: Member,
+  topic: string,
+  partitions: readonly number[],
+  stable = true,
+): Promise<GroupOffsets> {
+  const topics = [{ name: topic, partitionIndexes: [...partitions] }];
+  const group = { groupId: member.groupId, memberId: null, memberEpoch: -1, topics };
+  const { groups } = await member
+    .request<offsetFetchV9.OffsetFetchRequest, offsetFetchV9.OffsetFetchResponse>('OffsetFetch', member.coordinatorId, [group], stable)
+    .catch((error: unknown) => {
+      if (!hasCode(error, 'UNSTABLE_OFFSET_COMMIT')) throw error;
+      const answer = answerIn(error, 'groups') as offsetFetchV9.OffsetFetchResponse;
+      const codes = answer.groups.flatMap((one) => [one, ...one.topics.flatMap((each) => each.partitions)]);
+      // A later try may have failed in another way, and then the answer says nothing of the offsets.
+      if (codes.some(({ errorCode }) => errorCode !== 0 && errorCode !== UNSTABLE)) throw error;
+      return answer;
+    });
+  const found = groups[0].topics.flatMap((each) => each.partitions);
+  const known = found.filter(({ committedOffset }) => committedOffset >= 0n);
+  return {
+    committed: new Map(known.map(({ partitionIndex, committedOffset }) => [partitionIndex, committedOffset])),
+    held: found.filter(({ errorCode }) => errorCode === UNSTABLE).map(({ partitionIndex }) => partitionIndex),
+  };
+}
+
+/** Where each partition of an assignment starts, given the offsets that the group has. */
 export async function startingOffsets(
   member: Member,
   { from, startAt }: Settings,
   assignment: Assignment,
-): Promise<Offsets | undefined> {
-  if (assignment.partitions.length === 0) return new Map();
-  const offsets = await stableOffsets(member, from, assignment);
-  const fresh = assignment.partitions.filter((partition) => !offsets?.has(partition));
-  if (!offsets || fresh.length === 0) return offsets;
-  const edges = await edgeOffsets(member, from, startAt);
-  const starts = new Map(fresh.map((partition) => [partition, edges[partition]]));
+  committed: Offsets,
+): Promise<Offsets> {
+  const fresh = assignment.partitions.filter((partition) => !committed.has(partition));
+  if (fresh.length === 0) return committed;
+  const ends = await edgeOffsets(member, from, startAt);
+  const starts = new Map(fresh.map((partition) => [partition, ends[partition]]));
   // "Latest" moves, so a restart before the first commit would skip what came in between.
   if (startAt === 'latest') await commitOffsets(member, from, assignment, starts);
-  return new Map([...offsets, ...starts]);
+  return new Map([...committed, ...starts]);
 }

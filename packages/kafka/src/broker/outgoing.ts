@@ -1,7 +1,8 @@
-// The messages that a scored batch gives rise to. docs/guide/stream.md describes a dead letter's headers.
+// The messages that a scored batch gives rise to. docs/reference/services.md describes a dead letter's headers.
 import { AutopipeError } from '@autopipe/core';
 import { counted, quote } from '@autopipe/core/internal';
 import type { RecordOutcome } from '../record-scorer.js';
+import { SCHEMA_HEADER } from '../schemas/framing.js';
 import type { Message } from './committed.js';
 import type { Destinations, TopicRules } from './topics.js';
 
@@ -97,10 +98,14 @@ function requestsOf(messages: readonly Outgoing[], topic: TopicRules): Outgoing[
   return requests;
 }
 
-/** The requests that deliver a batch. An output that its topic would refuse becomes a rejection, in `outcomes` too. */
+/**
+ * The requests that deliver a batch. An output is its JSON, unless `values` has it in another form. One that its topic
+ * would refuse becomes a rejection, in `outcomes` too.
+ */
 export function outgoing(
   messages: readonly Message[],
   outcomes: RecordOutcome[],
+  values: readonly (Buffer | undefined)[],
   from: string,
   { output, deadLetter }: Destinations,
 ): Outgoing[][] {
@@ -109,7 +114,9 @@ export function outgoing(
   messages.forEach((message, at) => {
     let outcome = outcomes[at];
     if (outcome.status === 'scored') {
-      const scored = addressed(output, message, Buffer.from(outcome.json), message.headers);
+      // That header names the input's schema, which the output does not have.
+      const headers = message.headers.filter(([name]) => !name?.equals(SCHEMA_HEADER));
+      const scored = addressed(output, message, values.at(at) ?? Buffer.from(outcome.json), headers);
       const error = refusal(scored, output);
       if (error) outcome = outcomes[at] = { status: 'rejected', error };
       else outputs.push(scored);

@@ -1,21 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Notice } from '@autopipe/core';
 import { counted, quote } from '@autopipe/core/internal';
-import { FetchIsolationLevels, type fetchV17 } from '@platformatic/kafka';
-import { unlessAborted, type Batch } from '../loop.js';
+import type { fetchV17 } from '@platformatic/kafka';
+import { kafkaClient } from './client.js';
+import { unlessAborted } from '../loop.js';
+import type { KafkaBatch } from './batch.js';
 import { committedMessages, type Message } from './committed.js';
-import { hasCode } from './failures.js';
+import { hasCode, LayoutChanged } from './failures.js';
 import type { Assignment, Member } from './member.js';
 import { edgeOffsets, startingOffsets, type Offsets } from './offsets.js';
 import type { Settings } from './settings.js';
 
-export interface KafkaBatch extends Batch {
-  readonly records: readonly (Buffer | null)[];
-  readonly messages: readonly Message[];
-  readonly assignment: Assignment;
-  /** What to commit once the batch is delivered. */
-  readonly offsets: Offsets;
-}
+const { FetchIsolationLevels } = kafkaClient();
 
 /** One fetch from each broker is read ahead, and no more, so these bound the memory. */
 const FETCH_BYTES = 512 * 1024;
@@ -24,26 +20,6 @@ const LARGEST_BATCH = 10_000;
 const FETCH_WAIT_MS = 500;
 /** Each fetch names all its partitions, so the broker need keep no session. */
 const NO_SESSION = [0, -1] as const;
-
-/** The topic has gained partitions, or a partition has moved to another broker. */
-export class LayoutChanged extends Error {}
-
-/** A dead member's transaction may hold the offsets until it times out. To wait this much longer is to be stuck. */
-const STALLED_MS = 30_000;
-
-/** Turns an endless wait into a failure, which is reported and followed by a fresh connection. */
-async function unlessStalled<Result>(work: Promise<Result>, milliseconds: number): Promise<Result> {
-  let timer: NodeJS.Timeout | undefined;
-  const stalled = new Promise<never>((_, reject) => {
-    const message = "the group's offsets did not settle; a transaction that holds them may be hanging in the broker.";
-    timer = setTimeout(() => reject(new Error(message)), milliseconds);
-  });
-  try {
-    return await Promise.race([work, stalled]);
-  } finally {
-    clearTimeout(timer);
-  }
-}
 
 interface Layout {
   readonly topicId: string;
@@ -54,35 +30,44 @@ interface Layout {
 interface Fetched {
   readonly leader: number;
   readonly partitions: readonly fetchV17.FetchResponsePartition[];
+  /** New positions, in place of those that the partitions do not have. */
+  readonly reset?: Offsets;
+}
+
+export interface ReaderListener {
+  readonly onNotice: (notice: Notice) => void;
+  /** The group has given the member these partitions. */
+  readonly onAssigned: (partitions: readonly number[]) => void;
+  /** The member is reading, and there is nothing to read. */
+  readonly onIdle: () => void;
 }
 
 /** Reads the partitions that the group gives this member. */
 export class Reader {
   readonly #member: Member;
   readonly #settings: Settings;
-  readonly #onNotice: (notice: Notice) => void;
+  readonly #listener: ReaderListener;
   /** Where each partition ended when it was first read. */
   readonly #firstEnds: Offsets = new Map();
   #fetches = 0;
 
-  constructor(member: Member, settings: Settings, onNotice: (notice: Notice) => void) {
+  constructor(member: Member, settings: Settings, listener: ReaderListener) {
     this.#member = member;
     this.#settings = settings;
-    this.#onNotice = onNotice;
+    this.#listener = listener;
   }
 
-  /** `prepare` runs after joining and before any offset is read. */
-  async *batches(prepare: () => Promise<void>): AsyncGenerator<KafkaBatch> {
+  /** `offsetsOf` gives the group's offsets after each joining, or `undefined` if the assignment ends first. */
+  async *batches(offsetsOf: (assignment: Assignment) => Promise<Offsets | undefined>): AsyncGenerator<KafkaBatch> {
     const { from, group } = this.#settings;
     for await (const assignment of this.#member.generations()) {
-      const start = async (): Promise<Offsets | undefined> => {
-        await prepare();
-        return unlessAborted(startingOffsets(this.#member, this.#settings, assignment), assignment.ended);
-      };
-      const positions = await unlessStalled(start(), this.#settings.sessionTimeoutMs + STALLED_MS);
+      this.#listener.onAssigned(assignment.partitions);
+      const committed = await offsetsOf(assignment);
+      const starting = committed && startingOffsets(this.#member, this.#settings, assignment, committed);
+      const positions = starting && (await unlessAborted(starting, assignment.ended));
       if (!positions) continue;
       const message = `Reading ${counted(positions.size, 'partition')} of ${quote(from)} in the group ${quote(group)}.`;
-      this.#onNotice({ code: 'assigned', message, count: positions.size });
+      this.#listener.onNotice({ code: 'assigned', message, count: positions.size });
       if (yield* this.#read(assignment, positions)) return;
     }
   }
@@ -92,6 +77,8 @@ export class Reader {
     const layout = await this.#layout();
     const fetches = new Map<number, Promise<Fetched>>();
     const lags = new Map<number, number>();
+    /** The partitions that have records to read. */
+    const waiting = new Set<number>();
     const fetchFrom = (leader: number): void => {
       const fetch = this.#fetch(layout, leader, positions);
       fetch.catch(() => undefined);
@@ -108,8 +95,11 @@ export class Reader {
       if (String((await this.#layout()).leaders) !== String(layout.leaders)) throw new LayoutChanged();
       const next = fetches.size > 0 ? Promise.race(fetches.values()) : sleep(FETCH_WAIT_MS, undefined);
       const fetched = await unlessAborted(next, assignment.ended);
+      if (fetches.size === 0) this.#listener.onIdle();
       if (!fetched) continue;
-      const moved: Offsets = new Map();
+      // A reset is committed like any other move, since the end that it went to will not stay the end.
+      const moved: Offsets = new Map(fetched.reset);
+      for (const [partition, offset] of moved) positions.set(partition, offset);
       const messages = fetched.partitions.map((part) => {
         const partition = part.partitionIndex;
         const position = positions.get(part.partitionIndex) ?? 0n;
@@ -117,12 +107,15 @@ export class Reader {
         if (read.next > position) moved.set(partition, read.next);
         positions.set(partition, read.next);
         lags.set(partition, Math.max(0, Number(part.highWatermark - read.next)));
+        if (read.next < part.lastStableOffset) waiting.add(partition);
+        else waiting.delete(partition);
         if (!this.#firstEnds.has(partition)) this.#firstEnds.set(partition, part.highWatermark);
         return read.messages;
       });
       fetchFrom(fetched.leader);
       const lag = [...lags.values()].reduce((sum, each) => sum + each, 0);
       if (moved.size > 0) yield* this.#split(assignment, ([] as Message[]).concat(...messages), moved, lag);
+      else if (waiting.size === 0) this.#listener.onIdle();
     }
     return false;
   }
@@ -171,25 +164,34 @@ export class Reader {
       );
       return { leader, partitions: responses.flatMap((topic) => topic.partitions) };
     } catch (error) {
-      if (!hasCode(error, 'OFFSET_OUT_OF_RANGE') || !(await this.#rewind(own, positions))) throw error;
-      return { leader, partitions: [] };
+      const reset = hasCode(error, 'OFFSET_OUT_OF_RANGE') ? await this.#reset(own) : undefined;
+      if (!reset?.size) throw error;
+      return { leader, partitions: [], reset };
     }
   }
 
-  /** Moves each position that its partition no longer has to the earliest that it has. Returns whether any moved. */
-  async #rewind(asked: readonly [number, bigint][], positions: Offsets): Promise<boolean> {
+  /**
+   * The nearest offset that its partition has, for each position that it does not. One past the end goes to the end:
+   * all before that has been scored.
+   */
+  async #reset(asked: readonly [number, bigint][]): Promise<Offsets> {
     const { from } = this.#settings;
     const firsts = await edgeOffsets(this.#member, from, 'earliest');
-    const ends =
-      (await this.#member.listOffsets({ topics: [from], isolationLevel: FetchIsolationLevels.READ_UNCOMMITTED })).get(
-        from,
-      ) ?? [];
-    const lost = asked.filter(([partition, offset]) => offset < firsts[partition] || offset > ends[partition]);
-    for (const [partition, offset] of lost) {
-      positions.set(partition, firsts[partition]);
-      const message = `Partition ${partition} of ${quote(from)} no longer has offset ${String(offset)}, so reading goes on from ${String(firsts[partition])}.`;
-      this.#onNotice({ code: 'offset-reset', message });
+    const ends = await edgeOffsets(this.#member, from, 'latest');
+    const written = await edgeOffsets(this.#member, from, 'written');
+    const reset: Offsets = new Map();
+    for (const [partition, offset] of asked) {
+      const place = `Partition ${partition} of ${quote(from)}`;
+      if (offset < firsts[partition]) {
+        reset.set(partition, firsts[partition]);
+        const message = `${place} no longer has offset ${String(offset)}, so reading goes on from ${String(firsts[partition])}.`;
+        this.#listener.onNotice({ code: 'offset-reset', message });
+      } else if (offset > written[partition]) {
+        reset.set(partition, ends[partition]);
+        const message = `${place} ends at ${String(ends[partition])}, before the group's offset ${String(offset)}, so reading goes on from its end. If it lost records and has had new ones since, those are not scored.`;
+        this.#listener.onNotice({ code: 'offset-reset', message });
+      }
     }
-    return lost.length > 0;
+    return reset;
   }
 }

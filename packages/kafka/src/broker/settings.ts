@@ -1,55 +1,25 @@
 import { randomUUID } from 'node:crypto';
 import { isIP } from 'node:net';
-import type { ConnectionOptions } from 'node:tls';
 import { AutopipeError } from '@autopipe/core';
-import { quote } from '@autopipe/core/internal';
+import { option, phrase, quote, type Phrase } from '@autopipe/core/internal';
 import type { BaseOptions } from '@platformatic/kafka';
-
-/** A function is asked again at each login, for a secret that expires. */
-export type SaslOptions =
-  | {
-      readonly mechanism: 'PLAIN' | 'SCRAM-SHA-256' | 'SCRAM-SHA-512';
-      readonly username: string;
-      readonly password: string | (() => string | Promise<string>);
-    }
-  | { readonly mechanism: 'OAUTHBEARER'; readonly token: string | (() => string | Promise<string>) };
-
-export interface KafkaOptions {
-  /** `HOST:PORT`, in a list or with commas. By default, `KAFKA_BOOTSTRAP`. */
-  readonly brokers?: string | readonly string[];
-  readonly from: string;
-  readonly to: string;
-  /** The consumer group, whose offsets are the checkpoint. Default `autopipe.FROM.TO`. */
-  readonly group?: string;
-  /** The topic for messages that cannot be scored. Default `TO.dead-letter`. */
-  readonly deadLetter?: string;
-  /** Writes each batch and its offsets in one transaction. */
-  readonly exactlyOnce?: boolean;
-  /** A lasting name, unique in the group. A restart under it takes over at once, with no wait for a timeout. */
-  readonly instanceId?: string;
-  /** Where a group with no offsets starts. Default `earliest`. */
-  readonly startAt?: 'earliest' | 'latest';
-  /** Ends once this member has read what its partitions held when it started. */
-  readonly stopAtEnd?: boolean;
-  /** For the output. Writing `zstd` needs Node 22.15; reading it does not. */
-  readonly compression?: 'none' | 'gzip' | 'snappy' | 'lz4' | 'zstd';
-  /** How long a silent member keeps its partitions, and how long a transaction may stay open. Default 20. */
-  readonly sessionTimeoutSeconds?: number;
-  readonly tls?: boolean | ConnectionOptions;
-  readonly sasl?: SaslOptions;
-}
+import type { KafkaOptions } from '../kafka-options.js';
+import { registrySettings, type RegistrySettings } from '../schemas/options.js';
+import { saslSettings } from './login.js';
 
 export interface Settings extends Required<
-  Omit<KafkaOptions, 'brokers' | 'tls' | 'sasl' | 'instanceId' | 'sessionTimeoutSeconds'>
+  Omit<KafkaOptions, 'brokers' | 'tls' | 'sasl' | 'instanceId' | 'sessionTimeoutSeconds' | 'stallSeconds' | 'schemaRegistry'>
 > {
   readonly client: BaseOptions & { bootstrapBrokers: string[] };
   readonly instanceId: string | undefined;
   readonly transactionalId: string;
   readonly sessionTimeoutMs: number;
   readonly rebalanceTimeoutMs: number;
+  readonly stallMs: number;
+  readonly registry: RegistrySettings | undefined;
 }
 
-const badParam = (param: string, message: string): AutopipeError => new AutopipeError('bad-param', message, { param });
+const badParam = (param: string, message: string | Phrase): AutopipeError => new AutopipeError('bad-param', message, { param });
 
 function brokersOf({ brokers = process.env.KAFKA_BOOTSTRAP ?? '' }: KafkaOptions): {
   hosts: string[];
@@ -60,7 +30,7 @@ function brokersOf({ brokers = process.env.KAFKA_BOOTSTRAP ?? '' }: KafkaOptions
     .flatMap((list) => list.split(/[\s,]+/))
     .filter(Boolean);
   if (given.length === 0)
-    throw badParam('brokers', 'No Kafka broker is named. Pass --brokers HOST:PORT, or set KAFKA_BOOTSTRAP.');
+    throw badParam('brokers', phrase`No Kafka broker is named. Pass ${option('brokers', 'HOST:PORT')}, or set KAFKA_BOOTSTRAP.`);
   const hosts = given.map((broker) => {
     const [, host, port = '9092'] = /^(?:\w+:\/\/)?([\w.-]+|\[[\da-f:]+\])(?::(\d+))?$/i.exec(broker) ?? [];
     if (!host || Number(port) > 65_535)
@@ -82,14 +52,18 @@ function checkTopics(topics: Readonly<Record<string, string>>): void {
 }
 
 /** Checks the options and fills in their defaults, without loading the client. */
-export function settle(options: KafkaOptions): Settings {
+export function resolveSettings(options: KafkaOptions): Settings {
   const { from, to, deadLetter = `${to}.dead-letter`, group = `autopipe.${from}.${to}`, instanceId } = options;
-  const { sessionTimeoutSeconds = 20, sasl } = options;
+  const { sessionTimeoutSeconds = 20, stallSeconds = 2 * sessionTimeoutSeconds, maxRejectedShare = 0.95 } = options;
   checkTopics({ from, to, deadLetter });
   if (group === '') throw badParam('group', 'The consumer group needs a name.');
   if (instanceId === '') throw badParam('instanceId', 'The instance id is empty.');
   if (!(sessionTimeoutSeconds >= 1 && sessionTimeoutSeconds <= 900)) {
     throw badParam('sessionTimeoutSeconds', 'The session timeout must be from 1 to 900 seconds.');
+  }
+  if (!(stallSeconds >= 1)) throw badParam('stallSeconds', phrase`${option('stallSeconds')} must be 1 or more.`);
+  if (!(maxRejectedShare >= 0 && maxRejectedShare <= 1)) {
+    throw badParam('maxRejectedShare', phrase`${option('maxRejectedShare')} must be from 0 to 1.`);
   }
   const { hosts, secure } = brokersOf(options);
   const { tls = secure } = options;
@@ -106,7 +80,7 @@ export function settle(options: KafkaOptions): Settings {
     // A transaction that follows another closely is told to try again, so the first waits are short.
     retries: 8,
     retryDelay: (_client: object, _operation: string, attempt: number): number => Math.min(5 * 2 ** attempt, 1000),
-    ...(sasl && { sasl }),
+    ...(options.sasl && { sasl: saslSettings(options.sasl) }),
     ...(tls && {
       tls: tls === true ? {} : tls,
       tlsServerName:
@@ -127,5 +101,8 @@ export function settle(options: KafkaOptions): Settings {
     compression: options.compression ?? 'none',
     sessionTimeoutMs,
     rebalanceTimeoutMs,
+    stallMs: 1000 * stallSeconds,
+    maxRejectedShare,
+    registry: registrySettings(options.schemaRegistry),
   };
 }
