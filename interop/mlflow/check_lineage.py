@@ -15,13 +15,20 @@ def schema(fields, **rest):
     return spec.schema_dataset.SchemaDatasetFacet(fields=fields, **rest)
 
 
-def parent(run, job, **rest):
-    return spec.parent_run.ParentRunFacet(run=spec.parent_run.Run(**run), job=spec.parent_run.Job(**job), **rest)
+def parent(run, job, root, **rest):
+    kinds = spec.parent_run
+    root = kinds.Root(run=kinds.RootRun(**root["run"]), job=kinds.RootJob(**root["job"]))
+    return kinds.ParentRunFacet(run=kinds.Run(**run), job=kinds.Job(**job), root=root, **rest)
+
+
+def run_tags(tags, **rest):
+    return spec.tags_run.TagsRunFacet(tags=[spec.tags_run.TagsRunFacetFields(**tag) for tag in tags], **rest)
 
 
 FACETS = {
     "schema": schema,
     "parent": parent,
+    "tags": run_tags,
     "version": spec.dataset_version_dataset.DatasetVersionDatasetFacet,
     "errorMessage": spec.error_message_run.ErrorMessageRunFacet,
     "outputStatistics": spec.output_statistics_output_dataset.OutputStatisticsOutputDatasetFacet,

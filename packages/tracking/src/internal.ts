@@ -1,9 +1,8 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
 export { notRegistered } from './failover.js';
-export { isLineageOn } from './lineage/job.js';
 export { clusterDatasetName, type ClusterCatalog } from './lineage/naming.js';
 export { LocalTracker } from './local/tracker.js';
-export { modelFolder } from './mlflow/model-folder.js';
+export { boosterFileIn, flavorsOf, modelFolder } from './mlflow/model-folder.js';
 export { MODEL_FILE } from './model-file.js';
 export { isModelUri, parseModelUri, pinModelUri, versionUri } from './model-uri.js';
 export { checkExperiment, checkModelName } from './names.js';

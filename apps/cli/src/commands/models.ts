@@ -39,7 +39,7 @@ async function register(name: string, uri: string, flags: TrackerFlags & { exper
     experiment: flags.experiment,
     onNotice: showNotice,
   };
-  const version = await sdk.registerModel(name, await sdk.loadModel(uri), options);
+  const version = await sdk.registerModel(name, await sdk.loadModel(uri, { stages: flags.stages }), options);
   if (flags.json) printJson(version);
   else print(printable(`Registered as models:/${name}/${version.version}.`));
 }
@@ -70,7 +70,7 @@ async function promote(name: string, version: number | undefined, flags: Promote
   }
   const sdk = await import('@autopipe/sdk');
   const gate = flags.gate === undefined ? undefined : { data: gateData(flags.gate, flags), metric, margin };
-  const result = await sdk.promoteModel(name, { version, alias, stage, gate, tracker: await openTracker(flags) });
+  const result = await sdk.promoteModel(name, { version, alias, stage, gate, stages: flags.stages, tracker: await openTracker(flags) });
   const before =
     result.holder === undefined || result.holder === result.version ? '' : ` It was version ${result.holder}.`;
   const outcome = result.promoted

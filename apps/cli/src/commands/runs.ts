@@ -2,10 +2,11 @@ import type { RunRecord, Tracker } from '@autopipe/sdk';
 import { AutopipeError, counted, messageOf, printable, quote } from '@autopipe/sdk/internal';
 import type { Command } from '../commander.js';
 import { examples, integer } from '../flags.js';
+import type { StagesFlag } from '../own-stages.js';
 import { note, print, printJson, showNotice, warn } from '../terminal.js';
 import { compareRuns, comparisonView, runsView, runView } from '../views/runs.js';
 
-export interface TrackerFlags {
+export interface TrackerFlags extends StagesFlag {
   readonly local?: boolean;
   readonly json?: boolean;
 }
@@ -90,7 +91,7 @@ async function push(ids: string[], flags: { to?: string; experiment?: string; js
   const sdk = await import('@autopipe/sdk');
   const to = sdk.mlflowTracker({ uri: flags.to, onNotice: showNotice });
   const runIds = ids.length === 0 ? undefined : (await findRuns(sdk.localTracker(), ids)).map((run) => run.id);
-  const runs = await sdk.pushRuns({ to, runIds, experiment: flags.experiment, onNotice: showNotice });
+  const runs = await sdk.pushRuns({ to, runIds, experiment: flags.experiment, stages: flags.stages, onNotice: showNotice });
   const lines = runs.map(({ localId, id, versions }) =>
     [`${localId} is run ${id}`, ...versions.map(({ name, version }) => `models:/${printable(name)}/${version}`)].join(
       ', ',

@@ -3,6 +3,7 @@ import { AutopipeError, Model, type Notice, type StageKind } from '@autopipe/cor
 import * as tracking from '@autopipe/tracking';
 import type { MlflowOptions, ModelVersion, Run, RunOptions, Tracker } from '@autopipe/tracking';
 import { copyRuns, LocalTracker, notRegistered, warn, type PushedRun } from '@autopipe/tracking/internal';
+import { s3Adapter } from '../adapters.js';
 import { allStages } from '../models/all-stages.js';
 
 export type { PushedRun };
@@ -10,7 +11,7 @@ export type { PushedRun };
 /** Runs and registered models on an MLflow server, 2.16 or later, set up by MLflow's usual variables. */
 export const mlflowTracker = (options: MlflowOptions = {}): Tracker =>
   tracking.mlflowTracker({
-    s3: async (settings) => (await import('@autopipe/storage-s3')).s3Store(settings),
+    s3: async (settings) => (await s3Adapter()).s3Store(settings),
     sparkFiles: async (model) =>
       (await import('@autopipe/spark-model')).sparkModelFiles(model, { withModelFile: false }),
     ...options,

@@ -9,6 +9,8 @@ import { localStore } from '@autopipe/storage';
 import { MODEL_FILE } from '@autopipe/tracking/internal';
 import type { EngineOptions } from '../tables/engine.js';
 import { locate, type StoreOptions } from '../locate.js';
+import { shareable } from '../reports-shareable.js';
+import { namesOnCluster } from './lineage.js';
 import {
   trackAndSave,
   type TrackedTraining,
@@ -21,8 +23,8 @@ export interface SavingOptions<Result> extends TrackTrainingOptions, StoreOption
   readonly out: string;
   /** Where the report goes. */
   readonly html?: string;
-  /** Makes the report. The run's copy, which others may read, is made with `isTracked`. */
-  readonly renderReport: (result: Result, isTracked: boolean) => Promise<string>;
+  /** Makes the report. The run's copy is made from a result with no private values. */
+  readonly renderReport: (result: Result) => Promise<string>;
   readonly signal?: AbortSignal;
 }
 
@@ -73,8 +75,8 @@ async function saveFiles<Result extends TrainResult>(
   }
   if (html === undefined) return failures;
   try {
-    job.report('report.html', await renderReport(result, true));
-    await write(html, Buffer.from(await renderReport(result, false)));
+    job.report('report.html', await renderReport({ ...result, ...shareable(result) }));
+    await write(html, Buffer.from(await renderReport(result)));
   } catch (error) {
     signal?.throwIfAborted();
     failures.push(withSentence(error, failures.length === 0 ? `The model is saved as ${out}.` : 'There is no report.'));
@@ -87,12 +89,13 @@ export async function trainAndSave<Result extends TrainResult>(
   settings: SavingOptions<Result>,
   work: Work<Result>,
 ): Promise<TrackedTraining<Result>> {
-  const { out, html } = settings;
+  const { out, html, engine, source } = settings;
   if (html !== undefined && resolve(html) === resolve(out) && !out.startsWith('/dev/')) {
     const message = phrase`${option('out')} and ${option('html')} name the same file, so the report would replace the model.`;
     throw new AutopipeError('bad-param', message, { param: 'html' });
   }
   await checkWritable(out, settings);
   if (html !== undefined) await checkWritable(html, settings);
-  return trackAndSave(settings, work, (result, job) => saveFiles(settings, result, job));
+  const nameOf = namesOnCluster(engine, [source]);
+  return trackAndSave({ ...settings, nameOf }, work, (result, job) => saveFiles(settings, result, job));
 }

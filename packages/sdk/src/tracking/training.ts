@@ -1,9 +1,10 @@
 import type { TrainOptions, TrainReport, TrainResult } from '@autopipe/auto';
-import { AutopipeError, Pipeline } from '@autopipe/core';
+import { AutopipeError, Pipeline, pipeline } from '@autopipe/core';
 import { messageOf, phrase, phraseOfError, type Phrase } from '@autopipe/core/internal';
 import { localTracker, withLineage } from '@autopipe/tracking';
 import type { Dataset, LineageJob, LineageOptions, ModelVersion, Run, RunOptions, Tracker } from '@autopipe/tracking';
 import { checkExperiment, checkModelName, hasCode, redact, versionUri, warn } from '@autopipe/tracking/internal';
+import { shareable } from '../reports-shareable.js';
 import { defaultTracker, logAndRegister, unreachedRegistry, withRun } from './runs.js';
 
 export interface TrackTrainingOptions
@@ -55,6 +56,7 @@ const prefixed = <T>(prefix: string, values: Readonly<Record<string, T>> = {}): 
 
 function optionParams({
   params,
+  prepare,
   provenance: _provenance,
   signal: _signal,
   ...options
@@ -62,9 +64,11 @@ function optionParams({
   const given = Object.entries<unknown>(options)
     .filter(([, value]) => typeof value !== 'function' && !(Array.isArray(value) && value.length === 0))
     .map(([key, value]): [string, unknown] => [key, value instanceof Pipeline ? describePipeline(value) : value]);
-  return { ...Object.fromEntries(given), ...prefixed('params', params) };
+  const prepared = prepare && describePipeline(pipeline([prepare].flat()));
+  return { ...Object.fromEntries(given), prepare: prepared, ...prefixed('params', params) };
 }
 
+/** Without what a fitted stage has learned, which may be values of the data. */
 const describePipeline = ({ data }: Pipeline): object[] =>
   data.stages.map(({ kind, id, params }) => ({ kind, id, params }));
 
@@ -90,7 +94,8 @@ function reportMetrics({
   };
 }
 
-async function logResult(run: Run, { report, profile }: TrainResult, options: Partial<TrainOptions>): Promise<void> {
+async function logResult(run: Run, result: TrainResult, options: Partial<TrainOptions>): Promise<void> {
+  const { report, profile } = shareable(result);
   const { task, metric, seed, chosen, validation } = report;
   const settled = Object.entries({
     task,

@@ -27,9 +27,6 @@ export interface LineageJob {
   output(dataset: Dataset): void;
 }
 
-/** Whether anything asks for lineage. Settings that cannot be read do, so that `withLineage` tells of them. */
-export const isLineageOn = (): Promise<boolean> => readConfig().then(Boolean, () => true);
-
 const withNames = (datasets: Iterable<Dataset>, { nameOf }: LineageOptions): Promise<NamedDataset[]> =>
   Promise.all(
     Array.from(datasets, async (dataset) => ({

@@ -24,6 +24,8 @@ export interface MlflowOptions {
   readonly s3?: (options: ArtifactS3Options) => Store | Promise<Store>;
   /** Gives the files of a model as Spark saves it, for Python to load. The SDK supplies it. */
   readonly sparkFiles?: (model: Model) => Promise<Map<string, Uint8Array>>;
+  /** Gives a model as an ONNX file, with which Python needs no Java. The SDK supplies it. */
+  readonly onnxFile?: (model: Model) => Promise<Uint8Array>;
   readonly onNotice?: (notice: Notice) => void;
 }
 

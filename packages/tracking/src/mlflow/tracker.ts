@@ -1,5 +1,5 @@
 import { AutopipeError, type Model } from '@autopipe/core';
-import { messageOf, quote } from '@autopipe/core/internal';
+import { quote } from '@autopipe/core/internal';
 import type { Location, Store } from '@autopipe/storage';
 import { below } from '@autopipe/storage/internal';
 import { isModelUri, parseModelUri } from '../model-uri.js';
@@ -14,7 +14,7 @@ import { Experiments } from './experiments.js';
 import { Http } from './http.js';
 import { encodeKey } from './keys.js';
 import { LoggedModels } from './logged-models.js';
-import { modelFolder } from './model-folder.js';
+import { flavorsOf, modelFolder } from './model-folder.js';
 import { MlflowRegistry } from './registry.js';
 import { readSettings, s3Options, type MlflowOptions } from './settings.js';
 import { fromMetric, fromRun, PARENT_TAG, PATH_TAG, toInput, type WireMetric, type WireRun } from './wire.js';
@@ -85,7 +85,7 @@ class MlflowTracker implements types.Tracker {
     checkArtifactPath(path);
     const run = await this.#run(runId);
     if (fromRun(run, '').models.includes(path)) throw modelExists(runId, path);
-    const { files, description } = await modelFolder(model, await this.#sparkFiles(model), { runId, path });
+    const { files, description } = await modelFolder(model, await flavorsOf(model, this.#options), { runId, path });
     await uploadModel(below(await this.#location(run.info.artifact_uri), path), files);
     // MLflow 3 wants a copy in a place of its own. The one in the run is what MLflow 2's clients read.
     await this.#loggedModels.log(run, path, async (logged) => {
@@ -222,18 +222,6 @@ class MlflowTracker implements types.Tracker {
       throw new AutopipeError('unsupported', `The artifacts are on S3. Give \`mlflowTracker\` the option \`s3\`.`);
     };
     return artifactLocation(uri, this.#http, () => (this.#s3 ??= connect()));
-  }
-
-  async #sparkFiles(model: Model | Uint8Array): Promise<Map<string, Uint8Array> | undefined> {
-    const { sparkFiles, onNotice } = this.#options;
-    let why = sparkFiles ? 'It has a stage that is not defined here.' : 'The tracker has no `sparkFiles` option.';
-    try {
-      if (sparkFiles && !(model instanceof Uint8Array)) return await sparkFiles(model);
-    } catch (error) {
-      why = messageOf(error);
-    }
-    onNotice?.({ code: 'no-spark-flavor', message: `The model is logged for Autopipe alone, not for Python. ${why}` });
-    return undefined;
   }
 }
 
