@@ -47,7 +47,11 @@ listener.name.sasl_ssl.oauthbearer.sasl.jaas.config=${modules}.oauthbearer.OAuth
 `;
 
 export const compileClient = (folder) =>
-  promisify(execFile)('javac', ['-proc:none', '-cp', libraries, '-d', folder, join(import.meta.dirname, 'Client.java')], { env: toolEnv('kafka') });
+  promisify(execFile)(
+    'javac',
+    ['-proc:none', '-cp', libraries, '-d', folder, join(import.meta.dirname, 'Client.java')],
+    { env: toolEnv('kafka') },
+  );
 
 /** Drives Client.java, one command at a time. */
 export function javaClient(folder, address) {

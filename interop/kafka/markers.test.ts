@@ -58,7 +58,8 @@ test('a transaction that ends while a broker is down is ended there too, with no
 
   await eventually(async () => (await kafka.openTransactions()) === 0 || sleep(500));
   await kafka.startSecond();
-  for (const name of ['committed', 'aborted', 'orphaned']) await eventually(() => kafka.evict(name).then(Boolean, () => false));
+  for (const name of ['committed', 'aborted', 'orphaned'])
+    await eventually(() => kafka.evict(name).then(Boolean, () => false));
   const successors = {
     survivor: scorers.survivor,
     committed: stream('committed', FLAGS),
@@ -67,7 +68,9 @@ test('a transaction that ends while a broker is down is ended there too, with no
   };
   const orphaned = stream('orphaned', [...FLAGS, '--metrics-port', '0']);
   const [orphanedUrl] = await orphaned.says(/http:\/\/127\.0\.0\.1:\d+/);
-  await eventually(async () => /^autopipe_consumer_lag 300$/m.test(await (await fetch(`${orphanedUrl}/metrics`)).text()));
+  await eventually(async () =>
+    /^autopipe_consumer_lag 300$/m.test(await (await fetch(`${orphanedUrl}/metrics`)).text()),
+  );
 
   for (const [name, scorer] of Object.entries(successors)) {
     await scorer.says(name === 'survivor' ? /Reading 1 [^]*Reading 1 / : /Reading 1 /);
@@ -76,5 +79,8 @@ test('a transaction that ends while a broker is down is ended there too, with no
   }
   for (const name of ['committed', 'aborted']) expect(successors[name].printed.stderr).toContain('It is ended now');
   await eventually(async () => (await fetch(`${url}/health`)).status === 200);
-  expect(await orphaned.done).toMatchObject({ code: 1, stderr: expect.stringMatching(/hanging-transaction.*--instance-id/) });
+  expect(await orphaned.done).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/hanging-transaction.*--instance-id/),
+  });
 }, 900_000);

@@ -18,7 +18,10 @@ export async function startRegistry() {
       return found ? [200, found] : missing(40403);
     }
     const versions = schemas.filter(({ subject }) => subject === name);
-    const found = method === 'GET' ? versions.at(version === 'latest' ? -1 : version - 1) : versions.find(({ schema }) => schema === body.schema);
+    const found =
+      method === 'GET'
+        ? versions.at(version === 'latest' ? -1 : version - 1)
+        : versions.find(({ schema }) => schema === body.schema);
     if (found) return [200, found];
     if (method === 'GET' || part !== 'versions') return missing(40401);
     const made = { ...body, subject: name, version: versions.length + 1, id: schemas.length + 1, guid: randomUUID() };

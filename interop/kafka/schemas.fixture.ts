@@ -9,7 +9,8 @@ import { rideId, rides } from './scorers.fixture.js';
 export async function schemaCases({ kafka, model, stream }, scoreAll) {
   const registry = await startRegistry();
   afterAll(registry.stop);
-  const confluent = async (...args) => JSON.parse(await python('confluent', [join(import.meta.dirname, 'confluent.py'), registry.url, ...args]));
+  const confluent = async (...args) =>
+    JSON.parse(await python('confluent', [join(import.meta.dirname, 'confluent.py'), registry.url, ...args]));
   const bytes = (text) => Buffer.from(text, 'base64');
   const message = ({ value, headers }) => ({
     value: bytes(value),
@@ -18,7 +19,8 @@ export async function schemaCases({ kafka, model, stream }, scoreAll) {
   const written = await confluent('write');
   const avro = written.avro.map(message);
   const schemaRegistry = { url: registry.url, username: 'key', password: 'secret' };
-  const predicted = (at, hour = at) => model.predict({ city: ['FR', 'DE'][at % 2], distanceKm: 7.25 + at, hour }).prediction;
+  const predicted = (at, hour = at) =>
+    model.predict({ city: ['FR', 'DE'][at % 2], distanceKm: 7.25 + at, hour }).prediction;
 
   async function scored(name, messages, options = {}, more = {}) {
     await kafka.create(name);
@@ -53,7 +55,13 @@ export async function schemaCases({ kafka, model, stream }, scoreAll) {
       prediction: predicted(1, null),
     });
     expect(read.passed[1]).toEqual({ home: "'DE'", absent_x20_one: 'None', price: predicted(1, null) });
-    expect(read.json[2]).toEqual({ rideId: rideId(2), city: "'FR'", distanceKm: 9.25, hour: '2', prediction: predicted(2) });
+    expect(read.json[2]).toEqual({
+      rideId: rideId(2),
+      city: "'FR'",
+      distanceKm: 9.25,
+      hour: '2',
+      prediction: predicted(2),
+    });
     expect(read.closed[0]).toEqual({ city: "'FR'", prediction: predicted(0) });
     expect(read.fromPlain).toEqual([{ rideId: rideId(0), prediction: expect.any(Number) }]);
     expect(registry.schemas.filter(({ subject }) => subject === 'avro.out-value')).toHaveLength(1);
@@ -77,7 +85,10 @@ export async function schemaCases({ kafka, model, stream }, scoreAll) {
     const run = (flags, env = {}) => stream('unnamed', ['--stop-at-end', ...flags], env);
     expect(await run([]).done).toMatchObject({ code: 1, stderr: expect.stringContaining('--schema-registry') });
     const named = ['--schema-registry', registry.url];
-    expect(await run(named).done).toMatchObject({ code: 1, stderr: expect.stringContaining('SCHEMA_REGISTRY_PASSWORD') });
+    expect(await run(named).done).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('SCHEMA_REGISTRY_PASSWORD'),
+    });
     Object.assign(registry.fault, { status: 503, met: 0 });
     const waiting = run(named, { SCHEMA_REGISTRY_USERNAME: 'key', SCHEMA_REGISTRY_PASSWORD: 'secret' });
     await eventually(() => registry.fault.met > 1);

@@ -78,7 +78,8 @@ describe('logging in', async () => {
   await topicOf('secured', rides(10));
   const password = { KAFKA_SASL_USERNAME: USER.name, KAFKA_SASL_PASSWORD: USER.password };
   const part = (claims) => Buffer.from(JSON.stringify(claims)).toString('base64url');
-  const tokenFor = (seconds) => `${part({ alg: 'none' })}.${part({ sub: USER.name, exp: Math.round(Date.now() / 1000) + seconds })}.`;
+  const tokenFor = (seconds) =>
+    `${part({ alg: 'none' })}.${part({ sub: USER.name, exp: Math.round(Date.now() / 1000) + seconds })}.`;
   const token = tokenFor(7200);
   const trusting = ['--tls-ca', 'cert.pem'];
   const attempt = (group, address, flags, env) =>
@@ -111,7 +112,9 @@ describe('logging in', async () => {
     const wrong = await attempt('granted', kafka.saslAddress, flags, { KAFKA_SASL_CLIENT_SECRET: 'wrong' });
     expect(wrong).toMatchObject({ code: 1, stderr: expect.stringContaining('(401, invalid_client)') });
     await topicOf('granted', rides(10));
-    const scorer = stream('granted', [...flags, '--brokers', kafka.saslAddress], { KAFKA_SASL_CLIENT_SECRET: 's:cret' });
+    const scorer = stream('granted', [...flags, '--brokers', kafka.saslAddress], {
+      KAFKA_SASL_CLIENT_SECRET: 's:cret',
+    });
     await caughtUp('granted', scorer);
     const before = requests.length;
     await eventually(() => requests.length > before + 1);
@@ -126,8 +129,13 @@ describe('logging in', async () => {
     const scorer = stream('filed', [...oauth, '--sasl-token-file', 'token', '--brokers', kafka.saslAddress]);
     await caughtUp('filed', scorer);
     writeFileSync(kafka.path('token'), tokenFor(-3600));
-    expect(await scorer.done).toMatchObject({ code: 1, stderr: expect.stringMatching(/expired at .* whatever renews it/) });
-    const { code, stderr } = await attempt('expired-token', kafka.saslAddress, oauth, { KAFKA_SASL_TOKEN: tokenFor(-3600) });
+    expect(await scorer.done).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/expired at .* whatever renews it/),
+    });
+    const { code, stderr } = await attempt('expired-token', kafka.saslAddress, oauth, {
+      KAFKA_SASL_TOKEN: tokenFor(-3600),
+    });
     expect([code, stderr]).toEqual([1, expect.stringMatching(/expired at .*--sasl-token-file/)]);
     expect(stderr).not.toContain('password');
   });
@@ -231,7 +239,10 @@ test('goes on from the end, and says so, when the checkpoint lies past it', asyn
 
 test('stops before committing when nearly every record is refused, unless told to go on', async () => {
   await topicOf('renamed', [ride(0), ...rides(50).map(({ value }) => ({ value: value.replace('hour', 'time') }))]);
-  await expect(scoreAll('renamed')).rejects.toMatchObject({ code: 'mostly-rejected', message: expect.stringMatching(/^50 of .*"hour"/) });
+  await expect(scoreAll('renamed')).rejects.toMatchObject({
+    code: 'mostly-rejected',
+    message: expect.stringMatching(/^50 of .*"hour"/),
+  });
   const written = [await kafka.end('renamed.out'), await kafka.end('renamed.out.dead-letter')];
   expect([...written, await kafka.committed('renamed')]).toEqual([0, 0, 0]);
   expect(await scoreAll('renamed', { maxRejectedShare: 1 })).toMatchObject({ scored: 1, rejected: 50 });

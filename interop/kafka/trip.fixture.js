@@ -10,7 +10,8 @@ const transactions = tracingChannel('plt:kafka:producer:transactions');
 const moments = {
   written: (trip) => sends.asyncStart.subscribe(({ error }) => error || trip()),
   committing: (trip) => transactions.start.subscribe(({ operation }) => operation === 'commit' && trip()),
-  committed: (trip) => transactions.asyncStart.subscribe(({ operation, error }) => operation === 'commit' && !error && trip()),
+  committed: (trip) =>
+    transactions.asyncStart.subscribe(({ operation, error }) => operation === 'commit' && !error && trip()),
 };
 
 for (const entry of process.env.TRIP.split(',')) {

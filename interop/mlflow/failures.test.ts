@@ -61,7 +61,10 @@ test('a read-only folder and a disk with no room have their own codes', () => {
   const denied = spawnSync(process.execPath, args, { cwd: import.meta.dirname, encoding: 'utf8' });
   chmodSync(folder, 0o755);
   expect(denied.stdout, denied.stderr).toBe('read-only\n');
-  const full = spawnSync('sh', ['-c', 'ulimit -f 0; exec "$@"', 'sh', process.execPath, ...train], { cwd: folder, encoding: 'utf8' });
+  const full = spawnSync('sh', ['-c', 'ulimit -f 0; exec "$@"', 'sh', process.execPath, ...train], {
+    cwd: folder,
+    encoding: 'utf8',
+  });
   expect([full.status, full.stderr]).toEqual([1, expect.stringContaining('error (disk-full)')]);
 });
 
@@ -81,7 +84,9 @@ test('a model whose folder goes during training is saved elsewhere and in its ru
   const rescued = await loadModel(/saved as (\S+) instead/.exec(stderr)[1]);
   const [{ id, status }] = await runs();
   expect([status, stderr]).toEqual(['FAILED', expect.stringContaining(`runs:/${id}/model`)]);
-  expect(Buffer.from(rescued.toBytes())).toEqual(readFileSync(join(folder, 'runs/runs', id, 'artifacts/model/model.autopipe')));
+  expect(Buffer.from(rescued.toBytes())).toEqual(
+    readFileSync(join(folder, 'runs/runs', id, 'artifacts/model/model.autopipe')),
+  );
   expect(await localTracker({ folder: join(folder, 'runs') }).listVersions()).toEqual([]);
 });
 
@@ -92,7 +97,9 @@ test('a later run clears the temporary file of one that was killed', async () =>
       process.kill(process.pid, 'SIGKILL');
     }
     await localStore.write(process.argv[1], content());`;
-  spawnSync(process.execPath, ['--input-type=module', '-e', script, join(folder, 'scores.csv')], { cwd: import.meta.dirname });
+  spawnSync(process.execPath, ['--input-type=module', '-e', script, join(folder, 'scores.csv')], {
+    cwd: import.meta.dirname,
+  });
   const [left] = readdirSync(folder);
   expect(left).toMatch(/^\.scores\.csv\..*\.tmp$/);
   expect((await run(['train', RIDES, ...QUICKLY])).code).toBe(0);

@@ -56,5 +56,7 @@ test("datasets on a cluster have the names that OpenLineage's own classes give t
   const script = `import json
 from openlineage.client.naming.dataset import *
 print(json.dumps([{'namespace': one.get_namespace(), 'name': one.get_name()} for one in [${Object.values(cases).join()}]]))`;
-  expect(Object.keys(cases).map((uri) => clusterDatasetName(uri, catalog))).toEqual(JSON.parse(await python('lineage', ['-c', script])));
+  expect(Object.keys(cases).map((uri) => clusterDatasetName(uri, catalog))).toEqual(
+    JSON.parse(await python('lineage', ['-c', script])),
+  );
 });

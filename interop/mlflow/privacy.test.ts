@@ -43,7 +43,9 @@ test('no run, failed or not, records a private value or a password', async () =>
     .map((path) => [path, readFileSync(join(folder, 'runs', path), 'utf8')]);
   const names = recorded.map(([path]) => path.split('/').at(-1));
   expect(names).toEqual(expect.arrayContaining(['journal.jsonl', 'profile.json', 'report.json', 'report.html']));
-  expect(JSON.parse(requests.at(-1).body).inputs).toMatchObject([{ namespace: 'postgres://db.example.com:5432', name: 'staff.public.people' }]);
+  expect(JSON.parse(requests.at(-1).body).inputs).toMatchObject([
+    { namespace: 'postgres://db.example.com:5432', name: 'staff.public.people' },
+  ]);
   const leaks = [...recorded, ...requests.map(({ body }) => ['lineage', body])].flatMap(([place, content]) =>
     (content.match(/.{0,60}(?:planted|30000\.5).{0,30}/gi) ?? []).slice(0, 3).map((found) => `${place}: ${found}`),
   );

@@ -11,7 +11,9 @@ export async function startForwardProxy(login) {
     if (!isKnown(request)) return void response.writeHead(407).end();
     asked.push(`${request.method} ${request.url}`);
     const { port, pathname: path } = new URL(request.url);
-    const onward = forward({ host: '127.0.0.1', port, path, method: request.method }, (answer) => answer.pipe(response.writeHead(answer.statusCode)));
+    const onward = forward({ host: '127.0.0.1', port, path, method: request.method }, (answer) =>
+      answer.pipe(response.writeHead(answer.statusCode)),
+    );
     request.pipe(onward);
   });
   server.on('connect', (request, socket) => {

@@ -18,8 +18,13 @@ async function relayed(onGet, withoutHeaders = []) {
   const gets = [];
   const relay = createServer(async (request, response) => {
     const cut = request.method === 'GET' ? await onGet(gets.push(request.headers)) : undefined;
-    const headers = Object.fromEntries(Object.entries(request.headers).filter(([name]) => !withoutHeaders.includes(name)));
-    const [answer] = await once(request.pipe(forward(server.endpoint + request.url, { method: request.method, headers })), 'response');
+    const headers = Object.fromEntries(
+      Object.entries(request.headers).filter(([name]) => !withoutHeaders.includes(name)),
+    );
+    const [answer] = await once(
+      request.pipe(forward(server.endpoint + request.url, { method: request.method, headers })),
+      'response',
+    );
     const body = await buffer(answer);
     response.writeHead(answer.statusCode, answer.headers);
     if (cut === undefined || cut >= body.length) response.end(body);
@@ -37,8 +42,13 @@ test('a download goes on by range after each of many resets', async () => {
   const { store, gets } = await relayed(() => 400_000);
   expect(content.equals(await buffer(store.stream(uri('reset'))))).toBe(true);
   expect(gets.length).toBeGreaterThanOrEqual(8);
-  expect(gets.at(-1)).toMatchObject({ range: expect.stringMatching(/^bytes=2\d{6}-$/), 'if-match': expect.stringMatching(/^"\w+"$/) });
-  expect(content.subarray(5, 1_000_005).equals(await store.read(uri('reset'), { start: 5, end: 1_000_005 }))).toBe(true);
+  expect(gets.at(-1)).toMatchObject({
+    range: expect.stringMatching(/^bytes=2\d{6}-$/),
+    'if-match': expect.stringMatching(/^"\w+"$/),
+  });
+  expect(content.subarray(5, 1_000_005).equals(await store.read(uri('reset'), { start: 5, end: 1_000_005 }))).toBe(
+    true,
+  );
 });
 
 test('a server that ignores the range gives no byte twice', async () => {

@@ -12,14 +12,16 @@ test("MLflow's own client gets the batch's predictions, for pandas frames with g
     model: 'gbt',
     folds: 0,
     params: { maxIter: 30 },
+    keep: ['AppliedOn'],
     threads: 1,
   });
+  expect(model.inputs).toContainEqual(expect.objectContaining({ name: 'AppliedOn', type: 'date' }));
   const server = await serve(model, { port: 0, logLevel: 'silent' });
   onTestFinished(server.close);
   const args = [join(import.meta.dirname, 'mlflow_client.py'), new URL(server.url).port, examplePath('loans.csv')];
   const { version, answers } = JSON.parse(await python('spark', args));
   const batch = model.score(table).values('prediction');
   expect(new Set(batch)).toEqual(new Set(['yes', 'no']));
-  expect(answers).toEqual({ frame: batch, arrays: batch, records: batch, csv: batch });
+  expect(answers).toEqual({ frame: batch, arrays: batch, records: batch, epoch: batch, csv: batch });
   expect(version).toMatch(/^\d+\.\d+\.\d+/);
 });

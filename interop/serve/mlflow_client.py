@@ -27,6 +27,7 @@ answers = {
     "frame": values(client.invoke(frame)),
     "arrays": values(client.invoke({name: column.to_numpy() for name, column in pd.read_csv(path).items()})),
     "records": post('{"dataframe_records": %s}' % frame.to_json(orient="records", date_format="iso")),
+    "epoch": post('{"dataframe_split": %s}' % frame.to_json(orient="split")),
     "csv": post(frame.to_csv(), "text/csv"),
 }
 print(json.dumps({"version": client.get_version(), "answers": answers}))

@@ -2,12 +2,14 @@
 import { join } from 'node:path';
 import { Frame, Model, allStages, readTable, saveModel, train } from '@autopipe/sdk';
 import { serve } from '@autopipe/server';
+import { scriptedServer } from '../../packages/tracking/src/scratch.fixture.js';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { launchChromium } from '../tools/browser.js';
 import { examplePath } from '../tools/command.js';
 import { scratchFolder } from '../tools/processes.js';
 
-const [browser, scratch] = [await launchChromium(), scratchFolder()];
+const browser = await launchChromium();
+const scratch = scratchFolder();
 afterAll(() => browser.close().finally(scratch.remove));
 
 const quickly = { model: 'gbt', folds: 0, params: { maxIter: 30 }, threads: 1 };
@@ -121,7 +123,9 @@ test('fits a phone, in the dark, and follows a new model that has no baseline', 
 });
 
 test('keeps names and values as text', async () => {
-  const [column, target, long] = ['<img src=x alt="a">', '</script><b>target', 'w'.repeat(150)];
+  const column = '<img src=x alt="a">';
+  const target = '</script><b>target';
+  const long = 'w'.repeat(150);
   const classes = ['<i>one</i>', '__proto__', '&amp;'];
   const rows = Array.from({ length: 600 }, (_, at) => ({
     [column]: `<u>${at % 3}</u>`,
@@ -139,4 +143,43 @@ test('keeps names and values as text', async () => {
   expect(await page.locator('img, b, i, u, s').count()).toBe(0);
   expect(await overflow()).toBe(0);
   await picture('names');
+});
+
+test('leaves free text empty, and shows the range and a doubtful value', async () => {
+  const words = ['quiet', 'bright', 'damp', 'small', 'roomy', 'noisy', 'central'];
+  const rows = Array.from({ length: 500 }, (_, at) => ({
+    area: 30 + (at % 53),
+    remarks:
+      at % 9 === 0 ? 'nothing to add here at all' : `a ${words[at % 7]} and ${words[at % 5]} flat at number ${at}`,
+    rent: 10 * (30 + (at % 53)) + 80 * (at % 7) + ((at * 31) % 97),
+  }));
+  const { model } = await train(Frame.fromRows(rows), {
+    target: 'rent',
+    keep: ['remarks'],
+    model: 'linear',
+    folds: 2,
+    threads: 1,
+  });
+  const { page, text, picture } = await open(model);
+  await soon(() => text('#range')).toMatch(/^90% range: [\d,.]+ to [\d,.]+$/);
+  expect(await page.getByLabel('remarks').inputValue()).toBe('');
+  await page.getByLabel('area').fill('90000');
+  await soon(() => text('#doubts')).toContain('far outside');
+  await picture('range');
+});
+
+test('a page of another origin can call the server only if cors names it', async () => {
+  const site = await scriptedServer(() => [200, '<title>Site</title>', { 'content-type': 'text/html' }]);
+  const page = await browser.newPage();
+  onTestFinished(() => page.close());
+  await page.goto(site.uri);
+  const row = { city: 'FR', distanceKm: 7.5, hour: 9 };
+  async function ask(cors) {
+    const server = await serve(rides, { port: 0, logLevel: 'silent', token: 'secret', cors });
+    const headers = { 'content-type': 'application/json', authorization: 'Bearer secret' };
+    const request = [`${server.url}/predict`, { method: 'POST', headers, body: JSON.stringify(row) }];
+    return page.evaluate(async ([url, init]) => (await fetch(url, init)).json(), request).finally(server.close);
+  }
+  expect(await ask(site.uri)).toEqual(rides.predict(row));
+  await expect(ask('https://app.example.com')).rejects.toThrow('Failed to fetch');
 });

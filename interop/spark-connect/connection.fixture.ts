@@ -61,27 +61,41 @@ export function connectionCases(cluster: () => Cluster): void {
     const sleeping = "SELECT reflect('java.lang.Thread', 'sleep', 10000L + id) FROM range(1)";
     const notices = [];
     let finished = 0;
-    const job = Session.run({ engine: engineAt(proxy.port), onNotice: ({ code }) => notices.push(code) }, async (session) => {
-      finished = (await session.query(sleeping)).length;
-      proxy.freeze();
-      await session.query('SELECT 1');
+    const job = Session.run(
+      { engine: engineAt(proxy.port), onNotice: ({ code }) => notices.push(code) },
+      async (session) => {
+        finished = (await session.query(sleeping)).length;
+        proxy.freeze();
+        await session.query('SELECT 1');
+      },
+    );
+    await expect(job).rejects.toMatchObject({
+      code: 'service-failed',
+      message: expect.stringContaining('not answered for 8 seconds'),
     });
-    await expect(job).rejects.toMatchObject({ code: 'service-failed', message: expect.stringContaining('not answered for 8 seconds') });
     expect([finished, notices]).toEqual([1, ['not-released']]);
   });
 
-  test("lineage names a table by where the cluster keeps it", async () => {
+  test('lineage names a table by where the cluster keeps it', async () => {
     const folder = freshFolder(cluster());
     const events = join(folder, 'events.jsonl');
     const table = `lineage_${Date.now()}`;
-    await sql(cluster(), `CREATE TABLE ${table} USING parquet AS SELECT double(id) AS x, 2D * id + id % 3 AS y FROM range(60)`);
+    await sql(
+      cluster(),
+      `CREATE TABLE ${table} USING parquet AS SELECT double(id) AS x, 2D * id + id % 3 AS y FROM range(60)`,
+    );
     const args = ['train', `table:${table}`, '--target', 'y', '--model', 'linear', '--folds', '0', '--holdout', '0'];
     const env = { OPENLINEAGE__TRANSPORT: JSON.stringify({ type: 'file', log_file_path: events, append: true }) };
     expect(await autopipe(folder, [...args, '--engine', cluster().engine], env).done).toMatchObject({ code: 0 });
     const sent = readFileSync(events, 'utf8');
     expect(sent).not.toContain(TOKEN);
     const input = { namespace: `file:${join(cluster().folder, 'warehouse')}`, name: `default.${table}` };
-    expect(sent.trim().split('\n').map((line) => JSON.parse(line).inputs)).toMatchObject([[input], [input]]);
+    expect(
+      sent
+        .trim()
+        .split('\n')
+        .map((line) => JSON.parse(line).inputs),
+    ).toMatchObject([[input], [input]]);
   });
 
   test('a cached table goes with its job, even one that fails', async () => {

@@ -27,8 +27,13 @@ export function fittingCases(cluster: () => Cluster): void {
       sdk.linearRegression({ labelCol: 'y', regParam: 1 }),
     ]);
     // With a holdout, the first models are needed again after they have left the cache.
-    const search = sdk.trainValidationSplit({ estimator: value, evaluator: sdk.regressionEvaluator({ labelCol: 'y' }) });
-    const { bestModel } = await fitTable(search, await stored(cluster(), 'wide.parquet', wide), { engine: cluster().engine });
+    const search = sdk.trainValidationSplit({
+      estimator: value,
+      evaluator: sdk.regressionEvaluator({ labelCol: 'y' }),
+    });
+    const { bestModel } = await fitTable(search, await stored(cluster(), 'wide.parquet', wide), {
+      engine: cluster().engine,
+    });
     expect(predicted(bestModel.score(wide))).toEqual(about(predicted((await value.fit(wide)).score(wide)), 1e-6));
   });
 

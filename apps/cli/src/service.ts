@@ -4,18 +4,21 @@ import type { FollowOptions, LiveModel } from '@autopipe/sdk';
 import { AutopipeError, messageOf } from '@autopipe/sdk/internal';
 import type { ListenOptions } from '@autopipe/server';
 import { InvalidArgumentError, Option, type Command } from './commander.js';
-import { integer, number } from './flags.js';
+import { integer, number, repeated } from './flags.js';
+import type { StagesFlag } from './own-stages.js';
 
-export interface ServiceFlags {
+export interface ServiceFlags extends StagesFlag {
   readonly host?: string;
   readonly token?: string;
   readonly tokenFile?: string;
   readonly allowAnonymous?: boolean;
   readonly absent?: FollowOptions['absent'];
   readonly unparsed?: FollowOptions['unparsed'];
+  readonly interval?: number;
   readonly reloadSeconds?: number;
   readonly driftRows?: number;
   readonly driftSeconds?: number;
+  readonly ignore?: string[];
 }
 
 export function port(text: string): number {
@@ -40,6 +43,7 @@ export const accessFlags = (): Option[] => [
 export const modelFlags = (): Option[] => [
   new Option('--absent <how>', 'a field that a record lacks (default: error)').choices(['error', 'missing']),
   new Option('--unparsed <how>', 'a value that does not fit its type (default: error)').choices(['error', 'missing']),
+  new Option('--interval <level>', 'add a range that holds this share of true values, such as 0.9').argParser(number),
   new Option(
     '--reload-seconds <n>',
     'how often to look for a promotion or a new file; 0 is never (default: 5)',
@@ -48,6 +52,7 @@ export const modelFlags = (): Option[] => [
     integer(10),
   ),
   new Option('--drift-seconds <n>', 'how long a row counts towards drift (default: 86400)').argParser(number),
+  new Option('--ignore <col>', 'do not report drift in this column (repeats)').argParser(repeated),
 ];
 
 export function readFlagFile(flag: string, path: string): string {
@@ -64,19 +69,10 @@ export const listenOptions = ({ host, token, tokenFile, allowAnonymous }: Servic
   allowAnonymous,
 });
 
-export const followOptions = ({
-  absent,
-  unparsed,
-  reloadSeconds,
-  driftRows,
-  driftSeconds,
-}: ServiceFlags): FollowOptions => ({
-  absent,
-  unparsed,
-  reloadSeconds,
-  driftRows,
-  driftSeconds,
-});
+export function followOptions(flags: ServiceFlags): FollowOptions {
+  const { absent, unparsed, interval, stages, reloadSeconds, driftRows, driftSeconds, ignore } = flags;
+  return { absent, unparsed, interval, stages, reloadSeconds, driftRows, driftSeconds, ignore };
+}
 
 /** Aborts on SIGTERM or Ctrl-C, which ask a service to finish its work. A second one ends it at once. */
 export function stopSignal(): AbortSignal {

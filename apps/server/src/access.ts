@@ -1,7 +1,7 @@
 // Who may reach the server.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { BlockList, isIP } from 'node:net';
-import { AutopipeError, quote } from '@autopipe/sdk/internal';
+import { AutopipeError, option, phrase, quote } from '@autopipe/sdk/internal';
 import type { ListenOptions } from './options.js';
 
 export interface Access {
@@ -30,10 +30,22 @@ export function accessOf({
     });
   }
   if (token === undefined && !allowAnonymous && !isLoopback(host)) {
-    const message = `On ${quote(host)} other machines could use the model. Set AUTOPIPE_TOKEN, or pass --allow-anonymous.`;
+    const message = phrase`On ${quote(host)} other machines could use the model. Set AUTOPIPE_TOKEN, or pass ${option('allowAnonymous', true)}.`;
     throw new AutopipeError('bad-param', message, { param: 'host' });
   }
   return { host, token };
+}
+
+/** Origins as a browser sends them: a scheme, a host and perhaps a port. */
+export function originsOf(given: string | readonly string[] = []): string[] {
+  return [given].flat().map((text) => {
+    if (text === '*') return text;
+    const url = URL.canParse(text) ? new URL(text) : undefined;
+    const origin = url?.host && !url.host.includes('*') ? `${url.protocol}//${url.host}` : undefined;
+    if (origin !== undefined && [origin, `${origin}/`].includes(url?.href ?? '')) return origin;
+    const message = phrase`${option('cors')} takes an origin with no path, such as https://app.example.com, or * for any. ${quote(text)} is neither.`;
+    throw new AutopipeError('bad-param', message, { param: 'cors' });
+  });
 }
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();

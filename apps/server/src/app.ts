@@ -4,16 +4,22 @@ import type { AddressInfo } from 'node:net';
 import { finished } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AutopipeError, messageOf, version } from '@autopipe/sdk/internal';
+import cors from '@fastify/cors';
 import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
 import type { Logger } from 'pino';
 import { bearerCheck, type Access } from './access.js';
 import { drainer } from './drain.js';
 import { describeFailure, foreseen } from './failures.js';
 import type { Limits } from './options.js';
+import { routeList } from './routes.js';
 
 export interface AppOptions extends Access {
   readonly limits: Limits;
+  /** The origins whose pages may call the server. */
+  readonly origins?: readonly string[];
   readonly logger?: Logger;
+  /** Throws if the health checks are to fail. */
+  readonly checkHealth?: () => void;
   readonly onAnswer?: (route: string, status: number, seconds: number) => void;
   readonly onError?: (code: string) => void;
 }
@@ -30,11 +36,14 @@ export interface App {
 }
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
-/** Probes carry no token, and the page holds nothing of the model. */
-const OPEN_ROUTES = new Set(['/', '/ping', '/health', '/version']);
+const OPEN_ROUTES = new Set(routeList.filter(({ isOpen }) => isOpen).map(({ path }) => path));
 /** A client that keeps its connection busy gets this long to be told to go, so that no request meets a closed socket. */
 const LINGER_MS = 250;
 const REFUSED_BODY_MS = 2000;
+/** About as long as a large request takes to leave room. */
+const RETRY_AFTER_SECONDS = 1;
+/** How long a browser may remember that it is allowed. Longer would delay a change of the origins. */
+const PREFLIGHT_SECONDS = 600;
 
 /** An error's message may quote a value. Its frames cannot. */
 const framesOf = (error: unknown): string[] =>
@@ -43,12 +52,13 @@ const framesOf = (error: unknown): string[] =>
     : [];
 
 /** A client that is cut off while it sends sees a broken pipe and no answer, so a refused body gets a moment to arrive. */
-function afterBody(request: IncomingMessage, answer: () => void): void {
+function afterBody(request: IncomingMessage, waitMs: number, answer: () => void): void {
   if (request.complete || request.method !== 'POST') answer();
-  else finished(request.resume(), { signal: AbortSignal.timeout(REFUSED_BODY_MS) }, answer);
+  else finished(request.resume(), { signal: AbortSignal.timeout(waitMs) }, answer);
 }
 
-export function createApp({ host, token, limits, logger, onAnswer, onError }: AppOptions): App {
+export function createApp(options: AppOptions): App {
+  const { host, token, limits, origins = [], logger, checkHealth, onAnswer, onError } = options;
   const timeoutMs = Math.ceil(1000 * limits.timeoutSeconds);
   let draining = false;
 
@@ -66,7 +76,10 @@ export function createApp({ host, token, limits, logger, onAnswer, onError }: Ap
         'A request was refused.',
       );
     if (status === 401) void reply.header('www-authenticate', 'Bearer');
-    afterBody(reply.request.raw, () => void reply.code(status).type(JSON_TYPE).send(JSON.stringify(body)));
+    if (status === 503) void reply.header('retry-after', RETRY_AFTER_SECONDS);
+    // A client that did nothing wrong must learn to try again, however long its body takes.
+    const waitMs = code === 'busy' ? timeoutMs : REFUSED_BODY_MS;
+    afterBody(reply.request.raw, waitMs, () => void reply.code(status).type(JSON_TYPE).send(JSON.stringify(body)));
   }
 
   // Fastify gets no logger, since its own lines hold URLs and parts of bodies.
@@ -102,6 +115,16 @@ export function createApp({ host, token, limits, logger, onAnswer, onError }: Ap
     else fail(new AutopipeError('not-found', 'There is no such route.'), reply);
   });
 
+  // This comes before the token's check, since a browser asks leave without the token and must be able to read a 401.
+  if (origins.length > 0) {
+    void routes.register(cors, {
+      origin: origins.includes('*') ? '*' : [...origins],
+      methods: ['GET', 'POST'],
+      exposedHeaders: ['retry-after'],
+      maxAge: PREFLIGHT_SECONDS,
+      strictPreflight: false,
+    });
+  }
   if (token !== undefined) {
     const isAuthorized = bearerCheck(token);
     routes.addHook('onRequest', (request, _reply, done) => {
@@ -126,6 +149,7 @@ export function createApp({ host, token, limits, logger, onAnswer, onError }: Ap
   for (const route of ['/ping', '/health']) {
     routes.get(route, (_request, reply) => {
       if (draining) throw new AutopipeError('stopping', 'The server is stopping.');
+      checkHealth?.();
       void reply.type(JSON_TYPE).send('\n');
     });
   }

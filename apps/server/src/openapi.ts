@@ -47,7 +47,7 @@ const inputSchema = ({ type, size, levels, example }: InputFacts): Schema => ({
 });
 
 function schemasOf(
-  { inputs, classes, classType = 'string', probabilities }: ModelAnswer,
+  { inputs, classes, classType = 'string', probabilities, ranges }: ModelAnswer,
   allRequired: boolean,
 ): Schema {
   const names = inputs.map(({ name }) => name);
@@ -72,6 +72,8 @@ function schemasOf(
       {
         prediction: ref('Value'),
         ...(probabilities && { probabilities: numbersFor(classes ?? []) }),
+        ...(ranges && { prediction_low: orNull('double'), prediction_high: orNull('double') }),
+        notices: listOf(object({ code: text, column: text, value: {}, message: text })),
         contributions: ref('Contributions'),
       },
       ['prediction'],
@@ -126,6 +128,7 @@ export function openApiDocument(
       408: failure(`The request took over ${counted(timeoutSeconds, 'second')} to arrive, or to be scored.`),
       413: failure(`The request has over ${counted(maxBodyBytes, 'byte')} or ${counted(maxRows, 'row')}.`),
       415: failure('The body is not JSON or CSV in UTF-8.'),
+      503: failure('The server holds as much as it can. Send the request again after Retry-After seconds.'),
     },
   });
   const get = (operationId: string, summary: string, responses: Schema, isOpen = false): Schema => ({
@@ -143,7 +146,10 @@ export function openApiDocument(
     schema,
     description,
   });
+  const level = { ...number, exclusiveMinimum: 0, exclusiveMaximum: 1 };
+  const interval = model.ranges ? [query('interval', level, 'Adds a range that holds this share of true values.')] : [];
   const parameters = [
+    ...interval,
     query('contributions', { type: 'boolean', default: false }, 'Adds what each input contributes.'),
     ...(model.classes
       ? [query('class', { ...text, enum: model.classes }, 'The class that contributions speak for.')]
@@ -169,13 +175,16 @@ export function openApiDocument(
         },
       },
       '/invocations': {
-        post: scoring(
-          'invocations',
-          "Scores rows as MLflow's scoring server does.",
-          ref('Invocation'),
-          { dataframe_records: [example] },
-          predictions('Value'),
-        ),
+        post: {
+          ...scoring(
+            'invocations',
+            "Scores rows as MLflow's scoring server does.",
+            ref('Invocation'),
+            { dataframe_records: [example] },
+            model.ranges ? { anyOf: [predictions('Value'), predictions('Prediction')] } : predictions('Value'),
+          ),
+          parameters: interval,
+        },
       },
       '/model': get('model', 'The model in use.', {
         200: json('Its inputs, output, scores and origin, and the limits.', { type: 'object' }),

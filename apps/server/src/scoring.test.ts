@@ -1,7 +1,7 @@
 import { Frame, linearRegression, pipeline, stringIndexer, vectorAssembler } from '@autopipe/sdk';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { describe, expect, test } from 'vitest';
-import { fares, lateness, rides, start } from './server.fixture.js';
+import { fares, lateness, ranged, rides, start } from './server.fixture.js';
 
 const { model, bare } = await fares(3);
 const CSV = { 'content-type': 'text/csv' };
@@ -142,7 +142,7 @@ describe('/invocations', () => {
       [Uint8Array.of(0x22, 0xff, 0x22), { code: 'bad-encoding' }],
       ['city,km\nFR,1\nFR,far\n', { code: 'bad-value', row: 2, field: 'km' }, CSV],
       ['FR,1\n', { code: 'missing-column' }, CSV],
-      ['city,km\nFR,1\nFR,2,3\n', { code: 'bad-csv', row: 2, message: expect.not.stringContaining('--') }, CSV],
+      ['city,km\nFR,1\nFR,2,3\n', { code: 'bad-csv', row: 2, message: expect.not.stringMatching(/--|separator/) }, CSV],
       ['city,km\nFR,1\nFR\nFR,2\n', { code: 'bad-csv' }, CSV],
     ];
     for (const [body, failure, headers] of cases) {
@@ -202,8 +202,44 @@ describe('/predict', () => {
   });
 });
 
+describe('ranges', () => {
+  test('come with both routes when asked for, and are those of the model', async () => {
+    const withRanges = await ranged();
+    const { post } = await start(withRanges);
+    const rows = rides(2);
+    const predictions = rows.map((row) => withRanges.predict(row, { interval: 0.8 }));
+    expect(predictions[0].prediction_high - predictions[0].prediction_low).toBeGreaterThan(5);
+    for (const [route, body] of [
+      ['/predict?interval=0.8', rows],
+      ['/invocations?interval=0.8', { inputs: rows }],
+      ['/invocations', { inputs: rows, params: { interval: 0.8 } }],
+    ]) {
+      expect((await post(route, body)).body).toEqual({ predictions });
+    }
+    expect((await post('/predict', rows[0])).body).toEqual({ prediction: predictions[0].prediction });
+    expect((await (await start(withRanges, { interval: 0.8 })).post('/predict', rows)).body).toEqual({ predictions });
+    for (const level of ['90', 'wide', '', '0.8&interval=0.9']) {
+      expect((await post(`/predict?interval=${level}`, [])).body).toMatchObject({
+        code: 'bad-param',
+        message: expect.stringMatching(/^\?interval /),
+      });
+    }
+  });
+
+  test('are refused by a model that has none, in the words of a request', async () => {
+    const { post } = await start(model);
+    const { body } = await post('/predict?interval=0.9', two);
+    expect(body).toMatchObject({ code: 'no-interval', message: expect.stringContaining('Leave out ?interval') });
+    expect((await post('/predict', { city: 'FR', km: 'far' })).body.message).toContain(
+      "server's setting unparsed=missing",
+    );
+    await expect(start(model, { interval: 0.9 })).rejects.toMatchObject({ code: 'no-interval' });
+  });
+});
+
 test('/model describes the inputs, also with no baseline', async () => {
-  const [own, imported] = [await start(model), await start(bare)];
+  const own = await start(model);
+  const imported = await start(bare);
   expect((await own.get('/model')).body).toMatchObject({
     task: 'regression',
     drift: true,
@@ -223,13 +259,13 @@ test('/model describes the inputs, also with no baseline', async () => {
 
 test('the OpenAPI document is valid, and its examples are accepted', async () => {
   const authorization = { authorization: 'Bearer secret' };
-  for (const each of [model, (await lateness()).model]) {
+  for (const each of [model, (await lateness()).model, await ranged()]) {
     const { get, post } = await start(each, { token: 'secret' });
     const { body: document } = await get('/openapi.json', authorization);
     expect(await new Validator().validate(document)).toEqual({ valid: true });
     expect(document.components.schemas.Record).toMatchObject({
       required: ['city', 'km'],
-      properties: { km: { type: ['number', 'null'] } },
+      properties: { km: { type: [expect.stringMatching(/number|integer/), 'null'] } },
     });
     for (const [route, item] of Object.entries(document.paths)) {
       const example = item.post?.requestBody.content['application/json'].example;

@@ -1,67 +1,92 @@
 // The two routes that score: MLflow's `/invocations`, and our `/predict`.
 import { isUtf8 } from 'node:buffer';
+import { finished } from 'node:stream';
 import type { Prediction } from '@autopipe/sdk';
-import { AutopipeError, counted, quote } from '@autopipe/sdk/internal';
-import { stringifyRecord, type Edition, type Follower } from '@autopipe/sdk/internal/serving';
+import { AutopipeError, option, phrase, phraseOf } from '@autopipe/sdk/internal';
+import { stringifyRecord, type LoadedModel, type Follower } from '@autopipe/sdk/internal/serving';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { JSON_TYPE } from './app.js';
-import { unsupportedType } from './failures.js';
+import { ParseQueue, type ByteBudget } from './budget.js';
+import { tooManyRows, unsupportedType } from './failures.js';
 import type { Limits } from './options.js';
+import { readBody, type Body } from './requests/body.js';
 import { csvRows } from './requests/csv.js';
 import { parseJson } from './requests/json.js';
 import { invocationRows, listed, type Rows } from './requests/rows.js';
-import { inTurns, TURN_MS, type Work } from './turns.js';
+import { TURN_MS, Turns, type Work } from './turns.js';
 
-interface Wishes {
-  /** MLflow's answer: only each row's prediction. */
-  readonly bare: boolean;
+/** What a request asks for beside its predictions. */
+interface AnswerOptions {
+  /** MLflow's route, which takes its formats and answers with only each row's prediction. */
+  readonly isInvocation: boolean;
   readonly drift: boolean;
   readonly contributions?: boolean;
   readonly class?: string;
+  readonly interval?: number;
 }
+
+type Query = Readonly<Record<string, unknown>>;
 
 /** Rows between two looks at the clock. */
 const STEP = 32;
-const INVOCATION: Wishes = { bare: true, drift: true };
 
-function wishesOf(query: Readonly<Record<string, unknown>>): Wishes {
-  const flag = (param: string, usual: boolean): boolean => {
-    const value = query[param];
-    if (value === undefined) return usual;
-    if (typeof value === 'string' && /^(true|false|1|0|)$/i.test(value)) return !/^(false|0)$/i.test(value);
-    throw new AutopipeError('bad-param', `${quote(param)} must be true or false.`, { param });
-  };
+const badField = (param: string, rule: string): AutopipeError =>
+  new AutopipeError('bad-param', phrase`${option(param)} must be ${rule}.`, { param });
+
+function flagOf(query: Query, param: string, usual: boolean): boolean {
+  const value = query[param];
+  if (value === undefined) return usual;
+  if (typeof value === 'string' && /^(true|false|1|0|)$/i.test(value)) return !/^(false|0)$/i.test(value);
+  throw badField(param, 'true or false');
+}
+
+function intervalOf({ interval }: Query): number | undefined {
+  if (interval === undefined || interval === null) return undefined;
+  const level = typeof interval === 'string' || typeof interval === 'number' ? Number(interval) : NaN;
+  if (Number.isNaN(level)) throw badField('interval', 'one number, such as 0.9');
+  return level;
+}
+
+function predictOptions(query: Query): AnswerOptions {
   const className = query.class;
-  if (className !== undefined && typeof className !== 'string') throw new AutopipeError('bad-param', 'Name one class.');
+  if (className !== undefined && typeof className !== 'string') throw badField('class', 'one class');
   return {
-    bare: false,
-    drift: flag('drift', true),
-    contributions: flag('contributions', className !== undefined),
+    isInvocation: false,
+    drift: flagOf(query, 'drift', true),
+    contributions: flagOf(query, 'contributions', className !== undefined),
     class: className,
+    interval: intervalOf(query),
   };
+}
+
+/** With a range, MLflow's answer is a table, which is a list of rows that all have the same fields. */
+function invocationAnswer(
+  { prediction, prediction_low = NaN, prediction_high = NaN }: Prediction,
+  hasRange: boolean,
+): unknown {
+  if (!hasRange) return prediction;
+  if (prediction === null) return { prediction, prediction_low: null, prediction_high: null };
+  return { prediction, prediction_low, prediction_high };
 }
 
 function atRow(error: unknown, row: number): unknown {
   return error instanceof AutopipeError
-    ? new AutopipeError(error.code, `Row ${row}: ${error.message}`, { ...error.details, row })
+    ? new AutopipeError(error.code, phrase`Row ${row}: ${phraseOf(error)}`, { ...error.details, row })
     : error;
 }
 
 /** The JSON of each row's answer, with commas between. */
-function* answers(edition: Edition, source: Rows, wishes: Wishes, { maxRows }: Limits): Work<string> {
-  if (source.count > maxRows) {
-    throw new AutopipeError(
-      'limit-exceeded',
-      `The request has ${counted(source.count, 'row')}, and the limit is ${counted(maxRows, 'row')}. Send fewer at a time.`,
-    );
-  }
+function* answers(loaded: LoadedModel, source: Rows, options: AnswerOptions, limits: Limits): Work<string> {
+  const { isInvocation, contributions, interval } = options;
+  if (source.count > limits.maxRows) throw tooManyRows(limits, source.count);
+  if (interval !== undefined) loaded.checkInterval(interval);
   const rows: object[] = [];
   const predictions: Prediction[] = [];
   for (let at = 0; at < source.count; at++) {
     if (at % STEP === STEP - 1) yield;
     try {
       rows.push(source.at(at) as object);
-      predictions.push(edition.score(rows[at]));
+      predictions.push(loaded.score(rows[at], options));
     } catch (error) {
       throw atRow(error, at + 1);
     }
@@ -71,42 +96,45 @@ function* answers(edition: Edition, source: Rows, wishes: Wishes, { maxRows }: L
   // Explaining a row takes from microseconds to many milliseconds, so the step grows until it fills a turn.
   for (let start = 0, step = 1; start < rows.length;) {
     if (start > 0) yield;
-    const began = wishes.contributions ? performance.now() : 0;
+    const began = contributions ? performance.now() : 0;
     const end = start + step;
-    const explained = wishes.contributions ? edition.explain(rows.slice(start, end), wishes.class) : undefined;
-    const part = predictions
-      .slice(start, end)
-      .map((scored, at) =>
-        wishes.bare ? scored.prediction : explained ? { ...scored, contributions: explained[at] } : scored,
-      );
+    const explained = contributions ? loaded.explain(rows.slice(start, end), options.class) : undefined;
+    const part = predictions.slice(start, end).map((scored, at) => {
+      if (isInvocation) return invocationAnswer(scored, interval !== undefined);
+      return explained ? { ...scored, contributions: explained[at] } : scored;
+    });
     text += (start > 0 ? ',' : '') + stringifyRecord(part).slice(1, -1);
     if (!explained || performance.now() - began < TURN_MS) step = Math.min(2 * step, 16 * STEP);
     start = end;
   }
 
   // Only a request that is answered counts towards drift.
-  for (let at = 0; wishes.drift && at < rows.length; at++) {
+  for (let at = 0; options.drift && at < rows.length; at++) {
     if (at % STEP === STEP - 1) yield;
-    edition.watch(rows[at], predictions[at]);
+    loaded.watch(rows[at], predictions[at]);
   }
   return text;
 }
 
-function* answerJson(edition: Edition, bytes: Buffer, wishes: Wishes, limits: Limits): Work<string> {
-  const body = yield* parseJson(
-    bytes.toString('utf8', bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0),
-  );
-  if (!wishes.bare && !Array.isArray(body)) return yield* answers(edition, listed([body]), wishes, limits);
-  return yield* answerMany(
-    edition,
-    wishes.bare ? invocationRows(body, edition.model.inputs) : listed(body as unknown[]),
-    wishes,
-    limits,
-  );
+function* answerJson(loaded: LoadedModel, bytes: Buffer, options: AnswerOptions, limits: Limits): Work<string> {
+  const hasByteOrderMark = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  const body = yield* parseJson(bytes.toString('utf8', hasByteOrderMark ? 3 : 0));
+  if (options.isInvocation) {
+    const rows = invocationRows(body, loaded.model.inputs);
+    const { params } = body as { params?: Query | null };
+    return yield* answerMany(
+      loaded,
+      rows,
+      { ...options, interval: options.interval ?? intervalOf(params ?? {}) },
+      limits,
+    );
+  }
+  if (Array.isArray(body)) return yield* answerMany(loaded, listed(body), options, limits);
+  return yield* answers(loaded, listed([body]), options, limits);
 }
 
-function* answerMany(edition: Edition, rows: Rows, wishes: Wishes, limits: Limits): Work<string> {
-  return `{"predictions":[${yield* answers(edition, rows, wishes, limits)}]}`;
+function* answerMany(loaded: LoadedModel, rows: Rows, options: AnswerOptions, limits: Limits): Work<string> {
+  return `{"predictions":[${yield* answers(loaded, rows, options, limits)}]}`;
 }
 
 function formatOf({ headers }: FastifyRequest): 'json' | 'csv' {
@@ -118,28 +146,66 @@ function formatOf({ headers }: FastifyRequest): 'json' | 'csv' {
   return /^text/i.test(type) ? 'csv' : 'json';
 }
 
-export function addScoring(routes: FastifyInstance, live: Follower, limits: Limits): void {
-  routes.removeAllContentTypeParsers();
-  routes.addContentTypeParser(['application/json', 'text/csv'], { parseAs: 'buffer' }, (_request, body, done) =>
-    done(null, body),
-  );
+export function addScoring(routes: FastifyInstance, live: Follower, limits: Limits, budget: ByteBudget): void {
+  const queue = new ParseQueue();
 
-  function answer(request: FastifyRequest, reply: FastifyReply, wishes: Wishes): string | Promise<string> {
-    const format = formatOf(request);
-    const bytes = request.body as Buffer | undefined;
-    if (!bytes?.length) throw new AutopipeError('bad-request', 'The body is empty.');
+  function score(
+    format: 'json' | 'csv',
+    turns: Turns,
+    bytes: Buffer,
+    options: AnswerOptions,
+  ): string | Promise<string> {
     if (!isUtf8(bytes)) throw new AutopipeError('bad-encoding', 'The body is not UTF-8.');
-    const { edition } = live;
-    const isAbandoned = (): boolean => request.socket.destroyed;
-    void reply.type(JSON_TYPE);
-    if (format === 'json') return inTurns(answerJson(edition, bytes, wishes, limits), limits, isAbandoned);
-    return csvRows(bytes, edition.model).then((rows) =>
-      inTurns(answerMany(edition, rows, wishes, limits), limits, isAbandoned),
+    const { loaded } = live;
+    if (format === 'json') return turns.run(answerJson(loaded, bytes, options, limits));
+    return csvRows(bytes, loaded.model, turns, limits).then((rows) =>
+      turns.run(answerMany(loaded, rows, options, limits)),
     );
   }
 
-  routes.post('/invocations', (request, reply) => answer(request, reply, INVOCATION));
-  routes.post('/predict', (request, reply) =>
-    answer(request, reply, wishesOf(request.query as Record<string, unknown>)),
-  );
+  /** An answer counts against the budget until a client that reads slowly has taken it. */
+  function counted(text: string, { raw: response }: FastifyReply): string {
+    if (response.destroyed || response.req.socket.destroyed) return text;
+    const size = text.length;
+    budget.add(size);
+    finished(response, () => budget.add(-size));
+    return text;
+  }
+
+  function answer(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    optionsOf: (query: Query) => AnswerOptions,
+  ): string | Promise<string> {
+    const { bytes, release } = (request.body as Body | undefined) ?? { bytes: Buffer.alloc(0), release: () => {} };
+    let text: string | Promise<string> = '';
+    try {
+      const format = formatOf(request);
+      const options = optionsOf(request.query as Query);
+      if (bytes.length === 0) throw new AutopipeError('bad-request', 'The body is empty.');
+      const turns = new Turns(reply.raw, limits);
+      void reply.type(JSON_TYPE);
+      text = queue.run(
+        bytes.length,
+        () => score(format, turns, bytes, options),
+        () => turns.signal,
+      );
+      return typeof text === 'string' ? text : text.then((whole) => counted(whole, reply)).finally(release);
+    } finally {
+      if (typeof text === 'string') release();
+    }
+  }
+
+  // The parser is for these two routes only, whose handler is sure to release what it has counted.
+  routes.removeAllContentTypeParsers();
+  void routes.register((scope, _options, done) => {
+    scope.addContentTypeParser(['application/json', 'text/csv'], (request, _payload, parsed) =>
+      readBody(request.raw, budget, limits, parsed),
+    );
+    scope.post('/invocations', (request, reply) =>
+      answer(request, reply, (query) => ({ isInvocation: true, drift: true, interval: intervalOf(query) })),
+    );
+    scope.post('/predict', (request, reply) => answer(request, reply, predictOptions));
+    done();
+  });
 }

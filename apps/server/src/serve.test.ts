@@ -9,7 +9,8 @@ import { afterAll, describe, expect, test, vi } from 'vitest';
 import { accessOf } from './access.js';
 import { fares, rideAt, rides, start } from './server.fixture.js';
 
-const [{ model }, dearer] = [await fares(3), await fares(103)];
+const { model } = await fares(3);
+const dearer = await fares(103);
 const folder = mkdtempSync(join(tmpdir(), 'autopipe-server-'));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 20 });
@@ -33,7 +34,7 @@ describe('access', () => {
     expect((await start(model)).url).toMatch(/^http:\/\/127\.0\.0\.1:/);
     for (const host of ['localhost', '127.8.0.1', '::1']) expect(accessOf({ host }).host).toBe(host);
     for (const host of ['0.0.0.0', '::', '', '127.0.0.1.example']) {
-      expect(() => accessOf({ host })).toThrow('--allow-anonymous');
+      expect(() => accessOf({ host })).toThrow('allowAnonymous: true');
       expect([accessOf({ host, token: 't' }).host, accessOf({ host, allowAnonymous: true }).host]).toEqual([
         host,
         host,
@@ -82,7 +83,7 @@ describe('limits', () => {
   test('on time give 408, for a body that never ends and for scoring that takes too long', async () => {
     const { url, post, live } = await start(model, { timeoutSeconds: 1 });
     expect(await (await halfSent(url, 100)).answer).toMatch(/HTTP\/1.1 408[^]*limit of 1 second/);
-    vi.spyOn(live.edition, 'score').mockImplementation(
+    vi.spyOn(live.loaded, 'score').mockImplementation(
       () => (Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2), { prediction: 1 }),
     );
     expect(await post('/predict', rides(1000))).toMatchObject({
@@ -95,11 +96,12 @@ describe('limits', () => {
 test('a health check is answered in the middle of a large batch', async () => {
   const { post, get, live } = await start(model);
   await get('/ping');
-  const score = live.edition.score.bind(live.edition);
-  let [scored, check] = [0, undefined];
+  const score = live.loaded.score.bind(live.loaded);
+  let scored = 0;
+  let check;
   // Rows are slow until the check is answered, so it can finish first only if it is let in between them.
   let answered = false;
-  live.edition.score = (row) => {
+  live.loaded.score = (row) => {
     check ??= get('/health').then(({ status }) => ((answered = true), { status, scored }));
     if (!answered && scored % 20 === 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     scored++;
@@ -123,7 +125,7 @@ test('closing answers the request under way, and takes no new one', async () => 
 
 test('closing lets a slow client read all of a large answer', async () => {
   const { url, close, get, live } = await start(model);
-  live.edition.score = () => ({ prediction: 'x'.repeat(30_000) });
+  live.loaded.score = () => ({ prediction: 'x'.repeat(30_000) });
   const response = await fetch(`${url}/predict`, {
     method: 'POST',
     headers: { 'content-type': 'application/json' },
@@ -146,7 +148,7 @@ test('metrics and drift follow the latest rows, and the log holds none of their 
   await post('/predict', '{"zanzibar');
   await post('/predict', { zanzibar: 1 });
   await get('/zanzibar');
-  live.edition.score = () => {
+  live.loaded.score = () => {
     throw new TypeError('cannot read\n    at zanzibar');
   };
   expect(await post('/predict', ride)).toMatchObject({
@@ -183,6 +185,15 @@ test('metrics and drift follow the latest rows, and the log holds none of their 
     ]),
   );
   expect(log.join() + metrics).not.toContain('zanzibar');
+});
+
+test('drift in an ignored column is not reported, and a misspelt one is refused', async () => {
+  const { post, get } = await start(model, { ignore: ['km'] });
+  await post('/predict', rides(600, { km: 900 }));
+  expect((await get('/drift')).body).toMatchObject({ drifted: false, ignored: ['km'], columns: [{ name: 'city' }] });
+  await post('/predict', rides(600, { city: 'IT' }));
+  expect((await get('/drift')).body.drifted).toBe(true);
+  await expect(start(model, { ignore: ['kms'] })).rejects.toThrow('"km"');
 });
 
 describe('reloading', () => {
@@ -230,5 +241,29 @@ describe('reloading', () => {
     expect((await post('/predict', ride)).body.prediction).toBeCloseTo(5);
     await saveModel(file, dearer.model);
     await eventually(async () => expect((await post('/predict', ride)).body.prediction).toBeCloseTo(105));
+  });
+});
+
+describe('cors', () => {
+  const origin = 'https://app.example.com';
+  const allowed = ({ headers }) => headers.get('access-control-allow-origin');
+
+  test('lets only the named origins call, and read a refusal too', async () => {
+    const { url, post } = await start(model, { cors: [`${origin}/`], token: 'secret' });
+    const asking = { 'access-control-request-method': 'POST', 'access-control-request-headers': 'authorization' };
+    const preflight = await fetch(`${url}/predict`, { method: 'OPTIONS', headers: { origin, ...asking } });
+    expect([preflight.status, allowed(preflight)]).toEqual([204, origin]);
+    expect(preflight.headers.get('access-control-allow-headers')).toBe('authorization');
+    const refused = await post('/predict', ride, { origin });
+    expect([refused.status, allowed(refused), refused.headers.get('vary')]).toEqual([401, origin, 'Origin']);
+    expect(allowed(await post('/predict', ride, { origin: `${origin}.test` }))).toBeNull();
+  });
+
+  test('is off by default, open with *, and refuses what is no origin', async () => {
+    expect(allowed(await (await start(model)).post('/predict', ride, { origin }))).toBeNull();
+    expect(allowed(await (await start(model, { cors: '*' })).post('/predict', ride, { origin }))).toBe('*');
+    for (const cors of ['app.example.com', 'localhost:3000', `${origin}/app`, 'https://*.example.com', 'null', '']) {
+      await expect(start(model, { cors })).rejects.toThrow('takes an origin');
+    }
   });
 });

@@ -1,8 +1,9 @@
 import type { LiveModel, Model, Notice } from '@autopipe/sdk';
 import { Follower, type ModelFacts } from '@autopipe/sdk/internal/serving';
 import { pino, type Logger } from 'pino';
-import { accessOf } from './access.js';
+import { accessOf, originsOf } from './access.js';
 import { createApp } from './app.js';
+import { ByteBudget } from './budget.js';
 import { addMonitoring } from './monitoring.js';
 import { openApiDocument } from './openapi.js';
 import { limitsOf, type Limits, type ServeOptions } from './options.js';
@@ -29,8 +30,8 @@ export interface ModelAnswer extends ModelFacts {
 
 const GOOD_NEWS = new Set(['reloaded', 'no-drift']);
 
-function describeModel({ edition, source, reloadError }: Follower, limits: Limits): ModelAnswer {
-  const { uri, loadedAt, facts, watchesDrift } = edition;
+function describeModel({ loaded, source, reloadError }: Follower, limits: Limits): ModelAnswer {
+  const { uri, loadedAt, facts, watchesDrift } = loaded;
   return { source, uri, loadedAt: loadedAt.toISOString(), reloadError, ...facts, drift: watchesDrift, limits };
 }
 
@@ -43,6 +44,8 @@ function createLogger({ logLevel = 'info', log = process.stderr }: ServeOptions)
 export async function serve(model: string | Model, options: ServeOptions = {}): Promise<Server> {
   const access = accessOf(options);
   const limits = limitsOf(options);
+  const budget = new ByteBudget(options.maxBytesInFlight, limits);
+  const origins = originsOf(options.cors);
   const logger = createLogger(options);
   function onNotice(notice: Notice): void {
     logger[GOOD_NEWS.has(notice.code) ? 'info' : 'warn']({ code: notice.code }, notice.message);
@@ -52,6 +55,7 @@ export async function serve(model: string | Model, options: ServeOptions = {}): 
   const app = createApp({
     ...access,
     limits,
+    origins,
     logger,
     onAnswer: (route, status, seconds) => live.counts.countRequest(route, status, seconds),
     onError: (code) => live.counts.countError(code),
@@ -61,7 +65,7 @@ export async function serve(model: string | Model, options: ServeOptions = {}): 
       secured: access.token !== undefined,
       allRequired: options.absent !== 'missing',
     });
-  addScoring(app.routes, live, limits);
+  addScoring(app.routes, live, limits, budget);
   addMonitoring(app.routes, live);
   addPage(app.routes);
   app.routes.get('/model', () => describeModel(live, limits));

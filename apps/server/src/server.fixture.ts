@@ -4,6 +4,7 @@ import {
   logisticRegression,
   pipeline,
   stringIndexer,
+  train,
   vectorAssembler,
   withBaseline,
 } from '@autopipe/sdk';
@@ -34,6 +35,12 @@ export const fares = (fee) =>
 /** Class 1 is likelier the longer the ride. */
 export const lateness = () =>
   fit(logisticRegression({ labelCol: 'target' }), ({ km }, at) => Number(km + (at % 10) > 25));
+
+/** About `2 × km`, give or take 5, with ranges. */
+export async function ranged() {
+  const rows = rides(400).map((row, at) => ({ ...row, fare: 2 * row.km + ((at * 37) % 101) / 10 }));
+  return (await train(Frame.fromRows(rows), { target: 'fare', model: 'linear', folds: 2, threads: 1 })).model;
+}
 
 const running = [];
 afterEach(() => Promise.all(running.splice(0).map((server) => server.close())));

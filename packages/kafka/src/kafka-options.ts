@@ -63,4 +63,3 @@ export interface KafkaOptions {
   /** How to log in to the brokers. */
   readonly sasl?: SaslOptions;
 }
-

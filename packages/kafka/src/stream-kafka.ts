@@ -17,7 +17,8 @@ export async function streamKafka(model: Predictor, options: StreamKafkaOptions)
   const settings = resolveSettings(options);
   const loop = scoringLoop(model, options);
   const { registry, to } = settings;
-  const codec = registry && new (await import('./schemas/registry-codec.js')).RegistryCodec(registry, to, model, options);
+  const codec =
+    registry && new (await import('./schemas/registry-codec.js')).RegistryCodec(registry, to, model, options);
   function onStatus(status: StreamStatus): void {
     model.onStatus?.(status);
     options.onStatus?.(status);

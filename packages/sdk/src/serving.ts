@@ -1,5 +1,5 @@
-import type { Model, Notice, Prediction, Scorer, ScorerOptions } from '@autopipe/core';
-import type { BatchSummary } from '@autopipe/kafka';
+import type { Model, Notice, Prediction, PredictOptions, Scorer, ScorerOptions } from '@autopipe/core';
+import type { BatchSummary, StreamStatus } from '@autopipe/kafka';
 import type { DriftReport } from '@autopipe/profile';
 import type { LoadModelOptions } from './models/load-save.js';
 
@@ -10,6 +10,8 @@ export interface FollowOptions extends LoadModelOptions, ScorerOptions {
   readonly driftRows?: number;
   /** Rows older than this leave the drift window, however few have come since. Default one day. */
   readonly driftSeconds?: number;
+  /** Inputs whose drift is expected, such as a date, and is not to be reported. `prediction` may be among them. */
+  readonly ignore?: readonly string[];
   /** Hears of reloads, failed reloads and changes in drift. No notice holds a value of a row. */
   readonly onNotice?: (notice: Notice) => void;
 }
@@ -20,11 +22,16 @@ export interface LiveModel extends Scorer {
   readonly model: Model;
   /** Where that came from, such as `models:/loans/3`. */
   readonly uri: string | undefined;
-  predict(row: object): Prediction;
+  /** Scores one row with the model in use, and counts it towards the metrics and drift. */
+  predict(row: object, options?: PredictOptions): Prediction;
   /** The gaps and unseen values that the model in use has met. */
   notices(): Notice[];
   /** Pass it as a stream's `onBatch`, to have the stream's errors, latency and lag in the metrics. */
   readonly onBatch: (summary: BatchSummary) => void;
+  /** `streamKafka` calls it, so that the metrics and `/health` show a stream that is stuck. */
+  readonly onStatus?: (status: StreamStatus) => void;
+  /** What `onStatus` heard last. */
+  readonly status?: StreamStatus;
   /** The latest rows against the model's baseline; `undefined` if it has none. */
   drift(): DriftReport | undefined;
   /** In Prometheus's text format. */

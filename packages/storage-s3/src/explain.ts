@@ -10,7 +10,8 @@ interface SdkError {
 
 export const statusOf = (error: unknown): number | undefined => (error as SdkError).$metadata?.httpStatusCode;
 
-const CONNECTION_FAILURE = /^(ECONN|ENOTFOUND|EAI_AGAIN|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EPIPE|ERR_STREAM_PREMATURE|TimeoutError)/;
+const CONNECTION_FAILURE =
+  /^(ECONN|ENOTFOUND|EAI_AGAIN|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EPIPE|ERR_STREAM_PREMATURE|TimeoutError)/;
 
 export function isConnectionFailure(error: unknown): boolean {
   const { name = '', code } = error as SdkError;
@@ -34,10 +35,7 @@ const reasons: [RegExp, string][] = [
   [/^RequestTimeTooSkewed$/, "this computer's clock is wrong"],
   [/^KMS\./, 'the KMS key cannot be used. Check its id, its region and its policy'],
   [/^(PermanentRedirect|AuthorizationHeaderMalformed)$/, 'the bucket is in another region. Set AWS_REGION'],
-  [
-    CONNECTION_FAILURE,
-    'the connection failed. Check the endpoint and the network',
-  ],
+  [CONNECTION_FAILURE, 'the connection failed. Check the endpoint and the network'],
   [
     /CERT|SELF_SIGNED|UNABLE_TO_VERIFY/,
     "the server's certificate is not trusted. Add its authority with NODE_EXTRA_CA_CERTS",

@@ -26,9 +26,13 @@ function joined(chunks: readonly Uint8Array[]): Uint8Array {
 export function s3Store(options: S3Options = {}): Store {
   const { partSize = 8 << 20, kmsKeyId = process.env.AUTOPIPE_S3_KMS_KEY_ID } = options;
   if (!(Number.isInteger(partSize) && partSize >= MIN_PART_SIZE)) {
-    throw new AutopipeError('bad-param', phrase`${option('partSize')} must be a whole number of bytes, at least 5 MiB.`, {
-      param: 'partSize',
-    });
+    throw new AutopipeError(
+      'bad-param',
+      phrase`${option('partSize')} must be a whole number of bytes, at least 5 MiB.`,
+      {
+        param: 'partSize',
+      },
+    );
   }
   let connection: Promise<Connection> | undefined;
 
@@ -50,7 +54,8 @@ export function s3Store(options: S3Options = {}): Store {
     }
   }
 
-  const connected = (verb: Verb, uri: string): Promise<Connection> => request(verb, uri, (ready) => Promise.resolve(ready));
+  const connected = (verb: Verb, uri: string): Promise<Connection> =>
+    request(verb, uri, (ready) => Promise.resolve(ready));
 
   async function stat(path: string, versions: Versions): Promise<StoreEntry | undefined> {
     if (/(^|\/)$/.test(parseUri(path).Key)) return undefined;
@@ -68,7 +73,8 @@ export function s3Store(options: S3Options = {}): Store {
 
   async function read(path: string, range: ByteRange | undefined, versions: Versions): Promise<Uint8Array> {
     const chunks = [];
-    for await (const chunk of download(await connected('read', path), path, range ?? WHOLE, versions)) chunks.push(chunk);
+    for await (const chunk of download(await connected('read', path), path, range ?? WHOLE, versions))
+      chunks.push(chunk);
     return joined(chunks);
   }
 

@@ -36,7 +36,9 @@ const encryptionFor = (kmsKeyId: string | undefined): { ServerSideEncryption?: '
 export async function checkUpload({ sdk, client }: Connection, uri: string, kmsKeyId?: string): Promise<void> {
   const address = parseUri(uri);
   try {
-    const { UploadId } = await client.send(new sdk.CreateMultipartUploadCommand({ ...address, ...encryptionFor(kmsKeyId) }));
+    const { UploadId } = await client.send(
+      new sdk.CreateMultipartUploadCommand({ ...address, ...encryptionFor(kmsKeyId) }),
+    );
     await client.send(new sdk.AbortMultipartUploadCommand({ ...address, UploadId })).catch(() => undefined);
   } catch (error) {
     // A compatible server may take small files although it has no uploads in parts.

@@ -70,7 +70,14 @@ async function promote(name: string, version: number | undefined, flags: Promote
   }
   const sdk = await import('@autopipe/sdk');
   const gate = flags.gate === undefined ? undefined : { data: gateData(flags.gate, flags), metric, margin };
-  const result = await sdk.promoteModel(name, { version, alias, stage, gate, stages: flags.stages, tracker: await openTracker(flags) });
+  const result = await sdk.promoteModel(name, {
+    version,
+    alias,
+    stage,
+    gate,
+    stages: flags.stages,
+    tracker: await openTracker(flags),
+  });
   const before =
     result.holder === undefined || result.holder === result.version ? '' : ` It was version ${result.holder}.`;
   const outcome = result.promoted

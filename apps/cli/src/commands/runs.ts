@@ -91,7 +91,13 @@ async function push(ids: string[], flags: { to?: string; experiment?: string; js
   const sdk = await import('@autopipe/sdk');
   const to = sdk.mlflowTracker({ uri: flags.to, onNotice: showNotice });
   const runIds = ids.length === 0 ? undefined : (await findRuns(sdk.localTracker(), ids)).map((run) => run.id);
-  const runs = await sdk.pushRuns({ to, runIds, experiment: flags.experiment, stages: flags.stages, onNotice: showNotice });
+  const runs = await sdk.pushRuns({
+    to,
+    runIds,
+    experiment: flags.experiment,
+    stages: flags.stages,
+    onNotice: showNotice,
+  });
   const lines = runs.map(({ localId, id, versions }) =>
     [`${localId} is run ${id}`, ...versions.map(({ name, version }) => `models:/${printable(name)}/${version}`)].join(
       ', ',

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { ServeOptions } from '@autopipe/server';
 import { Option, type Command } from '../commander.js';
-import { examples, integer, MODEL, number } from '../flags.js';
+import { examples, integer, MODEL, number, repeated } from '../flags.js';
 import {
   accessFlags,
   addOptions,
@@ -18,11 +18,15 @@ import { print } from '../terminal.js';
 interface Flags extends ServiceFlags {
   readonly port?: number;
   readonly maxBodyMb?: number;
+  readonly maxMbInFlight?: number;
+  readonly cors?: string[];
   readonly maxRows?: number;
   readonly timeout?: number;
   readonly logLevel?: ServeOptions['logLevel'];
   readonly json?: boolean;
 }
+
+const MEGABYTE = 2 ** 20;
 
 async function run(model: string, flags: Flags): Promise<void> {
   const { serve } = await import('@autopipe/server');
@@ -30,7 +34,9 @@ async function run(model: string, flags: Flags): Promise<void> {
     ...listenOptions(flags),
     ...followOptions(flags),
     port: flags.port,
-    maxBodyBytes: flags.maxBodyMb && flags.maxBodyMb * 2 ** 20,
+    maxBodyBytes: flags.maxBodyMb && flags.maxBodyMb * MEGABYTE,
+    maxBytesInFlight: flags.maxMbInFlight && flags.maxMbInFlight * MEGABYTE,
+    cors: flags.cors,
     maxRows: flags.maxRows,
     timeoutSeconds: flags.timeout,
     logLevel: flags.logLevel,
@@ -61,11 +67,13 @@ export function addServe(program: Command): void {
   addOptions(command, 'Listening:', [
     new Option('--port <n>', 'the port; 0 takes a free one (default: 5000)').argParser(port),
     ...accessFlags(),
+    new Option('--cors <origin>', 'let pages from this origin call the server; * is any (repeats)').argParser(repeated),
   ]);
   addOptions(command, 'Limits on a request:', [
     new Option('--max-body-mb <n>', 'its size (default: 16)').argParser(number),
     new Option('--max-rows <n>', 'its rows (default: 100000)').argParser(integer(1)),
     new Option('--timeout <seconds>', 'its time to arrive, and to be scored (default: 30)').argParser(number),
+    new Option('--max-mb-in-flight <n>', 'the size of all that are held at one time (default: 64)').argParser(number),
   ]);
   addOptions(command, 'The model:', modelFlags());
   command

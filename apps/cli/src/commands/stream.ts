@@ -1,5 +1,14 @@
-import type { KafkaOptions, LiveModel, Notice, SaslOptions, StreamOptions, StreamTotals } from '@autopipe/sdk';
+import type {
+  KafkaOptions,
+  LiveModel,
+  Notice,
+  SaslOptions,
+  SchemaRegistryOptions,
+  StreamOptions,
+  StreamTotals,
+} from '@autopipe/sdk';
 import { AutopipeError, counted } from '@autopipe/sdk/internal';
+import { messageWithFlags } from '../advice.js';
 import { Option, type Command } from '../commander.js';
 import { examples, MODEL, number } from '../flags.js';
 import {
@@ -16,7 +25,7 @@ import {
 } from '../service.js';
 import { note, printError, printJson, showNotice, writeStdout } from '../terminal.js';
 
-interface Flags extends ServiceFlags, Partial<Omit<KafkaOptions, 'sasl' | 'tls'>> {
+interface Flags extends ServiceFlags, Partial<Omit<KafkaOptions, 'sasl' | 'tls' | 'schemaRegistry'>> {
   readonly pass?: string[] | false;
   readonly outputField?: string;
   readonly probabilities: boolean;
@@ -26,13 +35,20 @@ interface Flags extends ServiceFlags, Partial<Omit<KafkaOptions, 'sasl' | 'tls'>
   readonly sessionTimeout?: number;
   readonly sasl?: string;
   readonly saslUsername?: string;
+  readonly saslTokenFile?: string;
+  readonly saslTokenUrl?: string;
+  readonly saslClientId?: string;
+  readonly saslScope?: string;
+  readonly schemaRegistry?: string;
+  readonly schemaRegistrySubject?: string;
+  readonly schemaRegistryOutputFormat?: SchemaRegistryOptions['outputFormat'];
   readonly tls?: boolean;
   readonly tlsCa?: string;
   readonly tlsCert?: string;
   readonly tlsKey?: string;
 }
 
-const NEWS = new Set(['assigned', 'created-topic', 'reloaded', 'no-drift']);
+const NEWS = new Set(['assigned', 'created-topic', 'reloaded', 'no-drift', 'resumed']);
 const show = (notice: Notice): void => (NEWS.has(notice.code) ? note(notice.message) : showNotice(notice));
 const misused = (message: string): AutopipeError => new AutopipeError('bad-param', message);
 const fieldList = (text: string, earlier: readonly string[] | false | undefined): string[] => [
@@ -40,21 +56,37 @@ const fieldList = (text: string, earlier: readonly string[] | false | undefined)
   ...text.split(',').filter(Boolean),
 ];
 
-function saslOf({ sasl, saslUsername }: Flags): SaslOptions | undefined {
-  const { KAFKA_SASL_USERNAME, KAFKA_SASL_PASSWORD: password, KAFKA_SASL_TOKEN: token } = process.env;
-  const username = saslUsername ?? KAFKA_SASL_USERNAME;
-  if (!sasl) {
+function oauthOf({ saslTokenFile, saslTokenUrl, saslClientId, saslScope }: Flags): SaslOptions {
+  const mechanism = 'OAUTHBEARER';
+  const { KAFKA_SASL_TOKEN: token, KAFKA_SASL_CLIENT_ID, KAFKA_SASL_CLIENT_SECRET: clientSecret } = process.env;
+  if (saslTokenUrl !== undefined) {
+    const clientId = saslClientId ?? KAFKA_SASL_CLIENT_ID;
+    if (clientId && clientSecret)
+      return { mechanism, tokenUrl: saslTokenUrl, clientId, clientSecret, scope: saslScope };
+    throw misused('--sasl-token-url needs --sasl-client-id, and a secret in KAFKA_SASL_CLIENT_SECRET.');
+  }
+  if ((saslClientId ?? saslScope) !== undefined)
+    throw misused('--sasl-client-id and --sasl-scope need --sasl-token-url.');
+  if (saslTokenFile !== undefined) return { mechanism, tokenFile: saslTokenFile };
+  if (token) return { mechanism, token };
+  throw misused('OAUTHBEARER needs --sasl-token-file, --sasl-token-url, or a token in KAFKA_SASL_TOKEN.');
+}
+
+function saslOf(flags: Flags): SaslOptions | undefined {
+  const { sasl, saslUsername } = flags;
+  const mechanism = sasl?.toUpperCase() as SaslOptions['mechanism'] | undefined;
+  if (mechanism === 'OAUTHBEARER') return oauthOf(flags);
+  if ((flags.saslTokenFile ?? flags.saslTokenUrl ?? flags.saslClientId ?? flags.saslScope) !== undefined) {
+    throw misused('The flags for an OAuth token need --sasl oauthbearer.');
+  }
+  if (!mechanism) {
     if (saslUsername !== undefined) throw misused('--sasl-username needs --sasl, to name the mechanism.');
     return undefined;
   }
-  const mechanism = sasl.toUpperCase() as SaslOptions['mechanism'];
-  if (mechanism === 'OAUTHBEARER') {
-    if (!token) throw misused('OAUTHBEARER needs a token in KAFKA_SASL_TOKEN.');
-    return { mechanism, token };
-  }
-  if (!username || !password)
-    throw misused(`${mechanism} needs --sasl-username, and a password in KAFKA_SASL_PASSWORD.`);
-  return { mechanism, username, password };
+  const { KAFKA_SASL_USERNAME, KAFKA_SASL_PASSWORD: password } = process.env;
+  const username = saslUsername ?? KAFKA_SASL_USERNAME;
+  if (username && password) return { mechanism, username, password };
+  throw misused(`${mechanism} needs --sasl-username, and a password in KAFKA_SASL_PASSWORD.`);
 }
 
 function tlsOf({ tls, tlsCa, tlsCert, tlsKey }: Flags): KafkaOptions['tls'] {
@@ -67,9 +99,16 @@ function tlsOf({ tls, tlsCa, tlsCert, tlsKey }: Flags): KafkaOptions['tls'] {
 
 function kafkaOf(flags: Flags, command: Command): KafkaOptions | undefined {
   const { from, to, brokers, group, deadLetter, exactlyOnce, instanceId, startAt, stopAtEnd, compression } = flags;
+  const { stallSeconds, maxRejectedShare } = flags;
   if (from !== undefined && to !== undefined) {
     const connection = { brokers, sessionTimeoutSeconds: flags.sessionTimeout, sasl: saslOf(flags), tls: tlsOf(flags) };
-    return { ...connection, from, to, group, deadLetter, exactlyOnce, instanceId, startAt, stopAtEnd, compression };
+    const delivery = { group, deadLetter, exactlyOnce, instanceId, startAt, stopAtEnd, stallSeconds, maxRejectedShare };
+    const schemaRegistry = {
+      url: flags.schemaRegistry,
+      subject: flags.schemaRegistrySubject,
+      outputFormat: flags.schemaRegistryOutputFormat,
+    };
+    return { ...connection, ...delivery, from, to, compression, schemaRegistry };
   }
   const stray = kafkaFlags().find((option) => command.getOptionValueSource(option.attributeName()) === 'cli');
   if (stray) throw misused(`${stray.long ?? ''} is for Kafka, which needs both --from and --to.`);
@@ -82,7 +121,7 @@ async function fromStandardInput(live: LiveModel, options: StreamOptions): Promi
   const totals = await scoreJsonLines(live, process.stdin, {
     ...options,
     write: (lines) => writeStdout(Buffer.from(lines)),
-    onRejected: (line, { code, message }) => printError(`line ${line}: ${message}`, code),
+    onRejected: (line, error) => printError(`line ${line}: ${messageWithFlags(error)}`, error.code),
   });
   process.stdin.destroy();
   return totals;
@@ -92,7 +131,7 @@ async function run(model: string, flags: Flags, command: Command): Promise<void>
   const kafka = kafkaOf(flags, command);
   const { followModel, streamKafka } = await import('@autopipe/sdk');
   const live = await followModel(model, { ...followOptions(flags), onNotice: show });
-  const { metricsPort, outputField, probabilities } = flags;
+  const { metricsPort, outputField, probabilities, interval } = flags;
   const listener =
     metricsPort === undefined
       ? undefined
@@ -100,7 +139,15 @@ async function run(model: string, flags: Flags, command: Command): Promise<void>
   if (listener) note(`Metrics are at ${listener.url}/metrics`);
   reloadOnHangUp(live);
   const pass = flags.pass === false ? [] : flags.pass;
-  const options = { pass, outputField, probabilities, signal: stopSignal(), onNotice: show, onBatch: live.onBatch };
+  const options = {
+    pass,
+    outputField,
+    probabilities,
+    interval,
+    signal: stopSignal(),
+    onNotice: show,
+    onBatch: live.onBatch,
+  };
   try {
     const totals = await (kafka ? streamKafka(live, { ...kafka, ...options }) : fromStandardInput(live, options));
     const { scored, rejected, skipped } = totals;
@@ -122,7 +169,7 @@ async function run(model: string, flags: Flags, command: Command): Promise<void>
 
 const kafkaFlags = (): Option[] => [
   new Option('--brokers <list>', 'HOST:PORT, with commas (default: KAFKA_BOOTSTRAP)'),
-  new Option('--from <topic>', 'the topic of JSON records'),
+  new Option('--from <topic>', 'the topic of records'),
   new Option('--to <topic>', 'the topic for predictions'),
   new Option('--group <id>', 'the consumer group (default: autopipe.FROM.TO)'),
   new Option('--dead-letter <topic>', 'the topic for what cannot be scored (default: TO.dead-letter)'),
@@ -134,6 +181,20 @@ const kafkaFlags = (): Option[] => [
   new Option('--session-timeout <seconds>', 'how long a silent member keeps its partitions (default: 20)').argParser(
     number,
   ),
+  new Option('--stall-seconds <n>', 'how long without progress is a stall (default: two session timeouts)').argParser(
+    number,
+  ),
+  new Option(
+    '--max-rejected-share <share>',
+    'stop when more of the latest records are refused (default: 0.95)',
+  ).argParser(number),
+  new Option('--schema-registry <url>', 'read and write Avro and JSON Schema (default: SCHEMA_REGISTRY_URL)'),
+  new Option('--schema-registry-output-format <format>', "for the output (default: the input's)").choices([
+    'json',
+    'avro',
+    'json-schema',
+  ]),
+  new Option('--schema-registry-subject <name>', "the subject of the output's schema (default: TO-value)"),
   new Option('--tls', 'connect over TLS'),
   new Option('--tls-ca <file>', "the broker's certificate authority, in PEM"),
   new Option('--tls-cert <file>', 'a client certificate, in PEM'),
@@ -145,12 +206,16 @@ const kafkaFlags = (): Option[] => [
     'oauthbearer',
   ]),
   new Option('--sasl-username <name>', 'the user (default: KAFKA_SASL_USERNAME)'),
+  new Option('--sasl-token-file <file>', 'a file with an OAuth token, read at each login').conflicts('saslTokenUrl'),
+  new Option('--sasl-token-url <url>', 'an OAuth token endpoint, with the secret in KAFKA_SASL_CLIENT_SECRET'),
+  new Option('--sasl-client-id <id>', 'the OAuth client (default: KAFKA_SASL_CLIENT_ID)'),
+  new Option('--sasl-scope <scopes>', 'the OAuth scopes to ask for'),
 ];
 
 export function addStream(program: Command): void {
   const command = program
     .command('stream')
-    .description('score JSON records from a Kafka topic into another, or JSON Lines from standard input')
+    .description('score records from a Kafka topic into another, or JSON Lines from standard input')
     .argument('<model>', MODEL)
     .option('--pass <fields>', 'the fields to copy into the output, with commas (repeats; default: all)', fieldList)
     .option('--no-pass', 'copy no fields')

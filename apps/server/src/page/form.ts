@@ -2,7 +2,7 @@ import type { InputFacts } from '@autopipe/sdk/internal/serving';
 import type { ModelAnswer } from '../serve.js';
 import { Refusal, request } from './client.js';
 import { byId, element, fill, say } from './dom.js';
-import { showPrediction, type Answer } from './prediction.js';
+import { RANGE_LEVEL, showPrediction, type Answer } from './prediction.js';
 
 interface Field {
   readonly input: InputFacts;
@@ -25,6 +25,7 @@ const jsonNumber = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
 
 let fields: readonly Field[] = [];
 let latest = 0;
+let hasRanges = false;
 
 function controlFor({ type, example, levels }: InputFacts, id: string): [Field['control'], HTMLElement?] {
   if (type === 'boolean')
@@ -46,8 +47,10 @@ function controlFor({ type, example, levels }: InputFacts, id: string): [Field['
   ];
 }
 
-const exampleText = ({ example }: InputFacts): string =>
-  typeof example === 'string' ? example : example === null ? '' : JSON.stringify(example);
+function exampleText({ example }: InputFacts): string {
+  if (example === null) return '';
+  return typeof example === 'string' ? example : JSON.stringify(example);
+}
 
 /** A number goes as it was typed, so that a 64-bit one stays exact. Other text is the server's to read or refuse. */
 function toJson({ input: { type }, control: { value } }: Field): string {
@@ -63,12 +66,15 @@ function toJson({ input: { type }, control: { value } }: Field): string {
 
 async function ask(): Promise<Answer> {
   const json = `{${fields.map((field) => `${JSON.stringify(field.input.name)}:${toJson(field)}`).join(',')}}`;
-  try {
-    return await request<Answer>('predict?drift=false&contributions=true', json);
-  } catch (error) {
-    if (error instanceof Refusal && error.failure.code === 'unsupported')
-      return request<Answer>('predict?drift=false', json);
-    throw error;
+  // What a model may be unable to give, by the code with which it says so.
+  const extras = new Map([['unsupported', 'contributions=true']]);
+  if (hasRanges) extras.set('no-interval', `interval=${RANGE_LEVEL}`);
+  for (;;) {
+    try {
+      return await request<Answer>(['predict?drift=false', ...extras.values()].join('&'), json);
+    } catch (error) {
+      if (!(error instanceof Refusal && extras.delete(error.failure.code))) throw error;
+    }
   }
 }
 
@@ -90,7 +96,8 @@ async function predict(): Promise<void> {
 }
 
 /** What was typed outlasts a change of model. */
-export function showForm({ inputs }: ModelAnswer): void {
+export function showForm({ inputs, ranges }: ModelAnswer): void {
+  hasRanges = ranges;
   const typed = new Map(fields.map(({ input, control }) => [input.name, control.value]));
   const rows: HTMLElement[] = [];
   fields = inputs.map((input, at) => {

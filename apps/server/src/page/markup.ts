@@ -41,6 +41,8 @@ export const markup = (style: string, script: string): string => /* html */ `<!d
     <section id="answer" class="card" aria-labelledby="answer-title">
       <h2 id="answer-title">Prediction</h2>
       <p id="prediction" aria-live="polite"></p>
+      <p id="range" class="muted"></p>
+      <p id="doubts" class="muted"></p>
       <ul id="probabilities" class="bars" aria-label="Probabilities"></ul>
       <div id="why" class="stack" hidden>
         <h3>Why</h3>

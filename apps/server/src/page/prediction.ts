@@ -3,10 +3,15 @@ import { barRow, byId, element, figure, fill, percent, say } from './dom.js';
 
 export interface Answer {
   readonly prediction: number | string | boolean | null;
+  readonly prediction_low?: number;
+  readonly prediction_high?: number;
+  readonly notices?: readonly { readonly message: string }[];
   readonly probabilities?: Readonly<Record<string, number>>;
   readonly contributions?: RowExplanation | null;
 }
 
+/** The level of the range that the page asks for. */
+export const RANGE_LEVEL = 0.9;
 const MOST_CLASSES = 6;
 const MOST_COLUMNS = 10;
 const SCALES = { value: 'the prediction', logOdds: 'the log odds', probability: 'the probability' };
@@ -48,6 +53,9 @@ export function showPrediction(answer: Answer | undefined, values: ReadonlyMap<s
   const text =
     typeof prediction === 'number' && !Number.isInteger(prediction) ? figure(prediction) : String(prediction ?? '–');
   say('prediction', prediction === null ? 'No prediction for this row' : text);
+  const { prediction_low: low, prediction_high: high, notices = [] } = answer ?? {};
+  say('range', low === undefined ? '' : `${100 * RANGE_LEVEL}% range: ${figure(low)} to ${figure(high)}`);
+  say('doubts', notices.map(({ message }) => message).join(' '));
   const likeliest = Object.entries(probabilities)
     .sort(([, a], [, b]) => b - a)
     .slice(0, MOST_CLASSES);

@@ -57,6 +57,7 @@ button { padding: 0 1.25rem; font-weight: 600; cursor: pointer; }
 button[type='submit'] { border-color: var(--accent); background: var(--accent); color: var(--on-accent); }
 .actions { display: flex; flex-wrap: wrap; gap: 0.5rem; }
 
+#range:empty, #doubts:empty { display: none; }
 #prediction { font-size: 2.5rem; font-weight: 700; line-height: 1.1; letter-spacing: -0.02em; }
 .bars { display: grid; grid-template-columns: fit-content(45%) 1fr auto; gap: 0.4rem 0.75rem; }
 .bars li { display: grid; grid-column: 1 / -1; grid-template-columns: subgrid; align-items: center; }

@@ -1,25 +1,41 @@
-import { setImmediate as otherWork } from 'node:timers/promises';
-import type { Frame, Model, StringColumn } from '@autopipe/sdk';
-import { AutopipeError, readTable } from '@autopipe/sdk/internal';
+import type { Frame, Model, Notice, StringColumn } from '@autopipe/sdk';
+import { AutopipeError, counted, readTable, spellPhrase } from '@autopipe/sdk/internal';
 import { isValid } from '@autopipe/sdk/internal/serving';
+import { tooManyRows } from '../failures.js';
+import type { Limits } from '../options.js';
+import type { Turns } from '../turns.js';
 import { namer, type Rows } from './rows.js';
 
+/** What is read in one turn. Larger pieces would be read sooner, and keep other requests waiting longer. */
 const PIECE = 128 * 1024;
 const QUOTE = 34;
 const NEWLINE = 10;
 
-/** The reader's messages go on to speak of its flags and its ways of coping, which a request does not have. */
+/** The reader's options are no request's, so the sentence that starts to advise them is left out, with all after it. */
 function withoutAdvice(error: unknown): never {
-  if (!(error instanceof AutopipeError)) throw error;
-  const message = error.message.replace(/(,? or pass --|\. Pass --|\. What they lack|, and is called ).*$/, '.');
-  throw new AutopipeError(error.code, message, error.details);
+  if (!(error instanceof AutopipeError) || !error.phrase) throw error;
+  const mention = error.phrase.findIndex((piece) => typeof piece !== 'string');
+  const before = spellPhrase(error.phrase.slice(0, mention));
+  const end = before.lastIndexOf('. ');
+  throw new AutopipeError(
+    error.code,
+    end < 0 ? 'The body cannot be read as CSV.' : before.slice(0, end + 1),
+    error.details,
+  );
+}
+
+/** A file may be read in spite of these, but a client would get predictions for rows that it did not mean. */
+function refuseGuess({ code, count = 1 }: Notice): void {
+  if (code === 'renamed') throw new AutopipeError('bad-csv', 'The header has a name twice.');
+  if (code !== 'short-rows') return;
+  throw new AutopipeError('bad-csv', `The body has ${counted(count, 'row')} with fewer values than the header.`);
 }
 
 /**
  * Every cell is text, which the model reads by its own saved rules. Nothing is taken for a title or a footer, since a
  * client matches predictions to rows by position.
  */
-const read = (bytes: Uint8Array): Promise<Frame> =>
+const read = (bytes: Uint8Array, signal?: AbortSignal): Promise<Frame> =>
   readTable(bytes, {
     name: 'the body',
     format: 'csv',
@@ -30,9 +46,8 @@ const read = (bytes: Uint8Array): Promise<Frame> =>
     infer: false,
     cleanUp: false,
     threads: 1,
-    onNotice({ code, message }) {
-      if (code === 'short-rows' || code === 'renamed') throw new AutopipeError('bad-csv', message);
-    },
+    signal,
+    onNotice: refuseGuess,
   }).catch(withoutAdvice);
 
 /** Where the first line that is at least `least` bytes after `start` ends, outside quotes. */
@@ -45,27 +60,31 @@ function lineEnd(bytes: Uint8Array, start: number, least: number): number {
 }
 
 /** Reads a large body a piece at a time, each under the header, with other requests in between. */
-async function readPieces(bytes: Uint8Array): Promise<Frame[]> {
+async function readPieces(bytes: Uint8Array, turns: Turns, limits: Limits): Promise<Frame[]> {
   const header = bytes.subarray(0, lineEnd(bytes, 0, 0));
   const frames: Frame[] = [];
+  let rows = 0;
   for (let start = header.length; start < bytes.length;) {
-    await otherWork();
+    await turns.pause();
+    if (rows > limits.maxRows) throw tooManyRows(limits);
     const end = lineEnd(bytes, start, PIECE);
     const frame = await read(Buffer.concat([header, bytes.subarray(start, end)])).catch(() => undefined);
     // Only the whole body shows whether the fault is the cut's, and otherwise in which row it lies.
-    if (!frame || String(frame.names) !== String((frames.at(0) ?? frame).names)) return [await read(bytes)];
+    if (!frame || String(frame.names) !== String((frames.at(0) ?? frame).names))
+      return [await read(bytes, turns.signal)];
     frames.push(frame);
+    rows += frame.numRows;
     start = end;
   }
-  return frames.length > 0 ? frames : [await read(bytes)];
+  return frames.length > 0 ? frames : [await read(bytes, turns.signal)];
 }
 
 const cell = ({ validity, dictionary, values }: StringColumn, row: number): string | null =>
   (isValid(validity, row) && dictionary[values[row]]) || null;
 
 /** A header, then one row for each line. The rows must be asked for in order. */
-export async function csvRows(bytes: Uint8Array, model: Model): Promise<Rows> {
-  const frames = bytes.length > PIECE ? await readPieces(bytes) : [await read(bytes)];
+export async function csvRows(bytes: Uint8Array, model: Model, turns: Turns, limits: Limits): Promise<Rows> {
+  const frames = bytes.length > PIECE ? await readPieces(bytes, turns, limits) : [await read(bytes)];
   const count = frames.reduce((sum, { numRows }) => sum + numRows, 0);
   // A single line may be a row that was sent with no header, which scoring no rows brings out.
   if (count === 0) model.score(frames[0]);

@@ -83,7 +83,7 @@ function columnar(columns: Members, inputs: readonly InputField[]): Rows {
   return { count, at: (index) => name((at) => (lists[at] ? lists[at][index] : columns[names[at]])) };
 }
 
-/** The body of `/invocations`. Its `params` are ignored, as MLflow does for a model that declares none. */
+/** The body of `/invocations`. Its `params` are no rows. */
 export function invocationRows(body: unknown, inputs: readonly InputField[]): Rows {
   const present = isObject(body) ? FORMATS.filter((format) => Object.hasOwn(body, format)) : [];
   if (present.length !== 1) {

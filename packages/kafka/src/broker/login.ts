@@ -84,7 +84,9 @@ function expiryOf(token: string): number {
 function tokenRefusal(token: string, isFixed: boolean): AutopipeError {
   const expiry = new Date(expiryOf(token));
   if (!(expiry.getTime() <= Date.now())) {
-    return refused("Kafka refused the OAuth token. Check that it is current, and its issuer, audience and scope against the broker's settings.");
+    return refused(
+      "Kafka refused the OAuth token. Check that it is current, and its issuer, audience and scope against the broker's settings.",
+    );
   }
   const advice = isFixed
     ? phrase`A token that is given once cannot be renewed: pass ${option('sasl.tokenFile')}, or client credentials with ${option('sasl.tokenUrl')}.`
@@ -108,6 +110,7 @@ export function saslSettings(sasl: SaslOptions): NonNullable<BaseOptions['sasl']
     ...sasl,
     token: async () => (latest = await source()),
     // A broker refuses a token with a challenge and no error, which the client would take for a success.
-    authBytesValidator: (challenge, done) => (challenge.length > 0 ? done(tokenRefusal(latest, isFixed)) : done(null, challenge)),
+    authBytesValidator: (challenge, done) =>
+      challenge.length > 0 ? done(tokenRefusal(latest, isFixed)) : done(null, challenge),
   };
 }

@@ -93,7 +93,11 @@ export class Member extends Consumer {
 
   /** One request to a broker, or with `ANY_BROKER` to the first that answers, in the newest version that both sides know, with the client's retries. */
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- Callers name the request's type, to have its arguments checked.
-  request<Args extends unknown[], Response>(name: string, node: number | null | typeof ANY_BROKER, ...args: Args): Promise<Response> {
+  request<Args extends unknown[], Response>(
+    name: string,
+    node: number | null | typeof ANY_BROKER,
+    ...args: Args
+  ): Promise<Response> {
     const pool = name === 'Fetch' ? this.#fetching : this.connections;
     const send = (done: Callback<Response>): void => {
       const ask: Callback<Connection> = (failure, connection) => {

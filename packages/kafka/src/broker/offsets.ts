@@ -88,7 +88,12 @@ export async function groupOffsets(
   const topics = [{ name: topic, partitionIndexes: [...partitions] }];
   const group = { groupId: member.groupId, memberId: null, memberEpoch: -1, topics };
   const { groups } = await member
-    .request<offsetFetchV9.OffsetFetchRequest, offsetFetchV9.OffsetFetchResponse>('OffsetFetch', member.coordinatorId, [group], stable)
+    .request<offsetFetchV9.OffsetFetchRequest, offsetFetchV9.OffsetFetchResponse>(
+      'OffsetFetch',
+      member.coordinatorId,
+      [group],
+      stable,
+    )
     .catch((error: unknown) => {
       if (!hasCode(error, 'UNSTABLE_OFFSET_COMMIT')) throw error;
       const answer = answerIn(error, 'groups') as offsetFetchV9.OffsetFetchResponse;

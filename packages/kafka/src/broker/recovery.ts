@@ -89,7 +89,8 @@ export class Recovery {
     for (const topic of [this.#settings.to, this.#settings.deadLetter]) {
       const written = await edgeOffsets(this.#member, topic, 'written');
       for (const [partition, offset] of (await edgeOffsets(this.#member, topic, 'latest')).entries()) {
-        if (offset < written[partition]) places.push(`offset ${String(offset)} of partition ${partition} of ${quote(topic)}`);
+        if (offset < written[partition])
+          places.push(`offset ${String(offset)} of partition ${partition} of ${quote(topic)}`);
       }
     }
     return places;
@@ -129,7 +130,10 @@ export class Recovery {
       const writer = new Writer(this.#member, { ...this.#settings, transactionalId: id, exactlyOnce: true });
       await writer.prepare().finally(() => closeAtOnce(writer.connections, () => writer.close()));
       if (!(await isFree())) continue;
-      this.#onNotice({ code: 'recovered', message: `Kafka had left a transaction of ${quote(id)} open. It is ended now.` });
+      this.#onNotice({
+        code: 'recovered',
+        message: `Kafka had left a transaction of ${quote(id)} open. It is ended now.`,
+      });
       return;
     }
   }

@@ -12,7 +12,10 @@ test('takes brokers from KAFKA_BOOTSTRAP, as Kafka writes them', () => {
     client: { bootstrapBrokers: ['one:9093', 'two:9092', '[::1]:1'] },
   });
   expect(resolveSettings(topics).client.tls).toBeUndefined();
-  expect(resolveSettings({ ...topics, brokers: 'SASL_SSL://one:9093' }).client).toMatchObject({ tls: {}, tlsServerName: true });
+  expect(resolveSettings({ ...topics, brokers: 'SASL_SSL://one:9093' }).client).toMatchObject({
+    tls: {},
+    tlsServerName: true,
+  });
 });
 
 test('gives each member its own transactional id, unless it has a lasting name', () => {

@@ -8,7 +8,10 @@ import { registrySettings, type RegistrySettings } from '../schemas/options.js';
 import { saslSettings } from './login.js';
 
 export interface Settings extends Required<
-  Omit<KafkaOptions, 'brokers' | 'tls' | 'sasl' | 'instanceId' | 'sessionTimeoutSeconds' | 'stallSeconds' | 'schemaRegistry'>
+  Omit<
+    KafkaOptions,
+    'brokers' | 'tls' | 'sasl' | 'instanceId' | 'sessionTimeoutSeconds' | 'stallSeconds' | 'schemaRegistry'
+  >
 > {
   readonly client: BaseOptions & { bootstrapBrokers: string[] };
   readonly instanceId: string | undefined;
@@ -19,7 +22,8 @@ export interface Settings extends Required<
   readonly registry: RegistrySettings | undefined;
 }
 
-const badParam = (param: string, message: string | Phrase): AutopipeError => new AutopipeError('bad-param', message, { param });
+const badParam = (param: string, message: string | Phrase): AutopipeError =>
+  new AutopipeError('bad-param', message, { param });
 
 function brokersOf({ brokers = process.env.KAFKA_BOOTSTRAP ?? '' }: KafkaOptions): {
   hosts: string[];
@@ -30,7 +34,10 @@ function brokersOf({ brokers = process.env.KAFKA_BOOTSTRAP ?? '' }: KafkaOptions
     .flatMap((list) => list.split(/[\s,]+/))
     .filter(Boolean);
   if (given.length === 0)
-    throw badParam('brokers', phrase`No Kafka broker is named. Pass ${option('brokers', 'HOST:PORT')}, or set KAFKA_BOOTSTRAP.`);
+    throw badParam(
+      'brokers',
+      phrase`No Kafka broker is named. Pass ${option('brokers', 'HOST:PORT')}, or set KAFKA_BOOTSTRAP.`,
+    );
   const hosts = given.map((broker) => {
     const [, host, port = '9092'] = /^(?:\w+:\/\/)?([\w.-]+|\[[\da-f:]+\])(?::(\d+))?$/i.exec(broker) ?? [];
     if (!host || Number(port) > 65_535)

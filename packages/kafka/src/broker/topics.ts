@@ -70,7 +70,10 @@ async function noSuchTopic(member: Member, name: string): Promise<AutopipeError>
   const known = (await describeTopics(member, null).catch(() => [])).flatMap((topic) =>
     topic.isInternal ? [] : (topic.name ?? []),
   );
-  return new AutopipeError('not-found', `There is no topic ${quote(name)}. ${known.length > 0 ? suggest(name, known) : ''}`.trim());
+  return new AutopipeError(
+    'not-found',
+    `There is no topic ${quote(name)}. ${known.length > 0 ? suggest(name, known) : ''}`.trim(),
+  );
 }
 
 /** Checks that the input topic is there, and creates the other two if they are not. It asks about no others. */
@@ -88,7 +91,8 @@ export async function prepareTopics(settings: Settings, onNotice?: (notice: Noti
       if ((await partitionCount(member, name)) > 0) continue;
       await create(admin, name, partitions);
       // Brokers hear of a new topic a moment after the controller has made it.
-      for (let look = 0; look < MOST_LOOKS && (await partitionCount(member, name)) === 0; look++) await sleep(LOOK_AGAIN_MS);
+      for (let look = 0; look < MOST_LOOKS && (await partitionCount(member, name)) === 0; look++)
+        await sleep(LOOK_AGAIN_MS);
       onNotice?.({
         code: 'created-topic',
         message: `Created the topic ${quote(name)}, with ${counted(partitions, 'partition')}.`,

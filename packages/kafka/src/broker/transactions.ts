@@ -52,7 +52,11 @@ export async function coordinatorOf(member: Member, id: string): Promise<number>
 }
 
 /** An id's latest transaction, once it is no longer ending. `undefined` if the brokers know of none. */
-export async function lastTransaction(member: Member, coordinator: number, id: string): Promise<LastTransaction | undefined> {
+export async function lastTransaction(
+  member: Member,
+  coordinator: number,
+  id: string,
+): Promise<LastTransaction | undefined> {
   for (let wait = FIRST_WAIT_MS; ; wait = Math.min(2 * wait, LONGEST_WAIT_MS)) {
     const last = await describe(member, coordinator, id);
     if (last?.state !== 'ending') return last;

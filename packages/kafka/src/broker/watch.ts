@@ -10,7 +10,8 @@ import type { Settings } from './settings.js';
 const LONGEST_INTERVAL_MS = 5000;
 const LOOKS_BEFORE_A_STALL = 4;
 
-export const watchInterval = ({ stallMs }: Settings): number => Math.min(LONGEST_INTERVAL_MS, stallMs / LOOKS_BEFORE_A_STALL);
+export const watchInterval = ({ stallMs }: Settings): number =>
+  Math.min(LONGEST_INTERVAL_MS, stallMs / LOOKS_BEFORE_A_STALL);
 
 export class Watch {
   /** The member's latest partitions. Until it has had any, all of them count. */

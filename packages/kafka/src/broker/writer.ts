@@ -71,7 +71,11 @@ export class Writer extends Producer {
   }
 
   /** After a failure this writer is of no more use. The next one's `prepare` ends what is left open. */
-  async deliver({ assignment, offsets }: KafkaBatch, requests: readonly Outgoing[][], onCommitted: () => void): Promise<void> {
+  async deliver(
+    { assignment, offsets }: KafkaBatch,
+    requests: readonly Outgoing[][],
+    onCommitted: () => void,
+  ): Promise<void> {
     const { from, exactlyOnce } = this.#settings;
     const transaction = exactlyOnce ? await this.beginTransaction() : undefined;
     for (const messages of requests) await (transaction ?? this).send({ messages });

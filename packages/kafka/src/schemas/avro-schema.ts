@@ -50,7 +50,10 @@ export function extractNames(type: AvroType, named: NamedTypes, namespace = ''):
   const name = fullName(type.name, type.namespace ?? namespace);
   const own = name.slice(0, Math.max(0, name.lastIndexOf('.')));
   const renamed = { ...type, name, namespace: own === '' ? '' : undefined };
-  named.set(name, mapInner(renamed, (inner) => extractNames(inner, named, own)));
+  named.set(
+    name,
+    mapInner(renamed, (inner) => extractNames(inner, named, own)),
+  );
   return name;
 }
 

@@ -2,7 +2,15 @@
 import { AutopipeError, type Row } from '@autopipe/core';
 import { messageOf, MS_PER_DAY } from '@autopipe/core/internal';
 import avsc from 'avsc';
-import { extractNames, inlineNames, isUnion, type AvroDefinition, type AvroField, type AvroType, type NamedTypes } from './avro-schema.js';
+import {
+  extractNames,
+  inlineNames,
+  isUnion,
+  type AvroDefinition,
+  type AvroField,
+  type AvroType,
+  type NamedTypes,
+} from './avro-schema.js';
 
 /** avsc's own longs are doubles, and refuse what does not fit one. */
 const exactLong = avsc.types.LongType.__with({
@@ -109,9 +117,11 @@ function plainValue(value: unknown, type: AvroType, named: NamedTypes): unknown 
   const definition = typeof type === 'string' ? named.get(type) : type;
   const { fields, items, values } = definition ?? {};
   const members = value as Row;
-  if (fields) return Object.fromEntries(fields.map((field) => [field.name, plainValue(members[field.name], field.type, named)]));
+  if (fields)
+    return Object.fromEntries(fields.map((field) => [field.name, plainValue(members[field.name], field.type, named)]));
   if (items) return (value as unknown[]).map((item) => plainValue(item, items, named));
-  if (values) return Object.fromEntries(Object.keys(members).map((key) => [key, plainValue(members[key], values, named)]));
+  if (values)
+    return Object.fromEntries(Object.keys(members).map((key) => [key, plainValue(members[key], values, named)]));
   return plainScalar(value, definition ?? {});
 }
 

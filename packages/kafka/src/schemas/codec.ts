@@ -18,6 +18,7 @@ function needsRegistry(): AutopipeError {
 }
 
 export const plainJson: Codec = {
-  decode: (messages) => Promise.resolve(messages.map((message) => (unframe(message) ? needsRegistry() : message.value))),
+  decode: (messages) =>
+    Promise.resolve(messages.map((message) => (unframe(message) ? needsRegistry() : message.value))),
   encode: () => Promise.resolve([]),
 };

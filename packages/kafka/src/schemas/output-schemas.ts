@@ -58,12 +58,16 @@ export function avroOutput(passed: readonly string[], added: AddedFields, input:
     }
   }
   // The input may itself be the output of another stream.
-  const title = freeName(TITLE, (candidate) => named.has(candidate) && JSON.stringify(fields).includes(`"${candidate}"`));
+  const title = freeName(
+    TITLE,
+    (candidate) => named.has(candidate) && JSON.stringify(fields).includes(`"${candidate}"`),
+  );
   const schema = inlineNames({ type: 'record', name: title, fields }, named);
   const type = binaryType(schema);
   return {
     schema: { schema: JSON.stringify(schema) },
-    write: (output, stored) => type.toBuffer(Object.fromEntries(fields.map(({ name }, at) => [name, getters[at](output, stored)]))),
+    write: (output, stored) =>
+      type.toBuffer(Object.fromEntries(fields.map(({ name }, at) => [name, getters[at](output, stored)]))),
   };
 }
 
@@ -77,7 +81,8 @@ interface JsonSchema {
 }
 
 /** A reference to anywhere in the input's schema but its definitions would lead elsewhere in the output's. */
-const standsAlone = (schema: unknown): boolean => !/"\$ref":"#(?!\/(definitions|\$defs)\/)/.test(JSON.stringify(schema));
+const standsAlone = (schema: unknown): boolean =>
+  !/"\$ref":"#(?!\/(definitions|\$defs)\/)/.test(JSON.stringify(schema));
 
 /** With `pass`, the fields are known, and any of them may be null. Without, a record may have others. */
 export function jsonSchemaOutput(

@@ -4,7 +4,13 @@ import { messageOf } from '@autopipe/core/internal';
 import { parseRecord } from '@autopipe/formats/record';
 import type { Message } from '../broker/committed.js';
 import type { Batch } from '../loop.js';
-import { probabilityField, rangeFields, type OutputOptions, type Predictor, type RecordOutcome } from '../record-scorer.js';
+import {
+  probabilityField,
+  rangeFields,
+  type OutputOptions,
+  type Predictor,
+  type RecordOutcome,
+} from '../record-scorer.js';
 import { AvroReader } from './avro.js';
 import type { Codec } from './codec.js';
 import { frame, unframe } from './framing.js';
@@ -114,7 +120,8 @@ export class RegistryCodec implements Codec {
   #record(message: Message, content: Buffer, schema: InputSchema): Batch['records'][number] {
     try {
       const { row, stored } = schema.avro?.read(content) ?? { row: content };
-      if (typeof row !== 'object' || row === null) return new AutopipeError('bad-value', 'The Avro value is no record.');
+      if (typeof row !== 'object' || row === null)
+        return new AutopipeError('bad-value', 'The Avro value is no record.');
       this.#origins.set(message, { schema, stored });
       return row;
     } catch (error) {

@@ -75,7 +75,8 @@ export class Registry {
     if (status === 401 || status === 403) {
       return `${registry} answered ${status}. Check SCHEMA_REGISTRY_USERNAME and SCHEMA_REGISTRY_PASSWORD, and that user's rights.`;
     }
-    if (typeof body.message !== 'string') return `${registry} answered ${status}, and not as a registry does. Check its address.`;
+    if (typeof body.message !== 'string')
+      return `${registry} answered ${status}, and not as a registry does. Check its address.`;
     return `${registry} answered ${status}: ${body.message.slice(0, LONGEST_REASON).replace(/\.$/, '')}.`;
   }
 
@@ -94,9 +95,12 @@ export class Registry {
     } catch (error) {
       // With the cause attached, the stream would report only that, and not whose failure it is.
       // eslint-disable-next-line preserve-caught-error
-      throw new Error(`The Schema Registry at ${url} cannot be reached (${messageOf((error as Error).cause ?? error)}).`);
+      throw new Error(
+        `The Schema Registry at ${url} cannot be reached (${messageOf((error as Error).cause ?? error)}).`,
+      );
     }
-    if (status >= 500 || status === 408 || status === 429) throw new Error(`The Schema Registry at ${url} answered ${status}.`);
+    if (status >= 500 || status === 408 || status === 429)
+      throw new Error(`The Schema Registry at ${url} answered ${status}.`);
     try {
       return { status, body: (JSON.parse(text) ?? {}) as Answer['body'] };
     } catch {

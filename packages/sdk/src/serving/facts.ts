@@ -10,7 +10,7 @@ export interface InputFacts {
   readonly size?: number;
   /** The most frequent categories of training. */
   readonly levels?: readonly string[];
-  /** A value that can be scored: the median or the most frequent one, where the model knows it. */
+  /** A value that can be scored: the median or the most frequent one, where the model knows it. Free text has none. */
   readonly example: unknown;
 }
 
@@ -22,6 +22,8 @@ export interface ModelFacts extends Partial<Pick<TrainingRecord, 'metric' | 'hol
   readonly classes?: readonly string[];
   readonly classType?: DataType;
   readonly probabilities: boolean;
+  /** Whether `interval` can be asked for. */
+  readonly ranges: boolean;
   readonly threshold?: number;
   readonly inputs: readonly InputFacts[];
   readonly stages: readonly { readonly id: string; readonly kind: string }[];
@@ -49,10 +51,14 @@ function medianOf(column: ColumnBaseline | undefined): number | undefined {
   );
 }
 
+/** A baseline names only the levels that are too common to identify anyone. Free text has no levels to choose from. */
+const namedLevels = (column: ColumnBaseline): readonly string[] =>
+  column.kind === 'categorical' && !column.words ? column.labels : [];
+
 function exampleOf({ type, size = 0 }: InputField, level: string | undefined, median = 0): unknown {
   switch (type) {
     case 'string':
-      return level ?? 'text';
+      return level ?? null;
     case 'boolean':
       return level === 'true';
     case 'date':
@@ -74,15 +80,13 @@ export function factsOf(model: Model, baseline: Baseline | undefined): ModelFact
   const { stages, provenance, output } = model.data;
   const record = ifReadable(() => trainingRecord(model));
   const explained = ifReadable(() => explain(model));
+  // A model from Spark has no baseline, only its indexers.
   const indexed =
     explained?.stages.flatMap(({ kind, learned }) => (kind.startsWith('StringIndexer') ? learned : [])) ?? [];
   const inputs = model.inputs.map((field, at): InputFacts => {
     const column = baseline?.columns[at];
-    // A baseline names only the levels that are too common to identify anyone. A model from Spark has just its indexers.
     const known = column
-      ? column.kind === 'categorical'
-        ? column.labels
-        : []
+      ? namedLevels(column)
       : indexed.filter((row) => row.column === field.name).map((row) => String(row.label));
     const levels = field.type === 'string' && known.length > 0 ? known.slice(0, MOST_LEVELS) : undefined;
     return {
@@ -101,6 +105,7 @@ export function factsOf(model: Model, baseline: Baseline | undefined): ModelFact
     classes: output?.classes,
     classType: output?.classType,
     probabilities: output?.classes !== undefined && output.probabilityCol !== undefined,
+    ranges: model.data.ranges !== undefined,
     threshold: output?.threshold,
     inputs,
     stages: stages.map(({ id, kind }) => ({ id, kind })),

@@ -1,13 +1,13 @@
 import { stat } from 'node:fs/promises';
-import { AutopipeError, type Model, type Notice, type Prediction } from '@autopipe/core';
-import { messageOf, quote } from '@autopipe/core/internal';
-import type { BatchSummary } from '@autopipe/kafka';
+import { AutopipeError, type Model, type Notice, type Prediction, type PredictOptions } from '@autopipe/core';
+import { messageOf, missingColumn, quote } from '@autopipe/core/internal';
+import type { BatchSummary, StreamStatus } from '@autopipe/kafka';
 import type { DriftReport } from '@autopipe/profile';
 import { redact } from '@autopipe/tracking/internal';
 import { loadModel } from '../models/load-save.js';
 import type { FollowOptions, LiveModel } from '../serving.js';
 import { resolveModelUri } from '../tracking/models.js';
-import { Edition } from './edition.js';
+import { LoadedModel } from './loaded-model.js';
 import { Metrics } from './metrics.js';
 
 /** Drift is checked this often, or ten times in a shorter window. That also moves the window on. */
@@ -37,20 +37,21 @@ export class Follower implements LiveModel {
   readonly #source: string | undefined;
   readonly #options: FollowOptions;
   readonly #timers: NodeJS.Timeout[] = [];
-  #edition: Edition;
+  #loaded: LoadedModel;
   /** Requests that began before a reload may still be scoring with it. */
-  #previous: Edition | undefined;
+  #previous: LoadedModel | undefined;
   #stamp: string;
   #failed:
     | { readonly stamp: string | undefined; readonly message: string; readonly since: number; readonly at: number }
     | undefined;
   #checking: Promise<boolean> | undefined;
   #drifting = '';
+  #status: StreamStatus | undefined;
 
-  private constructor(source: string | undefined, edition: Edition, stamp: string, options: FollowOptions) {
+  private constructor(source: string | undefined, loaded: LoadedModel, stamp: string, options: FollowOptions) {
     const { reloadSeconds = 5, driftSeconds = Infinity } = options;
     this.#source = source;
-    this.#edition = edition;
+    this.#loaded = loaded;
     this.#stamp = stamp;
     this.#options = options;
     if (source !== undefined && reloadSeconds > 0) {
@@ -62,22 +63,26 @@ export class Follower implements LiveModel {
 
   static async start(source: string | Model, options: FollowOptions): Promise<Follower> {
     checkOptions(options);
-    if (typeof source !== 'string')
-      return new Follower(undefined, new Edition(source, undefined, options), '', options);
-    const { uri, stamp } = await lookUp(source);
-    return new Follower(source, new Edition(await loadModel(uri, options), redact(uri), options), stamp, options);
+    const { uri, stamp } = typeof source === 'string' ? await lookUp(source) : { uri: undefined, stamp: '' };
+    const model = typeof source === 'string' ? await loadModel(uri ?? source, options) : source;
+    // Only the first model is held to these names: a later one may well do without a column that drifts.
+    const names = [...model.inputs.map(({ name }) => name), 'prediction'];
+    const unknown = options.ignore?.find((name) => !names.includes(name));
+    if (unknown !== undefined) throw missingColumn(unknown, names);
+    const loaded = new LoadedModel(model, uri && redact(uri), options);
+    return new Follower(typeof source === 'string' ? source : undefined, loaded, stamp, options);
   }
 
-  get edition(): Edition {
-    return this.#edition;
+  get loaded(): LoadedModel {
+    return this.#loaded;
   }
 
   get model(): Model {
-    return this.#edition.model;
+    return this.#loaded.model;
   }
 
   get uri(): string | undefined {
-    return this.#edition.uri;
+    return this.#loaded.uri;
   }
 
   /** The URI that is followed. */
@@ -92,18 +97,27 @@ export class Follower implements LiveModel {
 
   readonly onBatch = (summary: BatchSummary): void => this.counts.countBatch(summary);
 
-  predict(row: object): Prediction {
-    const prediction = this.#edition.score(row);
-    this.#edition.watch(row, prediction);
+  readonly onStatus = (status: StreamStatus): void => {
+    this.#status = status;
+    this.counts.setStatus(status);
+  };
+
+  get status(): StreamStatus | undefined {
+    return this.#status;
+  }
+
+  predict(row: object, options?: PredictOptions): Prediction {
+    const prediction = this.#loaded.score(row, options);
+    this.#loaded.watch(row, prediction);
     return prediction;
   }
 
   notices(): Notice[] {
-    return this.#edition.notices();
+    return this.#loaded.notices();
   }
 
   drift(): DriftReport | undefined {
-    const report = this.#edition.drift();
+    const report = this.#loaded.drift();
     // A report's own messages quote unseen values, so a notice has only names and reasons.
     const drifted = [...(report?.columns ?? []), ...(report?.prediction ?? [])].filter((column) => column.drifted);
     const names = JSON.stringify(drifted.map(({ name }) => name)).slice(1, -1);
@@ -120,7 +134,7 @@ export class Follower implements LiveModel {
 
   metrics(): Promise<string> {
     if (this.#previous) this.counts.collect(this.#previous);
-    return this.counts.text(this.#edition);
+    return this.counts.text(this.#loaded);
   }
 
   async reload(): Promise<boolean> {
@@ -146,7 +160,7 @@ export class Follower implements LiveModel {
         found.stamp === failed?.stamp && Date.now() - failed.at < Math.min(failed.at - failed.since, LONGEST_RETRY_MS);
       if (tooSoon && !force) return false;
       if (found.stamp !== this.#stamp || force)
-        this.#adopt(new Edition(await loadModel(found.uri, this.#options), redact(found.uri), this.#options));
+        this.#adopt(new LoadedModel(await loadModel(found.uri, this.#options), redact(found.uri), this.#options));
       this.#stamp = found.stamp;
       this.#failed = undefined;
       return true;
@@ -162,15 +176,15 @@ export class Follower implements LiveModel {
     }
   }
 
-  #adopt(edition: Edition): void {
+  #adopt(loaded: LoadedModel): void {
     const known = new Set(this.model.inputs.map(({ name }) => name));
     if (this.#previous) this.counts.collect(this.#previous);
-    this.#previous = this.#edition;
-    this.#edition = edition;
+    this.#previous = this.#loaded;
+    this.#loaded = loaded;
     this.#drifting = '';
     this.counts.countReload('loaded');
-    this.#tell({ code: 'reloaded', message: `Now scoring with ${edition.uri ?? 'a new model'}.` });
-    const added = edition.model.inputs.filter(({ name }) => !known.has(name)).map(({ name }) => quote(name));
+    this.#tell({ code: 'reloaded', message: `Now scoring with ${loaded.uri ?? 'a new model'}.` });
+    const added = loaded.model.inputs.filter(({ name }) => !known.has(name)).map(({ name }) => quote(name));
     if (added.length > 0) this.#tell({ code: 'new-inputs', message: `The new model also needs ${added.join(', ')}.` });
   }
 

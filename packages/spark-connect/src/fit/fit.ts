@@ -103,8 +103,13 @@ export async function fitOnSpark(
     const bestModel = await fitModel(context, parts.view, candidates[bestIndex], about);
     const avgMetrics = scores.map(({ mean }) => mean);
     return {
-      bestModel, bestIndex, bestPipeline: pipelines[bestIndex], bestParams: settings[bestIndex],
-      avgMetrics, validationMetrics: avgMetrics, stdMetrics: scores.map(({ std }) => std),
+      bestModel,
+      bestIndex,
+      bestPipeline: pipelines[bestIndex],
+      bestParams: settings[bestIndex],
+      avgMetrics,
+      validationMetrics: avgMetrics,
+      stdMetrics: scores.map(({ std }) => std),
       candidates: scores.map((one, at) => ({ params: settings[at], ...one })),
       transform: (frame, scoreOptions) => bestModel.transform(frame, scoreOptions),
     } satisfies SearchResult;

@@ -136,7 +136,12 @@ export async function estimatedStage(stage: PlacedStage, context: StageContext):
   };
   const result = await session.command({ ml: { fit } });
   if (result.model?.warning) session.warn({ code: 'spark-warning', message: `Spark: ${result.model.warning}` });
-  const model = await CachedModel.fitted(session, scratch, operator(modelClassOf(estimator.className), 'model'), result);
+  const model = await CachedModel.fitted(
+    session,
+    scratch,
+    operator(modelClassOf(estimator.className), 'model'),
+    result,
+  );
   return {
     models: [model],
     async transform(view) {

@@ -64,7 +64,9 @@ export async function transform(session: Session, steps: readonly Step[], view: 
   for (const step of steps) {
     const input = rowsOf(result);
     const apply = (one: Transformer): Promise<string> => session.view({ ml: { transform: { ...one, input } } });
-    result = await (step instanceof CachedModel ? step.use((model) => apply({ model, params: wireParams() })) : apply(step));
+    result = await (step instanceof CachedModel
+      ? step.use((model) => apply({ model, params: wireParams() }))
+      : apply(step));
   }
   return result;
 }

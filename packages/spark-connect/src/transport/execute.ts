@@ -73,7 +73,9 @@ export async function execute(channel: Channel, plan: Plan, { signal, onResponse
 
   // These two only spare the server work: releasing the session does the same.
   const tell = (name: 'Interrupt' | 'ReleaseExecute', request: object): Promise<unknown> =>
-    channel.isSilent ? Promise.resolve() : channel.call(name, { operation, ...request }, { seconds: FAREWELL_SECONDS }).catch(() => undefined);
+    channel.isSilent
+      ? Promise.resolve()
+      : channel.call(name, { operation, ...request }, { seconds: FAREWELL_SECONDS }).catch(() => undefined);
   try {
     while (!state.isComplete) await despiteDrops(listen, signal);
   } catch (error) {

@@ -20,7 +20,11 @@ export function patienceSeconds(): number {
  * Asks the driver a trifle now and then, and calls `onSilent` when it has not answered for `seconds`. It counts beats
  * and not time, so that a pause of this process is not held against the driver. Returns a function that stops it.
  */
-export function startHeartbeat(channel: Channel, seconds: number, onSilent: (error: AutopipeError) => void): () => void {
+export function startHeartbeat(
+  channel: Channel,
+  seconds: number,
+  onSilent: (error: AutopipeError) => void,
+): () => void {
   const stopping = new AbortController();
   let unanswered = 0;
   let isAsking = false;
@@ -43,7 +47,8 @@ export function startHeartbeat(channel: Channel, seconds: number, onSilent: (err
       return;
     }
     const silence = `Spark at ${channel.address.authority} has not answered for ${counted(seconds, 'second')}`;
-    const advice = 'Its driver may be frozen or out of memory, or the connection lost. AUTOPIPE_SPARK_TIMEOUT sets how long to wait.';
+    const advice =
+      'Its driver may be frozen or out of memory, or the connection lost. AUTOPIPE_SPARK_TIMEOUT sets how long to wait.';
     onSilent(new AutopipeError('service-failed', `${silence}. ${advice}`));
   }
 

@@ -203,7 +203,10 @@ export class Session {
   /** Models and views go with the session. */
   async #release(): Promise<void> {
     if (this.#shared.channel.isSilent) {
-      this.warn({ code: 'not-released', message: "The job's session, and any scratch files, are left on the cluster." });
+      this.warn({
+        code: 'not-released',
+        message: "The job's session, and any scratch files, are left on the cluster.",
+      });
       return;
     }
     const results = await Promise.allSettled(this.#shared.chores.map((chore) => chore(this)));

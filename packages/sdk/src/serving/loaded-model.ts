@@ -1,5 +1,5 @@
-import type { Model, Notice, Prediction, Scorer } from '@autopipe/core';
-import { messageOf } from '@autopipe/core/internal';
+import type { Model, Notice, Prediction, PredictOptions, Scorer } from '@autopipe/core';
+import { intervalFor, messageOf } from '@autopipe/core/internal';
 import type { DriftReport } from '@autopipe/profile';
 import { hasBaseline, type Baseline } from '@autopipe/profile/internal';
 import type { FollowOptions } from '../serving.js';
@@ -7,23 +7,39 @@ import { DriftWindow } from './drift-window.js';
 import { explainRows, type RowExplanation } from './explain-rows.js';
 import { factsOf, type ModelFacts } from './facts.js';
 
-/** One loaded model, with what it has scored. A request keeps the edition that it began with, whatever is promoted. */
-export class Edition {
+/** As in `drift`, the prediction is not judged while an ignored input has moved, since it moves with that. */
+function without(ignored: readonly string[], report: DriftReport): DriftReport {
+  const isExcused = report.columns.some(({ name, drifted }) => drifted && ignored.includes(name));
+  const columns = report.columns.filter(({ name }) => !ignored.includes(name));
+  const prediction = isExcused || ignored.includes('prediction') ? [] : report.prediction;
+  return {
+    ...report,
+    drifted: [...columns, ...prediction].some(({ drifted }) => drifted),
+    ignored,
+    columns,
+    prediction,
+  };
+}
+
+/** One loaded model, with what it has scored. A request keeps the one that it began with, whatever is promoted. */
+export class LoadedModel {
   readonly model: Model;
   readonly uri: string | undefined;
   readonly loadedAt = new Date();
   readonly #scorer: Scorer;
   readonly #window: DriftWindow | undefined;
   readonly #reported = new Map<string, number>();
+  readonly #ignored: readonly string[];
   #rows = 0;
   #facts: ModelFacts | undefined;
 
-  /** Throws if the model cannot predict. */
+  /** Throws if the model cannot predict, or lacks the range that `options` ask for. */
   constructor(model: Model, uri: string | undefined, options: FollowOptions) {
-    const { driftRows = 10_000, driftSeconds = 86_400, absent, unparsed } = options;
+    const { driftRows = 10_000, driftSeconds = 86_400, absent, unparsed, interval } = options;
     this.model = model;
     this.uri = uri;
-    this.#scorer = model.scorer({ absent, unparsed });
+    this.#ignored = options.ignore ?? [];
+    this.#scorer = model.scorer({ absent, unparsed, interval });
     try {
       if (hasBaseline(model)) this.#window = new DriftWindow(model, driftRows, driftSeconds);
     } catch (error) {
@@ -39,8 +55,13 @@ export class Edition {
     return this.#window !== undefined;
   }
 
-  score(row: object): Prediction {
-    const prediction = this.#scorer.predict(row);
+  /** Throws unless the model has a range for this level. */
+  checkInterval(level: number): void {
+    intervalFor(this.model.data, level);
+  }
+
+  score(row: object, options?: PredictOptions): Prediction {
+    const prediction = this.#scorer.predict(row, options);
     this.#rows++;
     return prediction;
   }
@@ -59,7 +80,8 @@ export class Edition {
   }
 
   drift(): DriftReport | undefined {
-    return this.#window?.report();
+    const report = this.#window?.report();
+    return report && this.#ignored.length > 0 ? without(this.#ignored, report) : report;
   }
 
   /** The rows, and the gaps and unseen values by column, since this was last called. */

@@ -1,0 +1,2 @@
+// Loaded before a command, to print the most memory that it has held, in kilobytes.
+process.on('exit', () => console.error(`peak ${process.resourceUsage().maxRSS}`));
