@@ -87,7 +87,10 @@ async function compare(first: string, others: string[], flags: TrackerFlags): Pr
   else print(...comparisonView(runs));
 }
 
-async function push(ids: string[], flags: { to?: string; experiment?: string; json?: boolean }): Promise<void> {
+async function push(
+  ids: string[],
+  flags: StagesFlag & { to?: string; experiment?: string; json?: boolean },
+): Promise<void> {
   const sdk = await import('@autopipe/sdk');
   const to = sdk.mlflowTracker({ uri: flags.to, onNotice: showNotice });
   const runIds = ids.length === 0 ? undefined : (await findRuns(sdk.localTracker(), ids)).map((run) => run.id);
