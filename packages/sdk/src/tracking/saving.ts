@@ -9,7 +9,6 @@ import { localStore } from '@autopipe/storage';
 import { MODEL_FILE } from '@autopipe/tracking/internal';
 import type { EngineOptions } from '../tables/engine.js';
 import { locate, type StoreOptions } from '../locate.js';
-import { shareable } from '../reports-shareable.js';
 import { namesOnCluster } from './lineage.js';
 import {
   trackAndSave,
@@ -23,8 +22,8 @@ export interface SavingOptions<Result> extends TrackTrainingOptions, StoreOption
   readonly out: string;
   /** Where the report goes. */
   readonly html?: string;
-  /** Makes the report. The run's copy is made from a result with no private values. */
-  readonly renderReport: (result: Result) => Promise<string>;
+  /** Makes the report. The run's copy, which must show no private value, is made with `isTracked`. */
+  readonly renderReport: (result: Result, isTracked: boolean) => Promise<string>;
   readonly signal?: AbortSignal;
 }
 
@@ -75,8 +74,8 @@ async function saveFiles<Result extends TrainResult>(
   }
   if (html === undefined) return failures;
   try {
-    job.report('report.html', await renderReport({ ...result, ...shareable(result) }));
-    await write(html, Buffer.from(await renderReport(result)));
+    job.report('report.html', await renderReport(result, true));
+    await write(html, Buffer.from(await renderReport(result, false)));
   } catch (error) {
     signal?.throwIfAborted();
     failures.push(withSentence(error, failures.length === 0 ? `The model is saved as ${out}.` : 'There is no report.'));
