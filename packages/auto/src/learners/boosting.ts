@@ -10,6 +10,7 @@ import { clamp, forRows, isPinned, numberOf, rounded, withParams } from './param
 import { logLinkNames, logLinksFor, logShiftFor } from './skew.js';
 import { SPARK_FEW_ROWS, sparkLeafRows } from './spark.js';
 import {
+  bestPace,
   featureShare,
   near,
   sizeOf,
@@ -25,9 +26,9 @@ import { isWide } from './width.js';
 
 /** Few rows can afford short steps, and need coarse bins and rare levels to be of any use. */
 const BY_ROWS = [
-  { belowRows: 2000, stepSize: 0.05, maxBins: 64, minCategoryCount: 5 },
-  { belowRows: 8000, stepSize: 0.06, maxBins: 128, minCategoryCount: 20 },
-  { belowRows: Infinity, stepSize: 0.08, maxBins: 255, minCategoryCount: 20 },
+  { belowRows: 2000, stepSize: 0.08, maxBins: 64, minCategoryCount: 5 },
+  { belowRows: 8000, stepSize: 0.09, maxBins: 128, minCategoryCount: 20 },
+  { belowRows: Infinity, stepSize: 0.1, maxBins: 255, minCategoryCount: 20 },
 ];
 /** Beyond this many classes, each of which costs a tree a round, fewer recipes take longer steps. */
 const MANY_CLASSES = { count: 8, stepSize: 0.15 };
@@ -42,7 +43,10 @@ const ROW_SHARE = 0.8;
 const TREE_COLUMNS = { count: 100, leastShare: 0.1 };
 /** With several classes most rows are soon right for most of them, and can be sampled where there are enough. */
 const SAMPLED_GRADIENTS = { aboveRows: 2000, smallGradient: 0.02 };
+/** Trees with more leaves than this leave the processor's cache, in training and in scoring. */
 const LEAVES = { least: 4, most: 255 };
+/** Boosting that goes further than this, in rounds × step size, has more to learn than its trees can hold. */
+const LONG_RUN = 18;
 /** With several classes, each tree has only one to tell from the rest, and needs fewer leaves, by this power. */
 const CLASS_LEAVES_POWER = 0.25;
 /** However few the rows, a tree must be able to cut them into this many leaves. */
@@ -59,6 +63,7 @@ interface Trees {
 
 const GREEDY: Trees = { leavesPerRootRow: 0.25, minLeafRows: 10, featureShare: 0.4, hasRandomCuts: false };
 const RANDOM: Trees = { leavesPerRootRow: 0.5, minLeafRows: 3, featureShare: 0.7, hasRandomCuts: true };
+const DEEP_RANDOM: Trees = { leavesPerRootRow: 1.5, minLeafRows: 3, featureShare: 0.6, hasRandomCuts: true };
 const SHALLOW: Trees = { leavesPerRootRow: 0.07, minLeafRows: 5, featureShare: 0.5, hasRandomCuts: false };
 const SHALLOW_RANDOM: Trees = { leavesPerRootRow: 0.14, minLeafRows: 3, featureShare: 1, hasRandomCuts: true };
 /** Random cuts are noise enough without sampling rows, and gain from finer bins. */
@@ -101,31 +106,45 @@ function boosted(shape: Shape, trees: Trees, recipe: Omit<Recipe, 'model' | 'par
   return { tried, ...recipe, model: 'gbt', params, tune: { param: 'maxIter' } };
 }
 
-function recipes(shape: Shape): Recipe[] {
-  const { problem } = shape;
+/** The same trees on the scale of logarithms: by a log link where one suits, which keeps the total without help. */
+function onLogScale(shape: Shape): Recipe[] {
   const needs = TARGET_MEANS;
   const logLink = logLinksFor(shape).at(0);
+  if (logLink) {
+    const recipe = boosted(shape, RANDOM, { name: `${logLinkNames[logLink]} boosting`, needs });
+    return [withParams(recipe, { objective: logLink })];
+  }
   const logShift = logShiftFor(shape);
+  return logShift === undefined ? [] : [boosted(shape, RANDOM, { name: 'randomised boosting on logs', needs, logShift })];
+}
+
+/** Larger trees where the greedy ones ran long, smaller ones where they did not, and both before that is known. */
+function resized(shape: Shape, tuned: readonly Recipe[]): Recipe[] {
+  const greedy = tuned.find(({ params }) => params.extraTrees === undefined);
+  const distance = greedy && numberOf(greedy, 'maxIter') * numberOf(greedy, 'stepSize');
+  const common = { tried: 'close', needs: TARGET_MEANS } as const;
+  const all: Recipe[] = [];
+  if (outputCount(shape.problem) > MANY_CLASSES.count) return all;
+  if (distance === undefined || distance > LONG_RUN)
+    all.push(boosted(shape, DEEP_RANDOM, { name: 'deep randomised boosting', ...common }));
+  if (distance === undefined || distance <= LONG_RUN || shape.problem.effort === 'best') {
+    all.push(boosted(shape, SHALLOW_RANDOM, { name: 'shallow randomised boosting', ...common }));
+    all.push(boosted(shape, SHALLOW, { name: 'shallow boosting', ...common }));
+  }
+  return all;
+}
+
+function recipes(shape: Shape, tuned: readonly Recipe[] = []): Recipe[] {
+  const { problem } = shape;
+  const needs = TARGET_MEANS;
   const all = [
     boosted(shape, RANDOM, { name: 'randomised boosting', tried: 'first', needs }),
     boosted(shape, GREEDY, { name: 'boosting', tried: 'first' }),
+    ...onLogScale(shape),
   ];
-  if (logShift !== undefined)
-    all.push(boosted(shape, RANDOM, { name: 'randomised boosting on logs', needs, logShift }));
-  if (logLink) {
-    const recipe = boosted(shape, SHALLOW_RANDOM, { name: `${logLinkNames[logLink]} boosting`, needs });
-    all.push(withParams(recipe, { objective: logLink }));
-  }
-  if (objectiveFor(problem).link === 'identity' && linear.suits(problem) && !isWide(shape)) {
-    const base = straightLine(shape);
-    all.push(boosted(shape, RANDOM, { name: 'randomised boosting on a line', needs, base }));
-    all.push(boosted(shape, GREEDY, { name: 'boosting on a line', base }));
-  }
-  if (outputCount(problem) <= MANY_CLASSES.count) {
-    all.push(boosted(shape, SHALLOW_RANDOM, { name: 'shallow randomised boosting', needs }));
-    all.push(boosted(shape, SHALLOW, { name: 'shallow boosting', needs }));
-  }
-  return all;
+  if (objectiveFor(problem).link === 'identity' && linear.suits(problem) && !isWide(shape))
+    all.push(boosted(shape, RANDOM, { name: 'randomised boosting on a line', needs, base: straightLine(shape) }));
+  return [...all, ...resized(shape, tuned)];
 }
 
 /** Subsets of levels that have a few rows each would fit any labels, hence the large `minCategoryCount`. */
@@ -151,12 +170,9 @@ function pace(recipe: Recipe, factor: number): Recipe {
 }
 
 /** More rows bear more rounds, by this power of their growth. Shorter steps then gain a little, up to `mostPace`. */
-const NEAR = { roundsPower: 0.3, mostPace: 2.5 };
-/**
- * Shorter steps lower the loss in proportion to their length, and add to the time of a row in inverse proportion. So
- * the best pace goes with the root of this many visits ÷ those that the model has.
- */
-const FINAL_VISITS = { usual: 4000, best: 100_000 };
+const NEAR = { roundsPower: 0.3, mostPace: { usual: 2.5, best: 4 } };
+/** The share of the loss that is owed to the steps' length, for each unit of step size. */
+const EXCESS_PER_STEP = 0.15;
 /** Far more rows get larger trees, which leave less for further rounds to do, and spare rounds to stop early in. */
 const FAR = { roundsPower: 0.1, leavesPower: 0.2, spareRounds: 1.5, mostPace: 1.5, leastRounds: 100, patience: 50 };
 /** The rows that such a fit stops early on: enough to see the loss turn, and few enough not to be missed. */
@@ -184,14 +200,8 @@ function scale(recipe: Recipe, growth: Growth): Recipe {
   if (growth.isFar) return scaleFar(recipe, growth);
   const more = growth.factor ** NEAR.roundsPower;
   const longer = withParams(recipe, { maxIter: Math.ceil(numberOf(recipe, 'maxIter') * more) });
-  return pace(
-    longer,
-    clamp(
-      Math.sqrt((FINAL_VISITS[growth.problem.effort] * growth.share) / (growth.size.visits * more)),
-      1,
-      NEAR.mostPace,
-    ),
-  );
+  const excess = EXCESS_PER_STEP * numberOf(recipe, 'stepSize');
+  return pace(longer, bestPace(excess, growth.price * more, NEAR.mostPace[growth.problem.effort]));
 }
 
 /** A budget buys time, so variations take shorter steps, and may go further. */

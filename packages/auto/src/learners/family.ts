@@ -15,7 +15,7 @@ export interface Recipe {
   readonly params: Params;
   /**
    * When a search over all families tries it. `first` and `later` are in the first round, in that order, for a budget
-   * that ends early. `close` waits until its family has done well. Without this, only when its family is named.
+   * that ends early. `close` is in the second, if its family has done well. Without this, only when its family is named.
    */
   readonly tried?: 'first' | 'later' | 'close';
   /** Set when it has fewer steps than would be best, for lack of time. */
@@ -43,10 +43,14 @@ export interface Shape {
 
 /** One fold, prepared for one recipe. */
 export interface PreparedFold {
+  /** How many slots its vector of features has. */
+  readonly slots: number;
   /** Fits the recipe's learner with these params changed. `stopsEarly` shows it the validation rows' loss. */
   fit(changes?: Params, stopsEarly?: boolean): Promise<FittedStage>;
   /** What the recipe predicts for the validation rows, with this as its learner. */
   predict(learner: FittedStage): Predictions;
+  /** What its lasso predicts at each of these falling penalties, each fit starting from the one before. */
+  penaltyPath(regParams: readonly number[]): Promise<Iterable<Predictions>>;
   loss(predictions: Predictions): number;
 }
 
@@ -75,10 +79,8 @@ export interface Growth {
   readonly factor: number;
   /** Whether that is so many that the fold's number of rounds says too little, and must be found afresh. */
   readonly isFar: boolean;
-  /** Of the fold's model. */
-  readonly size: Size;
-  /** Its share of the blend. The less that is, the less a better fit of it is worth. */
-  readonly share: number;
+  /** What its size on the fold costs, as a share of the loss ÷ its share of the blend. */
+  readonly price: number;
   /** Rows × features × trees that one fit may take. */
   readonly maxWork: number;
 }
@@ -118,8 +120,8 @@ export interface LearnerFamily {
   readonly givesZeros: boolean;
   /** Whether it can read the problem's features. */
   suits(problem: Problem): boolean;
-  /** The most promising first. */
-  recipes(shape: Shape): Recipe[];
+  /** The most promising first. `tuned` are its recipes of the first round, for those that depend on how they went. */
+  recipes(shape: Shape, tuned?: readonly Recipe[]): Recipe[];
   /** Params that are quick to fit and hard to overfit, for when there are no rows or no time to choose better ones. */
   fallback(shape: Shape): Params;
   /** Fits a recipe on a fold, at each value of what it tunes. */
@@ -128,7 +130,7 @@ export interface LearnerFamily {
   readonly tunedParams: readonly string[];
   /** The recipe for a user who asks for a small model. */
   shrink(recipe: Recipe, shape: Shape): Recipe;
-  /** Whether even its shrunk model is too large for that user, unless they name it. */
+  /** Whether it is too large to be a small model, or a large table's only member, unless the user names it. */
   readonly isBulky: boolean;
   /** The recipe for more rows than it was tuned on. */
   scale(recipe: Recipe, growth: Growth): Recipe;

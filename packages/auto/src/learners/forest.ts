@@ -5,6 +5,7 @@ import { USUAL_OBJECTIVES } from './objectives.js';
 import { isPinned, numberOf, withParams } from './params.js';
 import { SPARK_FEW_ROWS, sparkLeafRows } from './spark.js';
 import {
+  bestPace,
   featureShare,
   sizeOf,
   SMALL_TREE_LEAVES,
@@ -27,8 +28,8 @@ const BINS = 128;
 /** The share of features that a split may choose among. Fewer makes the trees differ more, and each one worse. */
 const EXTRA_TREES_FEATURES = { regression: 0.5, binary: 0.35, multiclass: 0.35 };
 const RANDOM_FOREST = { featureShare: 0.3, minLeafRows: 3 };
-/** How many times the search's trees the final forest has. */
-const FINAL_TREES = { usual: 1, best: 3 };
+/** The share of its loss that the search's forest owes to having few trees, and the most times as many that it gets. */
+const FINAL = { excess: 0.03, mostPace: 3 };
 const MOST_VARIED_LEAVES = 4000;
 
 function recipes(shape: Shape): Recipe[] {
@@ -75,7 +76,7 @@ export const forest: LearnerFamily = {
   tunedParams: [],
   shrink: (recipe) => withParams(withLeavesAtMost(recipe, SMALL_TREE_LEAVES), { numTrees: SMALL_TREES }),
   isBulky: true,
-  scale: (recipe, { problem }) => pace(recipe, FINAL_TREES[problem.effort]),
+  scale: (recipe, { price, factor }) => pace(recipe, bestPace(FINAL.excess, price * factor, FINAL.mostPace)),
   steps: { param: 'numTrees', noun: 'tree', fewest: 20, addsToSize: true, pace },
   vary(recipe, shape, random) {
     const size = variedSize(recipe, shape, random, MOST_VARIED_LEAVES);

@@ -1,15 +1,14 @@
-import type { FittedStage } from '@autopipe/core/internal';
 import { linearRegression, logisticRegression } from '@autopipe/learn';
 import { objectiveOf, type ObjectiveName } from '@autopipe/learn/internal';
 import { outputCount } from '../columns/feature.js';
 import { suitsLinear } from '../columns/preparation.js';
 import type { Problem } from '../search/problem.js';
-import type { LearnerFamily, Recipe, Shape, Size } from './family.js';
+import type { LearnerFamily, PreparedFold, Recipe, Shape, TuningCurve } from './family.js';
 import { objectiveFor, USUAL_OBJECTIVES } from './objectives.js';
 import { forRows, rounded } from './params.js';
 import { logLinkNames, logLinksFor, logShiftFor, moments } from './skew.js';
 import { SPARK_FEW_ROWS } from './spark.js';
-import { alongPath, fitOnce } from './tuning.js';
+import { alongPath, fitOnce, fitsAt } from './tuning.js';
 import { isWide } from './width.js';
 
 /** Ridge penalties, each as the number of rows that it weighs as much as. Least squares tries many at the price of one. */
@@ -35,8 +34,9 @@ const SEGMENT_POWER = 0.25;
  * steps come closer to the best one, at a fit each.
  */
 const LASSO = { first: 0.5, factor: 0.7, steps: 14 };
+const LASSO_PARAMS = ['elasticNetParam', 'regParam', 'tol', 'objective'];
 /** With more rows to a feature than this, useless features do a ridge no harm, and the lasso adds nothing. */
-const LASSO_ROWS_PER_FEATURE = 50;
+const LASSO_ROWS_PER_FEATURE = 20;
 /** A class's 0/1 column deviates by at most this. */
 const CLASS_DEVIATION = 0.5;
 /** A slot takes about as long to score as this many steps down a tree, and as many bytes as this many nodes. */
@@ -105,7 +105,8 @@ function recipes(shape: Shape): Recipe[] {
   const tried = 'close';
 
   const all = [plain];
-  if (label.length < LASSO_ROWS_PER_FEATURE * problem.features.length) all.push(lasso(shape));
+  // For several classes its path costs as much as all other recipes together.
+  if (outputCount(problem) === 1 && label.length < LASSO_ROWS_PER_FEATURE * problem.features.length) all.push(lasso(shape));
   if (numbers > 0 && segments > 1) all.push(ridge(shape, { name: 'curved linear', tried, needs: curved }));
   if (numbers > 0) all.push(ridge(shape, { name: 'linear with tamed outliers', tried, needs: tamed }));
   const logShift = logShiftFor(shape);
@@ -130,9 +131,13 @@ export const trendLine = (timeAxis: string, { logShift }: Recipe): Recipe => ({
   timeAxis,
 });
 
-function sizeOf({ fitted }: FittedStage): Size {
-  const { coefficients } = fitted.state as { coefficients: Float64Array };
-  return { nodes: SLOT_SIZE.nodes * coefficients.length, visits: SLOT_SIZE.visits * coefficients.length };
+async function tune({ tune: tuned, params }: Recipe, fold: PreparedFold): Promise<TuningCurve> {
+  const size = { nodes: SLOT_SIZE.nodes * fold.slots, visits: SLOT_SIZE.visits * fold.slots };
+  if (!tuned?.values) return fitOnce(fold, () => size);
+  // The user's own params may be ones that the quick path does not know.
+  const isLasso = params.elasticNetParam === 1 && Object.keys(params).every((name) => LASSO_PARAMS.includes(name));
+  const path = isLasso ? await fold.penaltyPath(tuned.values) : fitsAt(fold, tuned.param, tuned.values);
+  return alongPath(fold, path, size);
 }
 
 export const linear: LearnerFamily = {
@@ -150,8 +155,7 @@ export const linear: LearnerFamily = {
   suits: (problem: Problem) => suitsLinear(problem) && problem.features.every(({ role }) => role !== 'vector'),
   recipes,
   fallback: (shape) => ({ standardization: false, regParam: penalty(shape, FALLBACK_PENALTY) }),
-  tune: ({ tune }, fold) =>
-    tune?.values ? alongPath(fold, { param: tune.param, values: tune.values }, sizeOf) : fitOnce(fold, sizeOf),
+  tune,
   tunedParams: ['regParam'],
   shrink: (recipe) => recipe,
   isBulky: false,

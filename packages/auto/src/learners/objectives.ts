@@ -5,7 +5,11 @@ import type { LearnerFamily, Recipe } from './family.js';
 import { withParams } from './params.js';
 
 /** What a learner minimises when it is told nothing. */
-export const USUAL_OBJECTIVES: readonly ObjectiveName[] = ['squared', 'logistic', 'softmax'];
+const usual = { regression: 'squared', binary: 'logistic', multiclass: 'softmax' } as const;
+
+export const USUAL_OBJECTIVES: readonly ObjectiveName[] = Object.values(usual);
+
+export const usualObjective = ({ task }: Pick<Problem, 'task'>): ObjectiveName => usual[task];
 
 export function objectiveFor({ objective }: Problem, recipe?: Recipe): Objective {
   const own = recipe?.params.objective as ObjectiveName | undefined;

@@ -48,6 +48,7 @@ export function logLinksFor(shape: Shape): LogLink[] {
   const { problem, label } = shape;
   if (!isFreeToRescale(shape) || problem.objective.name !== 'squared' || problem.trend !== undefined) return [];
   if (problem.labelSign === 'any') return [];
-  if (problem.labelSign === 'positive') return ['gamma', 'poisson'];
-  return label.every(Number.isInteger) ? ['poisson', 'tweedie'] : ['tweedie', 'poisson'];
+  const ofAmounts = problem.labelSign === 'positive' ? 'gamma' : 'tweedie';
+  const areCounts = label.every(Number.isInteger) && label.includes(1);
+  return areCounts ? ['poisson', ofAmounts] : [ofAmounts, 'poisson'];
 }

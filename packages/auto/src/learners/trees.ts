@@ -34,6 +34,13 @@ export function sizeOf(learner: FittedStage): Size {
   return { nodes: feature.length, visits: trees * Math.log2(feature.length / Math.max(1, trees) + 1) };
 }
 
+/**
+ * How many times as many trees pay their way. `excess` is the share of the loss that endless trees would remove. It
+ * falls with their number while the price rises, so the sum of the two is least at the root of their ratio.
+ */
+export const bestPace = (excess: number, price: number, most: number): number =>
+  clamp(Math.sqrt(excess / price) || 1, 1, most);
+
 /** A fraction as `featureSubsetStrategy` spells it, raised where the table is too narrow for it. */
 export function featureShare({ problem }: Shape, fraction: number): string {
   const share = Math.max(fraction, MIN_SPLIT_FEATURES / problem.features.length);

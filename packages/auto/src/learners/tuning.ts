@@ -12,21 +12,22 @@ export async function fitOnce(fold: PreparedFold, sizeOf: (learner: FittedStage)
   return { losses: [], predictions: [[0, fold.predict(learner)]], size: sizeOf(learner) };
 }
 
-/** Fits at each value in turn, from the strongest penalty to the weakest, until the loss has turned. */
+/** The predictions at each of a param's values. A fit is made only when it is asked for. */
+export async function* fitsAt(fold: PreparedFold, param: string, values: readonly number[]): AsyncGenerator<Predictions> {
+  for (const value of values) yield fold.predict(await fold.fit({ [param]: value }));
+}
+
+/** Follows a path from the strongest penalty to the weakest, until the loss has turned. */
 export async function alongPath(
   fold: PreparedFold,
-  { param, values }: { param: string; values: readonly number[] },
-  sizeOf: (learner: FittedStage) => Size,
+  path: Iterable<Predictions> | AsyncIterable<Predictions>,
+  size: Size,
 ): Promise<TuningCurve> {
   const predictions: Predictions[] = [];
   const losses: number[] = [];
-  let size = { nodes: 0, visits: 0 };
-  for (const value of values) {
-    const learner = await fold.fit({ [param]: value });
-    const made = fold.predict(learner);
+  for await (const made of path) {
     predictions.push(made);
     losses.push(fold.loss(made));
-    size = sizeOf(learner);
     if (losses.length - 1 - losses.lastIndexOf(Math.min(...losses)) >= PATH_PATIENCE) break;
   }
   return { losses, predictions: [...predictions.entries()], size };

@@ -2,10 +2,12 @@
 import { doubleColumn, Frame } from '@autopipe/core';
 import { freeName } from '@autopipe/core/internal';
 import { objectiveOf, regressionObjectiveNames } from '@autopipe/learn/internal';
+import { doublesOf } from '@autopipe/tuning/internal';
 import { added, type Feature, type Names } from '../columns/feature.js';
+import { usualObjective } from '../learners/objectives.js';
 import type { Table } from '../train/table.js';
 import type { Problem } from './problem.js';
-import { doublesOf, type Labels } from './validation/labels.js';
+import { type Labels } from './validation/labels.js';
 
 /** Spark's usual names where they are free. Spark takes no notice of case, so neither does this. */
 function namesFor({ frame, target, settings, weight }: Table): Names {
@@ -25,7 +27,7 @@ function namesFor({ frame, target, settings, weight }: Table): Names {
 
 /** The user's objective, or else the one whose loss their metric is. */
 function objectiveChoice({ settings, target, metric }: Table): Problem['objective'] {
-  if (target.task !== 'regression') return { name: target.task === 'binary' ? 'logistic' : 'softmax' };
+  if (target.task !== 'regression') return { name: usualObjective(target) };
   const name = settings.objective ?? regressionObjectiveNames.find((one) => objectiveOf(one).metric === metric);
   return { name: name ?? 'squared', quantile: name === 'quantile' ? settings.quantile : undefined };
 }

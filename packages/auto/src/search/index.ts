@@ -1,5 +1,5 @@
 // The search's two steps, `searchModels` and `refitModel`, and what the rest of training shares with them.
-export { measure, thresholdMetric } from './blending/metric.js';
+export { thresholdScoring } from './blending/metric.js';
 export { solveSymmetric } from './blending/solve.js';
 export { Deadline } from './deadline.js';
 export { modelKinds } from './refit/fits.js';

@@ -1,9 +1,10 @@
 // Whether the target has a trend that can be expected to go on. It is tested on the later rows, from the earlier ones.
 import type { FitOptions, Frame } from '@autopipe/core';
+import { doublesOf } from '@autopipe/tuning/internal';
 import { sampleRows } from '../columns/sample.js';
 import type { Problem } from './problem.js';
 import { timeAlong } from './validation/features.js';
-import { doublesOf, labelsOf } from './validation/labels.js';
+import { labelsOf } from './validation/labels.js';
 import { PreparedRows } from './validation/prepared-rows.js';
 
 export interface Point {

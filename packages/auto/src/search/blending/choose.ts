@@ -1,10 +1,10 @@
 // Picks the model from the leaderboard, and lists everything that was tried.
-import { meanAndStd, type Scored } from '@autopipe/tuning/internal';
+import { meanAndStd, pooled, type Scored } from '@autopipe/tuning/internal';
 import { familyOf } from '../../learners/index.js';
 import type { Candidate } from '../../report/types.js';
 import type { CrossValidation } from '../validation/folds.js';
 import type { Leaderboard } from '../validation/halving.js';
-import { finish, pooled, type Head } from './head.js';
+import { finish, type Head } from './head.js';
 import { EnsembleSelector, type Ensemble } from './selection.js';
 
 export interface Choice extends Pick<Ensemble, 'members' | 'shares'> {

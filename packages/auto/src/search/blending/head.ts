@@ -1,14 +1,14 @@
 // The last stage of a model: an ensemble's weights, with the floor, bounds and thresholds that go with them.
 import { denseVector, doubleColumn, Frame, type Column } from '@autopipe/core';
 import { runStages, type FittedStage } from '@autopipe/core/internal';
-import type { Scored, Scoring } from '@autopipe/tuning/internal';
+import { doublesOf, pooled, type Scored, type Scoring } from '@autopipe/tuning/internal';
 import { familyOf, type Recipe } from '../../learners/index.js';
 import { objectiveFor } from '../../learners/objectives.js';
 import { areSkewedAmounts } from '../../learners/skew.js';
 import { blend, type BlendParams } from '../../stages/blend.js';
 import type { Problem } from '../problem.js';
 import type { CrossValidation } from '../validation/folds.js';
-import { doublesOf, joinArrays, joinLabels } from '../validation/labels.js';
+import { joinArrays } from '../validation/labels.js';
 import { memberColumns } from '../validation/outputs.js';
 import { thresholdScoring } from './metric.js';
 import { commonFolds, type Ensemble } from './selection.js';
@@ -86,16 +86,6 @@ function scoreFolds({ problem, folds }: CrossValidation, { members }: Ensemble, 
       probability: probability && 'slots' in probability ? probability.slots : undefined,
     };
   });
-}
-
-export function pooled(folds: readonly Scored[]): Scored {
-  const join = (part: (scored: Scored) => Float64Array | undefined): Float64Array =>
-    joinArrays(folds.flatMap((fold) => part(fold) ?? []));
-  return {
-    ...joinLabels(folds),
-    prediction: join(({ prediction }) => prediction),
-    probability: folds[0].probability?.map((_, k) => join(({ probability }) => probability?.[k])),
-  };
 }
 
 /** The user's metric for an ensemble as it is weighed, on the first `count` folds. */

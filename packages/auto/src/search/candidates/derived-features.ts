@@ -7,6 +7,7 @@ import type { CrossValidation } from '../validation/folds.js';
 import type { Leaderboard } from '../validation/halving.js';
 import { foldJob, screenFeatures } from '../validation/jobs.js';
 import { runQueue } from '../validation/queue.js';
+import type { Wanted } from './portfolio.js';
 import type { Screened } from './screening.js';
 
 /** With fewer rows, the best of a hundred combinations is mostly luck. */
@@ -25,17 +26,20 @@ const withFeatures = (recipe: Recipe, what: string, features: Screened): Recipe 
 export async function withCombinations(
   cv: CrossValidation,
   { finalists }: Leaderboard,
+  { single }: Wanted,
   deadline: Deadline,
 ): Promise<Recipe[]> {
   const { problem, folds, options } = cv;
   const [{ training }] = folds;
   if (training.numRows < MIN_ROWS_TO_COMBINE) return [];
-  const { members, shares } = new EnsembleSelector(cv, finalists).best(finalists);
-  const shareOf = (trial: Trial): number => shares[members.indexOf(trial)] ?? 0;
+  const selector = new EnsembleSelector(cv, finalists);
+  const { members, shares } = selector.best(finalists);
+  // Those outside the ensemble come after its members, in the order of their loss.
+  const shareOf = (trial: Trial): number => shares[members.indexOf(trial)] ?? -selector.alone(trial).loss;
   const parents = finalists
     .filter(({ recipe }) => familyOf(recipe).takesCombinations)
     .sort((a, b) => shareOf(b) - shareOf(a))
-    .slice(0, PARENTS[problem.effort])
+    .slice(0, single ? 1 : PARENTS[problem.effort])
     .map(({ origin }) => origin);
   if (parents.length === 0) return [];
 

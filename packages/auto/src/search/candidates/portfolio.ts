@@ -69,10 +69,16 @@ export function asWanted(recipes: readonly Recipe[], { small, params }: Wanted, 
 }
 
 /** The recipes of all families that are tried at this point of a search. */
-export function recipesTried(when: Recipe['tried'], { small }: Wanted, shape: Shape): Recipe[] {
+export function recipesTried(
+  when: Recipe['tried'],
+  { small, single }: Wanted,
+  shape: Shape,
+  tuned: readonly Recipe[] = [],
+): Recipe[] {
+  const { problem } = shape;
   return searchOrder
-    .filter((family) => family.suits(shape.problem) && canServe(family, shape.problem) && !(small && family.isBulky))
-    .flatMap((family) => family.recipes(shape))
+    .filter((family) => family.suits(problem) && canServe(family, problem) && !(single && family.isBulky))
+    .flatMap((family) => family.recipes(shape, tuned.filter((recipe) => familyOf(recipe) === family)))
     .filter(({ tried, base }) => tried === when && !(small && base));
 }
 

@@ -1,11 +1,11 @@
-// The rounds of a search: the portfolio, then what its results suggest, then variations for as long as a budget lasts.
+// The rounds of a search: the portfolio, what its results suggest, further features, and variations if there is time.
+import { doublesOf } from '@autopipe/tuning/internal';
 import { familyOf, type Recipe, type Shape } from '../../learners/index.js';
 import { EnsembleSelector, type Trial } from '../blending/selection.js';
 import { Deadline } from '../deadline.js';
 import { FAR_LARGER } from '../limits.js';
 import type { CrossValidation } from '../validation/folds.js';
 import { compareRecipes, type Leaderboard } from '../validation/halving.js';
-import { doublesOf } from '../validation/labels.js';
 import { withCombinations } from './derived-features.js';
 import { asWanted, portfolio, recipesTried, type Wanted } from './portfolio.js';
 import { tryVariations } from './variations.js';
@@ -40,13 +40,14 @@ export async function runRounds(cv: CrossValidation, wanted: Wanted, whole: Dead
   const first = await compareRecipes(cv, asWanted(portfolio(wanted, shape), wanted, shape), deadline);
   if (first.finalists.length === 0) return first;
 
-  const close = wanted.model ? [] : ofCloseFamilies(cv, first, recipesTried('close', wanted, shape));
-  const further = [...(await withCombinations(cv, first, deadline)), ...asWanted(close, wanted, shape)];
-  const second = await compareRecipes(cv, further, deadline, first);
-  if (!whole.isSet) return tryVariations(cv, second, { wanted, shape, deadline, batches: BATCHES[problem.effort] });
+  const tuned = [...first.finalists, ...first.cut].map(({ recipe }) => recipe);
+  const close = wanted.model ? [] : ofCloseFamilies(cv, first, recipesTried('close', wanted, shape, tuned));
+  const second = await compareRecipes(cv, asWanted(close, wanted, shape), deadline, first);
+  const third = await compareRecipes(cv, await withCombinations(cv, second, wanted, deadline), deadline, second);
+  if (!whole.isSet) return tryVariations(cv, third, { wanted, shape, deadline, batches: BATCHES[problem.effort] });
 
   // Where the last fits will be quick, the search may run on into their time.
-  const reserve = REFIT_EFFORT * growth * Math.max(...second.finalists.map(({ seconds }) => seconds));
+  const reserve = REFIT_EFFORT * growth * Math.max(...third.finalists.map(({ seconds }) => seconds));
   const seconds = Math.max(deadline.secondsLeft, BUDGET_SHARE.most * whole.secondsLeft - reserve);
-  return tryVariations(cv, second, { wanted, shape, deadline: new Deadline(seconds), batches: BATCHES.budgeted });
+  return tryVariations(cv, third, { wanted, shape, deadline: new Deadline(seconds), batches: BATCHES.budgeted });
 }

@@ -4,6 +4,7 @@ import { threadCount } from '@autopipe/core/threads';
 import { sampleRows } from '../../columns/sample.js';
 import { familyOf, type Recipe } from '../../learners/index.js';
 import { numberOf, withoutParams, withParams } from '../../learners/params.js';
+import { priceOf } from '../blending/price.js';
 import type { Ensemble } from '../blending/selection.js';
 import type { Deadline } from '../deadline.js';
 import { FAR_LARGER, type SearchLimits } from '../limits.js';
@@ -98,13 +99,13 @@ export async function scheduleRefit(
     members.map(({ recipe, size }, at) => {
       if (small) return recipe;
       const factor = rows / foldRows;
+      const price = priceOf(size, problem) / shares[at];
       const isFar = factor >= FAR_LARGER;
       return familyOf(recipe).scale(recipe, {
         problem: { ...problem, rows },
         factor,
         isFar,
-        size,
-        share: shares[at],
+        price,
         maxWork,
       });
     });

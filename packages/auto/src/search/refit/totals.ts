@@ -1,11 +1,12 @@
 // With a long tail, a few rows hold much of the total, and a fit that has them differs from a fold's that lacks them.
 import type { Frame } from '@autopipe/core';
 import { runStages, type FittedStage } from '@autopipe/core/internal';
+import { doublesOf } from '@autopipe/tuning/internal';
 import { sampleRows } from '../../columns/sample.js';
 import type { Recipe } from '../../learners/index.js';
 import { headStage, type Head } from '../blending/head.js';
 import type { Problem } from '../problem.js';
-import { doublesOf, labelsOf, meanOver } from '../validation/labels.js';
+import { labelsOf, meanOver } from '../validation/labels.js';
 
 /** Predictions have a far shorter tail than the target, so this many give their mean to within about a percent. */
 const SCORED_ROWS = 30_000;

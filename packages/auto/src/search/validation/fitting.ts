@@ -2,7 +2,6 @@
 import {
   doubleColumn,
   type DenseVectorColumn,
-  type DoubleColumn,
   type FitOptions,
   type Frame,
   type Params,
@@ -16,18 +15,19 @@ import {
   startFlow,
   type FittedStage,
 } from '@autopipe/core/internal';
-import { computeMetric } from '@autopipe/tuning/internal';
+import { doublesOf, computeMetric } from '@autopipe/tuning/internal';
+import { objectiveOf, penaltyPath, type ObjectiveName } from '@autopipe/learn/internal';
 import { encodedLabels } from '../../columns/encoding.js';
 import { added } from '../../columns/feature.js';
 import type { PreparedFold } from '../../learners/family.js';
 import { learnerStage, type Recipe } from '../../learners/index.js';
-import { objectiveFor } from '../../learners/objectives.js';
+import { objectiveFor, usualObjective } from '../../learners/objectives.js';
 import { MAX_EXPONENT } from '../../stages/blend.js';
 import type { Balance, Predictions, Problem } from '../problem.js';
 import { balancer } from './balancing.js';
 import { assembler, featuresOf, monotoneSlots, preparation } from './features.js';
-import { doublesOf, labelsOf, meanOver } from './labels.js';
-import { memberColumns, outputsOf } from './outputs.js';
+import { labelsOf, meanOver } from './labels.js';
+import { outputsOf } from './outputs.js';
 import { PreparedRows } from './prepared-rows.js';
 import { stacked } from './stacking.js';
 
@@ -103,6 +103,10 @@ export class Fitting implements PreparedFold {
     return this.rows.training.column(featuresOf(this.problem, this.recipe)) as VectorColumn;
   }
 
+  get slots(): number {
+    return this.features.size;
+  }
+
   async fit(changes: Params = {}, stopsEarly = false): Promise<FittedStage> {
     const { problem, recipe, options } = this;
     const { names, task, balance } = problem;
@@ -131,16 +135,34 @@ export class Fitting implements PreparedFold {
     return fitStage(stage, startFlow(rows), options);
   }
 
+  async penaltyPath(regParams: readonly number[]): Promise<Iterable<Predictions>> {
+    const { problem, recipe, options } = this;
+    const rows = await this.balanced(this.rows.training, problem.balance);
+    const featuresCol = featuresOf(problem, recipe);
+    const weightCol = added(problem.names, 'weight');
+    const set = {
+      features: rows.column(featuresCol) as VectorColumn,
+      label: doublesOf(rows, labelColumn(problem, recipe)),
+      weight: rows.has(weightCol) ? doublesOf(rows, weightCol) : undefined,
+    };
+    const name = (recipe.params.objective ?? usualObjective(problem)) as ObjectiveName;
+    const objective = objectiveOf(name, { classes: problem.classes.length });
+    const steps = penaltyPath(set, { objective, regParams, monotone: monotoneSlots(problem, this.features) });
+    const validation = this.rows.validation.column(featuresCol) as VectorColumn;
+    const finished = (own: Predictions): Predictions => this.inTargetUnits(own);
+    return (function* (): Generator<Predictions> {
+      for (const step of steps) {
+        options.onProgress?.({ step: recipe.name, done: regParams.indexOf(step.regParam), total: regParams.length });
+        yield finished(step.predict(validation));
+      }
+    })();
+  }
+
   predict(learner: FittedStage): Predictions {
-    const { logShift } = this.recipe;
+    const { predictionCol, probabilityCol } = outputsOf(this.problem, this.recipe);
     const { frame } = applyStage(learner, startFlow(this.rows.validation));
-    const [first, second] = memberColumns(this.problem, this.recipe).map((name) => frame.column(name)) as [
-      DenseVectorColumn | DoubleColumn,
-      DoubleColumn?,
-    ];
-    if (first.type === 'vector') return first.slots;
-    const sums = second ? first.values.map((value, row) => value + second.values[row]) : first.values;
-    return [logShift === undefined ? sums : sums.map((sum) => Math.exp(Math.min(sum, MAX_EXPONENT)) - logShift)];
+    if (probabilityCol !== undefined) return (frame.column(probabilityCol) as DenseVectorColumn).slots;
+    return this.inTargetUnits([doublesOf(frame, predictionCol)]);
   }
 
   loss(made: Predictions): number {
@@ -149,6 +171,15 @@ export class Fitting implements PreparedFold {
       return computeMetric('logLoss', { ...labels, probability: made }, { eps: LEAST_PROBABILITY });
     const { loss } = objectiveFor(this.problem, this.recipe);
     return meanOver(labels, (row) => loss(labels.label[row], made[0][row]));
+  }
+
+  /** A learner's own predictions for the validation rows, with any base model added and any logarithm undone. */
+  private inTargetUnits(own: Predictions): Predictions {
+    const { base, logShift } = this.recipe;
+    if (own.length > 1) return own;
+    const explained = base && doublesOf(this.rows.validation, outputsOf(this.problem, base).predictionCol);
+    const sums = explained ? own[0].map((value, row) => value + explained[row]) : own[0];
+    return [logShift === undefined ? sums : sums.map((sum) => Math.exp(Math.min(sum, MAX_EXPONENT)) - logShift)];
   }
 
   /** The columns that the learner reads. Where rows have weights, the user's or a class's, those are the last. */

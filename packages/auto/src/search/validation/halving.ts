@@ -14,8 +14,8 @@ import { runQueue, type QueueOptions } from './queue.js';
 
 /** The first rung takes as many folds as give this many validation rows. */
 const FIRST_RUNG_ROWS = 1500;
-/** A fold that stopped this close to the common number of rounds is not fitted again. */
-const ROUNDS_TOLERANCE = 0.15;
+/** A fold is fitted again unless its own stopping point moves its loss by less than this share from the common one's. */
+const FLATTERY = 0.004;
 /** A recipe goes on if its loss is within `rows` ÷ the validated rows of the best. Wider is safer, and slower. */
 const MARGIN = { rows: 40, least: 0.003 };
 /** Under a budget, no recipe enters after this share of the time, which leaves the rest for the other folds. */
@@ -76,14 +76,16 @@ function tunedTrial(problem: Problem, origin: Recipe, results: readonly FoldResu
   const place = bestPlace(curves, (loss, at) => loss ** power * (1 + priceOf(sizeAt(at), problem)));
 
   const nearest = results.map(({ predictions }) => predictions[Math.min(place, predictions.length - 1)]);
-  const isStale = (at: number): boolean =>
-    hasSteps ? Math.abs(Math.log((at + 1) / (place + 1))) > ROUNDS_TOLERANCE : at !== place;
+  const isStale = (at: number, curve: ArrayLike<number>): boolean => {
+    if (at === place) return false;
+    return place >= curve.length || Math.abs((curve[place] / curve[at]) ** power - 1) > FLATTERY;
+  };
   const fits = mean(results.map(({ predictions }) => predictions.length));
   return {
     recipe: fixedAt(origin, place),
     origin,
     folds: nearest.map(([, predictions]) => predictions),
-    stale: nearest.flatMap(([at], fold) => (isStale(at) ? [fold] : [])),
+    stale: nearest.flatMap(([at], fold) => (isStale(at, curves[fold]) ? [fold] : [])),
     size: sizeAt(place),
     seconds: (mean(results.map(({ seconds }) => seconds)) * shareAt(place)) / fits,
   };

@@ -1,5 +1,5 @@
 import type { Frame } from '@autopipe/core';
-import { toDoubles, type QuantityColumn } from '@autopipe/core/internal';
+import { doublesOf } from '@autopipe/tuning/internal';
 import type { Problem } from '../problem.js';
 
 /** Some rows' labels, and their weights if they have any. */
@@ -7,8 +7,6 @@ export interface Labels {
   readonly label: Float64Array;
   readonly weight?: Float64Array;
 }
-
-export const doublesOf = (frame: Frame, name: string): Float64Array => toDoubles(frame.column(name) as QuantityColumn);
 
 export const labelsOf = ({ names }: Problem, frame: Frame): Labels => ({
   label: doublesOf(frame, names.label),

@@ -1,1 +1,0 @@
-export { sampleRows } from '../columns/sample.js';

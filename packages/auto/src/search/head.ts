@@ -1,1 +1,0 @@
-export { measure, thresholdMetric } from './blending/metric.js';

@@ -1,1 +1,0 @@
-export { fitMember } from './validation/jobs.js';

@@ -1,1 +1,0 @@
-export type { Feature } from '../columns/feature.js';

@@ -1,1 +1,0 @@
-export { solveSymmetric } from './blending/solve.js';
