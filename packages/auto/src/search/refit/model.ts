@@ -9,6 +9,7 @@ import {
   writtenNames,
   type FittedStage,
 } from '@autopipe/core/internal';
+import { pruneFeatures } from '../../columns/prune.js';
 import type { Table } from '../../train/table.js';
 import type { Problem } from '../problem.js';
 
@@ -22,7 +23,7 @@ function labelIndexer({ target, settings }: Table, { names }: Problem): FittedSt
 export function modelFrom(table: Table, problem: Problem, fitted: readonly FittedStage[], rows: number): Model {
   const { frame, settings } = table;
   const isClass = problem.task !== 'regression';
-  const { stages } = stagesFor(fitted, writtenNames(fitted[fitted.length - 1]));
+  const stages = pruneFeatures(stagesFor(fitted, writtenNames(fitted[fitted.length - 1])).stages, frame);
   // A quantity that was whole in training may have a fraction when it is scored.
   const fields = describeInputs(frame).map((field) =>
     isNumericType(field.type) && !(isClass && field.name === settings.target)
