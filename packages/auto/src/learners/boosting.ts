@@ -115,7 +115,9 @@ function onLogScale(shape: Shape): Recipe[] {
     return [withParams(recipe, { objective: logLink })];
   }
   const logShift = logShiftFor(shape);
-  return logShift === undefined ? [] : [boosted(shape, RANDOM, { name: 'randomised boosting on logs', needs, logShift })];
+  return logShift === undefined
+    ? []
+    : [boosted(shape, RANDOM, { name: 'randomised boosting on logs', needs, logShift })];
 }
 
 /** Larger trees where the greedy ones ran long, smaller ones where they did not, and both before that is known. */
@@ -142,7 +144,9 @@ function recipes(shape: Shape, tuned: readonly Recipe[] = []): Recipe[] {
     boosted(shape, GREEDY, { name: 'boosting', tried: 'first' }),
     ...onLogScale(shape),
   ];
-  if (objectiveFor(problem).link === 'identity' && linear.suits(problem) && !isWide(shape))
+  // A trend has a line of its own, whose slope no penalty holds back.
+  const takesLine = objectiveFor(problem).link === 'identity' && problem.trend === undefined;
+  if (takesLine && linear.suits(problem) && !isWide(shape))
     all.push(boosted(shape, RANDOM, { name: 'randomised boosting on a line', needs, base: straightLine(shape) }));
   return [...all, ...resized(shape, tuned)];
 }

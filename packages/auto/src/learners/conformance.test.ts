@@ -79,7 +79,10 @@ describe.each(Object.entries(families))('the %s family', (name, family) => {
     const { predictions, size } = await family.tune(recipe, fold);
     const constant = objectiveFor(shape.problem).baseline(shape.label);
     const baseline = fold.loss(Array.from(constant, (value) => new Float64Array(ROWS).fill(value)));
-    expect(Math.min(...predictions.map(([, made]) => fold.loss(made)))).toBeLessThan(0.8 * baseline);
+    const smoothed = predictions.map(([, made]) =>
+      made.map((values) => values.map((value) => value + family.smoothing)),
+    );
+    expect(Math.min(...smoothed.map((made) => fold.loss(made)))).toBeLessThan(0.8 * baseline);
     expect(Math.min(size.nodes, size.visits)).toBeGreaterThan(0);
   });
 

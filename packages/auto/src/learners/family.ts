@@ -5,7 +5,7 @@ import type { ObjectiveName } from '@autopipe/learn/internal';
 import type { Needs } from '../columns/preparation.js';
 import type { Predictions, Problem } from '../search/problem.js';
 
-export type LearnerName = 'linear' | 'tree' | 'forest' | 'gbt';
+export type LearnerName = 'linear' | 'tree' | 'forest' | 'gbt' | 'neural';
 
 /** A learner with its params and the preparation that it gets. It is plain data, which can cross a thread. */
 export interface Recipe {

@@ -106,7 +106,8 @@ function recipes(shape: Shape): Recipe[] {
 
   const all = [plain];
   // For several classes its path costs as much as all other recipes together.
-  if (outputCount(problem) === 1 && label.length < LASSO_ROWS_PER_FEATURE * problem.features.length) all.push(lasso(shape));
+  if (outputCount(problem) === 1 && label.length < LASSO_ROWS_PER_FEATURE * problem.features.length)
+    all.push(lasso(shape));
   if (numbers > 0 && segments > 1) all.push(ridge(shape, { name: 'curved linear', tried, needs: curved }));
   if (numbers > 0) all.push(ridge(shape, { name: 'linear with tamed outliers', tried, needs: tamed }));
   const logShift = logShiftFor(shape);

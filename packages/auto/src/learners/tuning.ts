@@ -13,7 +13,11 @@ export async function fitOnce(fold: PreparedFold, sizeOf: (learner: FittedStage)
 }
 
 /** The predictions at each of a param's values. A fit is made only when it is asked for. */
-export async function* fitsAt(fold: PreparedFold, param: string, values: readonly number[]): AsyncGenerator<Predictions> {
+export async function* fitsAt(
+  fold: PreparedFold,
+  param: string,
+  values: readonly number[],
+): AsyncGenerator<Predictions> {
   for (const value of values) yield fold.predict(await fold.fit({ [param]: value }));
 }
 

@@ -7,7 +7,13 @@ import { chance, day, pick, table } from '../tables.fixture.js';
 import { train } from '../train/train.js';
 
 const sum = (values: Float64Array) => values.reduce((total, value) => total + value, 0);
-const predictions = (model: Model, frame: Frame) => doublesOf(model.transform(frame), 'prediction');
+
+/** The predicted number, or the second class's probability. */
+function predictions(model: Model, frame: Frame) {
+  const scored = model.transform(frame);
+  const column = scored.column(scored.has('probability') ? 'probability' : 'prediction');
+  return 'slots' in column ? column.slots[1] : doublesOf(scored, 'prediction');
+}
 
 function rmse(model: Model, frame: Frame) {
   const actual = doublesOf(frame, 'y');
@@ -35,23 +41,32 @@ describe('predictions add up to the total', () => {
     });
     const { model, report } = await train(frame, quick);
     expect(Math.abs(sum(predictions(model, frame)) / sum(doublesOf(frame, 'y')) - 1)).toBeLessThan(0.02);
-    expect(report.candidates.map(({ params }) => params.objective)).toEqual(expect.arrayContaining(['tweedie', 'poisson']));
+    expect(report.candidates.map(({ params }) => params.objective)).toEqual(
+      expect.arrayContaining(['tweedie', 'poisson']),
+    );
   });
 });
 
-test.each([{}, { small: true }, { model: 'forest' as const }])('a trend carries on into the next year, with %j', async (more) => {
-  const sales = (from: number, count: number) =>
-    table(
-      count,
-      (random, at) => {
-        const shop = pick(random, ['north', 'south']);
-        return { on: day(from + at), shop, y: 500 - 0.5 * (from + at) + (shop === 'north' ? 20 : 0) + 3 * random.normal() };
-      },
-      { types: { on: 'date' } },
-    );
-  // A model that stayed level would be out by 26.
-  expect(rmse((await train(sales(65, 300), { ...quick, ...more })).model, sales(365, 90))).toBeLessThan(8);
-});
+test.each([{}, { small: true }, { model: 'forest' as const }])(
+  'a trend carries on into the next year, with %j',
+  async (more) => {
+    const sales = (from: number, count: number) =>
+      table(
+        count,
+        (random, at) => {
+          const shop = pick(random, ['north', 'south']);
+          return {
+            on: day(from + at),
+            shop,
+            y: 500 - 0.5 * (from + at) + (shop === 'north' ? 20 : 0) + 3 * random.normal(),
+          };
+        },
+        { types: { on: 'date' } },
+      );
+    // A model that stayed level would be out by 26.
+    expect(rmse((await train(sales(65, 300), { ...quick, ...more })).model, sales(365, 90))).toBeLessThan(8);
+  },
+);
 
 test('three useful columns are found among more than there are rows', async () => {
   const assays = (count: number, seed: number) =>
@@ -73,7 +88,7 @@ test('weights move a prediction to the weighted mean, and a probability to the w
   const amounts = await train(frame, { ...quick, weight: 'w', task: 'regression' });
   expect(sum(predictions(amounts.model, frame)) / 400).toBeCloseTo(0.9, 1);
   const classes = await train(frame, { ...quick, weight: 'w' });
-  expect(sum(doublesOf(classes.model.transform(frame), 'probability_1')) / 400).toBeCloseTo(0.9, 1);
+  expect(sum(predictions(classes.model, frame)) / 400).toBeCloseTo(0.9, 1);
 });
 
 const spread = (count: number, seed: number) =>
@@ -120,17 +135,24 @@ describe.each(['regression', 'binary'] as const)('a %s model with monotone colum
       const y = task === 'binary' ? Number(chance(random, 2 * score - 2)) : Math.exp(score / 2 + 0.2 * random.normal());
       return { up, down, other, more: random.normal(), y };
     });
-    const { model, report } = await train(frame, { ...quick, task, monotone: { up: 'increasing', down: 'decreasing' } });
+    const { model, report } = await train(frame, {
+      ...quick,
+      task,
+      monotone: { up: 'increasing', down: 'decreasing' },
+    });
     const shares = report.chosen.members.map(({ weight }) => weight);
     expect(sum(Float64Array.from(shares))).toBeCloseTo(1, 9);
     for (const { name, weight } of report.chosen.members)
       expect(report.candidates.find((candidate) => candidate.name === name)?.weight).toBe(weight);
 
-    const value = fc.oneof(fc.integer({ min: 0, max: 1300 }).map((at) => at / 100), fc.integer({ min: -1e6, max: 1e6 }));
+    const value = fc.oneof(
+      fc.integer({ min: 0, max: 1300 }).map((at) => at / 100),
+      fc.integer({ min: -1e6, max: 1e6 }),
+    );
     const step = fc.integer({ min: 1, max: 300 }).map((at) => at / 100);
     const property = fc.property(fc.record({ up: value, down: value, other: value, more: value }), step, (row, by) => {
       const rows = Frame.fromRows([{ ...row, down: row.down + by }, row, { ...row, up: row.up + by }]);
-      const made = [...doublesOf(model.transform(rows), task === 'binary' ? 'probability_1' : 'prediction')];
+      const made = [...predictions(model, rows)];
       expect(made).toEqual(made.toSorted((a, b) => a - b));
     });
     fc.assert(property, { seed: 1, numRuns: 200 });
@@ -145,7 +167,11 @@ test('a target that depends on pairs of levels is learned from crosses', async (
         const shop = random.below(20);
         const item = random.below(20);
         // Each pair has an effect of its own, of deviation 2.1, and neither column has one alone.
-        return { shop: `shop ${shop}`, item: `item ${item}`, y: 3 * Math.sin(1000 * (20 * shop + item) ** 2) + random.normal() };
+        return {
+          shop: `shop ${shop}`,
+          item: `item ${item}`,
+          y: 3 * Math.sin(1000 * (20 * shop + item) ** 2) + random.normal(),
+        };
       },
       { seed },
     );

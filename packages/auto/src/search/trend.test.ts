@@ -5,7 +5,11 @@ import { trendGain } from './trend.js';
 /** Values at times from 0 to 1, with noise of deviation 1. */
 function series(shape: (time: number) => number, seed: number) {
   const random = seededRandom(seed);
-  return Array.from({ length: 400 }, (_, at) => ({ time: at / 400, value: shape(at / 400) + random.normal(), weight: 1 }));
+  return Array.from({ length: 400 }, (_, at) => ({
+    time: at / 400,
+    value: shape(at / 400) + random.normal(),
+    weight: 1,
+  }));
 }
 
 const seeds = [1, 2, 3, 4, 5];

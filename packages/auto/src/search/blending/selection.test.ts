@@ -24,7 +24,9 @@ function best(trials: Trial[], label: Float64Array, changes: Partial<Problem> = 
   const cv = { problem, folds: [fold], scoring: scoringFor('rmse'), options: { seed: 0 } };
   const ensemble = new EnsembleSelector(cv, trials).best(trials);
   const { members, weights, intercepts } = ensemble;
-  const made = draws((row) => members.reduce((total, one, at) => total + weights[at] * one.folds[0][0][row], intercepts[0]));
+  const made = draws((row) =>
+    members.reduce((total, one, at) => total + weights[at] * one.folds[0][0][row], intercepts[0]),
+  );
   return { ...ensemble, made };
 }
 

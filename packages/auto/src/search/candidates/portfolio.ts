@@ -78,7 +78,12 @@ export function recipesTried(
   const { problem } = shape;
   return searchOrder
     .filter((family) => family.suits(problem) && canServe(family, problem) && !(single && family.isBulky))
-    .flatMap((family) => family.recipes(shape, tuned.filter((recipe) => familyOf(recipe) === family)))
+    .flatMap((family) =>
+      family.recipes(
+        shape,
+        tuned.filter((recipe) => familyOf(recipe) === family),
+      ),
+    )
     .filter(({ tried, base }) => tried === when && !(small && base));
 }
 

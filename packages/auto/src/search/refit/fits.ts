@@ -1,7 +1,7 @@
 // Fits the chosen recipes for good: on more rows than a fold had, and with more care than a search can afford.
 import { featureStages, type FitOptions, type Frame, type StageKind } from '@autopipe/core';
 import { stageFromData, type FittedStage } from '@autopipe/core/internal';
-import { linearStages, treeStages } from '@autopipe/learn';
+import { linearStages, neuralStages, treeStages } from '@autopipe/learn';
 import { countRounds } from '@autopipe/learn/internal';
 import { sampleRows } from '../../columns/sample.js';
 import type { Recipe } from '../../learners/index.js';
@@ -16,7 +16,13 @@ import { fitMember } from '../validation/jobs.js';
 import { runQueue } from '../validation/queue.js';
 
 /** Every kind of stage that an automatic model can hold. */
-export const modelKinds: readonly StageKind[] = [...featureStages, ...linearStages, ...treeStages, ...autoStages];
+export const modelKinds: readonly StageKind[] = [
+  ...featureStages,
+  ...linearStages,
+  ...treeStages,
+  ...neuralStages,
+  ...autoStages,
+];
 
 /** This share of further rows lowers a large table's loss by too little to be worth a second fit. */
 export const MISSABLE = 0.06;
