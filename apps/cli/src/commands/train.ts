@@ -142,7 +142,14 @@ export function addTrain(program: Command): void {
         ]),
       )
       .addOption(
-        new Option('--model <learner>', 'the only learner to try').choices(['auto', 'linear', 'tree', 'forest', 'gbt']),
+        new Option('--model <learner>', 'the only learner to try').choices([
+          'auto',
+          'linear',
+          'tree',
+          'forest',
+          'gbt',
+          'neural',
+        ]),
       )
       .option('--param <NAME=VALUE>', "one of that learner's params (repeats)", param)
       .option('--small', 'a single small model in place of a blend')

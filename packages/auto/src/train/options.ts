@@ -2,7 +2,6 @@ import {
   AutopipeError,
   Pipeline,
   type FitOptions,
-  type Frame,
   type Params,
   type Phrase,
   type PipelinePart,
@@ -11,6 +10,7 @@ import {
   type Task,
 } from '@autopipe/core';
 import { matchName, missingColumn, option, parseParams, phrase, quote, writtenNames } from '@autopipe/core/internal';
+import { regressionObjectiveNames, type RegressionObjectiveName } from '@autopipe/learn/internal';
 import type { MetricFunction, MetricName } from '@autopipe/tuning';
 import * as z from 'zod';
 import { learnerNames, type LearnerName } from '../learners/index.js';
@@ -42,7 +42,7 @@ export interface TrainOptions extends FitOptions {
    * What a number is fitted for: the mean (`squared`), the median (`absolute`), a `quantile`, or the mean of counts
    * (`poisson`), of positive amounts (`gamma`) or of amounts that are often 0 (`tweedie`). It implies regression.
    */
-  readonly objective?: 'squared' | 'absolute' | 'quantile' | 'poisson' | 'gamma' | 'tweedie';
+  readonly objective?: RegressionObjectiveName;
   /** The share of the rows that should lie below the prediction, between 0 and 1. It implies the objective `quantile`. */
   readonly quantile?: number;
   /** A column that says how much each row counts, in fitting and in every score. It is no feature. */
@@ -89,7 +89,7 @@ const schema = z.strictObject({
   prepare: record.optional(),
   grid: record.optional(),
   metric: z.union([z.string(), callback], 'Expected the name of a metric, or a function').optional(),
-  objective: z.enum(['squared', 'absolute', 'quantile', 'poisson', 'gamma', 'tweedie']).optional(),
+  objective: z.enum(regressionObjectiveNames).optional(),
   quantile: z.number().gt(0).lt(1).optional(),
   weight: z.string().optional(),
   monotone: z.record(z.string(), z.enum(['increasing', 'decreasing'])).default({}),
