@@ -1,12 +1,12 @@
-import type { Batches } from '@autopipe/sdk';
 import { AutopipeError, writeToSink } from '@autopipe/sdk/internal';
 import type { Command } from '../commander.js';
 import { protectInput } from '../files.js';
 import { DATA, examples, MODEL, readOptions, tablePath, withReaderFlags, type ReaderFlags } from '../flags.js';
+import type { StagesFlag } from '../own-stages.js';
 import { note, print, printJson, writeStdout } from '../terminal.js';
 import { explanationView } from '../views/explanation.js';
 
-interface Flags extends ReaderFlags {
+interface Flags extends ReaderFlags, StagesFlag {
   readonly out?: string;
   readonly class?: string;
   readonly json?: boolean;
@@ -15,7 +15,7 @@ interface Flags extends ReaderFlags {
 async function run(uri: string, data: string | undefined, flags: Flags): Promise<void> {
   const { out, json } = flags;
   const sdk = await import('@autopipe/sdk');
-  const model = await sdk.loadModel(uri);
+  const model = await sdk.loadModel(uri, { stages: flags.stages });
   if (data === undefined) {
     if (out !== undefined || flags.class !== undefined) {
       throw new AutopipeError('bad-param', "--out and --class are for rows' contributions, so they need DATA.");
@@ -26,12 +26,10 @@ async function run(uri: string, data: string | undefined, flags: Flags): Promise
   }
   protectInput(data, { out });
   const options = readOptions(flags);
-  async function* explained(source: string): Batches {
-    for await (const batch of sdk.scanTable(source, { ...options, fields: model.inputs })) {
-      yield sdk.contributions(model, batch, { class: flags.class, onNotice: options.onNotice });
-    }
-  }
-  await writeToSink(out ?? { format: json ? 'json' : 'csv', write: writeStdout }, explained(data), options);
+  const { threads, onNotice, signal } = options;
+  const batches = sdk.scanTable(data, { ...options, fields: model.inputs });
+  const explained = sdk.scanContributions(model, batches, { class: flags.class, threads, onNotice, signal });
+  await writeToSink(out ?? { format: json ? 'json' : 'csv', write: writeStdout }, explained, options);
   if (out !== undefined) note(`Wrote the contributions to ${out}.`);
 }
 
@@ -39,7 +37,9 @@ export function addExplain(program: Command): void {
   withReaderFlags(
     program
       .command('explain')
-      .description("show a model's stages and importances; with data, what each column adds to each row's prediction")
+      .description(
+        "show a model's stages, importances and effects; with data, what each column adds to each row's prediction",
+      )
       .argument('<model>', MODEL)
       .argument('[data]', DATA)
       .option('--class <name>', 'the class to explain (default: the positive one, or the one predicted)')

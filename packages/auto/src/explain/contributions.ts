@@ -8,9 +8,10 @@ import {
   type Notice,
 } from '@autopipe/core';
 import {
-  blankFrame,
+  allRows,
   flowNotices,
   gatherInputs,
+  memoize,
   mergeNotices,
   predictionData,
   quote,
@@ -25,6 +26,7 @@ import {
 import { MAX_EXPONENT } from '../stages/blend.js';
 import { logSoftmax, through, totalAt, weightedSum, type Attribution } from './attribution.js';
 import { slotOwners, sumByColumn, widthOf, type Lineage } from './by-column.js';
+import { emptyResult } from './importances.js';
 import { featuresName, predictorsOf, type Predictors } from './learners.js';
 
 interface Explained {
@@ -119,34 +121,55 @@ const BATCH_ROWS = 512;
 const BATCH_NUMBERS = 2 ** 24;
 
 /** Rows explained at once. Each may need a number for every class and slot. */
-function batchSize({ inputs }: Model, { stages, output }: Predictors): number {
-  const { data } = runStages(stages, blankFrame(inputs, 0)).frame;
-  const widest = data.reduce((most, [, column]) => Math.max(most, widthOf(column)), 1);
-  return Math.min(BATCH_ROWS, Math.ceil(BATCH_NUMBERS / (widest * (output.classes?.length ?? 1))));
+const batchSize = memoize((model: Model): number => {
+  const widest = emptyResult(model).data.reduce((most, [, column]) => Math.max(most, widthOf(column)), 1);
+  return Math.min(BATCH_ROWS, Math.ceil(BATCH_NUMBERS / (widest * (model.output?.classes?.length ?? 1))));
+});
+
+/** Up to `count` rows, from the row `first` on. */
+export const rowRange = (frame: Frame, first: number, count: number): Frame =>
+  frame.take(allRows(Math.min(count, frame.numRows - first)).map((row) => first + row));
+
+/** The place of the class to explain, if one is named. */
+export function classIndex(model: Model, name: string | undefined): number | undefined {
+  const { classes } = predictorsOf(model).output;
+  if (name === undefined) return undefined;
+  if (classes?.includes(name)) return classes.indexOf(name);
+  const message = classes
+    ? `The model has no class ${quote(name)}. ${suggest(name, classes)}`
+    : `The model predicts a number, so it has no class ${quote(name)}.`;
+  throw new AutopipeError('bad-param', message, { param: 'class' });
+}
+
+/** Explains rows that have been read as the model's inputs. `firstRow` rows of the user's table came before them. */
+export function explainInputs(
+  model: Model,
+  inputs: Frame,
+  wanted: number | undefined,
+  firstRow = 0,
+): { frame: Frame; notices: Notice[] } {
+  const predictors = predictorsOf(model);
+  const size = batchSize(model);
+  let notices: Notice[] = [];
+  const batches = Array.from({ length: Math.max(1, Math.ceil(inputs.numRows / size)) }, (_, at) => {
+    const rows = rowRange(inputs, at * size, size);
+    const flow = runStages(predictors.stages, rows, firstRow + at * size);
+    notices = mergeNotices([...notices, ...flowNotices(flow)]);
+    return explainBatch(model, predictors, flow, rows.numRows, wanted);
+  });
+  return { frame: Frame.concat(batches), notices };
 }
 
 /**
  * Why each row got its prediction. One row out for each row in: `prediction`, the `class` explained, and `raw`, which
- * is `base` plus a `contribution_COLUMN` for each input column. `scale` says whether `raw` is a `value`, `logOdds` or a
- * `probability`. Trees are explained by TreeSHAP, and linear models by coefficient × distance from the training mean.
+ * is `base` plus a `contribution_COLUMN` for each input column. `scale` says whether `raw` is a `value`, its `log`,
+ * `logOdds` or a `probability`. Trees are explained by TreeSHAP, linear models by coefficient × distance from the
+ * training mean, and networks by DeepLIFT. For many rows, `scanContributions` uses every core.
  */
 export function contributions(model: Model, frame: Frame, options: ContributionOptions = {}): Frame {
-  const predictors = predictorsOf(model);
-  const { classes = [] } = predictors.output;
-  const wanted = options.class === undefined ? undefined : classes.indexOf(options.class);
-  if (options.class !== undefined && wanted === -1) {
-    const message = `The model has no class ${quote(options.class)}. ${suggest(options.class, classes)}`;
-    throw new AutopipeError('bad-param', message, { param: 'class' });
-  }
+  const wanted = classIndex(model, options.class);
   const inputs = readInputs(frame, model.inputs);
-  const size = batchSize(model, predictors);
-  let notices = inputs.notices();
-  const batches = Array.from({ length: Math.max(1, Math.ceil(frame.numRows / size)) }, (_, at) => {
-    const rows = new Int32Array(Math.min(size, frame.numRows - at * size)).map((_row, row) => at * size + row);
-    const flow = runStages(predictors.stages, inputs.frame.take(rows), at * size);
-    notices = mergeNotices([...notices, ...flowNotices(flow)]);
-    return explainBatch(model, predictors, flow, rows.length, wanted);
-  });
-  for (const notice of notices) options.onNotice?.(notice);
-  return Frame.concat(batches);
+  const explained = explainInputs(model, inputs.frame, wanted);
+  for (const notice of mergeNotices([...inputs.notices(), ...explained.notices])) options.onNotice?.(notice);
+  return explained.frame;
 }

@@ -1,22 +1,34 @@
 import { featureHasher, Frame, pipeline, standardScaler, stringIndexer, vectorAssembler } from '@autopipe/core';
-import { seededRandom } from '@autopipe/core/internal';
+import { allRows, deriveSeed, readInputs, seededRandom } from '@autopipe/core/internal';
 import {
   gbtClassifier,
   gbtRegressor,
   linearRegression,
   logisticRegression,
+  neuralClassifier,
+  neuralRegressor,
   randomForestClassifier,
 } from '@autopipe/learn';
+import { evaluate } from '@autopipe/tuning';
 import { expect, test } from 'vitest';
 import { blend } from '../stages/blend.js';
-import { contributions, explain, permutationImportance } from './index.js';
+import { contributions, explain, permutationImportance, scanContributions } from './index.js';
+import { explainRows } from './scan.js';
 
 const random = seededRandom(3);
 const frame = Frame.fromRows(
   Array.from({ length: 600 }, () => {
     const [strong, noise, colour] = [random.normal(), random.normal(), ['red', 'green', 'blue'][random.below(3)]];
     const y = 0.6 * strong + (colour === 'red' ? 0.4 : 0) + 0.1 * random.normal();
-    return { strong, noise, colour, y, two: Number(y > 0), three: Number(y > -0.3) + Number(y > 0.5) };
+    return {
+      strong,
+      noise,
+      colour,
+      y,
+      amount: Math.exp(y),
+      two: Number(y > 0),
+      three: Number(y > -0.3) + Number(y > 0.5),
+    };
   }),
 );
 const features = pipeline([
@@ -61,11 +73,13 @@ test.each([
   const members = [
     { inputCols: ['a'], weight: 0.3 },
     { inputCols: ['b'], weight: 0.5 },
+    { inputCols: ['d'], weight: 0.1 },
     { inputCols: ['c'], weight: 0.2, smoothing: 0.01 },
   ];
   const model = await fit(
     logisticRegression(own('a', label)),
     gbtClassifier(own('b', label)),
+    neuralClassifier({ ...own('d', label), layers: [16], maxIter: 3 }),
     randomForestClassifier(own('c', label)),
     blend({ task: 'classification', labelCol: label, members, intercepts }),
   );
@@ -136,4 +150,70 @@ test("a scaler's table names its slots", async () => {
 test('permutation importance refuses options that would give NaN', async () => {
   const model = await fit(linearRegression({ labelCol: 'y' }));
   expect(() => permutationImportance(model, frame, { repeats: 0 })).toThrow('repeats must be');
+});
+
+test('behind a log link, contributions add up to the logarithm, and in a blend to the prediction', async () => {
+  const params = { labelCol: 'amount', objective: 'gamma' } as const;
+  const learners = [
+    gbtRegressor({ ...params, predictionCol: 'a' }),
+    linearRegression({ ...params, predictionCol: 'b' }),
+    neuralRegressor({ ...params, predictionCol: 'c', layers: [16], maxIter: 3 }),
+  ];
+  for (const learner of learners) {
+    for (const row of contributions(await fit(learner), frame.take(20)).toRows()) {
+      expect([row.scale, Math.exp(total(row))]).toEqual(['log', expect.closeTo(row.prediction, 9)]);
+    }
+  }
+  const members = ['a', 'b', 'c'].map((name) => ({ inputCols: [name], weight: 1 / 3 }));
+  const model = await fit(...learners, blend({ task: 'regression', labelCol: 'amount', members, intercepts: [0] }));
+  for (const row of contributions(model, frame.take(20)).toRows()) {
+    expect([row.scale, total(row)]).toEqual(['value', expect.closeTo(row.prediction, 9)]);
+  }
+});
+
+test('a scan gives what one call does, and counts its notices over the whole table', async () => {
+  const model = await fit(gbtClassifier({ labelCol: 'three' }));
+  const rows = frame.withColumn('colour', (row, at) => (at % 100 === 99 ? 'mauve' : row.colour));
+  const batches = [rows.take(250), rows.take(0), rows.filter((_row, at) => at >= 250)];
+  const parts: Frame[] = [];
+  const notices: unknown[] = [];
+  for await (const part of scanContributions(model, batches, {
+    onNotice: ({ code, count }) => notices.push([code, count]),
+  })) {
+    parts.push(part);
+  }
+  expect(Frame.concat(parts).toRows()).toEqual(contributions(model, rows).toRows());
+  expect(notices).toEqual([['skipped', 6]]);
+});
+
+test("a thread's part of a scan is the same as the calling thread's", async () => {
+  const model = await fit(gbtClassifier({ labelCol: 'three' }));
+  const inputs = readInputs(frame.take(70), model.inputs).frame;
+  const job = structuredClone({ model: model.data, inputs: inputs.data, rows: 70, firstRow: 0, wanted: 2 });
+  const { data } = await explainRows.run(job, { progress: () => undefined });
+  expect(new Frame(data).toRows()).toEqual(contributions(model, frame.take(70), { class: '2' }).toRows());
+});
+
+test('a scan stops when it is aborted', async () => {
+  const controller = new AbortController();
+  const scan = scanContributions(await fit(gbtRegressor({ labelCol: 'y' })), frame, { signal: controller.signal });
+  await scan.next();
+  controller.abort(new Error('Enough.'));
+  await expect(scan.next()).rejects.toThrow('Enough.');
+});
+
+test('permutation importance is the rise in loss, whether or not rows are left out, and 0 for an unused column', async () => {
+  const model = await fit(linearRegression({ labelCol: 'y', regParam: 0.05, elasticNetParam: 1 }));
+  const short = frame.take(40);
+  const gappy = short.withColumn('y', (row, at) => (at === 0 ? null : row.y));
+  for (const rows of [short, gappy]) {
+    const rmse = (data: Frame): number => evaluate(model, data).metrics.rmse;
+    const rises = [0, 1].map((repeat) => {
+      const order = seededRandom(deriveSeed(0, repeat)).shuffle(allRows(40));
+      return rmse(rows.withColumn('strong', rows.take(order).column('strong'))) - rmse(rows);
+    });
+    const found = permutationImportance(model, rows, { repeats: 2 });
+    expect(found[0]).toMatchObject({ column: 'strong', importance: expect.closeTo((rises[0] + rises[1]) / 2, 12) });
+    expect(found.find(({ column }) => column === 'noise')?.importance).toBe(0);
+  }
 });

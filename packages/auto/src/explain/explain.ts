@@ -1,10 +1,9 @@
 import type { Frame, Model, Params, Row } from '@autopipe/core';
-import { blankFrame, readPorts, runStages, stagesOf, writtenNames, type FittedStage } from '@autopipe/core/internal';
+import { readPorts, stagesOf, writtenNames, type FittedStage } from '@autopipe/core/internal';
 import type { Effect, Segment } from '../effects/types.js';
 import { trainingRecord } from '../report/record.js';
-import { slotOwners } from './by-column.js';
-import { featuresName, predictorsOf } from './learners.js';
-import type { Importance } from './permutation.js';
+import { emptyResult, learnerImportances, type Importance } from './importances.js';
+import { featuresName } from './learners.js';
 
 export interface StageExplanation {
   readonly id: string;
@@ -46,41 +45,9 @@ function namedRows(stage: FittedStage, model: Model, empty?: Frame): readonly Ro
   }));
 }
 
-function shares(learners: readonly (readonly [FittedStage, number])[], model: Model, empty: Frame): Importance[] {
-  const columns = model.inputs.map((field) => field.name);
-  const sums = new Float64Array(columns.length);
-  for (const [stage, weight] of learners) {
-    const name = featuresName(stage);
-    if (name === undefined) continue;
-    const ownersOf = slotOwners(name, { stages: predictorsOf(model).stages, frame: empty, columns });
-    stage.definition.importances?.(stage.fitted.state, stage.params).forEach((share, slot) => {
-      const owners = ownersOf(slot);
-      for (const owner of owners) sums[owner] += (Math.abs(weight) * share) / owners.length;
-    });
-  }
-  const total = sums.reduce((sum, value) => sum + value, 0) || 1;
-  return columns
-    .map((column, at) => ({ column, importance: sums[at] / total }))
-    .sort((a, b) => b.importance - a.importance);
-}
-
-function ownImportances(model: Model, empty: Frame): Explanation['importances'] {
-  const { head, blend } = predictorsOf(model);
-  const weighted = blend
-    ? blend.members.flatMap((stages, at) => stages.map((stage) => [stage, blend.params.members[at].weight] as const))
-    : [[head, 1] as const];
-  const learners = weighted.filter(([stage]) => stage.definition.importances !== undefined);
-  const linear = learners.filter(([stage]) => 'elasticNetParam' in stage.params);
-  const trees = learners.filter((learner) => !linear.includes(learner));
-  return {
-    ...(trees.length > 0 && { gain: shares(trees, model, empty) }),
-    ...(linear.length > 0 && { coefficients: shares(linear, model, empty) }),
-  };
-}
-
 /** A model's stages with what each learned, and how much each original column matters. */
 export function explain(model: Model): Explanation {
-  const empty = model.output && runStages(predictorsOf(model).stages, blankFrame(model.inputs, 0)).frame;
+  const empty = model.output && emptyResult(model);
   const stages = stagesOf(model).map((stage) => ({
     id: stage.id,
     kind: stage.definition.kind,
@@ -95,6 +62,6 @@ export function explain(model: Model): Explanation {
     stages,
     ...(effects && { effects }),
     ...(segments && { segments }),
-    importances: { ...(permutation?.length ? { permutation } : {}), ...(empty && ownImportances(model, empty)) },
+    importances: { ...(permutation?.length ? { permutation } : {}), ...(empty && learnerImportances(model, empty)) },
   };
 }

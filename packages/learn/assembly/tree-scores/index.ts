@@ -1,4 +1,5 @@
 export * from './job';
 export { scoreTree } from './block';
-export { passCrowns } from './crowns';
+export { applyMasks } from './masks';
 export { scoreRow } from './row';
+export { cold, explainTree, feeds, found, hot, levelBytes, levels, shares } from './shapley';

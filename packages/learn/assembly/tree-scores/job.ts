@@ -4,7 +4,7 @@ export let sets: usize;
 export let leafOutputs: usize;
 export let leafValues: usize;
 export let roots: usize;
-/** The tables of the trees' crowns. */
+/** The tables of the trees' top splits. */
 export let probes: usize;
 export let cuts: usize;
 export let masks: usize;

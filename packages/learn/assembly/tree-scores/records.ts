@@ -1,4 +1,4 @@
-/** As src/trees/scoring/plan.ts writes it. It is never constructed. */
+/** As src/trees/scoring/compiled.ts writes it. It is never constructed. */
 export class Node {
   /** With a set, it sends every value the way of a missing one. */
   threshold: f64;

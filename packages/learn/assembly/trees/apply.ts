@@ -1,7 +1,7 @@
 // Adds a grown tree's leaf values to the rows' scores.
-import { riderCount } from './gradients';
+import { unsampledCount } from './gradients';
 import { nodeCount } from './grow';
-import { order, riders } from './job';
+import { order, unsampled } from './job';
 import { partition } from './partition';
 import { Node, doubleAt, intAt, nodeAt, setDouble } from './records';
 
@@ -19,15 +19,15 @@ function addValue(scores: usize, list: usize, start: i32, end: i32, limit: i32, 
   return at;
 }
 
-function carryRiders(node: Node, scores: usize, start: i32, end: i32): void {
+function routeUnsampled(node: Node, scores: usize, start: i32, end: i32): void {
   if (start == end) return;
   if (node.child == 0) {
-    addValue(scores, riders, start, end, i32.MAX_VALUE, node.value);
+    addValue(scores, unsampled, start, end, i32.MAX_VALUE, node.value);
     return;
   }
-  const middle = partition(node, riders, start, end);
-  carryRiders(nodeAt(node.child), scores, start, middle);
-  carryRiders(nodeAt(node.child + 1), scores, middle, end);
+  const middle = partition(node, unsampled, start, end);
+  routeUnsampled(nodeAt(node.child), scores, start, middle);
+  routeUnsampled(nodeAt(node.child + 1), scores, middle, end);
 }
 
 /** Also adds to the rows that the tree was not grown on. It uses up the leaves' rows. */
@@ -38,5 +38,5 @@ export function applyTree(scores: usize, rows: i32): void {
       if (node.child == 0) node.start = addValue(scores, order, node.start, node.end, first + STRETCH, node.value);
     }
   }
-  carryRiders(nodeAt(0), scores, 0, riderCount);
+  routeUnsampled(nodeAt(0), scores, 0, unsampledCount);
 }

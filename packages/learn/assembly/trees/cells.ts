@@ -1,4 +1,4 @@
-// One feature's histogram for one node. Its cells hold either (gradient, mass) as integers, or, as doubles,
+// One feature's histogram for one node. Its cells hold either (gradient, packed hessian) as integers, or, as doubles,
 // (row count, weight) and then the weight of each class that the node has.
 import { addTo } from './histogram';
 import {
@@ -85,7 +85,7 @@ export function enterNode(node: Node, byFeature: bool): void {
   if (places && byFeature) for (let at = 0; at < count; at++) setInt(places, intAt(rows, at), at);
   if (classes) return gatherClasses(rows, count);
   store<i64>(totalCell(), node.gradient);
-  store<i64>(totalCell(), node.mass, 8);
+  store<i64>(totalCell(), node.packed, 8);
   if (!byFeature) return;
   const source = gradients;
   const stride = gradientStride;

@@ -8,9 +8,9 @@ import {
   gradients,
   gradientStride,
   labels,
-  massUnit,
+  hessianUnit,
   order,
-  riders,
+  unsampled,
   weights,
 } from './job';
 import { BLOCK, doubleAt, hash, setDouble, setInt } from './records';
@@ -18,15 +18,15 @@ import { BLOCK, doubleAt, hash, setDouble, setInt } from './records';
 // A block's residuals, which are minus its gradients, and then its hessians.
 const HESSIANS = (BLOCK + 2) * 8;
 
-/** The rows in `order`, on which the tree grows, and those in `riders`, which only get its values. */
+/** The rows in `order`, on which the tree grows, and those in `unsampled`, which only get its values. */
 export let rowCount = 0;
-export let riderCount = 0;
+export let unsampledCount = 0;
 export let totalGradient: i64 = 0;
-export let totalMass: i64 = 0;
+export let totalPacked: i64 = 0;
 
 export function startSample(): void {
-  rowCount = riderCount = 0;
-  totalGradient = totalMass = 0;
+  rowCount = unsampledCount = 0;
+  totalGradient = totalPacked = 0;
 }
 
 /** Adding 1.5 × 2^52 rounds a double to a whole number and leaves that in its low bits. */
@@ -136,9 +136,9 @@ export function takeSample(chances: usize, small: f64, seed: u32, thinningSeed: 
   const given = weights,
     kept = bag,
     taken = order,
-    left = riders;
+    left = unsampled;
   let takenCount = rowCount,
-    leftCount = riderCount;
+    leftCount = unsampledCount;
   let row = from;
   let at = block;
   do {
@@ -172,14 +172,14 @@ export function takeSample(chances: usize, small: f64, seed: u32, thinningSeed: 
   } while (row < to);
   const added = takenCount - rowCount;
   rowCount = takenCount;
-  riderCount = leftCount;
+  unsampledCount = leftCount;
   return added;
 }
 
-/** Writes the block's (gradient, mass) pairs and adds them to the totals. */
+/** Writes the block's (gradient, packed hessian) pairs and adds them to the totals. */
 export function quantize(from: i32, to: i32, taken: i32): void {
   const perGradient = f64x2.splat(1 / gradientUnit);
-  const perHessian = f64x2.splat(1 / (massUnit * f64(1 << countBits)));
+  const perHessian = f64x2.splat(1 / (hessianUnit * f64(1 << countBits)));
   const shift = countBits;
   const count = (to - from + 1) & ~1;
   setPair(to - from, f64x2.splat(0), f64x2.splat(0));
@@ -191,9 +191,9 @@ export function quantize(from: i32, to: i32, taken: i32): void {
   do {
     const g = i64x2.sub(f64x2.add(f64x2.mul(v128.load(at), perGradient), rounder()), rounder());
     const h = i64x2.sub(f64x2.add(f64x2.mul(v128.load(at, HESSIANS), perHessian), rounder()), rounder());
-    const mass = i64x2.add(i64x2.shl(h, shift), i64x2.splat(1));
-    const first = v128.shuffle<i64>(g, mass, 0, 2),
-      second = v128.shuffle<i64>(g, mass, 1, 3);
+    const packed = i64x2.add(i64x2.shl(h, shift), i64x2.splat(1));
+    const first = v128.shuffle<i64>(g, packed, 0, 2),
+      second = v128.shuffle<i64>(g, packed, 1, 3);
     v128.store(target, first);
     v128.store(target + stride, second);
     sums = i64x2.add(sums, i64x2.add(first, second));
@@ -202,5 +202,5 @@ export function quantize(from: i32, to: i32, taken: i32): void {
   } while (at < end);
   totalGradient += i64x2.extract_lane(sums, 0);
   // A row that was not taken has no weight, but it was counted.
-  totalMass += i64x2.extract_lane(sums, 1) - (count - taken);
+  totalPacked += i64x2.extract_lane(sums, 1) - (count - taken);
 }

@@ -1,6 +1,6 @@
 // Grows one tree. Threads that share it all take the same steps, each on its own rows and its own copy of the nodes.
 import { enterNode } from './cells';
-import { rowCount, totalGradient, totalMass } from './gradients';
+import { rowCount, totalGradient, totalPacked } from './gradients';
 import { fillHistogram, subtractHistogram } from './histogram';
 import {
   classes,
@@ -10,7 +10,7 @@ import {
   histogramCount,
   histograms,
   labels,
-  massUnit,
+  hessianUnit,
   maxDepth,
   maxLeaves,
   memberRoom,
@@ -39,13 +39,13 @@ export let nodeCount = 0;
 let membersUsed = 0;
 let spareCount = 0;
 
-function addNode(start: i32, end: i32, depth: i32, gradient: i64, mass: i64): Node {
+function addNode(start: i32, end: i32, depth: i32, gradient: i64, packed: i64): Node {
   const node = nodeAt(nodeCount++);
   node.start = start;
   node.end = end;
   node.depth = depth;
   node.gradient = gradient;
-  node.mass = mass;
+  node.packed = packed;
   node.feature = -1;
   node.child = node.memberCount = node.rank = 0;
   node.histogram = 0;
@@ -53,7 +53,7 @@ function addNode(start: i32, end: i32, depth: i32, gradient: i64, mass: i64): No
 }
 
 function sizeOf(node: Node): i32 {
-  return classes ? node.end - node.start : countOf(node.mass);
+  return classes ? node.end - node.start : countOf(node.packed);
 }
 
 function hasOneLabel(node: Node): bool {
@@ -89,7 +89,7 @@ function wholePays(built: i32, searched: i32): bool {
 }
 
 /** Queues the node if `split` is one. Two histograms are always left spare, for the children of a node that has none. */
-function settle(id: i32, split: Split): void {
+function offerSplit(id: i32, split: Split): void {
   const node = nodeAt(id);
   const found = split.feature >= 0 && membersUsed + split.memberCount <= memberRoom;
   if (!found || spareCount < 2) releaseHistogram(node);
@@ -106,19 +106,25 @@ function searchPair(first: i32, firstOpen: bool, secondOpen: bool): void {
     if (!(side ? secondOpen : firstOpen)) continue;
     searchNode(nodeAt(first + side), first + side);
     if (sharesTree) postSplit(nodeAt(first + side), side);
-    else settle(first + side, nodeAt(first + side));
+    else offerSplit(first + side, nodeAt(first + side));
   }
   if (!sharesTree) return;
   meet();
-  if (firstOpen) settle(first, bestPosted(0));
-  if (secondOpen) settle(first + 1, bestPosted(1));
+  if (firstOpen) offerSplit(first, bestPosted(0));
+  if (secondOpen) offerSplit(first + 1, bestPosted(1));
 }
 
 function splitNode(node: Node): void {
   const middle = partition(node, order, node.start, node.end);
   node.child = nodeCount;
-  const left = addNode(node.start, middle, node.depth + 1, node.leftGradient, node.leftMass);
-  const right = addNode(middle, node.end, node.depth + 1, node.gradient - node.leftGradient, node.mass - node.leftMass);
+  const left = addNode(node.start, middle, node.depth + 1, node.leftGradient, node.leftPacked);
+  const right = addNode(
+    middle,
+    node.end,
+    node.depth + 1,
+    node.gradient - node.leftGradient,
+    node.packed - node.leftPacked,
+  );
   const leftOpen = maySplit(left),
     rightOpen = maySplit(right);
   if (!leftOpen && !rightOpen) return releaseHistogram(node);
@@ -142,7 +148,7 @@ function splitNode(node: Node): void {
   searchPair(node.child, leftOpen, rightOpen);
 }
 
-function plantRoot(): Node {
+function startTree(): Node {
   nodeCount = membersUsed = 0;
   emptyQueue();
   for (spareCount = 0; spareCount < histogramCount; spareCount++) {
@@ -152,19 +158,19 @@ function plantRoot(): Node {
       i32(histograms + usize(histogramCount - 1 - spareCount) * (usize(totalBins) << 4)),
     );
   }
-  const root = addNode(0, rowCount, 0, totalGradient, totalMass);
+  const root = addNode(0, rowCount, 0, totalGradient, totalPacked);
   allowSpinning(entriesPerRow * rowCount);
   if (sharesTree) poolTotals(root);
   if (minWeightFraction > 0) enterNode(root, false);
   const weight = minWeightFraction > 0 ? minWeightFraction * totalWeight() * (1 - 1e-9) : 0;
   const count = max(minCount, i32(ceil(minCountFraction * sizeOf(root))));
-  setLeastChild(count, classes ? weight : max(weight, minHessian / massUnit));
+  setLeastChild(count, classes ? weight : max(weight, minHessian / hessianUnit));
   return root;
 }
 
 /** Grows a tree on the rows that were sampled for it, and returns how many nodes it has. */
 export function growTree(seed: u32): i32 {
-  const root = plantRoot();
+  const root = startTree();
   if (featureCount == 0 || !maySplit(root)) return nodeCount;
   drawTreeFeatures(seed);
   // Subtraction spares about two thirds of the rows further down, which pays for some of the root's histogram.

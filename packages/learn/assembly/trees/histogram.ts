@@ -1,4 +1,4 @@
-// Whole histograms: a cell of (gradient, mass) for every bin of every feature of the tree.
+// Whole histograms: a cell of (gradient, packed hessian) for every bin of every feature of the tree.
 // Features with one-byte codes come first, so their bins lie side by side.
 import {
   block,

@@ -1,5 +1,5 @@
 // The kernels that grow trees. src/trees/training/kernel.ts is the host's view of them.
-import { gradientUnit, massUnit } from './job';
+import { gradientUnit, hessianUnit } from './job';
 import { countOf, intAt, nodeAt } from './records';
 import { scoreUnit } from './search';
 
@@ -52,7 +52,7 @@ export function nodeEnd(id: i32): i32 {
 }
 
 export function nodeRows(id: i32): i32 {
-  return countOf(nodeAt(id).mass);
+  return countOf(nodeAt(id).packed);
 }
 
 export function nodeResidual(id: i32): f64 {
@@ -60,7 +60,7 @@ export function nodeResidual(id: i32): f64 {
 }
 
 export function nodeHessian(id: i32): f64 {
-  return f64(nodeAt(id).mass) * massUnit;
+  return f64(nodeAt(id).packed) * hessianUnit;
 }
 
 export function nodeMember(id: i32, at: i32): i32 {

@@ -44,10 +44,10 @@ export let classes: i32;
 export let entropy: bool;
 
 // Sums are whole numbers, so they come out the same in any order and on any number of threads.
-// A row's `mass` is its hessian shifted left by `countBits`, plus 1, so one sum gives both hessian and row count.
+// A row's `packed` value is its hessian shifted left by `countBits`, plus 1, so one sum gives both hessian and row count.
 export let countBits: i32;
 export let gradientUnit: f64;
-export let massUnit: f64;
+export let hessianUnit: f64;
 
 // The team.
 export let thread: i32;
@@ -64,7 +64,7 @@ export let partials: usize;
 export let gradients: usize;
 export let bag: usize;
 export let order: usize;
-export let riders: usize;
+export let unsampled: usize;
 export let spill: usize;
 export let gathered: usize;
 export let block: usize;

@@ -29,7 +29,7 @@ export class Feature {
 export class Split {
   score: f64;
   leftGradient: i64;
-  leftMass: i64;
+  leftPacked: i64;
   /** -1 until a split is found. */
   feature: i32;
   /** Where the feature came in the node's draw. The first of equal splits wins. */
@@ -44,7 +44,7 @@ export class Split {
 
 export class Node extends Split {
   gradient: i64;
-  mass: i64;
+  packed: i64;
   gain: f64;
   value: f64;
   /** This thread's rows of the node, as places in `order`. */
@@ -66,8 +66,8 @@ export function nodeAt(index: i32): Node {
   return changetype<Node>(nodes + usize(index) * NODE_BYTES);
 }
 
-export function countOf(mass: i64): i32 {
-  return i32(mass) & ((1 << countBits) - 1);
+export function countOf(packed: i64): i32 {
+  return i32(packed) & ((1 << countBits) - 1);
 }
 
 export function intAt(array: usize, index: i32): i32 {

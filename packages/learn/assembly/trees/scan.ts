@@ -17,7 +17,7 @@ function sweepBothWays(histogram: usize, list: usize, count: i32, missing: usize
   const right = sweep(histogram, list, from, min(to, missing ? count : count - 1), 0, best);
   const left = missing ? sweep(histogram, list, from, min(to, count - 1), missing, best) : -1;
   if (left < 0 && right < 0) return -1;
-  const leftCount = classes ? i32(best.leftMass) : countOf(best.leftMass);
+  const leftCount = classes ? i32(best.leftPacked) : countOf(best.leftPacked);
   best.missingLeft = i32(missing ? left >= 0 : 2 * leftCount > cellCount(totalCell()));
   return left >= 0 ? left : right;
 }

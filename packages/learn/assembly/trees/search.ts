@@ -9,7 +9,7 @@ import {
   featureCount,
   firstBin,
   fitsLabels,
-  massUnit,
+  hessianUnit,
   minInfoGain,
   gradientUnit,
   classes,
@@ -42,7 +42,7 @@ export function drawTreeFeatures(seed: u32): void {
 
 /** The impurity, times weight, that one unit of score stands for. */
 export function scoreUnit(): f64 {
-  return classes ? 1 : (gradientUnit / massUnit) * gradientUnit;
+  return classes ? 1 : (gradientUnit / hessianUnit) * gradientUnit;
 }
 
 function tryFeature(node: Node, rank: i32, seed: u32): void {
@@ -66,7 +66,7 @@ export function searchNode(node: Node, id: i32): void {
   enterNode(node, !node.histogram);
   const score = nodeScore();
   const weight = totalWeight();
-  const required = minInfoGain > 0 ? (minInfoGain * weight * (classes ? 1 : massUnit)) / scoreUnit() : 0;
+  const required = minInfoGain > 0 ? (minInfoGain * weight * (classes ? 1 : hessianUnit)) / scoreUnit() : 0;
   // A gain as small as the rounding of the scores is none.
   const rounding = 1e-13 * (classes ? weight + abs(score) : score);
   node.gain = score;

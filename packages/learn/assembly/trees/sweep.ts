@@ -1,6 +1,6 @@
 // Scores each way of cutting an ordered list of bins in two. A split's gain is its score less its node's.
 import { addCell, cellBytes, present, spareCell, totalCell } from './cells';
-import { classes, entropy, leafL2, massUnit } from './job';
+import { classes, entropy, leafL2, hessianUnit } from './job';
 import { Split, clear, countOf, doubleAt, intAt } from './records';
 
 const MARGIN = 1 - 1e-14;
@@ -8,7 +8,7 @@ const MARGIN = 1 - 1e-14;
 let leastCount = 1;
 let leastWeight: f64 = 0;
 
-/** What each side of a split must have. The weight is in units of mass, unless the cells hold classes. */
+/** What each side of a split must have. The weight is in units of the packed hessian, unless the cells hold classes. */
 export function setLeastChild(count: i32, weight: f64): void {
   leastCount = count;
   leastWeight = weight;
@@ -37,7 +37,7 @@ function bits(weight: f64): f64 {
 
 export function nodeScore(): f64 {
   const total = totalCell();
-  if (!classes) return (f64(load<i64>(total)) * f64(load<i64>(total))) / (totalWeight() + leafL2 / massUnit);
+  if (!classes) return (f64(load<i64>(total)) * f64(load<i64>(total))) / (totalWeight() + leafL2 / hessianUnit);
   let sum: f64 = 0;
   for (let at = 2; at < present + 2; at++)
     sum += entropy ? bits(doubleAt(total, at)) : doubleAt(total, at) * doubleAt(total, at);
@@ -47,10 +47,10 @@ export function nodeScore(): f64 {
 /** The score is G²/(H + λ), summed over both sides: Chen and Guestrin, "XGBoost" (2016), equation 7. */
 function sweepSums(histogram: usize, list: usize, from: i32, to: i32, left: usize, best: Split): i32 {
   const allGradient = f64(load<i64>(totalCell()));
-  const allMass = load<i64>(totalCell(), 8);
-  const l2 = leafL2 / massUnit;
+  const allPacked = load<i64>(totalCell(), 8);
+  const l2 = leafL2 / hessianUnit;
   let gradient = load<i64>(left);
-  let mass = load<i64>(left, 8);
+  let packed = load<i64>(left, 8);
   let top = best.score;
   let found = -1;
   // Most cuts are ruled out without a division. The margin leaves near ties to the exact test, whatever came before.
@@ -60,22 +60,22 @@ function sweepSums(histogram: usize, list: usize, from: i32, to: i32, left: usiz
   do {
     const cell = histogram + (usize(intAt(list, at)) << 4);
     gradient += load<i64>(cell);
-    mass += load<i64>(cell, 8);
+    packed += load<i64>(cell, 8);
     const g = f64(gradient);
-    const h = f64(mass) + l2;
+    const h = f64(packed) + l2;
     const otherG = allGradient - g;
-    const otherH = f64(allMass - mass) + l2;
+    const otherH = f64(allPacked - packed) + l2;
     const numerator = g * g * otherH + otherG * otherG * h;
     if (numerator < bar * (h * otherH)) continue;
     const score = numerator / (h * otherH);
-    if (score <= top || min(countOf(mass), countOf(allMass - mass)) < leastCount) continue;
-    if (f64(min(mass, allMass - mass)) < leastWeight) continue;
+    if (score <= top || min(countOf(packed), countOf(allPacked - packed)) < leastCount) continue;
+    if (f64(min(packed, allPacked - packed)) < leastWeight) continue;
     if (direction * (otherG * h - g * otherH) < 0 && at != gapsOnlyPlace) continue;
     top = score;
     bar = score * MARGIN;
     found = at;
     best.leftGradient = gradient;
-    best.leftMass = mass;
+    best.leftPacked = packed;
   } while (++at < to);
   best.score = top;
   return found;
@@ -118,7 +118,7 @@ function sweepClasses(histogram: usize, list: usize, from: i32, to: i32, left: u
     // What is left of a subtraction may be only its rounding.
     if (otherWeight < 1e-12 * weight) continue;
     best.score = score;
-    best.leftMass = i64(count);
+    best.leftPacked = i64(count);
     found = at;
   }
   return found;

@@ -43,7 +43,7 @@ function mailbox(owner: i32, side: i32): Node {
 export function copySplit(to: Split, from: Split, members: usize): void {
   to.score = from.score;
   to.leftGradient = from.leftGradient;
-  to.leftMass = from.leftMass;
+  to.leftPacked = from.leftPacked;
   to.feature = from.feature;
   to.rank = from.rank;
   to.cut = from.cut;
@@ -71,12 +71,12 @@ export function bestPosted(side: i32): Split {
 /** Turns a node's sums over this thread's rows into sums over all rows. */
 export function poolTotals(node: Node): void {
   mailbox(thread, 0).gradient = node.gradient;
-  mailbox(thread, 0).mass = node.mass;
+  mailbox(thread, 0).packed = node.packed;
   meet();
   for (let owner = 0; owner < threads; owner++) {
     if (owner == thread) continue;
     node.gradient += mailbox(owner, 0).gradient;
-    node.mass += mailbox(owner, 0).mass;
+    node.packed += mailbox(owner, 0).packed;
   }
   meet();
 }

@@ -1,5 +1,6 @@
 // What a fitted tree learner can say about itself.
 import type { Contributions, Input, Row, VectorColumn } from '@autopipe/core';
+import { checkWidth } from '../contract.js';
 import type { TreeEnsemble } from './ensemble.js';
 import { shapleyValues } from './shapley.js';
 
@@ -32,6 +33,8 @@ function importances({ numFeatures, feature, gain }: TreeEnsemble): Float64Array
 export const explanations = {
   learned,
   importances,
-  contributions: ({ features }: { readonly features: Input<VectorColumn> }, state: TreeEnsemble): Contributions =>
-    shapleyValues(state, features),
+  contributions({ features }: { readonly features: Input<VectorColumn> }, state: TreeEnsemble): Contributions {
+    checkWidth(features, state.numFeatures);
+    return shapleyValues(state, features);
+  },
 };

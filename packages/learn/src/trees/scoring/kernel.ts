@@ -1,14 +1,14 @@
 // The host's view of assembly/tree-scores.
 import { plain } from '../../generated/tree-scores.js';
 import { Allocator, compile, growTo, instantiate, setGlobals } from '../../webassembly.js';
-import type { Crowns } from './crowns.js';
-import type { Plan } from './plan.js';
+import type { CompiledTrees } from './compiled.js';
 
 export interface Scorer {
   readonly memory: WebAssembly.Memory;
   readonly kernel: {
     readonly scoreTree: (root: number, rows: number) => void;
-    readonly passCrowns: (probes: number, trees: number) => void;
+    readonly applyMasks: (probes: number, trees: number) => void;
+    readonly explainTree: (root: number, output: number, rows: number, rule: number, points: number) => void;
     readonly scoreRow: (columns: number, trees: number) => void;
   };
 }
@@ -21,39 +21,49 @@ export function createScorer(): Scorer {
 }
 
 /** Whether the trees leave enough of the kernel's 4 GB for the rows. */
-export const fitsKernel = ({ state, nodes, slots, leafValues }: Plan): boolean =>
+export const fitsKernel = ({ state, nodes, slots, leafValues }: CompiledTrees): boolean =>
   nodes.byteLength + 2 * leafValues.byteLength + state.sets.byteLength + 320 * slots.length < 2 ** 30;
 
-/** Copies the trees in, and returns the room for features and for sums, in which each column is `stride` long. */
-export function loadPlan(
+interface Loaded<Name extends string> {
+  /** The room for the rows' features and for their sums. Each column of either is `stride` long. */
+  readonly block: Float64Array;
+  readonly sums: Float64Array;
+  readonly addresses: Readonly<Record<Name, number>>;
+}
+
+/** Copies the trees in. Each of `others` names a global of the kernel, and gives its array or the bytes that it needs. */
+export function loadTrees<Name extends string>(
   { memory, kernel }: Scorer,
-  plan: Plan,
+  { state, nodes, leafValues, slots }: CompiledTrees,
   stride: number,
-  listBytes: number,
-  crowns?: Crowns,
-): [Float64Array, Float64Array] {
-  const { state, nodes, leafValues, slots } = plan;
-  const allocator = new Allocator();
-  const tables = Object.entries({
+  others: Readonly<Record<Name, ArrayBufferView | number>>,
+): Loaded<Name> {
+  const { sets, leafOutputs, roots, numOutputs, float32Sums = false } = state;
+  const columnBytes = 8 * stride;
+  const parts = Object.entries<ArrayBufferView | number>({
     nodes,
-    sets: state.sets,
-    leafOutputs: state.leafOutputs,
+    sets,
+    leafOutputs,
     leafValues,
-    roots: state.roots,
-    ...crowns,
+    roots,
+    columns: columnBytes * slots.length,
+    sums: columnBytes * numOutputs,
+    ...others,
   });
-  const addresses = tables.map(([, table]) => allocator.take(table.byteLength));
-  const columns = allocator.take(8 * stride * slots.length);
-  const sums = allocator.take(8 * stride * state.numOutputs);
-  setGlobals(kernel, { columns, sums, columnBytes: 8 * stride, lists: allocator.take(listBytes) });
-  setGlobals(kernel, { float32Sums: state.float32Sums ?? false });
+  const allocator = new Allocator();
+  const addresses = Object.fromEntries(
+    parts.map(([name, part]) => [name, allocator.take(typeof part === 'number' ? part : part.byteLength)]),
+  );
   growTo(memory, allocator.end);
-  tables.forEach(([name, table], at) => {
-    new Uint8Array(memory.buffer).set(new Uint8Array(table.buffer, table.byteOffset, table.byteLength), addresses[at]);
-    setGlobals(kernel, { [name]: addresses[at] });
-  });
-  return [
-    new Float64Array(memory.buffer, columns, stride * slots.length),
-    new Float64Array(memory.buffer, sums, stride * state.numOutputs),
-  ];
+  setGlobals(kernel, { ...addresses, columnBytes, float32Sums });
+  const bytes = new Uint8Array(memory.buffer);
+  for (const [name, part] of parts) {
+    if (typeof part !== 'number')
+      bytes.set(new Uint8Array(part.buffer, part.byteOffset, part.byteLength), addresses[name]);
+  }
+  return {
+    block: new Float64Array(memory.buffer, addresses.columns, stride * slots.length),
+    sums: new Float64Array(memory.buffer, addresses.sums, stride * numOutputs),
+    addresses: addresses as Record<Name, number>,
+  };
 }

@@ -11,7 +11,7 @@ import { checkFeatures, chooseClasses } from '../../contract.js';
 import { applyLink, writeSoftmax } from '../../objectives/links.js';
 import type { TreeEnsemble } from '../ensemble.js';
 import { blocksPay, scoreBlocks } from './blocks.js';
-import { planOf } from './plan.js';
+import { compileTrees } from './compiled.js';
 import { rowScorer } from './rows.js';
 
 interface Features {
@@ -22,9 +22,11 @@ type Slots = readonly Float64Array[];
 
 function fillSums(features: Input<VectorColumn>, state: TreeEnsemble, sums: Slots, context: TransformContext): void {
   checkFeatures(features, state.numFeatures, context);
-  const plan = planOf(state);
+  const compiled = compileTrees(state);
   context.fill(
-    blocksPay(plan, context.rows) ? (): void => scoreBlocks(plan, features, sums) : rowScorer(plan, features, sums),
+    blocksPay(compiled, context.rows)
+      ? (): void => scoreBlocks(compiled, features, sums)
+      : rowScorer(compiled, features, sums),
   );
 }
 

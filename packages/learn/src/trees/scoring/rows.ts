@@ -1,16 +1,16 @@
 // Scores one row at a time.
 import type { VectorColumn } from '@autopipe/core';
 import { goesLeft } from '../ensemble.js';
-import { crownsOf, PROBE_WORDS } from './crowns.js';
-import { createScorer, fitsKernel, loadPlan } from './kernel.js';
-import { COLUMN, NODE_WORDS, type Plan } from './plan.js';
+import { maskTablesOf, PROBE_WORDS } from './masks.js';
+import { createScorer, fitsKernel, loadTrees } from './kernel.js';
+import { COLUMN, NODE_WORDS, type CompiledTrees } from './compiled.js';
 
 /** The first rows are walked in JavaScript, so that a model that scores only a few needs no memory of its own. */
 const ROWS_BEFORE_KERNEL = 100;
 
-/** Returns a function that copies a row's values of the plan's columns into `values`. */
-export function rowReader(
-  { slots, columnOf }: Plan,
+/** Returns a function that copies a row's values of the compiled columns into `values`. */
+function rowReader(
+  { slots, columnOf }: CompiledTrees,
   features: VectorColumn,
   values: Float64Array,
 ): (row: number) => void {
@@ -35,10 +35,10 @@ interface Walker {
   readonly addTrees: () => void;
 }
 
-function plainWalker(plan: Plan, features: VectorColumn): Walker {
-  const { state, nodes, leafValues } = plan;
+function plainWalker(compiled: CompiledTrees, features: VectorColumn): Walker {
+  const { state, nodes, leafValues } = compiled;
   const { roots, feature, child, leafStarts, leafOutputs } = state;
-  const values = new Float64Array(plan.slots.length);
+  const values = new Float64Array(compiled.slots.length);
   const totals = new Float64Array(state.numOutputs);
   function addTrees(): void {
     for (let tree = 0; tree + 1 < roots.length; tree++) {
@@ -51,32 +51,33 @@ function plainWalker(plan: Plan, features: VectorColumn): Walker {
       }
     }
   }
-  return { read: rowReader(plan, features, values), totals, addTrees };
+  return { read: rowReader(compiled, features, values), totals, addTrees };
 }
 
-function kernelWalker(plan: Plan, features: VectorColumn): Walker {
-  const columns = plan.slots.length;
-  const trees = plan.state.treeWeights.length;
+function kernelWalker(compiled: CompiledTrees, features: VectorColumn): Walker {
+  const columns = compiled.slots.length;
+  const trees = compiled.state.treeWeights.length;
   const scorer = createScorer();
-  const crowns = crownsOf(plan);
-  const [values, totals] = loadPlan(scorer, plan, 1, 64 + 32 * columns + 12 * trees, crowns);
-  const { passCrowns, scoreRow } = scorer.kernel;
-  const probes = (crowns?.probes.length ?? 0) / PROBE_WORDS;
+  const maskTables = maskTablesOf(compiled);
+  const lists = 64 + 32 * columns + 12 * trees;
+  const { block: values, sums: totals } = loadTrees<string>(scorer, compiled, 1, { lists, ...maskTables });
+  const { applyMasks, scoreRow } = scorer.kernel;
+  const probes = (maskTables?.probes.length ?? 0) / PROBE_WORDS;
   function addTrees(): void {
-    if (probes > 0) passCrowns(probes, trees);
+    if (probes > 0) applyMasks(probes, trees);
     scoreRow(columns, trees);
   }
-  return { read: rowReader(plan, features, values), totals, addTrees };
+  return { read: rowReader(compiled, features, values), totals, addTrees };
 }
 
 /** Returns a loop that writes every row's sums. */
-export function rowScorer(plan: Plan, features: VectorColumn, sums: readonly Float64Array[]): () => void {
-  const { base } = plan.state;
+export function rowScorer(compiled: CompiledTrees, features: VectorColumn, sums: readonly Float64Array[]): () => void {
+  const { base } = compiled.state;
   const rows = features.length;
-  let walker = plainWalker(plan, features);
+  let walker = plainWalker(compiled, features);
   let runs = 0;
   return () => {
-    if (++runs === ROWS_BEFORE_KERNEL && fitsKernel(plan)) walker = kernelWalker(plan, features);
+    if (++runs === ROWS_BEFORE_KERNEL && fitsKernel(compiled)) walker = kernelWalker(compiled, features);
     const { read, totals, addTrees } = walker;
     for (let row = 0; row < rows; row++) {
       read(row);

@@ -10,7 +10,7 @@ import { MOST_DRAWS } from './load.js';
 
 export interface Kernel {
   readonly gradientUnit: WebAssembly.Global;
-  readonly massUnit: WebAssembly.Global;
+  readonly hessianUnit: WebAssembly.Global;
   meet(): void;
   transposeCodes(from: number, to: number): void;
 
@@ -83,7 +83,7 @@ export function setUnits(
   const { countBits } = layout.common;
   const weight = maxWeight * (bootstrap ? MOST_DRAWS : 1);
   kernel.gradientUnit.value = powerOfTwoAbove(residual * weight) / 2 ** Math.min(50, 62 - countBits);
-  kernel.massUnit.value = powerOfTwoAbove(hessian * weight) / 2 ** (countBits + Math.min(50, 62 - 2 * countBits));
+  kernel.hessianUnit.value = powerOfTwoAbove(hessian * weight) / 2 ** (countBits + Math.min(50, 62 - 2 * countBits));
 }
 
 export interface Sampling {

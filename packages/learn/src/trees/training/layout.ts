@@ -26,7 +26,7 @@ type Room =
   | 'gradients'
   | 'bag'
   | 'order'
-  | 'riders'
+  | 'unsampled'
   | 'spill'
   | 'gathered'
   | 'block'
@@ -211,7 +211,7 @@ export function planLayout(
     gradients: sharedGradients || takeIf(growth.classes === 0, 16 * (rows + 1)),
     bag: takeIf(isForest, 8 * rows),
     order: allocator.take(4 * ownRows),
-    riders: allocator.take(4 * ownRows),
+    unsampled: allocator.take(4 * ownRows),
     spill: allocator.take(4 * ownRows),
     gathered: takeIf(!sharesTree, 16 * rows),
     places: takeIf(entries > 0, 4 * rows),

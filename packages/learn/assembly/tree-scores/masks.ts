@@ -1,8 +1,8 @@
-// Takes one row through the top of every tree at once. src/trees/scoring/crowns.ts explains the tables.
+// Takes one row through the top of every tree at once. src/trees/scoring/masks.ts explains the tables.
 import { columns, cuts, exits, lists, masks, probes, roots } from './job';
 import { levelOf } from './records';
 
-/** As src/trees/scoring/crowns.ts writes it. It is never constructed. */
+/** As src/trees/scoring/masks.ts writes it. It is never constructed. */
 class Probe {
   column: i32;
   isSet: i32;
@@ -26,8 +26,8 @@ function lineOf(probe: Probe): i32 {
   return i32((at - first) >> 3) + i32(load<f64>(at) < value);
 }
 
-/** Replaces each tree's root with the node at which the row leaves its crown. `lists` needs 64 bytes and 4 a probe. */
-export function passCrowns(probeCount: i32, trees: i32): void {
+/** Replaces each tree's root with the node at which the row leaves its top. `lists` needs 64 bytes and 4 a probe. */
+export function applyMasks(probeCount: i32, trees: i32): void {
   const lineBytes = usize((trees + 15) >> 4) << 6;
   const open = lists;
   const lines = open + 64;

@@ -1,8 +1,8 @@
-// A tree's crown is its busiest splits, which have at most 32 exits. A split that sends a row right closes every exit
+// A tree's top is its busiest splits, which have at most 32 exits. A split that sends a row right closes every exit
 // on its left, and the row leaves by the first exit that stays open: Lucchese and others, "QuickScorer" (2015).
 // So a column's value picks one line of a table, with a mask of open exits for each tree, and the lines are ANDed.
 import { goesLeft, type TreeEnsemble } from '../ensemble.js';
-import { COLUMN, NODE_WORDS, type Plan } from './plan.js';
+import { COLUMN, NODE_WORDS, type CompiledTrees } from './compiled.js';
 
 const EXITS = 32;
 /** Beyond these, reading a line for each column is no quicker than walking, or takes too much memory. */
@@ -11,7 +11,7 @@ const MOST_BYTES = 2 ** 24;
 
 /** A probe is a column, as the splits with thresholds or those with sets read it: `Probe` in assembly/tree-scores. */
 export const PROBE_WORDS = 5;
-export type Crowns = Readonly<Record<'probes' | 'masks' | 'exits', Int32Array> & { cuts: Float64Array }>;
+export type MaskTables = Readonly<Record<'probes' | 'masks' | 'exits', Int32Array> & { cuts: Float64Array }>;
 
 interface Split {
   readonly tree: number;
@@ -21,7 +21,7 @@ interface Split {
 }
 
 /** A tree's exits from left to right, and the splits above them. */
-function crownOf({ roots, feature, child, cover, threshold }: TreeEnsemble, tree: number): [number[], Split[]] {
+function topOf({ roots, feature, child, cover, threshold }: TreeEnsemble, tree: number): [number[], Split[]] {
   const root = roots[tree];
   const exits = [root];
   while (exits.length < EXITS) {
@@ -70,13 +70,13 @@ function fillThresholds(
 }
 
 /** The tables, unless they would not pay. */
-export function crownsOf({ state, nodes }: Plan): Crowns | undefined {
+export function maskTablesOf({ state, nodes }: CompiledTrees): MaskTables | undefined {
   const trees = state.treeWeights.length;
   const wordsOf = (node: number): number => state.setStarts[node + 1] - state.setStarts[node];
   const exits = new Int32Array(EXITS * trees);
   const groups = new Map<number, Split[]>();
   for (let tree = 0; tree < trees; tree++) {
-    const [own, splits] = crownOf(state, tree);
+    const [own, splits] = topOf(state, tree);
     exits.set(own, EXITS * tree);
     for (const split of splits) {
       const key = 2 * nodes[NODE_WORDS * split.node + COLUMN] + Number(wordsOf(split.node) > 0);

@@ -10,7 +10,7 @@ const FIRST = 5;
 const END = 6;
 
 /** An ensemble laid out for scoring: a node in half a cache line, and only the features that some split reads. */
-export interface Plan {
+export interface CompiledTrees {
   readonly state: TreeEnsemble;
   /** The slot behind each column, and the column of each such slot. */
   readonly slots: Int32Array;
@@ -21,7 +21,7 @@ export interface Plan {
   readonly leafValues: Float64Array;
 }
 
-export const planOf: (state: TreeEnsemble) => Plan = memoize((state: TreeEnsemble): Plan => {
+export const compileTrees: (state: TreeEnsemble) => CompiledTrees = memoize((state: TreeEnsemble): CompiledTrees => {
   const { roots, feature, leafStarts } = state;
   const nodes = new Int32Array(NODE_WORDS * feature.length);
   const thresholds = new Float64Array(nodes.buffer);
