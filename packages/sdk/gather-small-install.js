@@ -9,7 +9,9 @@ mkdirSync(small);
 
 const needed = new Set(['sdk']);
 for (const name of needed) {
-  const { version, dependencies = {} } = JSON.parse(readFileSync(join(import.meta.dirname, '..', name, 'package.json'), 'utf8'));
+  const { version, dependencies = {} } = JSON.parse(
+    readFileSync(join(import.meta.dirname, '..', name, 'package.json'), 'utf8'),
+  );
   const tarball = `autopipe-${name}-${version}.tgz`;
   copyFileSync(join(folder, tarball), join(small, tarball));
   for (const dependency of Object.keys(dependencies)) {

@@ -1,7 +1,7 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
 export { isPostgresAddress, parseAddress, sourceName } from './address.js';
 export * from './errors.js';
-export { yieldToEventLoop, yieldToEventLoop as breathe } from './event-loop.js';
+export { yieldToEventLoop } from './event-loop.js';
 export * from './memoize.js';
 export * from './names.js';
 export { notInstalled } from './not-installed.js';

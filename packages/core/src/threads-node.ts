@@ -1,3 +1,3 @@
 export { runOnThreads, threadCount, warmThreads } from './pool/pool.js';
 export { runHere, share } from './pool/task.js';
-export { availableParallelism as coreCount } from 'node:os';
+export { coreCount } from './pool/cores.js';

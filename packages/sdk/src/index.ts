@@ -1,3 +1,5 @@
+import { provideRequireInBundle } from './bundled.js';
+
 export * from '@autopipe/auto';
 export * from '@autopipe/core';
 export * from '@autopipe/learn';
@@ -19,3 +21,5 @@ export * from './streaming.js';
 export { readTable, scanTable, writeTable, type ReadTableOptions, type TableSource } from './tables/read-write.js';
 export * from './tracking.js';
 export { trainTable, type TrainTableOptions, type TrainTableResult } from './tables/train.js';
+
+provideRequireInBundle();

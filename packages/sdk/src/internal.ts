@@ -21,7 +21,7 @@ export { locate } from './locate.js';
 export { modelDeclarations } from './models/declarations.js';
 export { loadModel } from './models/load-save.js';
 export { writesDatabase } from './tables/database.js';
-export { predictTable, writeToSink, type TableSink } from './tables/predict.js';
+export { convertTable, predictTable, writeToSink, type TableSink } from './tables/predict.js';
 export { readTable, scanTable } from './tables/read-write.js';
 
 /** Loads the profiler without the rest of the SDK. */

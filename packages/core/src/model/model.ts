@@ -131,7 +131,18 @@ export class Model<Input extends object = object, Value extends PredictedValue =
     return this.#append(frame, realign(added, flow, frame.numRows), options);
   }
 
-  /** Scores one row, given as an object with a value (or `null`) for each input column. */
+  /**
+   * Scores one row, given as an object with a value (or `null`) for each input column. The result's `notices` list any
+   * value that training never saw, or that is far out of range.
+   *
+   * @example
+   * ```ts
+   * import { readTable, train } from '@autopipe/sdk';
+   *
+   * const { model } = await train(await readTable('rides.csv'), { target: 'price', model: 'linear' });
+   * console.log(model.predict({ city: 'FR', distanceKm: 7.5, hour: 9 }, { interval: 0.9 }));
+   * ```
+   */
   predict(row: Input, options?: PredictOptions): Prediction<Value> {
     return (this.#scorer ??= this.scorer() as Scorer).predict(row, options) as Prediction<Value>;
   }

@@ -101,5 +101,19 @@ export class Pipeline {
   }
 }
 
+/**
+ * Stages in order, ready to be fitted.
+ *
+ * @example
+ * ```ts
+ * import { linearRegression, pipeline, readTable, vectorAssembler } from '@autopipe/sdk';
+ *
+ * const model = await pipeline([
+ *   vectorAssembler({ inputCols: ['distanceKm', 'hour'], outputCol: 'features' }),
+ *   linearRegression({ labelCol: 'price' }),
+ * ]).fit(await readTable('rides.csv'));
+ * console.log(model.predict({ distanceKm: 7.5, hour: 9 }));
+ * ```
+ */
 export const pipeline = (parts: readonly PipelinePart[], options?: PipelineOptions): Pipeline =>
   new Pipeline(parts, options);

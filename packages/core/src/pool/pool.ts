@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
-import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { Worker, workerData } from 'node:worker_threads';
 import { fromErrorRecord, toErrorRecord } from '../errors.js';
 import { memoize } from '../memoize.js';
+import { coreCount } from './cores.js';
 import { POOL_WORKER, type Reply, type Request } from './messages.js';
 import { runHere, type RunOptions, type ThreadTask } from './task.js';
 
@@ -29,10 +29,10 @@ const locate = memoize((task: ThreadTask<never, unknown>): { worker: string; mod
 });
 
 export const threadCount = (task: ThreadTask<never, unknown>, requested?: number): number =>
-  locate(task) ? Math.max(1, Math.floor(requested ?? availableParallelism())) : 1;
+  locate(task) ? Math.max(1, Math.floor(requested ?? coreCount())) : 1;
 
 function startWaiting(): void {
-  while (waiting.length > 0 && (busy === 0 || busy + waiting[0].size <= availableParallelism())) {
+  while (waiting.length > 0 && (busy === 0 || busy + waiting[0].size <= coreCount())) {
     busy += waiting[0].size;
     waiting.shift()?.start();
   }
@@ -57,7 +57,7 @@ function reserve(size: number, signal?: AbortSignal): Promise<void> {
   });
 }
 
-function hire(file: string): Worker {
+function takeWorker(file: string): Worker {
   for (const [worker, timer] of idle) {
     clearTimeout(timer);
     idle.delete(worker);
@@ -70,7 +70,7 @@ function hire(file: string): Worker {
   return worker.on('error', forget).on('exit', forget);
 }
 
-function rest(worker: Worker, milliseconds = IDLE_MS): void {
+function keepIdle(worker: Worker, milliseconds = IDLE_MS): void {
   worker.unref();
   const retire = (): void => void (idle.delete(worker) && worker.terminate());
   idle.set(worker, setTimeout(retire, milliseconds).unref());
@@ -78,27 +78,27 @@ function rest(worker: Worker, milliseconds = IDLE_MS): void {
 
 export function warmThreads(task: ThreadTask<never, unknown>, requested?: number): void {
   const files = locate(task);
-  const count = Math.min(MOST_WARMED, threadCount(task, requested), availableParallelism() - busy);
+  const count = Math.min(MOST_WARMED, threadCount(task, requested), coreCount() - busy);
   if (!files || count < 1) return;
-  for (const worker of Array.from({ length: count }, () => hire(files.worker))) {
+  for (const worker of Array.from({ length: count }, () => takeWorker(files.worker))) {
     worker.postMessage({ module: files.module } satisfies Request);
-    rest(worker, WARM_MS);
+    keepIdle(worker, WARM_MS);
   }
 }
 
 function ask(worker: Worker, request: Request, { signal, onProgress }: RunOptions): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    const settle = (finish: () => void): void => {
+    const conclude = (finish: () => void): void => {
       worker.off('message', onMessage).off('error', onError).off('exit', onExit);
       signal?.removeEventListener('abort', onAbort);
       finish();
     };
-    const onError = (error: unknown): void => settle(() => reject(fromErrorRecord(toErrorRecord(error))));
+    const onError = (error: unknown): void => conclude(() => reject(fromErrorRecord(toErrorRecord(error))));
     const onExit = (code: number): void => onError(`it exited with code ${code}.`);
-    const onAbort = (): void => settle(() => reject(signal?.reason as Error));
+    const onAbort = (): void => conclude(() => reject(signal?.reason as Error));
     const onMessage = (reply: Reply): void => {
       if (reply.kind === 'progress') onProgress?.(reply.done, reply.total);
-      else settle(() => (reply.kind === 'done' ? resolve(reply.output) : reject(fromErrorRecord(reply.error))));
+      else conclude(() => (reply.kind === 'done' ? resolve(reply.output) : reject(fromErrorRecord(reply.error))));
     };
     worker.on('message', onMessage).on('error', onError).on('exit', onExit);
     signal?.addEventListener('abort', onAbort);
@@ -118,14 +118,14 @@ export async function runOnThreads<Input, Output>(
   const team: Worker[] = [];
   try {
     options.signal?.throwIfAborted();
-    while (team.length < inputs.length) team.push(hire(files.worker));
+    while (team.length < inputs.length) team.push(takeWorker(files.worker));
     // A signal of the team's own, so that a large team does not crowd the caller's with listeners.
     const signal = options.signal && AbortSignal.any([options.signal]);
     const request = (input: Input): Request => ({ module: files.module, name: task.name, input });
     const outputs = await Promise.all(
       team.map((worker, at) => ask(worker, request(inputs[at]), { ...options, signal })),
     );
-    for (const worker of team) rest(worker);
+    for (const worker of team) keepIdle(worker);
     return outputs as Output[];
   } catch (error) {
     await Promise.all(team.map((worker) => worker.terminate()));

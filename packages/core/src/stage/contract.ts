@@ -16,7 +16,7 @@ export interface Progress {
 export interface FitOptions {
   /** The same seed gives the same model on any number of threads. Default 0. */
   readonly seed?: number;
-  /** Default: every core. */
+  /** Default: every core, or as many as a container's CPU quota allows. */
   readonly threads?: number;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;

@@ -1,0 +1,2 @@
+// What worker threads run for this package.
+export { scoreBatch } from './tables/predict-task.js';
