@@ -1,7 +1,7 @@
 // One pass over a topic, in a process of its own: kafka-contender.js WHO BROKER TOPIC RECORDS MODEL [exactly-once]
 // It prints the time and the CPU time a record, in µs, from the first delivered batch to the last.
 import { randomUUID } from 'node:crypto';
-import { relay, settle } from '@autopipe/kafka/internal';
+import { relay, resolveSettings } from '@autopipe/kafka/internal';
 import { followModel, streamKafka } from '@autopipe/sdk';
 import { compatibilityPartitioner, Consumer, Producer, type Message } from '@platformatic/kafka';
 
@@ -40,7 +40,7 @@ async function score(): Promise<void> {
 async function copy(): Promise<void> {
   const prediction = { prediction: null };
   await relay(
-    settle(options),
+    resolveSettings(options),
     async function* (batches) {
       for await (const batch of batches) {
         const outcomes = batch.records.map((value) => ({

@@ -136,7 +136,17 @@ export async function trainTable(data: TableSource, options: TrainTableOptions):
     return trainingHtml(spellOption ? spellMessages(report, spellOption) : report, { source: shownName, model: out });
   }
   const files = { out, html, renderReport, s3, signal };
-  const run = { source: uri, target, options: recorded, register, experiment, runName, engine, onNotice };
+  const run = {
+    source: uri,
+    table: read?.table,
+    target,
+    options: recorded,
+    register,
+    experiment,
+    runName,
+    engine,
+    onNotice,
+  };
   const { result, runId, version } = await trainAndSave({ ...run, ...files }, (job) =>
     cluster ? trainThere(job, cluster) : trainHere(job),
   );

@@ -1,7 +1,7 @@
 // Files on the cluster's file system. Spark Connect has no calls for them, so they are read and written as tables.
 import { randomUUID } from 'node:crypto';
 import { AutopipeError } from '@autopipe/core';
-import { messageOf } from '@autopipe/core/internal';
+import { messageOf, option, phrase } from '@autopipe/core/internal';
 import { Binary, Table, tableToIPC, vectorFromArray } from 'apache-arrow';
 import { saveModes, sourceRelation, sqlRelation, type Options } from '../transport/messages.js';
 import type { Session } from '../transport/session.js';
@@ -60,7 +60,9 @@ export async function openScratch(session: Session): Promise<Scratch> {
     (await session.call('Config', { action: { get: { texts: ['spark.sql.warehouse.dir'] } } })).pairs?.[0].value;
   const parent = withoutEndSlash(session.scratch ?? (await warehouse()) ?? '');
   if (parent === '')
-    throw new AutopipeError('bad-param', 'Name a folder that the cluster shares with --scratch.', { param: 'scratch' });
+    throw new AutopipeError('bad-param', phrase`Name a folder that the cluster shares with ${option('scratch')}.`, {
+      param: 'scratch',
+    });
   const root = `${parent}/autopipe-${randomUUID()}`;
   const next = (): string => `${root}/${randomUUID()}`;
   const probe = next();
@@ -71,10 +73,10 @@ export async function openScratch(session: Session): Promise<Scratch> {
       throw new Error('What an executor wrote there, the driver cannot see.');
   } catch (error) {
     session.signal.throwIfAborted();
-    const advice = 'Name a folder that the driver and every executor can write to with --scratch.';
+    const advice = phrase`Name a folder that the driver and every executor can write to with ${option('scratch')}.`;
     throw new AutopipeError(
       'service-failed',
-      `${parent} cannot serve as the scratch folder. ${messageOf(error)} ${advice}`,
+      phrase`${parent} cannot serve as the scratch folder. ${messageOf(error)} ${advice}`,
       { param: 'scratch' },
     );
   }

@@ -1,5 +1,6 @@
 // From a path or a table's name to the relation that reads it.
 import { AutopipeError } from '@autopipe/core';
+import { option, phrase } from '@autopipe/core/internal';
 import type { ReadOptions } from '@autopipe/formats';
 import { sqlString } from '@autopipe/spark-model/internal';
 import { sourceRelation, type Options, type Relation } from '../transport/messages.js';
@@ -116,6 +117,6 @@ export async function locateTable(session: Session, uri: string, read: ReadOptio
     return { format, relation: await jsonRelation(session, path, read.encoding ? { encoding: read.encoding } : {}) };
   const problem = format
     ? `Spark cannot read ${format} files. Convert ${uri} to Parquet first.`
-    : `The format of ${uri} does not show in its name. Give it with --format.`;
+    : phrase`The format of ${uri} does not show in its name. Give it with ${option('format')}.`;
   throw new AutopipeError('unsupported', problem, { file: uri });
 }

@@ -1,6 +1,6 @@
 // Gives columns of text their types, by one pass over all their values.
 import type { DataType, InputField, Notice, Spelling } from '@autopipe/core';
-import { counted, isUsualMarker, quote } from '@autopipe/core/internal';
+import { counted, isUsualMarker, keyedOption, phrase, quote, worded } from '@autopipe/core/internal';
 import type { ReadOptions } from '@autopipe/formats';
 import { sqlString } from '@autopipe/spark-model/internal';
 import type { Session } from '../transport/session.js';
@@ -99,11 +99,11 @@ function typed(
   const total = (some: readonly Found[]): number => some.reduce((sum, [, , , count]) => sum + count, 0);
   const count = total(values.filter(([, shape]) => !['int32', 'int64', 'double'].includes(shape)));
   const isStray = !wanted && read.infer !== false && allowed('double') && count > 0 && count <= 0.05 * total(values);
-  const message = `${quote(name)} is read as text, because of ${counted(count, 'value')} among its numbers. To take those as missing, give it the type double with --type.`;
+  const message = phrase`${quote(name)} is read as text, because of ${counted(count, 'value')} among its numbers. To take those as missing, use ${keyedOption('types', name, 'double')}.`;
   return {
     field: { name, type, spelling: { ...(trim && { trim }), ...(missing.length > 0 && { missing }) } },
     sql,
-    ...(isStray && { notice: { code: 'stray-text', column: name, count, message } }),
+    ...(isStray && { notice: { code: 'stray-text', column: name, count, ...worded(message) } }),
   };
 }
 
