@@ -10,8 +10,8 @@ import {
 } from './categories.js';
 import { lowerDerive } from './expression.js';
 import { lowerLinearRegression, lowerLogisticRegression } from './linear.js';
-import {
-  lowerBucketizer,
+import { lowerNeuralClassifier, lowerNeuralRegressor } from './neural.js';
+import { lowerBucketizer,
   lowerDateParts,
   lowerImputer,
   lowerNumericBasis,
@@ -32,6 +32,8 @@ export const lowerings: readonly Lowering<Scope>[] = [
   lowerLinearRegression,
   lowerLogisticRegression,
   lowerMinMaxScaler,
+  lowerNeuralClassifier,
+  lowerNeuralRegressor,
   lowerNumericBasis,
   lowerOneHotEncoder,
   lowerQuantileDiscretizer,

@@ -12,7 +12,7 @@ import {
   vectorAssembler,
 } from '@autopipe/core';
 import { stagesOf } from '@autopipe/core/internal';
-import { gbtRegressor, linearStages, treeStages } from '@autopipe/learn';
+import { gbtRegressor, linearStages, neuralRegressor, treeStages } from '@autopipe/learn';
 import { tuningStages } from '@autopipe/tuning';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
@@ -107,4 +107,10 @@ test('what stock Spark cannot run is refused by name', async () => {
     Frame.fromRows([{ 'a.b': 1 }]),
   );
   await expect(sparkModelFiles(dotted)).rejects.toThrow('cannot hash "a.b"');
+});
+
+test('a neural model is refused with the reason, and a way out', async () => {
+  const stages = [vectorAssembler({ inputCols: ['x'], outputCol: 'features' }), neuralRegressor({ labelCol: 'price', maxIter: 1, layers: [8] })];
+  const model = await pipeline(stages).fit(plainTable(40), { threads: 1 });
+  await expect(sparkModelFiles(model)).rejects.toThrow(/neural network.*`format: "onnx"`/);
 });

@@ -14,6 +14,8 @@ import {
   exportedParts,
   findLowering,
   freeName,
+  option,
+  phrase,
   quote,
   readPorts,
   runStages,
@@ -22,6 +24,7 @@ import {
   type FittedStage,
   type Lowering,
 } from '@autopipe/core/internal';
+import { neuralStages } from '@autopipe/learn';
 import { counterpartOf } from '../saved/classes.js';
 import { sparkStage, type SparkStage } from '../saved/stage.js';
 import { sqlColumn, sqlDouble, sqlStrings } from '../sql/quoting.js';
@@ -43,6 +46,11 @@ function loweringOf(stage: FittedStage): Lowering<Scope> {
   const lowering = findLowering(lowerings, stage);
   if (lowering) return lowering;
   const { id, definition } = stage;
+  if (neuralStages.some((neural) => neural.definition.kind === definition.kind)) {
+    const why = "This model holds a neural network, and none of Spark's stages can run one with embeddings.";
+    const advice = phrase`Export it with ${option('format', 'onnx')}, or train it again without ${option('best')} and ${option('model', 'neural')}.`;
+    throw new AutopipeError('unsupported', phrase`${why} ${advice}`, { stage: id });
+  }
   const message = `The stage ${quote(id)} is a ${definition.kind}, which stock Spark cannot run. Only Autopipe's own stages can be exported; Derive may do the same.`;
   throw new AutopipeError('unsupported', message, { stage: id });
 }

@@ -1,6 +1,6 @@
 import { AutopipeError, featureStages, Model, type ColumnTypes } from '@autopipe/core';
 import { assembleModel } from '@autopipe/core/internal';
-import { linearStages, treeStages } from '@autopipe/learn';
+import { linearStages, neuralStages, treeStages } from '@autopipe/learn';
 import type { Location } from '@autopipe/storage';
 import { below, listFiles } from '@autopipe/storage/internal';
 import { OWN_FILE, SavedFolder } from '../saved/folder.js';
@@ -17,7 +17,7 @@ async function readOwnFile(folder: SavedFolder): Promise<Model> {
     import('@autopipe/auto/stages'),
     import('@autopipe/tuning'),
   ]);
-  const kinds = [...featureStages, ...linearStages, ...treeStages, ...autoStages, ...tuningStages];
+  const kinds = [...featureStages, ...linearStages, ...treeStages, ...neuralStages, ...autoStages, ...tuningStages];
   return Model.fromBytes(await folder.read(OWN_FILE), kinds);
 }
 
