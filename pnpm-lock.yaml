@@ -390,6 +390,10 @@ importers:
       pbf:
         specifier: ^5.2.1
         version: 5.2.1
+    devDependencies:
+      '@autopipe/boosters':
+        specifier: workspace:*
+        version: link:../boosters
 
   packages/profile:
     dependencies:

@@ -12,13 +12,18 @@ const { InferenceSession, Tensor } = createRequire(join(runtime, 'package.json')
 const saved = JSON.parse(readFileSync(join(folder, 'rows.json'), 'utf8'));
 const rows = saved.rows.map((row) => Float32Array.from(row, (value) => value ?? NaN));
 // One thread is its quickest setting for a single row.
-const session = await InferenceSession.create(join(folder, 'model.onnx'), { intraOpNumThreads: 1, logSeverityLevel: 3 });
+const session = await InferenceSession.create(join(folder, 'model.onnx'), {
+  intraOpNumThreads: 1,
+  logSeverityLevel: 3,
+});
 
 async function pass() {
   const start = performance.now();
   let error = 0;
   for (const [at, row] of rows.entries()) {
-    const { probabilities } = await session.run({ input: new Tensor('float32', row, [1, row.length]) }, ['probabilities']);
+    const { probabilities } = await session.run({ input: new Tensor('float32', row, [1, row.length]) }, [
+      'probabilities',
+    ]);
     error += Math.abs(probabilities.data[1] - saved.answers[at]);
   }
   if (!(error / rows.length < MOST_MEAN_ERROR)) throw new Error('ONNX Runtime does not agree with LightGBM.');

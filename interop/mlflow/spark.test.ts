@@ -1,19 +1,9 @@
 import { join } from 'node:path';
 import * as sdk from '@autopipe/sdk';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { expectPyfunc, rides, writeNewRides } from '../onnx/mlflow.fixture.js';
 import { python, scratchFolder } from '../tools/processes.js';
 import { startMlflow } from './server.js';
-
-const rides = sdk.Frame.fromRows(
-  Array.from({ length: 240 }, (_, n) => {
-    const [km, hour, day] = [((n * 37) % 101) / 10, (n * 5) % 24, new Date(Date.UTC(2024, 0, 1 + ((n * 11) % 90)))];
-    const price = 3 + 1.5 * km + (n % 3) + hour / 8 + (day.getUTCDay() === 0 ? 4 : 0) + Math.sin(n);
-    const tier = n % 10 === 0 ? null : ['a', 'b'][n % 2];
-    const fare = price + 3 * Math.cos(3 * n) > 13 ? '>13' : '<13';
-    return { city: ['FR', 'DE', 'UK'][n % 3], 'distance é': n % 9 === 0 ? null : km, hour, day, tier, price, fare };
-  }),
-  { day: 'date' },
-);
 
 const folder = scratchFolder();
 let servers, classifier, regressor, seen;
@@ -34,7 +24,8 @@ beforeAll(async () => {
   regressor = await train({ target: 'price', drop: ['fare'], model: 'linear' }, 'pushed', sdk.localTracker());
   await sdk.pushRuns({ to: sdk.mlflowTracker({ uri: older, onNotice }) });
 
-  const [data, exported] = ['rides.parquet', 'exported'].map((name) => join(folder.path, name));
+  const data = join(folder.path, 'rides.parquet');
+  const exported = join(folder.path, 'exported');
   await sdk.writeTable(data, rides);
   await sdk.exportModel(exported, regressor, { format: 'mlflow' });
   const models = [
@@ -44,7 +35,7 @@ beforeAll(async () => {
   ];
   const printed = await python('spark', [
     join(import.meta.dirname, 'spark_models.py'),
-    JSON.stringify({ data, models, server: newer }),
+    JSON.stringify({ data, models, server: newer, gaps: { ...(await writeNewRides(folder.path)), model: exported } }),
   ]);
   seen = JSON.parse(printed.trim().split('\n').at(-1)!);
   vi.stubEnv('MLFLOW_TRACKING_URI', newer);
@@ -59,11 +50,17 @@ const predictions = (model) => model.score(rides).values('prediction');
 const close = (values) => values.map((value) => expect.closeTo(value, 9));
 const inputs = (model) => model.inputs.map(({ name }) => name);
 
-test('a logged model gives the same class names through mlflow.spark and mlflow.pyfunc', () => {
+test('a logged model gives the same class names through mlflow.spark, and through mlflow.pyfunc without ONNX Runtime', () => {
   const expected = predictions(classifier);
-  expect(new Set(expected)).toEqual(new Set(['>13', '<13']));
+  expect(new Set(expected)).toEqual(new Set(['>15', '<15']));
   expect(inputs(classifier)).toEqual(expect.arrayContaining(['distance é', 'day', 'tier']));
-  expect(seen.ours[0]).toEqual({ inputs: inputs(classifier), spark: expected, pyfunc: expected });
+  const probabilities = close(classifier.score(rides).values('probability_>15'));
+  const pyfunc = expected.map((prediction, row) => ({ prediction, 'probability_>15': probabilities[row] }));
+  expect(seen.ours[0]).toMatchObject({ inputs: inputs(classifier), spark: expected, pyfunc });
+});
+
+test('the signature takes gaps in categories, whole numbers and dates', () => {
+  expectPyfunc(seen.gaps, regressor, false);
 });
 
 test('a pushed model, and an exported one, predict the same', async () => {

@@ -1,6 +1,7 @@
 """In one Spark session: loads our models through MLflow and predicts, then logs a Spark model of its own."""
 import json
 import sys
+from pathlib import Path
 
 import mlflow
 import pandas as pd
@@ -8,6 +9,9 @@ from pyspark.ml import Pipeline
 from pyspark.ml.feature import StringIndexer, VectorAssembler
 from pyspark.ml.regression import LinearRegression
 from pyspark.sql import SparkSession
+
+sys.path.append(str(Path(__file__).parents[1] / "onnx"))
+from mlflow_models import plain, score  # noqa: E402
 
 job = json.loads(sys.argv[1])
 spark = (
@@ -26,7 +30,7 @@ def use(server):
 def predict(uri, server=None, withSpark=False):
     use(server)
     model = mlflow.pyfunc.load_model(uri)
-    seen = {"inputs": model.metadata.signature.inputs.input_names(), "pyfunc": model.predict(pd.read_parquet(job["data"]))}
+    seen = {"inputs": model.metadata.signature.inputs.input_names(), "pyfunc": plain(model.predict(pd.read_parquet(job["data"])))}
     if withSpark:
         scored = mlflow.spark.load_model(uri).transform(spark.read.parquet(job["data"]))
         seen["spark"] = [row.prediction for row in scored.select("prediction").collect()]
@@ -49,4 +53,4 @@ theirs = {
     "uris": [f"runs:/{run.info.run_id}/model", "models:/theirs/1", logged.model_uri],
     "predictions": [row.prediction for row in fitted.transform(rows).collect()],
 }
-print(json.dumps({"ours": ours, "theirs": theirs}))
+print(json.dumps({"ours": ours, "gaps": score(job["gaps"]["model"], job["gaps"]), "theirs": theirs}))

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Frame, Model } from '@autopipe/core';
+import { Frame, type Model } from '@autopipe/core';
 import { rawColumns, type Answer } from '../../packages/onnx/src/answers.fixture.js';
 import { onnxModelBytes } from '../../packages/onnx/src/index.js';
 import { python, scratchFolder } from '../tools/processes.js';
@@ -10,6 +10,15 @@ export interface Job {
   readonly table: Frame;
   readonly interval?: number;
 }
+
+/** In ONNX, NaN is a gap. */
+export const withoutNaN = (table: Frame): Frame =>
+  Frame.fromColumns(
+    Object.fromEntries(
+      table.names.map((name) => [name, table.values(name).map((value) => (Number.isNaN(value) ? null : value))]),
+    ),
+    Object.fromEntries(table.schema.map(({ name, type }) => [name, type])),
+  );
 
 /** Exports each job's model, and has ONNX Runtime score its table. */
 export async function askRuntime(jobs: Record<string, Job>): Promise<Record<string, Answer>> {

@@ -6,26 +6,18 @@ import { allStages } from '@autopipe/sdk';
 import { beforeAll, expect, test } from 'vitest';
 import { expectNumbers, type Answer } from '../../packages/onnx/src/answers.fixture.js';
 import { handBuilt } from '../../packages/spark-model/src/pipelines.fixture.js';
-import { askRuntime, type Job } from './runtime.fixture.js';
+import { askRuntime, withoutNaN, type Job } from './runtime.fixture.js';
 
 /** The same stages, as a model that predicts one of their columns. */
 const predicting = ({ data }: Model, predictionCol: string): Model =>
   Model.fromData({ ...data, output: { task: 'regression', labelCol: 'none', predictionCol } }, allStages);
-
-const noNaN = (table: Frame): Frame =>
-  Frame.fromColumns(
-    Object.fromEntries(
-      table.names.map((name) => [name, table.values(name).map((value) => (Number.isNaN(value) ? null : value))]),
-    ),
-    Object.fromEntries(table.schema.map(({ name, type }) => [name, type])),
-  );
 
 const INEXPRESSIBLE = /^(words|hashed|first number|slots)$/;
 
 /** A model for each number, and each slot of a vector, that a pipeline of features writes. */
 async function columnJobs(name: string): Promise<[string, Job][]> {
   const model = await handBuilt[name].fit();
-  const table = noNaN(handBuilt[name].table);
+  const table = withoutNaN(handBuilt[name].table);
   const written = model.transform(table);
   const columns = stagesOf(model).flatMap(writtenNames);
   return columns.flatMap((column) => {

@@ -21,7 +21,16 @@ function installRuntime(): string {
   const folder = dirname(toolsPath(RUNTIME, 'package.json'));
   if (!existsSync(join(folder, 'package-lock.json'))) {
     console.error(`Installing ${RUNTIME}`);
-    execFileSync('npm', ['install', '--prefix', folder, '--ignore-scripts', '--no-audit', '--no-fund', '--silent', RUNTIME]);
+    execFileSync('npm', [
+      'install',
+      '--prefix',
+      folder,
+      '--ignore-scripts',
+      '--no-audit',
+      '--no-fund',
+      '--silent',
+      RUNTIME,
+    ]);
   }
   return folder;
 }

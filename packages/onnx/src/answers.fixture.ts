@@ -24,8 +24,8 @@ export function rawColumns(table: Frame): Record<string, unknown[]> {
   return Object.fromEntries(table.names.map((name) => [name, table.values(name).map(raw)]));
 }
 
-/** Far inside the promised 1e-4. The sums of a classifier's trees pass through float32. */
-const TOLERANCE = 2e-6;
+/** Far inside the promised 1e-4. Our networks, and ONNX's sums of a classifier's trees, are float32. */
+const FLOAT32_TOLERANCE = 1e-5;
 
 export function expectNumbers(actual: readonly Cell[], expected: readonly unknown[], tolerance = 1e-9): void {
   expect(actual).toHaveLength(expected.length);
@@ -41,11 +41,13 @@ export function expectNumbers(actual: readonly Cell[], expected: readonly unknow
 export function expectScores(model: Model, table: Frame, { error, outputs }: Answer, interval?: number): void {
   expect(error).toBeUndefined();
   const scored = model.score(table, { interval });
+  const isNeural = model.data.stages.some(({ kind }) => kind.startsWith('Neural'));
   const classes = model.output?.classes;
   if (!classes) {
     const names = ['prediction', ...(interval ? ['prediction_low', 'prediction_high'] : [])];
     expect(Object.keys(outputs)).toEqual(names);
-    for (const name of names) expectNumbers(outputs[name].flat(), scored.values(name));
+    for (const name of names)
+      expectNumbers(outputs[name].flat(), scored.values(name), isNeural ? FLOAT32_TOLERANCE : undefined);
     return;
   }
   expect(Object.keys(outputs)).toEqual(['prediction', 'probabilities']);
@@ -53,7 +55,7 @@ export function expectScores(model: Model, table: Frame, { error, outputs }: Ans
   expect(predicted).toEqual(scored.values('prediction'));
   classes.forEach((name, at) => {
     const theirs = outputs.probabilities.map((row) => row[at]);
-    expectNumbers(theirs, scored.values(`probability_${name}`), TOLERANCE);
+    expectNumbers(theirs, scored.values(`probability_${name}`), FLOAT32_TOLERANCE);
   });
 }
 

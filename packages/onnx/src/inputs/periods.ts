@@ -24,9 +24,12 @@ function spellingsIn(year: number): string[] {
       `${digits}/${year}`,
       `${month}/${year}`,
       `${digits}-${year}`,
+      `${digits}.${year}`,
     ];
+    const shortYear = year >= 2000 ? [`${short}-${padded(year - 2000)}`, `${short} ${padded(year - 2000)}`] : [];
     return [
       ...numeric,
+      ...shortYear,
       `${name} ${year}`,
       `${short} ${year}`,
       `${short}-${year}`,

@@ -11,7 +11,8 @@ import {
 import { lowerDerive } from './expression.js';
 import { lowerLinearRegression, lowerLogisticRegression } from './linear.js';
 import { lowerNeuralClassifier, lowerNeuralRegressor } from './neural.js';
-import { lowerBucketizer,
+import {
+  lowerBucketizer,
   lowerDateParts,
   lowerImputer,
   lowerNumericBasis,

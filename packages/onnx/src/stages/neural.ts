@@ -31,14 +31,19 @@ interface Positions {
   readonly fractions: string;
 }
 
-function positionsOf(graph: Graph, features: string, { slots, categorical, starts, knots }: NeuralState['encoding']): Positions {
+function positionsOf(
+  graph: Graph,
+  features: string,
+  { slots, categorical, starts, knots }: NeuralState['encoding'],
+): Positions {
   const each = Array.from(slots, (slot, at) => {
     const own = knots.slice(starts[at] + 1, starts[at + 1]);
     return positionOf(graph, graph.columns(features, [slot]), own, categorical[at] === 1);
   });
   // Our kernels take a position as float32.
   const positions = graph.cast(graph.cast(graph.join(each), 'float'), 'double');
-  const tableRows = (offsets: string): string => graph.cast(graph.op('Add', offsets, doubles(starts.slice(0, -1))), 'int64');
+  const tableRows = (offsets: string): string =>
+    graph.cast(graph.op('Add', offsets, doubles(starts.slice(0, -1))), 'int64');
   const below = graph.op('Floor', positions);
   return {
     rows: tableRows(below),
@@ -48,9 +53,15 @@ function positionsOf(graph: Graph, features: string, { slots, categorical, start
 }
 
 /** Weights are stored as the float32 that they are. The runtime widens them once, as it loads the graph. */
-const widened = (graph: Graph, values: Float32Array, ...dims: number[]): string => graph.cast(floats(values, dims), 'double');
+const widened = (graph: Graph, values: Float32Array, ...dims: number[]): string =>
+  graph.cast(floats(values, dims), 'double');
 
-function embedded(graph: Graph, { rows, nextRows, fractions }: Positions, { tables }: Network, tableRows: number): string {
+function embedded(
+  graph: Graph,
+  { rows, nextRows, fractions }: Positions,
+  { tables }: Network,
+  tableRows: number,
+): string {
   const table = widened(graph, tables, tableRows, tables.length / tableRows);
   const below = graph.op('Gather', table, rows);
   const step = graph.op('Sub', graph.op('Gather', table, nextRows), below);
@@ -77,12 +88,21 @@ function outputOf(graph: Graph, input: string | undefined, zeros: string, { laye
   return values as string;
 }
 
-function scoresOf(scope: Scope, p: { readonly featuresCol: string }, { encoding, networks, base, scale }: NeuralState): string {
+function scoresOf(
+  scope: Scope,
+  p: { readonly featuresCol: string },
+  { encoding, networks, base, scale }: NeuralState,
+): string {
   const { graph } = scope;
   const features = featuresOf(scope, p);
   const positions = encoding.slots.length === 0 ? undefined : positionsOf(graph, features, encoding);
   const outputs = networks.map((network) =>
-    outputOf(graph, positions && embedded(graph, positions, network, encoding.knots.length), scope.everyRow(0), network),
+    outputOf(
+      graph,
+      positions && embedded(graph, positions, network, encoding.knots.length),
+      scope.everyRow(0),
+      network,
+    ),
   );
   return graph.op('Add', graph.op('Mul', graph.chain('Add', outputs), scale / networks.length), doubles(base));
 }

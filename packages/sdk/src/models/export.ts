@@ -1,13 +1,22 @@
 import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { AutopipeError, type Model } from '@autopipe/core';
+import { AutopipeError, type Model, type Notice } from '@autopipe/core';
+import { suggest } from '@autopipe/core/internal';
 import { localStore, type Location } from '@autopipe/storage';
 import { below, listFiles } from '@autopipe/storage/internal';
 import { locate, type StoreOptions } from '../locate.js';
 
+/** What `exportModel` writes. */
 export interface ExportOptions extends StoreOptions {
-  /** `spark` opens with `PipelineModel.load`; `mlflow` with `mlflow.spark` and `mlflow.pyfunc`. */
-  readonly format: 'spark' | 'mlflow';
+  /**
+   * `spark` is a folder for `PipelineModel.load`, and `mlflow` one for `mlflow.pyfunc`, `mlflow.spark` and
+   * `mlflow.onnx`. `onnx` is a file for ONNX Runtime, and `autopipe` our own model file.
+   */
+  readonly format: 'spark' | 'mlflow' | 'onnx' | 'autopipe';
+  /** For a model with ranges: adds `prediction_low` and `prediction_high` at this level, such as 0.9. */
+  readonly interval?: number;
+  /** Hears what the export leaves behind, and where the other system may score differently. */
+  readonly onNotice?: (notice: Notice) => void;
 }
 
 type Files = ReadonlyMap<string, Uint8Array>;
@@ -35,26 +44,68 @@ async function replaceLocalFolder(path: string, files: Files): Promise<void> {
   }
 }
 
-/** Writes a model as a folder that stock Spark loads. It replaces an earlier model's folder, and nothing else. */
-export async function exportModel(uri: string, model: Model, options: ExportOptions): Promise<void> {
-  const folder = await locate(uri, options);
+async function replaceFolder(folder: Location, uri: string, build: () => Promise<Files>): Promise<void> {
   const existing = await listFiles(folder);
-  if (
-    (await folder.store.stat(folder.path)) ??
-    (existing.length > 0 && !existing.some(({ name }) => marksModel(name)))
-  ) {
+  const isFile = (await folder.store.stat(folder.path)) !== undefined;
+  if (isFile || (existing.length > 0 && !existing.some(({ name }) => marksModel(name)))) {
     throw new AutopipeError('exists', `${uri} exists and is not a model's folder, so it is left alone. Name another.`, {
       file: uri,
     });
   }
-  const files =
-    options.format === 'spark'
-      ? await (await import('@autopipe/spark-model')).sparkModelFiles(model)
-      : await (await import('../tracking-models.js')).mlflowModelFiles(model);
-  if (folder.store === localStore) await replaceLocalFolder(resolve(folder.path), files);
-  else {
-    for (const { path } of existing.sort((a, b) => Number(marksModel(b.name)) - Number(marksModel(a.name))))
-      await folder.store.delete(path);
-    await writeFiles(folder, files);
+  const files = await build();
+  if (folder.store === localStore) return replaceLocalFolder(resolve(folder.path), files);
+  for (const { path } of existing.sort((a, b) => Number(marksModel(b.name)) - Number(marksModel(a.name))))
+    await folder.store.delete(path);
+  await writeFiles(folder, files);
+}
+
+const sparkFiles = async (model: Model, options: ExportOptions & { withModelFile?: boolean }): Promise<Files> =>
+  (await import('@autopipe/spark-model')).sparkModelFiles(model, options);
+
+const onnxFile = async (model: Model, options: ExportOptions): Promise<Uint8Array> =>
+  (await import('@autopipe/onnx')).onnxModelBytes(model, options);
+
+/** A flavor that the model cannot have is left out with a notice, but one of the two must be there. */
+async function mlflowFiles(model: Model, options: ExportOptions): Promise<Files> {
+  const { flavorsOf, modelFolder } = await import('@autopipe/tracking/internal');
+  const notices = new Map<string, Notice>();
+  const onNotice = (notice: Notice): void => void notices.set(notice.message, notice);
+  const spark = sparkFiles(model, { ...options, onNotice, withModelFile: false });
+  const flavors = await flavorsOf(model, {
+    sparkFiles: () => spark,
+    onnxFile: () => onnxFile(model, { ...options, onNotice }),
+    onNotice,
+  });
+  if (!flavors.onnx) await spark;
+  for (const notice of notices.values()) options.onNotice?.(notice);
+  return (await modelFolder(model, { ...flavors, hasRange: options.interval !== undefined })).files;
+}
+
+function ownFile(model: Model, { interval }: ExportOptions): Uint8Array {
+  if (interval === undefined) return model.toBytes();
+  const message = "Autopipe's own file keeps the ranges of every level. Ask for one when you predict.";
+  throw new AutopipeError('bad-param', message, { param: 'interval' });
+}
+
+type Format =
+  | { readonly folder: (model: Model, options: ExportOptions) => Promise<Files> }
+  | { readonly file: (model: Model, options: ExportOptions) => Uint8Array | Promise<Uint8Array> };
+
+const formats: Readonly<Record<ExportOptions['format'], Format>> = {
+  spark: { folder: sparkFiles },
+  mlflow: { folder: mlflowFiles },
+  onnx: { file: onnxFile },
+  autopipe: { file: ownFile },
+};
+
+/** Writes a model for another system. A file is replaced atomically. A folder is replaced only if it holds a model. */
+export async function exportModel(uri: string, model: Model, options: ExportOptions): Promise<void> {
+  if (!Object.hasOwn(formats, options.format)) {
+    const message = `There is no such export format. ${suggest(options.format ?? '', Object.keys(formats))}`;
+    throw new AutopipeError('bad-param', message, { param: 'format' });
   }
+  const format = formats[options.format];
+  const place = await locate(uri, options);
+  if ('folder' in format) await replaceFolder(place, uri, () => format.folder(model, options));
+  else await place.store.write(place.path, await format.file(model, options), { overwrite: true });
 }

@@ -110,7 +110,10 @@ test('what stock Spark cannot run is refused by name', async () => {
 });
 
 test('a neural model is refused with the reason, and a way out', async () => {
-  const stages = [vectorAssembler({ inputCols: ['x'], outputCol: 'features' }), neuralRegressor({ labelCol: 'price', maxIter: 1, layers: [8] })];
+  const stages = [
+    vectorAssembler({ inputCols: ['x'], outputCol: 'features' }),
+    neuralRegressor({ labelCol: 'price', maxIter: 1, layers: [8] }),
+  ];
   const model = await pipeline(stages).fit(plainTable(40), { threads: 1 });
   await expect(sparkModelFiles(model)).rejects.toThrow(/neural network.*`format: "onnx"`/);
 });
