@@ -4,6 +4,7 @@ import { encodeTable, outputFormat, type Batches, type OutputFormat } from '@aut
 import { convertBatch, encodingFor, runJob, type JobProgress, type Step } from '@autopipe/formats/internal';
 import { locate } from '../locate.js';
 import { loadModel, type LoadModelOptions } from '../models/load-save.js';
+import { mayWantLineage, namesOnCluster } from '../tracking/lineage.js';
 import { DatabaseSource, writesDatabase } from './database.js';
 import { clusterOf, onCluster, sparkConnect, type EngineOptions } from './engine.js';
 import { scoringStep } from './predict-task.js';
@@ -124,13 +125,15 @@ export async function predictTable(
         throw coded(error);
       },
     );
-  if (!process.env.OPENLINEAGE_URL) return { rows: (await run(model)).rows };
+  if (!mayWantLineage()) return { rows: (await run(model)).rows };
   const { withLineage } = await import('@autopipe/tracking');
-  const [from, to] = [data, out].map((place) => ({ uri: typeof place === 'string' ? sourceName(place) : '-' }));
+  const from = { uri: typeof data === 'string' ? sourceName(data) : '-', table: options.table };
+  const to = { uri: typeof out === 'string' ? sourceName(out) : '-', table: options.outTable };
+  const nameOf = namesOnCluster(engine, [from.uri, to.uri]);
   // An alias may move, so the events name the version that is used.
-  const used = typeof model === 'string' ? await (await import('../tracking-models.js')).resolveModelUri(model) : model;
+  const used = typeof model === 'string' ? await (await import('../tracking/models.js')).resolveModelUri(model) : model;
   const inputs = typeof used === 'string' ? [{ uri: used }, from] : [from];
-  return withLineage({ name: 'predict', inputs, outputs: [to], onNotice }, async (job) => {
+  return withLineage({ name: 'predict', inputs, outputs: [to], nameOf, onNotice }, async (job) => {
     const info = engine === undefined ? await describeSource(...(await openSource(data, options))) : undefined;
     const { rows, input, output } = await run(used);
     job.input({ ...from, schema: input, version: info?.version, rows });
