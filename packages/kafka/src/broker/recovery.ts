@@ -13,6 +13,7 @@ import { Writer } from './writer.js';
 const LOOK_AGAIN_MS = 100;
 /** How long something is held before its holder is looked for. Less would disturb members that are merely slow. */
 const SUSPECT_AFTER_MS = 2000;
+const IDLE_AFTER_MS = 1000;
 /** Kafka looks for transactions that have timed out every ten seconds. */
 const TIMEOUT_SWEEP_MS = 10_000;
 const RANDOM_ID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
@@ -46,17 +47,18 @@ export class Recovery {
       if (held.length === 0) return committed;
       await sleep(LOOK_AGAIN_MS);
       if (Date.now() - since < SUSPECT_AFTER_MS) continue;
-      const transactions = await this.#transactions();
+      const transactions = await this.#idleTransactions();
       // A dead member's open transaction holds offsets until it times out, and that is as it should be.
-      if (transactions.some((one) => isUnfinished(one) && one.startedAt < since)) explainedAt = Date.now();
-      else if (Date.now() - explainedAt > 2 * (sessionTimeoutMs + TIMEOUT_SWEEP_MS)) throw this.#stuck(held);
-      else if (Date.now() - explainedAt >= SUSPECT_AFTER_MS) {
-        // Two members that sent an outcome again at once would abort each other's, so the lowest partition's does it.
-        const still = await this.#heldPartitions();
-        stuck = stuck.filter((partition) => still.includes(partition));
-        const isOurTurn = stuck.length === 0 || partitions.includes(Math.min(...stuck));
-        if (isOurTurn) await this.#endAgain(transactions, since, tried, isFree);
+      if (transactions.some(isUnfinished)) {
+        explainedAt = Date.now();
+        continue;
       }
+      // Two members that sent an outcome again at once would abort each other's, so the lowest partition's does it.
+      const still = await this.#heldPartitions();
+      stuck = stuck.filter((partition) => still.includes(partition));
+      if (stuck.length === 0 || partitions.includes(Math.min(...stuck))) await this.#endAgain(transactions, tried, isFree);
+      const isOverdue = Date.now() - explainedAt > 2 * (sessionTimeoutMs + TIMEOUT_SWEEP_MS);
+      if (isOverdue && !(await isFree())) throw this.#stuck(held);
     }
     return undefined;
   }
@@ -73,10 +75,9 @@ export class Recovery {
       const open = await this.#openTransactions();
       return !overdue.some(([place]) => open.includes(place));
     };
-    const since = Math.max(...overdue.map(([, at]) => at));
-    const transactions = await this.#transactions();
-    if (transactions.some((one) => isUnfinished(one) && one.startedAt < since)) return;
-    await this.#endAgain(transactions, since, new Set(), isFree);
+    const transactions = await this.#idleTransactions();
+    if (transactions.some(isUnfinished)) return;
+    await this.#endAgain(transactions, new Set(), isFree);
     // It may be another program's, so it stops nothing here, and is told of once.
     for (const [place] of overdue) this.#openOutputs.set(place, Infinity);
     if (await isFree()) return;
@@ -103,11 +104,16 @@ export class Recovery {
     return (await groupOffsets(this.#member, from, [...all])).held;
   }
 
-  #transactions(): Promise<LastTransaction[]> {
-    return groupTransactions(this.#member, this.#settings).catch((error: unknown) => {
-      if (!isUnsupported(error)) throw error;
-      return [];
-    });
+  /** The group's transactions that stay as they are for a while, which those of a member at work do not. */
+  async #idleTransactions(): Promise<LastTransaction[]> {
+    const look = (): Promise<LastTransaction[]> =>
+      groupTransactions(this.#member, this.#settings).catch((error: unknown) => {
+        if (!isUnsupported(error)) throw error;
+        return [];
+      });
+    const before = new Set((await look()).map((one) => JSON.stringify(one)));
+    await sleep(IDLE_AFTER_MS);
+    return (await look()).filter((one) => before.has(JSON.stringify(one)));
   }
 
   /**
@@ -116,15 +122,13 @@ export class Recovery {
    */
   async #endAgain(
     transactions: readonly LastTransaction[],
-    before: number,
     tried: Set<string>,
     isFree: () => Promise<boolean>,
   ): Promise<void> {
     const { group, transactionalId: own } = this.#settings;
-    for (const transaction of transactions) {
-      const { id, startedAt } = transaction;
+    for (const { id } of transactions) {
       const isMember = id !== own && RANDOM_ID.test(id.slice(group.length + 1));
-      if (!isMember || isUnfinished(transaction) || startedAt >= before || tried.has(id)) continue;
+      if (!isMember || tried.has(id)) continue;
       if (await isFree()) return;
       tried.add(id);
       const writer = new Writer(this.#member, { ...this.#settings, transactionalId: id, exactlyOnce: true });

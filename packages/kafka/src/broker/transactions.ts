@@ -26,7 +26,8 @@ const states = new Map<string, LastTransaction['state']>([
 
 /** A transaction mostly ends within a few milliseconds, so the waits start that short. */
 const FIRST_WAIT_MS = 2;
-const LONGEST_WAIT_MS = 500;
+/** The waits double up to this one. After that the stream connects afresh, and asks again. */
+const LONGEST_WAIT_MS = 4096;
 
 async function describe(member: Member, coordinator: number, id: string): Promise<LastTransaction | undefined> {
   try {
@@ -57,12 +58,12 @@ export async function lastTransaction(
   coordinator: number,
   id: string,
 ): Promise<LastTransaction | undefined> {
-  for (let wait = FIRST_WAIT_MS; ; wait = Math.min(2 * wait, LONGEST_WAIT_MS)) {
+  for (let wait = FIRST_WAIT_MS; wait <= LONGEST_WAIT_MS; wait *= 2) {
     const last = await describe(member, coordinator, id);
     if (last?.state !== 'ending') return last;
-    if (member.over.aborted) throw new Error('A transaction has not ended yet.');
     await sleep(wait);
   }
+  throw new Error('A transaction is slow to end.');
 }
 
 /** Of every id that starts with the group's name, the most recent first. */
