@@ -1,3 +1,3 @@
 // For Autopipe's benchmark, which runs the Kafka side with no model. It is not public: any release may change it.
 export { relay } from './broker/load-relay.js';
-export { resolveSettings, resolveSettings as settle } from './broker/settings.js';
+export { resolveSettings } from './broker/settings.js';

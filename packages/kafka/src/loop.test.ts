@@ -23,7 +23,8 @@ async function results(records, options = {}, model = doubler) {
 }
 
 async function lines(chunks, options = {}) {
-  const [written, rejected] = [[], []];
+  const written = [];
+  const rejected = [];
   const onRejected = (line, { code }) => rejected.push([line, code]);
   const totals = await scoreJsonLines(doubler, chunks, {
     write: (text) => void written.push(text),
@@ -89,6 +90,27 @@ describe('the output record', () => {
     expect(notices).toEqual(['renamed', 'renamed', 'absent']);
     await expect(results([], { pass: ['prediction'] })).rejects.toMatchObject({ code: 'bad-param' });
   });
+});
+
+test("a range is named after the output field, is null for a skipped row, and keeps a record's own apart", async () => {
+  const ranged = {
+    predict: ({ x }, { interval }) =>
+      x ? { prediction: x, prediction_low: x - interval, prediction_high: x + interval } : { prediction: null },
+  };
+  expect(
+    await results(['{"x":2}', '{"x":0}', '{"x":1,"y_low":7}'], { interval: 0.5, outputField: 'y' }, ranged),
+  ).toEqual([
+    '{"x":2,"y":2,"y_low":1.5,"y_high":2.5}',
+    '{"x":0,"y":null,"y_low":null,"y_high":null}',
+    '{"x":1,"y_low_input":7,"y":1,"y_low":0.5,"y_high":1.5}',
+  ]);
+});
+
+test('a doubtful value is told of once for its column, without the value', async () => {
+  const notices = [];
+  const doubting = { predict: ({ x }) => ({ prediction: 1, notices: [{ code: 'unseen', column: 'x', message: x }] }) };
+  await results([{ x: 'ann' }, { x: 'bob' }], { onNotice: (notice) => notices.push(notice) }, doubting);
+  expect(notices).toEqual([{ code: 'unseen', column: 'x', message: expect.not.stringContaining('ann') }]);
 });
 
 test('no record stops the stream', async () => {

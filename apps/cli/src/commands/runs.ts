@@ -99,7 +99,11 @@ async function push(
     runIds,
     experiment: flags.experiment,
     stages: flags.stages,
-    onNotice: showNotice,
+    onNotice(notice) {
+      showNotice(notice);
+      // A run that was asked for by its id has not reached the server.
+      if (runIds && notice.code === 'still-running') process.exitCode = 1;
+    },
   });
   const lines = runs.map(({ localId, id, versions }) =>
     [`${localId} is run ${id}`, ...versions.map(({ name, version }) => `models:/${printable(name)}/${version}`)].join(

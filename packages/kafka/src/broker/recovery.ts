@@ -56,7 +56,8 @@ export class Recovery {
       // Two members that sent an outcome again at once would abort each other's, so the lowest partition's does it.
       const still = await this.#heldPartitions();
       stuck = stuck.filter((partition) => still.includes(partition));
-      if (stuck.length === 0 || partitions.includes(Math.min(...stuck))) await this.#endAgain(transactions, tried, isFree);
+      if (stuck.length === 0 || partitions.includes(Math.min(...stuck)))
+        await this.#endAgain(transactions, tried, isFree);
       const isOverdue = Date.now() - explainedAt > 2 * (sessionTimeoutMs + TIMEOUT_SWEEP_MS);
       if (isOverdue && !(await isFree())) throw this.#stuck(held);
     }

@@ -9,14 +9,17 @@ const bad = (count, code = 'bad-json') => many(count, { status: 'rejected', erro
 /** The number of the batch at which the stream stops, from 1, or 0 if it goes on. */
 function stopsAt(batches, share = 0.95) {
   const guard = rejectionGuard(share);
-  return 1 + batches.findIndex((batch) => {
-    try {
-      guard(batch);
-      return false;
-    } catch ({ code }) {
-      return code === 'mostly-rejected';
-    }
-  });
+  return (
+    1 +
+    batches.findIndex((batch) => {
+      try {
+        guard(batch);
+        return false;
+      } catch ({ code }) {
+        return code === 'mostly-rejected';
+      }
+    })
+  );
 }
 
 test.each([

@@ -5,7 +5,9 @@ import { AvroReader } from './avro.js';
 import { avroOutput } from './output-schemas.js';
 
 const readerOf = (...types) =>
-  new AvroReader(JSON.stringify({ type: 'record', name: 'a.Row', fields: types.map((type, at) => ({ name: `f${at}`, type })) }));
+  new AvroReader(
+    JSON.stringify({ type: 'record', name: 'a.Row', fields: types.map((type, at) => ({ name: `f${at}`, type })) }),
+  );
 
 /** A zig-zag integer, seven bits a byte. */
 function varint(value) {
@@ -56,5 +58,10 @@ test('any bytes are a record or a bad-avro error, also those that claim an endle
 test('names that Avro forbids stay apart', () => {
   const added = new Map(['p_>5', 'p_<5', '1é'].map((name) => [name, 'double']));
   const { fields } = JSON.parse(avroOutput(['p__x3E_5'], added, undefined).schema.schema);
-  expect(fields.map(({ name }) => name)).toEqual(['p__x3E_5', expect.stringMatching(/^p__x3E_5\w+$/), 'p__x3C_5', '_x31__xE9_']);
+  expect(fields.map(({ name }) => name)).toEqual([
+    'p__x3E_5',
+    expect.stringMatching(/^p__x3E_5\w+$/),
+    'p__x3C_5',
+    '_x31__xE9_',
+  ]);
 });

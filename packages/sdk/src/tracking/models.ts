@@ -1,9 +1,10 @@
-import { AutopipeError, Model, type StageKind } from '@autopipe/core';
+import { AutopipeError, Model, type Notice, type StageKind } from '@autopipe/core';
 import type { Location } from '@autopipe/storage';
 import { below } from '@autopipe/storage/internal';
 import { activeRun, type Tracker } from '@autopipe/tracking';
-import { isModelUri, MODEL_FILE, modelFolder, parseModelUri, pinModelUri, tagNames } from '@autopipe/tracking/internal';
+import { isModelUri, MODEL_FILE, parseModelUri, pinModelUri, tagNames } from '@autopipe/tracking/internal';
 import { allStages } from '../models/all-stages.js';
+import { openBoosterFile, openForeignFolder } from '../models/import.js';
 import { defaultTracker } from './runs.js';
 
 export interface TrackedModelOptions {
@@ -13,11 +14,16 @@ export interface TrackedModelOptions {
   readonly stages?: readonly StageKind[];
 }
 
+interface Opening {
+  readonly kinds: readonly StageKind[];
+  readonly onNotice?: (notice: Notice) => void;
+}
+
 /** A folder that Spark or MLflow would load. If it holds our own file, that is what is read. */
-export async function loadModelFolder(folder: Location, { kinds }: { kinds: readonly StageKind[] }): Promise<Model> {
+export async function loadModelFolder(folder: Location, { kinds, onNotice }: Opening): Promise<Model> {
   const { store, path } = below(folder, MODEL_FILE);
   if (await store.stat(path)) return Model.fromBytes(await store.read(path), kinds);
-  return (await import('@autopipe/spark-model')).readSparkModel(folder);
+  return openForeignFolder(folder, { onNotice });
 }
 
 async function isEmpty({ store, path }: Location): Promise<boolean> {
@@ -30,14 +36,17 @@ async function isEmpty({ store, path }: Location): Promise<boolean> {
 /** The model at a `runs:/` or `models:/` URI. */
 export async function loadTrackedModel(
   uri: string,
-  { kinds, tracker = defaultTracker() }: { kinds: readonly StageKind[]; tracker?: Tracker },
+  { kinds, onNotice, tracker = defaultTracker() }: Opening & { tracker?: Tracker },
 ): Promise<Model> {
   const place = await tracker.locate(uri);
-  if (await place.store.stat(place.path)) return Model.fromBytes(await place.store.read(place.path), kinds);
+  if (await place.store.stat(place.path)) {
+    const bytes = await place.store.read(place.path);
+    return (await openBoosterFile(bytes, { onNotice })) ?? Model.fromBytes(bytes, kinds);
+  }
   if (await isEmpty(place)) {
     throw new AutopipeError('not-found', `There is no model at ${uri}. \`autopipe runs show\` lists a run's models.`);
   }
-  return loadModelFolder(place, { kinds });
+  return loadModelFolder(place, { kinds, onNotice });
 }
 
 /**
@@ -63,10 +72,4 @@ export async function loadFeatureSet(uri: string, options: TrackedModelOptions =
   if (reference.kind === 'version')
     await activeRun()?.setTags({ [tagNames.featureSet + reference.name]: reference.selector });
   return model;
-}
-
-/** The files of an MLflow model folder by relative path, in the order in which to write them. */
-export async function mlflowModelFiles(model: Model): Promise<Map<string, Uint8Array>> {
-  const { sparkModelFiles } = await import('@autopipe/spark-model');
-  return (await modelFolder(model, await sparkModelFiles(model, { withModelFile: false }))).files;
 }

@@ -14,6 +14,7 @@ export const mlflowTracker = (options: MlflowOptions = {}): Tracker =>
     s3: async (settings) => (await s3Adapter()).s3Store(settings),
     sparkFiles: async (model) =>
       (await import('@autopipe/spark-model')).sparkModelFiles(model, { withModelFile: false }),
+    onnxFile: async (model) => (await import('@autopipe/onnx')).onnxModelBytes(model),
     ...options,
     onNotice: options.onNotice ?? warn,
   });

@@ -1,2 +1,0 @@
-// For Autopipe's API report. It is not public: any release may change it.
-export { routeLines } from './routes.js';
