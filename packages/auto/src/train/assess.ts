@@ -63,7 +63,13 @@ function importancesOf(
   const maxRows = Math.floor(Math.min(usual, (HURRIED_IMPORTANCE.timeShare * affordableRows) / passes));
   if (maxRows < HURRIED_IMPORTANCE.fewestRows) return [];
   const repeats = Math.max(1, Math.min(IMPORTANCE.mostRepeats, Math.floor(maxRows / frame.numRows)));
-  return permutationImportance(model, frame, { seed: settings.seed, signal: settings.signal, maxRows, repeats });
+  return permutationImportance(model, frame, {
+    seed: settings.seed,
+    signal: settings.signal,
+    weightCol: settings.weight,
+    maxRows,
+    repeats,
+  });
 }
 
 /** The baseline for these rows. A user's pipeline may learn a function of the target, or number its classes its own way. */
