@@ -29,7 +29,9 @@ export interface TrainTableOptions extends TrainOptions, StoreOptions, EngineOpt
   readonly spellOption?: (mention: OptionMention) => string;
   /** Registers the model as a new version under this name. */
   readonly register?: string;
+  /** The experiment that the run is recorded in. */
   readonly experiment?: string;
+  /** What the run is called. */
   readonly runName?: string;
 }
 

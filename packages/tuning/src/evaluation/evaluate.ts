@@ -85,6 +85,15 @@ const trainingSchema = z.looseObject({
 /**
  * Scores labelled data with any model, and measures the result. Rows that cannot be judged are left out and counted.
  * The data is a frame or an array of objects.
+ *
+ * @example
+ * ```ts
+ * import { evaluate, readTable, train } from '@autopipe/sdk';
+ *
+ * const [earlier, later] = (await readTable('examples/data/rides.csv')).randomSplit([0.8, 0.2], 1);
+ * const { model } = await train(earlier, { target: 'price', model: 'linear', folds: 0 });
+ * console.log(evaluate(model, later).metrics.rmse);
+ * ```
  */
 export function evaluate(model: Model, table: Frame | readonly object[], options: EvaluateOptions = {}): Evaluation {
   const { onNotice, target, interval } = options;
