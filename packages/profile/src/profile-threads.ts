@@ -15,6 +15,9 @@ export interface ThreadedProfileOptions extends ProfileOptions {
 /** Fewer numbers than this are summarised in less time than a thread takes to start. */
 const CELLS_FOR_THREADS = 2_000_000;
 
+/** How much of an even part this thread keeps for itself, since it has the text to do as well. */
+const OWN_PART = 0.8;
+
 /** Has workers load their code while a table of about this many cells is still being read. */
 export function warmProfileThreads(cells: number, threads?: number): void {
   const helpers = threadCount(summarizeColumns, threads) - 1;
@@ -35,16 +38,18 @@ export async function profileOnThreads(table: Frame, options: ThreadedProfileOpt
   if (helpers < 1 || frame.numRows * quantities.length < CELLS_FOR_THREADS) return profile(frame, options);
   if (target !== undefined) frame.column(target);
 
+  // Sharing a column copies it, so this thread's own part is not shared. It helps with the rest once that is done.
+  const offered = quantities.slice(Math.floor((OWN_PART * quantities.length) / (helpers + 1)));
   const work = {
-    columns: quantities.map(([name, column]) => ({ name, column: shared(column), detail: detailFor(name, options) })),
+    columns: offered.map(([name, column]) => ({ name, column: shared(column), detail: detailFor(name, options) })),
     taken: share(new Int32Array(1)),
   };
   async function summarizeHere(): Promise<ColumnSummary[][]> {
     // The workers are sent their work first.
     await yieldToEventLoop();
-    const others = frame.data.filter(([, column]) => !isQuantity(column));
-    const texts = others.map(([name, column]) => summarizeColumn(name, column, detailFor(name, options)));
-    return [texts, ...(await runHere(summarizeColumns, [work], { signal }))];
+    const others = frame.data.filter(([name]) => !offered.some(([other]) => other === name));
+    const own = others.map(([name, column]) => summarizeColumn(name, column, detailFor(name, options)));
+    return [own, ...(await runHere(summarizeColumns, [work], { signal }))];
   }
   const helped = runOnThreads(summarizeColumns, new Array<typeof work>(helpers).fill(work), { signal });
   const summaries = (await Promise.all([helped, summarizeHere()])).flat(2);

@@ -1,6 +1,6 @@
-import type { Explanation, Importance, StageExplanation } from '@autopipe/sdk';
+import type { Effect, Explanation, Importance, StageExplanation } from '@autopipe/sdk';
 import { printable } from '@autopipe/sdk/internal';
-import { clip, figure, section, style, table, type Cell } from '../terminal.js';
+import { bullets, clip, figure, percent, section, style, table, type Cell } from '../terminal.js';
 
 const SHOWN_ROWS = 12;
 const SHOWN_COLUMNS = 25;
@@ -36,12 +36,31 @@ function stageView({ kind, summary, reads, writes, learned }: StageExplanation, 
   return section(`${at + 1}. ${kind}`, lines.join('\n').replace(/^/gm, '   '));
 }
 
+/** The sentence, and under it a bar for each point, from the lowest prediction to the highest. */
+function effectView(effect: Effect): string {
+  const { column, points, message } = effect;
+  const predictions = points.map(({ prediction }) => prediction);
+  const lowest = Math.min(...predictions);
+  const swing = Math.max(...predictions) - lowest;
+  const rows = points.map(({ label, prediction }) => [
+    clip(label, 30),
+    effect.class === undefined ? prediction : percent(prediction),
+    '█'.repeat(1 + Math.round(((BAR_WIDTH - 1) * (prediction - lowest)) / (swing || 1))),
+  ]);
+  const heads = [clip(column, 30), effect.class === undefined ? 'Prediction' : 'Chance', ''];
+  return section(`The effect of ${clip(column, 40)}`, `${printable(message)}\n${table(heads, rows)}`);
+}
+
 export const explanationView = ({
   stages,
+  effects = [],
+  segments = [],
   importances: { permutation = [], gain = [], coefficients = [] },
 }: Explanation): string[] => [
   ...stages.map(stageView),
   section('Importance by shuffling a column of the held-out rows', importanceTable(permutation, 'Rise in loss')),
   section("Importance by the trees' gain", importanceTable(gain, 'Share')),
   section('Importance by standardised coefficient', importanceTable(coefficients, 'Share')),
+  ...effects.map(effectView),
+  section('Where it is worst', bullets(segments.map(({ message }) => message))),
 ];

@@ -3,7 +3,7 @@ import type { Frame, Model } from '@autopipe/core';
 import { toDoubles, type QuantityColumn } from '@autopipe/core/internal';
 import type { Input } from './inputs.js';
 import { effectInWords, swingOf } from './sentence.js';
-import { settingsOf } from './settings.js';
+import { viewsOf, type View } from './settings.js';
 import type { Effect, EffectPoint } from './types.js';
 
 /** The rows that predictions are averaged over: the model's inputs, and each row's weight. */
@@ -14,6 +14,8 @@ export interface Background {
 
 /** Of many words, those with the highest and the lowest predictions are shown. */
 const SHOWN_AT_EACH_END = 5;
+/** A curve says more than a list of values, so the list must show this many times its swing to replace it. */
+const CLEARER = 2;
 const STORED_DIGITS = 7;
 
 /** Rows that the model skips have no prediction, and do not count. */
@@ -42,14 +44,13 @@ function ordered(kind: Effect['kind'], points: readonly EffectPoint[]): readonly
   return falling.filter((_, at) => at < SHOWN_AT_EACH_END || at >= falling.length - SHOWN_AT_EACH_END);
 }
 
-/** `undefined` when the column has under two values that can be shown, or none of them moves the prediction. */
-export function effectOf(
+/** `undefined` when the view has under two values, or none of them moves the prediction. */
+function effectIn(
+  { kind, settings }: View,
   model: Model,
   input: Input,
   { frame, weight }: Background,
-  target: string,
-): Effect | undefined {
-  const { kind, settings } = settingsOf(input);
+): Omit<Effect, 'message'> | undefined {
   if (settings.length < 2) return undefined;
   const means = settings.map(({ fill }) =>
     meanPredictions(model, frame.withColumn(input.name, fill(frame.numRows)), weight),
@@ -63,11 +64,14 @@ export function effectOf(
   const shown = curves.length === 2 ? 1 : swings.indexOf(Math.max(...swings));
   if (!(swings[shown] > 0)) return undefined;
   const name = model.output?.classes?.[shown];
-  const effect = {
-    column: input.name,
-    kind,
-    ...(name !== undefined && { class: name }),
-    points: ordered(kind, curves[shown]),
-  };
+  return { column: input.name, kind, ...(name !== undefined && { class: name }), points: ordered(kind, curves[shown]) };
+}
+
+export function effectOf(model: Model, input: Input, background: Background, target: string): Effect | undefined {
+  const effects = viewsOf(input).flatMap((view) => effectIn(view, model, input, background) ?? []);
+  if (effects.length === 0) return undefined;
+  const effect = effects.reduce((kept, later) =>
+    swingOf(later.points) > CLEARER * swingOf(kept.points) ? later : kept,
+  );
   return { ...effect, message: effectInWords(effect, target) };
 }

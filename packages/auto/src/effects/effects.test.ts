@@ -101,6 +101,20 @@ test('values, words, dates and gaps are told in their own terms, and rare text n
   );
 });
 
+test('numbers that are codes are shown one by one, and never as a code that does not exist', async () => {
+  const random = seededRandom(1);
+  const stores = range(60, (at) => ({ store_id: 1003 + 37 * at, lift: at % 2 === 0 ? 100 : 0 }));
+  const frame = Frame.fromRows(
+    range(1200, (row) => ({ store_id: stores[row % 60].store_id, y: stores[row % 60].lift + random.normal() })),
+  );
+  const { model } = await train(frame, { target: 'y', model: 'gbt', folds: 0, holdout: 0, params: { maxIter: 60 } });
+  const { kind, points = [] } = (await effectOn(model, frame, 'store_id')) ?? {};
+  expect(kind).toBe('values');
+  for (const { label, prediction } of points) {
+    expect(Math.abs(prediction - (stores.find((one) => String(one.store_id) === label)?.lift ?? NaN))).toBeLessThan(15);
+  }
+});
+
 test.for<[number[], string]>([
   [[10, 12, 11.5, 20], 'rises from 10 at x 0 to 20 at 3'],
   [[20, 20, 14, 10, 10], 'falls from 20 at x 0 to 10 at 3'],

@@ -1,5 +1,5 @@
 import type { Column, Frame, Model } from '@autopipe/core';
-import { conform } from '@autopipe/core/internal';
+import { conform, readPorts, stagesOf } from '@autopipe/core/internal';
 import { numberParser, quantityOf, type Quantity } from '@autopipe/profile/internal';
 
 /** An input as the model understands it. */
@@ -8,6 +8,8 @@ export interface Input {
   readonly column: Column;
   /** Present when the values have an order. */
   readonly quantity?: Quantity;
+  /** Whether the model looks each value up, so that a number between two of them is unknown to it. */
+  readonly isIndexed?: boolean;
   /** Whether it is free text or a list, whose whole values are never shown. */
   readonly hasWords: boolean;
 }
@@ -26,5 +28,8 @@ export function inputOf(model: Model, frame: Frame, name: string, roles: Roles):
   const parser = numberParser(model, name);
   if (parser) return { name, column, hasWords: false, quantity: { values: parser.read(column), write: parser.write } };
   const hasWords = role === 'text' || role === 'list';
-  return { name, column, hasWords, quantity: role === 'category' ? undefined : quantityOf(column) };
+  const isIndexed = stagesOf(model).some(
+    (stage) => stage.definition.kind === 'StringIndexer' && readPorts(stage).some((port) => port.name === name),
+  );
+  return { name, column, hasWords, isIndexed, quantity: role === 'category' ? undefined : quantityOf(column) };
 }

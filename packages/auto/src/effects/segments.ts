@@ -1,7 +1,8 @@
 // The groups of held-out rows on which a model is worst.
-import { counted, figure, percent, quote } from '@autopipe/core/internal';
+import { counted, percent, quote } from '@autopipe/core/internal';
 import { groupQuantity, groupValues, type Groups } from '@autopipe/profile/internal';
 import type { Input } from './inputs.js';
+import { writerFor } from './sentence.js';
 import type { Segment } from './types.js';
 
 /** How each held-out row went. */
@@ -19,6 +20,8 @@ const MOST_SEGMENTS = 5;
 const LEAST_ROWS = 15;
 const LEAST_SHARE = 0.02;
 const LEAST_RATIO = 1.25;
+/** One unlucky row in a small group stays under this many standard errors. */
+const LEAST_SCORE = 1.65;
 /** How often a model that is equally good everywhere may still be given a clear segment. */
 const FALSE_ALARM_RATE = 0.05;
 /** Errors lean one way when their mean is this share of their size. */
@@ -73,9 +76,10 @@ function segmentInWords(
   const error = own.error / own.weight;
   const usual = all.error / all.weight;
   if (areClasses) return `${where}, ${percent(error)} of predictions are wrong, against ${percent(usual)} overall.`;
+  const write = writerFor(Math.min(usual, error - usual), false);
   const leans = Math.abs(own.signedError) > LEANING_SHARE * own.error;
   const leaning = leans ? `, mostly too ${own.signedError > 0 ? 'high' : 'low'}` : '';
-  return `${where}, predictions are off by ${figure(error)} on average${leaning}, against ${figure(usual)} overall.`;
+  return `${where}, predictions are off by ${write(error)} on average${leaning}, against ${write(usual)} overall.`;
 }
 
 /** At most one segment a column. Free text is left out, since its values are never shown. */
@@ -96,7 +100,7 @@ export function worstSegments(inputs: readonly Input[], { errors, weight, areCla
   const leastScore = Math.sqrt(2 * Math.log(candidates.length / FALSE_ALARM_RATE));
   const usualError = all.error / all.weight;
   const segments = candidates
-    .filter(({ own }) => own.error / own.weight > LEAST_RATIO * usualError)
+    .filter(({ own }) => own.error / own.weight > LEAST_RATIO * usualError && standardScore(own, all) > LEAST_SCORE)
     .map(({ name, group, own }) => {
       const isClear = standardScore(own, all) >= leastScore;
       const message = segmentInWords(name, group, own, all, areClasses) + (isClear ? '' : ' That may be chance.');

@@ -14,14 +14,18 @@ const GROUPED_FROM = 3000;
 type Write = (prediction: number) => string;
 
 /** Writes predictions to the second digit of their swing, so that they differ where the effect does; or a large one to the third. */
-function writerFor(swing: number, isShare: boolean): Write {
+export function writerFor(swing: number, isShare: boolean): Write {
   const scale = isShare ? 100 : 1;
   const magnitude = Math.floor(Math.log10(scale * swing || 1));
   const step = magnitude > 1 ? 10 ** (magnitude - 2) : 10 ** (magnitude - 1);
   return (prediction) => {
-    const rounded = Number((Math.round((scale * prediction) / step) * step).toPrecision(CLEAN_DIGITS));
-    const isLarge = Number.isInteger(rounded) && Math.abs(rounded) >= GROUPED_FROM;
-    return `${isLarge ? String(rounded).replace(/\B(?=(\d{3})+$)/g, ',') : rounded}${isShare ? '%' : ''}`;
+    const value = scale * prediction;
+    const onStep = Number((Math.round(value / step) * step).toPrecision(CLEAN_DIGITS));
+    // A small chance is not none, and a large one is not certainty.
+    if (isShare && prediction > 0 && onStep === 0) return `under ${Number(step.toPrecision(1))}%`;
+    if (isShare && prediction < 1 && onStep === scale) return `over ${scale - step}%`;
+    const isLarge = Number.isInteger(onStep) && Math.abs(onStep) >= GROUPED_FROM;
+    return `${isLarge ? String(onStep).replace(/\B(?=(\d{3})+$)/g, ',') : onStep}${isShare ? '%' : ''}`;
   };
 }
 

@@ -41,12 +41,15 @@ function positionsOf(values: Float64Array): number[] {
   return [...new Set([...dominant, ...roundQuantiles(rest, QUANTILES)])].sort((a, b) => a - b);
 }
 
-/** A date, or a number within a text, stands for the rows nearest to it, so that one weekday does not speak for a month. */
-function quantitySettings(column: Column, { values, write }: Quantity): Setting[] {
+/**
+ * A date, a code or a number within a text stands for the rows nearest to it. One weekday then does not speak for a month,
+ * and the model is given no code that it does not know.
+ */
+function quantitySettings({ column, isIndexed }: Input, { values, write }: Quantity): Setting[] {
   const positions = positionsOf(values);
   return positions.flatMap((position, at) => {
     const point = { label: write(position), position };
-    if (isNumericType(column.type)) {
+    if (isNumericType(column.type) && !isIndexed) {
       return { ...point, fill: (rows: number) => doubleColumn(new Float64Array(rows).fill(position)) };
     }
     const reach = Math.min(position - (positions[at - 1] ?? -Infinity), (positions[at + 1] ?? Infinity) - position) / 2;
@@ -90,10 +93,22 @@ function gapSettings(column: Column): Setting[] {
   return isCommon ? [{ label: GAP_LABEL, fill: fillFrom(column, gaps) }] : [];
 }
 
-export function settingsOf({ column, quantity, hasWords }: Input): { kind: Effect['kind']; settings: Setting[] } {
-  const gap = gapSettings(column);
-  if (hasWords) return { kind: 'words', settings: [...wordSettings(column), ...gap] };
-  if (!quantity) return { kind: 'values', settings: [...valueSettings(column), ...gap] };
-  const settings = quantitySettings(column, quantity);
-  return { kind: settings.length > 1 ? 'quantity' : 'values', settings: [...settings, ...gap] };
+/** One way to look at a column. */
+export interface View {
+  readonly kind: Effect['kind'];
+  readonly settings: readonly Setting[];
+}
+
+/** Numbers that may be codes get two views: along their order, and then value by value. */
+export function viewsOf(input: Input): View[] {
+  const { column, quantity, hasWords, isIndexed } = input;
+  const view = (kind: View['kind'], settings: Setting[]): View => ({
+    kind,
+    settings: [...settings, ...gapSettings(column)],
+  });
+  if (hasWords) return [view('words', wordSettings(column))];
+  if (!quantity) return [view('values', valueSettings(column))];
+  const settings = quantitySettings(input, quantity);
+  const ordered = view(settings.length > 1 ? 'quantity' : 'values', settings);
+  return isIndexed ? [ordered, view('values', valueSettings(column))] : [ordered];
 }

@@ -168,7 +168,11 @@ export function compareNumbers(baseline: NumericBaseline, tally: NumericTally, s
   const fencedBefore = { ...fencedMoments(before, fences), count: n };
   const fencedNow = { ...fencedMoments(now, fences), count: m };
   const fencedUnit = Math.min(unit, CELL_SPREAD_LOSS * fencedBefore.stdDev) || unit;
-  const fencedVarianceRatio = fencedBefore.stdDev > 0 ? (fencedNow.stdDev / fencedBefore.stdDev) ** 2 : 1;
+  const varianceRatio = Math.min(Number.MAX_VALUE, (stdDev / spread) ** 2);
+  // Values that have moved a deviation or more pile up at a fence, where they seem to have no spread.
+  const isAtFence = Math.abs(fencedNow.mean - fencedBefore.mean) > fencedUnit;
+  const fencedRatio = isAtFence ? varianceRatio : (fencedNow.stdDev / fencedBefore.stdDev) ** 2;
+  const spreadChange = fencedBefore.stdDev > 0 ? fencedRatio : 1;
   const { gap, area } = gapAndArea(cuts, before, now, fences);
   const distance = area / fencedUnit;
   const pValue = kolmogorovTail(gap, n, m);
@@ -187,10 +191,10 @@ export function compareNumbers(baseline: NumericBaseline, tally: NumericTally, s
   const shapes: Finding[] = [
     {
       reason: 'variance',
-      size: Math.min(Math.abs(Math.log(fencedVarianceRatio)) / Math.log(VARIANCE_RATIO), distance / DRIFT_DISTANCE),
+      size: Math.min(Math.abs(Math.log(spreadChange)) / Math.log(VARIANCE_RATIO), distance / DRIFT_DISTANCE),
       pValue: spreadTest(baseline, tally.cells),
       alpha: alpha / 8,
-      text: `the variance is ${figure(fencedVarianceRatio)} times what it was`,
+      text: `the variance is ${figure(spreadChange)} times what it was`,
     },
     {
       reason: 'distribution',
@@ -212,7 +216,7 @@ export function compareNumbers(baseline: NumericBaseline, tally: NumericTally, s
     mean: { baseline: baseline.mean, current: mean },
     stdDev: { baseline: baseline.stdDev, current: stdDev },
     meanShift: (mean - baseline.mean) / unit,
-    ...(baseline.stdDev > 0 && { varianceRatio: Math.min(Number.MAX_VALUE, (stdDev / spread) ** 2) }),
+    ...(baseline.stdDev > 0 && { varianceRatio }),
     movedOn: baseline.kind === 'temporal' && late.now > late.before && early.now <= early.before + SMALL_TAIL_CHANGE,
     findings: isRounding ? [] : [...means, ...(lenient ? [] : shapes)],
   };

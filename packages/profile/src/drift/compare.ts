@@ -12,7 +12,8 @@ const MISSING_CHANGE = 0.05;
 const isDrift = ({ size, pValue, alpha }: Finding): boolean => size >= 1 && pValue < alpha;
 
 function driftPhrase(name: string, texts: readonly string[], isOnlyLater = false): Phrase {
-  const said = `${quote(name)} drifted: ${texts.join('; ')}.`;
+  // A later stretch of time is shorter or longer too, which is no news.
+  const said = `${quote(name)} drifted: ${isOnlyLater ? texts[0] : texts.join('; ')}.`;
   if (!isOnlyLater) return [said];
   return phrase`${said} It has moved on with time; if that is expected, leave it out with ${listOption('ignore', name)}.`;
 }

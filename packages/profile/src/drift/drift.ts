@@ -8,6 +8,7 @@ export interface DriftOptions {
   readonly ignore?: readonly string[];
   /** Hears of values that could not be read, and of predictions that could not be made. */
   readonly onNotice?: (notice: Notice) => void;
+  /** Stops the comparison between two batches. */
   readonly signal?: AbortSignal;
 }
 

@@ -83,6 +83,10 @@ test('the message gives the mean of the usual values where a slip swamps the pla
   expect(message).toMatch(/apart from far values, the mean went from (70|69\.9)[.\d]* to (72|71\.9)/);
 });
 
+test('a far shift is not taken for a change in spread', async () => {
+  expect((await compare(bell(70, 1), bell(90, 1))).reasons).toEqual(['mean', 'distribution']);
+});
+
 test('a change in shares that is drift in 1,000 rows is drift in more', async () => {
   const sides =
     (percent: number): Draw =>
@@ -115,6 +119,17 @@ test('words are counted alike by row, merged, and by frame', async () => {
   frame.toRows().forEach((row, at) => monitors[at % 2].addRow(row));
   monitors[0].merge(monitors[1].state());
   expect(monitors[0].report()).toEqual(await drift(model, frame));
+});
+
+test("a model's marker for a gap is one in single rows too", async () => {
+  const frame = table({ days: withFar(bell(40, 5), -999, 20) }, 400, 1);
+  const inputs = [{ name: 'days', type: 'double', spelling: { missing: ['-999'] } }] as const;
+  const model = withBaseline(annotateModel(reader(frame), { inputs }), frame);
+  const monitor = new DriftMonitor(model);
+  for (const row of frame.toRows()) monitor.addRow(row);
+  for (const { columns } of [monitor.report(), await drift(model, frame)]) {
+    expect(columns[0]).toMatchObject({ drifted: false, missingRate: { baseline: 0.05, current: 0.05 } });
+  }
 });
 
 test('a baseline of version 1 is as hard to blind, and says that it cannot compare a text', async () => {

@@ -94,9 +94,8 @@ function recounted(
 export function modelBaseline(model: Model, frame: Frame, unseen?: Predictions): Baseline {
   const { inputs, output } = model;
   const rows = Math.max(FEWEST_ROWS, Math.min(MOST_ROWS, Math.floor(MOST_CELLS / inputs.length)));
-  const conformed = conform(frame, inputs).frame;
   const sample = (most: number): Frame =>
-    frame.numRows > most ? conformed.take(spreadRows(frame.numRows, most)) : conformed;
+    conform(frame.numRows > most ? frame.take(spreadRows(frame.numRows, most)) : frame, inputs).frame;
   const columns = sample(rows).data.map(([name, column]) => {
     const parser = numberParser(model, name);
     return parser ? baselineOfNumbers(name, parser.read(column)) : columnBaseline(name, column);

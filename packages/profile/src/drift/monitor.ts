@@ -57,6 +57,8 @@ function valueCounter(field: InputField, tally: Tally, parsed?: ParsedInput): (v
   const cell = blankFrame([field], 1).column(name);
   const write = inputWriter(cell, spelling);
   const match = field.levels && levelMatcher(field.levels);
+  // A marker such as -999 is a gap even when it comes as a number.
+  const isPlain = type === 'double' && !spelling?.missing?.length;
   function textOf(value: unknown): string | null {
     const text = write(0, value) === 'value' ? textAt(cell, 0) : null;
     return text === null ? null : (match?.(text) ?? text);
@@ -64,7 +66,7 @@ function valueCounter(field: InputField, tally: Tally, parsed?: ParsedInput): (v
   return (value) => {
     if (parsed) parsed.pending.push(textOf(value));
     else if (tally instanceof CategoryTally) tally.add(textOf(value));
-    else if (type === 'double' && typeof value === 'number') tally.add(value);
+    else if (isPlain && typeof value === 'number') tally.add(value);
     else tally.add(write(0, value) === 'value' ? numberAt(cell, 0) : NaN);
   };
 }

@@ -16,6 +16,7 @@ import { TextAccumulator } from './texts.js';
 export interface ProfileBatchesOptions extends ProfileOptions {
   /** About how many bytes to spend on exact counts before the most varied columns turn to estimates. Default 96 MiB. */
   readonly memory?: number;
+  /** Stops the profile between two batches. */
   readonly signal?: AbortSignal;
 }
 
