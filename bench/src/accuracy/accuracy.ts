@@ -1,93 +1,126 @@
-import { existsSync, readFileSync } from 'node:fs';
+// `train` with only a target on public tables: loss, size and time, beside recorded peers and an earlier build.
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import type { TrainReport } from '@autopipe/sdk';
-import { figure, markdownTable, type Job } from '../compare.js';
-import { toolsPath } from '../places.js';
-import { autopipe } from '../programs.js';
-import { readRecord, recordPath, split, type DataSet } from './sets.js';
+import { figure, markdownTable, median, type Job, type Settings } from '../compare.js';
+import { benchPath, sharedPath, toolsPath } from '../places.js';
+import { execute } from '../programs.js';
+import { logLoss, mean, rankingLoss, rmse, type Row } from './losses.js';
+import { readGroups, type DataSet, type Group } from './sets.js';
 
-const TARGET_RATIO = 1;
-const WORST_RATIO = 1.1;
+type Effort = 'usual' | 'best';
 
-type Row = Readonly<Record<string, string | number | boolean | null>>;
+interface Result {
+  readonly loss: number;
+  readonly seconds: number;
+  readonly bytes: number;
+  readonly microseconds: number;
+  readonly description: string;
+}
 
-const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+/** The most that the ratios to each group's peer may be: their geometric mean, their median and the largest. */
+const LOSS_TARGETS: Readonly<Record<string, Record<Effort, { mean?: number; median?: number; largest?: number }>>> = {
+  tabular: { usual: { mean: 1, largest: 1.1 }, best: { mean: 1 } },
+  tabarena: { usual: { mean: 0.95, median: 1 }, best: { median: 1 } },
+};
+/** The most that the sums may be, as shares of those of release 0.1.0. */
+const COST_TARGETS = { bytes: 0.1, microseconds: 0.2, seconds: 0.75 };
+const COST_NAMES = { bytes: 'the size of the models', microseconds: 'the time of a row', seconds: 'the time to train' };
+
 const geometricMean = (values: readonly number[]): number => Math.exp(mean(values.map(Math.log)));
 
-/** A hundredth of the baseline is added to both, so that a nearly solved set cannot dominate. */
-const ratio = (loss: number, { baseline, losses }: DataSet): number =>
-  (loss + baseline / 100) / (Math.min(...losses) + baseline / 100);
-
-/** Worked out here from what `predict` wrote, so that it owes nothing to our own metrics. */
-function lossOf(predictions: string, target: string, isRegression: boolean): number {
-  const rows = readFileSync(predictions, 'utf8')
-    .trimEnd()
-    .split('\n')
-    .map((line) => JSON.parse(line) as Row);
-  const labelled = rows.filter((row) => row[target] !== null);
-  if (isRegression) return Math.sqrt(mean(labelled.map((row) => (Number(row.prediction) - Number(row[target])) ** 2)));
-  return mean(
-    labelled.map((row) => -Math.log(Math.max(1e-15, Number(row[`probability_${String(row[target])}`] ?? 0)))),
-  );
+function lossOf(predictions: string, { target, ranks }: DataSet, { task }: TrainReport): number {
+  const lines = readFileSync(predictions, 'utf8').trimEnd().split('\n');
+  const rows = lines.map((line) => JSON.parse(line) as Row).filter((row) => row[target] !== null);
+  if (task === 'regression') return rmse(rows, target);
+  return (ranks ? rankingLoss : logLoss)(rows, target);
 }
 
-function runSet(set: DataSet): { set: DataSet; loss: number; seconds: number; report: TrainReport } {
-  const { training, test } = split(set);
-  const [model, predictions] = ['autopipe', 'jsonl'].map((extension) =>
-    toolsPath('accuracy', `${set.name}.${extension}`),
-  );
+/** `checkout` is the folder of a built copy of this repository. */
+function runSet(checkout: string, set: DataSet, effort: Effort): Result {
+  const cli = join(checkout, 'apps', 'cli', 'bin', 'autopipe.js');
+  const model = toolsPath('accuracy', `${set.name}.autopipe`);
+  const predictions = toolsPath('accuracy', `${set.name}.jsonl`);
   const flags = [
-    ...set.leftOut.flatMap((column) => ['--drop', column]),
-    ...(set.isRegression ? ['--task', 'regression'] : []),
+    '--target',
+    set.target,
+    '--out',
+    model,
+    '--json',
+    ...set.flags,
+    ...(effort === 'best' ? ['--best'] : []),
   ];
-  const { time, stdout } = autopipe('train', training, '--target', set.target, '--out', model, '--json', ...flags);
+  const { time, stdout } = execute(process.execPath, [cli, 'train', set.training, ...flags]);
   const report = JSON.parse(stdout) as TrainReport;
-  autopipe('predict', model, test, '--out', predictions);
-  return { set, loss: lossOf(predictions, set.target, report.task === 'regression'), seconds: time, report };
+  execute(process.execPath, [cli, 'predict', model, set.test, '--out', predictions]);
+  return {
+    loss: lossOf(predictions, set, report),
+    seconds: time,
+    bytes: statSync(model).size,
+    microseconds: report.cost.microsecondsPerRow,
+    description: report.chosen.description,
+  };
 }
 
-const verdict = (what: string, value: number, atMost: number): string =>
-  `- ${value <= atMost ? 'Met' : 'Missed'}: ${what} is ${figure(value, 4)}; the target is at most ${figure(atMost)}.`;
+function verdict(what: string, value: number, atMost?: number): string {
+  if (atMost === undefined) return `- Measured: ${what} is ${figure(value, 4)}.`;
+  return `- ${value <= atMost ? 'Met' : 'Missed'}: ${what} is ${figure(value, 4)}; the target is at most ${figure(atMost)}.`;
+}
+
+function describeGroup({ name, peerNames, sets }: Group, results: readonly Result[], effort: Effort): string {
+  const ratios = sets.map(({ allowance, peers }, at) => (results[at].loss + allowance) / (peers[effort] + allowance));
+  const rows = results.map(({ loss, seconds, bytes, microseconds, description }, at) => [
+    sets[at].name,
+    figure(loss, 5),
+    figure(sets[at].peers[effort], 5),
+    ratios[at].toFixed(3),
+    seconds.toFixed(1),
+    figure(bytes / 1e6, 2),
+    figure(microseconds, 2),
+    description,
+  ]);
+  const targets = LOSS_TARGETS[name][effort];
+  const verdicts = [
+    verdict("the ratios' geometric mean", geometricMean(ratios), targets.mean),
+    verdict('their median', median(ratios), targets.median),
+    verdict('the largest', Math.max(...ratios), targets.largest),
+  ];
+  const header = ['Set', 'Loss', peerNames[effort], 'Ratio', 'Seconds', 'MB', 'µs a row', 'Model'];
+  return [`### ${name}`, markdownTable([header, ...rows]), verdicts.join('\n')].join('\n\n');
+}
+
+function describeChange(sets: readonly DataSet[], ours: readonly Result[], earlier: readonly Result[]): string {
+  const losses = sets.map(({ allowance }, at) => (ours[at].loss + allowance) / (earlier[at].loss + allowance));
+  const costs = (['bytes', 'microseconds', 'seconds'] as const).map((key) => {
+    const share = mean(ours.map((result) => result[key])) / mean(earlier.map((result) => result[key]));
+    return verdict(COST_NAMES[key], share, COST_TARGETS[key]);
+  });
+  const verdicts = [verdict("the losses' geometric mean", geometricMean(losses), 1), ...costs];
+  return `### As a share of the other build's\n\n${verdicts.join('\n')}`;
+}
+
+function run({ data = sharedPath('data'), against }: Settings, effort: Effort): string {
+  const groups = readGroups(data);
+  if (groups.length === 0) return `Skipped: ${data} holds none of the tables. Name their folder with --data.`;
+  const results = groups.map(({ sets }) => sets.map((set) => runSet(benchPath('..'), set, effort)));
+  const parts = groups.map((group, at) => describeGroup(group, results[at], effort));
+  if (against !== undefined && effort === 'usual') {
+    const sets = groups.flatMap((group) => group.sets);
+    const earlier = sets.map((set) => runSet(against, set, effort));
+    parts.push(describeChange(sets, results.flat(), earlier));
+  }
+  return parts.join('\n\n');
+}
 
 export const accuracy: Job = {
   name: 'accuracy',
-  summary:
-    "`train` with only a target on twelve public sets: the loss on fixed test rows, beside the peers' recorded losses.",
-  run() {
-    if (!existsSync(recordPath)) return 'Skipped: the data sets and the record of the peers (../shared) are not there.';
-    const { peers, seconds, sets } = readRecord();
-    const results = sets.map(runSet);
-    const ratios = results.map(({ loss, set }) => ratio(loss, set));
-    const total = results.reduce((sum, result) => sum + result.seconds, 0);
-    const bySet = results.map(({ set, loss, seconds: time, report: { cost, chosen } }, at) => {
-      const best = Math.min(...set.losses);
-      const size = [figure(cost.modelBytes / 1e6, 2), figure(cost.microsecondsPerRow, 2)];
-      return [
-        set.name,
-        figure(loss, 5),
-        `${figure(best, 5)} (${peers[set.losses.indexOf(best)]})`,
-        ratios[at].toFixed(3),
-        time.toFixed(1),
-        ...size,
-        chosen.description,
-      ];
-    });
-    const byPeer = peers.map((peer, at) => [
-      peer,
-      geometricMean(sets.map((set) => ratio(set.losses[at], set))).toFixed(3),
-      String(seconds[at]),
-    ]);
-    return [
-      markdownTable([['Set', 'Loss', 'Best peer', 'Ratio', 'Seconds', 'MB', 'µs a row', 'Model'], ...bySet]),
-      markdownTable([
-        ['', 'Ratio', 'Seconds in all'],
-        ['Autopipe', geometricMean(ratios).toFixed(3), total.toFixed(0)],
-        ...byPeer,
-      ]),
-      [
-        verdict("the ratios' geometric mean", geometricMean(ratios), TARGET_RATIO),
-        verdict('the largest ratio', Math.max(...ratios), WORST_RATIO),
-        verdict(`the time as a share of ${peers[0]}'s recorded time`, total / seconds[0], 0.5),
-      ].join('\n'),
-    ].join('\n\n');
-  },
+  summary: "`train` with only a target on 24 public tables: loss, size and time, beside the peers' recorded losses.",
+  run: (settings) => run(settings, 'usual'),
+};
+
+export const accuracyBest: Job = {
+  name: 'accuracy-best',
+  summary: 'The same with `--best`.',
+  optional: true,
+  run: (settings) => run(settings, 'best'),
 };

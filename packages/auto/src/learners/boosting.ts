@@ -63,7 +63,7 @@ interface Trees {
 
 const GREEDY: Trees = { leavesPerRootRow: 0.25, minLeafRows: 10, featureShare: 0.4, hasRandomCuts: false };
 const RANDOM: Trees = { leavesPerRootRow: 0.5, minLeafRows: 3, featureShare: 0.7, hasRandomCuts: true };
-const DEEP_RANDOM: Trees = { leavesPerRootRow: 1.5, minLeafRows: 3, featureShare: 0.6, hasRandomCuts: true };
+const DEEP_RANDOM: Trees = { leavesPerRootRow: 1.5, minLeafRows: 3, featureShare: 0.5, hasRandomCuts: true };
 const SHALLOW: Trees = { leavesPerRootRow: 0.07, minLeafRows: 5, featureShare: 0.5, hasRandomCuts: false };
 const SHALLOW_RANDOM: Trees = { leavesPerRootRow: 0.14, minLeafRows: 3, featureShare: 1, hasRandomCuts: true };
 /** Random cuts are noise enough without sampling rows, and gain from finer bins. */

@@ -5,7 +5,7 @@ import { objectiveFor } from '../../learners/objectives.js';
 import type { Predictions, Problem } from '../problem.js';
 import type { CrossValidation } from '../validation/folds.js';
 import { joinArrays, joinLabels, type Labels } from '../validation/labels.js';
-import { priceOf } from './price.js';
+import { priceOf, withCrosses } from './price.js';
 import { regressorWeigher, totalRatio, type Weigher } from './regressors.js';
 import { weighClasses, type Weights } from './weights.js';
 
@@ -113,7 +113,9 @@ export class EnsembleSelector {
   /** What the members and their size cost, as a share of the loss, so that a simpler model wins when it is as good. */
   charge({ members }: Ensemble): number {
     const chargeFor = ({ size, recipe }: Trial): number =>
-      LUCK / this.#rows + (familyOf(recipe).isSimple ? MIN_GAIN.simple : MIN_GAIN.other) + priceOf(size, this.#problem);
+      LUCK / this.#rows +
+      (familyOf(recipe).isSimple ? MIN_GAIN.simple : MIN_GAIN.other) +
+      priceOf(withCrosses(size, recipe, this.#problem), this.#problem);
     return members.reduce((sum, member) => sum + chargeFor(member), 0);
   }
 
