@@ -6,7 +6,8 @@ import { showNotice } from './terminal.js';
 
 export const DATA =
   'a file, a folder of part files, a Delta or Iceberg table, a SQLite file, an s3://, https:// or postgres:// address, or - for standard input';
-export const MODEL = 'a model file, a Spark or MLflow model folder, or an s3://, runs:/ or models:/ URI';
+export const MODEL =
+  "a model file (ours, LightGBM's or XGBoost's), a Spark or MLflow model folder, or an s3://, runs:/ or models:/ URI";
 
 export const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 

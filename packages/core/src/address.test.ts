@@ -4,7 +4,7 @@ import { sourceName } from './address.js';
 
 test.each([
   ['postgres://ann:s3cret@db:5432/shop?sslmode=require', 'postgres://db:5432/shop'],
-  ['postgresql://db/shop?password=a@b', 'postgresql://db/shop'],
+  ['postgresql://db/shop?password=a%40b', 'postgresql://db/shop'],
   ['postgres://ann:12/34@db/shop', 'postgres://…'],
   ['https://ann:s3cret@example.com/a.csv?signature=1', 'https://example.com/a.csv'],
   ['data/a@b?.csv', 'data/a@b?.csv'],

@@ -9,8 +9,7 @@ export function parseAddress(address: string): URL | undefined {
   // PostgreSQL allows a user with no host.
   const url = URL.parse(address) ?? URL.parse(address.replace('@/', '@localhost/'));
   if (!url || !isPostgresAddress(address)) return url ?? undefined;
-  const outsideLogin = [url.pathname, ...url.searchParams.keys()];
-  return url.hash !== '' || outsideLogin.some((part) => part.includes('@')) ? undefined : url;
+  return url.hash !== '' || (url.pathname + url.search).includes('@') ? undefined : url;
 }
 
 /** What messages, models and reports call a table's source: a database or a download has no login and no query. */

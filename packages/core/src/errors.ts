@@ -11,8 +11,11 @@ export interface ErrorDetails {
 
 /** Every failure that Autopipe foresees. `code` is stable; the message says what happened and what to do. */
 export class AutopipeError extends Error {
+  /** The same for every error that Autopipe foresees. */
   override readonly name = 'AutopipeError';
+  /** What kind of failure it is. It does not change between releases. */
   readonly code: string;
+  /** The file, row, column, stage or option that it is about. */
   readonly details: ErrorDetails;
   /** The message in pieces, if it mentions an option. */
   readonly phrase?: Phrase;

@@ -4,7 +4,7 @@ import { toErrorRecord } from './errors.js';
 import type { Reply, Request } from './pool/messages.js';
 import type { ThreadTask } from './pool/task.js';
 
-const reply = (message: Reply): void => parentPort?.postMessage(message);
+const reply = (message: Reply, moved?: ArrayBuffer[]): void => parentPort?.postMessage(message, moved);
 
 async function serve({ module, name, input }: Request): Promise<void> {
   try {
@@ -13,7 +13,7 @@ async function serve({ module, name, input }: Request): Promise<void> {
     const output = await tasks[name].run(input, {
       progress: (done, total) => reply({ kind: 'progress', done, total }),
     });
-    reply({ kind: 'done', output });
+    reply({ kind: 'done', output }, tasks[name].movedOut?.(output));
   } catch (error) {
     if (name !== undefined) reply({ kind: 'failed', error: toErrorRecord(error) });
   }

@@ -10,6 +10,7 @@ export type { Batches, OutputFormat, ReadOptions, TableFormat } from '@autopipe/
 export { allStages } from './models/all-stages.js';
 export type { EngineOptions } from './tables/engine.js';
 export { exportModel, type ExportOptions } from './models/export.js';
+export { importModel, type ImportOptions } from './models/import.js';
 export { fitTable, type FitTableOptions } from './tables/fit.js';
 export type { StoreOptions } from './locate.js';
 export { loadModel, saveModel, type LoadModelOptions } from './models/load-save.js';

@@ -1,5 +1,6 @@
 // `@autopipe/sdk/score`: all that scoring needs, for a browser, a worker or a bundled function. It imports no Node module.
-import { AutopipeError, Model, type StageKind } from '@autopipe/core';
+import { isBoosterFile, readBoosterModel } from '@autopipe/boosters';
+import { AutopipeError, Model, type Notice, type StageKind } from '@autopipe/core';
 import { messageOf, sourceName, type PredictedValue } from '@autopipe/core/internal';
 import { allStages } from './models/all-stages.js';
 
@@ -27,6 +28,8 @@ export type ScoringModel<Input extends object = object, Value extends PredictedV
 export interface ScoreLoadOptions {
   /** The kinds of any stages of your own that the model uses. */
   readonly stages?: readonly StageKind[];
+  /** Hears what had to be inferred about a LightGBM or XGBoost file. */
+  readonly onNotice?: (notice: Notice) => void;
   /** Stops the download. */
   readonly signal?: AbortSignal;
 }
@@ -70,7 +73,11 @@ async function bytesOf(source: ModelSource, signal: AbortSignal | undefined): Pr
  */
 export async function loadModel<Input extends object = object, Value extends PredictedValue = PredictedValue>(
   source: ModelSource,
-  { stages = [], signal }: ScoreLoadOptions = {},
+  { stages = [], signal, onNotice }: ScoreLoadOptions = {},
 ): Promise<ScoringModel<Input, Value>> {
-  return Model.fromBytes(await bytesOf(source, signal), [...allStages, ...stages]) as Model<Input, Value>;
+  const bytes = await bytesOf(source, signal);
+  const model = isBoosterFile(bytes)
+    ? readBoosterModel(bytes, { onNotice })
+    : Model.fromBytes(bytes, [...allStages, ...stages]);
+  return model as Model<Input, Value>;
 }

@@ -2,7 +2,7 @@ import { loadModel, modelDeclarations } from '@autopipe/sdk/internal';
 import { InvalidArgumentError, type Command } from '../commander.js';
 import { examples, MODEL } from '../flags.js';
 import type { StagesFlag } from '../own-stages.js';
-import { print, printJson } from '../terminal.js';
+import { print, printJson, showNotice } from '../terminal.js';
 
 interface Flags extends StagesFlag {
   readonly name?: string;
@@ -15,7 +15,7 @@ function typeName(text: string): string {
 }
 
 async function run(uri: string, { name, json, stages }: Flags): Promise<void> {
-  const types = modelDeclarations(await loadModel(uri, { stages }), name);
+  const types = modelDeclarations(await loadModel(uri, { stages, onNotice: showNotice }), name);
   if (json) printJson({ types });
   else print(types);
 }

@@ -30,6 +30,7 @@ export function toDoubles(column: QuantityColumn): Float64Array {
   return doubles;
 }
 
+/** A column of doubles on the given array, which is not copied. The place of a null must hold NaN. */
 export function doubleColumn(values: Float64Array, validity: Uint8Array | null = null): DoubleColumn {
   return { type: 'double', length: values.length, values, validity };
 }

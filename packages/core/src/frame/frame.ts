@@ -26,7 +26,9 @@ const own = <T>(record: Readonly<Record<string, T>>, key: string): T | undefined
 
 /** An immutable table of typed columns. Every verb returns a new frame that shares the columns it did not change. */
 export class Frame {
+  /** How many rows it has. */
   readonly numRows: number;
+  /** The columns' names, in order. */
   readonly names: readonly string[];
   readonly #columns = new Map<string, Column>();
 
@@ -77,6 +79,7 @@ export class Frame {
     );
   }
 
+  /** Each column's name and type. */
   get schema(): Field[] {
     return this.data.map(([name, { type }]) => ({ name, type }));
   }
@@ -86,10 +89,12 @@ export class Frame {
     return [...this.#columns];
   }
 
+  /** Whether it has a column of exactly this name. */
   has(name: string): boolean {
     return this.#columns.has(name);
   }
 
+  /** One column, as it is stored. It fails if there is none, and suggests a name. */
   column(name: string): Column {
     const column = this.#columns.get(name);
     if (!column) throw missingColumn(name, this.names);
@@ -102,24 +107,29 @@ export class Frame {
     return Array.from({ length: this.numRows }, (_, row) => cellAt(column, row));
   }
 
+  /** One row as an object. Rows count from 0. */
   row(index: number): Row {
     this.#checkRow(index);
     return Object.fromEntries(this.data.map(([name, column]) => [name, cellAt(column, index)]));
   }
 
+  /** Every row as an object. */
   toRows(): Row[] {
     return Array.from({ length: this.numRows }, (_, index) => this.row(index));
   }
 
+  /** Only these columns, in this order. */
   select(...names: string[]): Frame {
     return this.#withColumns(names.map((name) => [name, this.column(name)]));
   }
 
+  /** All but these columns. */
   drop(...names: string[]): Frame {
     const dropped = new Set(this.select(...new Set(names)).names);
     return this.#withColumns(this.data.filter(([name]) => !dropped.has(name)));
   }
 
+  /** The same columns, with one under a new name. */
   rename(from: string, to: string): Frame {
     this.column(from);
     return this.#withColumns(this.data.map(([name, column]) => [name === from ? to : name, column]));
@@ -206,6 +216,7 @@ export class Frame {
     return this.#shares(weights, seed).map((rows) => this.take(rows)) as { [Part in keyof Weights]: Frame };
   }
 
+  /** The first rows as a table of text. */
   toString(limit = 20): string {
     return renderTable(this.data, this.numRows, limit);
   }
@@ -215,6 +226,7 @@ export class Frame {
     console.log(this.toString(limit));
   }
 
+  /** Prints each column's name and type. */
   printSchema(): void {
     console.log(this.schema.map(({ name, type }) => `${printable(name)}: ${type}`).join('\n'));
   }

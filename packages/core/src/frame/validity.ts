@@ -1,5 +1,6 @@
 import type { Column } from './column.js';
 
+/** Whether a row has a value, by its column's `validity`. */
 export const isValid = (validity: Uint8Array | null, row: number): boolean =>
   validity === null || (validity[row >> 3] & (1 << (row & 7))) !== 0;
 

@@ -67,6 +67,7 @@ function leakNotices(model: Model): Notice[] {
 export class Pipeline {
   /** The stages as they were given, with nested pipelines opened out. */
   readonly stages: readonly Stage<unknown>[];
+  /** The column to be predicted, if it was named. */
   readonly target: string | undefined;
   readonly #placed: readonly PlacedStage[];
 
@@ -82,6 +83,7 @@ export class Pipeline {
     return new Pipeline(stages, { target: data.target });
   }
 
+  /** The pipeline as plain data, which `Pipeline.fromData` takes. */
   get data(): PipelineData {
     return { stages: this.#placed.map(stageToData), target: this.target };
   }
@@ -91,6 +93,7 @@ export class Pipeline {
     return foldSchema(this.#placed, schema);
   }
 
+  /** Fits each stage in turn on the frame, and gives the model. */
   async fit(frame: Frame, options: FitOptions = {}): Promise<Model> {
     const { stages, flow } = await fitStages(dryRun(this.#placed, frame.schema).stages, startFlow(frame), options);
     for (const notice of flowNotices(flow)) options.onNotice?.(notice);

@@ -86,7 +86,12 @@ export function warmThreads(task: ThreadTask<never, unknown>, requested?: number
   }
 }
 
-function ask(worker: Worker, request: Request, { signal, onProgress }: RunOptions): Promise<unknown> {
+function ask(
+  worker: Worker,
+  request: Request,
+  moved: ArrayBuffer[],
+  { signal, onProgress }: RunOptions,
+): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const conclude = (finish: () => void): void => {
       worker.off('message', onMessage).off('error', onError).off('exit', onExit);
@@ -102,7 +107,7 @@ function ask(worker: Worker, request: Request, { signal, onProgress }: RunOption
     };
     worker.on('message', onMessage).on('error', onError).on('exit', onExit);
     signal?.addEventListener('abort', onAbort);
-    worker.postMessage(request);
+    worker.postMessage(request, moved);
   });
 }
 
@@ -123,7 +128,9 @@ export async function runOnThreads<Input, Output>(
     const signal = options.signal && AbortSignal.any([options.signal]);
     const request = (input: Input): Request => ({ module: files.module, name: task.name, input });
     const outputs = await Promise.all(
-      team.map((worker, at) => ask(worker, request(inputs[at]), { ...options, signal })),
+      team.map((worker, at) =>
+        ask(worker, request(inputs[at]), task.movedIn?.(inputs[at]) ?? [], { ...options, signal }),
+      ),
     );
     for (const worker of team) keepIdle(worker);
     return outputs as Output[];

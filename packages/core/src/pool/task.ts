@@ -11,6 +11,9 @@ export interface ThreadTask<Input, Output> {
   /** `import.meta.url` of any file of the owning package. */
   readonly from: string;
   run(input: Input, context: TaskContext): Output | Promise<Output>;
+  /** Buffers that are moved to the other thread and not copied. The thread that sends them must have no more use for them. */
+  movedIn?(input: Input): ArrayBuffer[];
+  movedOut?(output: Output): ArrayBuffer[];
 }
 
 export interface RunOptions {

@@ -11,8 +11,7 @@ import { typeTextColumns } from './text.js';
 import { isRecord, plainValue } from './values.js';
 
 /** Rows that arrive over time: one by one, or in batches of rows or frames. */
-export type RowSource<Item extends object = object> =
-  Iterable<Item> | AsyncIterable<Item> | AsyncIterable<readonly Item[]>;
+export type RowSource<Item extends object = object> = Iterable<Item> | AsyncIterable<Item | readonly Item[]>;
 
 export interface RowReading {
   /** The columns that a model reads. With them no type is guessed, since the model's own rules will read each value. */

@@ -15,6 +15,7 @@ import { storedCounts } from './durations.js';
 import { evidenceOf, parseColumn, tidyColumn, type Parsed } from './from-text.js';
 import { respellColumn } from './levels.js';
 import { numericMarkers } from './markers.js';
+import { parseBoolean } from './parse.js';
 import type { Spelling } from './spelling.js';
 
 /** The warning for values that do not fit their column's type. `firstRow` rows came before the column's first. */
@@ -31,8 +32,16 @@ export function respell(given: Column, name: string, levels: readonly string[], 
   return column;
 }
 
-function fromText(given: StringColumn, { name, type, spelling: saved = {} }: InputField, notices: Notice[]): Parsed {
-  const column = saved.truths ? (respell(given, name, ['0', '1'], notices) as StringColumn) : given;
+/** Yes and no as 1 and 0. Only a model that recorded its training values knows that they were written otherwise. */
+function withTruths(given: StringColumn, { name, extent }: InputField, notices: Notice[]): StringColumn {
+  const isTruthWord = (text: string): boolean => !/\d/.test(text) && parseBoolean(text.trim()) !== undefined;
+  if (!given.dictionary.some(isTruthWord)) return given;
+  return respell(given, name, ['0', '1'], extent ? notices : []) as StringColumn;
+}
+
+function fromText(given: StringColumn, field: InputField, notices: Notice[]): Parsed {
+  const { name, type, spelling: saved = {} } = field;
+  const column = saved.truths ? withTruths(given, field, notices) : given;
   let spelling: Spelling = saved;
   // A reader has seen the whole file, of which this may be one batch, so its finding stands.
   if (column.attributes?.spelling?.mostly) spelling = { ...column.attributes.spelling, missing: saved.missing };

@@ -18,8 +18,11 @@ export interface FitOptions {
   readonly seed?: number;
   /** Default: every core, or as many as a container's CPU quota allows. */
   readonly threads?: number;
+  /** Stops the job, which then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
+  /** Hears which step is running, and how far it is. */
   readonly onProgress?: (progress: Progress) => void;
+  /** Hears of whatever was dropped, skipped or guessed. */
   readonly onNotice?: (notice: Notice) => void;
 }
 

@@ -9,9 +9,13 @@ export interface Port<Type extends DataType = DataType> {
   readonly types: readonly Type[];
 }
 
+/** A port for a column of any of these types. */
 export const typed = <Type extends DataType>(name: string, ...types: Type[]): Port<Type> => ({ name, types });
+/** A port for numbers. Integers and booleans arrive as doubles. */
 export const numeric = (name: string): Port<'double'> => typed(name, 'double');
+/** A port for text. */
 export const text = (name: string): Port<'string'> => typed(name, 'string');
+/** A port for vectors. */
 export const vector = (name: string): Port<'vector'> => typed(name, 'vector');
 
 /** Any single value: all but vectors and opaque values. */

@@ -10,7 +10,9 @@ export const columns = (description: string): z.ZodArray<z.ZodString> =>
   z.array(z.string().min(1)).min(1).describe(description);
 
 // Typed arrays in fitted state. `z.number()` refuses NaN and the infinities, so `anyNumber` is there for those.
+/** The schema of a `Float64Array` in a stage's state. */
 export const float64Array: z.ZodType<Float64Array> = z.instanceof(Float64Array);
+/** The schema of an `Int32Array` in a stage's state. */
 export const int32Array: z.ZodType<Int32Array> = z.instanceof(Int32Array);
 export const uint8Array: z.ZodType<Uint8Array> = z.instanceof(Uint8Array);
 export const anyNumber: z.ZodType<number> = z.custom<number>((value) => typeof value === 'number', 'Expected a number');

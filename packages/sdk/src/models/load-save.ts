@@ -1,4 +1,4 @@
-import { AutopipeError, Model, type StageKind } from '@autopipe/core';
+import { AutopipeError, Model, type Notice, type StageKind } from '@autopipe/core';
 import { phrase, phraseOf, type PredictedValue } from '@autopipe/core/internal';
 import { usualStages } from './usual-stages.js';
 import { locate, type StoreOptions } from '../locate.js';
@@ -7,6 +7,8 @@ import { locate, type StoreOptions } from '../locate.js';
 export interface LoadModelOptions extends StoreOptions {
   /** The kinds of any stages of your own that the model uses. */
   readonly stages?: readonly StageKind[];
+  /** Hears what had to be inferred about a LightGBM or XGBoost file. */
+  readonly onNotice?: (notice: Notice) => void;
 }
 
 const everyKind = async ({ stages = [] }: LoadModelOptions): Promise<StageKind[]> => [
@@ -14,24 +16,34 @@ const everyKind = async ({ stages = [] }: LoadModelOptions): Promise<StageKind[]
   ...stages,
 ];
 
+const withKinds = async (
+  options: LoadModelOptions,
+): Promise<Pick<LoadModelOptions, 'onNotice'> & { kinds: StageKind[] }> => ({
+  onNotice: options.onNotice,
+  kinds: await everyKind(options),
+});
+
 async function openBytes(bytes: Uint8Array, options: LoadModelOptions): Promise<Model> {
   try {
     return Model.fromBytes(bytes, [...usualStages, ...(options.stages ?? [])]);
   } catch (error) {
-    if (!(error instanceof AutopipeError && error.code === 'unknown-stage')) throw error;
-    return Model.fromBytes(bytes, await everyKind(options));
+    const code = error instanceof AutopipeError ? error.code : undefined;
+    if (code === 'unknown-stage') return Model.fromBytes(bytes, await everyKind(options));
+    const booster = code === 'not-a-model' && (await (await import('./import.js')).openBoosterFile(bytes, options));
+    if (!booster) throw error;
+    return booster;
   }
 }
 
 async function openModel(uri: string, options: LoadModelOptions = {}): Promise<Model> {
   if (/^(runs|models):/.test(uri)) {
-    return (await import('../tracking/models.js')).loadTrackedModel(uri, { kinds: await everyKind(options) });
+    return (await import('../tracking/models.js')).loadTrackedModel(uri, await withKinds(options));
   }
   const location = await locate(uri, options);
   const { store, path } = location;
   if (!(await store.stat(path))) {
     for await (const _file of store.list(path)) {
-      return (await import('../tracking/models.js')).loadModelFolder(location, { kinds: await everyKind(options) });
+      return (await import('../tracking/models.js')).loadModelFolder(location, await withKinds(options));
     }
     throw new AutopipeError('not-found', `There is no model at ${uri}. \`autopipe train\` writes one.`, { file: uri });
   }
