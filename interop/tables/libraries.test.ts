@@ -69,17 +69,8 @@ test.each([
   await expect(readTable(at(path), options)).rejects.toThrow(message);
 });
 
-const vector = {
-  storageType: 'u',
-  pathOrInlineDv: 'ab^-aqEH.-t@S}K{vb[*k^',
-  offset: 4,
-  sizeInBytes: 40,
-  cardinality: 6,
-};
-
 // deltalake writes none of these, so the actions follow the protocol's text.
 test.each([
-  ['deletion vectors', { add: { path: 'a.parquet', size: 1, partitionValues: {}, deletionVector: vector } }],
   ['catalogManaged', { protocol: { minReaderVersion: 3, readerFeatures: ['catalogManaged'] } }],
   ['reader version 4', { protocol: { minReaderVersion: 4 } }],
   ['outside its folder', { add: { path: 'file:///elsewhere/a.parquet', size: 1, partitionValues: {} } }],
@@ -108,12 +99,6 @@ test("Delta's column mapping finds a renamed column, and not a dropped one of th
   const actions = [{ protocol: { minReaderVersion: 2 } }, { metaData }].map((action) => JSON.stringify(action));
   writeFileSync(`${copy.path}/_delta_log/${'5'.padStart(20, '0')}.json`, actions.join('\n'));
   expect((await readTable(copy)).sort('key').row(0)).toEqual({ key: 0n, town: 'São Paulo/=%2F +', big: null });
-});
-
-test('refuses Iceberg delete files by name', async () => {
-  for (const kind of ['position', 'equality']) {
-    await expect(readTable(at(`moved/db/${kind}`))).rejects.toThrow(`uses ${kind} delete files`);
-  }
 });
 
 test('an Iceberg manifest that is cut short is an error', async () => {

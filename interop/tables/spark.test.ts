@@ -4,6 +4,7 @@ import { readTable, writeTable } from '@autopipe/formats';
 import { localStore } from '@autopipe/storage';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { python, scratchFolder } from '../tools/processes.js';
+import { asText, numbers } from './numbers.fixture.js';
 import { script } from './tagged.fixture.js';
 
 const folder = scratchFolder();
@@ -34,6 +35,17 @@ test.each(['parquet', 'json', 'csv'])("reads Spark's partitioned %s folder", asy
     ['9007199254740993', '19.99', '2024-03-25T01:02:03.000004Z', 'a/b=c %', '2024-02-29'],
     [null, null, null, null, '2024-02-29'],
     ['-1', '5', '1969-12-31T23:59:59.999999Z', '00501', '1999-01-01'],
+  ]);
+});
+
+test.each(['uncompressed', 'snappy', 'gzip', 'lz4', 'lz4_raw', 'zstd'])("reads Spark's %s Parquet", async (codec) => {
+  expect(asText(await readTable(at(codec))) === asText(numbers)).toBe(true);
+});
+
+test("reads Spark's intervals as seconds", async () => {
+  const term = (365.25 + 60) * 86_400;
+  expect((await readTable(at('intervals'))).toRows()).toEqual([
+    { wait: 58 * 3600, term, inner: { n: 5n, waits: [1.5] } },
   ]);
 });
 

@@ -16,6 +16,12 @@ flat = flat.withColumn("price", F.col("price").cast("decimal(38,18)"))
 flat.write.partitionBy("city", "day").parquet(f"{folder}/parquet")
 flat.write.partitionBy("city", "day").option("compression", "gzip").json(f"{folder}/json", timestampFormat="yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX")
 flat.write.partitionBy("city", "day").csv(f"{folder}/csv", header=True, timestampFormat="yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX")
+numbers = spark.sql("""select id, if(id % 7 = 0, null, id * id % 1009 / 4) price,
+    if(id % 11 = 0, null, concat('city ', id % 13)) city from range(40000)""")
+for codec in ["uncompressed", "snappy", "gzip", "lz4", "lz4_raw", "zstd"]:
+    numbers.write.parquet(f"{folder}/{codec}", compression=codec)
+spark.sql("""select interval '2 10' day to hour wait, interval '1-2' year to month term,
+    named_struct('n', 5L, 'waits', array(interval '1.5' second)) inner""").write.parquet(f"{folder}/intervals")
 vectors = spark.createDataFrame([(Vectors.dense(1, 2, 3), [1]), (Vectors.sparse(3, [2], [0.5]), []), (None, None)], ["features", "list"])
 vectors.write.parquet(f"{folder}/vectors")
 spark.conf.set("spark.sql.parquet.writeLegacyFormat", "true")

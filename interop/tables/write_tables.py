@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 import time
+import uuid
 from datetime import date, datetime, time as clock, timezone
 from decimal import Decimal
 
@@ -12,9 +13,11 @@ import pyarrow.parquet as pq
 from deltalake import DeltaTable, write_deltalake
 from pyiceberg.catalog.sql import SqlCatalog
 from pyiceberg.manifest import DataFile, DataFileContent, FileFormat
+from pyiceberg.partitioning import PartitionField, PartitionSpec
+from pyiceberg.schema import Schema
 from pyiceberg.transforms import IdentityTransform
 from pyiceberg.typedef import Record
-from pyiceberg.types import LongType, StringType
+from pyiceberg.types import LongType, NestedField, StringType, TimeType, UUIDType
 
 from tagged import tagged
 
@@ -150,14 +153,18 @@ def iceberg_tables():
         with plain.update_schema() as schema:
             schema.rename_column("city", "town")
         record(f"iceberg {version}, a file without field ids", plain)
-    # pyiceberg writes no delete files, but its manifest writer will list one.
-    for kind, content in [("position", DataFileContent.POSITION_DELETES), ("equality", DataFileContent.EQUALITY_DELETES)]:
-        table = catalog.create_table(f"db.{kind}", rows(0).select(["id"]).schema)
-        deletes = DataFile.from_args(content=content, file_path=f"{table.location()}/data/deletes.parquet",
-                                     file_format=FileFormat.PARQUET, partition=Record(), record_count=1, file_size_in_bytes=1)
-        deletes.spec_id = 0
-        with table.transaction() as change, change.update_snapshot().fast_append() as append:
-            append.append_data_file(deletes)
+    # Spark has neither type. The data file is written without the two columns, so only the manifest has their values.
+    schema = Schema(NestedField(1, "id", LongType()), NestedField(2, "key", UUIDType()), NestedField(3, "clock", TimeType()))
+    spec = PartitionSpec(*(PartitionField(at, 1000 + at, IdentityTransform(), name) for at, name in [(2, "key"), (3, "clock")]))
+    table = catalog.create_table("db.keys", schema, partition_spec=spec)
+    key, path = uuid.UUID("f79c3e09-677c-4bbd-a479-3f349cb785e7"), "warehouse/db/keys/ids.parquet"
+    pq.write_table(pa.table({"id": [1]}, pa.schema([pa.field("id", pa.int64(), metadata={"PARQUET:field_id": "1"})])), path)
+    file = DataFile.from_args(content=DataFileContent.DATA, file_path=f"file://{os.getcwd()}/{path}", file_format=FileFormat.PARQUET,
+                              partition=Record(key.bytes, 3_723_000_004), record_count=1, file_size_in_bytes=os.path.getsize(path))
+    file.spec_id = 0
+    with table.transaction() as change, change.update_snapshot().fast_append() as append:
+        append.append_data_file(file)
+    case("iceberg, UUID and time partitions", "moved/db/keys", pa.table({"id": [1], "key": [str(key)], "clock": [clock(1, 2, 3, 4)]}))
     os.rename("warehouse", "moved")
 
 

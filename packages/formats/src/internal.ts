@@ -3,5 +3,5 @@ export { download } from './bytes/download.js';
 export { retyped } from './table/retype.js';
 export { runBatch, type BatchJob, type BatchResult, type Change } from './table/batch.js';
 export { runJob, type JobOptions, type JobProgress, type Step } from './table/jobs.js';
-export { convertBatch } from './table/task.js';
+export { batchTransfers, convertBatch } from './table/task.js';
 export { encodingFor } from './table/write.js';

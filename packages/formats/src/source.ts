@@ -10,7 +10,9 @@ export interface SourceOptions {
   readonly name?: string;
   /** Hears what was decided about the file, and of every row or value that was not taken as it stood. */
   readonly onNotice?: (notice: Notice) => void;
+  /** Stops the work. */
   readonly signal?: AbortSignal;
+  /** The most threads to use. By default, one for each core. */
   readonly threads?: number;
 }
 

@@ -1,5 +1,4 @@
-import type { Batches } from '@autopipe/sdk';
-import { counted, scanTable, writeToSink } from '@autopipe/sdk/internal';
+import { convertTable, counted } from '@autopipe/sdk/internal';
 import type { Command } from '../commander.js';
 import { DATA, examples, readOptions, tablePath, withReaderFlags, type ReaderFlags } from '../flags.js';
 import { note, printJson, showProgress, writeStdout } from '../terminal.js';
@@ -11,16 +10,11 @@ interface Flags extends ReaderFlags {
 
 async function run(data: string, flags: Flags): Promise<void> {
   const { out, json } = flags;
-  const options = readOptions(flags);
-  let rows = 0;
-  async function* counting(): Batches {
-    for await (const batch of scanTable(data, options)) {
-      rows += batch.numRows;
-      if (out !== undefined) showProgress({ step: `Read ${counted(rows, 'row')}`, done: 0, total: 1 });
-      yield batch;
-    }
-  }
-  await writeToSink(out ?? { format: json ? 'json' : 'jsonl', write: writeStdout }, counting(), options);
+  const { rows } = await convertTable(data, {
+    ...readOptions(flags),
+    out: out ?? { format: json ? 'json' : 'jsonl', write: writeStdout },
+    onRows: (done) => out !== undefined && showProgress({ step: `Read ${counted(done, 'row')}`, done: 0, total: 1 }),
+  });
   if (out === undefined) return;
   if (json) printJson({ rows, out });
   else note(`Wrote ${counted(rows, 'row')} to ${out}.`);
@@ -34,7 +28,7 @@ export function addConvert(program: Command): void {
       .argument('<data>', DATA)
       .option(
         '--out <file>',
-        'a .csv, .tsv, .json, .jsonl, .parquet or .arrow file (default: JSON Lines on standard output)',
+        'a .csv, .tsv, .json, .jsonl, .parquet, .arrow or .xlsx file (default: JSON Lines on standard output)',
         tablePath,
       )
       .option('--json', 'print the rows as one JSON document, or with --out a summary'),

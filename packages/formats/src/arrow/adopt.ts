@@ -8,7 +8,9 @@ import { flechetteBytes } from './flechette.js';
 
 /** A table of any version of `apache-arrow` (as DuckDB-Wasm gives) or of Flechette (as Arquero gives). */
 export interface ArrowTable {
+  /** Its columns. */
   readonly schema: { readonly fields: readonly { readonly name: string }[] };
+  /** How many rows it has. */
   readonly numRows: number;
 }
 

@@ -1,5 +1,7 @@
 import { Frame } from '@autopipe/core';
 import { Float64, Int32, List, Field, Table, vectorFromArray } from 'apache-arrow';
+import * as older from 'apache-arrow-17';
+import { escape, from } from 'arquero';
 import { expect, test } from 'vitest';
 import { fromArrow, toArrow } from '../arrow.js';
 
@@ -41,4 +43,34 @@ test('fromArrow reads slices and chunks', () => {
     ...rows.slice(5, 17),
     ...rows.slice(8),
   ]);
+});
+
+test('takes an Arquero table, its Arrow table and its Arrow bytes, each by one call', () => {
+  const rows = [
+    { city: 'Graz', n: 1, x: 0.5, yes: true, at: new Date('2024-03-25T01:02:03Z') },
+    { city: null, n: null, x: null, yes: null, at: null },
+  ];
+  const table = from([...rows, { ...rows[0], n: 2 }]).filter(escape((row: { n: number }) => row.n !== 2));
+  for (const source of [table, table.toArrow(), table.toArrowIPC()]) expect(fromArrow(source).toRows()).toEqual(rows);
+});
+
+test('takes a table of an older apache-arrow, as DuckDB-Wasm gives', () => {
+  const columns = {
+    city: ['Graz', null, 'Graz'],
+    x: [0.5, null, 2],
+    yes: [true, false, null],
+    list: [['a'], [], null],
+  };
+  const table = new older.Table({
+    city: older.vectorFromArray(columns.city),
+    x: older.vectorFromArray(columns.x),
+    yes: older.vectorFromArray(columns.yes),
+    list: older.vectorFromArray(columns.list, new older.List(new older.Field('item', new older.Utf8()))),
+  });
+  const frame = fromArrow(table.slice(1));
+  for (const [name, values] of Object.entries(columns)) expect(frame.values(name)).toEqual(values.slice(1));
+});
+
+test('says what it takes when it is given something else', () => {
+  expect(() => fromArrow([{ a: 1 }] as never)).toThrow('Frame.fromRows');
 });

@@ -20,6 +20,12 @@ export const PIECE_BYTES = 2 ** 20;
 
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
+/** The buffers of those arrays that have one to themselves, and so can be moved to another thread. */
+export function ownBuffers(arrays: Iterable<ArrayBufferView>): ArrayBuffer[] {
+  const whole = [...arrays].filter(({ buffer, byteLength }) => byteLength === buffer.byteLength);
+  return [...new Set(whole.map(({ buffer }) => buffer))].filter((buffer) => buffer instanceof ArrayBuffer);
+}
+
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   const joined = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
   let at = 0;

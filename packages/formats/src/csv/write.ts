@@ -6,9 +6,11 @@ import { encodeRows } from '../text/encode-rows.js';
 import { guardFormula } from '../text/formulas.js';
 import { textWriter, type Writer } from '../writer.js';
 
+/** How to write CSV. */
 export interface CsvWriteOptions {
   /** A comma by default. */
   readonly separator?: string;
+  /** `false` leaves out the row of names. */
   readonly header?: boolean;
   /**
    * By default, text that starts with `=`, `+`, `-` or `@` gets an apostrophe before it, so that a spreadsheet does not

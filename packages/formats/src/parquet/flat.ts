@@ -28,12 +28,20 @@ function gatherSingles(to: Int32Array, from: Int32Array, indices: Int32Array): v
   for (let at = 0; at < indices.length; at++) to[at] = from[indices[at]];
 }
 
-function gatherPairs(to: Int32Array, from: Int32Array, indices: Int32Array): void {
-  for (let at = 0; at < indices.length; at++) {
-    const word = 2 * indices[at];
-    to[2 * at] = from[word];
-    to[2 * at + 1] = from[word + 1];
-  }
+const pairsOf = ({ buffer, byteOffset, length }: Int32Array): BigInt64Array =>
+  new BigInt64Array(buffer, byteOffset, length / 2);
+
+function gatherPairs(toWords: Int32Array, fromWords: Int32Array, indices: Int32Array): void {
+  const to = pairsOf(toWords);
+  const from = pairsOf(fromWords);
+  for (let at = 0; at < indices.length; at++) to[at] = from[indices[at]];
+}
+
+/** Gathers codes from `start` on, up to the first that is not known yet. Returns where it stopped. */
+function gatherKnown(to: Int32Array, codes: Int32Array, indices: Int32Array, start: number): number {
+  let at = start;
+  for (; at < indices.length && codes[indices[at]] >= 0; at++) to[at] = codes[indices[at]];
+  return at;
 }
 
 /** Puts a page's next `count` values side by side at the start of `to`. */
@@ -57,9 +65,9 @@ function textCopier(codes: Map<string, number>): Copier {
       return;
     }
     const recoded = recodedFor(values);
-    for (let at = 0; at < count; at++) {
-      const index = indices[value + at];
-      to[at] = recoded[index] < 0 ? (recoded[index] = codeOf(texts[index])) : recoded[index];
+    const wanted = indices.subarray(value, value + count);
+    for (let at = gatherKnown(to, recoded, wanted, 0); at < count; at = gatherKnown(to, recoded, wanted, at)) {
+      recoded[wanted[at]] = codeOf(texts[wanted[at]]);
     }
   };
 }

@@ -6,7 +6,7 @@ import { readDataPage } from 'hyparquet/src/datapage.js';
 import { decompressor, type Decompress } from '../bytes/decompress.js';
 import { checkBlockSize, MAX_PAGE_VALUES, overLimit, unsupported } from '../bytes/limits.js';
 import { readingAhead, type Seekable } from '../bytes/bytes.js';
-import { isOneRun, readBitPacked, readHybrid } from './hybrid.js';
+import { decodeHybrid, isOneRun, readBitPacked, readHybrid } from './hybrid.js';
 import type { Leaf } from './schema.js';
 
 /** A decoded page, and how far it has been read. `values` has no place for gaps. */
@@ -54,13 +54,6 @@ function checkPage(header: PageHeader, body: Uint8Array, file: string): number {
   return count;
 }
 
-function readIndices(data: Uint8Array, count: number, entries: number): Int32Array {
-  const indices = readHybrid(data.subarray(1), data[0], count);
-  for (let at = 0; at < count; at++)
-    if (indices[at] >>> 0 >= entries) throw new Error('a value is not in its dictionary');
-  return indices;
-}
-
 function afterLength(bytes: Uint8Array): [section: Uint8Array, rest: Uint8Array] {
   const end = 4 + viewOf(bytes).view.getUint32(0, true);
   return [bytes.subarray(4, end), bytes.subarray(end)];
@@ -70,7 +63,7 @@ const NO_LEVELS = new Int32Array();
 const widthOf = (highest: number): number => 32 - Math.clz32(highest);
 
 const readLevels = (bytes: Uint8Array, highest: number, count: number): Int32Array =>
-  highest === 0 ? NO_LEVELS : readHybrid(bytes, widthOf(highest), count);
+  highest === 0 ? NO_LEVELS : decodeHybrid(bytes, widthOf(highest), new Int32Array(count), highest + 1);
 
 const readDefinitions = (bytes: Uint8Array, highest: number, count: number): Int32Array =>
   highest > 0 && isOneRun(bytes, highest, count) ? NO_LEVELS : readLevels(bytes, highest, count);
@@ -106,10 +99,7 @@ function sectionsOf(header: PageHeader, body: Uint8Array, count: number, leaf: L
 
 function countPresent(definitions: Int32Array, highest: number, count: number): number {
   let present = count;
-  for (let at = 0; at < definitions.length; at++) {
-    if (definitions[at] > highest) throw new Error('a page has an impossible level');
-    if (definitions[at] !== highest) present--;
-  }
+  for (let at = 0; at < definitions.length; at++) present -= Number(definitions[at] !== highest);
   return present;
 }
 
@@ -126,6 +116,14 @@ function readValues(data: Uint8Array, count: number, encoding: Encoding, { eleme
   return readDataPage(data, { num_values: count, encoding, ...levels }, column).dataPage;
 }
 
+/** Where a column chunk lies in its file. */
+export function chunkRange(chunk: ColumnMetaData, fileSize: number): { start: number; end: number } {
+  const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+  const end = Math.min(fileSize, start + Number(chunk.total_compressed_size));
+  if (!(start >= 0 && start <= end)) throw new Error('a column lies outside the file');
+  return { start, end };
+}
+
 async function* pagesOf(whole: Seekable, leaf: Leaf, chunk: ColumnMetaData, windowBytes: number): AsyncGenerator<Page> {
   const { element, decode } = leaf;
   const { type, codec } = chunk;
@@ -135,10 +133,12 @@ async function* pagesOf(whole: Seekable, leaf: Leaf, chunk: ColumnMetaData, wind
   const decoded = (values: ArrayLike<unknown>): ArrayLike<unknown> =>
     decode ? Array.from(values as ArrayLike<never>, (value) => decode(value)) : values;
 
-  let position = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
-  const end = Math.min(whole.size, position + Number(chunk.total_compressed_size));
+  const { start, end } = chunkRange(chunk, whole.size);
+  let position = start;
   const file = readingAhead(whole, windowBytes, end);
   let dictionary: ArrayLike<unknown> = [];
+  // A page is done with before the next is read, so all share one array of indices.
+  let room = new Int32Array();
   for (let left = Number(chunk.num_values); left > 0;) {
     const [header, bodyStart] = await readHeader(file, position, end);
     position = bodyStart + header.compressed_page_size;
@@ -153,8 +153,11 @@ async function* pagesOf(whole: Seekable, leaf: Leaf, chunk: ColumnMetaData, wind
     if (count > left) throw new Error('a page has more values than its column');
     const { repetitions, definitions, data } = sectionsOf(header, body, count, leaf, decompress);
     const present = countPresent(definitions, leaf.definition, count);
-    const indices =
-      encoding.endsWith('_DICTIONARY') && present > 0 ? readIndices(data, present, dictionary.length) : undefined;
+    const isCoded = encoding.endsWith('_DICTIONARY') && present > 0;
+    if (isCoded && room.length < present) room = new Int32Array(present);
+    const indices = isCoded
+      ? decodeHybrid(data.subarray(1), data[0], room.subarray(0, present), dictionary.length)
+      : undefined;
     const values = indices ? dictionary : decoded(readValues(data, present, encoding, leaf));
     if (!indices && values.length < present) throw new Error('a page has fewer values than it says');
     left -= count;

@@ -1,129 +1,97 @@
 import { Frame, type Column } from '@autopipe/core';
-import { freeName, quote } from '@autopipe/core/internal';
-import { parquetMetadata, type ColumnMetaData, type FileMetaData, type RowGroup } from 'hyparquet';
+import { runHere, runOnThreads, threadCount } from '@autopipe/core/threads';
+import { parquetMetadata, type FileMetaData } from 'hyparquet';
 import { utf8 } from '#platform';
-import { damaged, MAX_COLUMNS, overLimit, unsupported } from '../bytes/limits.js';
-import type { Seekable } from '../bytes/bytes.js';
+import { viewOf, type Seekable } from '../bytes/bytes.js';
+import { damaged, unsupported } from '../bytes/limits.js';
 import type { SourceOptions } from '../source.js';
-import { batchRows, type TypedTable } from '../typed/table.js';
-import { readFlat } from './flat.js';
-import type { LeafContext } from './leaf.js';
-import { assembler, readNested } from './nested.js';
-import { pageCursor } from './pages.js';
-import { schemaNodes, type Leaf, type SchemaNode } from './schema.js';
-import { writerTypes } from './writer-types.js';
+import type { TypedTable } from '../typed/table.js';
+import { decodeParquetColumn, type ColumnJob } from './column-task.js';
+import { chunkRange } from './pages.js';
+import { tableOf } from './table.js';
 
+/** Most footers fit in this, and so take one request. */
 const FOOTER_GUESS = 1 << 16;
-/** Compressed bytes that are read ahead, over all columns. */
-const READ_AHEAD = 32 << 20;
-const MOST_AHEAD_IN_COLUMN = 8 << 20;
-/** Several, so that a remote store's requests overlap. */
-const COLUMNS_AT_ONCE = 16;
-/** The keys of writers that mark all their text as text. */
-const SCHEMA_KEYS = ['ARROW:schema', 'org.apache.spark.sql.parquet.row.metadata', 'iceberg.schema'];
+/** Fewer values are decoded before a worker would have started, and a shorter column before it had been sent. */
+const VALUES_FOR_WORKERS = 2 ** 22;
+const ROWS_FOR_WORKERS = 2 ** 16;
+/** This thread reads the file, and cannot keep more workers busy. */
+const MOST_WORKERS = 3;
 
 async function readFooter(file: Seekable): Promise<FileMetaData> {
   let tail = await file.read(Math.max(0, file.size - FOOTER_GUESS), file.size);
   const magic = utf8(tail.subarray(-4));
   if (magic === 'PARE') throw unsupported(file.name, 'Parquet encryption');
   if (magic !== 'PAR1' || tail.length < 12) throw new Error('it has no footer, so it may have been cut short');
-  const length = new DataView(tail.buffer, tail.byteOffset).getUint32(tail.length - 8, true) + 8;
+  const length = viewOf(tail).getUint32(tail.length - 8, true) + 8;
   if (length > file.size) throw new Error('its footer is longer than the file');
   if (length > tail.length) tail = await file.read(file.size - length, file.size);
   return parquetMetadata(new Uint8Array(tail.subarray(-length)).buffer, { geoparquet: false });
 }
 
-function chunkOf(group: RowGroup, leaf: Leaf, file: string): ColumnMetaData {
-  const chunk = group.columns[leaf.index];
-  if (chunk?.crypto_metadata) throw unsupported(file, 'Parquet encryption');
-  if (chunk?.file_path) throw unsupported(file, 'columns that lie in other files', 'Give the folder instead.');
-  if (!chunk?.meta_data) throw new Error('a row group lacks a column');
-  if (leaf.repetition === 0 && chunk.meta_data.num_values !== group.num_rows)
-    throw new Error('a column miscounts its rows');
-  return chunk.meta_data;
+/** What a thread needs to decode one column of a file whose columns are all flat. */
+async function columnJob(file: Seekable, footer: FileMetaData, index: number): Promise<ColumnJob> {
+  const groups = footer.row_groups
+    .filter((group) => group.num_rows > 0n)
+    .map((group) => ({ ...group, columns: [group.columns[index]] }));
+  const chunks = [];
+  for (const { columns } of groups) {
+    const { start, end } = columns[0]?.meta_data ? chunkRange(columns[0].meta_data, file.size) : { start: 0, end: 0 };
+    // A copy, since a store may hand out the bytes that it keeps, and these are given away.
+    chunks.push({ start, bytes: new Uint8Array(await file.read(start, end)) });
+  }
+  const schema = [{ ...footer.schema[0], num_children: 1 }, footer.schema[index + 1]];
+  return { file: { name: file.name, size: file.size }, footer: { ...footer, schema, row_groups: groups }, chunks };
 }
 
-const rowsIn = (groups: readonly RowGroup[]): number => groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
-
-const isFlat = (node: SchemaNode): boolean => node.children.length === 0 && node.repetition === 0;
-
-/** The rows of some row groups, in batches of bounded size or `inOnePiece`. */
-async function* readGroups(
+/** Each thread, this one too, takes the next column that is left. */
+async function decodeOnThreads(
   file: Seekable,
-  groups: readonly RowGroup[],
-  columns: readonly [string, SchemaNode][],
-  { inOnePiece, signal }: { inOnePiece: boolean; signal?: AbortSignal },
-): AsyncIterable<Frame> {
-  const rows = rowsIn(groups);
-  const chunksOf = (leaf: Leaf): ColumnMetaData[] => groups.map((group) => chunkOf(group, leaf, file.name));
-  const leaves = columns.flatMap(([, node]) => node.leaves);
-  const chunks = leaves.flatMap(chunksOf);
-  const perRow = (amount: (chunk: ColumnMetaData) => bigint): number =>
-    chunks.reduce((sum, chunk) => sum + Math.abs(Number(amount(chunk))), 0) / rows;
-  const bounded = batchRows(
-    perRow((chunk) => chunk.num_values),
-    perRow((chunk) => chunk.total_uncompressed_size),
-  );
-  const step = inOnePiece ? rows : bounded;
-  const window = Math.min(MOST_AHEAD_IN_COLUMN, Math.ceil(READ_AHEAD / leaves.length));
-  const readers = columns.map(([name, node]) => {
-    const cursors = node.leaves.map((leaf) => pageCursor(file, leaf, chunksOf(leaf), window));
-    return { name, node, cursors };
-  });
-  for (let start = 0; start < rows; start += step) {
-    const count = Math.min(step, rows - start);
-    const read = async ({ name, node, cursors }: (typeof readers)[number]): Promise<[string, Column]> => [
-      name,
-      await (isFlat(node) ? readFlat(node.leaves[0], cursors[0], count) : readNested(node, cursors, count)),
-    ];
-    const data = [];
-    for (let at = 0; at < readers.length; at += COLUMNS_AT_ONCE) {
-      signal?.throwIfAborted();
-      data.push(...(await Promise.all(readers.slice(at, at + COLUMNS_AT_ONCE).map(read))));
+  footer: FileMetaData,
+  workers: number,
+  options: SourceOptions,
+): Promise<Column[]> {
+  const { signal, onNotice } = options;
+  const decoded = new Array<Awaited<ReturnType<typeof decodeParquetColumn.run>>>(footer.schema.length - 1);
+  let next = 0;
+  const work = async (run: typeof runHere): Promise<void> => {
+    try {
+      while (next < decoded.length) {
+        const index = next++;
+        [decoded[index]] = await run(decodeParquetColumn, [await columnJob(file, footer, index)], { signal });
+      }
+    } catch (error) {
+      next = decoded.length;
+      throw damaged(error, file.name, 'Parquet');
     }
-    for (const cursor of start + count === rows ? readers.flatMap(({ cursors }) => cursors) : []) {
-      if (await cursor()) throw new Error('a column has more values than the file has rows');
-    }
-    yield new Frame(data, count);
-  }
+  };
+  const onWorker = async (): Promise<void> => {
+    await runOnThreads(decodeParquetColumn, [undefined], { signal });
+    await work(runOnThreads);
+  };
+  await Promise.all([...Array.from({ length: workers }, onWorker), work(runHere)]);
+  for (const notice of decoded.flatMap((one) => one?.notices ?? [])) onNotice?.(notice);
+  return decoded.map((one) => one?.column as Column);
 }
 
-function tableOf(file: Seekable, footer: FileMetaData, { onNotice, signal }: SourceOptions): TypedTable {
-  const declaresText = footer.key_value_metadata?.some(({ key }) => SCHEMA_KEYS.includes(key)) ?? false;
-  const counts = writerTypes(footer.key_value_metadata);
-  const contextFor = (column: string): LeafContext => {
-    let told = false;
-    const message = `${quote(column)} has times finer than a microsecond, which are rounded down.`;
-    const onRoundedTime = (): void => {
-      if (!told) onNotice?.({ code: 'rounded-time', column, message });
-      told = true;
-    };
-    return { declaresText, counts: counts.get(column), onRoundedTime };
-  };
-  const nodes = new Map<string, SchemaNode>();
-  for (const node of schemaNodes(footer.schema, file.name, contextFor)) {
-    const name = freeName(node.element.name, (name) => nodes.has(name));
-    const message = `A second column named ${quote(node.element.name)} is read as ${quote(name)}.`;
-    if (name !== node.element.name) onNotice?.({ code: 'renamed-column', column: name, message });
-    if (nodes.set(name, node).size > MAX_COLUMNS) throw overLimit(file.name, `more than ${MAX_COLUMNS} columns`);
-  }
-  if (footer.row_groups.some((group) => !(group.num_rows >= 0n))) throw new Error('a row group has no row count');
-  const groups = footer.row_groups.filter((group) => group.num_rows > 0n);
+function onThreads(table: TypedTable, file: Seekable, footer: FileMetaData, options: SourceOptions): TypedTable {
+  const { fields, rows = 0 } = table;
+  const isFlat = footer.schema
+    .slice(1)
+    .every((element) => !element.num_children && element.repetition_type !== 'REPEATED');
+  const isLarge = rows >= ROWS_FOR_WORKERS && rows * fields.length >= VALUES_FOR_WORKERS;
+  if (!isFlat || !isLarge || footer.schema.length !== fields.length + 1) return table;
+  const workers = Math.min(MOST_WORKERS, fields.length - 1, threadCount(decodeParquetColumn, options.threads) - 1);
   return {
-    fields: [...nodes].map(([name, node]) => ({ name, id: node.element.field_id, shape: assembler(node).shape })),
-    // Some writers leave the file's own count at zero.
-    rows: rowsIn(groups),
-    async *scan(names, isHeld = false) {
-      const wanted = new Set(names);
-      const columns = [...nodes].filter(([name]) => wanted.has(name));
-      try {
-        // A batch of lists or structs takes far more room while it is put together than afterwards.
-        const inOnePiece = isHeld && groups.length > 0 && columns.every(([, node]) => isFlat(node));
-        for (const some of inOnePiece ? [groups] : groups.map((group) => [group])) {
-          yield* readGroups(file, some, columns, { inOnePiece, signal });
-        }
-      } catch (error) {
-        throw damaged(error, file.name, 'Parquet');
+    ...table,
+    async *scan(names, isHeld) {
+      if (!isHeld || workers === 0 || names.length < fields.length) yield* table.scan(names, isHeld);
+      else {
+        const columns = await decodeOnThreads(file, footer, workers, options);
+        yield new Frame(
+          fields.map(({ name }, at) => [name, columns[at]]),
+          rows,
+        );
       }
     },
   };
@@ -132,7 +100,8 @@ function tableOf(file: Seekable, footer: FileMetaData, { onNotice, signal }: Sou
 /** Reads the footer; the rest is read page by page as the table is scanned. */
 export async function openParquet(file: Seekable, options: SourceOptions = {}): Promise<TypedTable> {
   try {
-    return tableOf(file, await readFooter(file), options);
+    const footer = await readFooter(file);
+    return onThreads(tableOf(file, footer, options), file, footer, options);
   } catch (error) {
     throw damaged(error, file.name, 'Parquet');
   }

@@ -7,9 +7,11 @@ import type { ReadOptions, TableFormat } from './options.js';
 
 /** What can be known of a table without reading its rows. */
 export interface TableInfo {
+  /** The format that was detected or given. */
   readonly format: TableFormat;
   /** The size of its data files as they are stored. */
   readonly bytes: number;
+  /** How many data files it has. */
   readonly files: number;
   /** Whether the files are compressed, so that `bytes` understates the data. */
   readonly compressed: boolean;

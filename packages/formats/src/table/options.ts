@@ -7,6 +7,7 @@ export type TableFormat = (typeof tableFormats)[number];
 
 /** How to read a table. All of it is detected when left out, and a format ignores what is not for it. */
 export interface ReadOptions extends CsvOptions, XlsxOptions {
+  /** The format, where the file's content and name would mislead. */
   readonly format?: TableFormat;
   /** A Delta table's version, or an Iceberg table's snapshot id, branch or tag. */
   readonly version?: number | bigint | string;

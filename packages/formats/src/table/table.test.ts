@@ -5,10 +5,12 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
-import { Frame } from '@autopipe/core';
+import { columnFrom, Frame } from '@autopipe/core';
 import { localStore } from '@autopipe/storage';
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { afterAll, describe, expect, test } from 'vitest';
 import { describeTable, hashTable, readTable, scanTable, writeTable } from '../index.js';
+import { parquetSchema } from '../parquet/write-schema.js';
 import { encoded } from './bytes.fixture.js';
 
 const root = mkdtempSync(join(tmpdir(), 'autopipe-table-'));
@@ -151,3 +153,44 @@ test("a file's hash is its XXH64", async () => {
   expect(await hashTable(Buffer.from('abc'))).toBe('xxh64:44bc2cf5ad770999');
   expect(await hashTable(folder({ 'k=1/a.csv': 'a' }))).not.toBe(await hashTable(folder({ 'k=2/a.csv': 'a' })));
 });
+
+describe('numbers in part files', () => {
+  const decimal = (precision: number, scale: number, value: string) => {
+    const shape = { kind: 'decimal', precision, scale } as const;
+    const columnData = [{ name: 'x', data: [BigInt(value.replace('.', ''))] }];
+    const schema = parquetSchema([{ name: 'x', shape }]);
+    return new Uint8Array(parquetWriteBuffer({ columnData, schema }));
+  };
+  const joined = async (a: string | Uint8Array, b: string | Uint8Array) =>
+    (await readTable(folder({ a, b }))).values('x');
+
+  test('are widened to the type that holds them all', async () => {
+    expect(await joined(await parquet({ x: 3n }), await parquet({ x: 1.5 }))).toEqual([3, 1.5]);
+    expect(await joined(decimal(5, 2, '1.25'), await parquet({ x: 2n ** 40n }))).toEqual([1.25, 2 ** 40]);
+    expect(await joined(decimal(5, 2, '1.25'), decimal(20, 3, '0.125'))).toEqual([1.25, 0.125]);
+    expect(await joined(await parquet({ x: 0.5 }), decimal(30, 2, '19.99'))).toEqual([0.5, 19.99]);
+    expect(await joined('x\n3000000000\n', 'x\n1.5\n')).toEqual([3e9, 1.5]);
+  });
+
+  test('are never rounded into another id', async () => {
+    await expect(joined(await parquet({ x: 2n ** 53n + 1n }), await parquet({ x: 1.5 }))).rejects.toThrow(
+      'would round 9007199254740993',
+    );
+    expect(await joined('x\n9007199254740993\n', 'x\n1.5\n')).toEqual(['9007199254740993', '1.5']);
+  });
+});
+
+test('a large Parquet file is the same whole on any number of threads, and in batches', async () => {
+  // Workers load the build, so the reader must come from it too.
+  const built = await import('../../dist/index.js');
+  const length = 2 ** 17;
+  const values = Float64Array.from({ length }, (_, row) => row % 1000);
+  const doubles = { type: 'double', length, validity: null, values } as const;
+  const texts = columnFrom(Array.from(values, (value) => (value % 7 === 0 ? null : `t${value}`)));
+  const source = new Frame([['text', texts], ...Array.from({ length: 32 }, (_, at) => [`x${at}`, doubles] as const)]);
+  const bytes = await encoded(source, 'parquet');
+  const digest = async (table: Frame | AsyncIterable<Frame>) => hashTable(await encoded(table, 'csv'));
+  const expected = await digest(source);
+  expect(await digest(scanTable(bytes))).toBe(expected);
+  for (const threads of [1, 3]) expect(await digest(await built.readTable(bytes, { threads }))).toBe(expected);
+}, 120_000);

@@ -18,7 +18,9 @@ export type OutputFormat = (typeof outputFormats)[number];
 
 /** How to encode a table. */
 export interface EncodeOptions extends CsvWriteOptions, Pick<SourceOptions, 'onNotice' | 'signal'> {
+  /** The format to write. */
   readonly format: OutputFormat;
+  /** Compresses the bytes with gzip. */
   readonly gzip?: boolean;
 }
 

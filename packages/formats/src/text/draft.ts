@@ -23,8 +23,10 @@ function grown<T extends Float64Array | Int32Array>(old: T, capacity: number): T
 }
 
 /** A large array keeps a little spare room rather than be copied. Its untouched pages cost no memory. */
-const fitted = <T extends Float64Array | Int32Array>(array: T, rows: number): T =>
-  (rows > 100_000 && array.length < 1.25 * rows ? array.subarray(0, rows) : array.slice(0, rows)) as T;
+function fitted<T extends Float64Array | Int32Array>(array: T, rows: number): T {
+  if (array.length === rows) return array;
+  return (rows > 100_000 && array.length < 1.25 * rows ? array.subarray(0, rows) : array.slice(0, rows)) as T;
+}
 
 /** A column with a value in fewer than one of this many rows takes less room as a list of its cells. */
 const SPARSE_SPACING = 8;

@@ -13,8 +13,11 @@ export interface TextOptions extends SourceOptions {
   readonly infer?: boolean;
   /** `false` keeps padding, empty text, missing markers in text, titles, blank rows and footers as they are. */
   readonly cleanUp?: boolean;
+  /** Such as `utf-8`, `utf-16le`, `windows-1252` or `shift_jis`. */
   readonly encoding?: string;
+  /** The mark before the decimals. */
   readonly decimal?: '.' | ',';
+  /** The order of day, month and year in a date such as `01/02/2024`. */
   readonly dateOrder?: 'dmy' | 'mdy' | 'ymd';
   /** Texts that mean "no value" in every column. Among numbers and dates, the usual markers still do too. */
   readonly missing?: readonly string[];
@@ -30,6 +33,7 @@ export interface SheetOptions extends TextOptions {
   readonly skipFooter?: number;
 }
 
+/** Overrides for what the CSV reader otherwise works out from the file. */
 export interface CsvOptions extends SheetOptions {
   /** One ASCII character, or `tab`. */
   readonly separator?: string;
@@ -44,6 +48,7 @@ export interface JsonOptions extends TextOptions {
   readonly format?: string;
 }
 
+/** Overrides for what the xlsx reader otherwise works out from the file. */
 export interface XlsxOptions extends SheetOptions {
   /** A sheet's name, or its number from 1. By default, the first that holds a table. */
   readonly sheet?: string | number;

@@ -2,7 +2,14 @@
 import { Model, type Frame, type StageKind } from '@autopipe/core';
 import { isNumericType, matchFields, stagesOf } from '@autopipe/core/internal';
 import { share, type ThreadTask } from '@autopipe/core/threads';
-import { runBatch, type BatchJob, type BatchResult, type Change, type Step } from '@autopipe/formats/internal';
+import {
+  batchTransfers,
+  runBatch,
+  type BatchJob,
+  type BatchResult,
+  type Change,
+  type Step,
+} from '@autopipe/formats/internal';
 import { usualStages } from '../models/usual-stages.js';
 
 interface Scoring {
@@ -36,6 +43,7 @@ let opened: { readonly id: string; readonly model: Model } | undefined;
 export const scoreBatch: ThreadTask<BatchJob & { input: Scoring }, BatchResult> = {
   name: 'scoreBatch',
   from: import.meta.url,
+  ...batchTransfers,
   async run(job) {
     const { id, bytes, isUsual, interval } = job.input;
     const kinds = isUsual ? usualStages : await everyKind();
