@@ -17,6 +17,7 @@ const MEASURE_WORD =
 
 /** With fewer values than this, it says nothing that all of them differ. */
 const ENOUGH_VALUES = 10;
+const NAMED = 'its name says so, and few values repeat';
 const LONGEST_CODE = 200;
 
 /** `CustomerID`, `customer_id` and `Customer ID` all give `customer`, `id`. */
@@ -28,12 +29,23 @@ const wordsOf = (name: string): string[] =>
     .toLowerCase()
     .match(/\p{L}+|\d+|#/gu) ?? [];
 
-/** Whether a name says outright that its column is an identifier, so that it stays out whatever it predicts. */
-export function namesAnIdentifier(name: string): boolean {
-  const words = wordsOf(name);
+type Named = Pick<ColumnSummary, 'name' | 'origType' | 'nbDistinctValues' | 'min' | 'max'>;
+
+/** Measurements that filled half of their range would repeat. An index does, even shuffled or with rows taken out. */
+const fillsItsRange = ({ nbDistinctValues, min, max }: Named): boolean =>
+  nbDistinctValues >= (Number(max) - Number(min) + 1) / 2;
+
+/** `Index`, `Number` and the Swedish `restid` may just as well name a measurement. */
+function hintsAtIndex(words: readonly string[]): boolean {
   const last = words.at(-1) ?? '';
-  const endsInId = last.endsWith('id') && !ORDINARY_ID.test(last);
-  return endsInId || words.some((word) => ID_WORD.test(word)) || INDEX_NAME.test(words.join(' '));
+  return INDEX_NAME.test(words.join(' ')) || (last.endsWith('id') && !ORDINARY_ID.test(last));
+}
+
+/** Whether a column whose values hardly repeat is named as an identifier, so that it stays out whatever it predicts. */
+export function namesAnIdentifier(column: Named): boolean {
+  const words = wordsOf(column.name);
+  if (words.some((word) => ID_WORD.test(word)) || /^[A-Z]{1,2}ID$/.test(column.name)) return true;
+  return hintsAtIndex(words) && (column.origType === 'string' || fillsItsRange(column));
 }
 
 /** Whether a whole number reads as a year, `yyyymm`, `yyyymmdd` or the like, within 1500 to 2200. */
@@ -52,8 +64,7 @@ function numbersReason(summary: ColumnSummary, words: readonly string[]): string
   const min = Number(summary.min);
   const max = Number(summary.max);
   if (isCalendarNumber(min) && isCalendarNumber(max)) return undefined;
-  // Measurements that filled half of their range would repeat. An index does, even shuffled or with rows taken out.
-  if (summary.nbDistinctValues >= (max - min + 1) / 2) return 'it is a running index';
+  if (fillsItsRange(summary)) return 'it is a running index';
   const digits = String(summary.min).length;
   const fixedWidth = min > 0 && digits >= 9 && digits === String(summary.max).length;
   return fixedWidth && !(isEpoch(min) && isEpoch(max)) ? `each row has its own ${digits}-digit number` : undefined;
@@ -102,19 +113,18 @@ export function identifierReason(summary: ColumnSummary, rows: number): string |
   // A few repeats are allowed for, since rows get entered twice and a distinct count may be an estimate.
   const nearlyUnique = distinct >= 0.95 * present;
   if (words.some((word) => ID_WORD.test(word))) {
-    if (nearlyUnique || (distinct >= 20 && distinct >= present / 2)) return 'its name says so, and few values repeat';
+    if (nearlyUnique || (distinct >= 20 && distinct >= present / 2)) return NAMED;
   }
   if (!nearlyUnique) return undefined;
-  if (namesAnIdentifier(summary.name)) return 'its name says so, and few values repeat';
+  if (namesAnIdentifier(summary)) return NAMED;
   if (looksMeasured(texts)) return undefined;
-  if (ID_ENDING.test(words.at(-1) ?? '')) return 'its name suggests so, and its values hardly repeat';
+  if (hintsAtIndex(words) || ID_ENDING.test(words.at(-1) ?? '')) return 'its name suggests so, and its values hardly repeat';
   if (present < ENOUGH_VALUES) return undefined;
   if (!isText) return numbersReason(summary, words);
   return looksLikeCodes(texts) ? 'each row has its own code' : undefined;
 }
 
 /** The profile's alert, which says what training does with the column. It continues the column's name. */
-export const identifierAlert = (name: string, reason: string): string =>
-  namesAnIdentifier(name)
+export const identifierAlert = (_name: string, reason: string): string => reason === NAMED
     ? `looks like an identifier: ${reason}. Training leaves it out.`
     : `may be an identifier: ${reason}. Training uses it only if it predicts the target.`;

@@ -15,46 +15,68 @@ export function quantileBins(values: Float64Array, count: number): Float64Array 
   const sampled = Float64Array.from(sampleRows(values.length, ROWS_FOR_EDGES, 0), (row) => values[row]);
   const sorted = sampled.filter(Number.isFinite).sort();
   const edges = Array.from({ length: count - 1 }, (_, at) => sorted[Math.floor(((at + 1) * sorted.length) / count)]);
-  return values.map((value) => {
+  const bins = new Float64Array(values.length);
+  for (let row = 0; row < values.length; row++) {
     let bin = 0;
-    while (bin < edges.length && value >= edges[bin]) bin++;
-    return Number.isNaN(value) ? NaN : bin;
-  });
+    while (bin < edges.length && values[row] >= edges[bin]) bin++;
+    bins[row] = Number.isNaN(values[row]) ? NaN : bin;
+  }
+  return bins;
 }
 
-/** A bin for each row, where 0 is that of gaps. `undefined` for a column that cannot be binned. */
-function binsOf(column: Column): Int32Array | undefined {
-  const most = column.length / ROWS_PER_BIN;
+interface Binned {
+  readonly name: string;
+  /** Each row's bin, where 0 is that of gaps. */
+  readonly bins: Int32Array;
+  readonly size: number;
+}
+
+/** Empty for a column that cannot be binned. */
+function binned(name: string, column: Column): Binned[] {
+  const most = Math.max(2, Math.floor(column.length / ROWS_PER_BIN));
+  const bins = new Int32Array(column.length);
   if (isQuantity(column)) {
-    const count = Math.max(2, Math.min(MOST_BINS, Math.floor(most)));
-    return new Int32Array(quantileBins(toDoubles(column), count).map((bin) => bin + 1));
+    const count = Math.min(MOST_BINS, most);
+    const places = quantileBins(toDoubles(column), count);
+    for (let row = 0; row < bins.length; row++) bins[row] = places[row] + 1;
+    return [{ name, bins, size: count + 1 }];
   }
-  if (column.type !== 'string') return undefined;
-  const places = new Map<number, number>();
-  const bins = column.values.map((entry, row) => {
-    if (!isValid(column.validity, row)) return 0;
-    if (!places.has(entry)) places.set(entry, places.size + 1);
-    return places.get(entry) ?? 0;
-  });
-  return places.size <= Math.max(2, most) ? bins : undefined;
+  if (column.type !== 'string') return [];
+  const places = new Int32Array(column.dictionary.length);
+  let size = 1;
+  for (let row = 0; row < bins.length; row++) {
+    if (isValid(column.validity, row)) bins[row] = places[column.values[row]] ||= size++;
+  }
+  return size <= most + 1 ? [{ name, bins, size }] : [];
+}
+
+/** Adds each row's bin's mean, times `sign`, to its value. */
+function shifted(values: Float64Array, { bins }: Binned, means: Float64Array, sign: number): Float64Array {
+  for (let row = 0; row < values.length; row++) values[row] += sign * means[bins[row]];
+  return values;
+}
+
+interface Term {
+  readonly means: Float64Array;
+  /** The part of the residuals' sum of squares that they account for. */
+  readonly explained: number;
 }
 
 /** Each bin's mean of the residuals, or `undefined` where they differ no more than the best of `rivals` would by chance. */
-function binMeans(bins: Int32Array, residuals: Float64Array, rivals: number): Float64Array | undefined {
-  const size = 1 + bins.reduce((most, bin) => Math.max(most, bin), 0);
+function binMeans({ bins, size }: Binned, residuals: Float64Array, rivals: number): Term | undefined {
   const counts = new Float64Array(size);
   const sums = new Float64Array(size);
   let squares = 0;
   for (let row = 0; row < bins.length; row++) {
     counts[bins[row]]++;
     sums[bins[row]] += residuals[row];
-    squares += residuals[row] ** 2;
+    squares += residuals[row] * residuals[row];
   }
   const means = sums.map((sum, bin) => sum / Math.max(1, counts[bin]));
   const explained = means.reduce((total, mean, bin) => total + mean * sums[bin], 0);
   const freedom = counts.filter((count) => count > 0).length - 1;
   const byChance = freedom + 2 * Math.sqrt(2 * freedom) + 2 * Math.log(rivals);
-  return explained > (byChance * squares) / bins.length ? means : undefined;
+  return explained > (byChance * squares) / bins.length ? { means, explained } : undefined;
 }
 
 export interface AdditiveFit {
@@ -66,39 +88,32 @@ export interface AdditiveFit {
 
 /** Fits each response, whose mean must be 0, by backfitting the means of each column's bins. */
 export function additiveFits(frame: Frame, responses: readonly Float64Array[]): AdditiveFit[] {
-  const binned = frame.data.map(([name, column]) => ({ name, bins: binsOf(column) }));
+  const columns = frame.data.flatMap(([name, column]) => binned(name, column));
   return responses.map((response) => {
     const residuals = response.slice();
-    const terms = new Map<string, Float64Array>();
-    const shift = (term: Float64Array | undefined, sign: number): void =>
-      term?.forEach((value, row) => (residuals[row] += sign * value));
+    const terms = new Map<Binned, Term>();
     for (let pass = 0; pass < PASSES; pass++) {
-      for (const { name, bins } of binned) {
-        if (!bins) continue;
-        shift(terms.get(name), 1);
-        terms.delete(name);
-        const means = binMeans(bins, residuals, binned.length);
-        if (!means) continue;
-        terms.set(
-          name,
-          residuals.map((_, row) => means[bins[row]]),
-        );
-        shift(terms.get(name), -1);
+      for (const column of columns) {
+        const earlier = terms.get(column);
+        if (earlier) shifted(residuals, column, earlier.means, 1);
+        terms.delete(column);
+        const term = binMeans(column, residuals, columns.length);
+        if (!term) continue;
+        terms.set(column, term);
+        shifted(residuals, column, term.means, -1);
       }
     }
-    const ranked = [...terms]
-      .map(([name, term]) => ({ name, term, size: term.reduce((total, value) => total + value * value, 0) }))
-      .sort((a, b) => b.size - a.size);
+    const ranked = [...terms].sort(([, a], [, b]) => b.explained - a.explained);
     return {
       residualsWithout(name) {
-        const own = terms.get(name);
-        return own ? residuals.map((value, row) => value + own[row]) : residuals;
+        const own = ranked.find(([column]) => column.name === name);
+        return own ? shifted(residuals.slice(), own[0], own[1].means, 1) : residuals;
       },
       termsBesides: (name, count) =>
         ranked
-          .filter((one) => one.name !== name)
+          .filter(([column]) => column.name !== name)
           .slice(0, count)
-          .map(({ term }) => term),
+          .map(([column, { means }]) => shifted(new Float64Array(residuals.length), column, means, 1)),
     };
   });
 }

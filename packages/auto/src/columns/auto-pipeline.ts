@@ -19,6 +19,7 @@ import * as z from 'zod';
 export interface AutoPipelineOptions {
   /** Each is indexed as `indexed_NAME`. */
   readonly textCols?: readonly string[];
+  /** Each is used as it is. Booleans count as 0 and 1. */
   readonly numericCols?: readonly string[];
   /** Each becomes `NAME_year`, `_month`, `_day`, `_dayofweek`, `_unix` and, for a timestamp, `_hour`, in UTC. */
   readonly dateCols?: readonly string[];

@@ -25,6 +25,14 @@ describe('a column that looks like an identifier', () => {
     expect(chosen.alerts).toMatchObject([{ code: 'ordered-rows', column: 'Lauf' }]);
   });
 
+  test.each(['restid', 'sales_madrid', 'Index'])('is a measurement under the name %s, if its values are sparse', (name) => {
+    const frame = table(80, (random) => {
+      const value = random.below(90_000);
+      return { [name]: value, y: value / 1000 + random.normal() };
+    });
+    expect(used(decide(frame))).toEqual([name]);
+  });
+
   test('is used where it matters only together with another', () => {
     const frame = table(600, (random) => {
       const size = random.below(8e8);
@@ -123,7 +131,7 @@ describe('a date', () => {
     ['ten days', every(1, 10), 'elapsed time'],
     ['a month', every(1, 30), 'day of the week and elapsed time'],
     ['a year', every(1, 365), 'day, day of the week and elapsed time'],
-    ['a year and a mistyped one', [...every(1, 365), -3650], 'day, day of the week and elapsed time'],
+    ['a year and a mistyped one', [...every(1, 365), -1500], 'day, day of the week and elapsed time'],
     ['two years of weeks', every(7, 105), 'month, day and elapsed time'],
   ])('over %s gives only the parts that have come round', (_span, days, parts) => {
     expect(decide(dated(days)).columns[0].message).toBe(`Used as its ${parts}.`);

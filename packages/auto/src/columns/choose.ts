@@ -56,7 +56,7 @@ const LEAST_SHARE = 0.001;
 /** More rows show fainter effects, and the time goes with the cells that are looked at for each class. */
 const MOST_ROWS = 30_000;
 const FEWEST_ROWS = 3000;
-const MOST_CELLS = 600_000;
+const MOST_CELLS = 300_000;
 
 /** Returns a function that gives what a column is taken for, or `undefined` if no kind finds a use for it. */
 function detector(
@@ -84,7 +84,7 @@ function detector(
       column: sample.column(name),
       profile,
       target: testsFor(name),
-      isKept: isKept(settings, name),
+      isKept: isKept(settings, profile),
       isMonotone: isMonotone(settings, name),
       isTime: name === settings.time,
       keepOutliers: settings.keepOutliers ?? false,

@@ -21,6 +21,8 @@ const MAX_ONE_HOT_LEVELS = 100;
 const MAX_ENCODED_OUTPUTS = 8;
 /** How many rows' weight the overall mean has in each level's mean, which is what pools the rare levels. */
 const TARGET_SMOOTHING = 10;
+/** Most combinations have one or two rows, which stronger smoothing would silence. */
+const CROSS_SMOOTHING = 3;
 /** More folds bring the training rows' means closer to those at scoring, and let more of a row's own label through. */
 const ENCODING_FOLDS = 5;
 
@@ -108,19 +110,21 @@ export function encoded(
   };
 }
 
-/** For each tuple of indexed categories: how often its levels occur together and, from two on, their mean target. */
+/** For each tuple of indexed categories: how often its levels occur together and their mean target. */
 export function crossed(set: FeatureSet, tuples: NonNullable<Needs['crosses']>): Prepared {
   const { names } = set;
   const perTuple = tuples.map((tuple): Prepared => {
     const tag = fingerprint(tuple);
     const subject = tuple.join(' × ');
-    const outputs = tuple.length > 1 && canEncodeTarget(set) ? outputCount(set) : 0;
+    const outputs = canEncodeTarget(set) ? outputCount(set) : 0;
     const params = {
       inputCols: tuple.map((name) => indexOf(set, name)),
       countCol: added(names, `count-${tag}`, subject),
       meanCols: Array.from({ length: outputs }, (_, at) => added(names, `mean${at}-${tag}`, subject)),
       labelCol: names.label,
       weightCol: names.weight,
+      smoothing: CROSS_SMOOTHING,
+      minCount: 1,
     };
     return { stages: [crossEncoder(params, { id: `cross:${tag}` })], columns: [params.countCol, ...params.meanCols] };
   });

@@ -22,7 +22,7 @@ export interface Needs {
   readonly words: 'few' | 'many';
   /** Further numbers, by name, worked out from the numeric columns. */
   readonly derived?: Readonly<Record<string, Expression>>;
-  /** Tuples of categories. Each gives how often its levels occur together and, from two on, their mean target. */
+  /** Tuples of categories. Each gives how often its levels occur together and their mean target. */
   readonly crosses?: readonly (readonly string[])[];
 }
 

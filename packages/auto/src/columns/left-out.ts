@@ -18,8 +18,8 @@ export interface ColumnSettings {
 }
 
 /** To constrain a column, or to split by it in time, is to ask for it too. */
-export const isKept = (settings: ColumnSettings, name: string): boolean =>
-  settings.keep.includes(name) || isMonotone(settings, name) || (name === settings.time && !namesAnIdentifier(name));
+export const isKept = (settings: ColumnSettings, one: ColumnProfile): boolean =>
+  settings.keep.includes(one.name) || isMonotone(settings, one.name) || (one.name === settings.time && !namesAnIdentifier(one));
 
 /** `why` continues the column's name. */
 const dropped = (column: string, code: string, why: string | Phrase): DroppedColumn => ({
@@ -48,10 +48,10 @@ export function ruledOut(one: ColumnProfile, { alerts }: Profile, settings: Colu
   if (origType === 'opaque') return unusable(name, 'unsupported-type', 'holds nested values or bytes');
   if (name === '') return unusable(name, 'unnamed', 'has no name for a model to find it by');
   if (one.compRatio === 0) return unusable(name, 'empty', 'has no values');
-  if (isKept(settings, name)) return undefined;
+  if (isKept(settings, one)) return undefined;
   if (distinct === 1 && one.compRatio === 1 && origType !== 'vector')
     return leftOut(name, 'constant', 'has the same value in every row.');
-  if (one.identifier && namesAnIdentifier(name))
+  if (one.identifier && namesAnIdentifier(one))
     return leftOut(name, 'identifier', 'looks like an identifier: its name says so, and few values repeat.');
   const copy = alerts.find(({ code, column }) => code === 'duplicate-column' && column === name);
   if (copy) return leftOut(name, copy.code, 'is a copy of an earlier column.');

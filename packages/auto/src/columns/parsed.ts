@@ -58,7 +58,8 @@ export function detectParsed(evidence: Evidence, format: NumberFormat): Detected
   const values = mapTexts(column, read);
   const fences = fencesFor(values);
   const lost = strays.length > 0 ? { share: rowsOf(strays) / column.length, example: strays[0][0] } : undefined;
-  if (values.every((value) => Number.isInteger(value) || Number.isNaN(value)) && areCodes(values, evidence))
+  const isWhole = values.every((value) => Number.isInteger(value) || Number.isNaN(value));
+  if (isWhole && format.format !== 'part' && areCodes(values, evidence))
     return { role: 'number', levels: profile.nbDistinctValues, strays: lost, format: { ...format, words, fences } };
   const outliers = keepOutliers ? undefined : outliersOf(values);
   const placeholders = texts

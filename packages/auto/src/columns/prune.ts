@@ -84,15 +84,14 @@ function usedLabels(indexer: FittedStage, at: number, labels: readonly string[],
   const { inputCols, outputCols } = pairsOf(indexer.params);
   const indexCol = outputCols[at];
   if (!model.frame.has(inputCols[at]) || model.frame.column(inputCols[at]).type !== 'string') return labels;
-  const counts = textCounts(model.frame.column(inputCols[at]), Infinity);
-  // What a level does in a cross depends on the row's other levels. A level of one row is in no cross.
+  
+  // What a level does in a cross depends on the row's other levels. 
   const isCrossed = model.preparation.some(
     ({ definition, params }) => definition.kind === 'CrossEncoder' && (params.inputCols as string[]).includes(indexCol),
   );
-  const isPrivate = (label: string): boolean => {
-    const rows = counts.get(label) ?? 0;
-    return isCrossed ? rows < 2 : rows < COMMON_ROWS || looksLikeAddress(label);
-  };
+  if (isCrossed) return labels;
+  const counts = textCounts(model.frame.column(inputCols[at]), Infinity);
+  const isPrivate = (label: string): boolean => (counts.get(label) ?? 0) < COMMON_ROWS || looksLikeAddress(label);
   const rare = [...labels.keys()].filter((level) => isPrivate(labels[level]));
   const unused = new Set(
     likeUnseen(rare, labels.length, (indices) => featuresAt(indices, indexer, indexCol, model), model),

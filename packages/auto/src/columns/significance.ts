@@ -1,36 +1,79 @@
 // Whether a response goes with a column by more than chance. Each statistic is about standard normal when it does not.
 
-/** The mean response of each independent unit (a row, or a group of rows) within each level, in the levels' order. */
-export function unitsByLevel(keys: Float64Array, response: Float64Array, groups?: ArrayLike<number>): number[][] {
-  const levels = new Map<number, Map<number, { sum: number; rows: number }>>();
-  for (let row = 0; row < keys.length; row++) {
-    if (Number.isNaN(keys[row])) continue;
-    let units = levels.get(keys[row]);
-    if (!units) levels.set(keys[row], (units = new Map<number, { sum: number; rows: number }>()));
-    const id = groups ? groups[row] : row;
-    const unit = units.get(id) ?? { sum: 0, rows: 0 };
-    units.set(id, { sum: unit.sum + response[row], rows: unit.rows + 1 });
-  }
-  const means = [...levels]
-    .sort(([a], [b]) => a - b)
-    .map(([, units]) => Array.from(units.values(), ({ sum, rows }) => sum / rows));
-  const center = mean(means.flat());
-  return means.map((units) => units.map((value) => value - center));
+/** Rows as independent units (single rows, or the rows of one group) within levels, which are numbered in rising order. */
+export interface Units {
+  readonly levels: number;
+  /** Each row's unit; -1 for a gap. */
+  readonly unitOf: Int32Array;
+  readonly levelOf: readonly number[];
+  readonly sizes: readonly number[];
 }
 
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-const mean = (values: readonly number[]): number => sum(values) / values.length;
-const squares = (values: readonly number[]): number[] => values.map((value) => value * value);
-/** The sum of the products of every two different values. */
-const pairProducts = (values: readonly number[]): number => sum(values) ** 2 - sum(squares(values));
+export function unitsOf(keys: Float64Array, groups?: ArrayLike<number>): Units {
+  const distinct = Float64Array.from(new Set(keys)).filter((key) => !Number.isNaN(key));
+  const places = new Map(Array.from(distinct.sort(), (key, level) => [key, level]));
+  const known = new Map<number, number>();
+  const unitOf = new Int32Array(keys.length).fill(-1);
+  const levelOf: number[] = [];
+  const sizes: number[] = [];
+  for (let row = 0; row < keys.length; row++) {
+    const level = places.get(keys[row]);
+    if (level === undefined) continue;
+    const id = groups && groups[row] * places.size + level;
+    let unit = id === undefined ? undefined : known.get(id);
+    if (unit === undefined) {
+      unit = levelOf.push(level) - 1;
+      sizes.push(0);
+      if (id !== undefined) known.set(id, unit);
+    }
+    unitOf[row] = unit;
+    sizes[unit]++;
+  }
+  return { levels: places.size, unitOf, levelOf, sizes };
+}
+
+/** For each level: how many units it has, and the sums of the first, second and fourth powers of their centred means. */
+export type LevelSums = Readonly<Record<'counts' | 'sums' | 'squares' | 'fourths', Float64Array>>;
+
+function total(values: Float64Array): number {
+  let sum = 0;
+  for (let at = 0; at < values.length; at++) sum += values[at];
+  return sum;
+}
+
+export function levelSums({ levels, unitOf, levelOf, sizes }: Units, response: Float64Array): LevelSums {
+  const means = new Float64Array(sizes.length);
+  for (let row = 0; row < unitOf.length; row++) {
+    if (unitOf[row] >= 0) means[unitOf[row]] += response[row] / sizes[unitOf[row]];
+  }
+  const center = total(means) / means.length;
+  const counts = new Float64Array(levels);
+  const sums = new Float64Array(levels);
+  const squares = new Float64Array(levels);
+  const fourths = new Float64Array(levels);
+  for (let unit = 0; unit < means.length; unit++) {
+    const level = levelOf[unit];
+    const value = means[unit] - center;
+    const square = value * value;
+    counts[level]++;
+    sums[level] += value;
+    squares[level] += square;
+    fourths[level] += square * square;
+  }
+  return { counts, sums, squares, fourths };
+}
+
+/** For each level, the sum of the products of every two different values, from their sum and that of their squares. */
+const pairProducts = (sums: Float64Array, squares: Float64Array): Float64Array =>
+  sums.map((sum, level) => sum * sum - squares[level]);
 
 /**
  * How well the other units of a level predict each unit: leave-one-out validation of the levels' means. The variance is
  * taken from the units themselves, so that a rare class or a heavy tail does not pass for a signal.
  */
-export function levelSignal(levels: readonly (readonly number[])[]): number {
-  const variance = 2 * sum(levels.map((units) => pairProducts(squares(units))));
-  return variance > 0 ? sum(levels.map(pairProducts)) / Math.sqrt(variance) : 0;
+export function levelSignal({ sums, squares, fourths }: LevelSums): number {
+  const variance = 2 * total(pairProducts(squares, fourths));
+  return variance > 0 ? total(pairProducts(sums, squares)) / Math.sqrt(variance) : 0;
 }
 
 /** Neighbouring terms of `roughness` share their levels' means, which about doubles the variance of their sum. */
@@ -41,19 +84,20 @@ const OVERLAP = 2;
  * That is 0 or less along any rising or falling curve, steps included, and is the effects' variance where the order of
  * the levels means nothing. `share` is its part of that variance, and `strength` its part of the response's.
  */
-export function roughness(levels: readonly (readonly number[])[]): { signal: number; share: number; strength: number } {
-  const means = levels.map(mean);
-  const variance = mean(squares(levels.flat()));
+export function roughness({ counts, sums, squares }: LevelSums): { signal: number; share: number; strength: number } {
+  const means = sums.map((sum, level) => sum / counts[level]);
+  const products = pairProducts(sums, squares);
+  const variance = total(squares) / total(counts);
   let rough = 0;
   let whole = 0;
   let weights = 0;
-  for (let at = 1; at < levels.length - 1; at++) {
-    const count = levels[at].length;
-    if (count < 2) continue;
-    const before = levels[at - 1].length;
-    const after = levels[at + 1].length;
-    const weight = 1 / (2 / (count * (count - 1)) + (1 / before + 1 / after) / count + 1 / (before * after));
-    const squared = pairProducts(levels[at]) / (count * (count - 1));
+  for (let at = 1; at < counts.length - 1; at++) {
+    const pairs = counts[at] * (counts[at] - 1);
+    if (pairs === 0) continue;
+    const before = counts[at - 1];
+    const after = counts[at + 1];
+    const weight = 1 / (2 / pairs + (1 / before + 1 / after) / counts[at] + 1 / (before * after));
+    const squared = products[at] / pairs;
     rough += weight * (squared - means[at] * (means[at - 1] + means[at + 1]) + means[at - 1] * means[at + 1]);
     whole += weight * squared;
     weights += weight;
@@ -63,15 +107,19 @@ export function roughness(levels: readonly (readonly number[])[]): { signal: num
   return { signal: strength * Math.sqrt(weights / OVERLAP), share: rough / whole, strength };
 }
 
-/** The size of the correlation between `x` and the response, over the rows that have an `x`, by Fisher's transform. */
+/** The size of the correlation between small numbers `x` and a response about 0, by Fisher's transform. Gaps take no part. */
 export function linearSignal(x: Float64Array, response: Float64Array): number {
-  const rows = [...x.keys()].filter((row) => Number.isFinite(x[row]));
-  const centered = (values: Float64Array): number[] => {
-    const center = mean(rows.map((row) => values[row]));
-    return rows.map((row) => values[row] - center);
-  };
-  const a = centered(x);
-  const b = centered(response);
-  const correlation = sum(a.map((value, at) => value * b[at])) / Math.sqrt(sum(squares(a)) * sum(squares(b)));
-  return Math.atanh(Math.min(1, Math.abs(correlation))) * Math.sqrt(Math.max(0, rows.length - 3)) || 0;
+  const sum = { rows: 0, x: 0, y: 0, xx: 0, yy: 0, xy: 0 };
+  for (let row = 0; row < x.length; row++) {
+    if (Number.isNaN(x[row])) continue;
+    sum.rows++;
+    sum.x += x[row];
+    sum.y += response[row];
+    sum.xx += x[row] * x[row];
+    sum.yy += response[row] * response[row];
+    sum.xy += x[row] * response[row];
+  }
+  const spreads = (sum.rows * sum.xx - sum.x ** 2) * (sum.rows * sum.yy - sum.y ** 2);
+  const correlation = spreads > 0 ? (sum.rows * sum.xy - sum.x * sum.y) / Math.sqrt(spreads) : 0;
+  return Math.atanh(Math.min(1, Math.abs(correlation))) * Math.sqrt(Math.max(0, sum.rows - 3)) || 0;
 }

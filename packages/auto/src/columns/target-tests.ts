@@ -1,7 +1,7 @@
 // Asks the training rows what a doubtful column says about the target.
 import type { Frame } from '@autopipe/core';
 import { additiveFits, quantileBins, type AdditiveFit } from './additive-fit.js';
-import { levelSignal, linearSignal, roughness, unitsByLevel } from './significance.js';
+import { levelSignal, levelSums, linearSignal, roughness, unitsOf } from './significance.js';
 
 /** Each takes one number for each row, with NaN for a gap. */
 export interface TargetTests {
@@ -71,8 +71,10 @@ export function targetTests({ frame, label, classes, groups }: LabelledRows): (n
     const responses = responsesOf(label, classes);
     return (fitted = { responses, fits: additiveFits(frame, responses) });
   }
-  const hasLevels = (keys: Float64Array, response: Float64Array, units = groups): boolean =>
-    levelSignal(unitsByLevel(keys, response, units)) > LEVEL_LIMIT;
+  function hasLevels(keys: Float64Array, responses: readonly Float64Array[], wholes = groups): boolean {
+    const units = unitsOf(keys, wholes);
+    return responses.some((response) => levelSignal(levelSums(units, response)) > LEVEL_LIMIT);
+  }
 
   return (name) => {
     const residuals = (): Float64Array[] => fit().fits.map((one) => one.residualsWithout(name));
@@ -89,15 +91,16 @@ export function targetTests({ frame, label, classes, groups }: LabelledRows): (n
         const responses = [...fit().responses, ...residuals()];
         return (
           [...responses, ...interactions()].some((response) => linearSignal(ranks, response) > LINEAR_LIMIT) ||
-          responses.some((response) => binnings.some((bins) => hasLevels(bins, response)))
+          binnings.some((bins) => hasLevels(bins, responses))
         );
       },
-      followsLevels: (keys, wholes) => residuals().some((response) => hasLevels(keys, response, wholes)),
+      followsLevels: (keys, wholes) => hasLevels(keys, residuals(), wholes),
       isRough(values) {
-        const hasMany = new Set(values).size > MANY_VALUES;
+        const units = unitsOf(values, groups);
+        const hasMany = units.levels > MANY_VALUES;
         // Codes that nest, as a department and its division do, each explain the other away.
         return (hasMany ? [...residuals(), ...fit().responses] : residuals()).some((response) => {
-          const levels = unitsByLevel(values, response, groups);
+          const levels = levelSums(units, response);
           const { signal, share, strength } = roughness(levels);
           const isLarge = share >= MIN_ROUGH_SHARE && strength >= MIN_ROUGH_STRENGTH;
           return isLarge && signal > ROUGH_LIMITS[hasMany ? 'many' : 'few'] && levelSignal(levels) > LEVEL_LIMIT;

@@ -10,11 +10,14 @@ const TEXTS_READ = 2000;
 export function textCounts(column: Column, rows = TEXTS_READ): Map<string, number> {
   const counts = new Map<string, number>();
   if (column.type !== 'string') return counts;
-  for (const row of sampleRows(column.length, rows, 0)) {
-    if (!isValid(column.validity, row)) continue;
-    const text = column.dictionary[column.values[row]];
-    counts.set(text, (counts.get(text) ?? 0) + 1);
+  const { values, validity, dictionary } = column;
+  const taken = sampleRows(column.length, rows, 0);
+  const byEntry = new Int32Array(dictionary.length);
+  const entries: number[] = [];
+  for (let at = 0; at < taken.length; at++) {
+    if (isValid(validity, taken[at]) && byEntry[values[taken[at]]]++ === 0) entries.push(values[taken[at]]);
   }
+  for (const entry of entries) counts.set(dictionary[entry], byEntry[entry]);
   return counts;
 }
 

@@ -27,7 +27,8 @@ function varyingPart(texts: readonly string[]): number | undefined {
   const frame = texts[0].replace(lastNumber, '#');
   if (!frame.includes('#') || shareOf(texts, (text) => text.replace(lastNumber, '#') === frame) < MOST)
     return undefined;
-  return frame.match(/\d+(?:\.\d+)?/g)?.length ?? 0;
+  const part = frame.match(/\d+(?:\.\d+)?/g)?.length ?? 0;
+  return Number.isNaN(numberReader({ format: 'part', part })(texts[0])) ? undefined : part;
 }
 
 function piecesPredict({ column, target }: Evidence, texts: readonly string[], repeats: boolean): boolean {
@@ -45,21 +46,23 @@ function detect(evidence: Evidence): Detected<CodeDetails> | undefined {
   const { column, profile, target, isKept, isMonotone, isTime } = evidence;
   const texts = sampleTexts(column);
   if (texts.length === 0) return undefined;
-  const levels = isMonotone ? 0 : repeatingLevels(evidence);
   const part = varyingPart(texts);
+  const levels = isMonotone || (isTime && part !== undefined) ? 0 : repeatingLevels(evidence);
   const isKnown = profile.nbDistinctValues <= MANY_TEXTS || rowsPerValue(evidence) >= WELL_KNOWN_ROWS;
-  if (levels > 0 && !isTime && (isKnown || shareOf(texts, (text) => /[\d@]/.test(text)) < MOST)) return undefined;
+  if (levels > 0 && (isKnown || shareOf(texts, (text) => /[\d@]/.test(text)) < MOST)) return undefined;
+  // Digits alone may come as a number at scoring, without their leading zeros. Only their size is the same then.
+  const isDigits = part !== undefined && shareOf(texts, (text) => /^\d+$/.test(text)) >= MOST;
+  const hasPieces = !isMonotone && !isTime && piecesPredict(evidence, texts, levels > 0);
   if (part !== undefined) {
     const values = mapTexts(column, numberReader({ format: 'part', part }));
-    const isIndex = numbersTheRows(values, evidence);
-    const predicts = levels === 0 && target.followsOrder(values);
+    const predicts = (levels === 0 && target.followsOrder(values)) || (isDigits && hasPieces);
+    const isRunningIndex = predicts && numbersTheRows(values, evidence);
     if (predicts || isMonotone || isTime || (isKept && levels === 0)) {
-      const isAxis = isTime || (isIndex && predicts);
-      const hasPieces = !isIndex && !isMonotone && !isTime && piecesPredict(evidence, texts, false);
-      return { role: 'number', levels: 0, part, hasPieces, isRunningIndex: isIndex && predicts, isTimeAxis: isAxis };
+      const pieces = hasPieces && !isDigits && !isRunningIndex;
+      return { role: 'number', levels, part, hasPieces: pieces, isRunningIndex, isTimeAxis: isTime || isRunningIndex };
     }
   }
-  return piecesPredict(evidence, texts, levels > 0) ? { role: 'text', levels, hasPieces: true } : undefined;
+  return hasPieces ? { role: 'text', levels, hasPieces } : undefined;
 }
 
 /** Postcodes, article numbers and the like, whose whole values seldom repeat but whose parts predict the target. */

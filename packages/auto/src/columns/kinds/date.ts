@@ -8,6 +8,8 @@ interface DateDetails {
   readonly parts: readonly DatePart[];
   /** The days, such as 9999-12-31, that stand for "no date", in seconds since 1970. */
   readonly noDates: readonly number[];
+  /** A date outside these seconds is mistyped. Elapsed time is not clipped, so one such date would tilt a whole trend. */
+  readonly plausible?: { readonly from: number; readonly to: number; readonly isExceeded: boolean };
 }
 
 export const DAY = 86_400;
@@ -35,6 +37,8 @@ const NO_DATES =
     .map((day) => Date.parse(day) / 1000);
 /** Such a day is a real one if it lies this close to the others. */
 const NEAR = 10 * YEAR;
+/** Any date is a real one within this many times the span of the others. */
+const NEAR_SPANS = 5;
 
 const startOfDay = (seconds: number): number => Math.floor(seconds / DAY) * DAY;
 
@@ -47,10 +51,24 @@ function secondsOf(column: Column): Float64Array {
     .sort();
 }
 
+function bulkOf(sorted: Float64Array): { first: number; last: number } {
+  const strays = Math.floor(STRAY_SHARE * sorted.length);
+  return { first: sorted[strays], last: sorted[sorted.length - 1 - strays] };
+}
+
+function plausibleDates(sorted: Float64Array): DateDetails['plausible'] {
+  if (sorted.length === 0) return undefined;
+  const { first, last } = bulkOf(sorted);
+  const margin = Math.max(NEAR, NEAR_SPANS * (last - first));
+  const from = first - margin;
+  const to = last + margin;
+  return { from, to, isExceeded: sorted[0] < from || sorted[sorted.length - 1] > to };
+}
+
 /** The parts that are of use for these seconds since 1970. */
 export function partsFor(sorted: Float64Array): DatePart[] {
-  const strays = Math.floor(STRAY_SHARE * sorted.length);
-  const span = sorted[sorted.length - 1 - strays] - sorted[strays];
+  const { first, last } = bulkOf(sorted);
+  const span = last - first;
   const dates = Array.from(new Set(sorted), (seconds) => new Date(1000 * seconds));
   const varies = (of: (date: Date) => number): boolean => dates.some((date) => of(date) !== of(dates[0]));
   // The first or last day of each month stands for the month, and its weekday means nothing.
@@ -69,22 +87,25 @@ function detect({ column, profile, isMonotone, keepOutliers }: Evidence): Detect
   const days = new Set([...seconds.map(startOfDay), ...extremes]);
   const isFar = (day: number): boolean => day < real[0] - NEAR || day > real[real.length - 1] + NEAR;
   const noDates = keepOutliers ? [] : NO_DATES.filter((day) => days.has(day) && isFar(day));
-  return { role: 'date', levels: 0, isTimeAxis: true, parts: isMonotone ? [] : partsFor(real), noDates };
+  return { role: 'date', levels: 0, isTimeAxis: true, parts: isMonotone ? [] : partsFor(real), noDates, plausible: keepOutliers || isMonotone ? undefined : plausibleDates(real) };
 }
 
 /** Dates and timestamps. */
 export const date: ColumnKind<DateDetails> = {
   name: 'date',
   detect,
-  prepare({ name, parts: calendarParts, noDates }, names) {
+  prepare({ name, parts: calendarParts, noDates, plausible }, names) {
     const parts: DatePart[] = ['unix', ...calendarParts];
+    const hasGaps = plausible !== undefined || noDates.length > 0;
     const final = (part: DatePart): string => added(names, part, name);
-    const raw = (part: DatePart): string => (noDates.length > 0 ? added(names, `${part}AsGiven`, name) : final(part));
+    const raw = (part: DatePart): string => (hasGaps ? added(names, `${part}AsGiven`, name) : final(part));
     const outputCols = Object.fromEntries(parts.map((part) => [part, raw(part)]));
     const stages: Stage<unknown>[] = [dateParts({ inputCol: name, parts, outputCols }, { id: `date:${name}` })];
-    if (noDates.length > 0) {
-      const day = col(raw('unix')).div(DAY).floor().times(DAY);
-      const gapped = parts.map((part) => [final(part), when(day.isin(...noDates).not(), col(raw(part)))] as const);
+    if (hasGaps) {
+      const seconds = col(raw('unix'));
+      let isReal = plausible ? seconds.between(plausible.from, plausible.to) : seconds.isNull().not();
+      if (noDates.length > 0) isReal = isReal.and(seconds.div(DAY).floor().times(DAY).isin(...noDates).not());
+      const gapped = parts.map((part) => [final(part), when(isReal, col(raw(part)))] as const);
       stages.push(derive({ columns: Object.fromEntries(gapped) }, { id: `noDate:${name}` }));
     }
     return {
@@ -94,9 +115,10 @@ export const date: ColumnKind<DateDetails> = {
       instant: final('unix'),
     };
   },
-  describe({ parts, noDates }) {
+  describe({ parts, noDates, plausible }) {
     const used = calendar.filter(({ part }) => parts.includes(part)).map(({ words }) => words);
     const days = noDates.map((seconds) => new Date(1000 * seconds).toISOString().slice(0, 10));
+    if (plausible?.isExceeded) days.push('a few dates that lie decades from the others');
     const gaps = days.length > 0 ? `, with ${inWords(days)} taken as missing` : '';
     return `Used as its ${inWords([...used, 'elapsed time'])}${gaps}.`;
   },

@@ -17,18 +17,22 @@ const MAX_ROWS_PER_INDEX = 1.05;
 export const FIRST_YEAR = 1950;
 export const LAST_YEAR = 2100;
 
-function extent(values: Float64Array): { min: number; max: number } {
-  const finite = values.filter(Number.isFinite);
-  return {
-    min: finite.reduce((least, value) => Math.min(least, value), Infinity),
-    max: finite.reduce((most, value) => Math.max(most, value), -Infinity),
-  };
+function extent(values: Float64Array): { min: number; max: number; isWhole: boolean } {
+  let min = Infinity;
+  let max = -Infinity;
+  let isWhole = true;
+  for (let row = 0; row < values.length; row++) {
+    if (!Number.isFinite(values[row])) continue;
+    min = Math.min(min, values[row]);
+    max = Math.max(max, values[row]);
+    isWhole &&= Number.isInteger(values[row]);
+  }
+  return { min, max, isWhole };
 }
 
 /** Whether the values are whole and fill at least half of their range, as a counter's do even with rows taken out. */
 function isCounter(values: Float64Array, { profile }: Evidence): boolean {
-  const { min, max } = extent(values);
-  const isWhole = values.every((value) => Number.isInteger(value) || Number.isNaN(value));
+  const { min, max, isWhole } = extent(values);
   return isWhole && profile.nbDistinctValues > 2 && 2 * profile.nbDistinctValues >= max - min + 1;
 }
 

@@ -1,14 +1,13 @@
 import { compacted, numberReader, parseNumber } from '../../stages/columns/parse-number.js';
 import { added } from '../feature.js';
 import type { ColumnKind } from '../kind.js';
-import { fencesFor } from '../parsed.js';
+import { describeParsed, detectParsed, fencesFor, prepareParsed, type ParsedDetails } from '../parsed.js';
 import { mapTexts, sampleTexts, shareOf } from '../texts.js';
 import { MANY_TEXTS, rowsPerValue } from './category.js';
 
-interface PairDetails {
-  readonly decimal: '.' | ',';
-  /** One for each of the numbers. */
-  readonly fences: readonly number[][];
+interface PairDetails extends ParsedDetails {
+  /** The fences of the numbers after the first. */
+  readonly further: readonly number[][];
 }
 
 const MEASURE = String.raw`(?:0|[1-9]\d{0,3})(?:[.,]\d+)?`;
@@ -18,7 +17,7 @@ const forms = [
   { count: 3, decimal: ',', form: new RegExp(`^${MEASURE}(?:[x×*]${MEASURE}){2}\\D{0,6}$`) },
   { count: 2, decimal: '.', form: new RegExp(`^\\(?${COORDINATE}[,;]${COORDINATE}\\)?$`) },
 ] as const;
-/** The rest are stray words, which become gaps. */
+/** The rest are stray words, or cells that were left half filled. */
 const MIN_SHARE = 0.9;
 
 /** Two or three measurements in one cell: a blood pressure (`120/80`), a gestation (`38+4`), a box (`30x20x10`), or a place (`52.37, 4.89`). */
@@ -32,20 +31,20 @@ export const pair: ColumnKind<PairDetails> = {
     const found = forms.find(({ form }) => shareOf(texts, (text) => form.test(text)) >= MIN_SHARE);
     if (!found) return undefined;
     const { count, decimal } = found;
-    const fences = Array.from({ length: count }, (_, part) =>
-      fencesFor(mapTexts(column, numberReader({ format: 'part', part, decimal }))),
+    const first = detectParsed(evidence, { format: 'part', decimal });
+    const further = Array.from({ length: count - 1 }, (_, at) =>
+      fencesFor(mapTexts(column, numberReader({ format: 'part', part: at + 1, decimal }))),
     );
-    return { role: 'number', levels: 0, decimal, fences };
+    return first && { ...first, further };
   },
-  prepare({ name, decimal, fences }, names) {
-    const numbers = fences.map((_, part) => added(names, `part${part}`, name));
-    const stages = numbers.map((outputCol, part) =>
-      parseNumber(
-        { inputCol: name, outputCol, format: 'part', part, decimal, fences: fences[part] },
-        { id: `part${part}:${name}` },
-      ),
+  prepare(feature, names) {
+    const { name, format, further } = feature;
+    const { stages = [], numbers = [], categories } = prepareParsed(feature, names);
+    const columns = further.map((_, at) => added(names, `number${at + 1}`, name));
+    const readers = columns.map((outputCol, at) =>
+      parseNumber({ ...format, inputCol: name, outputCol, part: at + 1, fences: further[at] }, { id: `number${at + 1}:${name}` }),
     );
-    return { stages, numbers };
+    return { stages: [...stages, ...readers], numbers: [...numbers, ...columns], categories };
   },
-  describe: ({ fences }) => `Used as the ${fences.length} numbers that each value holds.`,
+  describe: (feature) => describeParsed(feature, `the ${feature.further.length + 1} numbers that each value holds`),
 };

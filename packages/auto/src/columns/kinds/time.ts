@@ -1,4 +1,6 @@
+import { col, derive } from '@autopipe/core';
 import { numberReader } from '../../stages/columns/parse-number.js';
+import { added } from '../feature.js';
 import type { ColumnKind } from '../kind.js';
 import { describeParsed, detectParsed, prepareParsed, type ParsedDetails } from '../parsed.js';
 import { sampleTexts, shareOf } from '../texts.js';
@@ -27,12 +29,17 @@ export const time: ColumnKind<ParsedDetails & { readonly isOfDay: boolean }> = {
     if (shareOf(texts, (text) => isClock(text) && !/h$/i.test(text)) < 0.5) return undefined;
     const shortClock = countsMinutes(texts.filter(isClock)) ? 'minutes' : 'hours';
     const found = detectParsed(evidence, { format: 'clock', shortClock });
-    return found && { ...found, isOfDay: !texts.map(hoursOf).some((hours) => hours < 0 || hours > HOURS_PER_DAY) };
+    return found && { ...found, isOfDay: !evidence.isMonotone && !texts.map(hoursOf).some((hours) => hours < 0 || hours > HOURS_PER_DAY) };
   },
   prepare(feature, names) {
     const parts = prepareParsed(feature, names);
-    return { ...parts, timeOfDay: feature.isOfDay ? parts.numbers?.[0] : undefined };
+    const { stages = [], numbers: [hours] = [] } = parts;
+    if (!feature.isOfDay) return parts;
+    // Timetables change on the hour, where a tree's bins have no edge of their own.
+    const hour = added(names, 'hour', feature.name);
+    const whole = derive({ columns: { [hour]: col(hours).floor() } }, { id: `hour:${feature.name}` });
+    return { ...parts, stages: [...stages, whole], cycles: [hour], timeOfDay: hours };
   },
   describe: (feature) =>
-    describeParsed(feature, feature.isOfDay ? 'a time of day, or a duration, in hours' : 'a duration in hours'),
+    describeParsed(feature, 'a time of day or a duration, in hours'),
 };

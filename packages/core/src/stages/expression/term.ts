@@ -47,14 +47,17 @@ export class Term<out T extends Scalar> {
     return this.#expression;
   }
 
+  /** The sum. As in all arithmetic here, a null on either side gives null. */
   plus(this: Term<Quantity>, other: Operand<Quantity>): Term<number> {
     return apply('add', this, other);
   }
 
+  /** This less the other. */
   minus(this: Term<Quantity>, other: Operand<Quantity>): Term<number> {
     return apply('sub', this, other);
   }
 
+  /** The product. */
   times(this: Term<Quantity>, other: Operand<Quantity>): Term<number> {
     return apply('mul', this, other);
   }
@@ -69,14 +72,17 @@ export class Term<out T extends Scalar> {
     return apply('mod', this, other);
   }
 
+  /** This to the power of the other. */
   pow(this: Term<Quantity>, other: Operand<Quantity>): Term<number> {
     return apply('pow', this, other);
   }
 
+  /** The size, without its sign. */
   abs(this: Term<Quantity>): Term<number> {
     return apply('abs', this);
   }
 
+  /** -1, 0 or 1. */
   sign(this: Term<Quantity>): Term<number> {
     return apply('sign', this);
   }
@@ -91,6 +97,7 @@ export class Term<out T extends Scalar> {
     return apply('log1p', this);
   }
 
+  /** e to the power of this. */
   exp(this: Term<Quantity>): Term<number> {
     return apply('exp', this);
   }
@@ -100,14 +107,17 @@ export class Term<out T extends Scalar> {
     return apply('expm1', this);
   }
 
+  /** The square root. NaN below 0. */
   sqrt(this: Term<Quantity>): Term<number> {
     return apply('sqrt', this);
   }
 
+  /** Rounded down to a whole number. */
   floor(this: Term<Quantity>): Term<number> {
     return apply('floor', this);
   }
 
+  /** Rounded up to a whole number. */
   ceil(this: Term<Quantity>): Term<number> {
     return apply('ceil', this);
   }
@@ -122,26 +132,32 @@ export class Term<out T extends Scalar> {
     return apply('greatest', this, ...others);
   }
 
+  /** Whether the two are equal. Null if either is null. */
   eq<Own extends Scalar>(this: Term<Own>, other: Operand<Like<Own>>): Term<boolean> {
     return apply('eq', this, other);
   }
 
+  /** Whether the two differ. Null if either is null. */
   ne<Own extends Scalar>(this: Term<Own>, other: Operand<Like<Own>>): Term<boolean> {
     return apply('ne', this, other);
   }
 
+  /** Whether this is less than the other. */
   lt(this: Term<Quantity>, other: Operand<Quantity>): Term<boolean> {
     return apply('lt', this, other);
   }
 
+  /** Whether this is at most the other. */
   le(this: Term<Quantity>, other: Operand<Quantity>): Term<boolean> {
     return apply('le', this, other);
   }
 
+  /** Whether this is greater than the other. */
   gt(this: Term<Quantity>, other: Operand<Quantity>): Term<boolean> {
     return apply('gt', this, other);
   }
 
+  /** Whether this is at least the other. */
   ge(this: Term<Quantity>, other: Operand<Quantity>): Term<boolean> {
     return apply('ge', this, other);
   }
@@ -151,18 +167,22 @@ export class Term<out T extends Scalar> {
     return this.ge(low).and(this.le(high));
   }
 
+  /** Whether this equals one of the values. */
   isin<Own extends Scalar>(this: Term<Own>, ...candidates: Operand<Like<Own>>[]): Term<boolean> {
     return apply('in', this, ...candidates);
   }
 
+  /** True if both are, false if either is false, and otherwise null. */
   and(this: Term<boolean>, other: Operand<boolean>): Term<boolean> {
     return chain('and', this, other);
   }
 
+  /** True if either is, false if both are false, and otherwise null. */
   or(this: Term<boolean>, other: Operand<boolean>): Term<boolean> {
     return chain('or', this, other);
   }
 
+  /** The opposite. Null stays null. */
   not(this: Term<boolean>): Term<boolean> {
     return apply('not', this);
   }
@@ -172,6 +192,7 @@ export class Term<out T extends Scalar> {
     return apply('isNull', this);
   }
 
+  /** Whether there is a value. NaN is one. */
   isNotNull(): Term<boolean> {
     return this.isNull().not();
   }
@@ -203,10 +224,12 @@ export class Cases<out T extends Scalar> extends Term<T> {
     this.#args = args;
   }
 
+  /** A further case, for rows that no earlier one took. */
   when<Own extends Scalar>(this: Cases<Own>, condition: Operand<boolean>, value: Operand<Like<Own>>): Cases<Own> {
     return new Cases([...this.#args, expressionOf(condition), expressionOf(value)]);
   }
 
+  /** The value for rows that no case took. Without it they get null. */
   otherwise<Own extends Scalar>(this: Cases<Own>, value: Operand<Like<Own>>): Term<Own> {
     return new Term({ op: 'when', args: [...this.#args, expressionOf(value)] });
   }
