@@ -118,13 +118,15 @@ export function identifierReason(summary: ColumnSummary, rows: number): string |
   if (!nearlyUnique) return undefined;
   if (namesAnIdentifier(summary)) return NAMED;
   if (looksMeasured(texts)) return undefined;
-  if (hintsAtIndex(words) || ID_ENDING.test(words.at(-1) ?? '')) return 'its name suggests so, and its values hardly repeat';
+  if (hintsAtIndex(words) || ID_ENDING.test(words.at(-1) ?? ''))
+    return 'its name suggests so, and its values hardly repeat';
   if (present < ENOUGH_VALUES) return undefined;
   if (!isText) return numbersReason(summary, words);
   return looksLikeCodes(texts) ? 'each row has its own code' : undefined;
 }
 
 /** The profile's alert, which says what training does with the column. It continues the column's name. */
-export const identifierAlert = (_name: string, reason: string): string => reason === NAMED
+export const identifierAlert = (_name: string, reason: string): string =>
+  reason === NAMED
     ? `looks like an identifier: ${reason}. Training leaves it out.`
     : `may be an identifier: ${reason}. Training uses it only if it predicts the target.`;

@@ -25,13 +25,16 @@ describe('a column that looks like an identifier', () => {
     expect(chosen.alerts).toMatchObject([{ code: 'ordered-rows', column: 'Lauf' }]);
   });
 
-  test.each(['restid', 'sales_madrid', 'Index'])('is a measurement under the name %s, if its values are sparse', (name) => {
-    const frame = table(80, (random) => {
-      const value = random.below(90_000);
-      return { [name]: value, y: value / 1000 + random.normal() };
-    });
-    expect(used(decide(frame))).toEqual([name]);
-  });
+  test.each(['restid', 'sales_madrid', 'Index'])(
+    'is a measurement under the name %s, if its values are sparse',
+    (name) => {
+      const frame = table(80, (random) => {
+        const value = random.below(90_000);
+        return { [name]: value, y: value / 1000 + random.normal() };
+      });
+      expect(used(decide(frame))).toEqual([name]);
+    },
+  );
 
   test('is used where it matters only together with another', () => {
     const frame = table(600, (random) => {

@@ -19,10 +19,11 @@ function errorOf(model: Model, frame: Frame): number {
   return Math.sqrt(rows.reduce((sum, { y }, at) => sum + (Number(y) - predictions[at]) ** 2, 0) / rows.length);
 }
 
-
+/** A postcode's areas are steps along its number. */
+const stepwise = { model: 'gbt', params: { maxBins: 255, maxIter: 60 } } as const;
 
 test.each(Object.keys(examples))('a model learns from %s', async (name) => {
-  const { model } = await fit(exampleTable(examples[name], 600), name === 'a postcode' ? { model: 'gbt' } : {});
+  const { model } = await fit(exampleTable(examples[name], 600), name === 'a postcode' ? stepwise : {});
   // The noise is 1, and the column's effect 5 or more.
   expect(errorOf(model, exampleTable(examples[name], 150, 2))).toBeLessThan(2.5);
 });
@@ -79,7 +80,9 @@ test('the hours between two times of day count, also past midnight', async () =>
 });
 
 test('one mistyped year does not flatten a trend', async () => {
-  const frame = table(200, (random, row) => ({ x: day(row === 9 ? 65_000 : row), y: row + random.normal() }), { types: { x: 'date' } });
+  const frame = table(200, (random, row) => ({ x: day(row === 9 ? 65_000 : row), y: row + random.normal() }), {
+    types: { x: 'date' },
+  });
   expect(Math.abs(predict((await fit(frame)).model, { x: day(260) }) - 260)).toBeLessThan(10);
 });
 

@@ -19,7 +19,9 @@ export interface ColumnSettings {
 
 /** To constrain a column, or to split by it in time, is to ask for it too. */
 export const isKept = (settings: ColumnSettings, one: ColumnProfile): boolean =>
-  settings.keep.includes(one.name) || isMonotone(settings, one.name) || (one.name === settings.time && !namesAnIdentifier(one));
+  settings.keep.includes(one.name) ||
+  isMonotone(settings, one.name) ||
+  (one.name === settings.time && !namesAnIdentifier(one));
 
 /** `why` continues the column's name. */
 const dropped = (column: string, code: string, why: string | Phrase): DroppedColumn => ({

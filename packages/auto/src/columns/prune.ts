@@ -84,8 +84,8 @@ function usedLabels(indexer: FittedStage, at: number, labels: readonly string[],
   const { inputCols, outputCols } = pairsOf(indexer.params);
   const indexCol = outputCols[at];
   if (!model.frame.has(inputCols[at]) || model.frame.column(inputCols[at]).type !== 'string') return labels;
-  
-  // What a level does in a cross depends on the row's other levels. 
+
+  // What a level does in a cross depends on the row's other levels.
   const isCrossed = model.preparation.some(
     ({ definition, params }) => definition.kind === 'CrossEncoder' && (params.inputCols as string[]).includes(indexCol),
   );

@@ -87,7 +87,14 @@ function detect({ column, profile, isMonotone, keepOutliers }: Evidence): Detect
   const days = new Set([...seconds.map(startOfDay), ...extremes]);
   const isFar = (day: number): boolean => day < real[0] - NEAR || day > real[real.length - 1] + NEAR;
   const noDates = keepOutliers ? [] : NO_DATES.filter((day) => days.has(day) && isFar(day));
-  return { role: 'date', levels: 0, isTimeAxis: true, parts: isMonotone ? [] : partsFor(real), noDates, plausible: keepOutliers || isMonotone ? undefined : plausibleDates(real) };
+  return {
+    role: 'date',
+    levels: 0,
+    isTimeAxis: true,
+    parts: isMonotone ? [] : partsFor(real),
+    noDates,
+    plausible: keepOutliers || isMonotone ? undefined : plausibleDates(real),
+  };
 }
 
 /** Dates and timestamps. */
@@ -104,7 +111,15 @@ export const date: ColumnKind<DateDetails> = {
     if (hasGaps) {
       const seconds = col(raw('unix'));
       let isReal = plausible ? seconds.between(plausible.from, plausible.to) : seconds.isNull().not();
-      if (noDates.length > 0) isReal = isReal.and(seconds.div(DAY).floor().times(DAY).isin(...noDates).not());
+      if (noDates.length > 0)
+        isReal = isReal.and(
+          seconds
+            .div(DAY)
+            .floor()
+            .times(DAY)
+            .isin(...noDates)
+            .not(),
+        );
       const gapped = parts.map((part) => [final(part), when(isReal, col(raw(part)))] as const);
       stages.push(derive({ columns: Object.fromEntries(gapped) }, { id: `noDate:${name}` }));
     }

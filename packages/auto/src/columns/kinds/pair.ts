@@ -42,7 +42,10 @@ export const pair: ColumnKind<PairDetails> = {
     const { stages = [], numbers = [], categories } = prepareParsed(feature, names);
     const columns = further.map((_, at) => added(names, `number${at + 1}`, name));
     const readers = columns.map((outputCol, at) =>
-      parseNumber({ ...format, inputCol: name, outputCol, part: at + 1, fences: further[at] }, { id: `number${at + 1}:${name}` }),
+      parseNumber(
+        { ...format, inputCol: name, outputCol, part: at + 1, fences: further[at] },
+        { id: `number${at + 1}:${name}` },
+      ),
     );
     return { stages: [...stages, ...readers], numbers: [...numbers, ...columns], categories };
   },

@@ -29,7 +29,12 @@ export const time: ColumnKind<ParsedDetails & { readonly isOfDay: boolean }> = {
     if (shareOf(texts, (text) => isClock(text) && !/h$/i.test(text)) < 0.5) return undefined;
     const shortClock = countsMinutes(texts.filter(isClock)) ? 'minutes' : 'hours';
     const found = detectParsed(evidence, { format: 'clock', shortClock });
-    return found && { ...found, isOfDay: !evidence.isMonotone && !texts.map(hoursOf).some((hours) => hours < 0 || hours > HOURS_PER_DAY) };
+    return (
+      found && {
+        ...found,
+        isOfDay: !evidence.isMonotone && !texts.map(hoursOf).some((hours) => hours < 0 || hours > HOURS_PER_DAY),
+      }
+    );
   },
   prepare(feature, names) {
     const parts = prepareParsed(feature, names);
@@ -40,6 +45,5 @@ export const time: ColumnKind<ParsedDetails & { readonly isOfDay: boolean }> = {
     const whole = derive({ columns: { [hour]: col(hours).floor() } }, { id: `hour:${feature.name}` });
     return { ...parts, stages: [...stages, whole], cycles: [hour], timeOfDay: hours };
   },
-  describe: (feature) =>
-    describeParsed(feature, 'a time of day or a duration, in hours'),
+  describe: (feature) => describeParsed(feature, 'a time of day or a duration, in hours'),
 };

@@ -156,6 +156,10 @@ export const parseNumber = defineStage({
         else if (reading.value < low || reading.value > high) context.outOfRange?.(input);
       }
     });
-    return { output: doubleColumn(values), word: doubleColumn(words), unit: doubleColumn(units) };
+    return {
+      output: doubleColumn(values),
+      word: p.wordCol === undefined ? undefined : doubleColumn(words),
+      unit: p.unitCol === undefined ? undefined : doubleColumn(units),
+    };
   },
 });
