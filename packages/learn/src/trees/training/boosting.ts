@@ -25,9 +25,13 @@ function errorQuantile({ kernel, job }: Round, share: number, id: number): numbe
   const scores = new Float64Array(buffer, layout.scores, rows);
   const weights = layout.common.weights ? new Float64Array(buffer, layout.common.weights, rows) : undefined;
   const own = new Int32Array(buffer, layout.own[0].order, rows).subarray(kernel.nodeStart(id), kernel.nodeEnd(id));
-  const pick = (value: (row: number) => number): Float64Array => new Float64Array(own).map(value);
-  const errors = pick((row) => labels[row] - scores[row]);
-  return weightedQuantile(errors, share, weights && pick((row) => weights[row]));
+  const errors = new Float64Array(own.length);
+  const ownWeights = new Float64Array(own.length);
+  for (let at = 0; at < own.length; at++) {
+    errors[at] = labels[own[at]] - scores[own[at]];
+    ownWeights[at] = weights ? weights[own[at]] : 1;
+  }
+  return weightedQuantile(errors, share, ownWeights);
 }
 
 /** All rows start from one probability, so a full step can go straight to the leaf's own, smoothed, frequency. */

@@ -21,8 +21,10 @@ const sparseCache = memoize((_values: Float64Array) =>
   memoize((_offsets: Int32Array) => new Map<string, BinnedFeature[]>()),
 );
 
+type Pace = (values: number) => Promise<void> | undefined;
+
 /** Returns a function that lets the event loop turn, and an abort be heard, after each so many values. */
-function pacer(signal: AbortSignal | undefined): (values: number) => Promise<void> | undefined {
+function pacer(signal: AbortSignal | undefined): Pace {
   let work = 0;
   return (values) => {
     if ((work += values) < VALUES_PER_TURN) return undefined;
@@ -52,16 +54,28 @@ async function binDense(features: DenseVectorColumn, maxBins: number, signal?: A
   return binned;
 }
 
-/** The entries that are not 0, slot by slot. `starts` has an entry for each of `slots`, and one more. */
-function bySlot({ length, offsets, indices, values }: SparseVectorColumn): {
-  slots: Int32Array;
-  starts: Int32Array;
-  rows: Int32Array;
-  entries: Float64Array;
-} {
+interface SlotEntries {
+  readonly slots: Int32Array;
+  /** An entry for each of `slots`, and one more. */
+  readonly starts: Int32Array;
+  readonly rows: Int32Array;
+  readonly entries: Float64Array;
+}
+
+/** Moving an entry costs about as much as binning this many values. */
+const ENTRY_WORK = 4;
+
+/** The entries that are not 0, slot by slot. */
+async function bySlot({ length, offsets, indices, values }: SparseVectorColumn, pace: Pace): Promise<SlotEntries> {
+  async function eachEntry(visit: (row: number, at: number) => void): Promise<void> {
+    for (let row = 0; row < length; row++) {
+      for (let at = offsets[row]; at < offsets[row + 1]; at++) if (values[at] !== 0) visit(row, at);
+      const turn = pace(ENTRY_WORK * (offsets[row + 1] - offsets[row]));
+      if (turn) await turn;
+    }
+  }
   const next = new Map<number, number>();
-  for (let at = offsets[0]; at < offsets[length]; at++)
-    if (values[at] !== 0) next.set(indices[at], (next.get(indices[at]) ?? 0) + 1);
+  await eachEntry((_row, at) => next.set(indices[at], (next.get(indices[at]) ?? 0) + 1));
   const slots = Int32Array.from(next.keys()).sort();
   const starts = new Int32Array(slots.length + 1);
   slots.forEach((slot, at) => {
@@ -69,16 +83,13 @@ function bySlot({ length, offsets, indices, values }: SparseVectorColumn): {
     next.set(slot, starts[at]);
   });
   const rows = new Int32Array(starts[slots.length]);
-  const entries = new Float64Array(starts[slots.length]);
-  for (let row = 0; row < length; row++) {
-    for (let at = offsets[row]; at < offsets[row + 1]; at++) {
-      if (values[at] === 0) continue;
-      const place = next.get(indices[at]) ?? 0;
-      next.set(indices[at], place + 1);
-      rows[place] = row;
-      entries[place] = values[at];
-    }
-  }
+  const entries = new Float64Array(rows.length);
+  await eachEntry((row, at) => {
+    const place = next.get(indices[at]) ?? 0;
+    next.set(indices[at], place + 1);
+    rows[place] = row;
+    entries[place] = values[at];
+  });
   return { slots, starts, rows, entries };
 }
 
@@ -88,7 +99,7 @@ async function binSparse(
   signal?: AbortSignal,
 ): Promise<BinnedFeature[]> {
   const pace = pacer(signal);
-  const { slots, starts, rows: allRows, entries } = bySlot(features);
+  const { slots, starts, rows: allRows, entries } = await bySlot(features, pace);
   const column = new Float64Array(features.length);
   const binned: BinnedFeature[] = [];
   for (const [at, slot] of slots.entries()) {
