@@ -4,7 +4,9 @@ import { computeMetric, scoreLabelled, takeScored, type Scored } from '@autopipe
 import { columnsInUse, type Importance } from './importances.js';
 
 export interface ImportanceOptions {
+  /** Chooses the sample and the shuffles. Default 0. */
   readonly seed?: number;
+  /** Stops the work between shuffles. */
   readonly signal?: AbortSignal;
   /** A longer frame is sampled down to this. Default 5,000. */
   readonly maxRows?: number;

@@ -1,5 +1,5 @@
 export * from './job';
 export { scoreTree } from './block';
-export { applyMasks } from './masks';
+export { addExitValues, applyMasks, startAtExits } from './masks';
 export { scoreRow } from './row';
 export { cold, explainTree, feeds, found, hot, levelBytes, levels, shares } from './shapley';

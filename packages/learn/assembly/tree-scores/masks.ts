@@ -1,5 +1,5 @@
 // Takes one row through the top of every tree at once. src/trees/scoring/masks.ts explains the tables.
-import { columns, cuts, exits, lists, masks, probes, roots } from './job';
+import { columns, cuts, exits, float32Sums, lists, masks, probes, roots, sums } from './job';
 import { levelOf } from './records';
 
 /** As src/trees/scoring/masks.ts writes it. It is never constructed. */
@@ -26,35 +26,57 @@ function lineOf(probe: Probe): i32 {
   return i32((at - first) >> 3) + i32(load<f64>(at) < value);
 }
 
-/** Replaces each tree's root with the node at which the row leaves its top. `lists` needs 64 bytes and 4 a probe. */
-export function applyMasks(probeCount: i32, trees: i32): void {
-  const lineBytes = usize((trees + 15) >> 4) << 6;
-  const open = lists;
-  const lines = open + 64;
+/** Leaves each tree's mask of open exits in `lists`, which needs a line and then 8 bytes, and 4 for each probe. */
+export function applyMasks(probeCount: i32, lineBytes: usize): void {
+  const lines = lists + lineBytes + 8;
   const end = lines + (usize(probeCount) << 2);
   for (let at = 0; at < probeCount; at++) {
     const probe = changetype<Probe>(probes + usize(at) * offsetof<Probe>());
     store<usize>(lines + (usize(at) << 2), masks + usize(probe.firstLine + inline.always(lineOf(probe))) * lineBytes);
   }
-  for (let first = 0; first < trees; first += 16) {
-    let a = i32x4.splat(-1),
-      b = a,
-      c = a,
-      d = a;
+  for (let first: usize = 0; first < lineBytes; first += 64) {
+    let a = i32x4.splat(-1);
+    let b = a;
+    let c = a;
+    let d = a;
     for (let at = lines; at < end; at += 4) {
-      const line = load<usize>(at) + (usize(first) << 2);
+      const line = load<usize>(at) + first;
       a = v128.and(a, v128.load(line));
       b = v128.and(b, v128.load(line, 16));
       c = v128.and(c, v128.load(line, 32));
       d = v128.and(d, v128.load(line, 48));
     }
-    v128.store(open, a);
-    v128.store(open, b, 16);
-    v128.store(open, c, 32);
-    v128.store(open, d, 48);
-    for (let tree = first, last = min(trees, first + 16); tree < last; tree++) {
-      const exit = (tree << 5) + ctz(load<i32>(open + (usize(tree - first) << 2)));
-      store<i32>(roots + (usize(tree) << 2), load<i32>(exits + (usize(exit) << 2)));
+    v128.store(lists + first, a);
+    v128.store(lists + first, b, 16);
+    v128.store(lists + first, c, 32);
+    v128.store(lists + first, d, 48);
+  }
+}
+
+/** The place in `exits` of a tree's first open one. Its last is always open, so the next tree's mask does not matter. */
+function exitOf(open: usize, tree: usize, maskBytes: usize): usize {
+  const first = tree * maskBytes;
+  return (first << 3) + usize(ctz(load<u64>(open + first)));
+}
+
+/** After `applyMasks`, replaces each tree's root with the node at which the row leaves its top. */
+export function startAtExits(trees: usize, maskBytes: usize): void {
+  const open = lists;
+  for (let tree: usize = 0; tree < trees; tree++)
+    store<i32>(roots + (tree << 2), load<i32>(exits + (inline.always(exitOf(open, tree, maskBytes)) << 2)));
+}
+
+/** After `applyMasks`, where every exit is a leaf's value, adds those to the sums. Trees feed the outputs in turn. */
+export function addExitValues(trees: usize, maskBytes: usize, outputs: usize): void {
+  const open = lists;
+  const values = exits;
+  const isRounded = float32Sums;
+  for (let output: usize = 0; output < outputs; output++) {
+    let sum = load<f64>(sums + (output << 3));
+    for (let tree = output; tree < trees; tree += outputs) {
+      sum += load<f64>(values + (inline.always(exitOf(open, tree, maskBytes)) << 3));
+      if (isRounded) sum = f32(sum);
     }
+    store<f64>(sums + (output << 3), sum);
   }
 }

@@ -34,11 +34,14 @@ describe.each(['identity', 'logistic', 'softmax', 'votes'] as const)('%s', (link
     }
   });
 
-  // Trees that are a leaf, that fit in a crown, and that go on below it; more trees than one vector of masks.
+  // Trees that are a leaf, that fit masks of each width, and that go on below them; more trees than one vector of masks.
   test.each([
     [0, 3],
     [1, 3],
+    [3, 69],
+    [4, 6],
     [5, 18],
+    [6, 12],
     [9, 33],
   ])('a loop that is run again and again keeps giving those sums: depth %i, %i trees', (depth, count) => {
     const [parts, columns] = [randomParts(4, link, depth, count), randomColumns(4, 600)];
@@ -64,6 +67,36 @@ describe.each(['identity', 'logistic', 'softmax', 'votes'] as const)('%s', (link
     const state = buildEnsemble(parts);
     expect(parts.trees.map((_, tree) => treeNodes(state, tree))).toEqual(parts.trees.map(({ nodes }) => nodes));
   });
+});
+
+test.each([3, 9])('32-bit sums are rounded after each tree of depth %i, by every scorer', (depth) => {
+  const parts = { ...randomParts(2, 'identity', depth, 20), float32Sums: true };
+  const columns = randomColumns(2, 200);
+  const expected = columns[0].map((_, row) => {
+    const values = columns.map((column) => column[row]);
+    const step = (sum: number, tree: EnsembleParts['trees'][number]): number =>
+      Math.fround(plainSums({ ...parts, base: [sum], trees: [tree] }, values)[0]);
+    return parts.trees.reduce(step, parts.base?.[0] ?? 0);
+  });
+  const state = buildEnsemble(parts);
+  expect(sumsOf(state, dense(columns)).flat()).toEqual(expected);
+  const features = dense(columns.map(() => [0]));
+  const loops: (() => void)[] = [];
+  const { prediction } = outputsOf(stages.identity, state, features, (loop) => loop && loops.push(loop));
+  expected.forEach((sum, row) => {
+    columns.forEach((column, slot) => (features.slots[slot][0] = column[row]));
+    for (const loop of loops) loop();
+    expect(prediction[0]).toBe(sum);
+  });
+});
+
+test.each([
+  ['exp', 3],
+  ['sigmoid', 0.75],
+] as const)('the link %s turns a sum of log 3 into %d', (link, expected) => {
+  const trees = [{ nodes: [{ cover: 1, values: [Math.log(3)] }] }];
+  const state = buildEnsemble({ link, numFeatures: 1, numOutputs: 1, trees });
+  expect(outputsOf(stages.identity, state, dense([[0]])).prediction[0]).toBeCloseTo(expected, 14);
 });
 
 test("probabilities follow Spark's formulas", () => {

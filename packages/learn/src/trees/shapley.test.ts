@@ -72,6 +72,18 @@ test.each([
   }
 });
 
+test('a row has the same values in any block, with more classes than one word of bits holds', async () => {
+  const state = await fitState(randomForestClassifier({ numTrees: 2, maxDepth: 12 }), mixed(1000, 40).frame);
+  const { columns } = mixed(130, 40, 9);
+  const all = shapleyValues(state, dense(columns)).outputs;
+  const last = shapleyValues(state, dense(columns.map((column) => column.slice(129)))).outputs;
+  const { probability } = outputsOf(randomForestClassifier({}), state, dense(columns));
+  all.forEach(({ base, values }, k) => {
+    expect(vectorAt(values, 129)).toEqual(vectorAt(last[k].values, 0));
+    probability[k].forEach((p, row) => expect(vectorAt(values, row).reduce((sum, value) => sum + value, base)).toBeCloseTo(p, 12));
+  });
+});
+
 test.each([
   ['log-odds', gbtClassifier({ maxLeaves: 31 }), (p: number) => Math.log(p / (1 - p))],
   ['probability', randomForestClassifier({ maxDepth: 30 }), (p: number) => p],

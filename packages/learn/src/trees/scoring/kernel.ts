@@ -7,7 +7,9 @@ export interface Scorer {
   readonly memory: WebAssembly.Memory;
   readonly kernel: {
     readonly scoreTree: (root: number, rows: number) => void;
-    readonly applyMasks: (probes: number, trees: number) => void;
+    readonly applyMasks: (probes: number, lineBytes: number) => void;
+    readonly startAtExits: (trees: number, maskBytes: number) => void;
+    readonly addExitValues: (trees: number, maskBytes: number, outputs: number) => void;
     readonly explainTree: (root: number, output: number, rows: number, rule: number, points: number) => void;
     readonly scoreRow: (columns: number, trees: number) => void;
   };

@@ -1,7 +1,7 @@
 // Scores one row at a time.
 import type { VectorColumn } from '@autopipe/core';
 import { goesLeft } from '../ensemble.js';
-import { maskTablesOf, PROBE_WORDS } from './masks.js';
+import { maskLineBytes, masksOf } from './masks.js';
 import { createScorer, fitsKernel, loadTrees } from './kernel.js';
 import { COLUMN, NODE_WORDS, type CompiledTrees } from './compiled.js';
 
@@ -58,16 +58,20 @@ function kernelWalker(compiled: CompiledTrees, features: VectorColumn): Walker {
   const columns = compiled.slots.length;
   const trees = compiled.state.treeWeights.length;
   const scorer = createScorer();
-  const maskTables = maskTablesOf(compiled);
-  const lists = 64 + 32 * columns + 12 * trees;
-  const { block: values, sums: totals } = loadTrees<string>(scorer, compiled, 1, { lists, ...maskTables });
-  const { applyMasks, scoreRow } = scorer.kernel;
-  const probes = (maskTables?.probes.length ?? 0) / PROBE_WORDS;
+  const masks = masksOf(compiled);
+  const lineBytes = maskLineBytes(trees, masks?.maskBytes ?? 0);
+  // Room for `scoreRow`, which is also more than the probes need, and for a line of masks.
+  const lists = 32 * columns + 12 * trees + lineBytes + 8;
+  const { block, sums: totals } = loadTrees<string>(scorer, compiled, 1, { lists, ...masks?.tables });
+  const { applyMasks, addExitValues, startAtExits, scoreRow } = scorer.kernel;
   function addTrees(): void {
-    if (probes > 0) applyMasks(probes, trees);
+    if (!masks) return scoreRow(columns, trees);
+    applyMasks(masks.probeCount, lineBytes);
+    if (masks.isComplete) return addExitValues(trees, masks.maskBytes, totals.length);
+    startAtExits(trees, masks.maskBytes);
     scoreRow(columns, trees);
   }
-  return { read: rowReader(compiled, features, values), totals, addTrees };
+  return { read: rowReader(compiled, features, block), totals, addTrees };
 }
 
 /** Returns a loop that writes every row's sums. */
