@@ -45,7 +45,17 @@ function namedRows(stage: FittedStage, model: Model, empty?: Frame): readonly Ro
   }));
 }
 
-/** A model's stages with what each learned, and how much each original column matters. */
+/**
+ * A model's stages with what each learned, and how much each original column matters.
+ *
+ * @example
+ * ```ts
+ * import { explain, readTable, train } from '@autopipe/sdk';
+ *
+ * const { model } = await train(await readTable('loans.csv'), { target: 'Approved', model: 'linear' });
+ * console.log(explain(model).importances.permutation);
+ * ```
+ */
 export function explain(model: Model): Explanation {
   const empty = model.output && emptyResult(model);
   const stages = stagesOf(model).map((stage) => ({

@@ -3,7 +3,14 @@ import { stageFromData, seededRandom } from '@autopipe/core/internal';
 import { describe, expect, test } from 'vitest';
 import { plainSums, randomColumns, randomParts } from './ensembles.fixture.js';
 import { gbtClassifier, gbtRegressor, randomForestClassifier, treeStages } from './index.js';
-import { buildEnsemble, treeNodes, truncateRounds, type TreeEnsemble, type TreeNode } from './internal.js';
+import {
+  buildEnsemble,
+  treeNodes,
+  truncateRounds,
+  type EnsembleParts,
+  type TreeEnsemble,
+  type TreeNode,
+} from './internal.js';
 import { dense, outputsOf, sparse } from './tables.fixture.js';
 
 const stages = {

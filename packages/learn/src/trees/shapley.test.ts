@@ -80,7 +80,9 @@ test('a row has the same values in any block, with more classes than one word of
   const { probability } = outputsOf(randomForestClassifier({}), state, dense(columns));
   all.forEach(({ base, values }, k) => {
     expect(vectorAt(values, 129)).toEqual(vectorAt(last[k].values, 0));
-    probability[k].forEach((p, row) => expect(vectorAt(values, row).reduce((sum, value) => sum + value, base)).toBeCloseTo(p, 12));
+    probability[k].forEach((p, row) =>
+      expect(vectorAt(values, row).reduce((sum, value) => sum + value, base)).toBeCloseTo(p, 12),
+    );
   });
 });
 

@@ -16,7 +16,12 @@ export interface Masks {
   readonly maskBytes: number;
   readonly probeCount: number;
   /** The globals of assembly/tree-scores. A probe is a column, as the splits with thresholds or those with sets read it. */
-  readonly tables: Readonly<{ probes: Int32Array; cuts: Float64Array; masks: Uint8Array; exits: Int32Array | Float64Array }>;
+  readonly tables: Readonly<{
+    probes: Int32Array;
+    cuts: Float64Array;
+    masks: Uint8Array;
+    exits: Int32Array | Float64Array;
+  }>;
   /** Whether every exit is a leaf of one value. `exits` then holds those values, and otherwise the nodes. */
   readonly isComplete: boolean;
 }
@@ -60,7 +65,8 @@ interface Lines {
 }
 
 function closeExits({ bytes, lineBytes, maskBytes }: Lines, line: number, { tree, first, end }: Split): void {
-  for (let exit = first; exit < end; exit++) bytes[line * lineBytes + tree * maskBytes + (exit >> 3)] &= ~(1 << (exit & 7));
+  for (let exit = first; exit < end; exit++)
+    bytes[line * lineBytes + tree * maskBytes + (exit >> 3)] &= ~(1 << (exit & 7));
 }
 
 /** A line for each level, and a last one for any other value. */
@@ -134,7 +140,8 @@ function masksOfSize({ state, nodes, leafValues }: CompiledTrees, maskBytes: num
     else fillThresholds(state, splits, lines, cuts);
   }
   const isComplete = reachesLeaves && hasPlainLeaves(state);
-  const valueOf = (node: number): number => (leafStarts[node + 1] > leafStarts[node] ? leafValues[leafStarts[node]] : 0);
+  const valueOf = (node: number): number =>
+    leafStarts[node + 1] > leafStarts[node] ? leafValues[leafStarts[node]] : 0;
   const tables = {
     probes: Int32Array.from(probes.flatMap(({ record }) => record)),
     cuts: Float64Array.from(probes.flatMap(({ cuts }) => cuts)),
