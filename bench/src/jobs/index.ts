@@ -4,6 +4,7 @@ import type { Job } from '../compare.js';
 import { moreColumns, moreRows } from './growth.js';
 import { http } from './http.js';
 import { kafka } from './kafka.js';
+import { importedRow } from './onnx.js';
 import { csv, profile } from './reading.js';
 import { rides } from './rides.js';
 import { batch, cold, ridesRow, row } from './scoring.js';
@@ -22,6 +23,7 @@ export const jobs: readonly Job[] = [
   batch,
   row,
   ridesRow,
+  importedRow,
   cold,
   http,
   kafka,
