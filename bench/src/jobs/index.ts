@@ -1,6 +1,7 @@
-import { accuracy } from '../accuracy/accuracy.js';
+import { accuracy, accuracyBest } from '../accuracy/accuracy.js';
 import { automatic, budget } from '../accuracy/effort.js';
 import type { Job } from '../compare.js';
+import { fileJobs } from './files.js';
 import { moreColumns, moreRows } from './growth.js';
 import { http } from './http.js';
 import { kafka } from './kafka.js';
@@ -20,6 +21,7 @@ export const jobs: readonly Job[] = [
   real,
   forest,
   rides,
+  ...fileJobs,
   batch,
   row,
   ridesRow,
@@ -30,6 +32,7 @@ export const jobs: readonly Job[] = [
   moreRows,
   moreColumns,
   accuracy,
+  accuracyBest,
   automatic,
   budget,
 ];
