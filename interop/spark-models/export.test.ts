@@ -8,7 +8,12 @@ import { sparkModelFiles } from '@autopipe/spark-model';
 import { lowerStage, pipelineFiles } from '@autopipe/spark-model/internal';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { expectColumns, type Answer } from '../../packages/spark-model/src/answers.fixture.js';
-import { handBuilt, spelledCase, type ExportCase } from '../../packages/spark-model/src/pipelines.fixture.js';
+import {
+  handBuilt,
+  respelledCase,
+  spelledCase,
+  type ExportCase,
+} from '../../packages/spark-model/src/pipelines.fixture.js';
 import { awkwardTable, names } from '../../packages/spark-model/src/tables.fixture.js';
 import { scratchFolder } from '../tools/processes.js';
 import { askSpark, versions, writeFolder, writeParquet, type Job } from './spark.fixture.js';
@@ -24,11 +29,12 @@ function automatic(target: string): ExportCase {
 const clashing = Frame.fromColumns({ prediction: [1.5, 2, 4, 3], label: [2, 3, 7, 5] });
 
 const cases: Record<string, ExportCase> = {
-  'automatic regression': automatic('value'),
+  'automatic regression': { ...automatic('value'), interval: 0.9 },
   'automatic binary': automatic('binary'),
   'automatic multiclass': automatic('several'),
   ...handBuilt,
   'text that is still spelt as in training': spelledCase,
+  'categories that are spelt otherwise': respelledCase,
   'an input named prediction': {
     fit: () =>
       pipeline([
@@ -66,9 +72,9 @@ async function stageByStage(model: Model, table: Frame): Promise<string> {
 
 beforeAll(async () => {
   const jobs: Record<string, Job> = {};
-  for (const [at, [name, { fit, table }]] of Object.entries(cases).entries()) {
+  for (const [at, [name, { fit, table, interval }]] of Object.entries(cases).entries()) {
     models[name] = await fit();
-    const model = writeFolder(join(scratch.path, `model-${at}`), await sparkModelFiles(models[name]));
+    const model = writeFolder(join(scratch.path, `model-${at}`), await sparkModelFiles(models[name], { interval }));
     jobs[name] = { model, table: await writeParquet(`${model}.parquet`, table) };
   }
   jobs['automatic binary'] = { ...jobs['automatic binary'], class: 'pyspark.ml.PipelineModel' };
@@ -80,8 +86,10 @@ afterAll(scratch.remove);
 
 describe.each(versions)('%s', (version) => {
   test.each(Object.keys(cases).filter((name) => !cases[name].fails))('%s', (name) => {
-    const [model, { table }, answer] = [models[name], cases[name], answers[version][name]];
-    const ours = model.output ? model.score(table) : model.transform(table);
+    const model = models[name];
+    const { table, interval } = cases[name];
+    const answer = answers[version][name];
+    const ours = model.output ? model.score(table, { interval }) : model.transform(table);
     expectColumns(ours, answer);
     const added = ours.schema.slice(table.names.length).map(({ name, type }) => [name, sparkTypes[type] ?? type]);
     expect(answer.columns.map(({ name, type }) => [name, type])).toEqual(added);
@@ -102,6 +110,9 @@ describe.each(versions)('%s', (version) => {
 
   test('inputs of other types are cast', () => {
     const name = 'automatic regression';
-    expectColumns(models[name].score(cases[name].table), answers[version]['other types']);
+    expectColumns(
+      models[name].score(cases[name].table, { interval: cases[name].interval }),
+      answers[version]['other types'],
+    );
   });
 });

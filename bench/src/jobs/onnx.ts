@@ -18,8 +18,8 @@ const TRAINING_ROWS = 50_000;
  * download more, is not run.
  */
 function installRuntime(): string {
-  const folder = dirname(toolsPath(RUNTIME, 'package.json'));
-  if (!existsSync(join(folder, 'package-lock.json'))) {
+  const folder = dirname(toolsPath(RUNTIME.replace('@', '-'), 'package.json'));
+  if (!existsSync(join(folder, 'node_modules', '.package-lock.json'))) {
     console.error(`Installing ${RUNTIME}`);
     execFileSync('npm', [
       'install',

@@ -9,6 +9,8 @@ import { awkwardTable, names, plainTable } from './tables.fixture.js';
 export interface ExportCase {
   readonly fit: () => Promise<Model>;
   readonly table: Frame;
+  /** The level of the range to export. */
+  readonly interval?: number;
   /** What Spark must stop with. */
   readonly fails?: string;
 }
@@ -185,5 +187,30 @@ export const spelledCase: ExportCase = {
     depth: [3, -999, null, 5],
     day: ['25/03/2024', '01/02/2023', 'soon', null],
     town: ['\u00a0Bonn\t', 'Zu\u0308rich', 'n/a', ' '],
+  }),
+};
+
+const knownLevels = { colour: ['Red', 'New York', '02134', 'ab', 'AB', 'Größe', 'it\'s "${x}"'], member: ['Y', 'N'] };
+
+/** Categories and flags that another export of the same table spells differently. */
+export const respelledCase: ExportCase = {
+  async fit() {
+    const { colour, member } = knownLevels;
+    const training = { colour, member: colour.map((_, row) => member[row % 2]), paid: colour.map((_, row) => row % 2) };
+    const { data } = await pipeline([
+      core.stringIndexer({ inputCols: ['colour', 'member'], outputCols: ['c', 'm'], ...keep }),
+      core.derive({ columns: { p: col('paid').plus(0) } }),
+    ]).fit(core.Frame.fromColumns(training));
+    const inputs: core.InputField[] = [
+      { name: 'colour', type: 'string', levels: colour },
+      { name: 'member', type: 'string', levels: member },
+      { name: 'paid', type: 'double', spelling: { truths: true } },
+    ];
+    return core.Model.fromData({ ...data, inputs }, core.featureStages);
+  },
+  table: core.Frame.fromColumns({
+    colour: ['rEd ', 'newyork', '2134.0', 'Ab', 'AB', 'GRÖSSE', 'gro\u0308ße', 'IT\'S "${X}"', 'blue', null],
+    member: ['true', 'False', '1', '0.0', 'YES', 'n', 'maybe', 'Y', null, 't'],
+    paid: ['yes', 'No', '1', '0', 'TRUE', 'f', null, '1.0', 'y', 'n'],
   }),
 };

@@ -1,9 +1,9 @@
-import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
+import { mkdir, rename } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { AutopipeError, type Model, type Notice } from '@autopipe/core';
 import { suggest } from '@autopipe/core/internal';
 import { localStore, type Location } from '@autopipe/storage';
-import { below, listFiles } from '@autopipe/storage/internal';
+import { below, listFiles, withTemporary } from '@autopipe/storage/internal';
 import { locate, type StoreOptions } from '../locate.js';
 
 /** What `exportModel` writes. */
@@ -33,15 +33,12 @@ async function writeFiles(folder: Location, files: Files): Promise<void> {
 /** Builds the folder beside its place, then swaps it in. */
 async function replaceLocalFolder(path: string, files: Files): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
-  const scratch = await mkdtemp(join(dirname(path), '.export-'));
-  try {
+  await withTemporary(path, async (scratch) => {
     await writeFiles({ store: localStore, path: join(scratch, 'new') }, files);
     await mkdir(path, { recursive: true });
     await rename(path, join(scratch, 'old'));
     await rename(join(scratch, 'new'), path);
-  } finally {
-    await rm(scratch, { recursive: true, force: true });
-  }
+  });
 }
 
 async function replaceFolder(folder: Location, uri: string, build: () => Promise<Files>): Promise<void> {

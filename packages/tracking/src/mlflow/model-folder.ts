@@ -155,10 +155,9 @@ function environmentFiles({ onnx }: Flavors, yaml: (value: object) => Uint8Array
 /** An MLflow model: our own file, and what Python needs to load each of the flavors. */
 export async function modelFolder(
   model: Model | Uint8Array,
-  given: Flavors | ReadonlyMap<string, Uint8Array>,
+  flavors: Flavors,
   logged?: { readonly runId: string; readonly path: string },
 ): Promise<ModelFolder> {
-  const flavors: Flavors = 'size' in given ? { spark: given } : given;
   const { stringify } = await import('yaml');
   // PyYAML reads version 1.1, in which more bare words are booleans and dates.
   const yaml = (value: object): Uint8Array => Buffer.from(stringify(value, { version: '1.1', lineWidth: 0 }));
