@@ -5,21 +5,33 @@ import type { SchemaRegistryOptions } from './schemas/options.js';
 /** A function is asked again at each login, for a secret that expires. */
 export type SaslOptions =
   | {
+      /** The SASL mechanism, which the broker's listener must offer. */
       readonly mechanism: 'PLAIN' | 'SCRAM-SHA-256' | 'SCRAM-SHA-512';
+      /** The user's name. */
       readonly username: string;
+      /** The user's password. */
       readonly password: string | (() => string | Promise<string>);
     }
-  | { readonly mechanism: 'OAUTHBEARER'; readonly token: string | (() => string | Promise<string>) }
   | {
+      /** Logs in with an OAuth token. */
+      readonly mechanism: 'OAUTHBEARER';
+      /** The token, or a function that renews it. */
+      readonly token: string | (() => string | Promise<string>);
+    }
+  | {
+      /** Logs in with an OAuth token. */
       readonly mechanism: 'OAUTHBEARER';
       /** A file that something else keeps a fresh token in. It is read at each login. */
       readonly tokenFile: string;
     }
   | {
+      /** Logs in with an OAuth token. */
       readonly mechanism: 'OAUTHBEARER';
       /** The endpoint that gives tokens for these client credentials. */
       readonly tokenUrl: string;
+      /** The client's id at that endpoint. */
       readonly clientId: string;
+      /** The client's secret. */
       readonly clientSecret: string;
       /** The scopes to ask for, with spaces between. */
       readonly scope?: string;

@@ -29,6 +29,7 @@ export interface BatchSummary extends StreamTotals {
 export interface StreamOptions extends OutputOptions {
   /** Ends the stream after the batch that is being delivered, without an error. */
   readonly signal?: AbortSignal;
+  /** Hears of each batch once its output is delivered. */
   readonly onBatch?: (summary: BatchSummary) => void;
 }
 

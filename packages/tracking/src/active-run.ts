@@ -11,9 +11,11 @@ import { tagNames } from './tags.js';
 import type { Dataset, Tracker } from './tracker.js';
 
 export interface RunOptions {
+  /** What the run is called in lists. */
   readonly name?: string;
   /** By default, the tracker's own. It is created if need be. */
   readonly experiment?: string;
+  /** Labels to find the run by. */
   readonly tags?: Readonly<Record<string, string>>;
   /** By default, the server at `MLFLOW_TRACKING_URI`, or else the local folder. */
   readonly tracker?: Tracker;

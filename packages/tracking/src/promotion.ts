@@ -5,6 +5,7 @@ import type { ModelVersion, Tracker } from './tracker.js';
 
 /** What a version is promoted to: one of the two. */
 export interface PromotionTarget {
+  /** The alias to give, such as `champion`. */
   readonly alias?: string;
   /** Staging, Production, Archived or None. */
   readonly stage?: string;

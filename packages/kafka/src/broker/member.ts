@@ -9,7 +9,7 @@ import { unlessAborted } from '../loop.js';
 import { absentBroker, closeAtOnce, hearAllErrors } from './connections.js';
 import type { Settings } from './settings.js';
 
-const { ConnectionPool, Consumer } = kafkaClient();
+const { ConnectionPool, Consumer, listTransactionsV0 } = kafkaClient();
 const kGetApi: typeof Kafka.kGetApi = kafkaClient().kGetApi;
 const kGetBootstrapConnection: typeof Kafka.kGetBootstrapConnection = kafkaClient().kGetBootstrapConnection;
 const kGetConnection: typeof Kafka.kGetConnection = kafkaClient().kGetConnection;
@@ -137,6 +137,9 @@ export class Member extends Consumer {
     if (name === 'JoinGroup') {
       this.#generation.abort();
       void this.#delivery.then(() => super[kGetApi](name, callback));
+    } else if (name === 'ListTransactions') {
+      // The client cannot read the answer of this request's newest version.
+      super[kGetApi](name, (error) => (error ? callback(error) : callback(null, listTransactionsV0.api as unknown as API<Args, Response>)));
     } else super[kGetApi](name, callback);
   }
 

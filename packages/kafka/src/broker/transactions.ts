@@ -1,6 +1,6 @@
 // What the brokers know of transactions, and whether one's end has reached all that it wrote to.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { describeTransactionsV0, findCoordinatorV6, listTransactionsV1, metadataV12 } from '@platformatic/kafka';
+import type { describeTransactionsV0, findCoordinatorV6, listTransactionsV0, metadataV12 } from '@platformatic/kafka';
 import { kafkaClient } from './client.js';
 import { hasCode, isUnsupported } from './failures.js';
 import { ANY_BROKER, type Member } from './member.js';
@@ -71,8 +71,8 @@ export async function groupTransactions(member: Member, { group }: Settings): Pr
   const found: LastTransaction[] = [];
   for (const broker of member.currentMetadata?.brokers.keys() ?? []) {
     const { transactionStates } = await member.request<
-      listTransactionsV1.ListTransactionsRequest,
-      listTransactionsV1.ListTransactionsResponse
+      listTransactionsV0.ListTransactionsRequest,
+      listTransactionsV0.ListTransactionsResponse
     >('ListTransactions', broker, [], [], -1n, null);
     for (const { transactionalId } of transactionStates) {
       const last = transactionalId.startsWith(`${group}.`) && (await describe(member, broker, transactionalId));

@@ -36,6 +36,7 @@ export interface Gate {
 export interface PromoteOptions extends PromotionTarget, TrackedModelOptions {
   /** By default, the latest. */
   readonly version?: number;
+  /** Promotes the version only if it beats the current holder. */
   readonly gate?: Gate;
 }
 

@@ -76,6 +76,7 @@ export interface PushOptions {
   readonly experiment?: string;
   /** Stages of your own that the models use. */
   readonly stages?: readonly StageKind[];
+  /** Hears of a run that is left out, or a model that Python will not load. */
   readonly onNotice?: (notice: Notice) => void;
 }
 

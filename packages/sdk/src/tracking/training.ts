@@ -13,6 +13,7 @@ export interface TrackTrainingOptions
   readonly source: string;
   /** The table, where `source` is a database. */
   readonly table?: string;
+  /** The column to predict. */
   readonly target: string;
   /** Where the model is saved. */
   readonly out?: string;
@@ -20,6 +21,7 @@ export interface TrackTrainingOptions
   readonly options?: Partial<TrainOptions>;
   /** Adds the model to the registry, as the next version of this name. */
   readonly register?: string;
+  /** The run's name. Default `train TARGET`. */
   readonly runName?: string;
 }
 

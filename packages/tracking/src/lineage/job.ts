@@ -14,6 +14,7 @@ export interface LineageOptions {
   readonly name: string;
   /** What is known before the job starts. */
   readonly inputs?: readonly Dataset[];
+  /** What the job is going to write. */
   readonly outputs?: readonly Dataset[];
   /** Names a dataset whose URI does not say where it is. With `undefined`, OpenLineage's conventions name it. */
   readonly nameOf?: (uri: string) => DatasetName | undefined | Promise<DatasetName | undefined>;

@@ -26,6 +26,7 @@ export interface MlflowOptions {
   readonly sparkFiles?: (model: Model) => Promise<Map<string, Uint8Array>>;
   /** Gives a model as an ONNX file, with which Python needs no Java. The SDK supplies it. */
   readonly onnxFile?: (model: Model) => Promise<Uint8Array>;
+  /** Hears of a model that is logged without a form that Python loads. */
   readonly onNotice?: (notice: Notice) => void;
 }
 
