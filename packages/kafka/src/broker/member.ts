@@ -139,7 +139,9 @@ export class Member extends Consumer {
       void this.#delivery.then(() => super[kGetApi](name, callback));
     } else if (name === 'ListTransactions') {
       // The client cannot read the answer of this request's newest version.
-      super[kGetApi](name, (error) => (error ? callback(error) : callback(null, listTransactionsV0.api as unknown as API<Args, Response>)));
+      super[kGetApi](name, (error) =>
+        error ? callback(error) : callback(null, listTransactionsV0.api as unknown as API<Args, Response>),
+      );
     } else super[kGetApi](name, callback);
   }
 
