@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import type { Notice, Progress } from '@autopipe/sdk';
-import { isDecision, printable, type Worded } from '@autopipe/sdk/internal';
+import { figure as plainFigure, isDecision, printable, type Worded } from '@autopipe/sdk/internal';
 import type * as CliProgress from 'cli-progress';
 import type CliTable from 'cli-table3';
 import { messageWithFlags, withFlags } from './advice.js';
@@ -80,16 +80,11 @@ export const printError = (message: string, code?: string): void =>
 export const showNotice = (notice: Notice): void =>
   (isDecision(notice) || notice.code === 'missing' ? note : warn)(messageWithFlags(notice));
 
-/** A number with about four significant digits, and never fewer than its whole part. */
-export function figure(value: number): string {
-  if (!Number.isFinite(value) || Math.abs(value) >= 1e15)
-    return Number.isFinite(value) ? value.toExponential(3) : String(value);
-  if (Math.abs(value) < 1000) return String(Number(value.toPrecision(4)));
-  return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
-}
+/** A number as messages show it, with its thousands set off. */
+export const figure = (value: number): string =>
+  plainFigure(value).replace(/^-?\d+$/, (digits) => digits.replace(/\B(?=(\d{3})+$)/g, ','));
 
-export const percent = (share: number): string =>
-  `${share > 0.999 && share < 1 ? 99.9 : Number((100 * share).toFixed(1))}%`;
+export { percent } from '@autopipe/sdk/internal';
 
 export function clip(text: string, width: number): string {
   const characters = Array.from(text);
@@ -103,7 +98,7 @@ const borders =
 
 /** Aligned columns under a heading. A column of numbers or percentages stands to the right. */
 export function table(head: readonly string[], rows: readonly (readonly Cell[])[]): string {
-  const isFigure = (cell: Cell): boolean => typeof cell !== 'string' || /^[\d.]+%$/.test(cell);
+  const isFigure = (cell: Cell): boolean => typeof cell !== 'string' || /^(?:under |over )?[\d.]+%$/.test(cell);
   const Table = load('cli-table3') as typeof CliTable;
   const layout = new Table({
     chars: { ...Object.fromEntries(borders.split(' ').map((name) => [name, ''])), middle: '  ' },

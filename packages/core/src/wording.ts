@@ -5,7 +5,12 @@ import { quote } from './errors.js';
 export const figure = (value: number): string =>
   String(Math.abs(value) >= 1e4 && Math.abs(value) < 1e15 ? Math.round(value) : Number(value.toPrecision(4)));
 
-export const percent = (share: number): string => `${Number((100 * share).toFixed(1))}%`;
+/** A share as a percentage that never rounds to all or nothing unless it is. */
+export function percent(share: number): string {
+  if (share > 0 && share < 0.0005) return 'under 0.1%';
+  if (share < 1 && share >= 0.9995) return 'over 99.9%';
+  return `${Number((100 * share).toFixed(1))}%`;
+}
 
 /** `a`, `a and b`, `a, b and c`. */
 export const inWords = (items: readonly string[]): string =>

@@ -275,3 +275,16 @@ describe('the model file', async () => {
     expect(() => Model.fromBytes(bytes, [vectorAssembler])).toThrow('"Numbering"');
   });
 });
+
+test('a column for a role that a stage does not write is ignored', async () => {
+  const twice = defineStage({
+    kind: 'Twice',
+    summary: '',
+    params: z.strictObject({}),
+    reads: () => ({ input: numeric('x') }),
+    writes: () => ({ unused: undefined, output: numeric('y') }),
+    transform: ({ input }) => ({ unused: input, output: doubleColumn(input.values.map((value) => 2 * value)) }),
+  });
+  const numbers = Frame.fromColumns({ x: [1.5] });
+  expect((await pipeline([twice({})]).fit(numbers)).transform(numbers).values('y')).toEqual([3]);
+});

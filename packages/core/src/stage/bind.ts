@@ -59,7 +59,8 @@ export function bindStage(stage: FittedStage, frame: Frame, host: Host, training
 
   const read = flattenRoles<Input>(inputs);
   const allSources = [...new Set(read.flatMap((input) => input.sources))];
-  const columns = Object.keys(written).flatMap((role) => flattenRoles<Column>({ role: outputs[role] }));
+  const roles = Object.keys(written).filter((role) => written[role] !== undefined);
+  const columns = roles.flatMap((role) => flattenRoles<Column>({ role: outputs[role] }));
   const added = flattenRoles(written).map(({ name, types: [type] }, at) => {
     // An output that was spread from an input still carries that input's name and sources.
     const { name: _name, sources: _sources, ...column } = (columns.at(at) ?? {}) as Input;

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { AutopipeError, quote } from '../errors.js';
 import { suggest } from '../names.js';
+import { option, phrase } from '../phrase.js';
 import type { Params, Stage, StageData, StageDefinition, StageFactory, StageKind } from './contract.js';
 import type { Ports } from './ports.js';
 import { parseParams } from './schemas.js';
@@ -43,7 +44,7 @@ export function stageFromData(data: Omit<StageData, 'id'> & { id?: string }, kin
   if (!definition) {
     const known = kinds.map((kind) => kind.definition.kind);
     const message = `No stage of the kind ${quote(data.kind)} is known. ${suggest(data.kind, known)}`;
-    throw new AutopipeError('unknown-stage', `${message} A stage of your own must be passed in \`stages\`.`, {
+    throw new AutopipeError('unknown-stage', phrase`${message} A stage of your own must be passed in ${option('stages')}.`, {
       stage: data.id,
     });
   }
