@@ -81,13 +81,29 @@ const keepPackages = redirect(/^[^./]/, ({ path, importer, kind }) => {
   return importer.includes('node_modules') && !isBuiltin(path) ? undefined : { path, external: true };
 });
 
+/** An inlined CommonJS library has no `require` at run time, so it gets Node's own modules by `import`. */
+const requiredBuiltins = {
+  name: 'required built-in modules',
+  setup(plugin) {
+    plugin.onResolve({ filter: /^[^./]/ }, ({ path, kind }) =>
+      kind === 'require-call' && isBuiltin(path)
+        ? { path: path.replace(/^node:/, ''), namespace: 'builtin' }
+        : undefined,
+    );
+    plugin.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({
+      contents: `import builtin from 'node:${path}'; module.exports = builtin;`,
+    }));
+  },
+};
+
 const { outputFiles, metafile } = await build({
   ...options,
   entryPoints: entryPoints.filter((entry) => entry !== ZOD),
   splitting: true,
   metafile: true,
   mainFields: ['module', 'main'],
-  plugins: [redirect(/^zod$/, () => ({ path: '@autopipe/core/zod', external: true })), keepPackages],
+  conditions: ['node'],
+  plugins: [redirect(/^zod$/, () => ({ path: '@autopipe/core/zod', external: true })), requiredBuiltins, keepPackages],
 });
 const licences = thirdPartyLicences(metafile);
 if (licences) replaceFile('dist/THIRD-PARTY-LICENSES.txt', licences);

@@ -287,12 +287,13 @@ importers:
       crc-32:
         specifier: ^1.2.2
         version: 1.2.2
-      fflate:
-        specifier: ^0.8.2
-        version: 0.8.4
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      fflate:
+        specifier: ^0.8.2
+        version: 0.8.4
 
   packages/formats:
     dependencies:
@@ -478,9 +479,6 @@ importers:
       '@autopipe/tuning':
         specifier: workspace:*
         version: link:../tuning
-      prom-client:
-        specifier: ^15.1.3
-        version: 15.1.3
       zod:
         specifier: ^4.6.7
         version: 4.6.7
@@ -494,6 +492,9 @@ importers:
       '@autopipe/storage-s3':
         specifier: workspace:*
         version: link:../storage-s3
+      prom-client:
+        specifier: ^15.1.3
+        version: 15.1.3
 
   packages/spark-connect:
     dependencies:

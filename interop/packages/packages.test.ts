@@ -19,7 +19,8 @@ afterAll(() => scratch.remove());
 // A user's shell has none of the variables that pnpm gives its scripts.
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|pnpm_|NODE_PATH$)/.test(name)));
 const run = async (cwd, command, ...args) =>
-  (await promisify(execFile)(command, args, { cwd, env: { ...env, DENO_NO_UPDATE_CHECK: '1' }, maxBuffer: 1 << 26 })).stdout;
+  (await promisify(execFile)(command, args, { cwd, env: { ...env, DENO_NO_UPDATE_CHECK: '1' }, maxBuffer: 1 << 26 }))
+    .stdout;
 
 async function project(name, ...packages) {
   const folder = join(scratch.path, name);
@@ -116,7 +117,9 @@ describe('the packed tarballs', () => {
 
   test('make a small install of at most 77 packages and 36 MB, with no native file', async () => {
     const packages = (await run(small, 'npm', 'ls', '--all', '--parseable')).trim().split('\n').length - 1;
-    const files = readdirSync(join(small, 'node_modules'), { recursive: true, withFileTypes: true }).filter((one) => one.isFile());
+    const files = readdirSync(join(small, 'node_modules'), { recursive: true, withFileTypes: true }).filter((one) =>
+      one.isFile(),
+    );
     const bytes = files.reduce((sum, one) => sum + statSync(join(one.parentPath, one.name)).size, 0);
     console.log(`The small install is ${packages} packages and ${(bytes / 1e6).toFixed(1)} MB.`);
     expect(packages).toBeLessThanOrEqual(77);
@@ -146,7 +149,14 @@ describe('the packed tarballs', () => {
     const folder = join(scratch.path, `${name}-bundle`);
     cpSync(join(root, 'examples/data'), folder, { recursive: true });
     const entryPoints = [join(scratch.path, name, 'main-job.mjs')];
-    await build({ entryPoints, bundle: true, format: 'esm', platform: 'node', outfile: join(folder, 'job.mjs'), logLevel: 'error' });
+    await build({
+      entryPoints,
+      bundle: true,
+      format: 'esm',
+      platform: 'node',
+      outfile: join(folder, 'job.mjs'),
+      logLevel: 'error',
+    });
     await expectLibraryJob(folder, process.execPath, 'job.mjs');
   });
 
@@ -166,7 +176,13 @@ describe('the packed tarballs', () => {
     // Every entry point's declarations are checked, since `skipLibCheck` is off.
     const entries = ['score', 'arrow', 'testing'].map((entry) => `export * as ${entry} from '@autopipe/sdk/${entry}';`);
     writeFileSync(join(folder, 'entries.ts'), entries.join('\n'));
-    const compilerOptions = { strict: true, skipLibCheck: false, module: 'nodenext', target: 'es2023', types: ['node'] };
+    const compilerOptions = {
+      strict: true,
+      skipLibCheck: false,
+      module: 'nodenext',
+      target: 'es2023',
+      types: ['node'],
+    };
     writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
     expect(await run(folder, join(folder, 'node_modules/.bin/tsc')).catch(({ stdout }) => stdout)).toBe('');
 
@@ -174,7 +190,10 @@ describe('the packed tarballs', () => {
     try {
       server.psql(`CREATE TABLE flats AS SELECT area::numeric(6, 2), area % 3 = 0 AS lift, (10.5 * area + 80 * (area % 3 = 0)::int)::numeric(8, 2) AS rent
         FROM (SELECT 30 + i * 37 % 101 AS area FROM generate_series(1, 300) AS i) AS sizes`);
-      const printed = await promisify(execFile)(process.execPath, ['main.js'], { cwd: folder, env: { ...env, DATABASE_URL: server.address } });
+      const printed = await promisify(execFile)(process.execPath, ['main.js'], {
+        cwd: folder,
+        env: { ...env, DATABASE_URL: server.address },
+      });
       expect(Math.abs(Number(printed.stdout) - (10.5 * 60 + 80))).toBeLessThan(15);
     } finally {
       await server.stop();

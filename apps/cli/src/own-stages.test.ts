@@ -30,7 +30,17 @@ const flag = ['--stages', 'my stages.mjs'];
 const rides = example('rides.csv');
 
 test("every command that opens a model takes the user's stages, and only when told", async () => {
-  const trained = await run(['train', rides, '--target', 'price', '--pipeline', 'pipeline.json', '--folds', '0', ...flag]);
+  const trained = await run([
+    'train',
+    rides,
+    '--target',
+    'price',
+    '--pipeline',
+    'pipeline.json',
+    '--folds',
+    '0',
+    ...flag,
+  ]);
   expect(trained).toMatchObject({ code: 0 });
   const refused = await run(['predict', 'price.autopipe', rides]);
   expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('--stages') });
@@ -55,5 +65,8 @@ test.each([
   ['broken.mjs', 'throw new Error("Oops.");', 'Oops.'],
 ])('--stages %s is refused', async (file, source, reason) => {
   if (source) writeFileSync(path(file), source);
-  expect(await run(['types', 'price.autopipe', '--stages', file])).toMatchObject({ code: 2, stderr: expect.stringContaining(reason) });
+  expect(await run(['types', 'price.autopipe', '--stages', file])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining(reason),
+  });
 });

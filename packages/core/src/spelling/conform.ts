@@ -87,12 +87,15 @@ function otherOrder(column: Column, { name, spelling }: InputField): Notice[] {
   return [{ code: 'respelled', column: name, ...worded(message) }];
 }
 
-/** Durations and periods for a model that was trained on bare numbers. Its 64-bit counts were its own file's. */
-function inTrainedUnit(column: Column, { name, type, spelling }: InputField, notices: Notice[]): Column {
+/**
+ * Durations and periods for a model that was trained on bare numbers. Before models recorded their inputs' extent, the
+ * reader gave a duration as its file's own counts, so that is what such a model gets.
+ */
+function inTrainedUnit(column: Column, { name, type, spelling, extent }: InputField, notices: Notice[]): Column {
   const step = column.attributes?.spelling?.step;
   if (!step || spelling?.step || !isNumericType(type)) return column;
   const isSeconds =
-    column.type === 'string' || (column.type === 'double' && step.unit === 'second' && type !== 'int64');
+    column.type === 'string' || (column.type === 'double' && step.unit === 'second' && extent !== undefined);
   const message =
     `${quote(name)} holds durations or periods, but the model was trained on bare numbers. It gets ` +
     `${isSeconds ? 'seconds' : "the file's own counts"}, which is right only if training had that unit. Train it again to be sure.`;

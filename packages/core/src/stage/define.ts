@@ -44,9 +44,13 @@ export function stageFromData(data: Omit<StageData, 'id'> & { id?: string }, kin
   if (!definition) {
     const known = kinds.map((kind) => kind.definition.kind);
     const message = `No stage of the kind ${quote(data.kind)} is known. ${suggest(data.kind, known)}`;
-    throw new AutopipeError('unknown-stage', phrase`${message} A stage of your own must be passed in ${option('stages')}.`, {
-      stage: data.id,
-    });
+    throw new AutopipeError(
+      'unknown-stage',
+      phrase`${message} A stage of your own must be passed in ${option('stages')}.`,
+      {
+        stage: data.id,
+      },
+    );
   }
   const stage = createStage(definition, data.params, data.id);
   if (data.state === undefined) return stage;
