@@ -2,6 +2,7 @@
 
 trees.py train LEARNER MODEL TRAIN TEST TARGET
 trees.py batch|row LEARNER MODEL DATA TARGET
+trees.py explain lightgbm MODEL DATA TARGET
 """
 
 import pickle
@@ -83,4 +84,13 @@ def score(data_path):
     report(1e6 * (perf_counter() - start) / sum(map(len, batches)), peak_mb())
 
 
-(train if mode == "train" else score)(*rest[:-1])
+def explain(data_path):
+    start = perf_counter()
+    with open(model_path, "rb") as file:
+        model, levels = pickle.load(file)
+    contributions = model.predict(read(data_path, levels)[0], pred_contrib=True, num_threads=CORES)
+    pl.DataFrame(contributions).write_csv("contributions.csv")
+    report(perf_counter() - start, peak_mb())
+
+
+{"train": train, "explain": explain}.get(mode, score)(*rest[:-1])

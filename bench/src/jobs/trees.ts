@@ -1,7 +1,7 @@
 import { compare, type Job, type Settings, type Target } from '../compare.js';
-import type { Measurement } from '../programs.js';
+import { autopipe, peer, type Measurement } from '../programs.js';
 import { classesTable, mainTable, realTable, wideTable, type Split } from '../tables.js';
-import { trainPeer, trainTrees } from '../training.js';
+import { trainedModel, trainPeer, trainTrees } from '../training.js';
 
 const LEVEL_WITH_LIGHTGBM: readonly Target[] = [
   { of: 'time', peer: 'LightGBM', atMost: 1 },
@@ -72,5 +72,20 @@ export const forest: Job = {
       },
       settings,
     );
+  },
+};
+
+export const explain: Job = {
+  name: 'explain',
+  summary: "Read 100,000 rows and write each column's Shapley value under the 100 boosted trees, CSV to CSV.",
+  run(settings) {
+    const table = mainTable();
+    const ours = trainedModel('gbt', table);
+    const theirs = trainedModel('lightgbm', table);
+    const contenders = {
+      Autopipe: (): Measurement => autopipe('explain', ours, table.test, '--out', 'contributions.csv'),
+      LightGBM: (): Measurement => peer('trees.py', ['explain', 'lightgbm', theirs, table.test, table.target]),
+    };
+    return compare({ unit: 's', contenders, targets: [{ of: 'time', peer: 'LightGBM', atMost: 1 }] }, settings);
   },
 };

@@ -82,7 +82,9 @@ export async function* scanContributions(
 ): AsyncGenerator<Frame, void> {
   const { signal } = options;
   const wanted = classIndex(model, options.class);
-  const threads = canMove(model) ? threadCount(explainRows, options.threads) : 1;
+  // Even one worker pays, since it takes rows in blocks too large for a turn of this thread.
+  const hasWorkers = canMove(model) && threadCount(explainRows, 2) > 1;
+  const threads = threadCount(explainRows, options.threads);
   let notices: Notice[] = [];
   let firstRow = 0;
   let msPerRow: number | undefined;
@@ -93,7 +95,7 @@ export async function* scanContributions(
     do {
       await yieldToEventLoop();
       signal?.throwIfAborted();
-      const isShared = threads > 1 && (batch.numRows - done) * (msPerRow ?? 0) > THREAD_WORTH_MS;
+      const isShared = hasWorkers && (batch.numRows - done) * (msPerRow ?? 0) > THREAD_WORTH_MS;
       const span = isShared ? threads * JOB_MS : TURN_MS;
       const rows = rowRange(inputs.frame, done, Math.max(FIRST_ROWS, Math.floor(span / (msPerRow ?? Infinity))));
       const started = performance.now();

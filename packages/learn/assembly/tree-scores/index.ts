@@ -2,4 +2,4 @@ export * from './job';
 export { scoreTree } from './block';
 export { addExitValues, applyMasks, startAtExits } from './masks';
 export { scoreRow } from './row';
-export { cold, explainTree, feeds, found, hot, levelBytes, levels, shares } from './shapley';
+export { explainTree } from './shapley';

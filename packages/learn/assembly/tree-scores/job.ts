@@ -17,3 +17,15 @@ export let columnBytes: usize;
 export let float32Sums: bool;
 /** Room to work. */
 export let lists: usize;
+
+// For Shapley values.
+/** By node: its share of its parent's cover, and bit `k % 32` if a leaf below it feeds output `k`. */
+export let shares: usize;
+export let feeds: usize;
+/** By column: the share of cover that follows the path so far; and for each row, 1 if it follows too, and its value. */
+export let cold: usize;
+export let hot: usize;
+export let found: usize;
+/** Room for each level of a tree, `levelBytes` apart. */
+export let levels: usize;
+export let levelBytes: usize;

@@ -1,18 +1,21 @@
 // Shapley values for a block of rows. src/trees/shapley.ts explains the method.
 // A row's products and sums are a run of `runBytes`: one number for each point of the quadrature.
-import { columnBytes, columns, leafOutputs, leafValues, nodes, sets } from './job';
+import {
+  cold,
+  columnBytes,
+  columns,
+  feeds,
+  found,
+  hot,
+  leafOutputs,
+  leafValues,
+  levelBytes,
+  levels,
+  nodes,
+  sets,
+  shares,
+} from './job';
 import { Node, levelOf, membership } from './records';
-
-/** By node: its share of its parent's cover, and bit `k % 32` if a leaf below it feeds output `k`. */
-export let shares: usize;
-export let feeds: usize;
-/** By column: the share of cover that follows the path so far; and for each row, 1 if it follows too, and its value. */
-export let cold: usize;
-export let hot: usize;
-export let found: usize;
-/** Room for each level of a tree, `levelBytes` apart. */
-export let levels: usize;
-export let levelBytes: usize;
 
 let rowCount: usize;
 let runBytes: usize;

@@ -1,8 +1,16 @@
 import type { FitContext } from '@autopipe/core';
-import { memoize } from '@autopipe/core/internal';
+import { memoize, yieldToEventLoop } from '@autopipe/core/internal';
 import { runHere, runOnThreads, type ThreadTask } from '@autopipe/core/threads';
 import { checkTrainingRows, type TrainingInputs } from '../contract.js';
-import { momentsOf, storedEntries, type Moments, type TrainingSet } from './moments.js';
+import {
+  momentsOf,
+  spreadOf,
+  storedEntries,
+  totalWeightOf,
+  type Moments,
+  type Spread,
+  type TrainingSet,
+} from './moments.js';
 import type { PenaltyParams, Solution } from './penalty.js';
 import { linearCoordinates, linearDescent, linearGram, type CoordinateJob, type LossChoice } from './tasks.js';
 
@@ -19,15 +27,36 @@ export interface Prepared {
 
 const preparedFor = memoize((_arrays: object): Prepared[] => []);
 
-export function prepare(inputs: TrainingInputs): Prepared {
+/** Values that are read between turns of the event loop. */
+const VALUES_PER_TURN = 2 ** 22;
+
+async function denseSpreads(set: TrainingSet, signal: AbortSignal | undefined): Promise<Spread[]> {
+  const { features, weight } = set;
+  const totalWeight = totalWeightOf(set);
+  const slotsPerTurn = Math.ceil(VALUES_PER_TURN / features.length);
+  const spreads: Spread[] = [];
+  for (const slot of features.layout === 'dense' ? features.slots : []) {
+    spreads.push(spreadOf(slot, weight, totalWeight));
+    if (spreads.length % slotsPerTurn !== 0) continue;
+    await yieldToEventLoop();
+    signal?.throwIfAborted();
+  }
+  return spreads;
+}
+
+export async function prepare(inputs: TrainingInputs, signal: AbortSignal | undefined): Promise<Prepared> {
   const { features } = inputs;
   const set = { features, label: inputs.label.values, weight: inputs.weight?.values };
   const known = preparedFor(features.layout === 'dense' ? features.slots : features.values);
-  const found = known.find((entry) => entry.set.label === set.label && entry.set.weight === set.weight);
+  const find = (): Prepared | undefined =>
+    known.find((entry) => entry.set.label === set.label && entry.set.weight === set.weight);
+  const found = find();
   if (found) return found;
   checkTrainingRows(inputs);
-  const prepared = { set, moments: momentsOf(set) };
-  known.push(prepared);
+  const spreads = await denseSpreads(set, signal);
+  // Another fit may have got there meanwhile, and the two must share one Gram matrix.
+  const prepared = find() ?? { set, moments: momentsOf(set, spreads) };
+  if (!known.includes(prepared)) known.push(prepared);
   return prepared;
 }
 

@@ -48,6 +48,9 @@ const params = z
   .refine((p) => p.loss !== 'huber' || p.elasticNetParam === 0, "Huber's loss takes only an L2 penalty")
   .refine((p) => p.loss !== 'huber' || p.solver !== 'normal', "Huber's loss cannot use the normal solver");
 
+/** The params that Spark's linear learners do not have. */
+export const linearExtraParams: readonly string[] = ['objective', 'monotone'];
+
 const state = z
   .object({
     coefficients: float64Array,
@@ -88,7 +91,7 @@ export const linearRegression = defineStage({
   state,
   ...regressor,
   async fit(inputs, p, context) {
-    const prepared = prepare(inputs);
+    const prepared = await prepare(inputs, context.signal);
     const objective = regressionObjective(p, inputs.label);
     const { coefficients, intercepts, extras } = await solve(prepared, objective, p, context);
     const { moments } = prepared;

@@ -107,7 +107,7 @@ export const logisticRegression = defineStage({
     ...(!p.thresholds && !s.multinomial && { threshold: p.threshold }),
   }),
   async fit(inputs, p, context) {
-    const prepared = prepare(inputs);
+    const prepared = await prepare(inputs, context.signal);
     const numClasses = countClasses(inputs.label, p.thresholds);
     if (p.family === 'binomial' && numClasses > 2) {
       throw new AutopipeError('bad-param', `The binomial family takes two classes, not ${numClasses}.`, {

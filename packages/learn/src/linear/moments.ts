@@ -26,7 +26,10 @@ export interface Moments {
   readonly squares: Float64Array;
 }
 
-function spreadOf(values: Float64Array, weight: Float64Array | undefined, totalWeight: number): Spread {
+export const totalWeightOf = ({ label, weight }: TrainingSet): number =>
+  weight ? weight.reduce((sum, w) => sum + w, 0) : label.length;
+
+export function spreadOf(values: Float64Array, weight: Float64Array | undefined, totalWeight: number): Spread {
   // Measured from a value that occurs, a constant column sums to exactly 0.
   const origin = values[weight ? weight.findIndex((w) => w > 0) : 0];
   let shift = 0;
@@ -74,17 +77,22 @@ function sparseSpreads(
   return [means, squares.map((sum, slot) => (sum <= totalWeight * (1e-11 * means[slot]) ** 2 ? 0 : sum))];
 }
 
-function slotSpreads({ features, weight }: TrainingSet, totalWeight: number): [Float64Array, Float64Array] {
+function slotSpreads(
+  { features, weight }: TrainingSet,
+  totalWeight: number,
+  known: readonly Spread[],
+): [Float64Array, Float64Array] {
   if (features.layout === 'sparse') return sparseSpreads(features, weight, totalWeight);
-  const spreads = features.slots.map((slot) => spreadOf(slot, weight, totalWeight));
+  const spreads = features.slots.map((slot, at) => known.at(at) ?? spreadOf(slot, weight, totalWeight));
   return [Float64Array.from(spreads, ({ mean }) => mean), Float64Array.from(spreads, ({ squares }) => squares)];
 }
 
-export function momentsOf(set: TrainingSet): Moments {
+/** `known` has the spreads of the first slots of dense features, if they have been worked out. */
+export function momentsOf(set: TrainingSet, known: readonly Spread[] = []): Moments {
   const { features, label, weight } = set;
-  const totalWeight = weight ? weight.reduce((sum, w) => sum + w, 0) : label.length;
+  const totalWeight = totalWeightOf(set);
   const squaredWeight = weight ? weight.reduce((sum, w) => sum + w * w, 0) : label.length;
-  const [means, squares] = slotSpreads(set, totalWeight);
+  const [means, squares] = slotSpreads(set, totalWeight, known);
   const varying: number[] = [];
   for (let slot = 0; slot < features.size; slot++) {
     if (squares[slot] > 0) varying.push(slot);

@@ -114,6 +114,13 @@ test.each([
   expect(Math.abs(prediction[1] / (4000 * ratio) - 1)).toBeLessThan(0.1);
 });
 
+test.each(['squared', 'poisson'] as const)('with %s loss, a few huge labels still count in full', async (objective) => {
+  const label = range(3000, (row) => (row % 1500 === 0 ? 1e6 : 0));
+  const frame = table(dense([range(3000, (row) => row % 7)]), { label });
+  const { prediction } = await predictions(neuralRegressor({ ...small, maxIter: 10, objective }), frame);
+  expect(mean(prediction) / mean(label)).toBeCloseTo(1, 1);
+});
+
 test('rows count by their weights, and a row of weight 0 or held for validation has no say', async () => {
   const group = range(600, (row) => row % 2);
   const kind = range(600, (row) => row % 3);

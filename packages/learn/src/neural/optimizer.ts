@@ -83,7 +83,10 @@ export class Optimizer {
     this.#curves.forEach((curves, at) => {
       const size = starts[at + 1] - starts[at];
       const table = parameters.byteOffset + 4 * EMBEDDING_WIDTH * starts[at];
-      if (curves.length === 0) return adam(table, EMBEDDING_WIDTH * size, RATE_FACTOR.category * rate);
+      if (curves.length === 0) {
+        adam(table, EMBEDDING_WIDTH * size, RATE_FACTOR.category * rate);
+        return;
+      }
       const weights = table + parameters.byteLength;
       kernel.combineRows(curves.byteOffset, true, table + stride, weights + stride, size);
       adam(weights, EMBEDDING_WIDTH * size, RATE_FACTOR.number * rate);

@@ -132,6 +132,36 @@ function heldLoss({ batch, average }: Optimizer, job: NetworkJob, objective: Obj
   return sum / heldWeights.reduce((total, weight) => total + weight, 0);
 }
 
+/** Each step of `removeBias` is exact unless the link limits it, and this many cover any ratio that matters. */
+const BIAS_STEPS = 4;
+
+/**
+ * Adam shortens the step for a rare large gradient, so on skewed labels a network predicts too little. This shifts a
+ * mean's output until the training rows' residuals add up to 0, as a linear model's intercept does.
+ */
+function removeBias({ batch, average }: Optimizer, job: NetworkJob, { link, residual, hessian }: Objective): void {
+  const { fittedRows, labels, weights, base, scale } = job;
+  const scores = new Float64Array(fittedRows.length);
+  eachBatch(batch, average, job, fittedRows, (rows, first) => {
+    const outputs = batch.forward(average, rows.length);
+    const width = outputs.length / batch.size;
+    for (let at = 0; at < rows.length; at++) scores[first + at] = base[0] + scale * outputs[at * width];
+  });
+  let shift = 0;
+  for (let step = 0; step < BIAS_STEPS; step++) {
+    let residuals = 0;
+    let hessians = 0;
+    fittedRows.forEach((row, at) => {
+      const prediction = links[link].predict(scores[at] + shift);
+      residuals += (weights?.[row] ?? 1) * residual(labels[row], prediction);
+      hessians += (weights?.[row] ?? 1) * hessian(labels[row], prediction);
+    });
+    shift += links[link].step(residuals / hessians);
+  }
+  const { layers } = batch.layout;
+  if (scale > 0) average[layers[layers.length - 1].biases] += shift / scale;
+}
+
 function meanEmbedding({ batch, average }: Optimizer, job: NetworkJob, sample: Int32Array): Float32Array {
   const [embedded] = batch.activations;
   const width = embedded.length / batch.size;
@@ -165,6 +195,7 @@ function trainNetwork(job: NetworkJob, seed: number, onEpoch: (done: number) => 
     if (epoch - best.epoch >= job.patience) break;
   }
   optimizer.average.set(best.parameters);
+  if (objective.task === 'regression' && objective.quantile === undefined) removeBias(optimizer, job, objective);
   const reference = meanEmbedding(optimizer, job, order.subarray(0, REFERENCE_ROWS));
   return { network: { ...saveNetwork(layout, optimizer.average), reference }, losses };
 }

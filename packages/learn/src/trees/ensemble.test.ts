@@ -10,7 +10,7 @@ import {
   type EnsembleParts,
   type TreeEnsemble,
   type TreeNode,
-} from './internal.js';
+} from '../internal.js';
 import { dense, outputsOf, sparse } from './tables.fixture.js';
 
 const stages = {

@@ -59,7 +59,8 @@ function expectationsOf({ state, nodes, slots }: CompiledTrees): Expectations {
     if (column < 0) {
       deepest = Math.max(deepest, depth);
       pointCounts[tree] = Math.max(pointCounts[tree], 2 * Math.ceil(columns / 4));
-      return visitLeaf(tree, node, reach);
+      visitLeaf(tree, node, reach);
+      return;
     }
     const left = roots[tree] + child[node];
     const total = cover[left] + cover[left + 1];

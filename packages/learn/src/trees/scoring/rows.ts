@@ -65,10 +65,12 @@ function kernelWalker(compiled: CompiledTrees, features: VectorColumn): Walker {
   const { block, sums: totals } = loadTrees<string>(scorer, compiled, 1, { lists, ...masks?.tables });
   const { applyMasks, addExitValues, startAtExits, scoreRow } = scorer.kernel;
   function addTrees(): void {
-    if (!masks) return scoreRow(columns, trees);
-    applyMasks(masks.probeCount, lineBytes);
-    if (masks.isComplete) return addExitValues(trees, masks.maskBytes, totals.length);
-    startAtExits(trees, masks.maskBytes);
+    if (masks) applyMasks(masks.probeCount, lineBytes);
+    if (masks?.isComplete) {
+      addExitValues(trees, masks.maskBytes, totals.length);
+      return;
+    }
+    if (masks) startAtExits(trees, masks.maskBytes);
     scoreRow(columns, trees);
   }
   return { read: rowReader(compiled, features, block), totals, addTrees };

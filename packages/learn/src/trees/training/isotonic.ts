@@ -37,10 +37,16 @@ function eachTouchingPair(cuts: Cuts, split: Cut, report: (leftLeaf: number, rig
   const possible = new Map<number, bigint>();
   function descend(left: number, right: number): void {
     const cut = cuts[left] ?? cuts[right];
-    if (!cut) return report(left, right);
+    if (!cut) {
+      report(left, right);
+      return;
+    }
     const isLeft = cuts[left] !== undefined;
     const enter = (child: number): void => (isLeft ? descend(child, right) : descend(left, child));
-    if (cut.feature === split.feature) return enter(isLeft && !cut.isGapsOnly ? cut.left + 1 : cut.left);
+    if (cut.feature === split.feature) {
+      enter(isLeft && !cut.isGapsOnly ? cut.left + 1 : cut.left);
+      return;
+    }
     const before = possible.get(cut.feature) ?? -1n;
     [before & cut.leftCodes, before & ~cut.leftCodes].forEach((codes, side) => {
       possible.set(cut.feature, codes);
@@ -57,7 +63,10 @@ function orderLeaves(cuts: Cuts, directions: Int8Array): { order: number[]; lowe
   const lower = cuts.map((): number[] => []);
   function visit(id: number): void {
     const cut = cuts[id];
-    if (!cut) return void order.push(id);
+    if (!cut) {
+      order.push(id);
+      return;
+    }
     const direction = cut.isGapsOnly ? 0 : directions[cut.feature];
     if (direction > 0) eachTouchingPair(cuts, cut, (left, right) => lower[right].push(left));
     if (direction < 0) eachTouchingPair(cuts, cut, (left, right) => lower[left].push(right));

@@ -10,7 +10,8 @@ function large(classes: number) {
   const random = seededRandom(5);
   const noise = Array.from({ length: 58 }, () => label.map(() => random.below(6)));
   const many = label.map((value) => (Math.round(Math.abs(value)) + random.below(600)) % 600);
-  return table(dense([...columns, many, ...noise], { 4: 5, 5: 40, 6: 600 }), { label, weight });
+  const amount = label.map((value) => (value > 0 ? Math.exp(value) : 0));
+  return table(dense([...columns, many, ...noise], { 4: 5, 5: 40, 6: 600 }), { label, weight, amount });
 }
 
 test.each([
@@ -28,6 +29,18 @@ test.each([
       featureFraction: 0.9,
       weightCol: 'weight',
       extraTrees: true,
+    }),
+    0,
+  ],
+  [
+    'monotone boosting with a log link',
+    gbtRegressor({
+      labelCol: 'amount',
+      objective: 'tweedie',
+      maxIter: 14,
+      maxLeaves: 20,
+      monotone: { x0: 'increasing' },
+      validationFraction: 0.1,
     }),
     0,
   ],
