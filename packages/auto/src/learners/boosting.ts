@@ -30,8 +30,8 @@ const BY_ROWS = [
   { belowRows: 8000, stepSize: 0.09, maxBins: 128, minCategoryCount: 20 },
   { belowRows: Infinity, stepSize: 0.1, maxBins: 255, minCategoryCount: 20 },
 ];
-/** Beyond this many classes, each of which costs a tree a round, fewer recipes take longer steps. */
-const MANY_CLASSES = { count: 8, stepSize: 0.15 };
+/** Beyond this many classes, each of which costs a tree a round, fewer recipes take longer, less damped steps. */
+const MANY_CLASSES = { count: 8, stepSize: 0.15, leafL2: 1 };
 /** Steps longer than this overshoot. */
 const MAX_STEP = 0.3;
 /** In rounds × step size: how far boosting may go, and how far it goes on without a gain. Both trade time for loss. */
@@ -57,31 +57,36 @@ interface Trees {
   readonly leavesPerRootRow: number;
   readonly minLeafRows: number;
   readonly featureShare: number;
+  /** Holds back small leaves. That helps on noisy labels, and slows the fit of classes that can be told apart. */
+  readonly leafL2: number;
   /** Random cuts make a smoother function, in more rounds. */
   readonly hasRandomCuts: boolean;
 }
 
-const GREEDY: Trees = { leavesPerRootRow: 0.25, minLeafRows: 10, featureShare: 0.4, hasRandomCuts: false };
-const RANDOM: Trees = { leavesPerRootRow: 0.5, minLeafRows: 3, featureShare: 0.7, hasRandomCuts: true };
-const DEEP_RANDOM: Trees = { leavesPerRootRow: 1.5, minLeafRows: 3, featureShare: 0.5, hasRandomCuts: true };
-const SHALLOW: Trees = { leavesPerRootRow: 0.07, minLeafRows: 5, featureShare: 0.5, hasRandomCuts: false };
-const SHALLOW_RANDOM: Trees = { leavesPerRootRow: 0.14, minLeafRows: 3, featureShare: 1, hasRandomCuts: true };
+const GREEDY: Trees = { leavesPerRootRow: 0.25, minLeafRows: 10, featureShare: 0.4, leafL2: 1, hasRandomCuts: false };
+const RANDOM: Trees = { leavesPerRootRow: 0.5, minLeafRows: 3, featureShare: 0.7, leafL2: 4, hasRandomCuts: true };
+const DEEP_RANDOM: Trees = { leavesPerRootRow: 1.5, minLeafRows: 3, featureShare: 0.5, leafL2: 4, hasRandomCuts: true };
+const SHALLOW: Trees = { leavesPerRootRow: 0.07, minLeafRows: 5, featureShare: 0.5, leafL2: 1, hasRandomCuts: false };
+const SHALLOW_RANDOM: Trees = { leavesPerRootRow: 0.14, minLeafRows: 3, featureShare: 1, leafL2: 4, hasRandomCuts: true };
+const SHARP_RANDOM: Trees = { ...RANDOM, leavesPerRootRow: 0.25, leafL2: 0.5 };
 /** Random cuts are noise enough without sampling rows, and gain from finer bins. */
 const RANDOM_CUTS = { extraTrees: true, subsamplingRate: 1, maxBins: 255 };
 
-function commonParams({ problem, label }: Shape): Params {
+const hasManyClasses = ({ problem }: Shape): boolean => outputCount(problem) > MANY_CLASSES.count;
+
+function commonParams(shape: Shape): Params {
+  const { problem, label } = shape;
   const rows = label.length;
   const width = problem.features.length;
   const outputs = outputCount(problem);
   const { maxBins, minCategoryCount, stepSize: usualStep } = forRows(BY_ROWS, rows);
-  const stepSize = outputs > MANY_CLASSES.count ? MANY_CLASSES.stepSize : usualStep;
+  const stepSize = hasManyClasses(shape) ? MANY_CLASSES.stepSize : usualStep;
   const params: Record<string, unknown> = {
     stepSize,
     maxIter: Math.round(DISTANCE / stepSize / Math.sqrt(outputs)),
     patience: Math.round(PATIENCE / stepSize),
     maxBins,
     subsamplingRate: ROW_SHARE,
-    leafL2: 1,
     minCategoryCount,
     compact: true,
   };
@@ -99,6 +104,7 @@ function boosted(shape: Shape, trees: Trees, recipe: Omit<Recipe, 'model' | 'par
     maxLeaves: clamp(Math.round(leaves), LEAVES.least, LEAVES.most),
     minInstancesPerNode: clamp(Math.floor(rows / MIN_POSSIBLE_LEAVES), 1, trees.minLeafRows),
     featureSubsetStrategy: featureShare(shape, trees.featureShare),
+    leafL2: hasManyClasses(shape) ? Math.min(trees.leafL2, MANY_CLASSES.leafL2) : trees.leafL2,
     ...(trees.hasRandomCuts ? RANDOM_CUTS : {}),
   };
   // In a wide table each fit is dear, and trees seldom win.
@@ -120,20 +126,20 @@ function onLogScale(shape: Shape): Recipe[] {
     : [boosted(shape, RANDOM, { name: 'randomised boosting on logs', needs, logShift })];
 }
 
-/** Larger trees where the greedy ones ran long, smaller ones where they did not, and both before that is known. */
+const distanceOf = (recipe: Recipe): number => numberOf(recipe, 'maxIter') * numberOf(recipe, 'stepSize');
+
+/** Bolder trees where the greedy ones ran long, smaller ones where they did not, and both before that is known. */
 function resized(shape: Shape, tuned: readonly Recipe[]): Recipe[] {
+  if (hasManyClasses(shape)) return [];
+  const recipe = (name: string, trees: Trees): Recipe => boosted(shape, trees, { name, tried: 'close', needs: TARGET_MEANS });
+  const bolder =
+    shape.problem.task === 'regression'
+      ? recipe('deep randomised boosting', DEEP_RANDOM)
+      : recipe('sharp randomised boosting', SHARP_RANDOM);
+  const smaller = [recipe('shallow randomised boosting', SHALLOW_RANDOM), recipe('shallow boosting', SHALLOW)];
   const greedy = tuned.find(({ params }) => params.extraTrees === undefined);
-  const distance = greedy && numberOf(greedy, 'maxIter') * numberOf(greedy, 'stepSize');
-  const common = { tried: 'close', needs: TARGET_MEANS } as const;
-  const all: Recipe[] = [];
-  if (outputCount(shape.problem) > MANY_CLASSES.count) return all;
-  if (distance === undefined || distance > LONG_RUN)
-    all.push(boosted(shape, DEEP_RANDOM, { name: 'deep randomised boosting', ...common }));
-  if (distance === undefined || distance <= LONG_RUN || shape.problem.effort === 'best') {
-    all.push(boosted(shape, SHALLOW_RANDOM, { name: 'shallow randomised boosting', ...common }));
-    all.push(boosted(shape, SHALLOW, { name: 'shallow boosting', ...common }));
-  }
-  return all;
+  if (!greedy || shape.problem.effort === 'best') return [bolder, ...smaller];
+  return distanceOf(greedy) > LONG_RUN ? [bolder] : smaller;
 }
 
 function recipes(shape: Shape, tuned: readonly Recipe[] = []): Recipe[] {
@@ -175,8 +181,11 @@ function pace(recipe: Recipe, factor: number): Recipe {
 
 /** More rows bear more rounds, by this power of their growth. Shorter steps then gain a little, up to `mostPace`. */
 const NEAR = { roundsPower: 0.3, mostPace: { usual: 2.5, best: 4 } };
-/** The share of the loss that is owed to the steps' length, for each unit of step size. */
-const EXCESS_PER_STEP = 0.15;
+/**
+ * The share of the loss that is owed to the steps' length, for each unit of step size. It grows with the distance that
+ * boosting went: where it stops soon the labels are noisy, and shorter steps gain next to nothing.
+ */
+const EXCESS_PER_STEP = { perDistance: 0.01, most: 0.3 };
 /** Far more rows get larger trees, which leave less for further rounds to do, and spare rounds to stop early in. */
 const FAR = { roundsPower: 0.1, leavesPower: 0.2, spareRounds: 1.5, mostPace: 1.5, leastRounds: 100, patience: 50 };
 /** The rows that such a fit stops early on: enough to see the loss turn, and few enough not to be missed. */
@@ -204,7 +213,7 @@ function scale(recipe: Recipe, growth: Growth): Recipe {
   if (growth.isFar) return scaleFar(recipe, growth);
   const more = growth.factor ** NEAR.roundsPower;
   const longer = withParams(recipe, { maxIter: Math.ceil(numberOf(recipe, 'maxIter') * more) });
-  const excess = EXCESS_PER_STEP * numberOf(recipe, 'stepSize');
+  const excess = numberOf(recipe, 'stepSize') * Math.min(EXCESS_PER_STEP.most, EXCESS_PER_STEP.perDistance * distanceOf(recipe));
   return pace(longer, bestPace(excess, growth.price * more, NEAR.mostPace[growth.problem.effort]));
 }
 

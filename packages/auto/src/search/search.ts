@@ -75,7 +75,7 @@ const FALLBACK = { cells: 30_000, leastRows: 300, seconds: 0.12 };
 /** What a second of budget can search on an ordinary machine, and how far a budget may move the usual sample. */
 const BUDGETED = { cellsPerSecond: 40_000, leastRows: 1000, mostGrowth: 2 };
 /** With this many times the searched rows, a second member's fit would cost far more than it adds. */
-const SINGLE_MEMBER_GROWTH = 4;
+const SINGLE_MEMBER_GROWTH = { usual: 4, best: 16 };
 
 /** Throws for a wrong param, so that it fails before any work is done. */
 export function checkLearner({ model, params }: Settings, task: Task): void {
@@ -168,7 +168,7 @@ export async function searchModels(
   if (folds.length === 0) return unsearched;
 
   const cv = { problem, folds, scoring, options };
-  const single = small || model !== undefined || training.numRows > SINGLE_MEMBER_GROWTH * sample.length;
+  const single = small || model !== undefined || training.numRows > SINGLE_MEMBER_GROWTH[problem.effort] * sample.length;
   const wanted = { model, params, small, single };
   const leaderboard = await runRounds(cv, wanted, deadline).finally(() => forgetFolds(folds));
   if (leaderboard.finalists.length === 0) return unsearched;
