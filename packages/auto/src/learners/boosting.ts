@@ -67,7 +67,13 @@ const GREEDY: Trees = { leavesPerRootRow: 0.25, minLeafRows: 10, featureShare: 0
 const RANDOM: Trees = { leavesPerRootRow: 0.5, minLeafRows: 3, featureShare: 0.7, leafL2: 4, hasRandomCuts: true };
 const DEEP_RANDOM: Trees = { leavesPerRootRow: 1.5, minLeafRows: 3, featureShare: 0.5, leafL2: 4, hasRandomCuts: true };
 const SHALLOW: Trees = { leavesPerRootRow: 0.07, minLeafRows: 5, featureShare: 0.5, leafL2: 1, hasRandomCuts: false };
-const SHALLOW_RANDOM: Trees = { leavesPerRootRow: 0.14, minLeafRows: 3, featureShare: 1, leafL2: 4, hasRandomCuts: true };
+const SHALLOW_RANDOM: Trees = {
+  leavesPerRootRow: 0.14,
+  minLeafRows: 3,
+  featureShare: 1,
+  leafL2: 4,
+  hasRandomCuts: true,
+};
 const SHARP_RANDOM: Trees = { ...RANDOM, leavesPerRootRow: 0.25, leafL2: 0.5 };
 /** Random cuts are noise enough without sampling rows, and gain from finer bins. */
 const RANDOM_CUTS = { extraTrees: true, subsamplingRate: 1, maxBins: 255 };
@@ -131,7 +137,8 @@ const distanceOf = (recipe: Recipe): number => numberOf(recipe, 'maxIter') * num
 /** Bolder trees where the greedy ones ran long, smaller ones where they did not, and both before that is known. */
 function resized(shape: Shape, tuned: readonly Recipe[]): Recipe[] {
   if (hasManyClasses(shape)) return [];
-  const recipe = (name: string, trees: Trees): Recipe => boosted(shape, trees, { name, tried: 'close', needs: TARGET_MEANS });
+  const recipe = (name: string, trees: Trees): Recipe =>
+    boosted(shape, trees, { name, tried: 'close', needs: TARGET_MEANS });
   const bolder =
     shape.problem.task === 'regression'
       ? recipe('deep randomised boosting', DEEP_RANDOM)
@@ -213,7 +220,8 @@ function scale(recipe: Recipe, growth: Growth): Recipe {
   if (growth.isFar) return scaleFar(recipe, growth);
   const more = growth.factor ** NEAR.roundsPower;
   const longer = withParams(recipe, { maxIter: Math.ceil(numberOf(recipe, 'maxIter') * more) });
-  const excess = numberOf(recipe, 'stepSize') * Math.min(EXCESS_PER_STEP.most, EXCESS_PER_STEP.perDistance * distanceOf(recipe));
+  const excess =
+    numberOf(recipe, 'stepSize') * Math.min(EXCESS_PER_STEP.most, EXCESS_PER_STEP.perDistance * distanceOf(recipe));
   return pace(longer, bestPace(excess, growth.price * more, NEAR.mostPace[growth.problem.effort]));
 }
 

@@ -34,6 +34,8 @@ const SEGMENT_POWER = 0.25;
  * steps come closer to the best one, at a fit each.
  */
 const LASSO = { first: 0.5, factor: 0.7, steps: 14 };
+/** With more features than this, a fit with a log link is too slow to try more than the likeliest. */
+const FEW_FEATURES = 20;
 const LASSO_PARAMS = ['elasticNetParam', 'regParam', 'tol', 'objective'];
 /** With more rows to a feature than this, useless features do a ridge no harm, and the lasso adds nothing. */
 const LASSO_ROWS_PER_FEATURE = 20;
@@ -112,8 +114,11 @@ function recipes(shape: Shape): Recipe[] {
   if (numbers > 0) all.push(ridge(shape, { name: 'linear with tamed outliers', tried, needs: tamed }));
   const logShift = logShiftFor(shape);
   if (logShift !== undefined) all.push(ridge(shape, { name: 'linear on logs', tried, needs: tamed, logShift }));
-  for (const logLink of logLinksFor(shape))
-    all.push(ridge(shape, { name: `${logLinkNames[logLink]} regression`, tried }, logLink));
+  // An exponential would turn one large value of a feature into an absurd prediction, so its tails are tamed.
+  const bounded = { numbers: { outliers: 'tame', segments: 1 } } as const;
+  const logLinks = logLinksFor(shape).slice(0, problem.features.length > FEW_FEATURES ? 1 : undefined);
+  for (const logLink of logLinks)
+    all.push(ridge(shape, { name: `${logLinkNames[logLink]} regression`, tried, needs: bounded }, logLink));
   return all;
 }
 

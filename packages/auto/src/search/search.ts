@@ -168,7 +168,8 @@ export async function searchModels(
   if (folds.length === 0) return unsearched;
 
   const cv = { problem, folds, scoring, options };
-  const single = small || model !== undefined || training.numRows > SINGLE_MEMBER_GROWTH[problem.effort] * sample.length;
+  const single =
+    small || model !== undefined || training.numRows > SINGLE_MEMBER_GROWTH[problem.effort] * sample.length;
   const wanted = { model, params, small, single };
   const leaderboard = await runRounds(cv, wanted, deadline).finally(() => forgetFolds(folds));
   if (leaderboard.finalists.length === 0) return unsearched;

@@ -22,7 +22,7 @@ export interface Head extends Pick<BlendParams, 'min' | 'max' | 'thresholds'> {
 /** A target that piles up at one end, as a capped price does, is taken to stop there. */
 const PILE = { share: 0.02, leastRows: 10 };
 /** An exponential can run away on a row that is unlike any in training, so it stops this many ranges above them. */
-const RANGES_ABOVE = 2;
+const RANGES_ABOVE = { level: 0.25, withTrend: 2 };
 /** No model is surer than its rows can show: all other classes together keep this much of one row's share. */
 const FLOOR_ROWS = 0.1;
 /** For several classes the thresholds are a power of their shares: 0 picks the likeliest, and 1 treats all alike. */
@@ -139,7 +139,7 @@ function bounds({ problem, folds: [fold] }: CrossValidation, { members }: Ensemb
   if (sorted.at(pile) === least || (areSkewedAmounts(sorted) && !hasTrend)) found.min = least;
   else if (least >= 0) found.min = 0;
   if (sorted.at(-1 - pile) === most) found.max = most;
-  else if (isExponential) found.max = most + RANGES_ABOVE * (most - least);
+  else if (isExponential) found.max = most + (hasTrend ? RANGES_ABOVE.withTrend : RANGES_ABOVE.level) * (most - least);
   return found;
 }
 

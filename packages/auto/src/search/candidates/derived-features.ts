@@ -3,7 +3,7 @@ import { sampleRows } from '../../columns/sample.js';
 import { familyOf, type Recipe } from '../../learners/index.js';
 import { EnsembleSelector, type Trial } from '../blending/selection.js';
 import type { Deadline } from '../deadline.js';
-import type { CrossValidation } from '../validation/folds.js';
+import { isTiny, type CrossValidation } from '../validation/folds.js';
 import type { Leaderboard } from '../validation/halving.js';
 import { foldJob, screenFeatures } from '../validation/jobs.js';
 import { runQueue } from '../validation/queue.js';
@@ -45,7 +45,7 @@ export async function withCombinations(
 
   const sample = training.take(sampleRows(training.numRows, MAX_SCREENED_ROWS, options.seed));
   const job = { ...foldJob(cv, 0), training: sample.data };
-  const queue = { ...options, step: 'Combining columns', deadline, tiny: false };
+  const queue = { ...options, step: 'Combining columns', deadline, tiny: isTiny(problem, training.numRows) };
   const [{ derived, crosses } = {}] = await runQueue(screenFeatures, [job], queue);
   return [
     ...(derived ? parents.map((recipe) => withFeatures(recipe, 'pairs', { derived })) : []),

@@ -27,6 +27,9 @@ export const modelKinds: readonly StageKind[] = [
 /** This share of further rows lowers a large table's loss by too little to be worth a second fit. */
 export const MISSABLE = 0.06;
 
+/** One recipe's fits on fewer cells are over before workers could start. */
+const CELLS_FOR_LONE_FIT = 20_000;
+
 export interface Schedule {
   readonly recipes: readonly Recipe[];
   /** The share of the rows that there is time for. */
@@ -99,6 +102,7 @@ export async function fitMembers(
   const inTurn =
     isLarge ||
     recipes.length * frames.length === 1 ||
+    (recipes.length === 1 && problem.rows * problem.features.length < CELLS_FOR_LONE_FIT) ||
     recipes.some(({ params }) => params.validationFraction !== undefined);
   if (inTurn) return oneByOne(problem, recipes, frames, options, deadline);
   const jobs = frames.flatMap((frame) =>
