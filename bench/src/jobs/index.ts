@@ -9,7 +9,7 @@ import { importedRow } from './onnx.js';
 import { csv, profile } from './reading.js';
 import { rides } from './rides.js';
 import { batch, cold, ridesRow, row } from './scoring.js';
-import { boosting, classes, forest, real, wide } from './trees.js';
+import { boosting, classes, explain, forest, real, wide } from './trees.js';
 
 /** In the order in which they run. */
 export const jobs: readonly Job[] = [
@@ -25,6 +25,7 @@ export const jobs: readonly Job[] = [
   batch,
   row,
   ridesRow,
+  explain,
   importedRow,
   cold,
   http,
