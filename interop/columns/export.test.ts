@@ -182,6 +182,8 @@ test.each(Object.keys(cases))('%s', (name) => {
   expectColumns(model.output ? model.score(rows) : model.transform(rows), answers[name]);
 });
 
-test('the model of every kind reads every column', () => {
-  expect(models['a linear model of every kind'].inputs.map(({ name }) => name)).toEqual([...kinds, 'reading']);
+test('the model of every kind has a column of each', () => {
+  const read = models['a linear model of every kind'].inputs.map(({ name }) => name);
+  const kindsOf = (names: readonly string[]) => new Set(names.map((name) => examples[name].kind));
+  expect(kindsOf(kinds.filter((name) => read.includes(name)))).toEqual(kindsOf(kinds));
 });

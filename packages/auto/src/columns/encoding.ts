@@ -8,7 +8,7 @@ import { asGiven, fingerprint, joined, withId, type Prepared } from './prepared.
 export type Category = NonNullable<Parts['categories']>[number];
 
 /** Up to this many levels, every learner takes a category as it is. */
-const FEW_LEVELS = 32;
+export const FEW_LEVELS = 32;
 /** Trees split on subsets of levels only while each level has this many rows on average; beyond that they overfit. */
 const ROWS_PER_LEVEL = 20;
 /** With this many rows to a level, one row's label hardly moves the level's mean. */

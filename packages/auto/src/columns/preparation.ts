@@ -2,7 +2,7 @@
 import { derive, type Expression } from '@autopipe/core';
 import { numericBasis } from '../stages/numeric-basis.js';
 import { wordFeatures } from '../stages/word-features.js';
-import { crossed, encoded, encodingOf, indexed, oneHot } from './encoding.js';
+import { crossed, encoded, type Category, encodingOf, FEW_LEVELS, indexed, oneHot } from './encoding.js';
 import { added, isMonotone, type Feature, type FeatureSet } from './feature.js';
 import type { Basis, Needs, Parts } from './kind.js';
 import { kindOf } from './kinds/index.js';
@@ -97,6 +97,12 @@ function words({ names, task, rows }: FeatureSet, parts: readonly Parts[], needs
   return joined(...perText);
 }
 
+/** Trees reach any of a number's few values in a few cuts. Subsets of them as levels would only offer more noise to fit. */
+const isCutAsNumber = (set: FeatureSet, { column, levels }: Category, needs: Needs): boolean =>
+  levels <= FEW_LEVELS &&
+  encodingOf(levels, set, needs.categories) === 'index' &&
+  set.features.some(({ name, role }) => name === column && role === 'number');
+
 /**
  * The stages that give a learner what it needs, and the columns to assemble for it. With numbers `as-is`, the features
  * whose role is `number` come first, one column each and in order.
@@ -118,7 +124,11 @@ export function prepare(set: FeatureSet, needs: Needs): Prepared {
     spans(set, parts, 'timeOfDay'),
     combined(set, needs),
   );
-  const { levels, means } = encoded(set, categories, needs.categories);
+  const { levels, means } = encoded(
+    set,
+    categories.filter((one) => !isCutAsNumber(set, one, needs)),
+    needs.categories,
+  );
   const crosses = crossed(set, needs.crosses ?? []);
   const tabular =
     needs.numbers === 'as-is'
