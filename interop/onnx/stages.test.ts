@@ -1,4 +1,5 @@
 // Each stage, and each way to read a column, on its own in ONNX Runtime.
+import { parseNumber } from '@autopipe/auto/stages';
 import * as core from '@autopipe/core';
 import { col, Frame, Model, pipeline, type InputField } from '@autopipe/core';
 import { seededRandom, stagesOf, writtenNames } from '@autopipe/core/internal';
@@ -120,11 +121,31 @@ const readings: Record<string, Parameters<typeof reading>> = {
   'yes and no': [{ type: 'string', levels: ['Y', 'N'] }, ['true', 'False', '1', '0.0', 'YES', 'n', 'maybe']],
 };
 
+const units = (named: Record<string, number>) => Object.entries(named).map(([name, factor]) => ({ name, factor }));
+const numbers = ['5', '-0.25', '+7', '.5', '1,234.5', '1.234,5', '1,5', '1 234', '12,34,567', '1,2,3', 'ask', '', null, 'about 5'];
+
+const parsings: Record<string, [format: object, values: unknown[]]> = {
+  'stray words': [{ words: ['50plus', 'none'] }, [...numbers, '50plus', '50 PLUS', 'None', '60plus']],
+  weights: [{ decimal: ',', units: units({ kg: 1, g: 0.001, '': 1, '€': 2 }) }, [...numbers, '292,1 kg', '5KG', '300 g', '-€4', '€ 4', '5 stone', '1kg 200g']],
+  durations: [{ units: units({ h: 1, m: 1 / 60, min: 1 / 60, s: 1 / 3600 }) }, [...numbers, '1h 30m', '45 min', '1 h 2 min 3 s', '1h30', '-2H']],
+  clocks: [{ format: 'clock' }, [...numbers, '8:15', '08:15:42', '8:15 PM', '12:05 am', '104:52:06.5', '-1:30', '8h30', '9h', '7pm', '2 days 01:00:00', '-1 days +23:00:00', '8:75']],
+  laps: [{ format: 'clock', shortClock: 'minutes' }, ['4:52', '4:52.25', '1:04:52']],
+};
+
+async function parsing(format: object, values: unknown[], output = 'value'): Promise<Job> {
+  const table = Frame.fromColumns({ x: values }, { x: 'string' });
+  const stage = parseNumber({ ...format, inputCol: 'x', outputCol: 'value', wordCol: 'word', unitCol: 'unit' });
+  return { model: predicting(await pipeline([stage]).fit(table), output), table };
+}
+
 const jobs: Record<string, Job> = Object.fromEntries([
   ...(await columnJobs('features of awkward columns')),
   ...(await columnJobs('features that skip rows')),
 ]);
 for (const [name, given] of Object.entries(readings)) jobs[name] = await reading(...given);
+for (const [name, [format, values]] of Object.entries(parsings)) {
+  for (const output of ['value', 'word', 'unit']) jobs[`${name}: ${output}`] = await parsing(format, values, output);
+}
 
 let answers: Record<string, Answer>;
 beforeAll(async () => {
@@ -132,6 +153,7 @@ beforeAll(async () => {
   answers = await askRuntime({
     ...jobs,
     unreadable: await reading({ type: 'date' }, ['2024-03-04', '5 March 2024']),
+    unusual: await parsing({}, ['5', '５']),
     unseen: { model: predicting(await unseen.fit(), 'c'), table: unseen.table },
   });
 });
@@ -146,6 +168,10 @@ test.each(Object.keys(jobs))('%s', (name) => {
 
 test('a date that we can read and ONNX cannot is an error, not a gap', () => {
   expect(answers.unreadable.error).toContain('"x" holds a date that is not written as 2024-03-25');
+});
+
+test('so is such a number', () => {
+  expect(answers.unusual.error).toContain('"x" holds a number in a form that ONNX cannot read');
 });
 
 test('an unseen category that is an error names its column', () => {

@@ -23,7 +23,7 @@ test('every stage has a lowering, but for those that take text apart or hash', (
   const learners = Object.values(learn).filter((value) => 'definition' in value);
   const kinds = [...featureStages, ...autoStages, ...learners].map(({ definition }) => definition.kind);
   const lowered = new Set(lowerings.map(({ kind }) => kind));
-  expect(kinds.filter((kind) => !lowered.has(kind)).sort()).toEqual(['FeatureHasher', 'ParseNumber', 'WordFeatures']);
+  expect(kinds.filter((kind) => !lowered.has(kind)).sort()).toEqual(['FeatureHasher', 'WordFeatures']);
 });
 
 const frame = Frame.fromColumns({

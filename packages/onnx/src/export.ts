@@ -4,7 +4,7 @@ import { encodeGraph } from './graph/protobuf.js';
 import { readInput } from './inputs/index.js';
 import { knownTexts } from './inputs/known-texts.js';
 import { outputsOf } from './outputs.js';
-import { inexpressible, nameInUse } from './refusals.js';
+import { inexpressible, isExpressible, nameInUse } from './refusals.js';
 import { Scope } from './scope.js';
 import { lowerings } from './stages/index.js';
 
@@ -29,7 +29,7 @@ export function onnxModelBytes(model: Model, { interval, onNotice }: OnnxExportO
   const notices: Notice[] = [];
   const { stages, range } = exportedParts(model, interval, (notice) => notices.push(notice));
   const { frame } = runStages(stages, blankFrame(inputs, 0));
-  const unknown = stages.filter((stage) => !findLowering(lowerings, stage));
+  const unknown = stages.filter((stage) => !isExpressible(stage));
   if (unknown.length > 0) throw inexpressible(unknown, frame);
 
   const names = inputs.map(({ name }) => name);

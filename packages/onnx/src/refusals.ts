@@ -1,13 +1,17 @@
 // Why a model has no ONNX form, and how to train one that has.
 import { AutopipeError, type Frame } from '@autopipe/core';
-import { listOption, phrase, quote, readPorts, type FittedStage } from '@autopipe/core/internal';
+import { findLowering, listOption, phrase, quote, readPorts, type FittedStage } from '@autopipe/core/internal';
+import { lowerings } from './stages/index.js';
 
-/** What ONNX's standard operators lack for each of our own stages that has no lowering. */
+/** What ONNX's standard operators lack for each of our own stages that it cannot express. */
 const reasons = new Map([
   ['WordFeatures', 'split free text into words'],
   ['FeatureHasher', 'hash values'],
-  ['ParseNumber', 'read numbers out of text'],
+  ['ParseNumber', 'pick one of several numbers out of text'],
 ]);
+
+export const isExpressible = (stage: FittedStage): boolean =>
+  findLowering(lowerings, stage) !== undefined && !(stage.definition.kind === 'ParseNumber' && stage.params.format === 'part');
 
 /** Names every column at once, so that one more training is enough. */
 export function inexpressible(stages: readonly FittedStage[], frame: Frame): AutopipeError {

@@ -34,3 +34,27 @@ export function cut(graph: Graph, x: string, delimiters: readonly string[]): { b
 /** The value of some digits, and 0 for none. */
 export const digitsValue = (graph: Graph, digits: string): string =>
   graph.cast(graph.op('StringConcat', text('0'), digits), 'double');
+
+/** A text of up to this many letters is listed in every mix of cases. */
+const MOST_MIXED_LETTERS = 4;
+
+const capitalised = (word: string): string => word.replace(/^./u, (letter) => letter.toUpperCase());
+
+/** ONNX's own case folding depends on the machine's locales, so the usual ways to case a text are listed. */
+export function casings(value: string, mostMixed: number = MOST_MIXED_LETTERS): string[] {
+  const lower = value.toLowerCase();
+  const usual = [
+    value,
+    lower,
+    value.toUpperCase(),
+    capitalised(lower),
+    lower.replace(/\p{L}+/gu, capitalised),
+    lower.replace(/\S+/g, capitalised),
+  ];
+  if (lower.length > mostMixed) return usual;
+  const mixes = Array.from(lower).reduce(
+    (starts, letter) => starts.flatMap((start) => [start + letter, start + letter.toUpperCase()]),
+    [''],
+  );
+  return [...usual, ...mixes];
+}

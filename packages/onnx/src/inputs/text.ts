@@ -4,14 +4,12 @@ import { levelKey, levelMatcher } from '@autopipe/core/internal';
 import type { Graph } from '../graph/graph.js';
 import { text, texts } from '../graph/tensor.js';
 import type { Scope } from '../scope.js';
-import { concat, matches, pieces } from './strings.js';
+import { casings, concat, matches, pieces } from './strings.js';
 
 /** Each word costs a few nodes. A longer category is still found when it has no padding after it. */
 const MOST_WORDS = 12;
 /** Room for the blanks of another spelling, and for the padding after the last word. */
 const SPARE_WORDS = 2;
-/** A level of up to this many letters is listed in every mix of cases. */
-const MOST_MIXED_LETTERS = 4;
 const TRUTH_WORDS = ['true', 't', 'yes', 'y', '1', 'wahr', 'vrai', 'false', 'f', 'no', 'n', '0', 'falsch', 'faux'];
 /** Doubles hold every whole number of up to 15 digits. */
 const WHOLE_NUMBER = String.raw`-?0*\d{1,15}(\.0*)?`;
@@ -27,32 +25,11 @@ function replaced(graph: Graph, place: string, values: readonly string[], otherw
   return graph.where(graph.op('Equal', found, text('')), otherwise, found);
 }
 
-const capitalised = (word: string): string => word.replace(/^./u, (letter) => letter.toUpperCase());
-
-/** ONNX's own case folding depends on the machine's locales, so the usual ways to case a level are listed. */
-function casings(level: string): string[] {
-  const lower = level.toLowerCase();
-  const usual = [
-    level,
-    lower,
-    level.toUpperCase(),
-    capitalised(lower),
-    lower.replace(/\p{L}+/gu, capitalised),
-    lower.replace(/\S+/g, capitalised),
-  ];
-  if (lower.length > MOST_MIXED_LETTERS) return usual;
-  const mixes = Array.from(lower).reduce(
-    (starts, letter) => starts.flatMap((start) => [start + letter, start + letter.toUpperCase()]),
-    [''],
-  );
-  return [...usual, ...mixes];
-}
-
 /** Other spellings without their blanks, each with the level that our own rule gives it. */
 function spellingsOf(levels: readonly string[]): Map<string, string> {
   const levelOf = levelMatcher(levels);
   const table = new Map<string, string>();
-  for (const casing of [...levels, ...TRUTH_WORDS].flatMap(casings)) {
+  for (const casing of [...levels, ...TRUTH_WORDS].flatMap((level) => casings(level))) {
     for (const form of [casing, casing.normalize('NFD'), casing.normalize('NFKC')]) {
       const key = form.replaceAll(' ', '');
       // The blank keeps the key from being taken for a level that it equals, where two levels share it.

@@ -18,6 +18,7 @@ import {
   lowerNumericBasis,
   lowerQuantileDiscretizer,
 } from './numbers.js';
+import { lowerParseNumber } from './parse-number.js';
 import { treeLowerings } from './trees.js';
 import { lowerMinMaxScaler, lowerStandardScaler, lowerVectorAssembler, lowerVectorIndexer } from './vectors.js';
 
@@ -37,6 +38,7 @@ export const lowerings: readonly Lowering<Scope>[] = [
   lowerNeuralRegressor,
   lowerNumericBasis,
   lowerOneHotEncoder,
+  lowerParseNumber,
   lowerQuantileDiscretizer,
   lowerStandardScaler,
   lowerStringIndexer,
