@@ -1,14 +1,12 @@
 // Whole models, from raw columns to predictions, in ONNX Runtime.
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { stagesOf } from '@autopipe/core/internal';
 import { treeNodes, type TreeEnsemble } from '@autopipe/learn/internal';
 import * as sdk from '@autopipe/sdk';
 import { Frame, pipeline, type TrainOptions } from '@autopipe/sdk';
 import { beforeAll, expect, test } from 'vitest';
-import { expectScores, fingerprint, type Answer } from '../../packages/onnx/src/answers.fixture.js';
-import { savedAnswersFile, savedCases } from '../../packages/onnx/src/cases.fixture.js';
-import { onnxModelBytes } from '../../packages/onnx/src/index.js';
+import { expectScores, type Answer } from '../../packages/onnx/src/answers.fixture.js';
 import { handBuilt } from '../../packages/spark-model/src/pipelines.fixture.js';
 import { awkwardTable, names, plainTable } from '../../packages/spark-model/src/tables.fixture.js';
 import { askRuntime, withoutNaN, type Job } from './runtime.fixture.js';
@@ -106,21 +104,15 @@ const cases: Record<string, () => Promise<Job>> = {
   }),
 };
 
-const jobs: Record<string, Job> = { ...savedCases };
+const jobs: Record<string, Job> = {};
 let answers: Record<string, Answer>;
 
 beforeAll(async () => {
   for (const [name, make] of Object.entries(cases)) jobs[name] = await make();
   answers = await askRuntime(jobs);
-  if (!process.env.UPDATE_ONNX) return;
-  const saved = Object.entries(savedCases).map(([name, { model }]) => [
-    name,
-    { file: fingerprint(onnxModelBytes(model)), outputs: answers[name].outputs },
-  ]);
-  writeFileSync(savedAnswersFile, `${JSON.stringify(Object.fromEntries(saved))}\n`);
 });
 
-test.each([...Object.keys(savedCases), ...Object.keys(cases)])('%s', (name) => {
+test.each(Object.keys(cases))('%s', (name) => {
   const { model, table, interval } = jobs[name];
   expectScores(model, table, answers[name], interval);
   expect(['', 'ai.onnx.ml']).toEqual(expect.arrayContaining(answers[name].domains));

@@ -122,13 +122,51 @@ const readings: Record<string, Parameters<typeof reading>> = {
 };
 
 const units = (named: Record<string, number>) => Object.entries(named).map(([name, factor]) => ({ name, factor }));
-const numbers = ['5', '-0.25', '+7', '.5', '1,234.5', '1.234,5', '1,5', '1 234', '12,34,567', '1,2,3', 'ask', '', null, 'about 5'];
+const numbers = [
+  '5',
+  '-0.25',
+  '+7',
+  '.5',
+  '1,234.5',
+  '1.234,5',
+  '1,5',
+  '1 234',
+  '12,34,567',
+  '1,2,3',
+  'ask',
+  '',
+  null,
+  'about 5',
+];
 
 const parsings: Record<string, [format: object, values: unknown[]]> = {
   'stray words': [{ words: ['50plus', 'none'] }, [...numbers, '50plus', '50 PLUS', 'None', '60plus']],
-  weights: [{ decimal: ',', units: units({ kg: 1, g: 0.001, '': 1, '€': 2 }) }, [...numbers, '292,1 kg', '5KG', '300 g', '-€4', '€ 4', '5 stone', '1kg 200g']],
-  durations: [{ units: units({ h: 1, m: 1 / 60, min: 1 / 60, s: 1 / 3600 }) }, [...numbers, '1h 30m', '45 min', '1 h 2 min 3 s', '1h30', '-2H']],
-  clocks: [{ format: 'clock' }, [...numbers, '8:15', '08:15:42', '8:15 PM', '12:05 am', '104:52:06.5', '-1:30', '8h30', '9h', '7pm', '2 days 01:00:00', '-1 days +23:00:00', '8:75']],
+  weights: [
+    { decimal: ',', units: units({ kg: 1, g: 0.001, '': 1, '€': 2 }) },
+    [...numbers, '292,1 kg', '5KG', '300 g', '-€4', '€ 4', '5 stone', '1kg 200g'],
+  ],
+  durations: [
+    { units: units({ h: 1, m: 1 / 60, min: 1 / 60, s: 1 / 3600 }) },
+    [...numbers, '1h 30m', '45 min', '1 h 2 min 3 s', '1h30', '-2H'],
+  ],
+  clocks: [
+    { format: 'clock' },
+    [
+      ...numbers,
+      '8:15',
+      '08:15:42',
+      '8:15 PM',
+      '12:05 am',
+      '104:52:06.5',
+      '-1:30',
+      '8h30',
+      '9h',
+      '7pm',
+      '2 days 01:00:00',
+      '-1 days +23:00:00',
+      '8:75',
+    ],
+  ],
   laps: [{ format: 'clock', shortClock: 'minutes' }, ['4:52', '4:52.25', '1:04:52']],
 };
 

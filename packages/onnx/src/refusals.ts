@@ -11,7 +11,8 @@ const reasons = new Map([
 ]);
 
 export const isExpressible = (stage: FittedStage): boolean =>
-  findLowering(lowerings, stage) !== undefined && !(stage.definition.kind === 'ParseNumber' && stage.params.format === 'part');
+  findLowering(lowerings, stage) !== undefined &&
+  !(stage.definition.kind === 'ParseNumber' && stage.params.format === 'part');
 
 /** Names every column at once, so that one more training is enough. */
 export function inexpressible(stages: readonly FittedStage[], frame: Frame): AutopipeError {

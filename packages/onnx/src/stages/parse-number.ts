@@ -38,7 +38,11 @@ function groupedValue(graph: Graph, digits: string, { decimal }: Format): string
   const fitsComma = matches(graph, digits, numberPatterns[',']);
   const usesComma = decimal === ',' ? fitsComma : graph.op('And', fitsComma, graph.op('Not', fitsPoint));
   const [whole, fraction] = pieces(graph, without(graph, digits, '.'), 2, ',');
-  const plain = graph.where(usesComma, concat(graph, [whole, graph.tensor(text('.')), fraction]), without(graph, digits, ','));
+  const plain = graph.where(
+    usesComma,
+    concat(graph, [whole, graph.tensor(text('.')), fraction]),
+    without(graph, digits, ','),
+  );
   const fits = graph.op('Or', fitsPoint, fitsComma);
   return graph.where(fits, digitsValue(graph, graph.where(fits, plain, text(''))), NaN);
 }
@@ -50,7 +54,11 @@ interface Unit {
 }
 
 /** The first number with a unit after it: its digits, its unit's factor and place, and the text that follows. */
-function firstTerm(graph: Graph, x: string, units: readonly Unit[]): Record<'digits' | 'factor' | 'place' | 'rest', string> {
+function firstTerm(
+  graph: Graph,
+  x: string,
+  units: readonly Unit[],
+): Record<'digits' | 'factor' | 'place' | 'rest', string> {
   let term = { digits: x, factor: graph.tensor(NaN), place: graph.tensor(-1), rest: graph.tensor(text('')) };
   for (const { spelling, factor, place } of units) {
     const has = matches(graph, x, `${DIGITS}${literal(spelling)}([0-9].*)?`);
@@ -67,8 +75,14 @@ function firstTerm(graph: Graph, x: string, units: readonly Unit[]): Record<'dig
 
 function readAmount(graph: Graph, given: string, p: Format): Reading {
   const named = p.units.flatMap(({ name, factor }, place) => (/^[.,]?$/.test(name) ? [] : [{ name, factor, place }]));
-  const units = named.flatMap(({ name, ...unit }) => [...new Set(casings(name, 0))].map((spelling) => ({ spelling, ...unit })));
-  const minus = afterPrefix(graph, graph.where(matches(graph, given, '[.].*'), graph.op('StringConcat', text('0'), given), given), '-');
+  const units = named.flatMap(({ name, ...unit }) =>
+    [...new Set(casings(name, 0))].map((spelling) => ({ spelling, ...unit })),
+  );
+  const minus = afterPrefix(
+    graph,
+    graph.where(matches(graph, given, '[.].*'), graph.op('StringConcat', text('0'), given), given),
+    '-',
+  );
   const unsigned = afterPrefix(graph, minus.rest, '+').rest;
 
   const barePlace = p.units.findIndex(({ name }) => name === '');
@@ -97,7 +111,10 @@ function readAmount(graph: Graph, given: string, p: Format): Reading {
   const anyUnit = `(${p.units.map(({ name }) => literal(name)).join('|')})`;
   const number = `(${[numberPatterns['.'], numberPatterns[',']].map((pattern) => pattern.slice(1, -1)).join('|')})`;
   const namedUnit = `(${named.map(({ name }) => literal(name)).join('|')})`;
-  const terms = named.length === 0 ? `${number}${anyUnit}` : `${number}${anyUnit}|${namedUnit}${number}|${namedUnit}?(${number}${namedUnit})+`;
+  const terms =
+    named.length === 0
+      ? `${number}${anyUnit}`
+      : `${number}${anyUnit}|${namedUnit}${number}|${namedUnit}?(${number}${namedUnit})+`;
   return {
     value: graph.where(graph.op('Equal', rest, text('')), signed, NaN),
     unit: graph.where(hasPrefix, prefixPlace, graph.where(isBare, barePlace, first.place)),
@@ -113,17 +130,32 @@ function readClock(graph: Graph, given: string, { shortClock }: Format): Reading
   const hasDays = matches(graph, x, '.*day.*');
   const [dayDigits, afterDays] = pieces(graph, x, 2, 'day');
   const days = graph.cast(graph.where(hasDays, dayDigits, text('0')), 'double');
-  const signed = ['s', ',', '+'].reduce((rest, mark) => afterPrefix(graph, rest, mark).rest, graph.where(hasDays, afterDays, x));
+  const signed = ['s', ',', '+'].reduce(
+    (rest, mark) => afterPrefix(graph, rest, mark).rest,
+    graph.where(hasDays, afterDays, x),
+  );
   const minus = afterPrefix(graph, signed, '-');
   const digits = cut(graph, minus.rest, ['Z', 'A', 'a', 'P', 'p']).before;
   const [beforeH, afterH] = pieces(graph, digits, 2, 'h');
-  const colons = graph.where(matches(graph, digits, '.*h.*'), concat(graph, [beforeH, graph.tensor(text(':')), afterH]), digits);
+  const colons = graph.where(
+    matches(graph, digits, '.*h.*'),
+    concat(graph, [beforeH, graph.tensor(text(':')), afterH]),
+    digits,
+  );
   const [first, second, third] = pieces(graph, colons, 3, ':').map((part) => digitsValue(graph, part));
   const afternoon = graph.where(matches(graph, minus.rest, '.*[Pp].*'), 12, 0);
-  const lead = graph.where(matches(graph, minus.rest, '.*[Mm].*'), graph.op('Add', remainder(graph, first, 12), afternoon), first);
+  const lead = graph.where(
+    matches(graph, minus.rest, '.*[Mm].*'),
+    graph.op('Add', remainder(graph, first, 12), afternoon),
+    first,
+  );
   const hours = graph.op('Add', lead, graph.op('Div', graph.op('Add', second, graph.op('Div', third, 60)), 60));
   const scale = shortClock === 'minutes' ? graph.where(matches(graph, colons, '.*:.*:.*'), 1, 60) : 1;
-  const value = graph.op('Add', graph.op('Mul', days, 24), graph.op('Div', graph.op('Mul', graph.where(minus.has, -1, 1), hours), scale));
+  const value = graph.op(
+    'Add',
+    graph.op('Mul', days, 24),
+    graph.op('Div', graph.op('Mul', graph.where(minus.has, -1, 1), hours), scale),
+  );
   // The stage's own pattern, less its look-ahead, which RE2 lacks.
   const readable = String.raw`(?i)(-?\d+days?,?\+?)?-?\d+(([:h][0-5]\d(:[0-5]\d)?([.,]\d+)?|h)([ap]\.?m\.?)?|[ap]\.?m\.?)z?`;
   return { value: graph.where(isUsual, value, NaN), readable };
@@ -134,7 +166,14 @@ export const lowerParseNumber = lowering(parseNumber, (scope, p) => {
   const { graph } = scope;
   const given = concat(graph, pieces(graph, scope.tensor(p.inputCol), MOST_PIECES));
   const words = p.words.flatMap((word, at) => casings(word).map((spelling) => ({ spelling, number: at + 1 })));
-  const word = graph.op('Gather', doubles([...words.map(({ number }) => number), 0]), graph.placeAmong(words.map(({ spelling }) => spelling), given));
+  const word = graph.op(
+    'Gather',
+    doubles([...words.map(({ number }) => number), 0]),
+    graph.placeAmong(
+      words.map(({ spelling }) => spelling),
+      given,
+    ),
+  );
   const isWord = graph.op('Greater', word, 0);
   const reading = (p.format === 'clock' ? readClock : readAmount)(graph, given, p);
   const value = graph.where(isWord, NaN, reading.value);

@@ -17,6 +17,12 @@ interface Branch {
 
 /** The operator's attributes: a list for each property of a node, and of a leaf's value. */
 class NodeLists {
+  /**
+   * Sets test a negated copy of their feature. ONNX Runtime tries to merge tests for small positive values as it loads
+   * a file, and in version 1.22 that takes many minutes for large sets.
+   */
+  readonly negatedSlots = new Map<number, number>();
+  readonly #featureCount: number;
   readonly #trees: number[] = [];
   readonly #ids: number[] = [];
   readonly #branches: Branch[] = [];
@@ -24,6 +30,17 @@ class NodeLists {
   readonly #leafIds: number[] = [];
   readonly #leafTargets: number[] = [];
   readonly #leafValues: number[] = [];
+
+  constructor(featureCount: number) {
+    this.#featureCount = featureCount;
+  }
+
+  /** Where the negated copy of a feature stands, after all the features. */
+  #negated(feature: number): number {
+    const slot = this.negatedSlots.get(feature) ?? this.#featureCount + this.negatedSlots.size;
+    this.negatedSlots.set(feature, slot);
+    return slot;
+  }
 
   /** `targetsOf` gives what a leaf adds to each of the operator's outputs. */
   addTree(tree: number, nodes: readonly TreeNode[], targetsOf: (values: readonly number[]) => readonly number[]): void {
@@ -40,7 +57,9 @@ class NodeLists {
     // A set is a chain of tests for equality that share one true branch. ONNX Runtime wants each false branch next.
     const visitSplit = ({ feature, threshold, categories, missingLeft, left, right }: TreeSplit): void => {
       const tests = (categories ?? [threshold ?? 0]).map((value) => {
-        const test = categories ? add('BRANCH_EQ', feature, value) : add('BRANCH_LEQ', feature, value, missingLeft);
+        const test = categories
+          ? add('BRANCH_EQ', this.#negated(feature), -value)
+          : add('BRANCH_LEQ', feature, value, missingLeft);
         test.ifFalse = nextId();
         return test;
       });
@@ -109,7 +128,7 @@ export function treeSums(graph: Graph, features: string, state: TreeEnsemble, is
   const { treeWeights, numOutputs, base } = state;
   const trees = Array.from(treeWeights, (_, tree) => treeNodes(state, tree));
   const step = isPrecise ? coarseStep(trees, treeWeights) : 1;
-  const lists = new NodeLists();
+  const lists = new NodeLists(state.numFeatures);
   trees.forEach((nodes, tree) =>
     lists.addTree(tree, nodes, (values) => {
       const weighted = values.map((value) => (treeWeights[tree] * value) / step);
@@ -119,7 +138,9 @@ export function treeSums(graph: Graph, features: string, state: TreeEnsemble, is
   const targetCount = isPrecise ? 2 : numOutputs;
   if (trees.length === 0) lists.addTree(0, [{ cover: 1, values: [0] }], (values) => values);
   const attributes = lists.attributes(targetCount);
-  const [output] = graph.add({ operator: 'TreeEnsembleRegressor', domain: ML_DOMAIN, inputs: [features], attributes });
+  const copied = [...lists.negatedSlots.keys()];
+  const all = copied.length === 0 ? features : graph.join([features, graph.op('Neg', graph.columns(features, copied))]);
+  const [output] = graph.add({ operator: 'TreeEnsembleRegressor', domain: ML_DOMAIN, inputs: [all], attributes });
   const sums = graph.cast(output, 'double');
   const whole = isPrecise
     ? graph.op('Mul', graph.op('Add', graph.columns(sums, [0]), graph.columns(sums, [1])), step)

@@ -7,7 +7,7 @@ import { columnSpecs } from './wire.js';
 
 // The oldest Spark and ONNX Runtime that open our exports, and a Python that both run on.
 const PYSPARK = '4.0.0';
-const ONNX_RUNTIME = '1.23';
+const ONNX_RUNTIME = '1.20';
 const PYTHON = '3.11';
 /** The first release of the format's library with our operator sets. */
 const ONNX = '1.15.0';
