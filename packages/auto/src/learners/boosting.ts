@@ -1,9 +1,9 @@
 import type { Params } from '@autopipe/core';
-import type { Random } from '@autopipe/core/internal';
+import type { FittedStage, Random } from '@autopipe/core/internal';
 import { gbtClassifier, gbtRegressor } from '@autopipe/learn';
 import { regressionObjectiveNames } from '@autopipe/learn/internal';
 import { outputCount } from '../columns/feature.js';
-import type { Growth, LearnerFamily, Recipe, Shape } from './family.js';
+import type { Growth, LearnerFamily, Recipe, Shape, Size } from './family.js';
 import { linear, straightLine } from './linear.js';
 import { objectiveFor, USUAL_OBJECTIVES } from './objectives.js';
 import { clamp, forRows, isPinned, numberOf, rounded, withParams } from './params.js';
@@ -11,6 +11,7 @@ import { logLinkNames, logLinksFor, logShiftFor } from './skew.js';
 import { SPARK_FEW_ROWS, sparkLeafRows } from './spark.js';
 import {
   bestPace,
+  ensembleOf,
   featureShare,
   near,
   sizeOf,
@@ -45,6 +46,8 @@ const TREE_COLUMNS = { count: 100, leastShare: 0.1 };
 const SAMPLED_GRADIENTS = { aboveRows: 2000, smallGradient: 0.02 };
 /** Trees with more leaves than this leave the processor's cache, in training and in scoring. */
 const LEAVES = { least: 4, most: 255 };
+/** The scorer takes a boosted tree of up to this many leaves in one sweep, in about the time of these visits. */
+const SWEPT = { leaves: 64, visits: 1.5 };
 /** Boosting that goes further than this, in rounds × step size, has more to learn than its trees can hold. */
 const LONG_RUN = 18;
 /** With several classes, each tree has only one to tell from the rest, and needs fewer leaves, by this power. */
@@ -55,6 +58,8 @@ const MIN_POSSIBLE_LEAVES = 20;
 /** The shape of a recipe's trees. Larger trees find more interactions, and more noise. */
 interface Trees {
   readonly leavesPerRootRow: number;
+  /** Default: as many as can be scored quickly. */
+  readonly mostLeaves?: number;
   readonly minLeafRows: number;
   readonly featureShare: number;
   /** Holds back small leaves. That helps on noisy labels, and slows the fit of classes that can be told apart. */
@@ -65,7 +70,14 @@ interface Trees {
 
 const GREEDY: Trees = { leavesPerRootRow: 0.25, minLeafRows: 10, featureShare: 0.4, leafL2: 1, hasRandomCuts: false };
 const RANDOM: Trees = { leavesPerRootRow: 0.5, minLeafRows: 3, featureShare: 0.7, leafL2: 4, hasRandomCuts: true };
-const DEEP_RANDOM: Trees = { leavesPerRootRow: 1.5, minLeafRows: 3, featureShare: 0.5, leafL2: 4, hasRandomCuts: true };
+const DEEP_RANDOM: Trees = {
+  leavesPerRootRow: 1.5,
+  mostLeaves: LEAVES.most,
+  minLeafRows: 3,
+  featureShare: 0.5,
+  leafL2: 4,
+  hasRandomCuts: true,
+};
 const SHALLOW: Trees = { leavesPerRootRow: 0.07, minLeafRows: 5, featureShare: 0.5, leafL2: 1, hasRandomCuts: false };
 const SHALLOW_RANDOM: Trees = {
   leavesPerRootRow: 0.14,
@@ -107,7 +119,7 @@ function boosted(shape: Shape, trees: Trees, recipe: Omit<Recipe, 'model' | 'par
   const leaves = (trees.leavesPerRootRow * Math.sqrt(rows)) / outputCount(shape.problem) ** CLASS_LEAVES_POWER;
   const params = {
     ...commonParams(shape),
-    maxLeaves: clamp(Math.round(leaves), LEAVES.least, LEAVES.most),
+    maxLeaves: clamp(Math.round(leaves), LEAVES.least, trees.mostLeaves ?? SWEPT.leaves),
     minInstancesPerNode: clamp(Math.floor(rows / MIN_POSSIBLE_LEAVES), 1, trees.minLeafRows),
     featureSubsetStrategy: featureShare(shape, trees.featureShare),
     leafL2: hasManyClasses(shape) ? Math.min(trees.leafL2, MANY_CLASSES.leafL2) : trees.leafL2,
@@ -168,6 +180,12 @@ function recipes(shape: Shape, tuned: readonly Recipe[] = []): Recipe[] {
 const FALLBACK = { stepSize: 0.2, maxLeaves: 8, minInstancesPerNode: 10, minCategoryCount: 50, leafL2: 5 };
 const FALLBACK_ROUNDS = 30;
 
+function boostedSize(learner: FittedStage): Size {
+  const size = sizeOf(learner);
+  if (Number(learner.params.maxLeaves) > SWEPT.leaves) return size;
+  return { ...size, visits: SWEPT.visits * ensembleOf(learner).treeWeights.length };
+}
+
 /** A small model's few rounds need long steps, which more rows can bear. */
 const SMALL = { trees: 150, leastRounds: 40, leaves: 16, leastStep: 0.1, mostStep: 0.25, rowsPerStep: 50_000 };
 
@@ -192,7 +210,7 @@ const NEAR = { roundsPower: 0.3, mostPace: { usual: 2.5, best: 4 } };
  * The share of the loss that is owed to the steps' length, for each unit of step size. It grows with the distance that
  * boosting went: where it stops soon the labels are noisy, and shorter steps gain next to nothing.
  */
-const EXCESS_PER_STEP = { perDistance: 0.01, most: 0.3 };
+const EXCESS_PER_STEP = { perDistance: 0.012, most: 0.4 };
 /** Far more rows get larger trees, which leave less for further rounds to do, and spare rounds to stop early in. */
 const FAR = { roundsPower: 0.1, leavesPower: 0.2, spareRounds: 1.5, mostPace: 1.5, leastRounds: 100, patience: 50 };
 /** The rows that such a fit stops early on: enough to see the loss turn, and few enough not to be missed. */
@@ -271,7 +289,7 @@ export const boosting: LearnerFamily = {
   suits: () => true,
   recipes,
   fallback: ({ problem }) => ({ maxIter: Math.ceil(FALLBACK_ROUNDS / Math.sqrt(outputCount(problem))), ...FALLBACK }),
-  tune: (recipe, fold) => (recipe.tune ? byEarlyStopping(fold, sizeOf) : fitOnce(fold, sizeOf)),
+  tune: (recipe, fold) => (recipe.tune ? byEarlyStopping(fold, boostedSize) : fitOnce(fold, boostedSize)),
   tunedParams: ['maxIter', 'validationFraction'],
   shrink,
   isBulky: false,

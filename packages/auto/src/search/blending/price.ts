@@ -4,7 +4,7 @@ import type { Problem } from '../problem.js';
 
 /** So many nodes in the file, or so many steps down trees for each row, must lower the loss by one percent. */
 const WORTH_ONE_PERCENT = {
-  usual: { nodes: 1_000_000, visits: 10_000 },
+  usual: { nodes: 1_000_000, visits: 6000 },
   best: { nodes: 20_000_000, visits: 200_000 },
 };
 
