@@ -17,7 +17,7 @@ export async function locate(uri: string, options: StoreOptions = {}): Promise<L
   if (scheme === 'file') return { store: localStore, path: fileURLToPath(uri) };
   if (scheme === 's3' || scheme === 's3a') {
     const store = options.s3 ?? (await (defaultS3 ??= s3Adapter().then(({ s3Store }) => s3Store())));
-    return { store, path: uri };
+    return { store: store.consistent?.() ?? store, path: uri };
   }
   throw new AutopipeError('unsupported', `Autopipe cannot open ${scheme}:// addresses. Give a path or an s3:// URI.`);
 }
