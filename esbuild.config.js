@@ -96,6 +96,23 @@ const requiredBuiltins = {
   },
 };
 
+const NEW_BUFFER =
+  "((given, encoding) => typeof given === 'number' ? Buffer.alloc(given) : Buffer.from(given, encoding))(";
+
+/**
+ * parquetjs-lite assigns to names that it never declares, which no ES module may. It also calls `new Buffer`, of which
+ * Node warns outside `node_modules`.
+ */
+const modernParquetjs = {
+  name: 'modern parquetjs-lite',
+  setup: (plugin) =>
+    plugin.onLoad({ filter: /node_modules.(?:parquetjs-lite|node-int64)\b.*\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8')
+        .replace(/^(?=\w+ = module\.exports\.)/gm, 'var ')
+        .replaceAll('new Buffer(', NEW_BUFFER),
+    })),
+};
+
 const { outputFiles, metafile } = await build({
   ...options,
   entryPoints: entryPoints.filter((entry) => entry !== ZOD),
@@ -103,7 +120,12 @@ const { outputFiles, metafile } = await build({
   metafile: true,
   mainFields: ['module', 'main'],
   conditions: ['node'],
-  plugins: [redirect(/^zod$/, () => ({ path: '@autopipe/core/zod', external: true })), requiredBuiltins, keepPackages],
+  plugins: [
+    redirect(/^zod$/, () => ({ path: '@autopipe/core/zod', external: true })),
+    requiredBuiltins,
+    modernParquetjs,
+    keepPackages,
+  ],
 });
 const licences = thirdPartyLicences(metafile);
 if (licences) replaceFile('dist/THIRD-PARTY-LICENSES.txt', licences);

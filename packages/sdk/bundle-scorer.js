@@ -7,38 +7,58 @@ import ts from 'typescript';
 import { thirdPartyLicences } from '../core/licences.js';
 
 const packages = join(import.meta.dirname, '..');
-const NOT_FOR_SCORING = new Set([
-  'summary',
-  'fit',
-  'transformTraining',
-  'resample',
-  'learned',
-  'importances',
-  'contributions',
-]);
 
-const isCallOf = (node, name) =>
-  ts.isCallExpression(node) && (node.expression.name ?? node.expression).escapedText === name;
+/** Members that are taken out of a stage's definition, and those that are taken out wherever they are. */
+const ONLY_FOR_FITTING = new Set(['summary', 'fit', 'transformTraining', 'resample']);
+const NOT_FOR_SCORING = new Set(['learned', 'importances', 'contributions', 'toBytes']);
+/** Functions whose only use for a sentence is to describe a param in the reference. */
+const DESCRIBING = new Set(['column', 'columns', 'handleInvalid', 'pairParams']);
+
+const nameCalled = (node) =>
+  ts.isCallExpression(node) ? (node.expression.name ?? node.expression).escapedText : undefined;
+
+function isNeedless(node) {
+  if (!ts.isObjectLiteralElement(node) || ts.isSpreadAssignment(node)) return false;
+  const name = node.name.text;
+  return NOT_FOR_SCORING.has(name) || (ONLY_FOR_FITTING.has(name) && nameCalled(node.parent.parent) === 'defineStage');
+}
+
+const isDescription = (node) =>
+  ts.isStringLiteral(node) &&
+  node.text.endsWith('.') &&
+  DESCRIBING.has(nameCalled(node.parent)) &&
+  ts.isIdentifier(node.parent.expression);
 
 function withoutTraining(context) {
   const visit = (node) => {
-    if (isCallOf(node, 'describe') && ts.isPropertyAccessExpression(node.expression))
+    if (isNeedless(node)) return undefined;
+    if (isDescription(node)) return ts.factory.createStringLiteral('');
+    if (nameCalled(node) === 'describe' && ts.isPropertyAccessExpression(node.expression))
       return visit(node.expression.expression);
-    const isInDefinition = ts.isObjectLiteralElement(node) && isCallOf(node.parent.parent, 'defineStage');
-    return isInDefinition && NOT_FOR_SCORING.has(node.name?.text) ? undefined : ts.visitEachChild(node, visit, context);
+    return ts.visitEachChild(node, visit, context);
   };
   return visit;
 }
 
-function load({ path }) {
-  const text = readFileSync(path, 'utf8');
-  if (!/defineStage|\.describe\(/.test(text)) return undefined;
-  const file = ts.createSourceFile(path, text, ts.ScriptTarget.Latest, true);
-  const [stripped] = ts.transform(file, [withoutTraining]).transformed;
-  return { contents: ts.createPrinter().printFile(stripped), loader: 'ts' };
+function transformed(path, transformer) {
+  const file = ts.createSourceFile(path, readFileSync(path, 'utf8'), ts.ScriptTarget.Latest, true);
+  const [result] = ts.transform(file, [transformer]).transformed;
+  return { contents: ts.createPrinter().printFile(result), loader: 'ts' };
 }
 
-/** Every Zod schema links to the code that turns it into JSON Schema, which scoring never asks for. */
+function load({ path }) {
+  const hasAny = /defineStage|\.describe\(|\bcolumns?\('|learned|importances|contributions|toBytes/;
+  return hasAny.test(readFileSync(path, 'utf8')) ? transformed(path, withoutTraining) : undefined;
+}
+
+/** Zod's string schema has a method for each format, such as `email`, and each brings its parser. No stage uses one. */
+function withoutStringFormats(context) {
+  const isFormat = (node) => ts.isMethodDeclaration(node) && node.parent.parent.arguments?.[0].text === 'ZodString';
+  const visit = (node) => (isFormat(node) ? undefined : ts.visitEachChild(node, visit, context));
+  return visit;
+}
+
+/** For modules that are linked in and never called: Zod's JSON Schema, and the guessing of types for rows to train on. */
 function emptied({ path }) {
   const names = [...readFileSync(path, 'utf8').matchAll(/^export (?:const|function) (\w+)/gm)].map(([, name]) => name);
   return { contents: names.map((name) => `export const ${name} = () => {};`).join('\n') };
@@ -60,8 +80,9 @@ const fromSources = {
     plugin.onResolve({ filter: /^#/ }, ({ path, importer }) =>
       sourceOf(importer.slice(packages.length + 1).split(/[\\/]/)[0], 'imports', path),
     );
+    plugin.onLoad({ filter: /(?:to-json-schema|json-schema-processors)\.js$|rows.text\.ts$/ }, emptied);
+    plugin.onLoad({ filter: /zod.v4.classic.schemas\.js$/ }, ({ path }) => transformed(path, withoutStringFormats));
     plugin.onLoad({ filter: /\.ts$/ }, load);
-    plugin.onLoad({ filter: /(?:to-json-schema|json-schema-processors)\.js$/ }, emptied);
   },
 };
 

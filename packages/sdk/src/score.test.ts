@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import type * as Score from './score.js';
-import { allStages, Frame, Model } from './index.js';
+import { allStages, Frame, loadModel as loadInSdk, Model } from './index.js';
 
 const built = join(import.meta.dirname, '../dist/score.min.js');
 // As built, since the build takes code out.
@@ -33,6 +33,18 @@ test.each(stored)('%s scores as it does in the SDK', async (name) => {
   expect(own.map((row: object) => model.predict(row))).toEqual(own.map((row: object) => expected.predict(row)));
   expect(model.score(Frame.fromRows(own)).toRows()).toEqual(expected.score(Frame.fromRows(own)).toRows());
 });
+
+const boosters = join(import.meta.dirname, '../../boosters/src/fixtures');
+
+test.each(['lightgbm-multiclass.txt', 'xgboost-binary.ubj', 'xgboost-codes.json'])(
+  '%s opens as it does in the SDK',
+  async (name) => {
+    const model = await loadModel(readFileSync(join(boosters, name)));
+    const expected = await loadInSdk(join(boosters, name));
+    const row = Object.fromEntries(expected.inputs.map((field, at) => [field.name, at % 2]));
+    expect(model.predict(row)).toEqual(expected.predict(row));
+  },
+);
 
 test('a model comes from bytes, a blob, a response or a URL', async () => {
   const server = createServer((request, response) => {
