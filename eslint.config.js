@@ -3,6 +3,7 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { errorCodes, noticeCodes } from './docs/.vitepress/codes.js';
 
 const tests = ['**/*.test.ts', '**/*.fixture.ts'];
 
@@ -46,6 +47,16 @@ const layerRules = order.map((name) => ({
   rules: { 'no-restricted-imports': ['error', { patterns: forbiddenImports(name) }] },
 }));
 
+/** Public types take any string for a code, for users' own stages, so the compiler cannot hold our source to the lists. */
+function unlistedCode(place, groups, others = []) {
+  const known = [...groups.flatMap(({ codes }) => codes.map(({ code }) => code)), ...others];
+  const literal = `Literal[value=/^[a-z-]+$/]:not([value=/^(${known.join('|')})$/])`;
+  return { selector: place.replace('CODE', literal), message: 'List this code in packages/core/src/codes.ts.' };
+}
+
+/** A verdict and a Zod issue have a `code` too. */
+const OTHER_CODES = ['better', 'no-better', 'untested', 'custom'];
+
 export default defineConfig(
   globalIgnores(['**/dist', '**/generated', '**/.tools', '**/.turbo', 'docs/.vitepress/cache']),
   js.configs.recommended,
@@ -88,6 +99,8 @@ export default defineConfig(
           selector: 'VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"]',
           message: 'Declare one name a line.',
         },
+        unlistedCode('NewExpression[callee.name="AutopipeError"] > CODE:first-child', errorCodes),
+        unlistedCode('Property[key.name="code"] > CODE', [...errorCodes, ...noticeCodes], OTHER_CODES),
       ],
     },
   },

@@ -1,7 +1,8 @@
-// Writes the stage reference and the pipeline file's JSON Schema from the stages' definitions.
+// Writes the reference pages for stages and for codes, from their definitions.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import * as sdk from '@autopipe/sdk';
 import * as z from 'zod';
+import { errorCodes, noticeCodes } from './codes.js';
 
 const code = (value) => `\`${JSON.stringify(value)}\``;
 const cell = (text) => text.replaceAll('|', '\\|').replace(/<(?=\w)/g, '&lt;');
@@ -40,3 +41,22 @@ Each heading is the stage's \`kind\` in a pipeline file, whose JSON Schema is [p
 
 mkdirSync('generated', { recursive: true });
 writeFileSync('generated/stages.md', `${[opening, ...sdk.allStages.map(stageSection)].join('\n\n')}\n`);
+
+const codeTables = (groups) =>
+  groups.map(({ title, codes }) =>
+    [
+      `### ${title}\n`,
+      '| Code | Meaning |',
+      '|---|---|',
+      ...codes.map((one) => `| \`${one.code}\` | ${one.meaning} |`),
+    ].join('\n'),
+  );
+const codesPage = [
+  '# Error and notice codes',
+  'A code stays the same from release to release, so a program can rely on it. The message beside it may change.',
+  '## Errors\n\nAn `AutopipeError` stops the job. Its `code` has the type `ErrorCode`.',
+  ...codeTables(errorCodes),
+  '## Notices\n\nA notice or an alert says something about a job that went on. Its `code` has the type `NoticeCode`.',
+  ...codeTables(noticeCodes),
+];
+writeFileSync('generated/codes.md', `${codesPage.join('\n\n')}\n`);
