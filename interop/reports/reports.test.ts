@@ -50,7 +50,8 @@ afterAll(async () => {
 
 async function open(name, options = {}) {
   const page = await browser.newPage({ offline: true, ...options });
-  const [problems, requests] = [[], []];
+  const problems: string[] = [];
+  const requests: string[] = [];
   page.on('pageerror', (error) => problems.push(error.message));
   page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
   page.on('request', (request) => requests.push(request.url()));

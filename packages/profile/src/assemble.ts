@@ -1,10 +1,9 @@
-import { counted, missingColumn, quote } from '@autopipe/core/internal';
+import { counted, missingColumn, percent, quote } from '@autopipe/core/internal';
 import { describeFreaks } from './freaks/freaks.js';
 import { identifierAlert, identifierReason } from './identifier.js';
 import { columnKinds, TOP_VALUES, type ColumnSummary, type TableSummary } from './summary.js';
 import { profileTarget, targetAlerts } from './target.js';
 import type { Alert, ColumnProfile, Completeness, Profile, ProfileOptions, TargetProfile } from './types.js';
-import { percent } from './wording.js';
 
 const grades: readonly (readonly [from: number, completeness: Completeness, advice: string])[] = [
   [1, 'perfect', 'Use it as it is.'],

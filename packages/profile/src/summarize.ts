@@ -47,7 +47,8 @@ export function statisticsOf(
   spread?: Weighted,
 ): Partial<ColumnSummary> {
   if (moments.count === 0 || type === 'boolean') return {};
-  const [min, max] = range.map((value) => profileValue(type, value));
+  const min = profileValue(type, range[0]);
+  const max = profileValue(type, range[1]);
   const histogram = spread && histogramOf(spread, moments);
   if (!isNumericType(type)) {
     const inMilliseconds = (edge: number): number => (type === 'date' ? edge * MS_PER_DAY : edge / 1000);

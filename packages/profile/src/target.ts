@@ -1,8 +1,7 @@
 import type { Task } from '@autopipe/core';
-import { counted, quote } from '@autopipe/core/internal';
+import { counted, figure, percent, quote } from '@autopipe/core/internal';
 import { columnKinds, type ColumnSummary } from './summary.js';
 import type { Alert, TargetProfile } from './types.js';
-import { figure, percent } from './wording.js';
 
 const MOST_NUMERIC_CLASSES = 20;
 const IMBALANCE_RATIO = 4;
@@ -32,6 +31,9 @@ export function profileTarget(summary: ColumnSummary, rows: number): TargetProfi
   return { name, task, nullCount, classes, imbalanceRatio: classes[0].count / classes[classes.length - 1].count };
 }
 
+const shareInWords = ({ value, share }: NonNullable<TargetProfile['classes']>[number]): string =>
+  `${quote(String(value))} is ${percent(share)}`;
+
 export function targetAlerts(target: TargetProfile, summary: ColumnSummary): Alert[] {
   const { name: column, task, nullCount, classes = [], imbalanceRatio = 1 } = target;
   const alerts: Alert[] = [];
@@ -46,10 +48,10 @@ export function targetAlerts(target: TargetProfile, summary: ColumnSummary): Ale
   }
   if (nullCount > 0) add('missing-target', `is missing in ${counted(nullCount, 'row')}, which training leaves out.`);
   if (imbalanceRatio >= IMBALANCE_RATIO) {
-    const [most, least] = [classes[0], classes[classes.length - 1]].map(
-      ({ value, share }) => `${quote(String(value))} is ${percent(share)}`,
-    );
-    const advice = 'Accuracy will flatter a model: judge it by another metric, or balance the classes.';
+    const most = shareInWords(classes[0]);
+    const least = shareInWords(classes[classes.length - 1]);
+    const advice =
+      'Accuracy will flatter a model, so training goes by the probabilities. Look at how much of each class it finds.';
     add(
       'imbalance',
       `is imbalanced, ${figure(Number(imbalanceRatio.toFixed(1)))} to 1: ${most} and ${least}. ${advice}`,

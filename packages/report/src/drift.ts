@@ -118,11 +118,13 @@ function cards(title: string, columns: readonly ColumnDrift[]): Content {
   );
 }
 
+const worstFirst = (columns: readonly ColumnDrift[]): ColumnDrift[] =>
+  columns.toSorted((a, b) => b.severity - a.severity);
+
 /** A drift comparison as one self-contained HTML page. */
 export function driftHtml(report: DriftReport, options: ReportOptions = {}): string {
-  const [columns, prediction] = [report.columns, report.prediction].map((list) =>
-    list.toSorted((a, b) => b.severity - a.severity),
-  );
+  const columns = worstFirst(report.columns);
+  const prediction = worstFirst(report.prediction);
   const moved = columns.filter(({ drifted }) => drifted);
   const predictionMoved = prediction.some(({ drifted }) => drifted);
   const inputs =

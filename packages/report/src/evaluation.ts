@@ -5,13 +5,13 @@ import { markup, type Content } from './html.js';
 import { metricLabel, metricsTable, shownMetrics } from './metrics.js';
 import { alertsSection, page, section, sourceTitle, tiles, type ReportOptions, type Tile } from './page.js';
 import { evaluationPlots } from './plots.js';
-import { positiveInWords } from './summary.js';
+import { positiveInWords, rangesInWords } from './summary.js';
 
 function verdictLine(evaluation: Evaluation): Content {
   const { mae, accuracy } = evaluation.metrics;
   const error =
     evaluation.task === 'regression'
-      ? markup`The predictions are <b>off by ${roughly(mae)} on average</b>.`
+      ? markup`The model is <b>off by ${roughly(mae)} on average</b>. ${rangesInWords(evaluation.ranges)}`
       : markup`The model is <b>right on ${percent(accuracy ?? NaN)} of the rows</b>. ${positiveInWords(evaluation)}`;
   return markup`<p class="callout verdict">${error}</p>`;
 }

@@ -13,6 +13,14 @@ const meanings: Partial<Record<MetricName, readonly [label: string, meaning: str
   f1: ['F1', 'Precision and recall in one figure, weighted by class size.'],
   rmse: ['RMSE', 'The typical error, with large ones counting more. Lower is better.'],
   mae: ['Mean absolute error', 'The average size of an error. Lower is better.'],
+  quantileLoss: [
+    'Quantile loss',
+    'The error, with misses on one side counting more, as the quantile asks. Lower is better.',
+  ],
+  poissonDeviance: ['Poisson deviance', 'The error of a count, judged against its size. Lower is better.'],
+  gammaDeviance: ['Gamma deviance', 'The error of an amount, as a share of it. Lower is better.'],
+  tweedieDeviance: ['Tweedie deviance', 'The error of an amount that is often zero. Lower is better.'],
+  custom: ['Your metric', 'The function that you gave.'],
   r2: ['R²', 'The share of the variance explained. 0 is no better than the mean.'],
 };
 
@@ -24,9 +32,12 @@ const usual: Record<Task, readonly MetricName[]> = {
 
 export const metricLabel = (name: MetricName): string => meanings[name]?.[0] ?? name;
 
-/** The task's usual metrics that have a value, with `first` ahead of them. */
+/** These have a value only for a model that was fitted for them. */
+const ownLosses: readonly MetricName[] = ['quantileLoss', 'poissonDeviance', 'gammaDeviance', 'tweedieDeviance'];
+
+/** The task's usual metrics and the model's own, as far as they have a value, with `first` ahead of them. */
 export const shownMetrics = (task: Task, metrics: Metrics, first?: MetricName): MetricName[] =>
-  [...new Set([...(first ? [first] : []), ...usual[task]])].filter((name) => metrics[name] !== undefined);
+  [...new Set([...(first ? [first] : []), ...usual[task], ...ownLosses])].filter((name) => metrics[name] !== undefined);
 
 export const metricsTable = (names: readonly MetricName[], scores: Readonly<Record<string, Metrics>>): Html =>
   table('Metrics', names, [

@@ -115,7 +115,9 @@ test('a model that learned nothing is advised against, and given no reasons', as
 test('what was asked of training is told', async () => {
   const weighted = frame.withColumn('w', (row) => (Number(row.x) > 0 ? 2 : 1));
   const asked = { weight: 'w', monotone: { x: 'increasing' }, model: 'gbt' } as const;
-  const number = open(trainingHtml((await train(weighted, { ...asked, target: 'amount' })).report));
+  const { model, report } = await train(weighted, { ...asked, target: 'amount' });
+  const number = open(trainingHtml(report));
+  expect(texts(open(evaluationHtml(evaluate(model, weighted))), '.verdict')[0]).toMatch(/off by .* 90% ranges are/);
   expect(texts(number, '.points').join(' ')).toMatch(
     /ranges are [\d.]+ wide.*counts by its "w".*never falls as "x" rises/,
   );

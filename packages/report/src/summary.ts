@@ -60,6 +60,10 @@ function decisionOn(report: TrainReport): Decision {
   }
 }
 
+export const rangesInWords = (ranges: TrainReport['ranges']): Content =>
+  ranges?.coverage !== undefined &&
+  `Its ${percent(ranges.level)} ranges are ${roughly(ranges.width)} wide on average, and held the true value in ${percent(ranges.coverage)} of the rows.`;
+
 function numberErrors({ target, holdout = {}, baseline = {}, quantile, ranges, setAside }: TrainReport): Content[] {
   const withFreaks = setAside?.holdout?.mae;
   return [
@@ -67,8 +71,7 @@ function numberErrors({ target, holdout = {}, baseline = {}, quantile, ranges, s
       markup`Its predictions of ${target} are <b>off by ${roughly(holdout.mae)} on average</b>. A constant guess is off by ${roughly(baseline.mae)}.`,
     quantile !== undefined &&
       `It aims for the value that ${percent(quantile)} of rows stay below, and not for the middle.`,
-    ranges?.coverage !== undefined &&
-      `Its ${percent(ranges.level)} ranges are ${roughly(ranges.width)} wide on average, and held the true value in ${percent(ranges.coverage)} of the rows.`,
+    rangesInWords(ranges),
     setAside &&
       `${counted(setAside.count, 'row')} with a freak target ${setAside.count === 1 ? 'was' : 'were'} set aside.` +
         (withFreaks === undefined

@@ -29,7 +29,7 @@ const MOST_EFFECTS = 6;
 const LEAST_IMPORTANCE_SHARE = 0.005;
 /** Each point of an effect walks about this many trees or columns. More rows steady its level, and hardly its shape. */
 const WORK_PER_POINT = 100_000;
-const BACKGROUND_ROWS = { fewest: 40, most: 300 };
+const BACKGROUND_ROWS = { fewest: 40, most: 200 };
 /** The rows from which a column's usual values are taken, and those among which segments are looked for. */
 const VALUE_ROWS = 4096;
 const SEGMENT_ROWS = 5000;

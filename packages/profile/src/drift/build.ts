@@ -1,4 +1,5 @@
 // The baseline of one column, from its values or from another engine's aggregates.
+import { takeDoubles } from '@autopipe/core/internal';
 import { hashText } from '../counting/hash.js';
 import { deviationOf } from '../counting/moments.js';
 import type { TextCounts } from '../counting/texts.js';
@@ -38,7 +39,7 @@ export interface NumericAggregates extends Pick<NumericBaseline, 'name' | 'rows'
 export const baselineProbabilities = (): number[] => Array.from({ length: 1000 }, (_, at) => (at + 0.5) / 1000);
 
 const sampleOf = (values: Float64Array, size: number): Float64Array =>
-  values.length <= size ? values : Float64Array.from(spreadRows(values.length, size), (row) => values[row]);
+  values.length <= size ? values : takeDoubles(values, spreadRows(values.length, size));
 
 /** A value that several rows share is a cut itself. Beside any other the cut lies halfway, so as not to be a row's value. */
 function cutsOf(sorted: Float64Array): Float64Array {

@@ -1,6 +1,5 @@
-import { quote } from '@autopipe/core/internal';
+import { percent, quote } from '@autopipe/core/internal';
 import { sum } from '../counting/top.js';
-import { percent } from '../wording.js';
 import type { CategoricalBaseline } from './baseline.js';
 import { poolOf, type CategoryTally } from './category-tally.js';
 import { LARGE_SAMPLE, type Comparison, type Finding, type Standard } from './findings.js';

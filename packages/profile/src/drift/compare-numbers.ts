@@ -1,7 +1,6 @@
-import { formatDate, MS_PER_DAY } from '@autopipe/core/internal';
+import { figure, formatDate, MS_PER_DAY, percent } from '@autopipe/core/internal';
 import { deviationOf } from '../counting/moments.js';
 import { sum } from '../counting/top.js';
-import { figure, percent } from '../wording.js';
 import type { NumericBaseline } from './baseline.js';
 import { cellsOf, fencedMoments, fencesOf, gapAndArea, type Cells, type Fences } from './cells.js';
 import { LARGE_SAMPLE, type Comparison, type Finding, type Standard } from './findings.js';

@@ -1,5 +1,4 @@
-import { listOption, phrase, quote, worded, type Phrase } from '@autopipe/core/internal';
-import { percent } from '../wording.js';
+import { listOption, percent, phrase, quote, worded, type Phrase } from '@autopipe/core/internal';
 import type { ColumnBaseline } from './baseline.js';
 import type { Comparison, Finding, Standard } from './findings.js';
 import { rateTest } from './statistics.js';

@@ -23,7 +23,8 @@ function statistics(
 ): Partial<ColumnSummary> {
   const { range, whole, mean, stdDev } = totals;
   if (!range || !edges) return {};
-  const [min, max] = range.map((key) => valueOfKey(type, key));
+  const min = valueOfKey(type, range[0]);
+  const max = valueOfKey(type, range[1]);
   const histogram = { edges, counts: counts.bins.slice(0, edges.length - 1).map(scaled) };
   if (!isNumericType(type))
     return {

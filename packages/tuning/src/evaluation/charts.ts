@@ -59,7 +59,9 @@ export function calibrationBins(scored: Scored, count = 10): CalibrationBin[] {
   const { label, weight } = scored;
   const probability = probabilityOf(scored);
   const likeliest = probability.length === 2 ? undefined : likeliestClasses(probability);
-  const [weights, predicted, observed] = [0, 1, 2].map(() => new Float64Array(count));
+  const weights = new Float64Array(count);
+  const predicted = new Float64Array(count);
+  const observed = new Float64Array(count);
   for (let row = 0; row < label.length; row++) {
     const k = likeliest ? likeliest[row] : 1;
     const p = probability[k][row];
