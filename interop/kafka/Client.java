@@ -48,6 +48,7 @@ public class Client {
         yield replicas.size();
       }
       case "open" -> admin.listTransactions().all().get().stream().filter(one -> !one.state().toString().matches("Complete.*|Empty")).count();
+      case "abort" -> admin.fenceProducers(admin.listTransactions().all().get().stream().map(TransactionListing::transactionalId).filter(id -> id.startsWith(topic + ".")).toList()).all().get();
       case "evict" -> {
         if (!admin.describeConsumerGroups(List.of(topic)).all().get().get(topic).members().isEmpty())
           admin.removeMembersFromConsumerGroup(topic, new RemoveMembersFromConsumerGroupOptions()).all().get();

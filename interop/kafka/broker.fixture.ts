@@ -80,6 +80,8 @@ export function javaClient(folder, address) {
     place: (topic, ...brokers) => ask('place', topic, ...brokers),
     /** Sets the offset that the group of the topic's name has for its first partition. */
     seek: (topic, offset) => ask('seek', topic, offset),
+    /** Aborts a group's open transactions, in place of waiting for them to time out. */
+    abort: (group) => ask('abort', group),
     openTransactions: () => ask('open', '-'),
     /** Empties a group, in place of waiting for its dead members' sessions to end. */
     evict: (group) => ask('evict', group),

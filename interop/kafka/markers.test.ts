@@ -1,5 +1,4 @@
 // KAFKA-20734: a transaction that ends while one of its partitions has no leader is never ended in that partition.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { eventually } from '../tools/command.js';
 import { keysOf, rides, setUp, tripped } from './scorers.fixture.js';
@@ -27,19 +26,23 @@ const cases = {
 
 test('a transaction that ends while a broker is down is ended there too, with no record lost or doubled', async () => {
   const scorers = {};
-  for (const name of [...Object.keys(cases), 'aborted', 'bystander']) {
+  for (const name of [...Object.keys(cases), 'aborted', 'written', 'bystander']) {
     await kafka.place(name, 1);
     await kafka.place(`${name}.out`, 1, 2);
     await kafka.place(`${name}.out.dead-letter`, 1);
     await kafka.write(name, rides(200));
   }
   for (const [name, { flags, trip }] of Object.entries(cases)) scorers[name] = stream(name, flags, tripped(trip));
-  // It never wakes, so the first broker aborts its transaction while the second is down.
-  scorers.aborted = stream('aborted', ['--exactly-once', '--session-timeout', '20'], tripped(FROZEN));
+  // These never wake, and their transactions are aborted while the broker is down. The second holds no offsets yet.
+  scorers.aborted = stream('aborted', PATIENT, tripped(FROZEN));
+  scorers.written = stream('written', PATIENT, tripped('written 1 SIGSTOP'));
   for (const scorer of Object.values(scorers)) await scorer.says(/tripped/);
 
   await kafka.stopSecond();
-  scorers.aborted.signal('SIGKILL');
+  for (const name of ['aborted', 'written']) {
+    scorers[name].signal('SIGKILL');
+    await kafka.abort(name);
+  }
   for (const name of Object.keys(cases)) scorers[name].signal('SIGCONT');
   for (const name of ['committed', 'restarted', 'orphaned']) expect((await scorers[name].done).signal).toBe('SIGKILL');
   for (const name of Object.keys(scorers)) await kafka.write(name, rides(100, 200));
@@ -56,14 +59,15 @@ test('a transaction that ends while a broker is down is ended there too, with no
   await bystander.says(/Created the topic/);
   bystander.signal('SIGKILL');
 
-  await eventually(async () => (await kafka.openTransactions()) === 0 || sleep(500));
+  await eventually(async () => (await kafka.openTransactions()) === 0);
   await kafka.startSecond();
-  for (const name of ['committed', 'aborted', 'orphaned'])
+  for (const name of ['committed', 'aborted', 'written', 'orphaned'])
     await eventually(() => kafka.evict(name).then(Boolean, () => false));
   const successors = {
     survivor: scorers.survivor,
     committed: stream('committed', FLAGS),
     aborted: stream('aborted', FLAGS),
+    written: stream('written', FLAGS),
     restarted: stream('restarted', cases.restarted.flags),
   };
   const orphaned = stream('orphaned', [...FLAGS, '--metrics-port', '0']);
@@ -77,7 +81,7 @@ test('a transaction that ends while a broker is down is ended there too, with no
     await caughtUp(name, scorer);
     expect(keysOf(await kafka.read(`${name}.out`)).sort(), name).toEqual(keysOf(rides(300)).sort());
   }
-  for (const name of ['committed', 'aborted']) expect(successors[name].printed.stderr).toContain('It is ended now');
+  for (const name of ['committed', 'aborted', 'written']) await successors[name].says(/It is ended now/);
   await eventually(async () => (await fetch(`${url}/health`)).status === 200);
   expect(await orphaned.done).toMatchObject({
     code: 1,

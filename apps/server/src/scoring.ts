@@ -9,7 +9,7 @@ import { JSON_TYPE } from './app.js';
 import { ParseQueue, type ByteBudget } from './budget.js';
 import { tooManyRows, unsupportedType } from './failures.js';
 import type { Limits } from './options.js';
-import { readBody, type Body } from './requests/body.js';
+import { NO_BODY, readBody, type Body } from './requests/body.js';
 import { csvRows } from './requests/csv.js';
 import { parseJson } from './requests/json.js';
 import { invocationRows, listed, type Rows } from './requests/rows.js';
@@ -177,7 +177,7 @@ export function addScoring(routes: FastifyInstance, live: Follower, limits: Limi
     reply: FastifyReply,
     optionsOf: (query: Query) => AnswerOptions,
   ): string | Promise<string> {
-    const { bytes, release } = (request.body as Body | undefined) ?? { bytes: Buffer.alloc(0), release: () => {} };
+    const { bytes, release } = (request.body as Body | undefined) ?? NO_BODY;
     let text: string | Promise<string> = '';
     try {
       const format = formatOf(request);

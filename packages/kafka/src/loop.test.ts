@@ -174,7 +174,8 @@ describe('JSON Lines', () => {
   });
 
   test('are answered as they come, and an idle stream stops when told', async () => {
-    const [input, stopping] = [new PassThrough(), new AbortController()];
+    const input = new PassThrough();
+    const stopping = new AbortController();
     input.write('{"x":1}\n{"x":');
     const { totals } = await lines(input, {
       signal: stopping.signal,

@@ -86,8 +86,10 @@ export function recordScorer(model: Predictor, options: OutputOptions): (record:
   const passed = options.pass && [...new Set(options.pass)].map((name) => ({ name, label: label(name) }));
   const outputLabel = label(outputField);
   const asked = interval === undefined ? undefined : { interval };
-  const bounds = asked ? rangeFields(outputField) : [];
-  const [lowLabel, highLabel] = bounds.map(label);
+  const range = rangeFields(outputField);
+  const bounds = asked ? range : [];
+  const lowLabel = label(range[0]);
+  const highLabel = label(range[1]);
   const classFields = new Map<string, { name: string; label: string }>();
   const told = new Set<string>();
 

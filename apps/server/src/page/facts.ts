@@ -13,7 +13,8 @@ const HEADLINES = new Map([
 const MOST_IMPORTANCES = 10;
 
 function scores({ holdout = {}, baseline = {} }: ModelAnswer): HTMLElement[] {
-  const [own, naive] = [holdout, baseline].map((metrics) => new Map(Object.entries(metrics)));
+  const own = new Map(Object.entries(holdout));
+  const naive = new Map(Object.entries(baseline));
   return [...HEADLINES]
     .filter(([name]) => own.has(name))
     .map(([name, title]) =>

@@ -9,6 +9,8 @@ export interface Body {
   readonly release: () => void;
 }
 
+export const NO_BODY: Body = { bytes: Buffer.alloc(0), release: () => {} };
+
 /**
  * Reads a body within the limit and the budget. One that states its length is counted whole from the start, so that
  * what is let in can finish, and it is read into one buffer.
@@ -22,7 +24,7 @@ export function readBody(
   const stated = Number(request.headers['content-length'] ?? 0);
   let counted = 0;
   let received = 0;
-  let bytes = Buffer.alloc(0);
+  let { bytes } = NO_BODY;
 
   function release(): void {
     budget.add(-counted);
@@ -31,8 +33,10 @@ export function readBody(
 
   function finish(error: Error | null): void {
     request.off('data', onData).off('end', onEnd).off('error', finish);
-    if (error) release();
-    done(error, error ? undefined : { bytes: bytes.subarray(0, received), release });
+    if (error) {
+      release();
+      done(error);
+    } else done(null, { bytes: received < bytes.length ? bytes.subarray(0, received) : bytes, release });
   }
 
   /** Grows the buffer to hold `needed` bytes, or refuses the request. */
@@ -46,7 +50,7 @@ export function readBody(
     budget.add(size - counted);
     counted = size;
     const grown = Buffer.allocUnsafe(size);
-    bytes.copy(grown, 0, 0, received);
+    if (received > 0) bytes.copy(grown, 0, 0, received);
     bytes = grown;
     return true;
   }

@@ -6,10 +6,14 @@ import type { Work } from '../turns.js';
 const PIECE = 32 * 1024;
 /** Rows lie at most this deep in any of the formats. */
 const DEEPEST_SPLIT = 4;
-const [QUOTE, BACKSLASH, COMMA, COLON, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Array.from(
-  '"\\,:[]{}',
-  (mark) => mark.charCodeAt(0),
-);
+const QUOTE = '"'.charCodeAt(0);
+const BACKSLASH = '\\'.charCodeAt(0);
+const COMMA = ','.charCodeAt(0);
+const COLON = ':'.charCodeAt(0);
+const OPEN_ARRAY = '['.charCodeAt(0);
+const CLOSE_ARRAY = ']'.charCodeAt(0);
+const OPEN_OBJECT = '{'.charCodeAt(0);
+const CLOSE_OBJECT = '}'.charCodeAt(0);
 
 const malformed = (what: string): AutopipeError => new AutopipeError('bad-json', `This is not valid JSON: ${what}.`);
 

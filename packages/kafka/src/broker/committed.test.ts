@@ -4,7 +4,10 @@ import { committedMessages } from './committed.js';
 
 /** A partition's log, as three transactional producers and a plain one (0) would leave it. */
 function logOf(steps) {
-  const [batches, aborted, visible, open] = [[], [], [], new Map()];
+  const batches = [];
+  const aborted = [];
+  const visible = [];
+  const open = new Map();
   let next = 0n;
   const append = (producer, attributes, records) => {
     batches.push({

@@ -27,7 +27,9 @@ function frameOf({ inputs }: Model, rows: readonly object[]): Frame {
 /** `null` for a row that a stage skips. */
 export function explainRows(model: Model, rows: readonly object[], className?: string): (RowExplanation | null)[] {
   const explained = contributions(model, frameOf(model, rows), { class: className });
-  const [scales, bases, raws] = ['scale', 'base', 'raw'].map((name) => explained.values(name));
+  const scales = explained.values('scale');
+  const bases = explained.values('base');
+  const raws = explained.values('raw');
   const classes = explained.has('class') ? (explained.values('class') as string[]) : undefined;
   const parts = model.inputs.map(({ name }) => [name, explained.values(`contribution_${name}`) as number[]] as const);
   return rows.map((_, row) =>

@@ -99,7 +99,7 @@ function reportMetrics({
 async function logResult(run: Run, result: TrainResult, options: Partial<TrainOptions>): Promise<void> {
   const { report, profile } = shareable(result);
   const { task, metric, seed, chosen, validation } = report;
-  const settled = Object.entries({
+  const decided = Object.entries({
     task,
     metric,
     seed,
@@ -116,7 +116,7 @@ async function logResult(run: Run, result: TrainResult, options: Partial<TrainOp
       1,
     );
   await Promise.all([
-    run.logParams(Object.fromEntries(settled.filter(([key]) => options[key as keyof TrainOptions] === undefined))),
+    run.logParams(Object.fromEntries(decided.filter(([key]) => options[key as keyof TrainOptions] === undefined))),
     run.logMetrics(reportMetrics(report)),
     run.logArtifact('report.json', json(report)),
     run.logArtifact('profile.json', json(profile)),

@@ -16,6 +16,7 @@ import type { Predictions } from './predictions.js';
 
 /** More rows than these would sharpen the baseline far beyond any drift that counts. */
 const ROWS = 65_536;
+/** The most frequent levels that are fetched for a column. More would name rarer ones, at the cost of the transfer. */
 const LEVELS = 4096;
 
 interface Watched {

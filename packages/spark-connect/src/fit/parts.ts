@@ -9,6 +9,7 @@ import type { Session } from '../transport/session.js';
 export const PART = '_autopipe_part';
 /** Rows in different batches are independent, so a score's spread over the batches gives its interval. */
 export const BATCH = '_autopipe_batch';
+/** More would give a steadier interval, from batches that are each too small to score. */
 const BATCHES = 20;
 /** Rows are dealt out in piles of about this many, so that no one task has to sort them all. */
 const PILE_ROWS = 500_000;

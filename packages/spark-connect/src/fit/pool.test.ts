@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { mapJobs } from './pool.js';
 
 test('jobs keep their order, and no more run at once than are allowed', async () => {
-  let [running, most] = [0, 0];
+  let running = 0;
+  let most = 0;
   async function job(ticks) {
     most = Math.max(most, ++running);
     for (let at = 0; at < ticks; at++) await tick();

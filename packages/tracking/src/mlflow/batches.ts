@@ -41,8 +41,8 @@ export function toBatches(data: RunData, batchSize: number): Batches {
         bytes = 0;
       }
       batches[batches.length - 1][kind].push(item);
-      items = items + 1;
-      bytes = bytes + size;
+      items++;
+      bytes += size;
     }
   }
   return { batches, overflow };

@@ -39,6 +39,7 @@ test('a key that MLflow takes is left alone', () => {
 });
 
 test('long keys fit, and stay apart', () => {
-  const [a, b] = ['a', 'b'].map((end) => encodeKey('k'.repeat(300) + end));
+  const a = encodeKey(`${'k'.repeat(300)}a`);
+  const b = encodeKey(`${'k'.repeat(300)}b`);
   expect([a.length, b.length, a === b]).toEqual([250, 250, false]);
 });
