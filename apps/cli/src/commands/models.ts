@@ -39,7 +39,11 @@ async function register(name: string, uri: string, flags: TrackerFlags & { exper
     experiment: flags.experiment,
     onNotice: showNotice,
   };
-  const version = await sdk.registerModel(name, await sdk.loadModel(uri, { stages: flags.stages }), options);
+  const version = await sdk.registerModel(
+    name,
+    await sdk.loadModel(uri, { stages: flags.stages, onNotice: showNotice }),
+    options,
+  );
   if (flags.json) printJson(version);
   else print(printable(`Registered as models:/${name}/${version.version}.`));
 }
