@@ -3,7 +3,7 @@ import type { Command } from '../commander.js';
 import { protectInput } from '../files.js';
 import { DATA, examples, MODEL, readOptions, tablePath, withReaderFlags, type ReaderFlags } from '../flags.js';
 import type { StagesFlag } from '../own-stages.js';
-import { note, print, printJson, writeStdout } from '../terminal.js';
+import { note, print, printJson, showNotice, writeStdout } from '../terminal.js';
 import { explanationView } from '../views/explanation.js';
 
 interface Flags extends ReaderFlags, StagesFlag {
@@ -15,7 +15,7 @@ interface Flags extends ReaderFlags, StagesFlag {
 async function run(uri: string, data: string | undefined, flags: Flags): Promise<void> {
   const { out, json } = flags;
   const sdk = await import('@autopipe/sdk');
-  const model = await sdk.loadModel(uri, { stages: flags.stages });
+  const model = await sdk.loadModel(uri, { stages: flags.stages, onNotice: showNotice });
   if (data === undefined) {
     if (out !== undefined || flags.class !== undefined) {
       throw new AutopipeError('bad-param', "--out and --class are for rows' contributions, so they need DATA.");

@@ -68,6 +68,8 @@ export function learnerImportances(model: Model, empty: Frame): { gain?: Importa
 export function columnsInUse(model: Model): boolean[] {
   const empty = emptyResult(model);
   const all = learnersOf(model).map(({ stage }) => byColumn(stage, model, empty));
-  const isUnknown = all.some((sums) => !sums?.some((share) => share > 0));
+  const { blend } = predictorsOf(model);
+  const blendsAnInput = blend?.members.some((stages, at) => stages.length < blend.params.members[at].inputCols.length);
+  const isUnknown = blendsAnInput === true || all.some((sums) => !sums?.some((share) => share > 0));
   return model.inputs.map((_, at) => isUnknown || all.some((sums) => sums?.[at] !== 0));
 }

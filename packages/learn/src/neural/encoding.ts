@@ -22,6 +22,12 @@ function quantileKnots(values: Float64Array, rows: Int32Array): number[] {
     sample[at] = values[rows[Math.floor(((at + ((at * GOLDEN_RATIO) % 1)) * rows.length) / sample.length)]];
   }
   const sorted = sample.filter(Number.isFinite).sort();
+  // The ends come from every row, or a flag that is set in very few would look constant.
+  for (const row of rows) {
+    if (!Number.isFinite(values[row])) continue;
+    if (values[row] < sorted[0]) sorted[0] = values[row];
+    if (values[row] > sorted[sorted.length - 1]) sorted[sorted.length - 1] = values[row];
+  }
   const distinct = sorted.filter((value, at) => value !== sorted[at - 1]);
   if (distinct.length <= MOST_KNOTS) return [...distinct];
   const quantiles = (from: Float64Array, count: number): number[] =>

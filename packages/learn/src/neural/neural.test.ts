@@ -189,3 +189,9 @@ test('a state whose arrays do not fit one another is refused', async () => {
     expect(() => Model.fromData({ ...data, stages }, neuralStages)).toThrow('is not valid');
   }
 });
+
+test('a flag that is set in one row of a long table still gets a knot of its own', async () => {
+  const flag = range(100_000, (row) => Number(row === 77));
+  const state = await fitNetwork(neuralRegressor({ ...small, maxIter: 0 }), table(dense([flag]), { label: flag }));
+  expect([...state.encoding.knots.subarray(1)]).toEqual([0, 1]);
+});
