@@ -147,7 +147,7 @@ def read_ours():
     readers = {"pyarrow": pq.read_table("ours.parquet"), "Polars": pl.read_parquet("ours.parquet").to_arrow(), "DuckDB": pa.table(db.sql("from 'ours.parquet'"))}
     equal = {name: table.to_pydict() == numbers.to_pydict() for name, table in readers.items()}
     # DuckDB skips row groups by their statistics.
-    counts = lambda table: [db.sql(f"select count(*) from {table} where {test}").fetchone() for test in ["price = 0", "city >= 'city 9'", "id = 39999"]]
+    counts = lambda table: [db.sql(f"select count(*) from {table} where {test}").fetchall() for test in ["price = 0", "city >= 'city 9'", "id = 39999"]]
     equal["DuckDB, filtered"] = counts("'ours.parquet'") == counts("numbers")
     return {"cells": cells, "equal": equal}
 
