@@ -3,6 +3,7 @@ import type { DataType } from '../frame/column.js';
 import type { Notice } from '../notices.js';
 import { option, phrase, worded, type Phrase } from '../phrase.js';
 import type { Evidence, Witness } from './evidence.js';
+import { scanNumber } from './numbers.js';
 import type { DateOrder, DecimalMark, Spelling } from './spelling.js';
 
 /** What is known about a column besides its own values. */
@@ -13,6 +14,8 @@ export interface Hints {
   readonly saved?: Spelling;
   /** Whether the model saw only whole numbers in it. */
   readonly whole?: boolean;
+  /** The least and greatest values that the model saw. */
+  readonly extent?: { readonly min: number; readonly max: number };
   /** What the user has said. */
   readonly given?: Pick<Spelling, 'decimal' | 'dateOrder'>;
   /** What the table's other columns show. */
@@ -74,6 +77,14 @@ function impliedDecimal(text: string, { type, whole, shown, separator }: Hints):
   return text.includes(',') ? '.' : separator === ';' ? ',' : undefined;
 }
 
+/** The mark with which a number lies among the values of training, if only one reading does. */
+function decimalInRange(text: string, { extent }: Hints): DecimalMark | undefined {
+  const isInRange = (digits?: string): boolean => extent !== undefined && Number(digits) >= extent.min && Number(digits) <= extent.max;
+  const { point, comma } = scanNumber(text) ?? {};
+  if (isInRange(point) === isInRange(comma)) return undefined;
+  return isInRange(point) ? '.' : ',';
+}
+
 function ambiguousNumber(name: string, witness: Witness, decimal: DecimalMark): Notice {
   const reading = witness.text.includes(decimal) ? 'three decimals' : 'thousands';
   const doubt = `${quote(name)} holds ${cite(witness)}, and no value in it shows whether that mark sets off thousands or decimals.`;
@@ -104,9 +115,10 @@ function chooseDecimal(evidence: Evidence, hints: Hints): [DecimalMark, Notice?]
   }
   if (trained && (saved.decimal ?? saved.thousands)) return [trained];
   // A plain column's saved spelling shows what a point means, and says nothing about a comma.
-  if (trained && !twoNumbers.text.includes(','))
-    return guess === trained && isSure ? [trained] : [trained, doubt(trained)];
-  return isSure ? [guess] : [guess, doubt(guess)];
+  const likeliest = trained && !twoNumbers.text.includes(',') ? trained : guess;
+  if (isSure && likeliest === guess) return [guess];
+  const chosen = decimalInRange(twoNumbers.text, hints) ?? likeliest;
+  return [chosen, doubt(chosen)];
 }
 
 /** How a column's numbers are written. A saved spelling stands unless the values or the table speak against it. */

@@ -42,6 +42,18 @@ test('a model that knows a duration takes seconds from any file, and from text',
 test('a model that was trained on bare counts gets counts, and a warning', () => {
   const field = { name: 'x', type: 'int64' } as const;
   expect(conformed([1.5, null], 'double', nanoseconds, field)).toEqual([[1_500_000_000n, null], ['unknown-unit']]);
+  // `train` has always saved whole numbers as doubles.
+  expect(conformed([1.5], 'double', nanoseconds, { name: 'x', type: 'double', whole: true })[0]).toEqual([1.5e9]);
   const months = { unit: 'month', perUnit: 1 } as const;
   expect(conformed(['2025-01-01'], 'date', months, field)).toEqual([[660n], ['unknown-unit']]);
+});
+
+test('a model that recorded the extent of its bare numbers gets seconds, and a warning', () => {
+  const field = { name: 'x', type: 'double', extent: { min: 0, max: 10 } } as const;
+  expect(conformed([1.5], 'double', nanoseconds, field)).toEqual([[1.5], ['unknown-unit']]);
+});
+
+test('a model that knows a period takes it from text', () => {
+  const field = { name: 'x', type: 'date', spelling: { step: { unit: 'month', perUnit: 1 } } } as const;
+  expect(conformed(['2024-11'], 'string', undefined, field)).toEqual([[new Date('2024-11-01')], []]);
 });

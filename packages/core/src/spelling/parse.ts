@@ -73,7 +73,9 @@ export function parseText(type: DataType, given: string, spelling: Spelling, onR
   if (type === 'boolean') return parseBoolean(text);
   let stored: Stored;
   if (type === 'date' || type === 'timestamp') {
-    const start = spelling.period ? periodStart(text) : undefined;
+    // A fiscal quarter's name does not say when it starts.
+    const isPeriod = spelling.period ?? (spelling.step?.unit === 'month' && !spelling.step.origin);
+    const start = isPeriod ? periodStart(text) : undefined;
     if (start !== undefined) return storeInstant(type, start);
     const date = scanDate(text);
     if (!date)

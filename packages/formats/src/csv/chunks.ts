@@ -1,5 +1,5 @@
 import { AutopipeError, type Notice } from '@autopipe/core';
-import { counted, option, phrase, quote } from '@autopipe/core/internal';
+import { counted, option, phrase, quote, yieldToEventLoop } from '@autopipe/core/internal';
 import { runOnThreads, threadCount } from '@autopipe/core/threads';
 import { skipBytes } from '../bytes/bytes.js';
 import { isBlank } from '../text/cells.js';
@@ -146,6 +146,7 @@ export async function* parseChunks(file: CsvFile, modes: readonly Mode[]): Async
       if (report.fault) throw faultIn(file, scanner, report, firstRow);
       yield { scanner, report, firstRow, notices };
       firstRow += report.rows;
+      await yieldToEventLoop();
       free.push(scanner);
     }
   }

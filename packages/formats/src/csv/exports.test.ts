@@ -146,3 +146,10 @@ test.each([
 test('an unknown binary file is not taken for text', async () => {
   await expect(read(`xyz${'\0\0\0\0ab'.repeat(20)}`)).rejects.toThrow('does not seem to be text');
 });
+
+test("a number with two readings takes the one in the model's range, with a warning", async () => {
+  const fieldOf = (min: number, max: number) => ({ fields: [{ name: 'x', type: 'double', extent: { min, max } }] }) as const;
+  const text = lines('k;x', 'a;62.500', 'b;18.250');
+  expect(await read(text, fieldOf(9000, 90_000))).toMatchObject({ columns: { x: [62_500, 18_250] }, warnings: ['ambiguous-number'] });
+  expect((await read(text, fieldOf(0, 100))).columns.x).toEqual([62.5, 18.25]);
+});

@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { AutopipeError } from '@autopipe/core';
-import { quote } from '@autopipe/core/internal';
+import { quote, yieldToEventLoop } from '@autopipe/core/internal';
 import { utf8 } from '#platform';
 import { firstBytes } from '../bytes/bytes.js';
 import type { Text } from '../text/encoding.js';
@@ -195,6 +195,7 @@ export async function* recordsOf(text: Text, options: JsonOptions): AsyncIterabl
   let isLines = options.format === 'jsonl' || /\.(jsonl|ndjson)(\.\w+)?$/i.test(text.name);
   let held: JsonRecord[] = [];
   for await (const piece of text.open()) {
+    await yieldToEventLoop();
     options.signal?.throwIfAborted();
     const bytes = Buffer.from(piece.buffer, piece.byteOffset, piece.length);
     for (let at = 0; at < bytes.length; at += STEP) {

@@ -1,5 +1,5 @@
 import { AutopipeError } from '@autopipe/core';
-import { matchName, quote } from '@autopipe/core/internal';
+import { matchName, quote, yieldToEventLoop } from '@autopipe/core/internal';
 import { openLake } from '../lake/open.js';
 import type { Batches } from '../source.js';
 import { joinParts } from '../typed/evolve.js';
@@ -79,6 +79,7 @@ async function* allBatches(table: TypedTable, { signal }: ReadOptions, inOnePiec
     signal?.throwIfAborted();
     isEmpty = false;
     yield batch;
+    await yieldToEventLoop();
   }
   if (isEmpty) yield emptyFrame(table.fields);
 }
