@@ -303,9 +303,6 @@ importers:
       '@autopipe/storage':
         specifier: workspace:*
         version: link:../storage
-      '@uwdata/flechette':
-        specifier: ^2.7.0
-        version: 2.8.1
       apache-arrow:
         specifier: ^21.2.0
         version: 21.2.0
@@ -327,18 +324,12 @@ importers:
       hysnappy:
         specifier: ^1.1.1
         version: 1.1.1
-      iconv-lite:
-        specifier: ^0.7.3
-        version: 0.7.3
       lz4js:
         specifier: ^0.2.0
         version: 0.2.0
       saxen:
         specifier: ^11.2.0
         version: 11.2.0
-      write-excel-file:
-        specifier: ^4.1.1
-        version: 4.1.1
       xxhash-wasm:
         specifier: ^1.1.0
         version: 1.1.0
@@ -349,12 +340,21 @@ importers:
         specifier: ^0.3.4
         version: 0.3.4
     devDependencies:
+      '@uwdata/flechette':
+        specifier: ^2.7.0
+        version: 2.8.1
       apache-arrow-17:
         specifier: npm:apache-arrow@17.0.0
         version: apache-arrow@17.0.0
       arquero:
         specifier: ^8.0.3
         version: 8.0.3
+      iconv-lite:
+        specifier: ^0.7.3
+        version: 0.7.3
+      write-excel-file:
+        specifier: ^4.1.1
+        version: 4.1.1
 
   packages/kafka:
     dependencies:

@@ -12,7 +12,9 @@ const folder = scratchFolder();
 const key = join(folder.path, 'key.pem');
 const cert = join(folder.path, 'cert.pem');
 const request = ['req', '-x509', '-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-nodes', '-subj', '/CN=test'];
-execFileSync('openssl', [...request, '-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', cert], { stdio: 'ignore' });
+execFileSync('openssl', [...request, '-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', cert], {
+  stdio: 'ignore',
+});
 
 const TABLE = 'city,n\nGraz,1\n';
 const server = createServer({ key: readFileSync(key), cert: readFileSync(cert) }, ({ url = '', headers }, response) => {
@@ -22,7 +24,8 @@ const server = createServer({ key: readFileSync(key), cert: readFileSync(cert) }
   else if (url === '/moved') response.writeHead(302, { location: '/table.csv.gz' }).end();
   else if (url === '/plain') response.writeHead(302, { location: `http://${host}/table.csv.gz` }).end();
   else if (url === '/login.csv') response.end('<!doctype html><title>Sign in</title>');
-  else if (url === '/cut.csv') response.writeHead(200, { 'content-length': 100 }).write(TABLE, () => response.destroy());
+  else if (url === '/cut.csv')
+    response.writeHead(200, { 'content-length': 100 }).write(TABLE, () => response.destroy());
   else response.writeHead(404).end(TABLE);
 });
 await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -40,9 +43,12 @@ const convert = (address: string, isTrusted = true): Promise<{ stdout: string; s
     execFile(process.execPath, command, { env }, (_, stdout, stderr) => resolve({ stdout, stderr }));
   });
 
-test.each([`https://${host}/moved`, `https://me:p%40ss@${host}/private.csv?signature=secret`])('reads the table at address %#', async (address) => {
-  expect((await convert(address)).stdout).toBe('{"city":"Graz","n":1}\n');
-});
+test.each([`https://${host}/moved`, `https://me:p%40ss@${host}/private.csv?signature=secret`])(
+  'reads the table at address %#',
+  async (address) => {
+    expect((await convert(address)).stdout).toBe('{"city":"Graz","n":1}\n');
+  },
+);
 
 test.each([
   ['/absent.csv', 'status 404'],
@@ -50,7 +56,10 @@ test.each([
   ['/login.csv', 'a web page'],
   ['/cut.csv', 'Cannot download'],
 ])('gives no rows for %s', async (path, reason) => {
-  expect(await convert(`https://${host}${path}`)).toEqual({ stdout: '', stderr: expect.stringContaining(reason) as string });
+  expect(await convert(`https://${host}${path}`)).toEqual({
+    stdout: '',
+    stderr: expect.stringContaining(reason) as string,
+  });
 });
 
 test('keeps a password and a signature out of its message', async () => {

@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { loadDecoders as loadWebDecoders, type Decoder } from './platform.js';
+import type { Decoder } from './platform.js';
 
 export { isAscii, isUtf8 } from 'node:buffer';
 
@@ -19,14 +19,12 @@ export function copyBytes(from: Uint8Array, to: Uint8Array, at: number): void {
 
 export const fromBase64 = (text: string): Uint8Array<ArrayBuffer> => Buffer.from(text, 'base64');
 
-/** iconv-lite knows more encodings than `TextDecoder`. It cannot load inside an ES module bundle, which has no `require`. */
-export const loadDecoders = (): Promise<(encoding: string) => Decoder | undefined> =>
-  import('iconv-lite').then(
-    ({ default: iconv }) =>
-      (encoding) => {
-        if (!iconv.encodingExists(encoding)) return undefined;
-        const decoder = iconv.getDecoder(encoding);
-        return { write: (piece) => decoder.write(asBuffer(piece)), end: () => decoder.end() };
-      },
-    loadWebDecoders,
-  );
+/** iconv-lite knows more encodings than Node's `TextDecoder`, and has the East Asian ones right. */
+export async function loadDecoders(): Promise<(encoding: string) => Decoder | undefined> {
+  const { default: iconv } = await import('iconv-lite');
+  return (encoding) => {
+    if (!iconv.encodingExists(encoding)) return undefined;
+    const decoder = iconv.getDecoder(encoding);
+    return { write: (piece) => decoder.write(asBuffer(piece)), end: () => decoder.end() };
+  };
+}

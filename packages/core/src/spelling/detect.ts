@@ -79,7 +79,8 @@ function impliedDecimal(text: string, { type, whole, shown, separator }: Hints):
 
 /** The mark with which a number lies among the values of training, if only one reading does. */
 function decimalInRange(text: string, { extent }: Hints): DecimalMark | undefined {
-  const isInRange = (digits?: string): boolean => extent !== undefined && Number(digits) >= extent.min && Number(digits) <= extent.max;
+  const isInRange = (digits?: string): boolean =>
+    extent !== undefined && Number(digits) >= extent.min && Number(digits) <= extent.max;
   const { point, comma } = scanNumber(text) ?? {};
   if (isInRange(point) === isInRange(comma)) return undefined;
   return isInRange(point) ? '.' : ',';

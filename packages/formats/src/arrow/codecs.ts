@@ -9,8 +9,6 @@ function declaredSize({ buffer, byteOffset }: Uint8Array): number {
   return size;
 }
 
-/** Decoders by Arrow's `CompressionType`. */
-export const codecs: readonly (readonly [type: number, decode: (bytes: Uint8Array) => Uint8Array])[] = [
-  [0, (bytes) => decompressLz4Frames(bytes, declaredSize(bytes))],
-  [1, (bytes) => zstd(bytes, new Uint8Array(declaredSize(bytes)))],
-];
+export const decodeLz4 = (bytes: Uint8Array): Uint8Array => decompressLz4Frames(bytes, declaredSize(bytes));
+
+export const decodeZstd = (bytes: Uint8Array): Uint8Array => zstd(bytes, new Uint8Array(declaredSize(bytes)));

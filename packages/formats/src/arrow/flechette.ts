@@ -1,17 +1,17 @@
 // Flechette is the Arrow library of Arquero. It also knows the layouts that apache-arrow cannot even pass over.
 import type { Notice } from '@autopipe/core';
 import {
+  CompressionType,
   getCompressionCodec,
   setCompressionCodec,
   tableFromIPC,
   tableToIPC,
   Type,
-  type CompressionType_,
   type DataType,
   type Table,
 } from '@uwdata/flechette';
 import { readableColumns, UnreadableType } from '../typed/unreadable.js';
-import { codecs } from './codecs.js';
+import { decodeLz4, decodeZstd } from './codecs.js';
 
 const newerTypes = new Map<number, string>([
   [Type.RunEndEncoded, 'RunEndEncoded'],
@@ -30,8 +30,11 @@ export const flechetteBytes = (table: Table): Uint8Array => tableToIPC(table, { 
 
 /** Arrow data again, without the columns that apache-arrow would fail on. */
 export function withoutNewerTypes(bytes: Uint8Array, file: string, onNotice?: (notice: Notice) => void): Uint8Array {
-  for (const [type, decode] of codecs) {
-    const codec = type as CompressionType_;
+  const codecs = [
+    [CompressionType.LZ4_FRAME, decodeLz4],
+    [CompressionType.ZSTD, decodeZstd],
+  ] as const;
+  for (const [codec, decode] of codecs) {
     if (!getCompressionCodec(codec)) setCompressionCodec(codec, { decode, encode: (plain) => plain });
   }
   const table = tableFromIPC(bytes);

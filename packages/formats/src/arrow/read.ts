@@ -1,16 +1,25 @@
 import type { FileHandle } from 'node:fs/promises';
 import { Frame } from '@autopipe/core';
-import { compressionRegistry, RecordBatchReader, type AsyncRecordBatchStreamReader } from 'apache-arrow';
+import {
+  compressionRegistry,
+  CompressionType,
+  RecordBatchReader,
+  type AsyncRecordBatchStreamReader,
+} from 'apache-arrow';
 import { utf8 } from '#platform';
 import { damaged, MAX_COLUMNS, overLimit } from '../bytes/limits.js';
 import { inMemory, PIECE_BYTES, piecesBetween, readingAhead, type Seekable } from '../bytes/bytes.js';
 import type { SourceOptions } from '../source.js';
 import { batchRows, type TypedTable } from '../typed/table.js';
-import { codecs } from './codecs.js';
+import { decodeLz4, decodeZstd } from './codecs.js';
 import { arrowColumns, type ArrowColumn } from './columns.js';
 import { verifyArrow } from './verify.js';
 
 export function addCodecs(): void {
+  const codecs = [
+    [CompressionType.LZ4_FRAME, decodeLz4],
+    [CompressionType.ZSTD, decodeZstd],
+  ] as const;
   for (const [type, decode] of codecs) {
     if (!compressionRegistry.get(type)?.decode)
       compressionRegistry.set(type, { ...compressionRegistry.get(type), decode });

@@ -1,5 +1,4 @@
-// A zip archive's directory (PKWARE's APPNOTE, section 4.3). The libraries that read one in place are CommonJS, and fail
-// inside an ES module bundle.
+// A zip archive (PKWARE's APPNOTE, section 4.3), read in place by byte ranges, so that it may lie in any store.
 import { crc32 } from 'node:zlib';
 import { utf8 } from '#platform';
 import { piecesBetween, viewOf, type Seekable } from './bytes.js';

@@ -148,8 +148,12 @@ test('an unknown binary file is not taken for text', async () => {
 });
 
 test("a number with two readings takes the one in the model's range, with a warning", async () => {
-  const fieldOf = (min: number, max: number) => ({ fields: [{ name: 'x', type: 'double', extent: { min, max } }] }) as const;
+  const fieldOf = (min: number, max: number) =>
+    ({ fields: [{ name: 'x', type: 'double', extent: { min, max } }] }) as const;
   const text = lines('k;x', 'a;62.500', 'b;18.250');
-  expect(await read(text, fieldOf(9000, 90_000))).toMatchObject({ columns: { x: [62_500, 18_250] }, warnings: ['ambiguous-number'] });
+  expect(await read(text, fieldOf(9000, 90_000))).toMatchObject({
+    columns: { x: [62_500, 18_250] },
+    warnings: ['ambiguous-number'],
+  });
   expect((await read(text, fieldOf(0, 100))).columns.x).toEqual([62.5, 18.25]);
 });

@@ -54,7 +54,13 @@ function typeColumn(column: TextColumn, hints: Hints, options: InferenceOptions,
   const { name, type, field, evidence } = column;
   if (type) return readAs(type, evidence, hints);
   if (field)
-    return readAsTrained(evidence, { ...hints, type: field.type, saved: field.spelling ?? {}, whole: field.whole, extent: field.extent });
+    return readAsTrained(evidence, {
+      ...hints,
+      type: field.type,
+      saved: field.spelling ?? {},
+      whole: field.whole,
+      extent: field.extent,
+    });
   if (options.infer === false) return readAs('string', evidence, hints);
   const verdict = (options.fields ? carryThrough : inferType)(evidence, hints);
   if (!hasTypes || evidence.stored > 0 || !(isNumericType(verdict.type) || verdict.type === 'boolean')) return verdict;
