@@ -1,5 +1,10 @@
+import { assembleModel } from '@autopipe/core/internal';
 import * as sdk from '@autopipe/sdk';
 import { expect, test } from 'vitest';
+import { check, Fitter } from '../../packages/spark-connect/src/fit/fitter.js';
+import { openScratch } from '../../packages/spark-connect/src/table/files.js';
+import { openTable } from '../../packages/spark-connect/src/table/open.js';
+import { Session } from '../../packages/spark-connect/src/transport/session.js';
 import type { Cluster } from './server.js';
 import { about, CITY, predicted, stored, trips } from './tables.fixture.js';
 
@@ -12,7 +17,7 @@ export function fittingCases(cluster: () => Cluster): void {
 
   test('a pipeline of more models than Spark 4.0 caches is fitted whole', async () => {
     const names = Array.from({ length: 52 }, (_, at) => `c${at}`);
-    const level = (row, at) => ['a', 'a', 'a', 'b', 'b', 'c'][(row * (at + 1) + (row >> (at % 5))) % 6];
+    const level = (row, at) => ['a', 'a', 'a', 'b', 'b', 'c'][(Math.imul(row + 1, 2654435761 + 40503 * at) >>> 13) % 6];
     const rows = Array.from({ length: 90 }, (_, row) => ({
       ...Object.fromEntries(names.map((name, at) => [name, level(row, at)])),
       y: (row * 37) % 11,
@@ -26,15 +31,24 @@ export function fittingCases(cluster: () => Cluster): void {
       vectorAssembler({ inputCols: names.map((name) => `${name}Slots`), outputCol: 'features' }),
       sdk.linearRegression({ labelCol: 'y', regParam: 1 }),
     ]);
-    // With a holdout, the first models are needed again after they have left the cache.
-    const search = sdk.trainValidationSplit({
-      estimator: value,
-      evaluator: sdk.regressionEvaluator({ labelCol: 'y' }),
+    const path = await stored(cluster(), 'wide.parquet', wide);
+    const { stages, sum } = await Session.run({ engine: cluster().engine }, async (session) => {
+      const { view, fields } = await openTable(session, path);
+      const context = { session, scratch: await openScratch(session), fields, seed: 0 };
+      return new Fitter(context, view).with(check(value.stages, fields), async (fitted) => {
+        // Other rows, as a holdout's are, need the first models again after they have left the cache.
+        const scored = await fitted.transform(await session.view(`SELECT * FROM ${view} WHERE y < 5`));
+        return {
+          sum: (await session.query(`SELECT sum(prediction) FROM ${scored}`))[0][0],
+          stages: await fitted.fetch(),
+        };
+      });
     });
-    const { bestModel } = await fitTable(search, await stored(cluster(), 'wide.parquet', wide), {
-      engine: cluster().engine,
-    });
-    expect(predicted(bestModel.score(wide))).toEqual(about(predicted((await value.fit(wide)).score(wide)), 1e-6));
+    const here = await value.fit(wide);
+    const expected = rows.filter(({ y }) => y < 5).reduce((all, row) => all + here.predict(row).prediction, 0);
+    expect(sum).toBeCloseTo(expected, 4);
+    const fetched = assembleModel({ stages, fields: wide.schema, provenance: {} });
+    expect(predicted(fetched.score(wide))).toEqual(about(predicted(here.score(wide)), 1e-6));
   });
 
   test('every feature stage, fitted there, makes the model that is fitted here', async () => {

@@ -23,7 +23,7 @@ import { aliasOf, columnSql } from '../table/names.js';
 import { rowsOf, schemaOf } from '../table/schema.js';
 import type { Session } from '../transport/session.js';
 import { CachedModel } from './cached-model.js';
-import { modelClassOf, operator, plainTransformer, ship, transform, wireParams } from './operators.js';
+import { operator, plainTransformer, ship, transform, wireParams } from './operators.js';
 import type { StageContext, RemoteStage } from './remote.js';
 
 /** As `formatTimestamp` spells it: with no fraction, or three digits, or six. */
@@ -136,12 +136,7 @@ export async function estimatedStage(stage: PlacedStage, context: StageContext):
   };
   const result = await session.command({ ml: { fit } });
   if (result.model?.warning) session.warn({ code: 'spark-warning', message: `Spark: ${result.model.warning}` });
-  const model = await CachedModel.fitted(
-    session,
-    scratch,
-    operator(modelClassOf(estimator.className), 'model'),
-    result,
-  );
+  const model = await CachedModel.fitted(session, scratch, operator(estimator.modelClass, 'model'), result);
   return {
     models: [model],
     async transform(view) {

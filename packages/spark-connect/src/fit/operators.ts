@@ -71,12 +71,6 @@ export async function transform(session: Session, steps: readonly Step[], view: 
   return result;
 }
 
-/** The class of the model that one of Spark's estimators makes. */
-export const modelClassOf = (estimator: string): string =>
-  estimator.endsWith('.QuantileDiscretizer')
-    ? estimator.replace(/\w+$/, 'Bucketizer')
-    : `${estimator.replace(/Classifier$/, 'Classification').replace(/Regressor$/, 'Regression')}Model`;
-
 /** Puts a stage on the cluster. One that learned something is saved there as Spark would have. */
 export async function ship(session: Session, scratch: Scratch, stage: SparkStage): Promise<Step> {
   if (!stage.tables) return plainTransformer(stage.className, stage.params);
