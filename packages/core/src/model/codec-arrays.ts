@@ -89,26 +89,47 @@ function tableOf(array: NumberArray, places: Int32Array): { firsts: Int32Array; 
 
 const setBits = (byte: number): number[] => [0, 1, 2, 3, 4, 5, 6, 7].filter((bit) => (byte >> bit) & 1);
 
-const rises = (array: NumberArray): array is Int32Array<ArrayBuffer> =>
-  array instanceof Int32Array && array.every((value, at) => at === 0 || value >= array[at - 1]);
+/** Each item less the one before, if the array is of 32-bit integers that never fall. */
+function differencesOf(array: NumberArray): Int32Array<ArrayBuffer> | undefined {
+  if (!(array instanceof Int32Array)) return undefined;
+  const differences = array.slice();
+  for (let at = 1; at < array.length; at++) {
+    if (array[at] < array[at - 1]) return undefined;
+    differences[at] -= array[at - 1];
+  }
+  return differences;
+}
+
+/** About how many bits the planes will take: their entropy, which is much quicker to find than their deflated size. */
+function estimatedBits(planes: readonly Uint8Array[]): number {
+  let bits = 0;
+  for (const plane of planes) {
+    const counts = new Int32Array(256);
+    for (let at = 0; at < plane.length; at++) counts[plane[at]]++;
+    for (const count of counts) if (count > 0) bits += count * Math.log2(plane.length / count);
+  }
+  return bits;
+}
 
 export function packArray(given: NumberArray): Uint8Array {
-  const array = rises(given) ? given.map((value, at) => (at === 0 ? value : value - given[at - 1])) : given;
+  const array = differencesOf(given) ?? given;
   const steps = array === given ? 0 : DIFFERENCES;
   const { places, bitmap, planes } = survey(array);
   const planesAt = (chosen: Int32Array): Uint8Array[] => setBits(planes).map((byte) => planeOf(array, chosen, byte));
   const packed = (header: number[], parts: Uint8Array[]): Uint8Array =>
     concat([Uint8Array.from(header), deflateSync(concat([bitmap, ...parts]), { level: DEFLATE_LEVEL })]);
 
-  const direct = packed([steps, planes, 0, 0], planesAt(places));
-  const table = setBits(planes).length > 1 ? tableOf(array, places) : undefined;
-  if (!table) return direct;
-  const { firsts, entries } = table;
-  const header = [steps | TABLE, planes, firsts.length & 255, firsts.length >> 8];
-  const parts = [...planesAt(firsts), new Uint8Array(entries)];
-  if (firsts.length > 256) parts.push(new Uint8Array(entries.map((entry) => entry >> 8)));
-  const indirect = packed(header, parts);
-  return indirect.length < direct.length ? indirect : direct;
+  const direct = planesAt(places);
+  const table = direct.length > 1 ? tableOf(array, places) : undefined;
+  if (table) {
+    const { firsts, entries } = table;
+    const entryPlanes = [new Uint8Array(entries)];
+    if (firsts.length > 256) entryPlanes.push(new Uint8Array(entries.map((entry) => entry >> 8)));
+    const indirect = [...planesAt(firsts), ...entryPlanes];
+    const header = [steps | TABLE, planes, firsts.length & 255, firsts.length >> 8];
+    if (estimatedBits(indirect) < estimatedBits(direct)) return packed(header, indirect);
+  }
+  return packed([steps, planes, 0, 0], direct);
 }
 
 function placesIn(bitmap: Uint8Array, length: number): Int32Array {
