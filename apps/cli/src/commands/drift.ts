@@ -5,7 +5,7 @@ import { GATE_FAILED } from '../exit.js';
 import { protectInput, writeReport } from '../files.js';
 import { DATA, examples, MODEL, readOptions, repeated, withReaderFlags, type ReaderFlags } from '../flags.js';
 import type { StagesFlag } from '../own-stages.js';
-import { print, printJson } from '../terminal.js';
+import { print, printJson, showNotice } from '../terminal.js';
 import { driftView } from '../views/drift.js';
 
 interface Flags extends ReaderFlags, StagesFlag {
@@ -17,7 +17,7 @@ interface Flags extends ReaderFlags, StagesFlag {
 async function run(uri: string, data: string, flags: Flags): Promise<void> {
   protectInput(data, { html: flags.html });
   const sdk = await import('@autopipe/sdk');
-  const model = await sdk.loadModel(uri, { stages: flags.stages });
+  const model = await sdk.loadModel(uri, { stages: flags.stages, onNotice: showNotice });
   const options = readOptions(flags);
   const batches = sdk.scanTable(data, { ...options, fields: model.inputs });
   const report = withFlags(await sdk.drift(model, batches, { ...options, ignore: flags.ignore }));
