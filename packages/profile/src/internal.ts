@@ -5,7 +5,7 @@ export { describeFreaks, findFreaks, type Freaks } from './freaks/freaks.js';
 export { identifierReason, namesAnIdentifier } from './identifier.js';
 export { quickProfile } from './profile.js';
 export { profileValue } from './summarize.js';
-export * from './summary.js';
+export { columnKinds, TOP_CLASSES, TOP_VALUES, type ColumnSummary, type TableSummary } from './summary.js';
 export { taskOf } from './target.js';
 
 export { hasBaseline, type Baseline, type ColumnBaseline } from './drift/baseline.js';

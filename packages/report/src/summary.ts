@@ -2,7 +2,7 @@
 import type { TrainReport } from '@autopipe/auto';
 import { counted, inWords, quote } from '@autopipe/core/internal';
 import type { Evaluation } from '@autopipe/tuning';
-import { figure, percent, roughly } from './format.js';
+import { percent, roughly } from './format.js';
 import { markup, type Content, type Html } from './html.js';
 import type { Tone } from './page.js';
 

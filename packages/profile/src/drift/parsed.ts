@@ -4,9 +4,9 @@ import { runStages, stagesOf, toDoubles, type QuantityColumn } from '@autopipe/c
 
 export interface NumberParser {
   /** NaN where a text holds no number. */
-  read(texts: Column): Float64Array;
+  readonly read: (texts: Column) => Float64Array;
   /** A number as the column would have it. */
-  write(value: number): string;
+  readonly write: (value: number) => string;
 }
 
 /** Hours as `8:15`, with seconds only where there are any. */
