@@ -59,7 +59,12 @@ test('a rise carries on past New Year where the year and the month have a column
   const sales = (from: number, count: number) =>
     table(5 * count, (random, row) => {
       const month = from + Math.floor(row / 5);
-      return { Jahr: 2024 + Math.floor(month / 12), Monat: (month % 12) + 1, y: 100 + 5 * month + random.normal() };
+      return {
+        Jahr: 2024 + Math.floor(month / 12),
+        Monat: (month % 12) + 1,
+        Tag: 1 + 6 * (row % 5),
+        y: 100 + 5 * month + (row % 5) + random.normal(),
+      };
     });
   const { model } = await fit(sales(0, 12));
   expect(errorOf(model, sales(12, 6))).toBeLessThan(3);

@@ -39,8 +39,8 @@ export interface Evidence {
   /** Whether the user named it as the time of each row. */
   readonly isTime: boolean;
   readonly keepOutliers: boolean;
-  /** The table's columns of years and of months, if it has such a pair. */
-  readonly calendar?: { readonly year: string; readonly month: string; readonly months: number };
+  /** The table's columns of years, of months and perhaps of days, if it has such, and how many months they cover. */
+  readonly calendar?: { readonly year: string; readonly month: string; readonly day?: string; readonly months: number };
   /** Whether the user asked for the column to be used whatever it looks like. */
   readonly isKept: boolean;
 }

@@ -10,7 +10,9 @@ import { FIRST_YEAR, LAST_YEAR } from './number.js';
 const YEAR_WORD = /^(?:year|yr|yyyy|jahr|jaar|année|annee|año|ano|anno|år|rok|yıl|tahun|год|рік|年|年份|년|연도|سنة)$/;
 const MONTH_WORD =
   /^(?:month|mo|mon|mnth|mth|mm|monat|maand|mois|mes|mês|mese|månad|miesiąc|ay|bulan|месяц|місяць|月|月份|월|شهر)$/;
+const DAY_WORD = /^(?:day|dd|tag|dag|jour|día|dia|giorno|dzień|gün|день|日|일|يوم)$/;
 const MONTHS = 12;
+const DAYS = 31;
 
 /** What a name says besides this word, or `undefined` if it lacks the word. `Yr Sold` and `Mo Sold` leave the same. */
 function besides(word: RegExp, name: string): string | undefined {
@@ -34,7 +36,12 @@ export function findCalendar(columns: readonly ColumnProfile[], frame: Frame): E
     const elapsed = years.map((value, row) => MONTHS * value + months[row]);
     // A year that is known without its month would be lost.
     if (elapsed.some((value, row) => Number.isNaN(value) !== Number.isNaN(years[row]))) continue;
-    return { year, month, months: new Set(elapsed.filter(Number.isFinite)).size };
+    const isDay = (one: ColumnProfile): boolean =>
+      liesWithin(one, 1, DAYS) &&
+      one.nbDistinctValues > 1 &&
+      !one.identifier &&
+      besides(DAY_WORD, one.name) === subject;
+    return { year, month, day: columns.find(isDay)?.name, months: new Set(elapsed.filter(Number.isFinite)).size };
   }
   return undefined;
 }
@@ -49,9 +56,11 @@ export const yearAndMonth: ColumnKind<NonNullable<Evidence['calendar']>> = {
     if (name === calendar?.year) return { role: 'number', levels: 0, isTimeAxis: true, ...calendar };
     return name === calendar?.month ? { role: 'date', levels: 0, ...calendar } : undefined;
   },
-  prepare({ name, year, month, months }, names) {
+  prepare({ name, year, month, day, months }, names) {
     const column = added(names, name === year ? 'months' : 'month', name);
-    const value = name === year ? col(year).times(MONTHS).plus(col(month)) : col(month).plus(0);
+    const whole = col(year).times(MONTHS).plus(col(month));
+    const elapsed = day === undefined ? whole : whole.plus(col(day).minus(1).div(DAYS).coalesce(0));
+    const value = name === year ? elapsed : col(month).plus(0);
     const stages = [derive({ columns: { [column]: value } }, { id: `calendar:${name}` })];
     if (name === year) return { stages, numbers: [column] };
     return (months / MONTHS) * YEAR >= SEASONS_SPAN ? { stages, cycles: [column] } : {};
