@@ -17,7 +17,7 @@ interface Flags extends ReaderFlags, StagesFlag {
 async function run(uri: string, data: string, flags: Flags): Promise<void> {
   protectInput(data, { html: flags.html });
   const sdk = await import('@autopipe/sdk');
-  const model = await sdk.loadModel(uri, { stages: flags.stages });
+  const model = await sdk.loadModel(uri, { stages: flags.stages, onNotice: showNotice });
   const label = model.target ? [{ ...model.target, name: flags.target ?? model.target.name }] : [];
   const frame = await sdk.readTable(data, { ...readOptions(flags), fields: [...model.inputs, ...label] });
   const evaluation = sdk.evaluate(model, frame, {
