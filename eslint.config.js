@@ -70,7 +70,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['{packages,apps}/*/src/**/*.ts', '{examples,bench}/src/**/*.ts'],
+    files: ['{packages,apps}/*/src/**/*.ts', '{examples,bench}/src/**/*.ts', 'docs/playground/*.ts'],
     ignores: tests,
     extends: [tseslint.configs.strictTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },

@@ -10,13 +10,19 @@ const pages = (...paths) =>
 const guides = (...names) => pages(...names.map((name) => `guide/${name}`));
 const references = (...names) => pages(...names.map((name) => `reference/${name}`));
 
+/** The playground's test builds that page alone, which needs none of the generated pages. */
+const playgroundOnly = { srcExclude: ['guide', 'reference', 'generated', 'index.md'].map((path) => `${path}{,/**}`) };
+
 export default defineConfig({
+  ...(process.env.AUTOPIPE_PLAYGROUND_ONLY && playgroundOnly),
   title: 'Autopipe',
   description: 'Tabular machine learning for TypeScript.',
+  vite: { worker: { format: 'es' }, build: { target: 'es2023' } },
   themeConfig: {
     search: { provider: 'local' },
     nav: [
       { text: 'Guide', link: '/guide/start' },
+      { text: 'Playground', link: '/playground/' },
       { text: 'Stages', link: '/generated/stages' },
       { text: 'API', link: '/generated/api/' },
       { text: 'Benchmarks', link: '/reference/benchmarks' },
@@ -33,7 +39,8 @@ export default defineConfig({
       {
         text: 'Reference',
         items: [
-          ...pages('generated/stages'),
+          { text: 'Stages', link: '/generated/stages' },
+          { text: 'Error and notice codes', link: '/generated/codes' },
           ...references('cli', 'learners', 'model-format', 'tracking-folder', 'limits', 'architecture', 'benchmarks'),
         ],
       },
