@@ -11,7 +11,8 @@ export const FALSE_WORDS = ['false', 'f', 'no', 'n', '0', 'falsch', 'faux'];
 
 /** `levelKey`, but for Unicode's normal forms, which Spark lacks. */
 function keySql(text: string): string {
-  const folded = `lower(upper(regexp_replace(${text}, ${sqlString(BLANKS)}, '')))`;
+  // Something must stand between the two, or Spark's optimiser drops the `upper`, which turns ß into SS.
+  const folded = `lower(regexp_replace(upper(${text}), ${sqlString(BLANKS)}, ''))`;
   return `regexp_replace(replace(${folded}, 'i\u0307', 'i'), ${sqlString(WHOLE_NUMBER)}, ${sqlString('$1$2')})`;
 }
 
