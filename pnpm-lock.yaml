@@ -549,15 +549,16 @@ importers:
       hyparquet-compressors:
         specifier: ^1.1.2
         version: 1.1.2
-      parquetjs-lite:
-        specifier: 0.8.7
-        version: 0.8.7
       yaml:
         specifier: ^2.9.1
         version: 2.9.1
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      parquetjs-lite:
+        specifier: 0.8.7
+        version: 0.8.7
 
   packages/sql:
     dependencies:

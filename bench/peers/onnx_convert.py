@@ -16,7 +16,7 @@ VARIED_ROWS = 20_000
 folder, train, test, target, rounds = Path(sys.argv[1]), *sys.argv[2:]
 
 x = pd.read_csv(train).drop(columns="id", errors="ignore")
-y = x.pop(target)
+y = x.pop(target).astype("category").cat.codes
 texts = list(x.select_dtypes(object))
 x = x.astype({name: "category" for name in texts})
 booster = lightgbm.train({"objective": "binary", "verbose": -1}, lightgbm.Dataset(x, y), int(rounds))
