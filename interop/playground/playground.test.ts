@@ -81,6 +81,7 @@ test('an example is profiled and trained on, and the model that is downloaded pr
     .locator('#answer')
     .getByText(`yes: ${Number((100 * yes).toFixed(1))}%`)
     .waitFor();
+  expect(await page.getByRole('button', { name: 'Cancel' }).isVisible()).toBe(false);
   await look(page, 'wide');
   expect(problems).toEqual([]);
   expect(requests.filter((request) => !/^GET \/[\w./-]*$/.test(request))).toEqual([]);
