@@ -9,7 +9,12 @@ const people = Array.from({ length: 200 }, (_, at) => {
   const bmi = 18 + ((at * 37) % 170) / 10;
   const smokes = at % 4 === 0;
   const charges = 1000 + 100 * bmi + (smokes ? 20_000 : 0) + (at % 7);
-  return { bmi: bmi.toFixed(3), smoker: smokes ? 't' : 'f', home: { rooms: 1 + (at % 5) }, charges: charges.toFixed(2) };
+  return {
+    bmi: bmi.toFixed(3),
+    smoker: smokes ? 't' : 'f',
+    home: { rooms: 1 + (at % 5) },
+    charges: charges.toFixed(2),
+  };
 });
 
 test('rows give the model that their CSV file gives, and every job takes them', async () => {

@@ -3,8 +3,14 @@ import { join } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 
-const entries = ['index', 'score', 'arrow', 'testing'].map((name) => join(import.meta.dirname, `../dist/types/${name}.d.ts`));
-const program = ts.createProgram(entries, { module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ES2023, types: [] });
+const entries = ['index', 'score', 'arrow', 'testing'].map((name) =>
+  join(import.meta.dirname, `../dist/types/${name}.d.ts`),
+);
+const program = ts.createProgram(entries, {
+  module: ts.ModuleKind.NodeNext,
+  target: ts.ScriptTarget.ES2023,
+  types: [],
+});
 const checker = program.getTypeChecker();
 
 const isOurs = (symbol: ts.Symbol): boolean =>
@@ -24,8 +30,13 @@ function namesToDocument(exported: ts.Symbol): [name: string, symbol: ts.Symbol]
 test('every public function, method and option has hover text', () => {
   const modules = entries.map((entry) => checker.getSymbolAtLocation(program.getSourceFile(entry)!)!);
   const names = modules.flatMap((module) => checker.getExportsOfModule(module)).flatMap(namesToDocument);
-  const bare = new Map(names.filter(([, symbol]) => symbol.getDocumentationComment(checker).length === 0).map(([name, symbol]) => [symbol, name]));
-  const where = (symbol: ts.Symbol): string => symbol.declarations![0].getSourceFile().fileName.replace(/^.*\/packages\/|dist\/types\/|\.d\.ts$/g, '');
+  const bare = new Map(
+    names
+      .filter(([, symbol]) => symbol.getDocumentationComment(checker).length === 0)
+      .map(([name, symbol]) => [symbol, name]),
+  );
+  const where = (symbol: ts.Symbol): string =>
+    symbol.declarations![0].getSourceFile().fileName.replace(/^.*\/packages\/|dist\/types\/|\.d\.ts$/g, '');
   expect(names.length).toBeGreaterThan(300);
   expect([...bare].map(([symbol, name]) => `${where(symbol)}: ${name}`).sort()).toEqual([]);
 });

@@ -82,7 +82,8 @@ test('models have the types that they should, and every example compiles', async
 });
 
 test.each(examples.filter(({ runs }) => runs))('the example $name runs', async ({ name, source }) => {
-  for (const folder of ['.', 'examples/data']) cpSync(join(root, 'examples/data'), join(scratch, folder), { recursive: true });
+  for (const folder of ['.', 'examples/data'])
+    cpSync(join(root, 'examples/data'), join(scratch, folder), { recursive: true });
   const script = written(
     `${name}.mjs`,
     ts.transpileModule(source, { compilerOptions, fileName: 'example.mts' }).outputText,

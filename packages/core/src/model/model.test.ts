@@ -288,3 +288,9 @@ test('a column for a role that a stage does not write is ignored', async () => {
   const numbers = Frame.fromColumns({ x: [1.5] });
   expect((await pipeline([twice({})]).fit(numbers)).transform(numbers).values('y')).toEqual([3]);
 });
+
+test('a model whose prediction no stage writes is damaged', async () => {
+  const { data } = await fit(['Top Speed']);
+  const output = { ...data.output, predictionCol: 'Top Speed' };
+  expect(() => Model.fromData({ ...data, output }, kinds)).toThrow('none of its stages writes');
+});

@@ -7,6 +7,7 @@ import { toFrame } from '../rows/to-frame.js';
 import { matchFields } from '../spelling/conform.js';
 import type { PredictionColumns, StageData, StageKind } from '../stage/contract.js';
 import { stageFromData, stageToData, type FittedStage } from '../stage/define.js';
+import { writtenNames } from '../stage/wiring.js';
 import { decodeModel, encodeModel } from './codec.js';
 import type { InputField, ModelData, ModelOutput, PredictionRanges } from './data.js';
 import { readInputs } from './inputs.js';
@@ -68,7 +69,12 @@ export class Model<Input extends object = object, Value extends PredictedValue =
   static fromData(data: ModelData, kinds: readonly StageKind[]): Model {
     const open = (stage: StageData): FittedStage =>
       stageFromData({ ...stage, state: stage.state ?? null }, kinds) as FittedStage;
-    return new Model(data, data.stages.map(open), data.ranges?.stages.map(open) ?? []);
+    const stages = data.stages.map(open);
+    const written = new Set(stages.flatMap(writtenNames));
+    if (data.output && !predictionColumns(data.output).every((name) => written.has(name))) {
+      throw new AutopipeError('damaged-model', 'The model is damaged: none of its stages writes its prediction.');
+    }
+    return new Model(data, stages, data.ranges?.stages.map(open) ?? []);
   }
 
   /** Opens the contents of a model file. */
