@@ -19,6 +19,8 @@ const ITERATED_PENALTIES = [
   { belowRows: 50_001, penalties: [3, 0.3] },
   { belowRows: Infinity, penalties: [1] },
 ];
+/** Going on past the best penalty guards against a chance bump. Where each is a whole fit, the weak ones are the slowest. */
+const PATIENCE = { cheap: 3, dear: 1 };
 /** Where nothing is tuned: strong under trees, which make up for its bias, and weak where it stands alone. */
 const BASE_PENALTY = 3;
 const FALLBACK_PENALTY = 0.3;
@@ -70,7 +72,8 @@ function ridge(shape: Shape, recipe: Named, logLink?: ObjectiveName): Recipe {
   const values = ladder.map((rows) => penalty(shape, rows, recipe.logShift, logLink));
   const common = { standardization: false, regParam: values[Math.floor(values.length / 2)], tol: TOLERANCE };
   const params = logLink ? { ...common, objective: logLink } : common;
-  return { ...recipe, model: 'linear', params, tune: { param: 'regParam', values } };
+  const patience = isLeastSquares ? PATIENCE.cheap : PATIENCE.dear;
+  return { ...recipe, model: 'linear', params, tune: { param: 'regParam', values, patience } };
 }
 
 /** No feature's gradient is above the deviation of the residuals at the start, so a penalty of that leaves none. */
@@ -90,7 +93,7 @@ function lasso(shape: Shape): Recipe {
     model: 'linear',
     tried: isWide(shape) ? 'first' : 'close',
     params: { elasticNetParam: 1, regParam: values[Math.floor(values.length / 2)], tol: TOLERANCE },
-    tune: { param: 'regParam', values },
+    tune: { param: 'regParam', values, patience: PATIENCE.cheap },
   };
 }
 
@@ -143,7 +146,7 @@ async function tune({ tune: tuned, params }: Recipe, fold: PreparedFold): Promis
   // The user's own params may be ones that the quick path does not know.
   const isLasso = params.elasticNetParam === 1 && Object.keys(params).every((name) => LASSO_PARAMS.includes(name));
   const path = isLasso ? await fold.penaltyPath(tuned.values) : fitsAt(fold, tuned.param, tuned.values);
-  return alongPath(fold, path, size);
+  return alongPath(fold, path, { size, patience: tuned.patience });
 }
 
 export const linear: LearnerFamily = {

@@ -4,9 +4,6 @@ import type { Predictions } from '../search/problem.js';
 import type { PreparedFold, Recipe, Size, TuningCurve } from './family.js';
 import { withoutParams, withParams } from './params.js';
 
-/** A path is left once this many values in a row have been no better than the best. More would risk less, at a fit each. */
-const PATH_PATIENCE = 3;
-
 export async function fitOnce(fold: PreparedFold, sizeOf: (learner: FittedStage) => Size): Promise<TuningCurve> {
   const learner = await fold.fit();
   return { losses: [], predictions: [[0, fold.predict(learner)]], size: sizeOf(learner) };
@@ -25,14 +22,14 @@ export async function* fitsAt(
 export async function alongPath(
   fold: PreparedFold,
   path: Iterable<Predictions> | AsyncIterable<Predictions>,
-  size: Size,
+  { size, patience = Infinity }: { size: Size; patience?: number },
 ): Promise<TuningCurve> {
   const predictions: Predictions[] = [];
   const losses: number[] = [];
   for await (const made of path) {
     predictions.push(made);
     losses.push(fold.loss(made));
-    if (losses.length - 1 - losses.lastIndexOf(Math.min(...losses)) >= PATH_PATIENCE) break;
+    if (losses.length - 1 - losses.lastIndexOf(Math.min(...losses)) >= patience) break;
   }
   return { losses, predictions: [...predictions.entries()], size };
 }
