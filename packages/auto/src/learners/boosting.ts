@@ -208,9 +208,9 @@ function pace(recipe: Recipe, factor: number): Recipe {
 const NEAR = { roundsPower: 0.3, mostPace: { usual: 2.5, best: 4 } };
 /**
  * The share of the loss that is owed to the steps' length, for each unit of step size. It grows with the distance that
- * boosting went: where it stops soon the labels are noisy, and shorter steps gain next to nothing.
+ * boosting went: where it stops soon the labels are noisy, and shorter steps gain little.
  */
-const EXCESS_PER_STEP = { perDistance: 0.012, most: 0.4 };
+const EXCESS_PER_STEP = { perDistance: 0.012, least: 0.05, most: 0.4 };
 /** Far more rows get larger trees, which leave less for further rounds to do, and spare rounds to stop early in. */
 const FAR = { roundsPower: 0.1, leavesPower: 0.2, spareRounds: 1.5, mostPace: 1.5, leastRounds: 100, patience: 50 };
 /** The rows that such a fit stops early on: enough to see the loss turn, and few enough not to be missed. */
@@ -238,8 +238,8 @@ function scale(recipe: Recipe, growth: Growth): Recipe {
   if (growth.isFar) return scaleFar(recipe, growth);
   const more = growth.factor ** NEAR.roundsPower;
   const longer = withParams(recipe, { maxIter: Math.ceil(numberOf(recipe, 'maxIter') * more) });
-  const excess =
-    numberOf(recipe, 'stepSize') * Math.min(EXCESS_PER_STEP.most, EXCESS_PER_STEP.perDistance * distanceOf(recipe));
+  const { perDistance, least, most } = EXCESS_PER_STEP;
+  const excess = numberOf(recipe, 'stepSize') * clamp(perDistance * distanceOf(recipe), least, most);
   return pace(longer, bestPace(excess, growth.price * more, NEAR.mostPace[growth.problem.effort]));
 }
 

@@ -24,10 +24,11 @@ export interface Recipe {
   readonly pinned?: readonly string[];
   /** The param that is still to be chosen on validation folds: one of `values`, or else by early stopping. */
   readonly tune?: {
- readonly param: string;
- readonly values?: readonly number[];
- /** How many of `values` in a row may be no better than the best, before the rest are passed over. */
- readonly patience?: number };
+    readonly param: string;
+    readonly values?: readonly number[];
+    /** How many of `values` in a row may be no better than the best, before the rest are passed over. */
+    readonly patience?: number;
+  };
   /** Where its features are prepared otherwise than its family's. */
   readonly needs?: Partial<Needs>;
   /** Read nothing but the time that this feature counts. */

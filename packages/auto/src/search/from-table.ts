@@ -40,7 +40,7 @@ function signOf(label: Float64Array): Problem['labelSign'] {
 
 export function problemOf(table: Table, features: readonly Feature[]): Problem {
   const { target, frame, settings } = table;
-  const { monotone = {} } = settings;
+  const { monotone } = settings;
   const classes = target.classes.map(({ name }) => name);
   return {
     task: target.task,
