@@ -1,6 +1,6 @@
 import { AutopipeError, Frame, type Notice } from '@autopipe/core';
 import { concatColumns, quote } from '@autopipe/core/internal';
-import { settleFrame } from '../typed/settle.js';
+import { refineFrame } from '../typed/refine.js';
 import { arrowData, type ArrowSource } from './adopt.js';
 import { arrowColumns } from './columns.js';
 
@@ -22,5 +22,5 @@ export function fromArrow(table: ArrowSource): Frame {
     const parts = batches.map((batch) => convert(batch[place]));
     return [name, parts.length > 0 ? concatColumns(parts, name) : empty] as const;
   });
-  return settleFrame(columns, new Frame(data, rows));
+  return refineFrame(columns, new Frame(data, rows));
 }

@@ -124,9 +124,9 @@ async function survey(text: Text, options: JsonOptions, keptBytes: number): Prom
   );
   const isWhole = planned.map(({ type }, at) => (type ? type === 'opaque' || type === 'vector' : found[at].isNested));
   const scalars = planned.filter((_, at) => !isWhole[at]);
-  const settled = inferColumns(scalars, options, { hasTypes: true });
-  const verdicts = new Map(scalars.map(({ name }, at) => [name, settled.verdicts[at]]));
-  for (const notice of settled.notices) notices.push(notice);
+  const inferred = inferColumns(scalars, options, { hasTypes: true });
+  const verdicts = new Map(scalars.map(({ name }, at) => [name, inferred.verdicts[at]]));
+  for (const notice of inferred.notices) notices.push(notice);
   const columns = planned.map(({ name, type = 'opaque', field }, at) => {
     const verdict = verdicts.get(name) ?? { type, spelling: {} };
     const { padded, draft, count } = found[at];

@@ -60,8 +60,8 @@ const rules = [
 ] as const;
 
 /** What the other parts settle about the columns that one part had to guess at. */
-function settledFor(part: PartSurvey, parts: readonly PartSurvey[]): ReadOptions {
-  const settled: Record<string, string> = {};
+function borrowedRules(part: PartSurvey, parts: readonly PartSurvey[]): ReadOptions {
+  const borrowed: Record<string, string> = {};
   for (const { param, doubt, choiceOf } of rules) {
     const isSure = ({ notices }: PartSurvey, name: string): boolean =>
       !notices.some(({ code, column }) => code === doubt && column === name);
@@ -75,13 +75,13 @@ function settledFor(part: PartSurvey, parts: readonly PartSurvey[]): ReadOptions
       const witness = parts.find((other) => isSure(other, name) && choiceIn(other, name) !== undefined);
       const choice = witness && choiceIn(witness, name);
       if (!witness || !choice) continue;
-      if (isSure(part, name) ? own !== choice : (settled[param] ??= choice) !== choice) {
+      if (isSure(part, name) ? own !== choice : (borrowed[param] ??= choice) !== choice) {
         const message = phrase`${quote(name)} is not written alike in ${witness.file.name} and ${part.file.name}. Read them apart, or settle it with ${option(param)}.`;
         throw new AutopipeError('bad-value', message, { column: name, param });
       }
     }
   }
-  return settled;
+  return borrowed;
 }
 
 /** Looks at each part of a table. A date order or decimal mark that one part settles holds for all. */
@@ -94,9 +94,9 @@ export async function surveyParts(
   for (const file of files) alone.push(await survey(file, reader, options));
   const together = [];
   for (const part of alone) {
-    const settled = settledFor(part, alone);
+    const borrowed = borrowedRules(part, alone);
     together.push(
-      Object.keys(settled).length === 0 ? part : await survey(part.file, reader, { ...part.options, ...settled }),
+      Object.keys(borrowed).length === 0 ? part : await survey(part.file, reader, { ...part.options, ...borrowed }),
     );
   }
   return together;

@@ -3,7 +3,7 @@ import { matchName, quote, yieldToEventLoop } from '@autopipe/core/internal';
 import { openLake } from '../lake/open.js';
 import type { Batches } from '../source.js';
 import { joinParts } from '../typed/evolve.js';
-import { settleTypes } from '../typed/settle.js';
+import { refineTypes } from '../typed/refine.js';
 import { describeShape, mergeShapes, type Shape } from '../typed/shape.js';
 import { emptyFrame, type TypedTable } from '../typed/table.js';
 import { isOneFile, type DataFile, type Files, type Lake } from './locate.js';
@@ -86,13 +86,13 @@ async function* allBatches(table: TypedTable, { signal }: ReadOptions, inOnePiec
 
 export async function* scanTyped(found: Files | Lake, options: ReadOptions, inOnePiece = false): Batches {
   const table = await openTyped(found, options);
-  async function* settled(): Batches {
-    const settle = await settleTypes(unsettled(table, options), (names) => table.scan(names), options.onNotice);
-    for await (const batch of allBatches(table, options, inOnePiece)) yield settle(batch);
+  async function* refined(): Batches {
+    const refine = await refineTypes(fieldsToRefine(table, options), (names) => table.scan(names), options.onNotice);
+    for await (const batch of allBatches(table, options, inOnePiece)) yield refine(batch);
   }
-  yield* retyped(settled(), options);
+  yield* retyped(refined(), options);
 }
 
 /** A decimal that is given a type goes to it straight from its exact text. */
-const unsettled = ({ fields }: TypedTable, { types = {} }: ReadOptions): TypedTable['fields'] =>
+const fieldsToRefine = ({ fields }: TypedTable, { types = {} }: ReadOptions): TypedTable['fields'] =>
   fields.filter(({ name, shape }) => shape.kind !== 'decimal' || matchName(name, Object.keys(types)) === undefined);

@@ -100,12 +100,12 @@ function frameOf({ rows: sheet, merges }: SheetCells, options: XlsxOptions, file
     witnesses.flush();
     return draft;
   });
-  const settled = inferColumns(planned, options, { inWorkbook: true });
-  for (const notice of [...notices, ...settled.notices]) options.onNotice?.(notice);
+  const inferred = inferColumns(planned, options, { inWorkbook: true });
+  for (const notice of [...notices, ...inferred.notices]) options.onNotice?.(notice);
   const columns = planned.flatMap(({ name, evidence }, at) =>
     cleanUp && header.unnamed[at] && evidence.values + evidence.markers.size === 0
       ? []
-      : [{ name, draft: drafts[at], verdict: settled.verdicts[at] }],
+      : [{ name, draft: drafts[at], verdict: inferred.verdicts[at] }],
   );
   return finishFrame(columns, rows.length, options);
 }

@@ -91,8 +91,8 @@ const converted = (surveys: Map<string, Survey>, { data, numRows }: Frame): Fram
     numRows,
   );
 
-/** Settles the types of `fields` by a pass over the few columns that need one. Returns what to do with each batch. */
-export async function settleTypes(
+/** Refines the types of `fields` by a pass over the few columns that need one. Returns what to do with each batch. */
+export async function refineTypes(
   fields: readonly ShapedField[],
   scan: (names: string[]) => AsyncIterable<Frame>,
   onNotice?: (notice: Notice) => void,
@@ -109,7 +109,7 @@ export async function settleTypes(
 }
 
 /** The same, for a table that is all in one frame. */
-export function settleFrame(fields: readonly ShapedField[], frame: Frame): Frame {
+export function refineFrame(fields: readonly ShapedField[], frame: Frame): Frame {
   const surveys = surveysFor(fields);
   surveys.forEach((survey, name) => survey.see(frame.column(name)));
   return converted(surveys, frame);
