@@ -40,26 +40,31 @@ function partOf(value: unknown, key: string): unknown {
 }
 
 /** `above` holds each row's enclosing objects, so that an entity's link back to its owner is not followed. */
-function spread([name, values]: NamedValues, above: readonly (readonly unknown[])[]): NamedValues[] {
+function spread(
+  [name, values]: NamedValues,
+  above: readonly (readonly unknown[])[],
+  whole: readonly string[],
+): NamedValues[] {
   const loops = above.some((owners) => owners.some((owner, row) => isRecord(owner) && owner === values[row]));
   if (loops) return [];
-  const keys = above.length < MOST_LEVELS ? sharedKeys(values) : undefined;
+  const keys = above.length < MOST_LEVELS && !whole.includes(name) ? sharedKeys(values) : undefined;
   if (!keys) return [[name, values]];
   return keys.flatMap((key) =>
-    spread([`${name}.${key}`, values.map((value) => partOf(value, key))], [...above, values]),
+    spread([`${name}.${key}`, values.map((value) => partOf(value, key))], [...above, values], whole),
   );
 }
 
 /**
  * The dotted columns of a column of objects, or `undefined` if it stays as it is. It does when one of their names is
- * taken. `taken` gains the new names. `rows` are the objects that the column came from.
+ * taken. `taken` gains the new names. No column in `whole` is spread. `rows` are the objects that the column came from.
  */
 export function dottedColumns(
   column: NamedValues,
   taken: Set<string>,
+  whole: readonly string[],
   rows: readonly unknown[] = [],
 ): NamedValues[] | undefined {
-  const parts = spread(column, [rows]);
+  const parts = spread(column, [rows], whole);
   const names = new Set(parts.map(([name]) => name));
   if (parts.length === 0 || names.size < parts.length || [...names].some((name) => taken.has(name))) return undefined;
   for (const name of names) taken.add(name);

@@ -87,6 +87,8 @@ test('nested objects become dotted columns, in rows and in frames', () => {
   ];
   expect(toFrame(rows).toRows()).toEqual(flat);
   expect(flattenFrame(Frame.fromRows(rows)).toRows()).toEqual(flat);
+  expect(toFrame(rows, { whole: ['user.home'] }).names).toEqual(['user.age', 'user.home', 'tags']);
+  expect(toFrame(rows, { whole: ['user'] }).names).toEqual(['user', 'tags']);
 });
 
 test('objects stay whole where their keys are data or would take a name, and a link back is not followed', () => {

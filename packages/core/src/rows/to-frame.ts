@@ -64,12 +64,12 @@ class RowCollector {
   }
 
   toFrame({ fields, whole = [], onNotice }: RowReading): Frame {
-    const stay = new Set([...whole, ...(fields ?? []).map(({ name }) => name)]);
+    const stay = [...whole, ...(fields ?? []).map(({ name }) => name)];
     const taken = new Set(this.#columns.keys());
     const flat = [...this.#columns].flatMap((column): readonly NamedValues[] => {
-      const [name, values] = column;
+      const [, values] = column;
       while (values.length < this.length) values.push(undefined);
-      return (stay.has(name) ? undefined : dottedColumns(column, taken, this.#rows)) ?? [column];
+      return dottedColumns(column, taken, stay, this.#rows) ?? [column];
     });
     if (fields) return new Frame(forFields(flat, fields, this.length), this.length);
     const columns = flat.map(([name, values]) => [name, columnOfValues(name, values)] as const);
@@ -93,8 +93,8 @@ function forFields(flat: readonly NamedValues[], fields: readonly InputField[], 
 export function flattenFrame(frame: Frame, { whole = [], onNotice }: Omit<RowReading, 'fields'> = {}): Frame {
   const taken = new Set(frame.names);
   const columns = frame.data.flatMap(([name, column]): FrameData => {
-    const isNested = column.type === 'opaque' && !whole.includes(name);
-    const parts = isNested ? dottedColumns([name, column.values.map(plainValue)], taken) : undefined;
+    const parts =
+      column.type === 'opaque' ? dottedColumns([name, column.values.map(plainValue)], taken, whole) : undefined;
     if (!parts) return [[name, column]];
     const dotted = parts.map(([part, values]) => [part, columnOfValues(part, values)] as const);
     return typeTextColumns(dotted, onNotice);
