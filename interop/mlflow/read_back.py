@@ -37,12 +37,13 @@ report = {
 if hasattr(mlflow, "search_logged_models"):
     [logged] = mlflow.search_logged_models([run.info.experiment_id], "metrics.`recall__x003E_50K` < 0.5", output_format="list")
     others = [output.model_id for output in run.outputs.model_outputs]
-    others += [client.get_model_version(name, 1).model_id, mlflow.models.get_model_info(logged.model_uri).model_id]
+    others.append(mlflow.models.get_model_info(logged.model_uri).model_id)
     report["logged"] = {
         "name": logged.name,
         "status": str(logged.status),
         "run": logged.source_run_id,
         "params": len(logged.params),
+        "versions": json.loads(logged.tags["mlflow.modelVersions"]),
         "linked": [other == logged.model_id for other in others],
     }
 print(json.dumps(report))

@@ -47,7 +47,8 @@ describe.each(mlflows)('MLflow %s', (_version, tool) => {
     const script = join(import.meta.dirname, 'read_back.py');
     const printed = await python(tool, [script, id, 'loans'], { MLFLOW_TRACKING_URI: server.uri });
     const { ownRun, logged, ...seen } = JSON.parse(printed.trim().split('\n').at(-1)!);
-    const asLogged = { name: 'model', status: 'READY', run: id, params: 102, linked: [true, true, true] };
+    const versions = [{ name: 'loans', version: expect.toBeOneOf([1, '1']) }];
+    const asLogged = { name: 'model', status: 'READY', run: id, params: 102, linked: [true, true], versions };
     expect(logged).toEqual(tool === 'mlflow-2' ? undefined : asLogged);
     expect(seen).toEqual({
       name: 'ours',
