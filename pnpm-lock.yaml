@@ -122,7 +122,7 @@ importers:
         specifier: workspace:*
         version: link:../packages/sdk
       '@platformatic/kafka':
-        specifier: ^1.35.0
+        specifier: 1.35.0
         version: 1.35.0
 
   docs:

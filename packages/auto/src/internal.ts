@@ -2,11 +2,10 @@
 export { keysOf } from './checks/dependence.js';
 export { chooseColumns } from './columns/choose.js';
 export type { Feature } from './columns/feature.js';
-export { families, learnerNames, learnerStage } from './learners/index.js';
+export { families, learnerStage } from './learners/index.js';
 export { gridPoints, withWeighting, type PipelineCandidate } from './pipelines/candidates.js';
 export { comparePipelines } from './pipelines/compare.js';
 export { learnerOf } from './pipelines/learner.js';
-export type { Deadline } from './search/deadline.js';
 export type {
   Backend,
   ChosenColumns,

@@ -1,3 +1,4 @@
+import type { ErrorCode, OrOwnCode } from './codes.js';
 import { option, phrase, phraseOf, worded, type Phrase } from './phrase.js';
 
 /** Where a problem lies. `row` counts data rows from 1. */
@@ -14,13 +15,18 @@ export class AutopipeError extends Error {
   /** The same for every error that Autopipe foresees. */
   override readonly name = 'AutopipeError';
   /** What kind of failure it is. It does not change between releases. */
-  readonly code: string;
+  readonly code: OrOwnCode<ErrorCode>;
   /** The file, row, column, stage or option that it is about. */
   readonly details: ErrorDetails;
   /** The message in pieces, if it mentions an option. */
   readonly phrase?: Phrase;
 
-  constructor(code: string, message: string | Phrase, details: ErrorDetails = {}, options?: ErrorOptions) {
+  constructor(
+    code: OrOwnCode<ErrorCode>,
+    message: string | Phrase,
+    details: ErrorDetails = {},
+    options?: ErrorOptions,
+  ) {
     const said = worded(message);
     super(said.message, options);
     this.phrase = said.phrase;

@@ -1,3 +1,4 @@
+export type { ErrorCode, NoticeCode } from './codes.js';
 export { AutopipeError, type ErrorDetails } from './errors.js';
 export type { Notice } from './notices.js';
 

@@ -1,10 +1,11 @@
+import type { NoticeCode, OrOwnCode } from './codes.js';
 import { counted, quote } from './errors.js';
 import { phrase, phraseOf, worded, type Phrase } from './phrase.js';
 
 /** Something that the user should know, and that did not stop the work. */
 export interface Notice {
   /** Stable, like an error's code. */
-  readonly code: string;
+  readonly code: OrOwnCode<NoticeCode>;
   /** What happened and what to do, in a sentence or two. */
   readonly message: string;
   /** The message in pieces, if it mentions an option. */

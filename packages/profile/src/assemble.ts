@@ -1,3 +1,4 @@
+import type { NoticeCode } from '@autopipe/core';
 import { counted, missingColumn, percent, quote } from '@autopipe/core/internal';
 import { describeFreaks } from './freaks/freaks.js';
 import { identifierAlert, identifierReason } from './identifier.js';
@@ -47,7 +48,7 @@ function gradeColumn(summary: ColumnSummary, rows: number, identifier: boolean):
 function columnAlerts(column: ColumnProfile, { infiniteCount }: ColumnSummary, identifies?: string): Alert[] {
   const { name, nbDistinctValues: distinct, nullCount, compRatio } = column;
   const alerts: Alert[] = [];
-  const add = (code: string, text: string): void =>
+  const add = (code: NoticeCode, text: string): void =>
     void alerts.push({ column: name, code, message: `${quote(name)} ${text}` });
   if (distinct === 0) add('empty', 'has no values, so training leaves it out.');
   else if (compRatio < 0.9) {
@@ -61,7 +62,7 @@ function columnAlerts(column: ColumnProfile, { infiniteCount }: ColumnSummary, i
     );
   }
   if (identifies !== undefined) {
-    add('identifier', identifierAlert(name, identifies));
+    add('identifier', identifierAlert(identifies));
   } else if (column.colType === 'text' && distinct > MANY_LEVELS) {
     const about = column.estimated?.includes('nbDistinctValues') ? 'about ' : '';
     const advice =

@@ -126,7 +126,7 @@ export function identifierReason(summary: ColumnSummary, rows: number): string |
 }
 
 /** The profile's alert, which says what training does with the column. It continues the column's name. */
-export const identifierAlert = (_name: string, reason: string): string =>
+export const identifierAlert = (reason: string): string =>
   reason === NAMED
     ? `looks like an identifier: ${reason}. Training leaves it out.`
     : `may be an identifier: ${reason}. Training uses it only if it predicts the target.`;

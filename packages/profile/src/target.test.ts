@@ -1,7 +1,7 @@
 import { Frame } from '@autopipe/core';
 import { describe, expect, test } from 'vitest';
 import { profile, profileBatches } from './index.js';
-import { quickProfile } from './internal.js';
+import { quickProfile } from './profile.js';
 
 const repeated = (counts) => counts.flatMap(([value, count]) => new Array(count).fill(value));
 const range = (length, value) => Array.from({ length }, (_, row) => value(row));

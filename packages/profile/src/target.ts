@@ -1,4 +1,4 @@
-import type { Task } from '@autopipe/core';
+import type { Task, NoticeCode } from '@autopipe/core';
 import { counted, figure, percent, quote } from '@autopipe/core/internal';
 import { columnKinds, type ColumnSummary } from './summary.js';
 import type { Alert, TargetProfile } from './types.js';
@@ -37,7 +37,7 @@ const shareInWords = ({ value, share }: NonNullable<TargetProfile['classes']>[nu
 export function targetAlerts(target: TargetProfile, summary: ColumnSummary): Alert[] {
   const { name: column, task, nullCount, classes = [], imbalanceRatio = 1 } = target;
   const alerts: Alert[] = [];
-  const add = (code: string, text: string): void =>
+  const add = (code: NoticeCode, text: string): void =>
     void alerts.push({ column, code, message: `The target ${quote(column)} ${text}` });
   if (task === undefined) {
     const why =

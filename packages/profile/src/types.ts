@@ -1,4 +1,4 @@
-import type { DataType, Task } from '@autopipe/core';
+import type { DataType, Task, Notice } from '@autopipe/core';
 
 export type ColumnKind = 'text' | 'numeric' | 'temporal' | 'boolean' | 'other';
 
@@ -78,7 +78,7 @@ export interface Alert {
   /** Absent when the alert is about the whole table. */
   readonly column?: string;
   /** Stable, like an error's code. */
-  readonly code: string;
+  readonly code: Notice['code'];
   readonly message: string;
 }
 

@@ -1,5 +1,5 @@
 // What a check is, and what it gets to look at.
-import type { Notice, Phrase } from '@autopipe/core';
+import type { Notice, Phrase, NoticeCode } from '@autopipe/core';
 import { worded } from '@autopipe/core/internal';
 import type { Evaluation, Metrics } from '@autopipe/tuning';
 import type { Scored } from '@autopipe/tuning/internal';
@@ -45,7 +45,7 @@ export interface Finding extends Pick<Notice, 'column' | 'count'> {
 
 /** One alert: when it fires, and what it advises. */
 export interface Check<Evidence> {
-  readonly code: Notice['code'];
+  readonly code: NoticeCode;
   run(evidence: Evidence): Finding[];
 }
 

@@ -1,4 +1,5 @@
 // Why a column is left out, and how to undo that.
+import type { NoticeCode } from '@autopipe/core';
 import { listOption, option, phrase, quote, worded, type Phrase } from '@autopipe/core/internal';
 import type { ColumnProfile, Profile } from '@autopipe/profile';
 import { namesAnIdentifier } from '@autopipe/profile/internal';
@@ -24,17 +25,17 @@ export const isKept = (settings: ColumnSettings, one: ColumnProfile): boolean =>
   (one.name === settings.time && !namesAnIdentifier(one));
 
 /** `why` continues the column's name. */
-const dropped = (column: string, code: string, why: string | Phrase): DroppedColumn => ({
+const dropped = (column: string, code: NoticeCode, why: string | Phrase): DroppedColumn => ({
   column,
   code,
   ...worded(phrase`${quote(column)} ${why}`),
 });
 
 /** A column that the user may still ask for. */
-export const leftOut = (column: string, code: string, why: string): DroppedColumn =>
+export const leftOut = (column: string, code: NoticeCode, why: string): DroppedColumn =>
   dropped(column, code, phrase`${why} To use it all the same, pass ${listOption('keep', column)}.`);
 
-const unusable = (column: string, code: string, why: string): DroppedColumn =>
+const unusable = (column: string, code: NoticeCode, why: string): DroppedColumn =>
   dropped(column, code, phrase`${why}, so not even ${option('keep')} can make it a feature.`);
 
 /** A reason that holds whatever the column says about the target. */
@@ -56,7 +57,7 @@ export function ruledOut(one: ColumnProfile, { alerts }: Profile, settings: Colu
   if (one.identifier && namesAnIdentifier(one))
     return leftOut(name, 'identifier', 'looks like an identifier: its name says so, and few values repeat.');
   const copy = alerts.find(({ code, column }) => code === 'duplicate-column' && column === name);
-  if (copy) return leftOut(name, copy.code, 'is a copy of an earlier column.');
+  if (copy) return leftOut(name, 'duplicate-column', 'is a copy of an earlier column.');
   if (name === settings.group)
     return leftOut(name, 'group', 'names the groups, and the model is tested on groups that it has not seen.');
   return undefined;

@@ -1,4 +1,4 @@
-import { column } from '@autopipe/core';
+import { column, type NoticeCode } from '@autopipe/core';
 import { counted, missingColumn, parseParams, percent, quote } from '@autopipe/core/internal';
 import type { ColumnProfile, Profile } from '@autopipe/profile';
 import { taskOf } from '@autopipe/profile/internal';
@@ -41,7 +41,7 @@ const schema = z.strictObject({
   keep: z.array(z.string()).default([]),
 });
 
-type Reason = readonly [code: string, text: string];
+type Reason = readonly [code: NoticeCode, text: string];
 
 function reasonToDrop(one: ColumnProfile, { alerts }: Profile, options: z.output<typeof schema>): Reason | undefined {
   const { name, colType, origType, compRatio, nbDistinctValues: distinct } = one;
@@ -52,7 +52,7 @@ function reasonToDrop(one: ColumnProfile, { alerts }: Profile, options: z.output
   if (distinct === 0) return ['empty', 'has no values.'];
   if (options.keep.includes(name)) return undefined;
   if (distinct === 1 && compRatio === 1) return ['constant', 'has the same value in every row.'];
-  for (const code of ['identifier', 'duplicate-column']) {
+  for (const code of ['identifier', 'duplicate-column'] as const) {
     const alert = alerts.find((found) => found.code === code && found.column === name);
     if (alert) return [code, alert.message.slice(quote(name).length + 1)];
   }

@@ -6,7 +6,7 @@ import type { Insights } from '../effects/types.js';
 export interface DroppedColumn {
   readonly column: string;
   /** Stable, like an error's code. */
-  readonly code: string;
+  readonly code: Notice['code'];
   readonly message: string;
   /** The message in pieces, if it mentions an option. */
   readonly phrase?: Phrase;

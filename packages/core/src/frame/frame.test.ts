@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { col } from '../stages/expression/term.js';
 import { Frame } from '../index.js';
-import { formatTimestamp, toDoubles } from '../internal.js';
+import { formatTimestamp } from './cells.js';
+import { toDoubles } from './doubles.js';
 
 const people = Frame.fromRows([
   { name: 'Ann', age: 31, city: 'FR' },

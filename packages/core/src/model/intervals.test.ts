@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { col, derive, Frame, Model, pipeline } from '../index.js';
-import { intervalFor, seededRandom, stagesOf, withRanges } from '../internal.js';
+import { intervalFor } from './intervals.js';
+import { seededRandom } from '../random.js';
+import { stagesOf, withRanges } from './model.js';
 import { adding, kinds } from './scoring.fixture.js';
 
 const frame = Frame.fromColumns({ x: [1.5, 2.5], y: [1, 2] });

@@ -16,7 +16,9 @@ import {
   vector,
   vectorAssembler,
 } from '../index.js';
-import { annotateModel, blankFrame, sparseVector, vectorAt } from '../internal.js';
+import { annotateModel } from './model.js';
+import { blankFrame } from './inputs.js';
+import { sparseVector, vectorAt } from '../frame/vectors.js';
 
 /** Numbers a text column's values in order of appearance. It does not use `fill`. */
 const numbering = defineStage({

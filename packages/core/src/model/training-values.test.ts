@@ -1,6 +1,9 @@
 import { expect, test } from 'vitest';
 import { Frame, Model, pipeline, stringIndexer, type Notice } from '../index.js';
-import { annotateModel, extentOf, seededRandom, withTrainingValues } from '../internal.js';
+import { annotateModel } from './model.js';
+import { extentOf } from './extent.js';
+import { seededRandom } from '../random.js';
+import { withTrainingValues } from './training-values.js';
 import { adding, kinds } from './scoring.fixture.js';
 
 // Alphabetically, Blue is 0 and Red 1; f is 0 and t 1; an unknown level is 2.

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { Frame, pipeline } from '../index.js';
-import { collectFrame, flattenFrame, toFrame } from '../internal.js';
+import { collectFrame, flattenFrame, toFrame } from './to-frame.js';
 import { adding } from '../model/scoring.fixture.js';
 
 class Decimal {

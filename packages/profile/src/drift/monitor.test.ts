@@ -2,7 +2,8 @@ import { Frame } from '@autopipe/core';
 import { annotateModel, modelOf, sparseVector, stagesOf } from '@autopipe/core/internal';
 import { describe, expect, test } from 'vitest';
 import { drift, withBaseline } from '../index.js';
-import { baselineOf, categoricalBaseline, DriftMonitor } from '../internal.js';
+import { baselineOf, categoricalBaseline } from './build.js';
+import { DriftMonitor } from './monitor.js';
 import { logistic, predictor, range, reader } from './models.fixture.js';
 
 /** Sums that were added in another order differ in their last digits. */

@@ -14,6 +14,7 @@ import {
   type Notice,
   type Stage,
   type Term as TermOf,
+  type NoticeCode,
 } from '@autopipe/core';
 import {
   counted,
@@ -80,7 +81,7 @@ function usedParts(feature: Feature, summary: ColumnSummary, parts: Parts): Used
 }
 
 /** Why Spark's learners can take nothing of a feature. */
-function obstacle({ feature, summary, numbers, isCategory }: Used): { code: string; why: string } | undefined {
+function obstacle({ feature, summary, numbers, isCategory }: Used): { code: NoticeCode; why: string } | undefined {
   if (summary.origType === 'double' && summary.min === undefined) return { code: 'empty', why: 'has no finite values' };
   if (feature.role === 'vector')
     return summary.nullCount > 0

@@ -76,7 +76,7 @@ function withUnit({ words, values }: Evidence, name: string): Verdict {
   const units = new Set([...words.keys()].map((word) => /^[-+]?[\d.,]*\d ?(\D{1,8})$/.exec(word)?.[1]));
   const [unit] = units;
   if (words.size < Math.min(values, 5) || values < 2 || units.size > 1 || unit === undefined) return text;
-  const message = `${quote(name)} holds numbers with the unit ${quote(unit)}, so it is text. Remove the unit to have numbers.`;
+  const message = `${quote(name)} holds numbers with the unit ${quote(unit)}, so it is read as text. Training uses its numbers all the same.`;
   return { ...text, warnings: [{ code: 'stray-text', column: name, message }] };
 }
 
