@@ -3,7 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { listFiles } from '@autopipe/storage/internal';
 import { expect, test } from 'vitest';
 import { logArtifact, logDataset, logMetric, logModel, logParam, withRun } from './index.js';
-import { pinModelUri, promote } from './internal.js';
+import { pinModelUri } from './model-uri.js';
+import { promote } from './promotion.js';
 import { factorAt, modelTimes } from './models.fixture.js';
 
 export const numbered = (count, value) =>

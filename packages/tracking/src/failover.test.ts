@@ -3,7 +3,8 @@ import { AutopipeError } from '@autopipe/core';
 import { listFiles } from '@autopipe/storage/internal';
 import { expect, test, vi } from 'vitest';
 import { localTracker, logArtifact, logMetric, logModel, logParam, withRun } from './index.js';
-import { copyRuns, LocalTracker } from './internal.js';
+import { copyRuns } from './push.js';
+import { LocalTracker } from './local/tracker.js';
 import { factorAt, modelTimes, openModel } from './models.fixture.js';
 import { scratchTracking, scriptedServer } from './scratch.fixture.js';
 

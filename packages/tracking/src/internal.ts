@@ -7,7 +7,7 @@ export { MODEL_FILE } from './model-file.js';
 export { isModelUri, parseModelUri, pinModelUri, versionUri } from './model-uri.js';
 export { checkExperiment, checkModelName } from './names.js';
 export { hasCode, warn } from './outcomes.js';
-export { promote, type GateResult, type Judge, type Promotion, type PromotionTarget } from './promotion.js';
+export { promote, type GateResult, type Promotion, type PromotionTarget } from './promotion.js';
 export { copyRuns, type PushedRun } from './push.js';
 export { redact } from './secrets.js';
 export { tagNames } from './tags.js';

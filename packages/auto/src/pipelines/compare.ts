@@ -6,13 +6,13 @@ import {
   inClassOrder,
   meanAndStd,
   pooled,
-  scoringFor,
   type FoldPredictions,
   type Scored,
   type Scoring,
 } from '@autopipe/tuning/internal';
 import type { Candidate } from '../report/types.js';
 import { Deadline } from '../search/deadline.js';
+import { thresholdScoring } from '../search/index.js';
 import type { Fitted, Selection, SplitTable, Target } from '../train/backend.js';
 import type { Settings } from '../train/options.js';
 import type { PipelineCandidate } from './candidates.js';
@@ -39,18 +39,15 @@ interface Result extends Pick<Candidate, 'score' | 'spread' | 'folds'> {
 }
 
 /** What the threshold between two classes is tuned for, if it is tuned. */
-function thresholdScoring({ target: { task, scoring }, settings }: Contest): Scoring | undefined {
-  if (task !== 'binary') return undefined;
-  if (scoring.usesThreshold) return scoring;
-  return settings.balance === 'none' ? undefined : scoringFor('balancedAccuracy');
-}
+const tunedScoring = ({ target: { task, scoring }, settings: { balance } }: Contest): Scoring | undefined =>
+  task === 'binary' ? thresholdScoring({ task, balance }, scoring) : undefined;
 
 function resultOf(candidate: PipelineCandidate, predictions: readonly FoldPredictions[], contest: Contest): Result {
   const names = [...new Set(predictions.flatMap((fold) => fold.classes ?? []))];
   const classes = names.length > 0 ? names : undefined;
   const folds = predictions.map((fold) => inClassOrder(fold, classes));
   const all = pooled(folds);
-  const threshold = all.probability?.length === 2 ? thresholdScoring(contest)?.bestThreshold(all) : undefined;
+  const threshold = all.probability?.length === 2 ? tunedScoring(contest)?.bestThreshold(all) : undefined;
   const decided = (scored: Scored): Scored =>
     threshold === undefined ? scored : { ...scored, prediction: undefined, threshold };
   const measure = (scored: Scored): number => (scored.label.length > 0 ? contest.target.scoring.measure(scored) : NaN);
@@ -157,7 +154,7 @@ async function refit(
     outOfFoldFrame: rowNumbers && (await contest.table.sample('training')).frame.take(rowNumbers),
     folds: pipelines.folds().count,
     searchedRows: results.length > 0 ? pipelines.folds().rows : 0,
-    tunedFor: best?.threshold === undefined ? undefined : thresholdScoring(contest)?.name,
+    tunedFor: best?.threshold === undefined ? undefined : tunedScoring(contest)?.name,
     isCalibrated: false,
   };
 }

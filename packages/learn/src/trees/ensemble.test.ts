@@ -3,14 +3,9 @@ import { stageFromData, seededRandom } from '@autopipe/core/internal';
 import { describe, expect, test } from 'vitest';
 import { plainSums, randomColumns, randomParts } from './ensembles.fixture.js';
 import { gbtClassifier, gbtRegressor, randomForestClassifier, treeStages } from './index.js';
-import {
-  buildEnsemble,
-  treeNodes,
-  truncateRounds,
-  type EnsembleParts,
-  type TreeEnsemble,
-  type TreeNode,
-} from '../internal.js';
+import { buildEnsemble, treeNodes, type EnsembleParts, type TreeNode } from './nodes.js';
+import { truncateRounds } from './truncate.fixture.js';
+import { type TreeEnsemble } from './ensemble.js';
 import { dense, outputsOf, sparse } from './tables.fixture.js';
 
 const stages = {

@@ -159,7 +159,5 @@ export function goesLeft(
 export const treesPerRound = ({ link, numOutputs }: Pick<TreeEnsemble, 'link' | 'numOutputs'>): number =>
   link === 'softmax' ? numOutputs : 1;
 
-export const countNodes = (state: TreeEnsemble): number => state.feature.length;
-
 /** After early stopping, this is the best number of rounds. */
 export const countRounds = (state: TreeEnsemble): number => state.treeWeights.length / treesPerRound(state);

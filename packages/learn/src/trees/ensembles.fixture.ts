@@ -1,6 +1,7 @@
 // Random trees, and the plain meaning of a list of nodes.
 import { seededRandom } from '@autopipe/core/internal';
-import type { EnsembleParts, TreeLink, TreeNode, TreeSplit } from '../internal.js';
+import type { EnsembleParts, TreeNode, TreeSplit } from './nodes.js';
+import type { TreeLink } from './ensemble.js';
 
 export const FEATURES = 5;
 const VALUES = [0, 0, -0, 1, 2, 31, 32, 70, 2.5, -1, 0.1, 0.1 + 2 ** -56, 2 ** 32 + 1, NaN, Infinity, -Infinity];

@@ -2,7 +2,7 @@ import { vectorAt } from '@autopipe/core/internal';
 import { expect, test } from 'vitest';
 import { FEATURES, plainChild, randomColumns, randomParts } from './ensembles.fixture.js';
 import { gbtClassifier, randomForestClassifier } from './index.js';
-import { buildEnsemble, type EnsembleParts, type TreeNode } from '../internal.js';
+import { buildEnsemble, type EnsembleParts, type TreeNode } from './nodes.js';
 import { shapleyValues } from './shapley.js';
 import { dense, fitState, mixed, outputsOf, sparse } from './tables.fixture.js';
 

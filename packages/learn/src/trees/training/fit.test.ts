@@ -10,7 +10,9 @@ import {
   randomForestClassifier,
   randomForestRegressor,
 } from '../index.js';
-import { countRounds, treeNodes, truncateRounds, type TreeEnsemble } from '../../internal.js';
+import { countRounds, type TreeEnsemble } from '../ensemble.js';
+import { treeNodes } from '../nodes.js';
+import { truncateRounds } from '../truncate.fixture.js';
 import { dense, fitState, mixed, outputsOf, table } from '../tables.fixture.js';
 
 const range = (length: number, value: (row: number) => number = (row) => row) =>

@@ -3,7 +3,7 @@
 import { seededRandom } from '@autopipe/core/internal';
 import { describe, expect, test } from 'vitest';
 import { decisionTreeClassifier, decisionTreeRegressor, gbtClassifier, gbtRegressor } from '../index.js';
-import { truncateRounds } from '../../internal.js';
+import { truncateRounds } from '../truncate.fixture.js';
 import { dense, fitState, outputsOf, sparse, table } from '../tables.fixture.js';
 import { plainLeaves, sumOver } from './reference.fixture.js';
 
