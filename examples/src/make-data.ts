@@ -76,12 +76,42 @@ function flight(): Line {
   };
 }
 
-function write(name: string, rows: number, line: (index: number) => Line): void {
+const inEuros = (amount: number): string => `${amount.toFixed(2).replace('.', ',')} €`;
+
+/** A gym's member, as a spreadsheet would export one. Only those who left were charged an exit fee. */
+function member(index: number): Line {
+  const [plan, listPrice] = pick([
+    ['basic', 20],
+    ['basic', 20],
+    ['plus', 35],
+    ['family', 55],
+  ] as const);
+  const fee = listPrice + 10 * uniform();
+  const months = 1 + Math.floor(48 * uniform());
+  const visits = Math.round(Math.exp(1.6 + 0.7 * normal()));
+  const distanceKm = Math.exp(1 + 0.6 * normal());
+  const age = 18 + Math.floor(55 * uniform());
+  const risk = 1.4 - 0.4 * visits - 0.05 * months + 0.35 * distanceKm + (plan === 'family' ? -1.2 : 0);
+  const left = uniform() < 1 / (1 + Math.exp(-risk));
+  return {
+    member_id: `M-${4001 + index}`,
+    plan: uniform() < 0.05 ? plan.toUpperCase() : plan,
+    fee: inEuros(fee),
+    months,
+    visits,
+    distance: uniform() < 0.06 ? 'n/a' : `${distanceKm.toFixed(1).replace('.', ',')} km`,
+    age: uniform() < 0.04 ? 999 : age,
+    exit_fee: inEuros(left ? fee : 0),
+    left: left ? 'yes' : 'no',
+  };
+}
+
+function write(name: string, rows: number, line: (index: number) => Line, { separator = ',', title = '' } = {}): void {
   const lines = Array.from({ length: rows }, (_, index) => line(index));
   const text = [Object.keys(lines[0]), ...lines.map((cells) => Object.values(cells))].map(
-    (cells) => `${cells.join(',')}\n`,
+    (cells) => `${cells.join(separator)}\n`,
   );
-  writeFileSync(join(process.argv[2] ?? 'examples/data', name), text.join(''));
+  writeFileSync(join(process.argv[2] ?? 'examples/data', name), title + text.join(''));
 }
 
 write('loans.csv', 2000, loan);
@@ -91,3 +121,14 @@ write('new-customers.csv', 5, (index) => {
 });
 write('rides.csv', 2000, ride);
 write('flights.csv', 1000, flight);
+write('members.csv', 1200, member, { separator: ';', title: 'Members, spring export\n\n' });
+// A later export, in which the turnstiles count each visit twice.
+write(
+  'members-autumn.csv',
+  300,
+  (index) => {
+    const { exit_fee: _exitFee, left: _left, ...current } = member(1200 + index);
+    return { ...current, visits: 2 * Number(current.visits) };
+  },
+  { separator: ';' },
+);
