@@ -1,4 +1,4 @@
-// Every `console` block in the docs is run, and must show what its commands print. One marked `no-run` needs a service.
+// Every `console` block in the docs is run, and must show what its commands print. One marked `no-run` needs other tools.
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { markdownFiles } from './pages.fixture.js';
 import { Session, stepsOf } from './session.fixture.js';
