@@ -130,6 +130,9 @@ importers:
       '@autopipe/auto':
         specifier: workspace:*
         version: link:../packages/auto
+      '@autopipe/boosters':
+        specifier: workspace:*
+        version: link:../packages/boosters
       '@autopipe/core':
         specifier: workspace:*
         version: link:../packages/core
@@ -142,6 +145,9 @@ importers:
       '@autopipe/learn':
         specifier: workspace:*
         version: link:../packages/learn
+      '@autopipe/onnx':
+        specifier: workspace:*
+        version: link:../packages/onnx
       '@autopipe/profile':
         specifier: workspace:*
         version: link:../packages/profile
@@ -172,6 +178,9 @@ importers:
       '@autopipe/tuning':
         specifier: workspace:*
         version: link:../packages/tuning
+      playwright-core:
+        specifier: ^1.66.0
+        version: 1.66.0
       typedoc:
         specifier: ^0.28.20
         version: 0.28.20(typescript@6.0.3)

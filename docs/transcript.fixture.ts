@@ -6,11 +6,12 @@ import { root } from './pages.fixture.js';
 
 const GAP = '…';
 
-/** What differs from run to run, or in the last digits from one release of Node to the next. */
+/** What differs from run to run, or slightly from one release of Node to the next. */
 const steady = (line: string): string =>
   line
     .replace(/\d{4}-\d\d-\d\d[ T]\d\d:\d\d[\d:.]*Z?/g, 'TIME')
-    .replace(/\b(?:\d+ min )?[\d.,]+ (?:[µm]?s|min)\b/g, 'DURATION')
+    .replace(/\b(?:\d+ min )?[\d.,]+ (?:[nµm]?s|min)\b/g, 'DURATION')
+    .replace(/[\d.,]+ [kM]B\b/g, 'SIZE')
     .replace(/(?<![.\w])(?:[\da-f]{32}|[\da-f]{8})(?!\w)/g, 'ID')
     .replace(/(\.\d{8})\d+/g, '$1')
     .replace(/\s+/g, ' ')
@@ -45,7 +46,7 @@ function closest(lines: string[], wanted: string, from: number, near: number): n
 /** The parts of `printed` that `shown` shows. Each part is found again by its first and last lines. */
 export function excerpt(shown: string, printed: string): string {
   const lines = linesOf(printed).map((line) => line.trimEnd());
-  const parts = shown.split(/^…$\n?/m).map(linesOf);
+  const parts = shown.split(/^…$/m).map((part) => linesOf(part.trim()));
   const kept: string[] = [];
   let next = 0;
   for (const [at, part] of parts.entries()) {

@@ -2,7 +2,9 @@ import { defineConfig } from 'vitepress';
 import { sidebar } from './sidebar.js';
 
 /** The playground's test builds that page alone, which needs none of the generated pages. */
-const playgroundOnly = { srcExclude: ['guide', 'recipes', 'reference', 'generated', 'index.md'].map((path) => `${path}{,/**}`) };
+const playgroundOnly = {
+  srcExclude: ['guide', 'recipes', 'reference', 'generated', 'index.md'].map((path) => `${path}{,/**}`),
+};
 
 export default defineConfig({
   ...(process.env.AUTOPIPE_PLAYGROUND_ONLY && playgroundOnly),

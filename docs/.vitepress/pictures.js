@@ -18,7 +18,7 @@ try {
     await page.screenshot({ path: `public/${name}.png` });
   };
 
-  for (const [name, height] of Object.entries({ profile: 800, report: 900, drift: 800 })) {
+  for (const [name, height] of Object.entries({ profile: 712, report: 1130, drift: 728 })) {
     await page.goto(pathToFileURL(join(session.folder, `${name}.html`)).href);
     await take(name, height);
   }
@@ -26,7 +26,7 @@ try {
   await page.goto(`http://${session.address}`);
   for (const [name, value] of Object.entries(MEMBER)) await page.getByLabel(name, { exact: true }).fill(value);
   await page.locator('#contributions', { hasText: /age\s+30/ }).waitFor();
-  await take('serve', 800);
+  await take('serve', 602);
 } finally {
   await browser.close();
   await session.close();
