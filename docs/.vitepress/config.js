@@ -6,10 +6,18 @@ const playgroundOnly = {
   srcExclude: ['guide', 'recipes', 'reference', 'generated', 'index.md'].map((path) => `${path}{,/**}`),
 };
 
+/** A command's messages are long sentences, which a terminal wraps too. */
+const WRAP_OUTPUTS = `.vp-doc div.language-console pre code {
+  width: auto;
+  white-space: pre-wrap;
+  overflow-wrap: anywhere;
+}`;
+
 export default defineConfig({
   ...(process.env.AUTOPIPE_PLAYGROUND_ONLY && playgroundOnly),
   title: 'Autopipe',
   description: 'Tabular machine learning for TypeScript.',
+  head: [['style', {}, WRAP_OUTPUTS]],
   vite: { worker: { format: 'es' }, build: { target: 'es2023' } },
   themeConfig: {
     search: { provider: 'local' },
