@@ -42,8 +42,8 @@ function forbiddenImports(name) {
 
 const layerRules = order.map((name) => ({
   files: [`{packages,apps}/${name}/src/**/*.ts`],
-  // The engine's few files for Node sit behind an export condition.
-  ignores: [...tests, 'packages/core/src/{*-node,worker}.ts', 'packages/core/src/pool/**'],
+  // The engine's few files for Node sit behind an export condition, or have an entry point of their own.
+  ignores: [...tests, 'packages/core/src/{*-node,testing,worker}.ts', 'packages/core/src/pool/**'],
   rules: { 'no-restricted-imports': ['error', { patterns: forbiddenImports(name) }] },
 }));
 
@@ -113,5 +113,7 @@ export default defineConfig(
       ],
     },
   },
+  // AssemblyScript has 64-bit integers.
+  { files: ['packages/*/assembly/**/*.ts'], rules: { 'no-loss-of-precision': 'off' } },
   { files: tests, rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
 );

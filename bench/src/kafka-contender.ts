@@ -45,7 +45,7 @@ async function copy(): Promise<void> {
       for await (const batch of batches) {
         const outcomes = batch.records.map((value) => ({
           status: 'scored' as const,
-          json: value?.toString() ?? '',
+          json: typeof value === 'string' || Buffer.isBuffer(value) ? value.toString() : '',
           prediction,
         }));
         yield { batch, outcomes, delivered: () => delivered(outcomes.length) };

@@ -130,23 +130,19 @@ export class Playground {
     this.#predict();
   }
 
+  #showProgress({ progress: { step, done, total } }: AnswerOf<'progress'>): void {
+    this.#part('status').textContent = step;
+    this.#part('progress', HTMLProgressElement).value = done / (total || 1);
+  }
+
   #receive(answer: Answer): void {
-    switch (answer.kind) {
-      case 'progress': {
-        const { step, done, total } = answer.progress;
-        this.#part('status').textContent = step;
-        this.#part('progress', HTMLProgressElement).value = done / (total || 1);
-        return;
-      }
-      case 'read':
-        return this.#showTable(answer);
-      case 'trained':
-        return this.#showModel(answer);
-      case 'predicted':
-        return this.#part('answer').replaceChildren(...predictionView(answer.result, answer.level));
-      case 'failed':
-        if (answer.request !== 'predict') return this.#finish('', answer.message);
-        this.#part('answer').replaceChildren(element('span', { className: 'warning' }, answer.message));
-    }
+    const output = this.#part('answer');
+    if (answer.kind === 'progress') this.#showProgress(answer);
+    else if (answer.kind === 'read') this.#showTable(answer);
+    else if (answer.kind === 'trained') this.#showModel(answer);
+    else if (answer.kind === 'predicted') output.replaceChildren(...predictionView(answer.result, answer.level));
+    else if (answer.request === 'predict')
+      output.replaceChildren(element('span', { className: 'warning' }, answer.message));
+    else this.#finish('', answer.message);
   }
 }

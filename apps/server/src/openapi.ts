@@ -1,7 +1,7 @@
 import type { DataType } from '@autopipe/sdk';
 import { counted, version } from '@autopipe/sdk/internal';
 import type { InputFacts } from '@autopipe/sdk/internal/serving';
-import type { ModelAnswer } from './serve.js';
+import type { ModelAnswer } from './model-answer.js';
 
 type Schema = Readonly<Record<string, unknown>>;
 

@@ -5,7 +5,7 @@ import { byId, say } from './page/dom.js';
 import { showDrift, showNoDrift } from './page/drift.js';
 import { showFacts } from './page/facts.js';
 import { showForm } from './page/form.js';
-import type { ModelAnswer } from './serve.js';
+import type { ModelAnswer } from './model-answer.js';
 
 const REFRESH_MS = 3000;
 

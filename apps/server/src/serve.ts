@@ -1,9 +1,10 @@
 import type { LiveModel, Model, Notice } from '@autopipe/sdk';
-import { Follower, type ModelFacts } from '@autopipe/sdk/internal/serving';
+import { Follower } from '@autopipe/sdk/internal/serving';
 import { pino, type Logger } from 'pino';
 import { accessOf, originsOf } from './access.js';
 import { createApp } from './app.js';
 import { ByteBudget } from './budget.js';
+import type { ModelAnswer } from './model-answer.js';
 import { addMonitoring } from './monitoring.js';
 import { openApiDocument } from './openapi.js';
 import { limitsOf, type Limits, type ServeOptions } from './options.js';
@@ -15,17 +16,6 @@ export interface Server {
   readonly live: LiveModel;
   /** Stops taking connections, and resolves once the requests under way are answered. */
   close(): Promise<void>;
-}
-
-/** What `/model` answers. */
-export interface ModelAnswer extends ModelFacts {
-  /** The URI that is followed, and the one that it stands for now. */
-  readonly source?: string;
-  readonly uri?: string;
-  readonly loadedAt: string;
-  readonly reloadError?: string;
-  readonly drift: boolean;
-  readonly limits: Limits;
 }
 
 const GOOD_NEWS = new Set(['reloaded', 'no-drift']);

@@ -58,17 +58,18 @@ test.for([
   const { classes } = model.output;
   const rows = batch.map((row) => ({
     prediction: row.prediction,
-    probabilities: classes && Object.fromEntries(classes.map((name) => [name, row[`probability_${name}`]])),
+    ...(classes && { probabilities: Object.fromEntries(classes.map((name) => [name, row[`probability_${name}`]])) }),
   }));
   expect(new Set(rows.map(({ prediction }) => prediction)).size).toBeGreaterThan(1);
 
   const sdk = new URL('../dist/index.js', import.meta.url).href;
   const worker = new Worker(scoring, { eval: true, workerData: { sdk, file, data: model.data, columns: frame.data } });
   const [answers] = await once(worker, 'message').finally(() => worker.terminate());
-  expect(answers).toEqual([
+  expect(answers).toMatchObject([
     { batch, rows },
     { batch, rows },
   ]);
+  expect(answers[0].rows).toEqual(frame.toRows().map((row) => model.predict(row)));
 
   // `evaluate` judges those very predictions, in the target's own units.
   const errors = labelled

@@ -1,4 +1,4 @@
-import type { ModelAnswer } from '../serve.js';
+import type { ModelAnswer } from '../model-answer.js';
 import { barRow, byId, element, figure, fill, say } from './dom.js';
 
 const TASKS = { binary: 'Two classes', multiclass: 'Several classes', regression: 'Regression' };

@@ -1,5 +1,5 @@
 import type { InputFacts } from '@autopipe/sdk/internal/serving';
-import type { ModelAnswer } from '../serve.js';
+import type { ModelAnswer } from '../model-answer.js';
 import { Refusal, request } from './client.js';
 import { byId, element, fill, say } from './dom.js';
 import { RANGE_LEVEL, showPrediction, type Answer } from './prediction.js';

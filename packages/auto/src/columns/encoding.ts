@@ -35,8 +35,8 @@ export function encodedLabels(set: FeatureSet): string[] {
 }
 
 /**
- * `mean` is the mean target, out of fold. `known-mean` is for levels with so many rows that none can see its own label
- * in its level's mean: folds would only blur levels with like means into each other.
+ * `mean` is the mean target, out of fold. `known-mean` is in sample, for columns with many rows to a level on average:
+ * folds would blur levels with like means into each other. A rare level there does see its own labels, smoothed.
  */
 type Encoding = 'index' | 'one-hot' | 'mean' | 'known-mean' | 'many-mean' | 'none';
 

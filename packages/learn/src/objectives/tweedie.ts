@@ -1,10 +1,10 @@
 import { logMean, needsNonNegative } from './log-mean.js';
 import type { ObjectiveDefinition } from './objective.js';
 
-/** The variance grows as this power of the mean: halfway from Poisson to gamma. The formulas below are for it alone. */
-export const TWEEDIE_POWER = 1.5;
-
-/** Predicts the mean of amounts that are often exactly 0, such as insurance claims. */
+/**
+ * Predicts the mean of amounts that are often exactly 0, such as insurance claims. The variance grows as the mean to the
+ * power 1.5, halfway from Poisson to gamma.
+ */
 export const tweedie = (): ObjectiveDefinition => ({
   ...logMean,
   metric: 'tweedieDeviance',

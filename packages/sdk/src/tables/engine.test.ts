@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { engineName } from './engine.js';
 import { fitTable, linearRegression, pipeline, profileTable, readTable, vectorAssembler } from '../index.js';
 
-const rides = join(import.meta.dirname, '../../../examples/data/rides.csv');
+const rides = join(import.meta.dirname, '../../../../examples/data/rides.csv');
 const line = pipeline([
   vectorAssembler({ inputCols: ['distanceKm'], outputCol: 'features' }),
   linearRegression({ labelCol: 'price' }),

@@ -5,7 +5,7 @@ import { weightedMean } from '../../objectives/averages.js';
 import { classObjective, objectiveOf, regressionObjective, type ObjectiveChoice } from '../../objectives/index.js';
 import { MAX_DEPTH, type TreeEnsemble } from '../ensemble.js';
 import type { BoostingParams, ForestParams, TreeParams } from '../params.js';
-import type { Boosting, Growth, Precision } from './job.js';
+import type { Boosting, Growth, Precision } from './recipe.js';
 import { stoppingRows, trainingRows, type TrainingRows, type StoppingInputs } from '../../training-rows.js';
 import { checkSize, runRecipe } from './run.js';
 import { binFeatures, type BinnedFeature } from './table.js';

@@ -4,7 +4,8 @@ import { roundShares, roundToBits } from '../../rounding.js';
 import type { TreeEnsemble } from '../ensemble.js';
 import { EnsembleWriter } from '../writer.js';
 import { makeMonotone } from './isotonic.js';
-import type { Forest, Job } from './job.js';
+import type { Job } from './job.js';
+import type { Forest } from './recipe.js';
 import { sampleRows, setUnits, writeSplit, type Kernel } from './kernel.js';
 
 /** Shares with no more bits than this add up without rounding over any forest, so their order is kept exactly. */

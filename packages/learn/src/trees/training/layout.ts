@@ -1,7 +1,7 @@
 // Where everything lies in the kernel's memory. Names that assembly/trees/job.ts also has are its globals.
 import { treesPerRound } from '../ensemble.js';
 import { Allocator } from '../../webassembly.js';
-import type { Recipe } from './job.js';
+import type { Recipe } from './recipe.js';
 import { isNarrow, type BinnedFeature } from './table.js';
 
 // These follow assembly/trees/records.ts.

@@ -1,5 +1,6 @@
 // Writes the table into the kernel's memory.
-import type { Legend, Recipe } from './job.js';
+import type { Legend } from './job.js';
+import type { Recipe } from './recipe.js';
 import { FEATURE_WORDS, paddedBytes, type Layout } from './layout.js';
 import type { TrainingRows } from '../../training-rows.js';
 import { isNarrow, type BinnedFeature } from './table.js';

@@ -1,7 +1,8 @@
 // What each boosted tree is fitted to: the objective's residuals and hessians, written a block of rows at a time.
 import type { Objective, ObjectiveName } from '../../objectives/index.js';
 import { links } from '../../objectives/links.js';
-import type { Boosting, Job } from './job.js';
+import type { Job } from './job.js';
+import type { Boosting } from './recipe.js';
 import { eachBlock, type BlockStep, type Kernel } from './kernel.js';
 import { BLOCK } from './layout.js';
 

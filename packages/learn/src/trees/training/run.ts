@@ -5,7 +5,7 @@ import { runHere, runOnThreads, threadCount } from '@autopipe/core/threads';
 import { objectiveOf } from '../../objectives/index.js';
 import { treesPerRound, type TreeEnsemble } from '../ensemble.js';
 import { EnsembleWriter } from '../writer.js';
-import type { Recipe } from './job.js';
+import type { Recipe } from './recipe.js';
 import { planLayout, type Layout, type Team } from './layout.js';
 import { legendOf, loadTable } from './load.js';
 import { borrowMemory, MOST_BYTES, returnMemory } from './memories.js';

@@ -1,7 +1,8 @@
 // Early stopping. Every thread works out the same losses, so all stop in the same round.
 import type { Objective } from '../../objectives/index.js';
 import { links } from '../../objectives/links.js';
-import type { Boosting, Job } from './job.js';
+import type { Job } from './job.js';
+import type { Boosting } from './recipe.js';
 import { eachBlock, type Kernel } from './kernel.js';
 import { BLOCK } from './layout.js';
 
