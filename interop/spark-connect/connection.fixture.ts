@@ -216,7 +216,7 @@ export function connectionCases(cluster: () => Cluster): void {
         /^not-found: .*nowhere/,
         /^bad-value: .*3,4,5/,
         /^bad-value: .*NaN.*Imputer/,
-        /--scratch/,
+        /`scratch`/,
       ].map((pattern) => expect.stringMatching(pattern)),
     );
     for (const message of messages) expect(message).not.toMatch(/\n|\bat org\.|Exception|SQLSTATE|the-token|.{700}/);

@@ -1,10 +1,16 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Frame, profile, profileTable, readTable } from '@autopipe/sdk';
+import { Frame, profile as profileHere, profileTable, readTable } from '@autopipe/sdk';
 import { expect, test } from 'vitest';
 import { python } from '../tools/processes.js';
 import type { Cluster } from './server.js';
 import { about, freshFolder, sql, stored, trips } from './tables.fixture.js';
+
+/** A cluster's profile is made of counts and sums, so it lacks what takes rows to see. */
+function profile(frame: Frame, options = {}) {
+  const { associations: _associations, relations: _relations, ...counted } = profileHere(frame, options);
+  return counted;
+}
 
 /** The engine on this machine, which sees every row, is the judge. */
 export function readingCases(cluster: () => Cluster): void {

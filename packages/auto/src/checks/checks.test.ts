@@ -138,6 +138,16 @@ describe('splits', () => {
     }
   });
 
+  test("an entity's own measurements are no leak where they repeat exactly, and a true leak beside them still is", async () => {
+    const exact = herd('cow', (cow) => `c${cow}`).withColumn('milk', (_, index) =>
+      Math.sin(Math.floor(index / 6) * 2.3),
+    );
+    const frame = exact.withColumn('treated', (row) => (row.lame ? 'hoof' : 'no'));
+    for (const group of [undefined, 'cow']) {
+      expect(await alertsOf('leak', frame, { target: 'lame', group })).toMatchObject([{ column: 'treated' }]);
+    }
+  });
+
   test.each([0, 0.02, 1])('a quantity named like an entity is no group, with an effect of %d', async (effect) => {
     const frame = table(800, (random) => {
       const months = random.below(90);
@@ -219,6 +229,7 @@ describe('copies', () => {
     const frame = repeated(noisy(300), 900).withColumn('id', (_, index) => index);
     const { report, model } = await train(frame, { target: 'y', model: 'gbt', folds: 3 });
     expect(report.alerts).toContainEqual(expect.objectContaining({ code: 'duplicates-straddle', count: 600 }));
+    expect(report.alerts.map(({ code }) => code)).not.toContain('leak');
     // The true probabilities have a log loss of 0.60, and a model that knew the held-out rows would have nearly none.
     expect(report.holdout!.logLoss).toBeGreaterThan(0.5);
     expect(evaluate(model, noisy(3000, 2)).metrics.logLoss).toBeLessThan(0.65);

@@ -38,7 +38,9 @@ export const resultChecks: readonly Check<ResultEvidence>[] = [
 
 /** Adds what several checks share, and is costly to work out. */
 export function gatherEvidence(given: TableEvidence): DataEvidence {
-  return { ...given, survey: survey(given), entities: findEntities(given) };
+  // Among copies, any value that is rare enough would seem to name something.
+  const entities = given.split.copies ? [] : findEntities(given);
+  return { ...given, entities, survey: survey(given, entities.find(({ isCertain }) => isCertain)?.name) };
 }
 
 export async function runChecks<Evidence>(

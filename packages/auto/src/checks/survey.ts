@@ -1,5 +1,5 @@
 // A shuffled sample of the training rows, with how closely each column fixes the target in it.
-import { seededRandom, takeColumn, takeDoubles } from '@autopipe/core/internal';
+import { groupRows, rowsWhere, seededRandom, takeColumn, takeDoubles } from '@autopipe/core/internal';
 import { sampleRows } from '../columns/sample.js';
 import type { TableEvidence } from './table-evidence.js';
 import { dependence, keysOf, outcomesOf } from './dependence.js';
@@ -36,7 +36,21 @@ function drawRows(label: Float64Array, isBinary: boolean, count: number, seed: n
   return Int32Array.from(rows);
 }
 
-export function survey({ training, columns, target, settings }: TableEvidence): Survey {
+/** A measurement that is repeated within a group counts once, or it would seem to fix the target of its own repeats. */
+function dependenceAcross(
+  groups: Int32Array,
+  keys: Float64Array,
+  ordered: boolean,
+  label: Float64Array,
+  areClasses: boolean,
+): number {
+  const seen = new Set<string>();
+  const rows = rowsWhere(keys.length, (row) => seen.size < seen.add(`${groups[row]} ${keys[row]}`).size);
+  return dependence(takeDoubles(keys, rows), ordered, outcomesOf(takeDoubles(label, rows), areClasses));
+}
+
+/** `entity` names a column whose rows belong together, where the split knows of no groups. */
+export function survey({ training, columns, target, settings }: TableEvidence, entity?: string): Survey {
   const names = columns.filter(({ role }) => role !== 'dropped' && role !== 'target').map(({ column }) => column);
   const count = Math.max(SAMPLE.fewestRows, Math.min(SAMPLE.mostRows, Math.floor(SAMPLE.cells / names.length)));
   const rows = seededRandom(settings.seed).shuffle(
@@ -44,11 +58,19 @@ export function survey({ training, columns, target, settings }: TableEvidence): 
   );
   const label = takeDoubles(training.label, rows);
   const outcomes = outcomesOf(label, target.classes.length > 0);
+  const allGroups =
+    training.groups ??
+    (entity === undefined ? undefined : groupRows([training.frame.column(entity)], training.label.length).ids);
+  const groups = allGroups && rows.map((row) => allGroups[row]);
   const surveyed = names.flatMap((name) => {
     const column = takeColumn(training.frame.column(name), rows);
     const keys = keysOf(column);
     const ordered = column.type !== 'string';
-    return keys ? [{ name, keys, ordered, dependence: dependence(keys, ordered, outcomes) }] : [];
+    if (!keys) return [];
+    const closeness = groups
+      ? dependenceAcross(groups, keys, ordered, label, outcomes.areClasses)
+      : dependence(keys, ordered, outcomes);
+    return [{ name, keys, ordered, dependence: closeness }];
   });
   return { label, columns: surveyed };
 }

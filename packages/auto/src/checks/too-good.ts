@@ -8,7 +8,7 @@ const NUMBERS = { r2: 0.998, fewestRows: 10 };
 /** Classes are told apart implausibly well when only this share is left of at least this many of the baseline's errors. */
 const CLASSES = { errorShare: 0.005, fewestErrors: 60 };
 /** A smaller holdout will do if cross-validation leaves at most this share of the baseline's errors too. */
-const SMALL_HOLDOUT = { errorShare: 0.05, fewestErrors: 15 };
+const SMALL_HOLDOUT = { errorShare: 0.15, fewestErrors: 20 };
 /** The columns that are named: those with at least this share of the top importance, and no more than this many. */
 const NAMED = { importanceShare: 0.1, most: 4 };
 

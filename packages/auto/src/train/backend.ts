@@ -61,6 +61,8 @@ export interface LabelledRows {
   /** A number, or an index into the target's classes. */
   readonly label: Float64Array;
   readonly weight?: Float64Array;
+  /** An id for each row, where a group's rows, or a row and its copies, belong together. */
+  readonly groups?: Int32Array;
 }
 
 /** The values of one kind in a column that do not belong with the rest. */

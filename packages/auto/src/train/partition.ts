@@ -1,5 +1,5 @@
 // How many rows are held out, and how the rest are cut into folds.
-import { takeDoubles } from '@autopipe/core/internal';
+import { rowsWhere, takeDoubles } from '@autopipe/core/internal';
 import { kFolds, type Split, type SplitKeys } from '@autopipe/tuning/internal';
 import type { Settings } from './options.js';
 
@@ -24,6 +24,15 @@ export function takeKeys({ strata, groups, times }: SplitKeys, rows: Int32Array)
     groups: groups && rows.map((row) => renumbered(groups[row])),
     times: times && takeDoubles(times, rows),
   };
+}
+
+/** The same split among the `kept` rows only. */
+export function narrowSplit({ train, validation }: Split, kept: Int32Array): Split | undefined {
+  const isHeldOut = new Uint8Array(train.length + validation.length);
+  for (const row of validation) isHeldOut[row] = 1;
+  const side = (held: number): Int32Array => rowsWhere(kept.length, (at) => isHeldOut[kept[at]] === held);
+  const split = { train: side(0), validation: side(1) };
+  return split.validation.length > 0 ? split : undefined;
 }
 
 /** As many folds as were asked for, or by default five if the rows, groups and times allow that many. */

@@ -105,9 +105,7 @@ async function cutRows(
 function clusterAlerts({ context: { fields } }: Job, { task }: Target, { heldRows }: Parts): Notice[] {
   const unsought =
     task === 'regression' ? 'freak values, placeholders or duplicate rows' : 'placeholders or duplicate rows';
-  const alerts: Notice[] = [
-    { code: 'not-applied', message: `On Spark, training does not look for ${unsought}. The profile names them.` },
-  ];
+  const alerts: Notice[] = [{ code: 'not-applied', message: `On Spark, training does not look for ${unsought}.` }];
   if (heldRows <= sampleSize(fields)) return alerts;
   const message = `The scores are those of a sample of about ${counted(sampleSize(fields), 'row')} of the holdout's ${counted(heldRows, 'row')}.`;
   return [...alerts, { code: 'sampled-holdout', message }];

@@ -11,6 +11,7 @@ import { clustersOf, takeKeys } from '../partition.js';
 import type { Table } from '../table.js';
 import { givenTask } from '../target.js';
 import { findFeatureFreaks } from './freaks.js';
+import { withCopiesMerged } from './merge-copies.js';
 import { localPipelines } from './pipelines.js';
 import { prepareRows, type Preparation } from './prepare.js';
 import { splitRows, type SplitRows } from './split.js';
@@ -18,6 +19,9 @@ import { readTargetColumn, type TargetColumn } from './target-column.js';
 
 /** Each class costs a tree a round, and a row and a column of the confusion matrix. */
 const MAX_CLASSES = 1000;
+
+/** From this share of the rows on, copies would make the search think that it has far more evidence than it has. */
+const MANY_COPIES = 1 / 3;
 
 function tableOf(rows: SplitRows, frame: Frame, target: Target, settings: Settings): Table {
   const { label, weight, keys, split } = rows;
@@ -38,7 +42,13 @@ function tableOf(rows: SplitRows, frame: Frame, target: Target, settings: Settin
   };
 }
 
-function automaticColumns(table: Table, rows: SplitRows, profile: Profile, { attach }: Preparation): ChosenColumns {
+/** `groups` are those of the training rows. */
+function automaticColumns(
+  table: Table,
+  { groups, ...rows }: SplitRows & Pick<LabelledRows, 'groups'>,
+  profile: Profile,
+  { attach }: Preparation,
+): ChosenColumns {
   const { settings, target } = table;
   checkLearner(settings, target.task);
   // A model reads a placeholder as a gap in its inputs, which the user's own stages have been given as they are.
@@ -48,11 +58,12 @@ function automaticColumns(table: Table, rows: SplitRows, profile: Profile, { att
     label: table.trainingLabel,
     classes: target.classes.map(({ name }) => name),
     profile,
-    groups: (table.split ? takeKeys(rows.keys, table.split.train) : rows.keys).groups,
+    groups,
     settings: { ...settings, keepOutliers },
   });
   const isUsed = (name: string | undefined): boolean => features.some((feature) => feature.name === name);
-  const asRead = { ...table, frame: read(table.frame), training: read(table.training) };
+  const whole = { ...table, frame: read(table.frame), training: read(table.training) };
+  const asRead = (rows.copies ?? 0) >= MANY_COPIES * table.frame.numRows ? withCopiesMerged(whole) : whole;
   const quantities = features.filter(({ role, levels }) => role === 'number' && !levels).map(({ name }) => name);
   const gapsOf = (name: string): readonly number[] =>
     features.find((feature) => feature.name === name)?.placeholders ?? [];
@@ -93,9 +104,10 @@ async function splitTable(
   const { frame, training } = table;
   await yieldToEventLoop();
   const profile = quickProfile(training);
+  const groups = keys.groups && (split ? takeKeys(keys, split.train) : keys).groups;
   const heldOut = split?.validation ?? new Int32Array();
   const parts: Record<Parameters<SplitTable['sample']>[0], () => LabelledRows> = {
-    training: () => ({ frame: training, label: table.trainingLabel, weight: table.trainingWeight }),
+    training: () => ({ frame: training, label: table.trainingLabel, weight: table.trainingWeight, groups }),
     holdout: () => ({
       frame: frame.take(heldOut),
       label: takeDoubles(label, heldOut),
@@ -113,7 +125,7 @@ async function splitTable(
     alerts: [],
     sample: (part) => Promise.resolve(parts[part]()),
     holdoutClusters: () => clustersOf(takeKeys(keys, heldOut)),
-    chooseColumns: () => automaticColumns(table, rows, profile, preparation),
+    chooseColumns: () => automaticColumns(table, { ...rows, groups }, profile, preparation),
     pipelines: localPipelines(table),
   };
 }

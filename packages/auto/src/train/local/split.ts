@@ -1,12 +1,12 @@
 // Splits the rows in memory: leaves out those without a target, holds some out, and sets freak targets aside.
 import type { Frame, Notice } from '@autopipe/core';
-import { allRows, rowsWhere, takeDoubles, yieldToEventLoop } from '@autopipe/core/internal';
+import { allRows, takeDoubles, yieldToEventLoop } from '@autopipe/core/internal';
 import { holdoutSplit, splitKeys, type Split, type SplitKeys } from '@autopipe/tuning/internal';
 import { keysOf } from '../../checks/dependence.js';
 import { typeColumns } from '../../columns/type-columns.js';
 import type { SplitTable, Target } from '../backend.js';
 import type { Settings } from '../options.js';
-import { takeKeys } from '../partition.js';
+import { narrowSplit, takeKeys } from '../partition.js';
 import { badWeight, checkWeightType, noWeight } from '../weights.js';
 import { findCopies, findSummaryCells } from './copies.js';
 import { findTargetFreaks } from './freaks.js';
@@ -57,15 +57,6 @@ async function keysFor(
   return { keys: { ...keys, groups: await findSummaryCells(compared.drop(settings.target), target.classes.length) } };
 }
 
-/** The same split among the `kept` rows only. */
-function narrowed({ train, validation }: Split, kept: Int32Array): Split | undefined {
-  const isHeldOut = new Uint8Array(train.length + validation.length);
-  for (const row of validation) isHeldOut[row] = 1;
-  const side = (held: number): Int32Array => rowsWhere(kept.length, (at) => isHeldOut[kept[at]] === held);
-  const split = { train: side(0), validation: side(1) };
-  return split.validation.length > 0 ? split : undefined;
-}
-
 function withoutFreakTargets(rows: SplitRows, { target, keepOutliers }: Settings): SplitRows {
   const { frame, label, weight, sourceRows, keys, split } = rows;
   const { found, kept } = findTargetFreaks(target, label, { training: split?.train, sourceRows, keepOutliers });
@@ -80,7 +71,7 @@ function withoutFreakTargets(rows: SplitRows, { target, keepOutliers }: Settings
     weight: weight && takeDoubles(weight, kept),
     sourceRows: kept.map((row) => sourceRows[row]),
     keys: takeKeys(keys, kept),
-    split: split && narrowed(split, kept),
+    split: split && narrowSplit(split, kept),
     targetFreaks: found,
     setAside: { count: frame.numRows - kept.length, heldOut },
   };
