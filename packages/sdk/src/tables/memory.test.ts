@@ -31,7 +31,7 @@ test('a plan fits the limit, gives up threads before rows, and says what it gave
 test('a small file of short whole numbers is not taken to fit a small container', () => {
   const info = { format: 'csv', bytes: 92 * MB, files: 1, compressed: false } as const;
   expect(surelyFits(info, 2, 512 * MB)).toBe(false);
-  expect(surelyFits({ ...info, bytes: MB }, 2, 512 * MB)).toBe(true);
+  expect(surelyFits({ ...info, bytes: MB }, 2, 2048 * MB)).toBe(true);
   expect(planMemory(shape, { threads: 2 }, 512 * MB).alert).toMatchObject({
     code: 'sampled',
     message: expect.stringContaining('2,000,000 rows'),

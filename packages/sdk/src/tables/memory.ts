@@ -7,9 +7,11 @@ import type { TableInfo } from '@autopipe/formats';
 const MB = 2 ** 20;
 /**
  * What training holds at its peak, in bytes. A cell is in the frame, in the training part, as a double and in the bins;
- * a row has its split, label and gradients, and for each class a score. `thread` is a worker with its prepared folds.
+ * a row has its split, label and gradients, and for each class a score. `thread` is an idle worker.
  */
-const PEAK = { base: 130 * MB, thread: 70 * MB, cell: 34, row: 160, rowAndClass: 24 };
+const PEAK = { base: 110 * MB, thread: 50 * MB, cell: 34, row: 160, rowAndClass: 24 };
+/** Each thread of a search holds the widest features of the rows that it takes, which are those of a curved linear model. */
+const SEARCH = { row: 9000, mostRows: 40_000 };
 /** The share of the limit that is planned for. The rest is for garbage that has yet to be collected. */
 const USABLE = 0.85;
 /** A file holds at most about one cell for every two bytes, or this many times more if it is compressed. */
@@ -39,8 +41,17 @@ export const memoryLimit = (): number => Math.min(totalmem(), process.constraine
 const rowBytes = ({ columns, outputs }: TableShape): number =>
   PEAK.row + PEAK.cell * columns + PEAK.rowAndClass * outputs;
 
+const threadBytes = (rows: number): number => PEAK.thread + SEARCH.row * Math.min(rows, SEARCH.mostRows);
+
 export const peakBytes = (shape: TableShape, threads: number): number =>
-  PEAK.base + PEAK.thread * threads + shape.rows * rowBytes(shape);
+  PEAK.base + threads * threadBytes(shape.rows) + shape.rows * rowBytes(shape);
+
+/** The most rows that one thread can train on. */
+function rowsWithin(bytes: number, shape: TableShape): number {
+  const free = bytes - PEAK.base - PEAK.thread;
+  const searchedWhole = free / (rowBytes(shape) + SEARCH.row);
+  return Math.floor(Math.max(searchedWhole, (free - SEARCH.row * SEARCH.mostRows) / rowBytes(shape)));
+}
 
 /** Whether the table fits even if it is as dense as a file can be, which spares a pass to measure it. */
 export function surelyFits({ rows, columns, bytes, compressed }: TableInfo, threads: number, limit: number): boolean {
@@ -85,12 +96,12 @@ export function planMemory(shape: TableShape, asked: { threads: number; sample?:
   if (needed <= usable) return { threads: asked.threads, sample };
 
   const problem = `Training on this table needs about ${inUnits(needed / USABLE)} of memory, and there is ${inUnits(limit)}.`;
-  const threads = Math.floor((usable - peakBytes(wanted, 0)) / PEAK.thread);
+  const threads = Math.floor((usable - peakBytes(wanted, 0)) / threadBytes(wanted.rows));
   if (threads >= 1) {
     const message = `${problem} It ran on ${counted(threads, 'thread')} in place of ${asked.threads}, which gives the same model.`;
     return { threads, sample, alert: { code: 'fewer-threads', message } };
   }
-  const rows = Math.floor((usable - PEAK.base - PEAK.thread) / rowBytes(shape));
+  const rows = rowsWithin(usable, shape);
   const share = Number((Math.max(0, rows) / shape.rows).toPrecision(2));
   const elsewhere = phrase`give it more memory, leave columns out of the file, or train on Spark with ${option('engine')}`;
   if (rows < Math.min(FEWEST_ROWS, shape.rows))
