@@ -65,9 +65,10 @@ function labelStages(target: string, task: Task | undefined, isListedAsNumber: b
 /** The stages that give `features` and `label`, in Spark's way. Put a learner after them. */
 export function autoPipeline(options: AutoPipelineOptions): Pipeline {
   const { target, task, maxCategories, handleInvalid, ...lists } = parseParams(schema, options, 'autoPipeline');
-  const [textCols, numericCols, dateCols] = [lists.textCols, lists.numericCols, lists.dateCols].map((list) =>
-    [...new Set(list)].filter((name) => name !== target),
-  );
+  const featuresIn = (list: readonly string[]): string[] => [...new Set(list)].filter((name) => name !== target);
+  const textCols = featuresIn(lists.textCols);
+  const numericCols = featuresIn(lists.numericCols);
+  const dateCols = featuresIn(lists.dateCols);
   if (textCols.length + numericCols.length + dateCols.length === 0) {
     throw new AutopipeError(
       'bad-param',

@@ -41,11 +41,11 @@ export const writtenPorts = (stage: Stage<unknown>, types: TypesByName): Ports =
   stage.definition.writes(stage.params, receivedFields(stage, types));
 
 /** The stage as it will be fitted, now that the types of the columns before it are known. */
-export function settleStage<S extends Stage<unknown>>(stage: S, types: TypesByName): S {
+export function resolveStage<S extends Stage<unknown>>(stage: S, types: TypesByName): S {
   if (stage.fitted) return stage;
   if (stage.resolve) {
     const resolved = stage.resolve([...types].map(([name, type]) => ({ name, type })));
-    return settleStage({ ...resolved, id: stage.id } as S, types);
+    return resolveStage({ ...resolved, id: stage.id } as S, types);
   }
   const params = stage.definition.settle?.(stage.params, receivedFields(stage, types));
   return params ? { ...stage, params } : stage;
@@ -77,7 +77,7 @@ export function dryRun<S extends Stage<unknown>>(
 ): { stages: S[]; schema: Field[] } {
   const types = typesByName(input);
   const settled = stages.map((given) => {
-    const stage = settleStage(given, types);
+    const stage = resolveStage(given, types);
     if (!stage.fitted) for (const port of labelPorts(stage)) receivedField(stage, port, types);
     addOutputs(stage, writtenPorts(stage, types), types);
     return stage;

@@ -19,7 +19,7 @@ export function presentValues(values: Float64Array, missing = NaN): Float64Array
 }
 
 /** Quickselect: moves into each of the `wanted` places, which lie in [from, to], what a sort would put there. */
-function settle(values: Float64Array, from: number, to: number, wanted: readonly number[], patience: number): void {
+function placeRanks(values: Float64Array, from: number, to: number, wanted: readonly number[], patience: number): void {
   if (wanted.length === 0) return;
   if (to - from < 32 || patience === 0) {
     values.subarray(from, to + 1).sort();
@@ -41,13 +41,13 @@ function settle(values: Float64Array, from: number, to: number, wanted: readonly
   }
   const below = wanted.filter((place) => place <= high);
   const above = wanted.filter((place) => place >= low);
-  settle(values, from, high, below, patience - 1);
-  settle(values, low, to, above, patience - 1);
+  placeRanks(values, from, high, below, patience - 1);
+  placeRanks(values, low, to, above, patience - 1);
 }
 
 /** Spark's quantiles: the value of rank ⌈p·n⌉, never an average of two. It reorders `values`. */
 export function quantiles(values: Float64Array, probabilities: readonly number[]): number[] {
   const places = probabilities.map((p) => Math.max(0, Math.ceil(p * values.length) - 1));
-  settle(values, 0, values.length - 1, places, 48);
+  placeRanks(values, 0, values.length - 1, places, 48);
   return places.map((place) => values[place]);
 }

@@ -47,7 +47,7 @@ export function vectorWidths(
   const assembled = new Map<string, readonly string[]>();
   const partsOf = (name: string): readonly string[] => assembled.get(name) ?? [name];
 
-  function settle(stage: FittedStage, name: string, wanted: number): void {
+  function fixWidth(stage: FittedStage, name: string, wanted: number): void {
     if (!assembled.has(name) && !widths.has(name)) widths.set(name, wanted);
     const parts = partsOf(name);
     const spare = wanted - parts.reduce((sum, part) => sum + (widths.get(part) ?? 1), 0);
@@ -66,7 +66,7 @@ export function vectorWidths(
     const { definition, params } = stage;
     const state = (stage.fitted.state ?? {}) as Sized;
     const wanted = fittedWidth(state);
-    if (wanted !== undefined) settle(stage, readPorts(stage)[0].name, wanted);
+    if (wanted !== undefined) fixWidth(stage, readPorts(stage)[0].name, wanted);
     if (definition.kind === 'VectorAssembler')
       assembled.set(String(params.outputCol), pairsOf(params).inputCols.flatMap(partsOf));
     for (const [name, width] of writtenWidths(stage, state)) widths.set(name, width);

@@ -4,11 +4,9 @@ import { quote } from '../../errors.js';
 import { suggest } from '../../names.js';
 import { nonFinite } from '../json-number.js';
 
-const [one, two, several] = [
-  [1, 1],
-  [2, 2],
-  [1, Infinity],
-] as const;
+const one = [1, 1] as const;
+const two = [2, 2] as const;
+const several = [1, Infinity] as const;
 
 /** Each operator, with the fewest and the most arguments that it takes. */
 const arities = {
