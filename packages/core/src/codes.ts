@@ -136,6 +136,7 @@ interface NoticeMeanings {
   'looks-ordered': 'The rows follow a date.';
   'low-recall': 'The model hardly ever finds a class.';
   'missing-target': 'Rows have no target.';
+  'narrow-ranges': 'The ranges held too few of the held-out rows.';
   'no-better-than-baseline': 'The model may be no better than a constant.';
   'ordered-rows': 'A running number predicts the target.';
   placeholder: 'A value such as -999 stands for a gap.';
@@ -145,6 +146,7 @@ interface NoticeMeanings {
   'stray-target': 'A numeric target has words in it.';
   'task-assumed': 'The target could be classes or a quantity.';
   'too-good': 'The score is implausibly good.';
+  'uneven-weights': 'A few rows have nearly all the weight.';
   'unusable-target': 'The target cannot be predicted.';
 
   // Fitting

@@ -94,12 +94,19 @@ function freakAlerts({ name, freaks }: ColumnSummary, target?: TargetProfile): A
   });
 }
 
-/** Common texts that differ only in case, width, padding or a final stop. Short codes may mean to differ so. */
+const YES = /^(?:y|yes|t|true|1)$/;
+const NO = /^(?:n|no|f|false|0)$/;
+
+/** Common texts that differ only in case, width, padding, a final stop or their way of saying yes. Short codes may mean to differ so. */
 function similarAlerts({ name, colType, topValues }: ColumnProfile): Alert[] {
+  const folded = (text: string): string => text.normalize('NFKC').trim().toLowerCase().replace(/\.$/, '');
+  const isYesOrNo = topValues
+    .map(({ value }) => folded(String(value)))
+    .every((text) => YES.test(text) || NO.test(text));
   const firsts = new Map<string, string>();
   for (const { value } of colType === 'text' ? topValues : []) {
     const text = String(value);
-    const key = text.normalize('NFKC').trim().toLowerCase().replace(/\.$/, '');
+    const key = isYesOrNo ? String(YES.test(folded(text))) : folded(text);
     const first = firsts.get(key);
     if (first === undefined) firsts.set(key, text);
     else if (key.length > 2 || key === 'no') {

@@ -57,6 +57,13 @@ describe('leaks', () => {
     expect(await alertsOf('leak', frame, { target: 'left' })).toEqual([]);
   });
 
+  test.each([undefined, 'on'])('a steady trend is none, with time = %s', async (time) => {
+    const frame = table(500, (random, index) => ({ on: day(index), y: 100 + index + 5 * random.normal() }), {
+      types: { on: 'date' },
+    });
+    expect(await alertsOf('leak', frame, { target: 'y', time })).toEqual([]);
+  });
+
   test('a sum of two columns names both', async () => {
     const frame = table(300, (random) => {
       const [a, b] = [random.below(300), random.below(500)];
@@ -347,6 +354,11 @@ describe('targets', () => {
         message: expect.stringContaining('"call us" in row 42'),
       }),
     );
+  });
+
+  test('two spellings of yes and no are pointed out', async () => {
+    const frame = table(200, (random) => ({ x: random.next(), y: pick(random, ['Y', 'yes', 'N', 'no']) }));
+    expect(await alertsOf('similar-values', frame, { target: 'y' })).toMatchObject([{ column: 'y' }]);
   });
 
   test('names are refused', async () => {

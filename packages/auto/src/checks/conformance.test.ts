@@ -29,6 +29,14 @@ const troubles: Record<string, [Frame, TrainOptions]> = {
   'duplicates-straddle': [rides(100).take(Array.from({ length: 200 }, (_, index) => index % 100)), { target: 'price' }],
   imbalance: [uneven, { target: 'y' }],
   'rare-class': [threeClasses, { target: 'y' }],
+  'uneven-weights': [
+    rides(200).withColumn('w', (_, index) => (index === 3 ? 999_999 : 1 + (index % 3))),
+    { target: 'price', weight: 'w' },
+  ],
+  'narrow-ranges': [
+    table(500, (random, index) => ({ t: index, x: random.next(), y: (index < 400 ? 1 : 10) * random.normal() })),
+    { target: 'y', time: 't', model: 'linear', folds: 3 },
+  ],
   'few-rows': [rides(60), { target: 'price' }],
   'too-good': [
     table(1000, (random) => ({ a: random.below(3), b: random.below(3) })).withColumn(

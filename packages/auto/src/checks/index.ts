@@ -10,11 +10,13 @@ import { groups } from './groups.js';
 import { imbalance, rareClass } from './imbalance.js';
 import { leak } from './leak.js';
 import { lowRecall } from './low-recall.js';
+import { narrowRanges } from './narrow-ranges.js';
 import { order } from './order.js';
 import { similarValues } from './similar-values.js';
 import { survey } from './survey.js';
 import type { TableEvidence } from './table-evidence.js';
 import { tooGood } from './too-good.js';
+import { unevenWeights } from './uneven-weights.js';
 
 export const dataChecks: readonly Check<DataEvidence>[] = [
   leak,
@@ -26,12 +28,14 @@ export const dataChecks: readonly Check<DataEvidence>[] = [
   copies,
   imbalance,
   rareClass,
+  unevenWeights,
   fewRows,
 ];
 
 export const resultChecks: readonly Check<ResultEvidence>[] = [
   tooGood,
   lowRecall,
+  narrowRanges,
   untunedThreshold,
   balancedProbabilities,
 ];

@@ -24,6 +24,11 @@ function isBandOfTarget(keys: Float64Array, order: Int32Array): boolean {
   return changes - count <= BANDS.strayShare * changesByChance;
 }
 
+/** A number that follows a date or a running index closely has a trend, about which other alerts advise. */
+const isTimeAxis = (name: string, { columns, alerts }: DataEvidence): boolean =>
+  columns.some(({ column, role }) => column === name && role === 'date') ||
+  alerts.some(({ column, code }) => column === name && code === 'ordered-rows');
+
 function evidenceAgainst(column: SurveyedColumn, evidence: DataEvidence, order: Int32Array): string | undefined {
   const { label } = evidence.survey;
   const target = quote(evidence.settings.target);
@@ -35,6 +40,7 @@ function evidenceAgainst(column: SurveyedColumn, evidence: DataEvidence, order: 
   if (evidence.entities.some(({ name, isCertain }) => name === column.name && isCertain)) return undefined;
   const filler = fillerEvidence(column, evidence);
   if (filler) return filler;
+  if (!areClasses && isTimeAxis(column.name, evidence)) return undefined;
   if (fixesTarget(column.dependence, areClasses)) {
     return `nearly determines the target ${target}: alone, it explains ${percent(column.dependence)} of its variation ${checked}`;
   }
@@ -63,14 +69,15 @@ export const leak: Check<DataEvidence> = {
     const { survey, target } = evidence;
     if (survey.label.length < FEWEST_ROWS) return [];
     const order = orderBy(survey.label);
-    const leaks = survey.columns.flatMap((column): Finding[] => {
+    const suspects = survey.columns.filter(({ name }) => name !== evidence.settings.time);
+    const leaks = suspects.flatMap((column): Finding[] => {
       const seen = evidenceAgainst(column, evidence, order);
       const { name } = column;
       return seen ? [{ column: name, text: phrase`${quote(name)} ${seen}. ${advice([name])}`, discredits: true }] : [];
     });
     if (target.classes.length > 0) return leaks;
-    const others = survey.columns.filter(
-      ({ name, ordered }) => ordered && !leaks.some(({ column }) => column === name),
+    const others = suspects.filter(
+      ({ name, ordered }) => ordered && !isTimeAxis(name, evidence) && !leaks.some(({ column }) => column === name),
     );
     return [...leaks, ...sumLeak(others, evidence)];
   },

@@ -259,6 +259,13 @@ describe('prepare', () => {
     expect(loaded.data.baseline).toBeDefined();
   });
 
+  test('may not read a monotone column, or the weights', async () => {
+    await expect(train(people(50), { target: 'risk', prepare, monotone: { kg: 'increasing' } })).rejects.toThrow(
+      'held monotone',
+    );
+    await expect(train(people(50), { target: 'risk', prepare, weight: 'kg' })).rejects.toThrow('weighs the rows');
+  });
+
   test('is fitted without the holdout, and may not read the target', async () => {
     const scaled = [
       vectorAssembler({ inputCols: ['x'], outputCol: 'v' }),

@@ -55,7 +55,9 @@ async function checkData({ settings, target, table, training }: Setup, chosen: C
   const freaks = [...table.targetFreaks, ...chosen.freaks()];
   await yieldToEventLoop();
   const { columns, alerts } = chosen;
-  const evidence = { settings, target, split: table, freaks, training, profile: table.profile, columns, alerts };
+  const holdoutWeight = training.weight && (await table.sample('holdout')).weight;
+  const { profile } = table;
+  const evidence = { settings, target, split: table, freaks, training, holdoutWeight, profile, columns, alerts };
   return runChecks(dataChecks, gatherEvidence(evidence));
 }
 

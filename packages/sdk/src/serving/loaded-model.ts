@@ -61,7 +61,9 @@ export class LoadedModel {
   }
 
   score(row: object, options?: PredictOptions): Prediction {
-    const prediction = this.#scorer.predict(row, options);
+    const scored = this.#scorer.predict(row, options);
+    // Some models hide their notices from JSON, which a client must get all the same.
+    const prediction = scored.notices ? { ...scored, notices: scored.notices } : scored;
     this.#rows++;
     return prediction;
   }

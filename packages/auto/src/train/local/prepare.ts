@@ -48,6 +48,17 @@ function withStagesFirst(first: readonly FittedStage[], frame: Frame, model: Mod
   });
 }
 
+/** The search cannot see through a stage, so it could keep neither the weights out nor a column's direction. */
+function checkReserved(stage: Stage<unknown>, { weight, monotone }: Settings): void {
+  const name = columnsReadBy([stage]).find((read) => read === weight || Object.hasOwn(monotone, read));
+  if (name === undefined) return;
+  const why = name === weight ? 'weighs the rows, and so cannot lead to a feature' : 'could then not be held monotone';
+  throw badOption(
+    'prepare',
+    `A preparing stage reads ${quote(name)}, which ${why}. Work that column out before training.`,
+  );
+}
+
 /** Fits the stages on the `training` rows, or on all if none are named, and runs them on all. */
 export async function prepareRows(
   frame: Frame,
@@ -57,6 +68,7 @@ export async function prepareRows(
   if (settings.prepare.length === 0) return { frame, attach: (model) => model };
   const { stages } = dryRun(placeStages(settings.prepare), frame.schema);
   for (const stage of stages) {
+    checkReserved(stage, settings);
     const readsTarget = [...readPorts(stage), ...labelPorts(stage)].some(({ name }) => name === settings.target);
     if (!readsTarget && !stage.definition.predicts && !stage.definition.resample) continue;
     const problem = `The preparing stage ${quote(stage.id)} ${readsTarget ? 'reads the target' : 'learns or resamples'}, which would let the search see the answers.`;
