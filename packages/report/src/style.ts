@@ -96,6 +96,7 @@ select { padding: 7px; border: 1px solid var(--soft); border-radius: 6px; backgr
   .stacked tbody th > span { max-width: 100%; }
   .stacked td:not(.wide)::before { content: attr(data-head); display: block; color: var(--soft); font-size: 12px; font-weight: 400; }
   .stacked .bar { width: 60px; }
+  .bar.long { width: 18vw; }
   .sample td { white-space: normal; }
   .sample tbody tr:nth-child(n + 4) { display: none; }
   .matrix th, .matrix td { padding: 7px 6px; }
