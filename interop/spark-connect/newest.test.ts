@@ -4,7 +4,7 @@ import * as sdk from '@autopipe/sdk';
 import { trainOnSpark } from '@autopipe/spark-connect';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startCluster, type Cluster } from './server.js';
-import { about, CITY, freshFolder, predicted, stored, trips } from './tables.fixture.js';
+import { about, countedProfile, CITY, freshFolder, predicted, stored, trips } from './tables.fixture.js';
 
 let cluster: Cluster;
 beforeAll(async () => void (cluster = await startCluster('spark-newest')));
@@ -22,7 +22,7 @@ test('the newest Spark profiles, trains, searches and scores', async () => {
     scratch: join(folder, 'scratch'),
     onNotice: ({ code }: sdk.Notice) => notices.push(code),
   };
-  expect(await sdk.profileTable(path, options)).toEqual(about(sdk.profile(frame)));
+  expect(await sdk.profileTable(path, options)).toEqual(about(countedProfile(frame)));
 
   const { model, report } = await trainOnSpark(path, {
     ...options,

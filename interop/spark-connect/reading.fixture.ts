@@ -1,16 +1,10 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Frame, profile as profileHere, profileTable, readTable } from '@autopipe/sdk';
+import { Frame, profileTable, readTable } from '@autopipe/sdk';
 import { expect, test } from 'vitest';
 import { python } from '../tools/processes.js';
 import type { Cluster } from './server.js';
-import { about, freshFolder, sql, stored, trips } from './tables.fixture.js';
-
-/** A cluster's profile is made of counts and sums, so it lacks what takes rows to see. */
-function profile(frame: Frame, options = {}) {
-  const { associations: _associations, relations: _relations, ...counted } = profileHere(frame, options);
-  return counted;
-}
+import { about, countedProfile, freshFolder, sql, stored, trips } from './tables.fixture.js';
 
 /** The engine on this machine, which sees every row, is the judge. */
 export function readingCases(cluster: () => Cluster): void {
@@ -40,7 +34,7 @@ export function readingCases(cluster: () => Cluster): void {
       engine: cluster().engine,
       target: 'band',
     });
-    const here = profile(frame, { target: 'band' });
+    const here = countedProfile(frame, { target: 'band' });
     expect(there).toEqual(about(here));
     expect(there.alerts.map(({ code }) => code)).toEqual(
       expect.arrayContaining(['duplicate-rows', 'duplicate-column', 'identifier', 'infinite']),
@@ -53,7 +47,7 @@ export function readingCases(cluster: () => Cluster): void {
     );
     const frame = Frame.fromRows(rows);
     const there = await profileTable(await stored(cluster(), 'wide.parquet', frame), { engine: cluster().engine });
-    expect(there).toEqual(about(profile(frame)));
+    expect(there).toEqual(about(countedProfile(frame)));
   });
 
   test('CSV gets the types and gaps that it gets here', async () => {
@@ -75,13 +69,13 @@ export function readingCases(cluster: () => Cluster): void {
       'boolean',
       'string',
     ]);
-    expect(there).toEqual(about(profile(await readTable(path))));
+    expect(there).toEqual(about(countedProfile(await readTable(path))));
   });
 
   test('JSON Lines and a table in the catalog are read', async () => {
     const frame = trips(30).select('day', 'price', 'band');
     const path = await stored(cluster(), 'trips.jsonl', frame);
-    const sorted = profile(frame.select('band', 'day', 'price'));
+    const sorted = countedProfile(frame.select('band', 'day', 'price'));
     expect(await profileTable(path, { engine: cluster().engine })).toEqual(about(sorted));
     await sql(
       cluster(),

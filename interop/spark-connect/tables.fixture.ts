@@ -1,7 +1,7 @@
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { seededRandom } from '@autopipe/core/internal';
-import { Frame, writeTable } from '@autopipe/sdk';
+import { Frame, writeTable, profile } from '@autopipe/sdk';
 import { expect } from 'vitest';
 import { Session } from '../../packages/spark-connect/src/transport/session.js';
 import type { Cluster } from './server.js';
@@ -62,3 +62,9 @@ export function about(value: unknown, tolerance = 1e-9): unknown {
 /** The columns that scoring adds. */
 export const predicted = (frame: Frame): object[] =>
   frame.select(...frame.names.filter((name) => /^(prediction$|probability_)/.test(name))).toRows();
+
+/** A cluster's profile is made of counts and sums, so it lacks what takes rows to see. */
+export function countedProfile(frame: Frame, options = {}) {
+  const { associations: _associations, relations: _relations, ...counted } = profile(frame, options);
+  return counted;
+}
