@@ -7,6 +7,8 @@ const ROWS = 32;
 /** The scorer's loops run several times slower until the engine has compiled them, which takes some thousand rows. */
 const MAX_PASSES = 200;
 const MAX_MILLISECONDS = 200;
+/** Trees get their fast scorer after their first hundred rows, so a slow model runs on until it has been timed with it. */
+const MIN_PASSES = 8;
 /** Timing the scorer may add only this share to a search's time, or to a single fit's, or take this of a budget's rest. */
 const TIMING_SHARE = { search: 0.1, singleFit: 0.01, budget: 0.25 };
 
@@ -15,9 +17,10 @@ function microsecondsPerRow(model: Model, frame: Frame, seconds: number): number
   const inputs = frame.select(...model.inputs.map(({ name }) => name));
   const rows = inputs.take(sampleRows(frame.numRows, ROWS, 0)).toRows();
   const scorer = model.scorer();
-  const end = performance.now() + Math.min(MAX_MILLISECONDS, 1000 * seconds);
+  const latest = performance.now() + 1000 * seconds;
+  const end = Math.min(performance.now() + MAX_MILLISECONDS, latest);
   let fastest = Infinity;
-  for (let pass = 0; pass < MAX_PASSES && (pass < 2 || performance.now() < end); pass++) {
+  for (let pass = 0; pass < MAX_PASSES && (pass < 2 || performance.now() < (pass < MIN_PASSES ? latest : end)); pass++) {
     const started = performance.now();
     for (const row of rows) scorer.predict(row);
     fastest = Math.min(fastest, performance.now() - started);
