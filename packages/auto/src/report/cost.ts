@@ -20,7 +20,11 @@ function microsecondsPerRow(model: Model, frame: Frame, seconds: number): number
   const latest = performance.now() + 1000 * seconds;
   const end = Math.min(performance.now() + MAX_MILLISECONDS, latest);
   let fastest = Infinity;
-  for (let pass = 0; pass < MAX_PASSES && (pass < 2 || performance.now() < (pass < MIN_PASSES ? latest : end)); pass++) {
+  for (
+    let pass = 0;
+    pass < MAX_PASSES && (pass < 2 || performance.now() < (pass < MIN_PASSES ? latest : end));
+    pass++
+  ) {
     const started = performance.now();
     for (const row of rows) scorer.predict(row);
     fastest = Math.min(fastest, performance.now() - started);
