@@ -65,6 +65,8 @@ export const predicted = (frame: Frame): object[] =>
 
 /** A cluster's profile is made of counts and sums, so it lacks what takes rows to see. */
 export function countedProfile(frame: Frame, options = {}) {
-  const { associations: _associations, relations: _relations, ...counted } = profile(frame, options);
-  return counted;
+  const { associations: _associations, ...counted } = profile(frame, options);
+  if (counted.target === undefined) return counted;
+  const { relations: _relations, ...target } = counted.target;
+  return { ...counted, target };
 }
