@@ -58,7 +58,7 @@ function unlistedCode(place, groups, others = []) {
 const OTHER_CODES = ['better', 'no-better', 'untested', 'custom'];
 
 export default defineConfig(
-  globalIgnores(['**/dist', '**/generated', '**/.tools', '**/.turbo', 'docs/.vitepress/cache']),
+  globalIgnores(['**/dist', '**/generated', '**/.tools', '**/.turbo', '**/.scratch-*', 'docs/.vitepress/cache']),
   js.configs.recommended,
   tseslint.configs.strict,
   {
