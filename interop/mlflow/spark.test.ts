@@ -55,12 +55,12 @@ test('a logged model gives the same class names through mlflow.spark, and throug
   expect(new Set(expected)).toEqual(new Set(['>15', '<15']));
   expect(inputs(classifier)).toEqual(expect.arrayContaining(['distance é', 'day', 'tier']));
   const probabilities = close(classifier.score(rides).values('probability_>15'));
-  const pyfunc = expected.map((prediction, row) => ({ prediction, 'probability_>15': probabilities[row] }));
-  expect(seen.ours[0]).toMatchObject({ inputs: inputs(classifier), spark: expected, pyfunc });
+  const details = expected.map((prediction, row) => ({ prediction, 'probability_>15': probabilities[row] }));
+  expect(seen.ours[0]).toMatchObject({ inputs: inputs(classifier), spark: expected, pyfunc: expected, details });
 });
 
 test('the signature takes gaps in categories, whole numbers and dates', () => {
-  expectPyfunc(seen.gaps, regressor, false);
+  expectPyfunc(seen.gaps, regressor);
 });
 
 test('a pushed model, and an exported one, predict the same', async () => {

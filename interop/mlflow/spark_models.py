@@ -30,8 +30,10 @@ def use(server):
 def predict(uri, server=None, withSpark=False):
     use(server)
     model = mlflow.pyfunc.load_model(uri)
-    seen = {"inputs": model.metadata.signature.inputs.input_names(), "pyfunc": plain(model.predict(pd.read_parquet(job["data"])))}
+    table = pd.read_parquet(job["data"])
+    seen = {"inputs": model.metadata.signature.inputs.input_names(), "pyfunc": plain(model.predict(table))}
     if withSpark:
+        seen["details"] = plain(model.predict(table, params={"details": True}))
         scored = mlflow.spark.load_model(uri).transform(spark.read.parquet(job["data"]))
         seen["spark"] = [row.prediction for row in scored.select("prediction").collect()]
     return seen

@@ -47,17 +47,16 @@ export function expected(model: sdk.Model, details: boolean, interval?: number):
     .map((row) => Object.fromEntries(Object.entries(row).map(([name, value]) => [name, close(value)])));
 }
 
-export function expectPyfunc(
-  seen: Record<string, unknown>,
-  model: sdk.Model,
-  details: boolean,
-  interval?: number,
-): void {
-  const rows = expected(model, details, interval);
+/** Only a model that was exported with a range gives the details unasked. */
+export function expectPyfunc(seen: Record<string, unknown>, model: sdk.Model, interval?: number): void {
+  const hasRange = interval !== undefined;
+  const rows = expected(model, hasRange, interval);
+  expect(seen.outputs).toEqual(hasRange ? ['prediction', 'prediction_low', 'prediction_high'] : ['prediction']);
   const forms = Object.entries(seen.forms as object);
   expect(forms).toHaveLength(5);
   for (const [form, scored] of forms) expect(scored, form).toEqual(rows);
   expect(seen['only gaps']).toEqual(rows.filter((_, row) => newRides.values('tier')[row] === null));
+  expect(seen['with details']).toEqual(expected(model, true, interval));
   expect(seen['without details']).toEqual(expected(model, false));
   expect(seen['missing column']).toContain("missing inputs ['hour']");
   expect(seen['text for a number']).toContain("'hour' must hold numbers");

@@ -22,14 +22,14 @@ beforeAll(async () => {
   seen = JSON.parse(await python('boosters', [join(import.meta.dirname, 'mlflow_models.py'), job]));
 });
 
-test('pyfunc gives classes and probabilities', () => {
+test('pyfunc gives a list of classes, and probabilities on request', () => {
   expect(classifier.inputs).toHaveLength(newRides.names.length);
   expect(seen.classifier.flavors).toEqual(['autopipe', 'onnx', 'python_function', 'spark']);
-  expectPyfunc(seen.classifier, classifier, true);
+  expectPyfunc(seen.classifier, classifier);
 });
 
 test('pyfunc gives a range', () => {
-  expectPyfunc(seen.ranged, regressor, true, 0.8);
+  expectPyfunc(seen.ranged, regressor, 0.8);
 });
 
 test('mlflow models serve answers JSON and CSV', async () => {
@@ -44,12 +44,14 @@ test('mlflow models serve answers JSON and CSV', async () => {
   const ask = async (body: string, type = 'application/json') =>
     (await fetch(`${url}/invocations`, { method: 'POST', body, headers: { 'content-type': type } })).json();
   try {
-    const answer = { predictions: expected(classifier, true) };
+    const answer = { predictions: expected(classifier, false) };
     const records = newRides.toRows();
     const inMilliseconds = records.map((row) => ({ ...row, day: (row.day as Date | null)?.getTime() ?? null }));
     expect(await ask(JSON.stringify({ dataframe_records: records }))).toEqual(answer);
     expect(await ask(JSON.stringify({ dataframe_records: inMilliseconds }))).toEqual(answer);
     expect(await ask(readFileSync(files.csv, 'utf8'), 'text/csv')).toEqual(answer);
+    const detailed = await ask(JSON.stringify({ dataframe_records: records, params: { details: true } }));
+    expect(detailed).toEqual({ predictions: expected(classifier, true) });
   } finally {
     await server.stop();
   }

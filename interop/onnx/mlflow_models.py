@@ -33,8 +33,10 @@ def score(folder, files):
     csv = pd.read_csv(files["csv"])
     return {
         "flavors": sorted(model.metadata.flavors),
+        "outputs": model.metadata.get_output_schema().input_names(),
         "forms": {name: plain(model.predict(table)) for name, table in forms(files)},
         "only gaps": plain(model.predict(csv[csv.tier.isna()].astype({"tier": float}))),
+        "with details": plain(model.predict(csv, params={"details": True})),
         "without details": plain(model.predict(csv, params={"details": False})),
         "missing column": failure(lambda: model.predict(csv.drop(columns="hour"))),
         "text for a number": failure(lambda: model.predict(csv.assign(hour="noon"))),

@@ -94,7 +94,8 @@ class Predictor:
         settings = meta.flavors["python_function"]
         self.scorer = scorer
         self.types = {spec["name"]: spec["type"] for spec in meta.get_input_schema().to_dict()}
-        self.outputs = meta.get_output_schema().input_names()
+        self.outputs = json.loads(settings["output_columns"])
+        self.defaults = {param.name: param.default for param in meta.get_params_schema().params}
         self.dates = json.loads(settings["date_columns"])
         self.stray_words = json.loads(settings["stray_word_columns"])
 
@@ -111,9 +112,9 @@ class Predictor:
     def predict(self, table, params=None):
         columns = {name: self.read(name, table[name]) for name in self.types}
         scored = self.scorer.score(columns, self.types, self.outputs)
-        if len(scored) == 1 or not (params or {}).get("details", True):
-            return scored["prediction"].tolist()
-        return pd.DataFrame(scored, index=table.index).infer_objects()
+        if {**self.defaults, **(params or {})}["details"]:
+            return pd.DataFrame(scored, index=table.index).infer_objects()
+        return scored["prediction"].tolist()
 
 
 def leave_types_to_predictor(schema):

@@ -99,13 +99,20 @@ function outputFields(
   ];
 }
 
+/**
+ * pyfunc gives a list of predictions, or with the param `details` a table of all the outputs. Only a model that was
+ * exported with a range gives the table by default. The signature declares the default, since MLflow's `spark_udf`
+ * takes its result's type from there.
+ */
 function signature({ inputs, output }: Model, flavors: Flavors): object {
-  const outputs = output && outputFields(output, flavors);
-  const details = { name: 'details', type: 'boolean', default: true, shape: null };
+  const inputSpecs = specs(inputs.map(signatureField));
+  if (!output) return { inputs: inputSpecs, outputs: null, params: null };
+  const outputs = outputFields(output, flavors);
+  const details = { name: 'details', type: 'boolean', default: flavors.hasRange ?? false, shape: null };
   return {
-    inputs: specs(inputs.map(signatureField)),
-    outputs: outputs ? specs(outputs) : null,
-    params: outputs && outputs.length > 1 ? JSON.stringify([details]) : null,
+    inputs: inputSpecs,
+    outputs: specs(details.default ? outputs : outputs.slice(0, 1)),
+    params: JSON.stringify([details]),
   };
 }
 
@@ -128,7 +135,7 @@ const onnxFlavor = {
 const hasStrayWords = ({ type, spelling: { mostly, decimal, thousands, unit } = {} }: InputField): boolean =>
   type !== 'string' && mostly === 'double' && decimal !== ',' && (thousands ?? unit) === undefined;
 
-function pythonFlavor({ inputs }: Model): object {
+function pythonFlavor(inputs: readonly InputField[], outputs: readonly Field[]): object {
   const namesOf = (fields: readonly Field[]): string => inAscii(JSON.stringify(fields.map(({ name }) => name)));
   return {
     loader_module: LOADER_MODULE,
@@ -137,6 +144,7 @@ function pythonFlavor({ inputs }: Model): object {
     env: { conda: 'conda.yaml', virtualenv: 'python_env.yaml' },
     date_columns: namesOf(inputs.filter(isDate)),
     stray_word_columns: namesOf(inputs.filter(hasStrayWords)),
+    output_columns: namesOf(outputs),
   };
 }
 
@@ -176,7 +184,7 @@ export async function modelFolder(
   if (spark ?? onnx) for (const [name, bytes] of environmentFiles(flavors, yaml)) files.set(name, bytes);
   // pyfunc returns the column `prediction`, which a feature set does not have.
   if ((spark ?? onnx) && opened?.output) {
-    described.python_function = pythonFlavor(opened);
+    described.python_function = pythonFlavor(opened.inputs, outputFields(opened.output, flavors));
     files.set(`${CODE_FOLDER}/${LOADER_MODULE}.py`, Buffer.from(LOADER_SOURCE));
   }
   const description = {
