@@ -7,10 +7,12 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit();
 });
 
-// A module that awaits cannot be required. Without that, Node would take a command that never ends for a success.
 const unfinished = (): void => fail(new Error('The command stopped before it had finished.'));
-process.once('beforeExit', unfinished);
-createProgram(process.argv.at(2))
-  .parseAsync()
-  .catch(fail)
-  .finally(() => process.off('beforeExit', unfinished));
+
+/** Runs a command, and sets the exit code. `args` are those after `autopipe`. */
+export async function main(args: readonly string[]): Promise<void> {
+  // Node would take a command that waits for something that never comes for a success.
+  process.once('beforeExit', unfinished);
+  await createProgram(args.at(0)).parseAsync(args, { from: 'user' }).catch(fail);
+  process.off('beforeExit', unfinished);
+}

@@ -7,7 +7,8 @@ import type CliTable from 'cli-table3';
 import { messageWithFlags, withFlags } from './advice.js';
 
 // The table and progress libraries load on first use: a script that only scores needs neither.
-const load = createRequire(import.meta.url);
+const progressLibrary = (): typeof CliProgress => createRequire(import.meta.url)('cli-progress') as typeof CliProgress;
+const tableLibrary = (): typeof CliTable => createRequire(import.meta.url)('cli-table3') as typeof CliTable;
 
 const codes = { bold: [1, 22], dim: [2, 22], red: [31, 39], green: [32, 39], yellow: [33, 39] };
 
@@ -29,7 +30,7 @@ export function clearProgress(): void {
 export function showProgress({ step, done, total }: Progress): void {
   if (!process.stderr.isTTY || process.env.TERM === 'dumb') return;
   if (!bar) {
-    const { SingleBar, Format } = load('cli-progress') as typeof CliProgress;
+    const { SingleBar, Format } = progressLibrary();
     const format: CliProgress.GenericFormatter = (options, state, { label }: { label: string }) =>
       state.total > 1 ? `${Format.BarFormat(state.progress, options)} ${label}` : `${label}…`;
     bar = new SingleBar({
@@ -99,7 +100,7 @@ const borders =
 /** Aligned columns under a heading. A column of numbers or percentages stands to the right. */
 export function table(head: readonly string[], rows: readonly (readonly Cell[])[]): string {
   const isFigure = (cell: Cell): boolean => typeof cell !== 'string' || /^(?:under |over )?[\d.]+%$/.test(cell);
-  const Table = load('cli-table3') as typeof CliTable;
+  const Table = tableLibrary();
   const layout = new Table({
     chars: { ...Object.fromEntries(borders.split(' ').map((name) => [name, ''])), middle: '  ' },
     style: { 'padding-left': 0, 'padding-right': 0, head: [], border: [] },

@@ -1,22 +1,4 @@
-// What each thread of the pool runs.
-import { parentPort } from 'node:worker_threads';
-import { toErrorRecord } from './errors.js';
-import type { Reply, Request } from './pool/messages.js';
-import type { ThreadTask } from './pool/task.js';
+// The file that the pool's workers start from.
+import { serveTasks } from './pool/serve.js';
 
-const reply = (message: Reply, moved?: ArrayBuffer[]): void => parentPort?.postMessage(message, moved);
-
-async function serve({ module, name, input }: Request): Promise<void> {
-  try {
-    const tasks = (await import(module)) as Record<string, ThreadTask<unknown, unknown>>;
-    if (name === undefined) return;
-    const output = await tasks[name].run(input, {
-      progress: (done, total) => reply({ kind: 'progress', done, total }),
-    });
-    reply({ kind: 'done', output }, tasks[name].movedOut?.(output));
-  } catch (error) {
-    if (name !== undefined) reply({ kind: 'failed', error: toErrorRecord(error) });
-  }
-}
-
-parentPort?.on('message', (request: Request) => void serve(request));
+serveTasks((module) => import(module));

@@ -7,6 +7,6 @@ import { createRequire } from 'node:module';
 export function provideRequireInBundle(): void {
   // A CommonJS bundle has no `import.meta.url`, and a `require` of its own.
   const url = import.meta.url as string | undefined;
-  if (url === undefined || /\/(?:@autopipe|packages)\/sdk\/(?:dist|src)\/[^/]+$/.test(url)) return;
+  if (!url?.startsWith('file:') || /\/(?:@autopipe|packages)\/sdk\/(?:dist|src)\/[^/]+$/.test(url)) return;
   (globalThis as { require?: unknown }).require ??= createRequire(url);
 }

@@ -16,10 +16,17 @@ const MOST_WARMED = 2;
 const idle = new Map<Worker, NodeJS.Timeout>();
 const waiting: { readonly size: number; start(): void }[] = [];
 let busy = 0;
+let linkedWorker: string | undefined;
+
+/** For a program that holds every task itself. Its workers run `file`, and find a task's module by the task's `from`. */
+export function startWorkersFrom(file: string): void {
+  linkedWorker = file;
+}
 
 /** The files that a worker must load, or `undefined` where they are not to be found, as inside a bundle. */
 const locate = memoize((task: ThreadTask<never, unknown>): { worker: string; module: string } | undefined => {
   if (workerData === POOL_WORKER) return undefined;
+  if (linkedWorker !== undefined) return { worker: linkedWorker, module: task.from };
   try {
     const module = pathToFileURL(createRequire(task.from).resolve('#tasks')).href;
     return { worker: createRequire(import.meta.url).resolve('#worker'), module };
