@@ -84,7 +84,8 @@ const { outputFiles, metafile } = await build({
   globalName: 'linked',
   platform: 'node',
   target: 'es2023',
-  supported: { 'dynamic-import': false },
+  // `asAscii` would change what `String.raw` gives, so templates become plain strings.
+  supported: { 'dynamic-import': false, 'template-literal': false },
   banner: { js: '(function (require, requireOf, workerFile) { "use strict";' },
   footer: { js: 'return linked; })' },
   minifyWhitespace: true,
