@@ -6,6 +6,7 @@ import {
   classes,
   entriesPerRow,
   featureCount,
+  featuresCutByRow,
   fitsLabels,
   histogramCount,
   histograms,
@@ -19,6 +20,7 @@ import {
   minCountFraction,
   minHessian,
   minWeightFraction,
+  narrowFeatures,
   nodeFeatures,
   order,
   sharesTree,
@@ -30,10 +32,14 @@ import {
 } from './job';
 import { partition } from './partition';
 import { dequeue, emptyQueue, enqueue, waiting } from './queue';
+import { LANES } from './random-cuts';
 import { Node, Split, countOf, doubleAt, intAt, nodeAt, setInt } from './records';
 import { drawTreeFeatures, searchNode } from './search';
 import { isSplittable, setLeastChild, totalWeight } from './sweep';
 import { allowSpinning, bestPosted, copySplit, meet, partialOf, poolHistograms, poolTotals, postSplit } from './team';
+
+/** Cutting one row's lanes takes about as long as adding this many entries to a whole histogram. */
+const ENTRIES_PER_CUT_ROW = 4;
 
 export let nodeCount = 0;
 let membersUsed = 0;
@@ -85,7 +91,9 @@ function wholePays(built: i32, searched: i32): bool {
   if (sharesTree || classes) return sharesTree;
   const share = f64(nodeFeatures) / featureCount;
   const whole = (entriesPerRow * built * treeFeatures) / featureCount + (1 + 2 * share) * totalBins;
-  return whole < 2 * share * (entriesPerRow * searched + sparseEntries);
+  const cutRows = featuresCutByRow ? f64((narrowFeatures + LANES - 1) / LANES) * searched : 0;
+  const entries = (entriesPerRow - featuresCutByRow) * searched + sparseEntries;
+  return whole < 2 * share * entries + ENTRIES_PER_CUT_ROW * cutRows;
 }
 
 /** Queues the node if `split` is one. Two histograms are always left spare, for the children of a node that has none. */

@@ -68,7 +68,7 @@ function gatherGradients(rows: usize, count: i32): void {
 }
 
 /** Where a feature's code for the first row lies. */
-function rowCodesOf(feature: i32): usize {
+export function rowCodesOf(feature: i32): usize {
   return rowCodes + usize(feature / panelFeatures) * panelBytes + (feature % panelFeatures);
 }
 

@@ -37,6 +37,8 @@ export let minCategoryCount: i32;
 export let treeFeatures: i32;
 export let nodeFeatures: i32;
 export let randomCuts: bool;
+/** How many features get their random cuts by row: those with one-byte codes and no categories. */
+export let featuresCutByRow: i32;
 /** The tree is fitted to the labels themselves, and not to what earlier trees left over. */
 export let fitsLabels: bool;
 /** Above 0, histograms hold a weight for each class. At 0 they hold sums of gradient and hessian. */
@@ -78,6 +80,7 @@ export let histograms: usize;
 export let histogramCount: i32;
 export let spareHistograms: usize;
 export let cells: usize;
+export let sides: usize;
 export let touched: usize;
 export let listed: usize;
 export let keys: usize;

@@ -2,6 +2,7 @@
 import { addCell, cellBytes, cellCount, present, spareCell, totalCell } from './cells';
 import { bestMembers, categorySmoothing, classes, keys, listed, minCategoryCount, randomCuts } from './job';
 import { Feature, Split, below, clear, copyInts, countOf, doubleAt, intAt, setDouble, setInt } from './records';
+import { LEFT_CELL, RIGHT_CELL, cutOf } from './random-cuts';
 import { setDirection, sweep, totalWeight } from './sweep';
 
 /** With many classes, the categories are put in order for this many of them. */
@@ -38,6 +39,20 @@ function scanThresholds(feature: Feature, histogram: usize, count: i32, random: 
   // Bins that the node has no rows in are shared out evenly between its two sides.
   if (found == count - 1) best.cut = feature.bins - 1;
   else best.cut = randomCuts ? cut : (intAt(list, found) + intAt(list, found + 1) - 1) >> 1;
+  best.memberCount = 0;
+  return true;
+}
+
+/** Improves on `best` if the cut in a feature's record of `cutByRow` can. */
+export function scanCut(feature: Feature, record: usize, best: Split): bool {
+  if (cellCount(record + 16 * LEFT_CELL) == 0) return false;
+  const missing = cellCount(record) > 0 ? record : 0;
+  const count = cellCount(record + 16 * RIGHT_CELL) > 0 ? 2 : 1;
+  setInt(listed, 0, LEFT_CELL);
+  setInt(listed, 1, RIGHT_CELL);
+  setDirection(feature.direction, count - 1);
+  if (sweepBothWays(record, listed, count, missing, 0, best) < 0) return false;
+  best.cut = count == 1 ? feature.bins - 1 : cutOf(record);
   best.memberCount = 0;
   return true;
 }

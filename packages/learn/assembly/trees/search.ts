@@ -7,6 +7,7 @@ import {
   drawn,
   endBin,
   featureCount,
+  featuresCutByRow,
   firstBin,
   fitsLabels,
   hessianUnit,
@@ -16,8 +17,9 @@ import {
   nodeFeatures,
   treeFeatures,
 } from './job';
-import { Node, below, featureAt, hash, intAt, setInt } from './records';
-import { scanFeature } from './scan';
+import { cutByRow, sidesOf } from './random-cuts';
+import { Feature, NARROW, Node, below, featureAt, hash, intAt, setInt } from './records';
+import { scanCut, scanFeature } from './scan';
 import { nodeScore, totalWeight } from './sweep';
 
 /** A forest's node draws again when its features cannot split it, up to this many times. */
@@ -45,17 +47,26 @@ export function scoreUnit(): f64 {
   return classes ? 1 : (gradientUnit / hessianUnit) * gradientUnit;
 }
 
-function tryFeature(node: Node, rank: i32, seed: u32): void {
+/** Whether the feature improves on the node's split. */
+function improves(node: Node, feature: Feature, index: i32, seed: u32): bool {
+  if (node.histogram) {
+    const histogram = node.histogram + (usize(feature.offset) << 4);
+    return scanFeature(feature, histogram, listBins(feature, histogram), hash(seed, index), node);
+  }
+  if (featuresCutByRow && feature.storage == NARROW && !feature.categorical)
+    return scanCut(feature, sidesOf(index), node);
+  const count = fillCells(feature, node);
+  const isBetter = scanFeature(feature, cells, count, hash(seed, index), node);
+  emptyCells(feature, count);
+  return isBetter;
+}
+
+function tryFeature(node: Node, rank: i32, cutSeed: u32): void {
   const index = intAt(drawn, rank);
   const feature = featureAt(index);
-  if (feature.offset < firstBin || feature.offset >= endBin) return;
-  const histogram = node.histogram ? node.histogram + (usize(feature.offset) << 4) : cells;
-  const count = node.histogram ? listBins(feature, histogram) : fillCells(feature, node);
-  if (scanFeature(feature, histogram, count, hash(~seed, index), node)) {
-    node.feature = index;
-    node.rank = rank;
-  }
-  if (!node.histogram) emptyCells(feature, count);
+  if (feature.offset < firstBin || feature.offset >= endBin || !improves(node, feature, index, cutSeed)) return;
+  node.feature = index;
+  node.rank = rank;
 }
 
 /**
@@ -63,7 +74,7 @@ function tryFeature(node: Node, rank: i32, seed: u32): void {
  * whole histogram gets one for each drawn feature in turn; the sums are exact, so both ways find the same split.
  */
 export function searchNode(node: Node, id: i32): void {
-  enterNode(node, !node.histogram);
+  enterNode(node, !node.histogram && featuresCutByRow < featureCount);
   const score = nodeScore();
   const weight = totalWeight();
   const required = minInfoGain > 0 ? (minInfoGain * weight * (classes ? 1 : hessianUnit)) / scoreUnit() : 0;
@@ -73,10 +84,11 @@ export function searchNode(node: Node, id: i32): void {
   node.score = score + max(required * (1 - 1e-9), rounding);
   node.members = bestMembers;
   const seed = hash(treeSeed, id);
+  if (featuresCutByRow && !node.histogram) cutByRow(node, ~seed);
   const most = fitsLabels ? min(treeFeatures, nodeFeatures * MOST_DRAWS) : nodeFeatures;
   for (let rank = 0; rank < most; rank++) {
     if (rank >= nodeFeatures && node.feature >= 0) break;
     if (nodeFeatures < treeFeatures) draw(rank, treeFeatures, seed);
-    tryFeature(node, rank, seed);
+    tryFeature(node, rank, ~seed);
   }
 }

@@ -8,6 +8,9 @@ import { isNarrow, type BinnedFeature } from './table.js';
 export const BLOCK = 1024;
 export const FEATURE_WORDS = 9;
 const NODE_BYTES = 104;
+// These follow assembly/trees/random-cuts.ts.
+const SIDES_BYTES = 64;
+const LANES = 16;
 
 /** Beyond this, leaves give up their histograms, and their children's are built without subtraction. */
 const HISTOGRAM_BYTES = 2 ** 30;
@@ -39,6 +42,7 @@ type Room =
   | 'histograms'
   | 'spareHistograms'
   | 'cells'
+  | 'sides'
   | 'touched'
   | 'listed'
   | 'keys'
@@ -51,6 +55,7 @@ type Table =
   | 'totalBins'
   | 'narrowFeatures'
   | 'rowCodes'
+  | 'featuresCutByRow'
   | keyof Panels
   | 'entryStarts'
   | 'entryBins'
@@ -130,6 +135,7 @@ export function planLayout(
     growth.classes === 0 &&
     5 * growth.nodeFeatures > growth.treeFeatures &&
     growth.treeFeatures >= (rows * narrowCount < CACHED_CODES ? 0.75 : 0.4) * features.length;
+  const cutsByRow = byRow && growth.randomCuts && !sharesTree;
   const leaves = Math.min(growth.maxLeaves || Infinity, 2 ** growth.maxDepth, Math.ceil(rows / growth.minCount));
   const open = growth.maxLeaves > 0 ? leaves : Math.min(leaves, growth.maxDepth + 1);
   const histogramCount =
@@ -162,6 +168,7 @@ export function planLayout(
     totalBins,
     narrowFeatures: narrowCount,
     rowCodes: holdsGradients ? records + 16 : records,
+    featuresCutByRow: cutsByRow ? features.filter((feature) => isNarrow(feature) && !feature.categorical).length : 0,
     ...panels,
     entryStarts: takeIf(entries > 0, 4 * (rows + 2)),
     entryBins: takeIf(entries > 0, 4 * entries),
@@ -198,6 +205,7 @@ export function planLayout(
     touched: allocator.take(mostBins + 64),
     classRoom: allocator.take(3 * cellBytes + 8 * growth.classes),
     block: allocator.take(32 * BLOCK),
+    sides: takeIf(cutsByRow, SIDES_BYTES * (narrowCount + LANES)),
     listed: allocator.take(4 * mostBins + 4),
     keys: allocator.take(8 * mostLevels),
     bestMembers: allocator.take(4 * mostLevels),
