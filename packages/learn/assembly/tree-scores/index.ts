@@ -1,5 +1,5 @@
 export * from './job';
 export { scoreTree } from './block';
-export { addExitValues, applyMasks, startAtExits } from './masks';
-export { scoreRow } from './row';
+export { addExitValues, applyMasks } from './masks';
+export { addLeafRanges, addPlainLeaves, testThresholds, walkTrees } from './row';
 export { explainTree } from './shapley';

@@ -4,11 +4,13 @@ export let sets: usize;
 export let leafOutputs: usize;
 export let leafValues: usize;
 export let roots: usize;
-/** The tables of the trees' top splits. */
+/** The tables of the masks, and of the walks of one row. */
 export let probes: usize;
 export let cuts: usize;
 export let masks: usize;
 export let exits: usize;
+export let setTests: usize;
+export let outcomes: usize;
 /** The rows' features and their sums: each column of either is `columnBytes` after the one before. */
 export let columns: usize;
 export let sums: usize;

@@ -1,6 +1,6 @@
-// Takes one row through the top of every tree at once. src/trees/scoring/masks.ts explains the tables.
-import { columns, cuts, exits, float32Sums, lists, masks, probes, roots, sums } from './job';
-import { levelOf } from './records';
+// Takes one row through every tree at once. src/trees/scoring/masks.ts explains the tables.
+import { columns, cuts, exits, float32Sums, lists, masks, probes, sums } from './job';
+import { countBelow, levelOf } from './records';
 
 /** As src/trees/scoring/masks.ts writes it. It is never constructed. */
 class Probe {
@@ -16,14 +16,7 @@ function lineOf(probe: Probe): i32 {
   const value = load<f64>(columns + (usize(probe.column) << 3));
   if (probe.isSet) return i32(min<u32>(inline.always(levelOf(value)), probe.count));
   if (value != value) return probe.count + 1;
-  // A binary search that does not branch on its comparisons.
-  const first = cuts + (usize(probe.firstCut) << 3);
-  let at = first;
-  for (let left = probe.count; left > 1; left -= left >> 1) {
-    const half = usize(left >> 1) << 3;
-    at += half & -i32(load<f64>(at + half) < value);
-  }
-  return i32((at - first) >> 3) + i32(load<f64>(at) < value);
+  return inline.always(countBelow(cuts + (usize(probe.firstCut) << 3), probe.count, value));
 }
 
 /** Leaves each tree's mask of open exits in `lists`, which needs a line and then 8 bytes, and 4 for each probe. */
@@ -59,14 +52,7 @@ function exitOf(open: usize, tree: usize, maskBytes: usize): usize {
   return (first << 3) + usize(ctz(load<u64>(open + first)));
 }
 
-/** After `applyMasks`, replaces each tree's root with the node at which the row leaves its top. */
-export function startAtExits(trees: usize, maskBytes: usize): void {
-  const open = lists;
-  for (let tree: usize = 0; tree < trees; tree++)
-    store<i32>(roots + (tree << 2), load<i32>(exits + (inline.always(exitOf(open, tree, maskBytes)) << 2)));
-}
-
-/** After `applyMasks`, where every exit is a leaf's value, adds those to the sums. Trees feed the outputs in turn. */
+/** After `applyMasks`, adds the value of each tree's exit to the sums. Trees feed the outputs in turn. */
 export function addExitValues(trees: usize, maskBytes: usize, outputs: usize): void {
   const open = lists;
   const values = exits;

@@ -25,3 +25,13 @@ export function membership(set: usize, words: i32, level: u32): u32 {
   const known = u32(level >> 5 < u32(words));
   return (load<u32>(set + (((level & -known) >> 5) << 2)) >> level) & known;
 }
+
+/** How many of some rising doubles, at least one, are below the value. The search does not branch on its comparisons. */
+export function countBelow(first: usize, count: i32, value: f64): i32 {
+  let at = first;
+  for (let left = count; left > 1; left -= left >> 1) {
+    const half = usize(left >> 1) << 3;
+    at += half & -i32(load<f64>(at + half) < value);
+  }
+  return i32((at - first) >> 3) + i32(load<f64>(at) < value);
+}

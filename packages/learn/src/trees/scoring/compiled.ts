@@ -49,3 +49,18 @@ export const compileTrees: (state: TreeEnsemble) => CompiledTrees = memoize((sta
   }
   return { state, slots: Int32Array.from(columnOf.keys()), columnOf, nodes, leafValues };
 });
+
+/** Whether each leaf has at most one value, for the output whose turn its tree is. */
+export function hasPlainLeaves({ roots, leafStarts, leafOutputs, numOutputs }: TreeEnsemble): boolean {
+  for (let tree = 0; tree + 1 < roots.length; tree++) {
+    for (let node = roots[tree]; node < roots[tree + 1]; node++) {
+      const count = leafStarts[node + 1] - leafStarts[node];
+      if (count > 1 || (count === 1 && leafOutputs[leafStarts[node]] !== tree % numOutputs)) return false;
+    }
+  }
+  return true;
+}
+
+/** The value of such a leaf. */
+export const plainValueOf = ({ state: { leafStarts }, leafValues }: CompiledTrees, node: number): number =>
+  leafStarts[node + 1] > leafStarts[node] ? leafValues[leafStarts[node]] : 0;

@@ -8,10 +8,12 @@ export interface Scorer {
   readonly kernel: {
     readonly scoreTree: (root: number, rows: number) => void;
     readonly applyMasks: (probes: number, lineBytes: number) => void;
-    readonly startAtExits: (trees: number, maskBytes: number) => void;
     readonly addExitValues: (trees: number, maskBytes: number, outputs: number) => void;
     readonly explainTree: (root: number, output: number, rows: number, rule: number, points: number) => void;
-    readonly scoreRow: (columns: number, trees: number) => void;
+    readonly testThresholds: (probes: number) => void;
+    readonly walkTrees: (trees: number) => void;
+    readonly addPlainLeaves: (trees: number, outputs: number) => void;
+    readonly addLeafRanges: (trees: number) => void;
   };
 }
 
@@ -33,7 +35,9 @@ interface Loaded<Name extends string> {
   readonly addresses: Readonly<Record<Name, number>>;
 }
 
-/** Copies the trees in. Each of `others` names a global of the kernel, and gives its array or the bytes that it needs. */
+/** Copies the trees in. Each of `others` names a global of the kernel, and gives its array or the bytes that it needs.
+ * It takes the place of a part of that name.
+ */
 export function loadTrees<Name extends string>(
   { memory, kernel }: Scorer,
   { state, nodes, leafValues, slots }: CompiledTrees,

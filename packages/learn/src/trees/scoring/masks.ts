@@ -1,13 +1,11 @@
-// A tree's top is its busiest splits, which have a few exits. A split that sends a row right closes every exit on its
-// left, and the row leaves by the first exit that stays open: Lucchese and others, "QuickScorer" (2015).
+// For small trees, whose leaves are their exits. A split that sends a row right closes every exit on its left, and
+// the row leaves by the first exit that stays open: Lucchese and others, "QuickScorer" (2015).
 // So a column's value picks one line of a table, with a mask of open exits for each tree, and the lines are ANDed.
 import { goesLeft, type TreeEnsemble } from '../ensemble.js';
-import { COLUMN, NODE_WORDS, type CompiledTrees } from './compiled.js';
+import { COLUMN, hasPlainLeaves, NODE_WORDS, plainValueOf, type CompiledTrees } from './compiled.js';
 
 /** The sizes that a mask can have. The narrowest that holds every tree's leaves is quickest. */
 const MASK_BYTES = [1, 2, 4, 8];
-/** The size for trees that are too large for any: they are walked from their exits on. */
-const TOP_MASK_BYTES = 4;
 /** Reading more bytes of masks than this for each tree is no quicker than walking it. */
 const MOST_BYTES_PER_TREE = 512;
 const MOST_TABLE_BYTES = 2 ** 24;
@@ -20,10 +18,9 @@ export interface Masks {
     probes: Int32Array;
     cuts: Float64Array;
     masks: Uint8Array;
-    exits: Int32Array | Float64Array;
+    /** The value of each tree's each exit. */
+    exits: Float64Array;
   }>;
-  /** Whether every exit is a leaf of one value. `exits` then holds those values, and otherwise the nodes. */
-  readonly isComplete: boolean;
 }
 
 interface Split {
@@ -34,26 +31,21 @@ interface Split {
   readonly end: number;
 }
 
-/** At most `most` exits of a tree from left to right, and the splits above them. */
-function topOf(state: TreeEnsemble, tree: number, most: number): { exits: number[]; splits: Split[] } {
-  const { feature, child, cover } = state;
-  const root = state.roots[tree];
-  const exits = [root];
-  while (exits.length < most) {
-    let busiest = -1;
-    for (const node of exits) if (feature[node] >= 0 && (busiest < 0 || cover[node] > cover[busiest])) busiest = node;
-    if (busiest < 0) break;
-    exits.splice(exits.indexOf(busiest), 1, root + child[busiest], root + child[busiest] + 1);
-  }
+/** A tree's leaves from left to right, and its splits. */
+function exitsOf({ roots, feature, child }: TreeEnsemble, tree: number): { exits: number[]; splits: Split[] } {
+  const exits: number[] = [];
   const splits: Split[] = [];
-  /** Takes the first exit below the node, and returns the one after its last. */
-  function visit(node: number, first: number): number {
-    if (node === exits[first]) return first + 1;
-    const end = visit(root + child[node], first);
-    splits.push({ tree, node, first, end });
-    return visit(root + child[node] + 1, end);
+  function visit(node: number): void {
+    if (feature[node] < 0) {
+      exits.push(node);
+      return;
+    }
+    const first = exits.length;
+    visit(roots[tree] + child[node]);
+    splits.push({ tree, node, first, end: exits.length });
+    visit(roots[tree] + child[node] + 1);
   }
-  visit(root, 0);
+  visit(roots[tree]);
   return { exits, splits };
 }
 
@@ -91,27 +83,17 @@ function fillThresholds(state: TreeEnsemble, splits: readonly Split[], lines: Li
   for (let at = stride; at < words.length; at++) words[at] &= words[at - stride];
 }
 
-/** Whether each leaf has at most one value, for the output whose turn its tree is. */
-function hasPlainLeaves({ roots, leafStarts, leafOutputs, numOutputs }: TreeEnsemble): boolean {
-  for (let tree = 0; tree + 1 < roots.length; tree++) {
-    const outputs = leafOutputs.subarray(leafStarts[roots[tree]], leafStarts[roots[tree + 1]]);
-    if (outputs.some((output) => output !== tree % numOutputs)) return false;
-  }
-  return leafStarts.every((start, node) => node === 0 || start - leafStarts[node - 1] <= 1);
-}
-
-function masksOfSize({ state, nodes, leafValues }: CompiledTrees, maskBytes: number): Masks | undefined {
-  const { feature, leafStarts, setStarts, threshold } = state;
+function masksOfSize(compiled: CompiledTrees, maskBytes: number): Masks | undefined {
+  const { state, nodes } = compiled;
+  const { setStarts, threshold } = state;
   const trees = state.treeWeights.length;
   const wordsOf = (node: number): number => setStarts[node + 1] - setStarts[node];
-  const exits = new Int32Array(8 * maskBytes * trees);
+  const exits = new Float64Array(8 * maskBytes * trees);
   const groups = new Map<number, Split[]>();
-  let reachesLeaves = true;
   for (let tree = 0; tree < trees; tree++) {
-    const top = topOf(state, tree, 8 * maskBytes);
-    exits.set(top.exits, 8 * maskBytes * tree);
-    reachesLeaves &&= top.exits.every((node) => feature[node] < 0);
-    for (const split of top.splits) {
+    const { exits: leaves, splits } = exitsOf(state, tree);
+    for (const [at, leaf] of leaves.entries()) exits[8 * maskBytes * tree + at] = plainValueOf(compiled, leaf);
+    for (const split of splits) {
       const key = 2 * nodes[NODE_WORDS * split.node + COLUMN] + Number(wordsOf(split.node) > 0);
       if (!groups.get(key)?.push(split)) groups.set(key, [split]);
     }
@@ -139,16 +121,13 @@ function masksOfSize({ state, nodes, leafValues }: CompiledTrees, maskBytes: num
     if (cuts.length === 0) fillLevels(state, splits, lines);
     else fillThresholds(state, splits, lines, cuts);
   }
-  const isComplete = reachesLeaves && hasPlainLeaves(state);
-  const valueOf = (node: number): number =>
-    leafStarts[node + 1] > leafStarts[node] ? leafValues[leafStarts[node]] : 0;
   const tables = {
     probes: Int32Array.from(probes.flatMap(({ record }) => record)),
     cuts: Float64Array.from(probes.flatMap(({ cuts }) => cuts)),
     masks,
-    exits: isComplete ? new Float64Array(exits).map(valueOf) : exits,
+    exits,
   };
-  return { maskBytes, probeCount: probes.length, tables, isComplete };
+  return { maskBytes, probeCount: probes.length, tables };
 }
 
 /** The kernel reads a line 64 bytes at a time. */
@@ -158,7 +137,6 @@ export const maskLineBytes = (trees: number, maskBytes: number): number => 64 * 
 export function masksOf(compiled: CompiledTrees): Masks | undefined {
   const { roots } = compiled.state;
   const mostNodes = roots.reduce((most, root, at) => Math.max(most, at > 0 ? root - roots[at - 1] : 0), 0);
-  const fitting = MASK_BYTES.find((bytes) => mostNodes < 2 * 8 * bytes) ?? TOP_MASK_BYTES;
-  const masks = masksOfSize(compiled, fitting);
-  return masks ?? (fitting > TOP_MASK_BYTES ? masksOfSize(compiled, TOP_MASK_BYTES) : undefined);
+  const maskBytes = MASK_BYTES.find((bytes) => mostNodes < 2 * 8 * bytes);
+  return maskBytes && hasPlainLeaves(compiled.state) ? masksOfSize(compiled, maskBytes) : undefined;
 }

@@ -1,9 +1,10 @@
 // Scores one row at a time.
 import type { VectorColumn } from '@autopipe/core';
 import { goesLeft } from '../ensemble.js';
-import { maskLineBytes, masksOf } from './masks.js';
+import { maskLineBytes, masksOf, type Masks } from './masks.js';
 import { createScorer, fitsKernel, loadTrees } from './kernel.js';
 import { COLUMN, NODE_WORDS, type CompiledTrees } from './compiled.js';
+import { walksOf } from './walks.js';
 
 /** The first rows are walked in JavaScript, so that a model that scores only a few needs no memory of its own. */
 const ROWS_BEFORE_KERNEL = 100;
@@ -54,24 +55,35 @@ function plainWalker(compiled: CompiledTrees, features: VectorColumn): Walker {
   return { read: rowReader(compiled, features, values), totals, addTrees };
 }
 
-function kernelWalker(compiled: CompiledTrees, features: VectorColumn): Walker {
-  const columns = compiled.slots.length;
+function maskWalker(compiled: CompiledTrees, features: VectorColumn, masks: Masks): Walker {
+  const { maskBytes, probeCount, tables } = masks;
   const trees = compiled.state.treeWeights.length;
   const scorer = createScorer();
-  const masks = masksOf(compiled);
-  const lineBytes = maskLineBytes(trees, masks?.maskBytes ?? 0);
-  // Room for `scoreRow`, which is also more than the probes need, and for a line of masks.
-  const lists = 32 * columns + 12 * trees + lineBytes + 8;
-  const { block, sums: totals } = loadTrees<string>(scorer, compiled, 1, { lists, ...masks?.tables });
-  const { applyMasks, addExitValues, startAtExits, scoreRow } = scorer.kernel;
+  const lineBytes = maskLineBytes(trees, maskBytes);
+  const lists = lineBytes + 8 + 4 * probeCount;
+  const { block, sums: totals } = loadTrees(scorer, compiled, 1, { ...tables, nodes: 0, leafValues: 0, lists });
+  const { applyMasks, addExitValues } = scorer.kernel;
   function addTrees(): void {
-    if (masks) applyMasks(masks.probeCount, lineBytes);
-    if (masks?.isComplete) {
-      addExitValues(trees, masks.maskBytes, totals.length);
-      return;
-    }
-    if (masks) startAtExits(trees, masks.maskBytes);
-    scoreRow(columns, trees);
+    applyMasks(probeCount, lineBytes);
+    addExitValues(trees, maskBytes, totals.length);
+  }
+  return { read: rowReader(compiled, features, block), totals, addTrees };
+}
+
+function kernelWalker(compiled: CompiledTrees, features: VectorColumn): Walker {
+  const masks = process.env.NOMASK ? undefined : masksOf(compiled);
+  if (masks) return maskWalker(compiled, features, masks);
+  const { tables, probeCount, isPlain } = walksOf(compiled);
+  const trees = compiled.state.treeWeights.length;
+  const scorer = createScorer();
+  const room = { lists: 12 * trees + 8, outcomes: tables.cuts.length + 16 };
+  const { block, sums: totals } = loadTrees(scorer, compiled, 1, { ...tables, ...room });
+  const { testThresholds, walkTrees, addPlainLeaves, addLeafRanges } = scorer.kernel;
+  function addTrees(): void {
+    testThresholds(probeCount);
+    walkTrees(trees);
+    if (isPlain) addPlainLeaves(trees, totals.length);
+    else addLeafRanges(trees);
   }
   return { read: rowReader(compiled, features, block), totals, addTrees };
 }
