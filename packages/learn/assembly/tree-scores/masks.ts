@@ -3,7 +3,7 @@ import { columns, cuts, exits, float32Sums, lists, masks, probes, sums } from '.
 import { countBelow, levelOf } from './records';
 
 /** As src/trees/scoring/masks.ts writes it. It is never constructed. */
-class Probe {
+export class Probe {
   column: i32;
   isSet: i32;
   /** How many thresholds it has, from `firstCut` on; or how many levels. */
@@ -12,11 +12,14 @@ class Probe {
   firstLine: i32;
 }
 
-function lineOf(probe: Probe): i32 {
-  const value = load<f64>(columns + (usize(probe.column) << 3));
-  if (probe.isSet) return i32(min<u32>(inline.always(levelOf(value)), probe.count));
-  if (value != value) return probe.count + 1;
-  return inline.always(countBelow(cuts + (usize(probe.firstCut) << 3), probe.count, value));
+/** The line of a value among `count` levels. */
+export function levelLine(value: f64, count: i32): i32 {
+  return i32(min<u32>(inline.always(levelOf(value)), count));
+}
+
+/** The line of a value among `count` thresholds, which rise from `first` on. */
+export function thresholdLine(value: f64, first: usize, count: i32): i32 {
+  return value != value ? count + 1 : inline.always(countBelow(first, count, value));
 }
 
 /** Leaves each tree's mask of open exits in `lists`, which needs a line and then 8 bytes, and 4 for each probe. */
@@ -25,7 +28,11 @@ export function applyMasks(probeCount: i32, lineBytes: usize): void {
   const end = lines + (usize(probeCount) << 2);
   for (let at = 0; at < probeCount; at++) {
     const probe = changetype<Probe>(probes + usize(at) * offsetof<Probe>());
-    store<usize>(lines + (usize(at) << 2), masks + usize(probe.firstLine + inline.always(lineOf(probe))) * lineBytes);
+    const value = load<f64>(columns + (usize(probe.column) << 3));
+    const count = probe.count;
+    const first = cuts + (usize(probe.firstCut) << 3);
+    const line = probe.isSet ? inline.always(levelLine(value, count)) : inline.always(thresholdLine(value, first, count));
+    store<usize>(lines + (usize(at) << 2), masks + usize(probe.firstLine + line) * lineBytes);
   }
   for (let first: usize = 0; first < lineBytes; first += 64) {
     let a = i32x4.splat(-1);

@@ -7,6 +7,7 @@ export interface Scorer {
   readonly memory: WebAssembly.Memory;
   readonly kernel: {
     readonly scoreTree: (root: number, rows: number) => void;
+    readonly scoreByMasks: (...layoutAndRows: number[]) => void;
     readonly applyMasks: (probes: number, lineBytes: number) => void;
     readonly addExitValues: (trees: number, maskBytes: number, outputs: number) => void;
     readonly explainTree: (root: number, output: number, rows: number, rule: number, points: number) => void;

@@ -83,7 +83,7 @@ function fillThresholds(state: TreeEnsemble, splits: readonly Split[], lines: Li
   for (let at = stride; at < words.length; at++) words[at] &= words[at - stride];
 }
 
-function masksOfSize(compiled: CompiledTrees, maskBytes: number): Masks | undefined {
+function masksOfSize(compiled: CompiledTrees, maskBytes: number, mostTableBytes: number): Masks | undefined {
   const { state, nodes } = compiled;
   const { setStarts, threshold } = state;
   const trees = state.treeWeights.length;
@@ -114,7 +114,7 @@ function masksOfSize(compiled: CompiledTrees, maskBytes: number): Masks | undefi
     lineCount += count + (isSet ? 1 : 2);
     return { record, splits, cuts, first, end: lineCount };
   });
-  if (lineBytes * lineCount > MOST_TABLE_BYTES) return undefined;
+  if (lineBytes * lineCount > mostTableBytes) return undefined;
   const masks = new Uint8Array(lineBytes * lineCount).fill(255);
   for (const { splits, cuts, first, end } of probes) {
     const lines = { bytes: masks.subarray(first * lineBytes, end * lineBytes), lineBytes, maskBytes };
@@ -134,9 +134,9 @@ function masksOfSize(compiled: CompiledTrees, maskBytes: number): Masks | undefi
 export const maskLineBytes = (trees: number, maskBytes: number): number => 64 * Math.ceil((trees * maskBytes) / 64);
 
 /** The tables, unless they would not pay. */
-export function masksOf(compiled: CompiledTrees): Masks | undefined {
+export function masksOf(compiled: CompiledTrees, mostTableBytes = MOST_TABLE_BYTES): Masks | undefined {
   const { roots } = compiled.state;
   const mostNodes = roots.reduce((most, root, at) => Math.max(most, at > 0 ? root - roots[at - 1] : 0), 0);
   const maskBytes = MASK_BYTES.find((bytes) => mostNodes < 2 * 8 * bytes);
-  return maskBytes && hasPlainLeaves(compiled.state) ? masksOfSize(compiled, maskBytes) : undefined;
+  return maskBytes && hasPlainLeaves(compiled.state) ? masksOfSize(compiled, maskBytes, mostTableBytes) : undefined;
 }

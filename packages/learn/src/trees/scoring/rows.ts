@@ -7,7 +7,9 @@ import { COLUMN, NODE_WORDS, type CompiledTrees } from './compiled.js';
 import { walksOf } from './walks.js';
 
 /** The first rows are walked in JavaScript, so that a model that scores only a few needs no memory of its own. */
-const ROWS_BEFORE_KERNEL = 100;
+const ROWS_BEFORE_KERNEL = 32;
+/** One row reads its lines of a larger table from slow memory, which takes longer than a walk. */
+const MOST_MASK_BYTES = 2 ** 22;
 
 /** Returns a function that copies a row's values of the compiled columns into `values`. */
 function rowReader(
@@ -71,7 +73,7 @@ function maskWalker(compiled: CompiledTrees, features: VectorColumn, masks: Mask
 }
 
 function kernelWalker(compiled: CompiledTrees, features: VectorColumn): Walker {
-  const masks = process.env.NOMASK ? undefined : masksOf(compiled);
+  const masks = masksOf(compiled, MOST_MASK_BYTES);
   if (masks) return maskWalker(compiled, features, masks);
   const { tables, probeCount, isPlain } = walksOf(compiled);
   const trees = compiled.state.treeWeights.length;
