@@ -31,7 +31,9 @@ export function applyMasks(probeCount: i32, lineBytes: usize): void {
     const value = load<f64>(columns + (usize(probe.column) << 3));
     const count = probe.count;
     const first = cuts + (usize(probe.firstCut) << 3);
-    const line = probe.isSet ? inline.always(levelLine(value, count)) : inline.always(thresholdLine(value, first, count));
+    const line = probe.isSet
+      ? inline.always(levelLine(value, count))
+      : inline.always(thresholdLine(value, first, count));
     store<usize>(lines + (usize(at) << 2), masks + usize(probe.firstLine + line) * lineBytes);
   }
   for (let first: usize = 0; first < lineBytes; first += 64) {
