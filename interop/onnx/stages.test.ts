@@ -191,6 +191,7 @@ beforeAll(async () => {
   answers = await askRuntime({
     ...jobs,
     unreadable: await reading({ type: 'date' }, ['2024-03-04', '5 March 2024']),
+    swapped: await reading({ type: 'date', spelling: { dateOrder: 'dmy' } }, ['25/03/2024', '03/25/2024']),
     unusual: await parsing({}, ['5', '５']),
     unseen: { model: predicting(await unseen.fit(), 'c'), table: unseen.table },
   });
@@ -206,6 +207,7 @@ test.each(Object.keys(jobs))('%s', (name) => {
 
 test('a date that we can read and ONNX cannot is an error, not a gap', () => {
   expect(answers.unreadable.error).toContain('"x" holds a date that is not written as 2024-03-25');
+  expect(answers.swapped.error).toContain('"x" holds a date that is not written as 2024-03-25 or 25/03/2024');
 });
 
 test('so is such a number', () => {

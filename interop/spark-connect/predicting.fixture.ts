@@ -33,6 +33,29 @@ export function predictingCases(cluster: () => Cluster): void {
     expect(new Set(notices)).toEqual(new Set(expected));
   });
 
+  test('what Spark cannot read is counted, and what it can is not', async () => {
+    const folder = freshFolder(cluster());
+    const days = Array.from({ length: 28 }, (_, at) => `${at + 1}/03/2024,${at + 1}.5 €,${['Bonn', 'Graz'][at % 2]},${at}`);
+    writeFileSync(join(folder, 'past.csv'), ['day,fee,town,y', ...days].join('\n'));
+    const options = { target: 'y', task: 'regression', model: 'linear', folds: 0, keep: ['day', 'fee', 'town'] } as const;
+    const { model } = await sdk.train(await sdk.readTable(join(folder, 'past.csv')), options);
+    const rows = ['25/03/24,2.5 €,BONN', '25 Mar 2024,2.5 kg,Graz', 'n/a,,Lima'];
+    writeFileSync(join(folder, 'new.csv'), ['day,fee,town', ...rows].join('\n'));
+    const notices: sdk.Notice[] = [];
+    await sdk.predictTable(model, join(folder, 'new.csv'), {
+      engine: cluster().engine,
+      out: join(folder, 'scored.parquet'),
+      onNotice: (notice) => notices.push(notice),
+    });
+    expect(notices.map(({ code, column, count }) => `${code} ${column} ${count}`).sort()).toEqual([
+      'missing day 1',
+      'missing fee 1',
+      'unparsed day 1',
+      'unparsed fee 1',
+      'unseen town 1',
+    ]);
+  });
+
   test('the output is a folder or a table, and replaces only an earlier output', async () => {
     const data = trips(20).select('distance km', 'tip', 'price');
     const model = await sdk

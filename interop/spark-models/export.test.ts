@@ -9,6 +9,7 @@ import { lowerStage, pipelineFiles } from '@autopipe/spark-model/internal';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { expectColumns, type Answer } from '../../packages/spark-model/src/answers.fixture.js';
 import {
+  datesCase,
   handBuilt,
   respelledCase,
   spelledCase,
@@ -34,6 +35,7 @@ const cases: Record<string, ExportCase> = {
   'automatic multiclass': automatic('several'),
   ...handBuilt,
   'text that is still spelt as in training': spelledCase,
+  'dates in other orders, with short years, and as numbers': datesCase,
   'categories that are spelt otherwise': respelledCase,
   'an input named prediction': {
     fit: () =>

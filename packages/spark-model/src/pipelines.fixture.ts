@@ -158,7 +158,7 @@ export const handBuilt: Record<string, ExportCase> = {
 const spellings = {
   price: { type: 'double', spelling: { decimal: ',', thousands: '.', unit: '€' } },
   rate: { type: 'double', spelling: { unit: '%' } },
-  depth: { type: 'double', spelling: { missing: ['-999'] } },
+  depth: { type: 'double', spelling: { missing: ['-999.0'] } },
   day: { type: 'date', spelling: { dateOrder: 'dmy' } },
   town: { type: 'string', spelling: { trim: true, missing: ['n/a'] } },
 } as const;
@@ -188,6 +188,33 @@ export const spelledCase: ExportCase = {
     day: ['25/03/2024', '01/02/2023', 'soon', null],
     town: ['\u00a0Bonn\t', 'Zu\u0308rich', 'n/a', ' '],
   }),
+};
+
+const dateColumns: Record<string, [field: Omit<core.InputField, 'name'>, texts: string[]]> = {
+  dayFirst: [{ type: 'date', spelling: { dateOrder: 'dmy' } }, ['25/03/24', '01.02.69', '01-02-68', '2024/3/4']],
+  monthFirst: [
+    { type: 'timestamp', spelling: { dateOrder: 'mdy' } },
+    ['03/25/24 10:30', '1/2/99', '12/31/2023 23:59+05:30', '2024.03.04 08:00'],
+  ],
+  yearFirst: [{ type: 'date', spelling: { dateOrder: 'ymd' } }, ['24/03/25', '99.12.31', '2024/03/25', '2024-03-25']],
+  marked: [{ type: 'date', spelling: { missing: ['1900-01-01'] } }, ['1900-01-01', '2024/03/25', '1900-01-02', 'NA']],
+  numberedDay: [{ type: 'date', spelling: { numbered: true } }, ['20240325', '45376.5', '1711324800', '1711324800500']],
+  numberedTime: [{ type: 'timestamp', spelling: { numbered: true } }, ['20240325', '45376.5', '1711324800', '1711324801000']],
+};
+
+/** Dates in each order of digits that a model can have saved. */
+export const datesCase: ExportCase = {
+  async fit() {
+    const inputs = Object.entries(dateColumns).map(([name, [field]]) => ({ name, ...field }));
+    const training = core.Frame.fromColumns(
+      Object.fromEntries(inputs.map(({ name }) => [name, ['2024-01-01']])),
+      Object.fromEntries(inputs.map(({ name, type }) => [name, type])),
+    );
+    const stages = inputs.map(({ name }) => core.dateParts({ inputCol: name, parts: ['unix'] }));
+    const { data } = await pipeline(stages).fit(training);
+    return core.Model.fromData({ ...data, inputs }, core.featureStages);
+  },
+  table: core.Frame.fromColumns(Object.fromEntries(Object.entries(dateColumns).map(([name, [, texts]]) => [name, texts]))),
 };
 
 const knownLevels = { colour: ['Red', 'New York', '02134', 'ab', 'AB', 'Größe', 'it\'s "${x}"'], member: ['Y', 'N'] };

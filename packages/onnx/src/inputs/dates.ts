@@ -12,8 +12,15 @@ const between = (...parts: string[]): string => MARKS.map((mark) => parts.join(`
 
 const SHORT = String.raw`\d\d?`;
 const YEAR_FIRST = between(String.raw`\d{4}`, SHORT, SHORT);
-const YEAR_LAST = between(SHORT, SHORT, String.raw`\d\d(\d\d)?`);
-const SHORT_YEAR_FIRST = between(String.raw`\d\d`, SHORT, String.raw`\d\d`);
+const YEAR = String.raw`\d\d(\d\d)?`;
+/** A higher number in the place of the month or the day shows another order, which we might read. */
+const MONTH_DIGITS = String.raw`(0?\d|1[0-2])`;
+const DAY_DIGITS = String.raw`([0-2]?\d|3[01])`;
+const orderedForms = {
+  dmy: between(DAY_DIGITS, MONTH_DIGITS, YEAR),
+  mdy: between(MONTH_DIGITS, DAY_DIGITS, YEAR),
+  ymd: between(String.raw`\d\d`, MONTH_DIGITS, String.raw`([0-2]\d|3[01])`),
+};
 const MONTH = String.raw`\d{4}[-/]\d\d?`;
 const CLOCK = String.raw`([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?( ?[AaPp][Mm])?(Z| ?UTC| ?[+-]\d\d(:?\d\d)?)?`;
 const NUMBER = String.raw`\d+(\.\d+)?`;
@@ -27,7 +34,7 @@ const MICRO_SLACK = 1e-4;
 /** What the graph can read of a column with this spelling. */
 function datePattern({ dateOrder, period }: Spelling): string {
   const forms = [YEAR_FIRST];
-  if (dateOrder !== undefined) forms.push(dateOrder === 'ymd' ? SHORT_YEAR_FIRST : YEAR_LAST);
+  if (dateOrder !== undefined) forms.push(orderedForms[dateOrder]);
   return `(${forms.join('|')})([T ]${CLOCK})?${period ? `|${MONTH}` : ''}`;
 }
 

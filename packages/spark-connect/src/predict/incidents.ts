@@ -1,8 +1,7 @@
 // Counts what scoring meets in the data: gaps, values that cannot be read, and unseen categories.
 import type { InputField, Model, Notice } from '@autopipe/core';
-import { pairsOf, stagesOf, Tally, type Incident } from '@autopipe/core/internal';
-import { sqlName, sqlString } from '@autopipe/spark-model/internal';
-import { sqlTypes } from '../table/schema.js';
+import { numericMarkers, pairsOf, stagesOf, Tally, type Incident } from '@autopipe/core/internal';
+import { inputValuesSql, sqlDouble, sqlName, sqlString } from '@autopipe/spark-model/internal';
 import { mayBeMarkerSql, trimmedSql } from '../table/text-types.js';
 import type { Session } from '../transport/session.js';
 
@@ -17,33 +16,37 @@ function labelsOf(model: Model, name: string): readonly string[] | undefined {
   return undefined;
 }
 
+const valueName = (at: number): string => `_autopipe_value_${at}`;
+
 const among = (sql: string, texts: readonly string[]): string =>
   texts.length === 0 ? 'false' : `${sql} IN (${texts.map(sqlString).join(', ')})`;
 
-function countsOf(model: Model, { name, type, spelling = {} }: InputField): Count[] {
-  const { trim, missing = [], ...rules } = spelling;
-  const column = sqlName(name);
-  if (!sqlTypes[type]) return [['missing', name, `${column} IS NULL`]];
-  const text = type === 'string' && !trim ? `string(${column})` : trimmedSql(`string(${column})`);
-  if (type === 'string') {
-    const isGap = `(${column} IS NULL OR ${among(text, trim ? ['', ...missing] : missing)})`;
-    const labels = labelsOf(model, name);
-    return [
-      ['missing', name, isGap],
-      ...(labels ? [['unseen', name, `NOT ${isGap} AND NOT ${among(text, labels)}`] as const] : []),
-    ];
+/** Whether the data itself says that it has no value, in a column of numbers, booleans or dates. */
+function isGapSql({ name, spelling = {} }: InputField, value: string): string {
+  const text = trimmedSql(`string(${sqlName(name)})`);
+  const markers = numericMarkers(spelling).filter((marker) => !Number.isNaN(marker));
+  const conditions = [
+    `${text} IS NULL`,
+    among(text, [...(spelling.missing ?? []), 'NaN']),
+    ...markers.map((marker) => `try_cast(${text} AS DOUBLE) <=> ${sqlDouble(marker)}`),
+    `(${value} IS NULL AND ${mayBeMarkerSql(text)})`,
+  ];
+  return `(${conditions.join(' OR ')})`;
+}
+
+/** `value` is the column as the model's stages get it, so whatever they take for a gap is counted. */
+function countsOf(model: Model, field: InputField, value: string): Count[] {
+  const { name, type } = field;
+  if (type === 'vector' || type === 'opaque' || type === 'string') {
+    const counts: Count[] = [['missing', name, `${value} IS NULL`]];
+    const labels = type === 'string' ? labelsOf(model, name) : undefined;
+    if (labels) counts.push(['unseen', name, `${value} IS NOT NULL AND NOT ${among(value, labels)}`]);
+    return counts;
   }
-  const isGap = `(${column} IS NULL OR ${among(text, missing)} OR ${text} = 'NaN' OR (try_cast(${text} AS ${type === 'boolean' ? 'BOOLEAN' : 'DOUBLE'}) IS NULL AND ${mayBeMarkerSql(text)}))`;
-  const isOwnSpelling =
-    rules.decimal === ',' ||
-    rules.thousands !== undefined ||
-    rules.unit !== undefined ||
-    /^[dm]/.test(rules.dateOrder ?? '');
-  const value = `try_cast(${text} AS ${type.startsWith('int') ? 'DOUBLE' : sqlTypes[type]})`;
-  const isRead = isOwnSpelling ? `${text} RLIKE '[0-9]'` : `(${value} IS NOT NULL OR typeof(${column}) = 'boolean')`;
+  const isGap = isGapSql(field, value);
   return [
     ['missing', name, isGap],
-    ['unparsed', name, `NOT ${isGap} AND NOT ${isRead}`],
+    ['unparsed', name, `NOT ${isGap} AND ${value} IS NULL`],
   ];
 }
 
@@ -53,9 +56,11 @@ export async function countIncidents(
   model: Model,
   view: string,
 ): Promise<{ rows: number; notices: Notice[] }> {
-  const counts = model.inputs.flatMap((field) => countsOf(model, field));
+  const values = inputValuesSql(model).map((sql, at) => `${sql} AS ${valueName(at)}`);
+  const counts = model.inputs.flatMap((field, at) => countsOf(model, field, valueName(at)));
+  const totals = ['count(*)', ...counts.map(([, , condition]) => `count_if(${condition})`)];
   const [[rows, ...found]] = await session.query<number[]>(
-    `SELECT ${['count(*)', ...counts.map(([, , condition]) => `count_if(${condition})`)].join(', ')} FROM ${view}`,
+    `SELECT ${totals.join(', ')} FROM (SELECT ${['*', ...values].join(', ')} FROM ${view})`,
   );
   const tally = new Tally();
   counts.forEach(([incident, column], at) => tally.add(incident, column, found[at]));

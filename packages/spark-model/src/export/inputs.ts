@@ -1,10 +1,11 @@
 // Reads a table's columns as the model would: in its types, and by its saved rules.
 import type { InputField, Spelling } from '@autopipe/core';
+import { numericMarkers } from '@autopipe/core/internal';
 import { sparkStage } from '../saved/stage.js';
 import { sqlColumn, sqlDouble, sqlString, sqlStrings } from '../sql/quoting.js';
-import { spelledDateSql } from './columns/dates.js';
+import { dateSql, timestampSql } from './columns/dates.js';
 import { FALSE_WORDS, respelledSql, TRUE_WORDS } from './levels.js';
-import type { Plan } from './plan.js';
+import type { Binder, Plan } from './plan.js';
 import { storedVector, type Vector } from './vectors.js';
 
 /** What JavaScript's `trim` drops, as a Java pattern. */
@@ -22,7 +23,7 @@ function composed(text: string, letters: readonly string[]): string {
   return `IF(${hasMarks}, aggregate(${list}, ${text}, (done, pair) -> replace(done, pair[0], pair[1])), ${text})`;
 }
 
-function textSql(plan: Plan, source: string, { trim, missing = [] }: Spelling, letters: readonly string[]): string {
+function textSql(plan: Binder, source: string, { trim, missing = [] }: Spelling, letters: readonly string[]): string {
   const given = `string(${source})`;
   const trimmed = (): string => plan.column(replaced(given, String.raw`\A${SPACE}+|${SPACE}+\z`, ''));
   const text = plan.column(trim ? composed(trimmed(), letters) : given);
@@ -48,8 +49,8 @@ function truthSql(source: string): string {
   return `CASE WHEN ${isAmong(TRUE_WORDS)} THEN 1D WHEN ${isAmong(FALSE_WORDS)} THEN 0D END`;
 }
 
-function numberSql(plan: Plan, source: string, { type, spelling = {} }: InputField): string {
-  const markers = (spelling.missing ?? []).filter((marker) => String(Number(marker)) === marker).map(Number);
+function numberSql(plan: Binder, source: string, { type, spelling = {} }: InputField): string {
+  const markers = numericMarkers(spelling).filter((marker) => !Number.isNaN(marker));
   const number = doubleSql(source, spelling);
   const given = plan.column(spelling.truths ? `coalesce(${number}, ${truthSql(source)})` : number);
   const value =
@@ -62,19 +63,11 @@ function numberSql(plan: Plan, source: string, { type, spelling = {} }: InputFie
   return `IF(${value} % 1D = 0D, ${type === 'int32' ? `try_cast(${value} AS INT)` : whole}, NULL)`;
 }
 
-/** The column as text, with a day-first or month-first date turned round. */
-function isoText(source: string, { dateOrder }: Spelling): string {
-  if (dateOrder !== 'dmy' && dateOrder !== 'mdy') return `string(${source})`;
-  const date = String.raw`\A\s*(\d\d?)[./-](\d\d?)[./-](\d{4})`;
-  return replaced(`string(${source})`, date, dateOrder === 'dmy' ? '$3-$2-$1' : '$3-$1-$2');
-}
-
-/** A time without a zone is in UTC, where Spark would take the session's. */
-function timestampSql(source: string, spelling: Spelling): string {
-  const readings = ["'Z'", "' 00:00:00Z'", "''"].map(
-    (end) => `try_cast(concat(${isoText(source, spelling)}, ${end}) AS TIMESTAMP)`,
-  );
-  return `IF(typeof(${source}) = 'timestamp', try_cast(${source} AS TIMESTAMP), coalesce(${readings.join(', ')}))`;
+/** Null where the column is text that marks a gap. */
+function withoutMarkers(value: string, source: string, { missing = [] }: Spelling): string {
+  if (missing.length === 0) return value;
+  const isMarker = `typeof(${source}) = 'string' AND trim(string(${source})) IN (${missing.map(sqlString).join(', ')})`;
+  return `IF(${isMarker}, NULL, ${value})`;
 }
 
 function vectorInput(plan: Plan, source: string, size: number): Vector {
@@ -87,30 +80,26 @@ function vectorInput(plan: Plan, source: string, size: number): Vector {
   return storedVector(plan, inputCol, size);
 }
 
-/** `letters` are the composed characters in the model's categories and words. */
-export function readInput(plan: Plan, field: InputField, letters: readonly string[]): string | Vector {
-  const { name, type, spelling = {}, size = 0, levels = [] } = field;
+/** Any input but a vector. `letters` are the composed characters in the model's categories and words. */
+export function scalarSql(plan: Binder, field: InputField, letters: readonly string[]): string {
+  const { name, type, spelling = {}, levels = [] } = field;
   const source = sqlColumn(name);
   switch (type) {
     case 'string':
       return respelledSql(plan, textSql(plan, source, spelling, letters), levels);
     case 'boolean':
-      return `try_cast(${source} AS BOOLEAN)`;
-    case 'date': {
-      // MLflow sends a date as midnight in the session's time zone, which is the zone that this cast uses.
-      const plain = `try_cast(${isoText(source, spelling)} AS DATE)`;
-      const spelled = spelledDateSql(source, spelling);
-      // Spark refuses to cast a number to a date, even in a branch that is not taken.
-      if (spelled) return `coalesce(${spelled}, IF(try_cast(string(${source}) AS DOUBLE) IS NULL, ${plain}, NULL))`;
-      return `IF(typeof(${source}) = 'string', ${plain}, try_cast(${source} AS DATE))`;
-    }
+      return withoutMarkers(`coalesce(try_cast(${source} AS BOOLEAN), ${truthSql(source)} = 1D)`, source, spelling);
+    case 'date':
+      return withoutMarkers(dateSql(source, spelling), source, spelling);
     case 'timestamp':
-      return timestampSql(source, spelling);
+      return withoutMarkers(timestampSql(source, spelling), source, spelling);
     case 'vector':
-      return vectorInput(plan, source, size);
     case 'opaque':
       return source;
     default:
       return numberSql(plan, source, field);
   }
 }
+
+export const readInput = (plan: Plan, field: InputField, letters: readonly string[]): string | Vector =>
+  field.type === 'vector' ? vectorInput(plan, sqlColumn(field.name), field.size ?? 0) : scalarSql(plan, field, letters);

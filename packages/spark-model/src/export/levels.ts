@@ -1,7 +1,7 @@
 // A category that is only spelt differently from a level is read as that level, by the rule of `levelMatcher`.
 import { levelMatcher } from '@autopipe/core/internal';
 import { sqlString } from '../sql/quoting.js';
-import type { Plan } from './plan.js';
+import type { Binder } from './plan.js';
 
 const BLANKS = String.raw`[\s\p{Zs}\x{2028}\x{2029}\x{FEFF}\x{200B}\x{2060}]`;
 const WHOLE_NUMBER = String.raw`\A(-?)0*(\d+?)(?:\.0*)?\z`;
@@ -29,7 +29,7 @@ const keyOf = (text: string): string =>
 const listSql = (texts: Iterable<string>): string =>
   `from_json(${sqlString(JSON.stringify([...texts]))}, 'ARRAY<STRING>')`;
 
-export function respelledSql(plan: Plan, text: string, levels: readonly string[]): string {
+export function respelledSql(plan: Binder, text: string, levels: readonly string[]): string {
   if (levels.length === 0) return text;
   const levelOf = levelMatcher(levels);
   const byKey = new Map<string, string>();

@@ -19,6 +19,7 @@ import {
   quote,
   readPorts,
   runStages,
+  stagesOf,
   writtenNames,
   type ExportedParts,
   type FittedStage,
@@ -30,7 +31,7 @@ import { sparkStage, type SparkStage } from '../saved/stage.js';
 import { sqlColumn, sqlDouble, sqlStrings } from '../sql/quoting.js';
 import { stringIndexerModel, type IndexerState } from './categories.js';
 import type { SparkExportOptions } from './options.js';
-import { readInput } from './inputs.js';
+import { readInput, scalarSql } from './inputs.js';
 import { lowerings } from './lowerings.js';
 import type { Ending } from './plan.js';
 import { Scope } from './scope.js';
@@ -57,12 +58,20 @@ function loweringOf(stage: FittedStage): Lowering<Scope> {
 
 /** The characters in the stages' categories, words and literals that Unicode can also write as several. */
 function composedLetters(stages: readonly FittedStage[]): string[] {
-  const texts = stages.map(({ definition: { kind }, params, fitted }) =>
-    kind === 'StringIndexer' || kind === 'WordFeatures' ? fitted.state : kind === 'Derive' ? params : null,
-  );
+  const texts = stages.map(({ definition: { kind }, params, fitted }) => {
+    if (kind === 'StringIndexer' || kind === 'WordFeatures') return fitted.state;
+    return kind === 'Derive' ? params : null;
+  });
   return [...new Set(JSON.stringify(texts))].filter(
     (letter) => letter.normalize('NFD') !== letter && letter.normalize('NFC') === letter,
   );
+}
+
+/** For each of the model's inputs, SQL for the value that its lowered stages read. A gap is null or NaN. */
+export function inputValuesSql(model: Model): string[] {
+  const letters = composedLetters(stagesOf(model));
+  const inline = { column: (sql: string): string => `(${sql})` };
+  return model.inputs.map((field) => scalarSql(inline, field, letters));
 }
 
 function lowerAll(stages: readonly FittedStage[], inputs: readonly InputField[]): Scope {

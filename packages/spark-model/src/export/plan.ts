@@ -22,6 +22,9 @@ export interface Ending {
   readonly where?: string;
 }
 
+/** Gives a name to SQL that is about to be used several times. */
+export type Binder = Pick<Plan, 'column'>;
+
 const PREFIX = '_autopipe_';
 const NAMES = /\b_autopipe_\d+\b/g;
 
