@@ -35,9 +35,18 @@ export function predictingCases(cluster: () => Cluster): void {
 
   test('what Spark cannot read is counted, and what it can is not', async () => {
     const folder = freshFolder(cluster());
-    const days = Array.from({ length: 28 }, (_, at) => `${at + 1}/03/2024,${at + 1}.5 €,${['Bonn', 'Graz'][at % 2]},${at}`);
+    const days = Array.from(
+      { length: 28 },
+      (_, at) => `${at + 1}/03/2024,${at + 1}.5 €,${['Bonn', 'Graz'][at % 2]},${at}`,
+    );
     writeFileSync(join(folder, 'past.csv'), ['day,fee,town,y', ...days].join('\n'));
-    const options = { target: 'y', task: 'regression', model: 'linear', folds: 0, keep: ['day', 'fee', 'town'] } as const;
+    const options = {
+      target: 'y',
+      task: 'regression',
+      model: 'linear',
+      folds: 0,
+      keep: ['day', 'fee', 'town'],
+    } as const;
     const { model } = await sdk.train(await sdk.readTable(join(folder, 'past.csv')), options);
     const rows = ['25/03/24,2.5 €,BONN', '25 Mar 2024,2.5 kg,Graz', 'n/a,,Lima'];
     writeFileSync(join(folder, 'new.csv'), ['day,fee,town', ...rows].join('\n'));

@@ -81,7 +81,7 @@ function schemasOf(
     Contributions: {
       ...object({
         ...(classes && { class: text }),
-        scale: { enum: ['value', 'logOdds', 'probability'] },
+        scale: { enum: ['value', 'log', 'logOdds', 'probability'] },
         base: number,
         raw: number,
         columns: numbersFor(names),

@@ -1,4 +1,4 @@
-import { Frame, linearRegression, pipeline, stringIndexer, vectorAssembler } from '@autopipe/sdk';
+import { Frame, linearRegression, pipeline, stringIndexer, train, vectorAssembler } from '@autopipe/sdk';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { describe, expect, test } from 'vitest';
 import { fares, lateness, ranged, rides, start } from './server.fixture.js';
@@ -181,6 +181,17 @@ describe('/predict', () => {
       const [raw, ofKm, ofCity] = near(predictions[at].prediction, 2 * (km - 20), Number(city === 'DE') - 1 / 3);
       expect(predictions[at].contributions).toEqual({ scale: 'value', base, raw, columns: { km: ofKm, city: ofCity } });
     });
+  });
+
+  test('explains the values inside a nested object, as it scores them', async () => {
+    const rows = rides(200).map(({ km }) => ({ trip: { km }, price: 3 + 2 * km }));
+    const { post } = await start(
+      (await train(rows, { target: 'price', task: 'regression', model: 'tree', folds: 0 })).model,
+    );
+    const { predictions } = (await post('/predict?contributions=true', [{ trip: { km: 2 } }, { trip: { km: 38 } }]))
+      .body;
+    expect(predictions[1].prediction - predictions[0].prediction).toBeGreaterThan(60);
+    for (const { prediction, contributions } of predictions) expect(contributions.raw).toBeCloseTo(prediction, 6);
   });
 
   test('gives probabilities, and explains the class that is asked for', async () => {

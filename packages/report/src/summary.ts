@@ -18,7 +18,7 @@ interface Decision {
   readonly reason: string;
 }
 
-/** By the loss that the model was fitted for. Balancing the classes bends the probabilities, so a good ranking excuses them. */
+/** By RMSE or log loss. A better model with a worse log loss has had its classes balanced, so that says nothing. */
 function isSlight({ task, objective, holdout = {}, baseline = {} }: TrainReport): boolean {
   if (objective !== undefined && objective !== 'squared') return false;
   const loss = task === 'regression' ? 'rmse' : 'logLoss';

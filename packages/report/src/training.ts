@@ -127,7 +127,7 @@ function scoresSection(report: TrainReport): Content {
   const { task, metric, holdout, baseline = {}, rows, setAside } = report;
   const technical = [verdict(tones[report.verdict.code], report.verdict.message), headlines(report)];
   if (!holdout) return section('The model', '', technical);
-  const lead = `On ${counted(rows.holdout, 'row')} that took no part in any choice. The saved model was then refitted on all rows.`;
+  const lead = `On ${counted(rows.holdout, 'row')} that took no part in any choice.`;
   const scores: Record<string, Metrics> = { Model: holdout, Baseline: baseline };
   if (setAside?.holdout) scores['With the rows set aside'] = setAside.holdout;
   return section('Scores', lead, technical, metricsTable(shownMetrics(task, holdout, metric), scores));

@@ -199,7 +199,10 @@ const dateColumns: Record<string, [field: Omit<core.InputField, 'name'>, texts: 
   yearFirst: [{ type: 'date', spelling: { dateOrder: 'ymd' } }, ['24/03/25', '99.12.31', '2024/03/25', '2024-03-25']],
   marked: [{ type: 'date', spelling: { missing: ['1900-01-01'] } }, ['1900-01-01', '2024/03/25', '1900-01-02', 'NA']],
   numberedDay: [{ type: 'date', spelling: { numbered: true } }, ['20240325', '45376.5', '1711324800', '1711324800500']],
-  numberedTime: [{ type: 'timestamp', spelling: { numbered: true } }, ['20240325', '45376.5', '1711324800', '1711324801000']],
+  numberedTime: [
+    { type: 'timestamp', spelling: { numbered: true } },
+    ['20240325', '45376.5', '1711324800', '1711324801000'],
+  ],
 };
 
 /** Dates in each order of digits that a model can have saved. */
@@ -214,7 +217,9 @@ export const datesCase: ExportCase = {
     const { data } = await pipeline(stages).fit(training);
     return core.Model.fromData({ ...data, inputs }, core.featureStages);
   },
-  table: core.Frame.fromColumns(Object.fromEntries(Object.entries(dateColumns).map(([name, [, texts]]) => [name, texts]))),
+  table: core.Frame.fromColumns(
+    Object.fromEntries(Object.entries(dateColumns).map(([name, [, texts]]) => [name, texts])),
+  ),
 };
 
 const knownLevels = { colour: ['Red', 'New York', '02134', 'ab', 'AB', 'Größe', 'it\'s "${x}"'], member: ['Y', 'N'] };

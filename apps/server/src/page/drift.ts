@@ -33,6 +33,11 @@ function chart({ name, distribution: { labels, baseline, current } }: ColumnDrif
   );
 }
 
+function verdictOf({ drifted, compared }: ColumnDrift): string {
+  if (drifted) return 'Drifted';
+  return compared === false ? 'Not compared' : 'Steady';
+}
+
 function card(column: ColumnDrift, isOutput: boolean): HTMLElement {
   const { name, drifted, message, psi, missingRate } = column;
   const figures = [
@@ -47,7 +52,7 @@ function card(column: ColumnDrift, isOutput: boolean): HTMLElement {
       'div',
       'caption',
       element('h3', '', name),
-      element('span', drifted ? 'badge bad' : 'muted', drifted ? 'Drifted' : 'Steady'),
+      element('span', drifted ? 'badge bad' : 'muted', verdictOf(column)),
     ),
     chart(column),
     element('p', drifted ? '' : 'muted', drifted ? message : figures.filter(Boolean).join(' · ')),

@@ -14,7 +14,12 @@ export interface Answer {
 export const RANGE_LEVEL = 0.9;
 const MOST_CLASSES = 6;
 const MOST_COLUMNS = 10;
-const SCALES = { value: 'the prediction', logOdds: 'the log odds', probability: 'the probability' };
+const SCALES = {
+  value: 'the prediction',
+  log: "the prediction's logarithm",
+  logOdds: 'the log odds',
+  probability: 'the probability',
+};
 
 function showWhy(
   { class: className, scale, base, raw, columns }: RowExplanation,

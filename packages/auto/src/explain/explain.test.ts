@@ -147,6 +147,17 @@ test("a scaler's table names its slots", async () => {
   expect(explain(model).stages[2].learned.map(({ slot }) => slot)).toEqual(['strong', 'noise', 'colourIndex']);
 });
 
+test('permutation importance shuffles an input that lies inside a column of objects', async () => {
+  const km = Array.from({ length: 200 }, (_, row) => (row * 7) % 41);
+  const label = km.map((value) => 2 * value);
+  const flat = Frame.fromColumns({ 'trip.km': km, label });
+  const nested = Frame.fromColumns({ trip: km.map((value) => ({ km: value })), label }, { trip: 'opaque' });
+  const features = vectorAssembler({ inputCols: ['trip.km'], outputCol: 'features' });
+  const model = await pipeline([features, linearRegression({})]).fit(flat);
+  expect(permutationImportance(model, flat)[0].importance).toBeGreaterThan(20);
+  expect(permutationImportance(model, nested)).toEqual(permutationImportance(model, flat));
+});
+
 test('permutation importance refuses options that would give NaN', async () => {
   const model = await fit(linearRegression({ labelCol: 'y' }));
   expect(() => permutationImportance(model, frame, { repeats: 0 })).toThrow('repeats must be');

@@ -1,5 +1,5 @@
 import { AutopipeError, Frame, type Model } from '@autopipe/core';
-import { allRows, deriveSeed, matchFields, seededRandom, takeColumn } from '@autopipe/core/internal';
+import { allRows, conform, deriveSeed, matchFields, seededRandom, takeColumn } from '@autopipe/core/internal';
 import { computeMetric, scoreLabelled, takeScored, type Scored } from '@autopipe/tuning/internal';
 import { columnsInUse, type Importance } from './importances.js';
 
@@ -55,6 +55,13 @@ function scoreShuffles(score: (frame: Frame) => Scored, frame: Frame, shuffles: 
   );
 }
 
+/** An input that lies inside a column of objects gets a column of its own, so that it can be shuffled alone. */
+function withNestedInputs(frame: Frame, { inputs }: Model): Frame {
+  const matches = matchFields(inputs, frame.names);
+  const nested = inputs.filter((_, at) => matches[at] === undefined);
+  return nested.length === 0 ? frame : new Frame([...frame.data, ...conform(frame, nested).frame.data]);
+}
+
 /** How much the log loss, or for numbers the RMSE, rises when one column is shuffled. Give it rows that training did not see. */
 export function permutationImportance(
   model: Model,
@@ -66,7 +73,8 @@ export function permutationImportance(
     if (value >= 1 && (Number.isInteger(value) || param === 'maxRows')) continue;
     throw new AutopipeError('bad-param', `${param} must be a whole number from 1 up, not ${value}.`, { param });
   }
-  const rows = frame.numRows > maxRows ? frame.sample(maxRows / frame.numRows, seed) : frame;
+  const sample = frame.numRows > maxRows ? frame.sample(maxRows / frame.numRows, seed) : frame;
+  const rows = withNestedInputs(sample, model);
   const metric = model.output?.task === 'regression' ? 'rmse' : 'logLoss';
   const score = (data: Frame): Scored => scoreLabelled(model, data, { weightCol }).scored;
   const intact = computeMetric(metric, score(rows));

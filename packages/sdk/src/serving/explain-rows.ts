@@ -1,12 +1,12 @@
 import { contributions } from '@autopipe/auto';
-import type { Frame, Model, Row } from '@autopipe/core';
-import { blankFrame, inputWriter, matchFields } from '@autopipe/core/internal';
+import type { Contributions, Frame, Model, Row } from '@autopipe/core';
+import { blankFrame, fieldValue, inputWriter } from '@autopipe/core/internal';
 
 /** Why a row got its prediction: `raw` is `base` plus all of `columns`, on the given scale. */
 export interface RowExplanation {
   /** The class that the figures speak for. */
   readonly class?: string;
-  readonly scale: 'value' | 'logOdds' | 'probability';
+  readonly scale: Contributions['scale'];
   readonly base: number;
   readonly raw: number;
   readonly columns: Readonly<Record<string, number>>;
@@ -17,9 +17,7 @@ function frameOf({ inputs }: Model, rows: readonly object[]): Frame {
   const frame = blankFrame(inputs, rows.length);
   const writers = inputs.map(({ name, spelling }) => inputWriter(frame.column(name), spelling));
   rows.forEach((row, place) => {
-    matchFields(inputs, Object.keys(row)).forEach((key, at) =>
-      writers[at](place, key === undefined ? null : (row as Row)[key]),
-    );
+    writers.forEach((write, at) => write(place, fieldValue(row as Row, inputs, at) ?? null));
   });
   return frame;
 }

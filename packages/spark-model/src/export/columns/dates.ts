@@ -58,9 +58,10 @@ type Rewrite = readonly [parts: readonly string[], iso: string];
 
 /** A date's three parts as they may be written, and the same in ISO's order. */
 function rewrites({ dateOrder }: Spelling): Rewrite[] {
-  const yearFirst = (dateOrder === 'ymd' ? yearForms : yearForms.slice(0, 1)).map(
-    ({ year, century }): Rewrite => [[year, SHORT, SHORT], `${century}$1-$2-$3`],
-  );
+  const yearFirst = (dateOrder === 'ymd' ? yearForms : yearForms.slice(0, 1)).map(({ year, century }): Rewrite => [
+    [year, SHORT, SHORT],
+    `${century}$1-$2-$3`,
+  ]);
   if (dateOrder !== 'dmy' && dateOrder !== 'mdy') return yearFirst;
   const order = dateOrder === 'dmy' ? '$3-$2-$1' : '$3-$1-$2';
   return [...yearFirst, ...yearForms.map(({ year, century }): Rewrite => [[SHORT, SHORT, year], century + order])];
