@@ -3,6 +3,7 @@ import type { SparseVectorColumn, VectorColumn } from '@autopipe/core';
 import { MAX_DEPTH } from '../ensemble.js';
 import { createScorer, fitsKernel, loadTrees, type Scorer } from './kernel.js';
 import type { CompiledTrees } from './compiled.js';
+import { maskLayout, maskRoom, masksForRows } from './mask-blocks.js';
 
 const MOST_ROWS = 2048;
 const FEWEST_ROWS = 32;
@@ -56,14 +57,20 @@ export function scoreBlocks(compiled: CompiledTrees, features: VectorColumn, sum
   const stride = size + 8;
   const scorer = kept?.deref() ?? createScorer();
   kept = new WeakRef(scorer);
-  const { block, sums: blockSums } = loadTrees(scorer, compiled, stride, { lists: 4 * stride * (MAX_DEPTH + 2) });
+  const masks = masksForRows(compiled, features.length);
+  const lists = masks ? maskRoom(masks, size) : 4 * stride * (MAX_DEPTH + 2);
+  const { block, sums: blockSums } = loadTrees<string>(scorer, compiled, stride, { lists, ...masks?.tables });
+  function addTrees(rows: number): void {
+    if (masks) scorer.kernel.scoreByMasks(...maskLayout(compiled, masks), rows);
+    else for (let tree = 0; tree < state.treeWeights.length; tree++) scorer.kernel.scoreTree(state.roots[tree], rows);
+  }
   if (features.layout === 'sparse') block.fill(0);
 
   for (let from = 0; from < features.length; from += size) {
     const to = Math.min(from + size, features.length);
     writeBlock(compiled, features, from, to, block, stride);
     state.base.forEach((value, output) => blockSums.fill(value, output * stride, (output + 1) * stride));
-    for (let tree = 0; tree < state.treeWeights.length; tree++) scorer.kernel.scoreTree(state.roots[tree], to - from);
+    addTrees(to - from);
     sums.forEach((sum, output) => sum.set(blockSums.subarray(output * stride, output * stride + to - from), from));
     if (features.layout === 'sparse') scatter(compiled, features, from, to, block, stride, true);
   }
