@@ -1,10 +1,13 @@
 import type { Stats } from 'node:fs';
-import { access, constants, link, mkdir, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
+import { access, constants, link, mkdir, open, readdir, realpath, rename, rm, stat, type FileHandle } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { AutopipeError } from '@autopipe/core';
 import { explain, isAbsent, systemCode } from './failures.js';
 import type { ByteRange, Content, Location, Store, StoreEntry, WriteOptions } from './store.js';
 import { isTemporary, withTemporary } from './temporary.js';
+
+/** The most bytes that one call reads or writes. */
+const MOST_AT_ONCE = 2 ** 30;
 
 async function statFile(path: string): Promise<StoreEntry | undefined> {
   try {
@@ -16,6 +19,17 @@ async function statFile(path: string): Promise<StoreEntry | undefined> {
   }
 }
 
+/** Reads from `start` on until `bytes` is full or the file ends. Returns how many bytes it read. */
+async function fill(file: FileHandle, bytes: Uint8Array, start: number): Promise<number> {
+  let filled = 0;
+  while (filled < bytes.length) {
+    const { bytesRead } = await file.read(bytes, filled, Math.min(bytes.length - filled, MOST_AT_ONCE), start + filled);
+    if (bytesRead === 0) break;
+    filled += bytesRead;
+  }
+  return filled;
+}
+
 async function read(path: string, range?: ByteRange): Promise<Uint8Array> {
   try {
     const file = await open(path);
@@ -24,18 +38,29 @@ async function read(path: string, range?: ByteRange): Promise<Uint8Array> {
       if (!found.isFile()) return new Uint8Array(await file.readFile()).subarray(range?.start, range?.end);
       const start = range?.start ?? 0;
       const bytes = new Uint8Array(Math.max(0, Math.min(range?.end ?? Infinity, found.size) - start));
-      let filled = 0;
-      while (filled < bytes.length) {
-        const { bytesRead } = await file.read(bytes, filled, Math.min(bytes.length - filled, 1 << 30), start + filled);
-        if (bytesRead === 0) return bytes.slice(0, filled);
-        filled += bytesRead;
-      }
-      return bytes;
+      const filled = await fill(file, bytes, start);
+      return filled === bytes.length ? bytes : bytes.slice(0, filled);
     } finally {
       await file.close();
     }
   } catch (error) {
     throw explain(error, 'read', path);
+  }
+}
+
+/** Opens a file once for many reads. Each fills as much of its array as the file allows, and gives that part. */
+export async function withOpenFile<T>(
+  path: string,
+  use: (readInto: (bytes: Uint8Array, start: number) => Promise<Uint8Array>) => Promise<T>,
+): Promise<T> {
+  const fail = (error: unknown): never => {
+    throw explain(error, 'read', path);
+  };
+  const file = await open(path).catch(fail);
+  try {
+    return await use(async (bytes, start) => bytes.subarray(0, await fill(file, bytes, start).catch(fail)));
+  } finally {
+    await file.close();
   }
 }
 
@@ -72,6 +97,16 @@ async function* chunks(path: string, reuse: boolean): AsyncIterable<Uint8Array> 
 export const lentChunks = ({ store, path }: Location): AsyncIterable<Uint8Array> =>
   store === localStore ? chunks(path, true) : store.stream(path);
 
+/** A long file goes to the disk this many bytes at a time while more is being made, so that little is left to wait for. */
+const FLUSH_BYTES = 2 ** 24;
+
+/** `writeFile` would cut the chunk into pieces, each of which waits for a turn of the event loop. */
+async function writeChunk(file: FileHandle, chunk: Uint8Array): Promise<void> {
+  for (let done = 0; done < chunk.length; ) {
+    done += (await file.write(chunk, done, Math.min(chunk.length - done, MOST_AT_ONCE))).bytesWritten;
+  }
+}
+
 async function writeAll(
   path: string,
   content: Content,
@@ -82,10 +117,19 @@ async function writeAll(
   try {
     // The umask applies to `open`. A file system without permissions may refuse this, and loses nothing by it.
     if (mode !== undefined) await file.chmod(mode).catch(() => undefined);
+    let unflushed = 0;
+    let flushed = Promise.resolve();
     for await (const chunk of content instanceof Uint8Array ? [content] : content) {
       signal?.throwIfAborted();
-      await file.writeFile(chunk);
+      await writeChunk(file, chunk);
+      unflushed += chunk.length;
+      if (!durable || unflushed < FLUSH_BYTES) continue;
+      unflushed = 0;
+      flushed = flushed.then(() => file.datasync());
+      // The system tells of a failure only once, so it is kept for the end.
+      flushed.catch(() => undefined);
     }
+    await flushed;
     if (durable) await file.sync();
   } finally {
     await file.close();
