@@ -1,6 +1,6 @@
-import type { Column, Frame } from '@autopipe/core';
+import type { Column, Frame, StringColumn } from '@autopipe/core';
 import { formatDate, formatTimestamp, isValid } from '@autopipe/core/internal';
-import { Kind, RowKernel, Word } from './row-kernel.js';
+import { Kind, RowKernel, type KernelColumn } from './row-kernel.js';
 
 /** How a text format writes rows. */
 export interface RowStyle {
@@ -18,14 +18,18 @@ export interface RowStyle {
   nested(column: Column, row: number): string;
 }
 
-/** More cells at once would leave the processor's cache, and fewer would encode each repeated text too often. */
-const PIECE_CELLS = 2 ** 16;
+/** Each piece encodes its repeated texts anew. This many cells take about a hundredth of a second. */
+const PIECE_CELLS = 2 ** 19;
 /** A piece of long texts has fewer rows, so as to stay near this size. */
 const PIECE_BYTES = 2 ** 24;
 /** A piece starts at a whole byte of each validity bitmap. */
 const ROW_STEP = 8;
 /** The most bytes that a number or a gap takes. */
 const SHORT_VALUE = 32;
+/** Room is kept for a dictionary's longest text in every row, so that must have at most this many characters. */
+const SHORT_TEXT = 64;
+/** The most bytes of UTF-8 for a character of a string. */
+const CHARACTER_BYTES = 3;
 
 let kernel: RowKernel | undefined;
 
@@ -44,64 +48,77 @@ function textOf(column: Column, row: number, style: RowStyle): string {
   }
 }
 
-/** A value that repeats is looked for in the slot that the low bits of its code name. */
-const SLOTS = 4096;
-const slotCodes = new Int32Array(SLOTS);
-const slotTexts = new Int32Array(SLOTS);
-const slotSizes = new Int32Array(SLOTS);
+/** Some rows of a column that is written as text. */
+interface CodedTexts {
+  /** For each row, a place in `texts`. */
+  readonly codes: Int32Array;
+  readonly texts: readonly string[];
+  /** The most bytes that the rows take in all. */
+  readonly room: number;
+}
 
-/** Puts some rows' texts into the kernel. Returns each one's address, and the most bytes that they take in all. */
-function putTexts(into: RowKernel, column: Column, start: number, end: number, style: RowStyle): [Int32Array, number] {
+const longestOf = (texts: readonly string[]): number => texts.reduce((most, { length }) => Math.max(most, length), 0);
+
+/** A dictionary of few and short texts is written whole, and the column's own codes serve. */
+function byDictionary(column: StringColumn, start: number, end: number, style: RowStyle): CodedTexts | undefined {
+  const { dictionary, values } = column;
+  if (dictionary.length > end - start || longestOf(dictionary) > SHORT_TEXT) return undefined;
+  const texts = dictionary.map((text) => style.text(text, column));
+  return { codes: values.subarray(start, end), texts, room: CHARACTER_BYTES * longestOf(texts) * (end - start) };
+}
+
+/** A value that repeats is looked for in the slot that the low bits of its key name. */
+const SLOTS = 4096;
+const slotKeys = new Int32Array(SLOTS);
+const slotCodes = new Int32Array(SLOTS);
+
+/** Stops early if the texts are too long for a piece that could have fewer rows. */
+function byRow(column: Column, start: number, end: number, style: RowStyle): CodedTexts {
   const { type, validity } = column;
-  const codes = type === 'string' || type === 'date' || type === 'boolean' ? column.values : undefined;
-  const addresses = new Int32Array(end - start);
+  const keys = type === 'string' || type === 'date' || type === 'boolean' ? column.values : undefined;
+  const mostRoom = end - start > ROW_STEP ? PIECE_BYTES : Infinity;
+  const codes = new Int32Array(end - start);
+  const texts: string[] = [];
   let room = 0;
-  slotTexts.fill(0);
-  for (let row = start; row < end && room <= (end - start > ROW_STEP ? PIECE_BYTES : Infinity); row++) {
+  slotCodes.fill(-1);
+  for (let row = start; row < end && room <= mostRoom; row++) {
     if (!isValid(validity, row)) continue;
-    const code = codes ? codes[row] : row;
-    const slot = code & (SLOTS - 1);
-    if (slotTexts[slot] === 0 || slotCodes[slot] !== code) {
-      const text = textOf(column, row, style);
-      slotCodes[slot] = code;
-      slotTexts[slot] = into.putText(text);
-      slotSizes[slot] = 3 * text.length;
+    const key = keys ? keys[row] : row;
+    const slot = key & (SLOTS - 1);
+    if (slotCodes[slot] < 0 || slotKeys[slot] !== key) {
+      slotKeys[slot] = key;
+      slotCodes[slot] = texts.push(textOf(column, row, style)) - 1;
     }
-    addresses[row - start] = slotTexts[slot];
-    room += slotSizes[slot];
+    codes[row - start] = slotCodes[slot];
+    room += CHARACTER_BYTES * texts[slotCodes[slot]].length;
   }
-  return [addresses, room];
+  return { codes, texts, room };
 }
 
 /** The text of the rows from `start` to `end`, or nothing if their texts are too long for one piece. */
 function encodePiece(frame: Frame, start: number, end: number, style: RowStyle): Uint8Array | undefined {
   const into = (kernel ??= new RowKernel());
   into.clear();
-  const table = new Int32Array(Word.size * frame.names.length);
+  const nonFinite = [NaN, Infinity, -Infinity].map((value) => style.nonFinite(value));
+  const marks = [style.gap, style.rowEnd, style.emptyRow ?? '', ...nonFinite];
+  const columns: KernelColumn[] = [];
   let textRoom = 0;
   for (const [index, [, column]] of frame.data.entries()) {
-    const words = table.subarray(Word.size * index);
-    words[Word.prefix] = into.putText(style.prefixes[index]);
-    words[Word.validity] = column.validity ? into.put(column.validity.subarray(start >> 3, (end + 7) >> 3)) : 0;
-    if (column.type === 'double' || column.type === 'int32') {
-      words.set([Kind.doubles, into.putAsDoubles(column.values.subarray(start, end))]);
-    } else if (column.type === 'int64') words.set([Kind.longs, into.put(column.values.subarray(start, end))]);
+    const prefix = marks.push(style.prefixes[index]) - 1;
+    const validity = column.validity ? into.put(column.validity.subarray(start >> 3, (end + 7) >> 3)) : 0;
+    const add = (kind: number, values: number, texts = 0): number => columns.push({ kind, values, validity, texts, prefix });
+    if (column.type === 'double' || column.type === 'int32') add(Kind.doubles, into.putAsDoubles(column.values.subarray(start, end)));
+    else if (column.type === 'int64') add(Kind.longs, into.put(column.values.subarray(start, end)));
     else {
-      const [addresses, room] = putTexts(into, column, start, end, style);
+      const whole = column.type === 'string' ? byDictionary(column, start, end, style) : undefined;
+      const { codes, texts, room } = whole ?? byRow(column, start, end, style);
       textRoom += room;
       if (textRoom > PIECE_BYTES && end - start > ROW_STEP) return undefined;
-      words.set([Kind.texts, into.put(addresses)]);
+      add(Kind.codes, into.put(codes), into.putTexts(texts));
     }
   }
-  const marks = [
-    style.gap,
-    style.rowEnd,
-    style.emptyRow ?? '',
-    ...[NaN, Infinity, -Infinity].map((value) => style.nonFinite(value)),
-  ];
-  const rowRoom = style.prefixes.reduce((sum, prefix) => sum + 3 * prefix.length + SHORT_VALUE, SHORT_VALUE);
-  const addresses = Int32Array.from(marks, (mark) => into.putText(mark));
-  return into.rows(table, addresses, end - start, textRoom + (end - start) * rowRoom);
+  const rowRoom = style.prefixes.reduce((sum, { length }) => sum + CHARACTER_BYTES * length + SHORT_VALUE, SHORT_VALUE);
+  return into.rows(columns, marks, end - start, textRoom + (end - start) * rowRoom);
 }
 
 /** A frame's rows as UTF-8, in pieces of whole rows. No string is made for a number or a repeated text. */

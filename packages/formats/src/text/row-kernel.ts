@@ -1,4 +1,4 @@
-import { fromBase64 } from '#platform';
+import { compiled, exportsOf, growTo } from '../bytes/webassembly.js';
 import { plain } from '../generated/rows.js';
 
 /** The exports of assembly/rows. */
@@ -7,15 +7,31 @@ interface Exports {
   putRows(first: number, end: number, marks: number, rows: number, at: number): number;
 }
 
-export const Kind = { doubles: 0, longs: 1, texts: 2 } as const;
-export const Word = { kind: 0, values: 1, validity: 2, prefix: 3, size: 4 } as const;
+export const Kind = { doubles: 0, longs: 1, codes: 2 } as const;
+
+/** A column as the kernel reads it. All but `kind` and `prefix`, which is a place among the marks, are addresses or 0. */
+export interface KernelColumn {
+  readonly kind: number;
+  readonly values: number;
+  readonly validity: number;
+  readonly texts: number;
+  readonly prefix: number;
+}
+
+const wordsOf = ({ kind, values, validity, texts, prefix }: KernelColumn): number[] => [kind, values, validity, texts, prefix];
+
+/** Where each text starts if they lie end to end from `first` on, and where the last ends. */
+function startsOf(lengths: readonly number[], first: number): Int32Array {
+  const starts = new Int32Array(lengths.length + 1).fill(first, 0, 1);
+  for (let at = 0; at < lengths.length; at++) starts[at + 1] = starts[at] + lengths[at];
+  return starts;
+}
 
 // The kernel's memory: its table of digits, its powers of ten, and then one piece's input and output.
 const POWERS = 41_984;
 const LEAST_POWER = -292;
 const GREATEST_POWER = 324;
 const FREE = 52_224;
-const PAGE = 65_536;
 /** The kernel reads and writes whole vectors, and so a little past the end. */
 const MARGIN = 64;
 
@@ -41,8 +57,7 @@ export class RowKernel {
   #free = FREE;
 
   constructor() {
-    const module = new WebAssembly.Module(fromBase64(plain));
-    this.#exports = new WebAssembly.Instance(module, { env: { memory: this.#memory } }).exports as unknown as Exports;
+    this.#exports = exportsOf(compiled(plain), this.#memory) as Exports;
     this.#exports.prepareDigits();
     fillPowers(new BigUint64Array(this.#memory.buffer, POWERS));
   }
@@ -63,31 +78,38 @@ export class RowKernel {
     return at;
   }
 
-  putText(text: string): number {
-    const at = this.#reserve(4 + 3 * text.length);
-    const length = this.#bytes.write(text, at + 4);
-    this.#bytes.writeUInt32LE(length, at);
-    this.#free = at + 4 + length;
-    return at;
+  /** A list of texts. */
+  putTexts(texts: readonly string[]): number {
+    const joined = texts.join('');
+    const first = this.#reserve(3 * joined.length);
+    let end = first;
+    const write = (text: string): number => {
+      const length = this.#bytes.write(text, end);
+      end += length;
+      return length;
+    };
+    // In ASCII a character is a byte, so all can be written at once.
+    const isAscii = Buffer.byteLength(joined) === joined.length;
+    if (isAscii) write(joined);
+    const lengths = texts.map(isAscii ? (text): number => text.length : write);
+    this.#free = end;
+    return this.put(startsOf(lengths, first));
   }
 
   /** The text of `rows` rows, which takes at most `room` bytes. */
-  rows(columns: Int32Array, marks: Int32Array, rows: number, room: number): Uint8Array {
-    const first = this.put(columns);
-    const marksAt = this.put(marks);
+  rows(columns: readonly KernelColumn[], marks: readonly string[], rows: number, room: number): Uint8Array {
+    const table = Int32Array.from(columns.flatMap(wordsOf));
+    const first = this.put(table);
+    const marksAt = this.putTexts(marks);
     const start = this.#reserve(room);
-    const end = this.#exports.putRows(first, first + columns.byteLength, marksAt, rows, start);
+    const end = this.#exports.putRows(first, first + table.byteLength, marksAt, rows, start);
     return new Uint8Array(this.#memory.buffer, start, end - start).slice();
   }
 
   #reserve(size: number): number {
     const at = Math.ceil(this.#free / 8) * 8;
     this.#free = at + size;
-    const lacking = this.#free + MARGIN - this.#bytes.length;
-    if (lacking > 0) {
-      this.#memory.grow(Math.ceil((lacking + this.#bytes.length / 2) / PAGE));
-      this.#bytes = Buffer.from(this.#memory.buffer);
-    }
+    if (growTo(this.#memory, this.#free + MARGIN)) this.#bytes = Buffer.from(this.#memory.buffer);
     return at;
   }
 }
