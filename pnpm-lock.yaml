@@ -321,18 +321,9 @@ importers:
       fzstd:
         specifier: ^0.1.1
         version: 0.1.1
-      hyparquet:
-        specifier: 1.33.0
-        version: 1.33.0
       hyparquet-compressors:
         specifier: ^1.1.2
         version: 1.1.2
-      hyparquet-writer:
-        specifier: ^0.17.0
-        version: 0.17.0
-      hysnappy:
-        specifier: ^1.1.1
-        version: 1.1.1
       lz4js:
         specifier: ^0.2.0
         version: 0.2.0
@@ -358,6 +349,15 @@ importers:
       arquero:
         specifier: ^8.0.3
         version: 8.0.3
+      hyparquet:
+        specifier: 1.33.0
+        version: 1.33.0
+      hyparquet-writer:
+        specifier: ^0.17.0
+        version: 0.17.0
+      hysnappy:
+        specifier: ^1.1.1
+        version: 1.1.1
       iconv-lite:
         specifier: ^0.7.3
         version: 0.7.3

@@ -1,4 +1,4 @@
 // What worker threads run for this package. It imports little, so that they start quickly.
-export { parseCsvChunk } from './csv/task.js';
+export { parseCsvChunks } from './csv/task.js';
 export { convertBatch } from './table/task.js';
 export { decodeParquetColumn } from './parquet/column-task.js';

@@ -1,5 +1,17 @@
 import type { Stats } from 'node:fs';
-import { access, constants, link, mkdir, open, readdir, realpath, rename, rm, stat, type FileHandle } from 'node:fs/promises';
+import {
+  access,
+  constants,
+  link,
+  mkdir,
+  open,
+  readdir,
+  realpath,
+  rename,
+  rm,
+  stat,
+  type FileHandle,
+} from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { AutopipeError } from '@autopipe/core';
 import { explain, isAbsent, systemCode } from './failures.js';
@@ -102,7 +114,7 @@ const FLUSH_BYTES = 2 ** 24;
 
 /** `writeFile` would cut the chunk into pieces, each of which waits for a turn of the event loop. */
 async function writeChunk(file: FileHandle, chunk: Uint8Array): Promise<void> {
-  for (let done = 0; done < chunk.length; ) {
+  for (let done = 0; done < chunk.length;) {
     done += (await file.write(chunk, done, Math.min(chunk.length - done, MOST_AT_ONCE))).bytesWritten;
   }
 }

@@ -1,3 +1,5 @@
+import type { Column } from '@autopipe/core';
+
 export type Pieces = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 /** Bytes that can be read from the start as often as needed. A type is decided from a whole column, so once may not do. */
@@ -14,6 +16,8 @@ export interface Bytes {
 export interface Seekable extends Bytes {
   readonly size: number;
   read(start: number, end: number): Promise<Uint8Array>;
+  /** The path of a file on this machine that holds just these bytes, and that any thread can read for itself. */
+  readonly localPath?: string;
 }
 
 export const PIECE_BYTES = 2 ** 20;
@@ -22,8 +26,26 @@ export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer
 
 /** The buffers of those arrays that have one to themselves, and so can be moved to another thread. */
 export function ownBuffers(arrays: Iterable<ArrayBufferView>): ArrayBuffer[] {
-  const whole = [...arrays].filter(({ buffer, byteLength }) => byteLength === buffer.byteLength);
+  const whole = [...arrays].filter(({ buffer, byteLength }) => byteLength > 0 && byteLength === buffer.byteLength);
   return [...new Set(whole.map(({ buffer }) => buffer))].filter((buffer) => buffer instanceof ArrayBuffer);
+}
+
+/** The typed array of a column that has one value to a row. */
+export const valueArrays = (column: Column): ArrayBufferView[] =>
+  column.type === 'vector' || column.type === 'opaque' ? [] : [column.values];
+
+let closedPort: MessagePort | undefined;
+
+/**
+ * Frees those arrays that have a buffer to themselves, and leaves them empty. Left to the garbage collector, every few
+ * megabytes of them would cost a collection of the whole heap. A buffer that is sent to a closed port is freed at once.
+ */
+export function discard(arrays: Iterable<ArrayBufferView>): void {
+  if (!closedPort) {
+    closedPort = new MessageChannel().port1;
+    closedPort.close();
+  }
+  closedPort.postMessage(undefined, ownBuffers(arrays));
 }
 
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {

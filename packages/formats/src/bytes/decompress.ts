@@ -11,6 +11,18 @@ export function snappySize(block: Uint8Array): number {
   return size;
 }
 
+/** Where there is a `fetch`, zstddec loads its own code through it, and Node takes 50 ms to set that up. */
+function withoutFetch<T>(start: () => T): T {
+  const original = Object.getOwnPropertyDescriptor(globalThis, 'fetch');
+  if (!original?.configurable) return start();
+  Reflect.deleteProperty(globalThis, 'fetch');
+  try {
+    return start();
+  } finally {
+    Object.defineProperty(globalThis, 'fetch', original);
+  }
+}
+
 /** Each loads its library when a file first needs it. Node's own are native, and check their checksums. */
 const loaders: Record<Exclude<CompressionCodec, 'LZO'>, () => Decompress | Promise<Decompress>> = {
   UNCOMPRESSED: () => (input) => input,
@@ -24,7 +36,7 @@ const loaders: Record<Exclude<CompressionCodec, 'LZO'>, () => Decompress | Promi
   },
   async ZSTD() {
     const decoder = new (await import('zstddec')).ZSTDDecoder();
-    await decoder.init();
+    await withoutFetch(() => decoder.init());
     return (input, size) => decoder.decode(input, size);
   },
 };

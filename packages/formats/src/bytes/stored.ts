@@ -1,4 +1,4 @@
-import type { Location } from '@autopipe/storage';
+import { localStore, type Location } from '@autopipe/storage';
 import { lentChunks } from '@autopipe/storage/internal';
 import { PIECE_BYTES, type Seekable } from './bytes.js';
 
@@ -14,6 +14,7 @@ export function storedFile(location: Location, size: number, name = location.pat
   return {
     name,
     size,
+    localPath: store === localStore ? path : undefined,
     open(lend) {
       if (size <= PIECE_BYTES) return whole();
       return lend ? lentChunks(location) : store.stream(path);

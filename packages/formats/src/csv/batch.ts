@@ -39,13 +39,12 @@ export function putColumn(
   draft.putCodes(row, codes, recoded, expected);
 }
 
-/** One that is not in use. A scanner's memory is slow to set up. */
-let spare: Scanner | undefined;
+/** All of a thread's batches share it, since a scanner's memory is slow to set up. */
+let batchScanner: Scanner | undefined;
 
-export async function parseBatch(batch: CsvBatch, onNotice?: (notice: Notice) => void): Promise<Frame> {
+export function parseBatch(batch: CsvBatch, onNotice?: (notice: Notice) => void): Frame {
   const { file, dialect, columns, chunks, firstRow, rows } = batch;
-  const scanner = (spare ?? new Scanner()).use(dialect);
-  spare = undefined;
+  const scanner = (batchScanner ??= new Scanner()).use(dialect);
   const modes = columns.map(({ mode }) => mode);
   const drafts = columns.map(({ name }) => new Draft(name));
   let row = 0;
@@ -53,12 +52,11 @@ export async function parseBatch(batch: CsvBatch, onNotice?: (notice: Notice) =>
     scanner.length = 0;
     scanner.append(chunk);
     scanner.endLine();
-    const report = await scanner.parse(modes, 0);
+    const report = scanner.parse(modes, 0);
     if (!report || report.fault) throw changedFile(file);
     modes.forEach((mode, at) => mode === 'skip' || putColumn(drafts[at], scanner.column(at), row, rows));
     row += report.rows;
   }
-  spare = scanner;
   if (row !== rows) throw changedFile(file);
   const kept = columns.flatMap((column, at) => (column.mode === 'skip' ? [] : [{ ...column, draft: drafts[at] }]));
   return finishFrame(kept, rows, { onNotice, firstRow, restore: unguardFormula });

@@ -1,6 +1,6 @@
 import { AutopipeError, type Notice } from '@autopipe/core';
 import { counted, option, phrase, quote, yieldToEventLoop } from '@autopipe/core/internal';
-import { runOnThreads, threadCount } from '@autopipe/core/threads';
+import { threadCount } from '@autopipe/core/threads';
 import { skipBytes } from '../bytes/bytes.js';
 import { isBlank } from '../text/cells.js';
 import type { Text } from '../text/encoding.js';
@@ -8,8 +8,9 @@ import { findFooter, FOOTER_REACH } from '../text/footer.js';
 import type { Header } from '../text/header.js';
 import { limits, pastLimit } from '../text/limits.js';
 import type { CsvOptions } from '../text/options.js';
-import { Scanner, type Dialect, type Mode, type Report } from './scanner.js';
-import { parseCsvChunk } from './task.js';
+import { ChunkQueue } from './queue.js';
+import type { Dialect, Mode, Report, Scanner } from './scanner.js';
+import { parseCsvChunks } from './task.js';
 
 /** A CSV file whose dialect and header are known. */
 export interface CsvFile {
@@ -39,9 +40,6 @@ const CHUNKS_FOR_THREADS = 32;
 /** This thread reads the file and gathers the columns, and cannot keep more workers busy. */
 const MOST_WORKERS = 3;
 
-/** The garbage collector does not weigh shared memory, so scanners that have it are used again. */
-const spareScanners: Scanner[] = [];
-
 /** Cuts the footer, and the blank rows before it, off the last chunk. */
 function dropFooter(scanner: Scanner, { header, options, text }: CsvFile, isOnlyChunk: boolean): Notice[] {
   scanner.endLine();
@@ -65,11 +63,14 @@ function dropFooter(scanner: Scanner, { header, options, text }: CsvFile, isOnly
   return footer.notices;
 }
 
-/** Fills scanners with whole records. The last holds enough of the file's end to find a footer in. */
-async function* fillScanners(file: CsvFile, take: () => Scanner): AsyncIterable<[Scanner, Notice[]]> {
+/**
+ * Fills the queue's scanners with whole records, and yields the notices of each as it is full. The last holds enough of
+ * the file's end to find a footer in.
+ */
+async function* fillScanners(file: CsvFile, queue: ChunkQueue): AsyncIterable<Notice[]> {
   const { text, start, options, chunkBytes } = file;
   const held = Math.ceil(chunkBytes / 32) + 1024 * (options.skipFooter ?? 0);
-  let scanner = take();
+  let scanner = queue.emptyScanner();
   let wanted = chunkBytes + held;
   let isFirst = true;
   for await (let piece of skipBytes(text.open(true), start)) {
@@ -91,17 +92,16 @@ async function* fillScanners(file: CsvFile, take: () => Scanner): AsyncIterable<
         wanted = Math.min(2 * (wanted - held), limits.recordBytes) + held;
         continue;
       }
-      const full = scanner;
-      const next = take();
-      next.append(full.input(end));
-      full.length = end;
+      const next = queue.emptyScanner();
+      next.append(scanner.input(end));
+      scanner.length = end;
       scanner = next;
       wanted = Math.max(chunkBytes, next.length) + held;
       isFirst = false;
-      yield [full, []];
+      yield [];
     }
   }
-  yield [scanner, dropFooter(scanner, file, isFirst)];
+  yield dropFooter(scanner, file, isFirst);
 }
 
 function faultIn(
@@ -121,55 +121,37 @@ function faultIn(
   return new AutopipeError('bad-csv', phrase`Row ${row} of ${file} ${problem}`, { file, row });
 }
 
-/** Parses a file's data from start to end. A large file's chunks are parsed on worker threads, and arrive in order. */
+/** Parses a file's data from start to end. Workers help with a large file's chunks, which still arrive in order. */
 export async function* parseChunks(file: CsvFile, modes: readonly Mode[]): AsyncIterable<Chunk> {
   const { text, dialect, header, options, chunkBytes } = file;
   const isSmall = (text.size ?? Infinity) < CHUNKS_FOR_THREADS * chunkBytes;
-  const threads = isSmall ? 1 : threadCount(parseCsvChunk, options.threads);
-  // A worker for every core, this one's too, since each stands idle until this thread has handed it the next chunk.
-  const workers = threads > 1 ? Math.min(threads, MOST_WORKERS) : 0;
-  const needed = header.unnamed.lastIndexOf(false) + 1;
-  const free = workers > 0 ? spareScanners.splice(0) : [];
-  const take = (): Scanner => Object.assign((free.pop() ?? new Scanner(workers > 0)).use(dialect), { length: 0 });
-  const pending: { scanner: Scanner; notices: Notice[]; parsed: Promise<Report | undefined> }[] = [];
-  const onWorker = { signal: options.signal };
+  const workers = isSmall ? 0 : Math.min(threadCount(parseCsvChunks, options.threads) - 1, MOST_WORKERS);
+  const queue = new ChunkQueue({ dialect, modes, needed: header.unnamed.lastIndexOf(false) + 1 }, workers);
+  const waitingNotices: Notice[][] = [];
   let firstRow = 0;
   let chunks = 0;
-  let areReady = false as boolean;
-  let starting: Promise<unknown> | undefined;
 
   async function* drain(left: number): AsyncIterable<Chunk> {
-    while (pending.length > left) {
-      const [{ scanner, notices, parsed }] = pending.splice(0, 1);
-      const report = await parsed;
+    while (queue.waiting > left) {
+      const { scanner, report } = await queue.collect();
       if (!report) throw pastLimit(text.name, `has far fewer values in its rows than its ${modes.length} columns.`);
       if (report.fault) throw faultIn(file, scanner, report, firstRow);
-      yield { scanner, report, firstRow, notices };
+      yield { scanner, report, firstRow, notices: waitingNotices.shift() ?? [] };
       firstRow += report.rows;
       await yieldToEventLoop();
-      free.push(scanner);
     }
   }
 
   try {
-    for await (const [scanner, notices] of fillScanners(file, take)) {
-      // Where the size is not known, workers start only once the file has proved large. Until they are up, parsing goes on here.
-      if (workers > 0 && (text.size !== undefined || ++chunks >= CHUNKS_FOR_THREADS)) {
-        starting ??= runOnThreads(parseCsvChunk, Array<undefined>(workers).fill(undefined), onWorker).then(
-          () => (areReady = true),
-          () => false,
-        );
-      }
-      const turn = pending.at(-workers)?.parsed ?? Promise.resolve();
-      const parsed = areReady ? turn.then(() => scanner.parse(modes, needed, onWorker)) : scanner.parse(modes, needed);
-      // The failure is thrown when this chunk's turn comes.
-      parsed.catch(() => undefined);
-      pending.push({ scanner, notices, parsed });
-      yield* drain(areReady ? workers + 1 : 0);
+    for await (const notices of fillScanners(file, queue)) {
+      // Where the size is not known, workers start only once the file has proved large.
+      if (text.size !== undefined || ++chunks >= CHUNKS_FOR_THREADS) queue.startWorkers();
+      queue.offer();
+      waitingNotices.push(notices);
+      yield* drain(queue.depth);
     }
     yield* drain(0);
   } finally {
-    await Promise.allSettled(pending.map(({ parsed }) => parsed));
-    if (workers > 0) spareScanners.push(...free, ...pending.map(({ scanner }) => scanner));
+    await queue.close();
   }
 }

@@ -29,10 +29,10 @@ const files = fc
   .array(line, { minLength: 1, maxLength: 20 })
   .map((lines) => lines.map(([cells, end]) => cells.join(',') + end).join(''));
 
-async function numbersOf(texts: string[], mark: '.' | ',' = '.') {
+function numbersOf(texts: string[], mark: '.' | ',' = '.') {
   const scanner = new Scanner().use({ ...dialect, separator: ';' });
   scanner.append(Buffer.from(texts.map((text) => `${text}\n`).join('')));
-  await scanner.parse([mark], 1);
+  scanner.parse([mark], 1);
   return [...scanner.column(0).numbers!];
 }
 
@@ -60,7 +60,7 @@ it('gives the same rows wherever pieces, chunks and batches end', async () => {
   await fc.assert(fc.asyncProperty(files, size, size, size, check), seeded);
 });
 
-it('rounds every number that it takes as Number does, and takes nearly all', async () => {
+it('rounds every number that it takes as Number does, and takes nearly all', () => {
   const digits = (most: number) => fc.string({ unit: fc.constantFrom(...'0123456789'), minLength: 1, maxLength: most });
   const written = fc.oneof(
     fc.double({ min: 1e-40, max: 1e40, noNaN: true }).map((value) => value.toExponential()),
@@ -71,7 +71,7 @@ it('rounds every number that it takes as Number does, and takes nearly all', asy
   );
   const texts = fc.sample(written, { seed: 7, numRuns: 40_000, unbiased: true });
   for (const mark of ['.', ','] as const) {
-    const numbers = await numbersOf(
+    const numbers = numbersOf(
       texts.map((text) => text.replace('.', mark)),
       mark,
     );
@@ -80,10 +80,10 @@ it('rounds every number that it takes as Number does, and takes nearly all', asy
   }
 });
 
-it('leaves to JavaScript whatever is not a plain number', async () => {
+it('leaves to JavaScript whatever is not a plain number', () => {
   const junk = fc.string({ unit: fc.constantFrom(...'0019..,-+e/:é'), minLength: 1, maxLength: 11 });
   const texts = fc.sample(junk, { seed: 7, numRuns: 30_000, unbiased: true });
-  const numbers = await numbersOf(texts);
+  const numbers = numbersOf(texts);
   const isPlain = (text: string) => /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/.test(text);
   const isRight = (text: string, number: number) =>
     Number.isNaN(number) || (isPlain(text) && Object.is(number, Number(text)));
@@ -103,23 +103,13 @@ it.each([
     ['0.234', '1234.567', '1.23', '1.234e0', '-0.123'],
     [0, 0, 5],
   ],
-])('counts the shapes of %j', async (texts, counts) => {
+])('counts the shapes of %j', (texts, counts) => {
   const scanner = new Scanner().use({ ...dialect, lenient: true });
   scanner.append(Buffer.from(`x\n${texts.join('\n')}\n`));
-  await scanner.parse(['.'], 1);
+  scanner.parse(['.'], 1);
   const numbers = texts.map((text) => Number(text.replaceAll('"', '')));
   expect([...scanner.column(0).shapeCounts]).toEqual(counts);
   expect([...scanner.column(0).range]).toEqual([Math.min(...numbers), Math.max(...numbers)]);
-});
-
-it('parses alike on a worker thread', async () => {
-  const scanner = new Scanner(true).use(dialect);
-  scanner.append(Buffer.from('1.5,a\n-2,b\n'));
-  expect(await scanner.parse(['.', 'text'], 2, {})).toMatchObject({ rows: 2 });
-  expect([[...scanner.column(0).numbers!], [...scanner.column(1).codes!]]).toEqual([
-    [1.5, -2],
-    [1, 2],
-  ]);
 });
 
 it('rounds halfway cases to even', async () => {

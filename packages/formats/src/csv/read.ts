@@ -117,7 +117,7 @@ export async function* scanCsv(
   sizes = { chunk: CHUNK_BYTES, batch: 8 * CHUNK_BYTES },
 ): AsyncIterable<Frame> {
   for await (const batch of csvBatches(bytes, options, sizes.batch, sizes.chunk)) {
-    yield batch instanceof Frame ? batch : await parseBatch(batch, options.onNotice);
+    yield batch instanceof Frame ? batch : parseBatch(batch, options.onNotice);
   }
 }
 

@@ -1,7 +1,7 @@
-import { runOnThreads } from '@autopipe/core/threads';
-import { bytesIn, copyBytes, fromBase64, utf8 } from '#platform';
+import { bytesIn, copyBytes, utf8 } from '#platform';
+import { compiled, exportsOf, growTo, PAGE } from '../bytes/webassembly.js';
 import { plain, shared } from '../generated/csv.js';
-import { instantiate, parseCsvChunk, type Kernel } from './task.js';
+import type { Kernel, SharedScanner } from './task.js';
 
 /** How a file marks its fields. Each mark is one ASCII character, or `''` where the file has none. */
 export interface Dialect {
@@ -56,20 +56,19 @@ const Word = { numbers: 1, codes: 2, entries: 3, entryCount: 4, text: 5, shapes:
 const Entry = { count: 4, firstRow: 5, utf16Length: 6, size: 8 } as const;
 const faults = [undefined, 'unclosed-quote', 'runaway-quote', 'long-row'] as const;
 const NEEDS_MEMORY = 4;
-const PAGE = 65_536;
 const LF = 10;
+const CR = 13;
 /** The kernel reads whole vectors, and so a little past the input. */
 const MARGIN = 64;
 /** Addresses stay below 2^31, so that they are positive as JavaScript sees them. */
 const MOST_BYTES = 2 ** 31 - PAGE;
+/** A chunk with more cells than this has rows that are far shorter than its header. */
+const MOST_CELLS = 2 ** 27;
+/** A column's mode as the kernel knows it: the others are their decimal mark's byte. */
+const modeWords = { skip: 0, text: 1, '.': 46, ',': 44 } as const;
 
-const modules = new Map<string, WebAssembly.Module>();
-
-function compiled(binary: string): WebAssembly.Module {
-  const module = modules.get(binary) ?? new WebAssembly.Module(fromBase64(binary));
-  modules.set(binary, module);
-  return module;
-}
+/** How many arguments the kernel's `parse` takes. */
+export const LAYOUT_WORDS = 9;
 
 let powers: Uint8Array | undefined;
 
@@ -110,12 +109,15 @@ export class Scanner {
   constructor(isShared = false) {
     this.#module = compiled(isShared ? shared : plain);
     this.#memory = new WebAssembly.Memory({ initial: 1, ...(isShared && { maximum: 65_536, shared: true }) });
-    this.#kernel = instantiate(this.#module, this.#memory);
-
+    this.#kernel = exportsOf(this.#module, this.#memory) as Kernel;
     this.#bytes = bytesIn(this.#memory.buffer);
     this.#words = new Int32Array(this.#memory.buffer);
     this.#bytes.set((powers ??= powersOfTen()));
     this.#bytes[INPUT - 1] = LF;
+  }
+
+  get shared(): SharedScanner {
+    return { module: this.#module, memory: this.#memory, dialect: this.#dialect };
   }
 
   use({ separator, quote, escape, lenient, headerLine = new Uint8Array() }: Dialect): this {
@@ -144,7 +146,7 @@ export class Scanner {
   /** Adds the line break that a file's last record may lack. */
   endLine(): void {
     const last = this.#bytes[INPUT + this.length - 1];
-    if (last !== LF && last !== 13) this.append(Uint8Array.of(LF));
+    if (last !== LF && last !== CR) this.append(Uint8Array.of(LF));
   }
 
   /** Where the last whole record before `end` ends, or 0. */
@@ -163,27 +165,29 @@ export class Scanner {
   }
 
   /** Reads the input's columns. Returns nothing if they do not fit in WebAssembly's memory. */
-  async parse(modes: readonly Mode[], needed: number, worker?: { signal?: AbortSignal }): Promise<Report | undefined> {
+  parse(modes: readonly Mode[], needed: number): Report | undefined {
+    this.startParsing(this.layOutColumns(modes, needed));
+    return this.finishParsing(modes, needed);
+  }
+
+  /** The first of the three steps of `parse`. It gives the arguments of the kernel's own, which any thread may run. */
+  layOutColumns(modes: readonly Mode[], needed: number): number[] {
     const places = this.#layOut(modes.length);
-    modes.forEach((mode, at) => {
-      this.#words[this.#table / 4 + Word.size * at] = mode === 'skip' ? 0 : mode === 'text' ? 1 : mode.charCodeAt(0);
-    });
-    for (;;) {
-      const layout = [
-        ...places,
-        modes.length,
-        needed,
-        this.#table,
-        aligned(this.#free + this.length),
-        this.#bytes.length,
-      ];
-      const job = { module: this.#module, memory: this.#memory, dialect: this.#dialect, layout };
-      if (worker) await runOnThreads(parseCsvChunk, [job], worker);
-      else this.#kernel.parse(...layout);
-      if (this.#words[REPORT / 4] !== NEEDS_MEMORY) return this.#report();
-      if (this.#bytes.length >= MOST_BYTES || this.#report().rows * modes.length > 2 ** 27) return undefined;
-      this.#reserve(Math.min(2 * this.#bytes.length, MOST_BYTES));
-    }
+    modes.forEach((mode, at) => (this.#words[this.#table / 4 + Word.size * at] = modeWords[mode]));
+    return [...places, modes.length, needed, this.#table, aligned(this.#free + this.length), this.#bytes.length];
+  }
+
+  startParsing(layout: Iterable<number>): void {
+    this.#kernel.parse(...layout);
+  }
+
+  /** The kernel's report. If it ran out of memory, it is first run again with more. */
+  finishParsing(modes: readonly Mode[], needed: number): Report | undefined {
+    const report = this.#report();
+    if (this.#words[REPORT / 4] !== NEEDS_MEMORY) return report;
+    if (this.#bytes.length >= MOST_BYTES || report.rows * modes.length > MOST_CELLS) return undefined;
+    this.#reserve(Math.min(2 * this.#bytes.length, MOST_BYTES));
+    return this.parse(modes, needed);
   }
 
   /** Where a row of the last split starts in the input. The row after the last starts at its end. */
@@ -210,7 +214,7 @@ export class Scanner {
     const rows = words[REPORT / 4 + 1];
     const entries = words[at + Word.entryCount];
     return {
-      numbers: words[at] > 1 ? new Float64Array(buffer, words[at + Word.numbers], rows) : undefined,
+      numbers: words[at] > modeWords.text ? new Float64Array(buffer, words[at + Word.numbers], rows) : undefined,
       shapeCounts: words.subarray(at + Word.shapes, at + Word.shapes + 3),
       shapeRows: words.subarray(at + Word.shapes + 3, at + Word.shapes + 6),
       range: new Float64Array(buffer, 4 * (at + Word.range), 2),
@@ -249,7 +253,7 @@ export class Scanner {
 
   #reserve(size: number): void {
     if (size <= this.#bytes.length) return;
-    this.#memory.grow(Math.ceil((Math.min(1.25 * size, MOST_BYTES) - this.#bytes.length) / PAGE));
+    growTo(this.#memory, size, MOST_BYTES);
     this.#bytes = bytesIn(this.#memory.buffer);
     this.#words = new Int32Array(this.#memory.buffer);
   }

@@ -3,7 +3,7 @@ import type { Column, DataType } from '@autopipe/core';
 import { allValid, memoize } from '@autopipe/core/internal';
 import { columnType, withShape } from '../typed/shape.js';
 import { storedColumn } from '../typed/values.js';
-import { valueAt, type Page, type PageCursor } from './pages.js';
+import { countPresent, valueAt, type Page, type PageCursor } from './pages.js';
 import type { Leaf } from './schema.js';
 
 type FixedType = Exclude<DataType, 'opaque' | 'vector'>;
@@ -39,9 +39,12 @@ function gatherPairs(toWords: Int32Array, fromWords: Int32Array, indices: Int32A
 
 /** Gathers codes from `start` on, up to the first that is not known yet. Returns where it stopped. */
 function gatherKnown(to: Int32Array, codes: Int32Array, indices: Int32Array, start: number): number {
-  let at = start;
-  for (; at < indices.length && codes[indices[at]] >= 0; at++) to[at] = codes[indices[at]];
-  return at;
+  for (let at = start; at < indices.length; at++) {
+    const code = codes[indices[at]];
+    if (code < 0) return at;
+    to[at] = code;
+  }
+  return indices.length;
 }
 
 /** Puts a page's next `count` values side by side at the start of `to`. */
@@ -96,12 +99,6 @@ function spread(
   }
 }
 
-function countPresent(levels: Int32Array): number {
-  let present = 0;
-  for (let at = 0; at < levels.length; at++) present += levels[at];
-  return present;
-}
-
 async function nextPage(cursor: PageCursor): Promise<Page> {
   const page = await cursor();
   if (!page) throw new Error('a column has fewer values than the file has rows');
@@ -119,7 +116,7 @@ async function readFixed(type: FixedType, cursor: PageCursor, length: number): P
     const page = await nextPage(cursor);
     const count = Math.min(length - row, page.count - page.entry);
     const levels = page.definitions.subarray(page.entry, page.entry + count);
-    const present = levels.length === 0 ? count : countPresent(levels);
+    const present = countPresent(levels, 1, count);
     const to = words.subarray(width * row);
     if (present > 0) copy(page, present, to);
     if (present < count)

@@ -1,30 +1,22 @@
 // Parquet's mix of runs and bit-packed groups, which codes levels, dictionary indices and booleans. hyparquet's decoder
 // believes a run's length, so one damaged byte makes it fill all memory.
-import { viewOf } from '../bytes/bytes.js';
+import { compiled, exportsOf, growTo } from '../bytes/webassembly.js';
+import { plain } from '../generated/hybrid.js';
 
-/** A value of up to this many bits lies within one word, at whichever bit of a byte it starts. */
-const MOST_BITS_IN_WORD = 25;
+/** The exports of assembly/hybrid. */
+interface Kernel {
+  /** The greatest value, or a negative number if the bytes end early. */
+  decode(start: number, end: number, width: number, to: number, count: number): number;
+}
 
-/** Unpacks values `start` to `end` from the bytes at `at`, which are known to hold them. Returns the greatest. */
-function unpack(view: DataView, at: number, width: number, values: Int32Array, start: number, end: number): number {
-  const mask = width === 32 ? -1 : (1 << width) - 1;
-  const inWords = width > MOST_BITS_IN_WORD ? 0 : Math.floor((8 * (view.byteLength - at - 4)) / width);
-  const wordsEnd = Math.min(end, start + inWords);
-  let filled = start;
-  let bit = 0;
-  let greatest = 0;
-  for (; filled < wordsEnd; filled++, bit += width) {
-    const value = (view.getInt32(at + (bit >>> 3), true) >> (bit & 7)) & mask;
-    values[filled] = value;
-    if (value > greatest) greatest = value;
-  }
-  for (; filled < end; filled++, bit += width) {
-    let value = view.getUint8(at + (bit >>> 3)) >>> (bit & 7);
-    for (let have = 8 - (bit & 7); have < width; have += 8) value |= view.getUint8(at + ((bit + have) >>> 3)) << have;
-    values[filled] = value & mask;
-    greatest = Math.max(greatest, values[filled] >>> 0);
-  }
-  return greatest;
+/** The kernel reads and writes whole vectors, and so a little past the end. */
+const MARGIN = 16;
+
+let loaded: { readonly memory: WebAssembly.Memory; readonly kernel: Kernel } | undefined;
+
+function loadKernel(): NonNullable<typeof loaded> {
+  const memory = new WebAssembly.Memory({ initial: 1 });
+  return { memory, kernel: exportsOf(compiled(plain), memory) as Kernel };
 }
 
 /** A header has seven bits to a byte, and its last byte is below 128. */
@@ -50,27 +42,17 @@ export function isOneRun(bytes: Uint8Array, value: number, count: number): boole
 /** Fills `values`, each of which must be below `limit`. */
 export function decodeHybrid(bytes: Uint8Array, width: number, values: Int32Array, limit: number): Int32Array {
   if (!(width <= 32)) throw new Error('a page has an impossible bit width');
-  const view = viewOf(bytes);
-  let greatest = 0;
-  if (width === 0) values.fill(0);
-  for (let filled = width === 0 ? values.length : 0, at = 0; filled < values.length;) {
-    const header = headerAt(bytes, at);
-    at = afterHeader(bytes, at);
-    const isPacked = (header & 1) === 1;
-    const end = Math.min(values.length, filled + (header >>> 1) * (isPacked ? 8 : 1));
-    const next = at + Math.ceil(((isPacked ? end - filled : 1) * width) / 8);
-    if (next > bytes.length) throw new Error('a page ends early');
-    if (isPacked) greatest = Math.max(greatest, unpack(view, at, width, values, filled, end));
-    else {
-      let value = 0;
-      for (let byte = at; byte < next; byte++) value |= bytes[byte] << (8 * (byte - at));
-      values.fill(value, filled, end);
-      greatest = Math.max(greatest, value >>> 0);
-    }
-    filled = end;
-    at = next;
-  }
+  if (limit === 0) throw new Error('a page has indices, but there is no dictionary');
+  if (width === 0) return values.fill(0);
+  const { memory, kernel } = (loaded ??= loadKernel());
+  // The memory holds the values, and then the bytes.
+  const start = values.byteLength + MARGIN;
+  growTo(memory, start + bytes.length + MARGIN);
+  new Uint8Array(memory.buffer).set(bytes, start);
+  const greatest = kernel.decode(start, start + bytes.length, width, 0, values.length);
+  if (greatest < 0) throw new Error('a page ends early');
   if (greatest >= limit) throw new Error('a level or an index in a page is out of range');
+  values.set(new Int32Array(memory.buffer, 0, values.length));
   return values;
 }
 

@@ -5,11 +5,11 @@ import { parquetHeader } from 'hyparquet/src/column.js';
 import { readDataPage } from 'hyparquet/src/datapage.js';
 import { decompressor, type Decompress } from '../bytes/decompress.js';
 import { checkBlockSize, MAX_PAGE_VALUES, overLimit, unsupported } from '../bytes/limits.js';
-import { readingAhead, type Seekable } from '../bytes/bytes.js';
+import { discard, readingAhead, viewOf, type Seekable } from '../bytes/bytes.js';
 import { decodeHybrid, isOneRun, readBitPacked, readHybrid } from './hybrid.js';
 import type { Leaf } from './schema.js';
 
-/** A decoded page, and how far it has been read. `values` has no place for gaps. */
+/** A decoded page, and how far it has been read. `values` has no place for gaps. Its arrays last until the next page is read. */
 export interface Page {
   readonly count: number;
   /** Empty where every entry has a value. */
@@ -25,18 +25,13 @@ export interface Page {
 
 export const valueAt = ({ values, indices }: Page, at: number): unknown => values[indices ? indices[at] : at];
 
-/** About a fiftieth of a second's decoding. */
-const VALUES_BETWEEN_PAUSES = 2 ** 19;
-
-const viewOf = (bytes: Uint8Array): { view: DataView; offset: number } => ({
-  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
-  offset: 0,
-});
+/** A few milliseconds of decoding, after which a worker may be waiting for this thread to give it more. */
+const VALUES_BETWEEN_PAUSES = 2 ** 17;
 
 /** A header's length is not stated, and its statistics may hold long values. */
 async function readHeader(file: Seekable, start: number, end: number): Promise<[PageHeader, number]> {
   for (let guess = 256; ; guess *= 64) {
-    const reader = viewOf(await file.read(start, Math.min(end, start + guess)));
+    const reader = { view: viewOf(await file.read(start, Math.min(end, start + guess))), offset: 0 };
     try {
       return [parquetHeader(reader), start + reader.offset];
     } catch (error) {
@@ -55,7 +50,7 @@ function checkPage(header: PageHeader, body: Uint8Array, file: string): number {
 }
 
 function afterLength(bytes: Uint8Array): [section: Uint8Array, rest: Uint8Array] {
-  const end = 4 + viewOf(bytes).view.getUint32(0, true);
+  const end = 4 + viewOf(bytes).getUint32(0, true);
   return [bytes.subarray(4, end), bytes.subarray(end)];
 }
 
@@ -70,6 +65,8 @@ const readDefinitions = (bytes: Uint8Array, highest: number, count: number): Int
 
 interface Sections extends Pick<Page, 'repetitions' | 'definitions'> {
   readonly data: Uint8Array;
+  /** All that was decompressed, which ends in `data`. */
+  readonly unpacked: Uint8Array;
 }
 
 /** A data page's levels, and its values' bytes decompressed. */
@@ -78,13 +75,16 @@ function sectionsOf(header: PageHeader, body: Uint8Array, count: number, leaf: L
   if (v2) {
     const middle = v2.repetition_levels_byte_length;
     const end = middle + v2.definition_levels_byte_length;
+    const data = v2.is_compressed === false ? body.subarray(end) : decompress(body.subarray(end), size - end);
     return {
       repetitions: readLevels(body.subarray(0, middle), leaf.repetition, count),
       definitions: readDefinitions(body.subarray(middle, end), leaf.definition, count),
-      data: v2.is_compressed === false ? body.subarray(end) : decompress(body.subarray(end), size - end),
+      data,
+      unpacked: data,
     };
   }
-  let rest = decompress(body, size);
+  const unpacked = decompress(body, size);
+  let rest = unpacked;
   const levels = (read: typeof readLevels, highest: number, encoding?: string): Int32Array => {
     if (highest === 0) return NO_LEVELS;
     const packedLength = Math.ceil((count * widthOf(highest)) / 8);
@@ -94,19 +94,26 @@ function sectionsOf(header: PageHeader, body: Uint8Array, count: number, leaf: L
   };
   const repetitions = levels(readLevels, leaf.repetition, v1?.repetition_level_encoding);
   const definitions = levels(readDefinitions, leaf.definition, v1?.definition_level_encoding);
-  return { repetitions, definitions, data: rest };
+  return { repetitions, definitions, data: rest, unpacked };
 }
 
-function countPresent(definitions: Int32Array, highest: number, count: number): number {
+/** How many of `count` entries have a value. With no definitions, all have. */
+export function countPresent(definitions: Int32Array, highest: number, count: number): number {
   let present = count;
-  for (let at = 0; at < definitions.length; at++) present -= Number(definitions[at] !== highest);
+  // The difference is negative for a gap, and this takes its sign without a branch.
+  for (let at = 0; at < definitions.length; at++) present += (definitions[at] - highest) >> 31;
   return present;
 }
+
+const PLAIN_BYTES: Partial<Record<string, number>> = { INT32: 4, FLOAT: 4, INT64: 8, DOUBLE: 8, INT96: 12 };
 
 /** `count` values with no levels before them, which to hyparquet is a page of a required column. */
 function readValues(data: Uint8Array, count: number, encoding: Encoding, { element }: Leaf): ArrayLike<unknown> {
   if (count === 0) return [];
   if (encoding === 'RLE') return Array.from(readHybrid(afterLength(data)[0], 1, count), Boolean);
+  // hyparquet would take what a short page lacks from the bytes that follow it.
+  const valueBytes = encoding === 'PLAIN' ? (PLAIN_BYTES[element.type ?? ''] ?? 0) : 0;
+  if (data.length < count * valueBytes) throw new Error('a page has fewer values than it says');
   const levels = { definition_level_encoding: 'RLE', repetition_level_encoding: 'RLE' } as const;
   // As bytes, because hyparquet loses an INT96's day when its nanoseconds are negative.
   const stored = element.type === 'INT96' ? { type: 'FIXED_LEN_BYTE_ARRAY', type_length: 12 } : element;
@@ -151,7 +158,7 @@ async function* pagesOf(whole: Seekable, leaf: Leaf, chunk: ColumnMetaData, wind
     const encoding = (header.data_page_header ?? header.data_page_header_v2)?.encoding;
     if (!encoding || count === 0) continue;
     if (count > left) throw new Error('a page has more values than its column');
-    const { repetitions, definitions, data } = sectionsOf(header, body, count, leaf, decompress);
+    const { repetitions, definitions, data, unpacked } = sectionsOf(header, body, count, leaf, decompress);
     const present = countPresent(definitions, leaf.definition, count);
     const isCoded = encoding.endsWith('_DICTIONARY') && present > 0;
     if (isCoded && room.length < present) room = new Int32Array(present);
@@ -170,6 +177,9 @@ async function* pagesOf(whole: Seekable, leaf: Leaf, chunk: ColumnMetaData, wind
       entry: 0,
       value: 0,
     };
+    const made = [unpacked, definitions, repetitions];
+    if (!indices && ArrayBuffer.isView(values)) made.push(values as Uint8Array);
+    discard(made.filter(({ buffer }) => buffer !== body.buffer));
   }
 }
 

@@ -6,7 +6,7 @@ import { viewOf, type Seekable } from '../bytes/bytes.js';
 import { damaged, unsupported } from '../bytes/limits.js';
 import type { SourceOptions } from '../source.js';
 import type { TypedTable } from '../typed/table.js';
-import { decodeParquetColumn, type ColumnJob } from './column-task.js';
+import { decodeParquetColumn, type ColumnJob, type DecodedColumn, type StoredChunk } from './column-task.js';
 import { chunkRange } from './pages.js';
 import { tableOf } from './table.js';
 
@@ -34,14 +34,18 @@ async function columnJob(file: Seekable, footer: FileMetaData, index: number): P
   const groups = footer.row_groups
     .filter((group) => group.num_rows > 0n)
     .map((group) => ({ ...group, columns: [group.columns[index]] }));
-  const chunks = [];
-  for (const { columns } of groups) {
-    const { start, end } = columns[0]?.meta_data ? chunkRange(columns[0].meta_data, file.size) : { start: 0, end: 0 };
+  const ranges = groups.flatMap(({ columns }) =>
+    columns[0]?.meta_data ? chunkRange(columns[0].meta_data, file.size) : [],
+  );
+  const { name, size, localPath } = file;
+  const chunks: StoredChunk[] = [];
+  for (const range of ranges) {
     // A copy, since a store may hand out the bytes that it keeps, and these are given away.
-    chunks.push({ start, bytes: new Uint8Array(await file.read(start, end)) });
+    const bytes = localPath === undefined ? new Uint8Array(await file.read(range.start, range.end)) : undefined;
+    chunks.push({ ...range, bytes });
   }
   const schema = [{ ...footer.schema[0], num_children: 1 }, footer.schema[index + 1]];
-  return { file: { name: file.name, size: file.size }, footer: { ...footer, schema, row_groups: groups }, chunks };
+  return { file: { name, size, localPath }, footer: { ...footer, schema, row_groups: groups }, chunks };
 }
 
 /** Each thread, this one too, takes the next column that is left. */
@@ -52,7 +56,7 @@ async function decodeOnThreads(
   options: SourceOptions,
 ): Promise<Column[]> {
   const { signal, onNotice } = options;
-  const decoded = new Array<Awaited<ReturnType<typeof decodeParquetColumn.run>>>(footer.schema.length - 1);
+  const decoded = new Array<DecodedColumn | undefined>(footer.schema.length - 1);
   let next = 0;
   const work = async (run: typeof runHere): Promise<void> => {
     try {

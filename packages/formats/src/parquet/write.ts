@@ -2,7 +2,7 @@ import { AutopipeError, Frame, type Column } from '@autopipe/core';
 import { yieldToEventLoop } from '@autopipe/core/internal';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { ParquetWriter } from 'hyparquet-writer/src/parquet-writer.js';
-import { joinBytes } from '../bytes/bytes.js';
+import { discard, joinBytes } from '../bytes/bytes.js';
 import type { Batches, SourceOptions } from '../source.js';
 import { shapedBatches } from '../typed/output-shape.js';
 import { shapeOf, type Shape, type ShapedField } from '../typed/shape.js';
@@ -76,8 +76,11 @@ function rowGroup({ data, numRows }: Frame): Part<GroupFacts> {
   const chunks = (numRows === 0 ? [] : data).flatMap(([name, column]) =>
     column.type === 'vector' || column.type === 'opaque' ? nestedChunks(name, column) : [flatChunk(name, column)],
   );
+  const pieces = chunks.flatMap(({ bytes }) => bytes);
+  const joined = joinBytes(pieces);
+  discard(pieces);
   return {
-    bytes: chunks.flatMap(({ bytes }) => bytes),
+    bytes: [joined],
     facts: { fields, rows: numRows, chunks: chunks.map(({ metadata }) => metadata) },
   };
 }
@@ -110,7 +113,7 @@ async function* joinGroups(parts: AsyncIterable<Part<GroupFacts>>): AsyncIterabl
     file.row_groups.push(group);
     file.num_rows += group.num_rows;
     offset += Number(group.total_compressed_size);
-    yield joinBytes([...bytes]);
+    yield* bytes;
   }
   await file?.finish();
   yield writer.getBytes().slice(MAGIC_BYTES);

@@ -1,11 +1,14 @@
-// A whole job on a table (read, change, write) as a line of batches. Worker threads parse, change and encode them, and
-// this thread only reads bytes and writes them, in order. The batches do not depend on the number of threads.
+// A whole job on a table (read, change, write) as a line of batches. Any thread may parse, change and encode a batch;
+// this one also reads the bytes and writes them, in order. The batches do not depend on the number of threads.
 import { Frame, type Field, type Notice } from '@autopipe/core';
 import { runOnThreads, threadCount, warmThreads, type ThreadTask } from '@autopipe/core/threads';
+import { discard } from '../bytes/bytes.js';
 import { csvBatches } from '../csv/read.js';
 import type { Batches, Source } from '../source.js';
 import type { Part } from '../writer.js';
-import { runBatch, type BatchJob, type BatchResult, type Change, type RawBatch } from './batch.js';
+import { runBatch, type BatchJob, type BatchResult, type RawBatch } from './batch.js';
+import { Pace, type Change } from './change.js';
+import { Lanes } from './lanes.js';
 import { isOneFile, isText, type Files, type Lake } from './locate.js';
 import type { ReadOptions } from './options.js';
 import { reading, scanFound } from './read.js';
@@ -15,7 +18,10 @@ import { encodeTable, gzipped, writerFor, type EncodeOptions } from './write.js'
 export interface Step<Input> {
   readonly change?: Change;
   /** The same change as a task. Without one, all runs on this thread. */
-  readonly onWorker?: { readonly task: ThreadTask<BatchJob & { input: Input }, BatchResult>; input(): Input };
+  readonly onWorker?: {
+    readonly task: ThreadTask<BatchJob & { input: Input }, BatchResult>;
+    readonly input: () => Input;
+  };
 }
 
 /** What a job has done so far. */
@@ -33,9 +39,11 @@ export interface JobOptions<Input> {
   readonly write: EncodeOptions;
   readonly step: Step<Input>;
   readonly onBatch: (progress: JobProgress) => void;
+  /** Whether each piece of the output is done with by the time that the next is asked for. */
+  readonly isLent?: boolean;
 }
 
-/** Each worker holds about 80 MB, and this thread cannot feed many more. */
+/** Each worker holds about 80 MB, and this thread cannot feed many more, nor run batches as well. */
 const MOST_WORKERS = 4;
 /** A smaller job is done before a worker would have started. */
 const BYTES_FOR_WORKERS = 16 * 2 ** 20;
@@ -56,39 +64,48 @@ async function* rawBatches(found: Files | Lake, options: ReadOptions, batchBytes
   }
 }
 
+function lanesFor<Input>(job: JobOptions<Input>, { threads, signal }: ReadOptions): Lanes<RawBatch, BatchResult> {
+  const { change, onWorker } = job.step;
+  const { format, separator, header, guardFormulas } = job.write;
+  const write = { format, separator, header, guardFormulas };
+  const slicing = { pace: new Pace(), signal };
+  const runHere = (batch: RawBatch): Promise<BatchResult> => runBatch({ batch, write }, change, slicing);
+  if (!onWorker) return new Lanes(runHere);
+  const { task, input } = onWorker;
+  const others = threadCount(task, threads) - 1;
+  const count = Math.min(MOST_WORKERS, others);
+  return new Lanes(runHere, {
+    count,
+    areEnough: count === MOST_WORKERS,
+    warm: () => warmThreads(task, count),
+    run: async (batch) => (await runOnThreads(task, [{ batch, write, input: input() }], { signal }))[0],
+  });
+}
+
 /** The batches' results in order, with a bounded number under way. */
 async function* results<Input>(
   found: Files | Lake,
   options: ReadOptions,
   job: JobOptions<Input>,
 ): AsyncIterable<BatchResult> {
-  const { change, onWorker } = job.step;
-  const { format, separator, header, guardFormulas } = job.write;
-  const write = { format, separator, header, guardFormulas };
-  const threads = onWorker ? Math.min(MOST_WORKERS, threadCount(onWorker.task, options.threads)) : 1;
+  const lanes = lanesFor(job, options);
   const storedBytes = 'files' in found ? found.files.reduce((sum, { stored }) => sum + stored.size, 0) : 0;
-  if (onWorker && threads > 1 && storedBytes > BYTES_FOR_WORKERS) warmThreads(onWorker.task, threads);
-  const pending: Promise<BatchResult>[] = [];
-  let spent = storedBytes > BYTES_FOR_WORKERS ? Infinity : 0;
+  if (storedBytes > BYTES_FOR_WORKERS) lanes.useWorkers();
+  let start: number | undefined;
   try {
-    for await (const batch of rawBatches(found, options, format === 'parquet' ? ROW_GROUP_BYTES : BATCH_BYTES)) {
-      if (!onWorker || threads === 1 || spent < MILLISECONDS_FOR_WORKERS) {
-        const start = performance.now();
-        const result = await runBatch({ batch, write }, change, options.signal);
-        spent += performance.now() - start;
-        yield result;
-        continue;
-      }
-      const run = async (): Promise<BatchResult> =>
-        (await runOnThreads(onWorker.task, [{ batch, write, input: onWorker.input() }], { signal: options.signal }))[0];
-      const result = pending.at(-threads)?.then(run) ?? run();
-      // A failure is thrown when its batch's turn comes.
-      result.catch(() => undefined);
-      if (pending.push(result) > threads + 1) yield await (pending.shift() as Promise<BatchResult>);
+    for await (const batch of rawBatches(
+      found,
+      options,
+      job.write.format === 'parquet' ? ROW_GROUP_BYTES : BATCH_BYTES,
+    )) {
+      start ??= performance.now();
+      if (performance.now() - start > MILLISECONDS_FOR_WORKERS) lanes.useWorkers();
+      lanes.add(batch);
+      if (lanes.isFull) yield await lanes.next();
     }
-    while (pending.length > 0) yield await (pending.shift() as Promise<BatchResult>);
+    while (!lanes.isEmpty) yield await lanes.next();
   } finally {
-    await Promise.allSettled(pending);
+    await lanes.close();
   }
 }
 
@@ -119,7 +136,11 @@ export async function* runJob<Input>(source: Source, job: JobOptions<Input>): As
       yield* { [Symbol.asyncIterator]: () => iterator };
     }
     async function* parts(): AsyncIterable<Part> {
-      for await (const { part } of all()) yield part as Part;
+      for await (const result of all()) {
+        const part = result.part as Part;
+        yield part;
+        if (job.isLent && !job.write.gzip) discard(part.bytes);
+      }
     }
     async function* frames(): Batches {
       for await (const { data = [], rows } of all()) yield new Frame(data, rows);

@@ -106,8 +106,10 @@ function encodePiece(frame: Frame, start: number, end: number, style: RowStyle):
   for (const [index, [, column]] of frame.data.entries()) {
     const prefix = marks.push(style.prefixes[index]) - 1;
     const validity = column.validity ? into.put(column.validity.subarray(start >> 3, (end + 7) >> 3)) : 0;
-    const add = (kind: number, values: number, texts = 0): number => columns.push({ kind, values, validity, texts, prefix });
-    if (column.type === 'double' || column.type === 'int32') add(Kind.doubles, into.putAsDoubles(column.values.subarray(start, end)));
+    const add = (kind: number, values: number, texts = 0): number =>
+      columns.push({ kind, values, validity, texts, prefix });
+    if (column.type === 'double' || column.type === 'int32')
+      add(Kind.doubles, into.putAsDoubles(column.values.subarray(start, end)));
     else if (column.type === 'int64') add(Kind.longs, into.put(column.values.subarray(start, end)));
     else {
       const whole = column.type === 'string' ? byDictionary(column, start, end, style) : undefined;

@@ -18,7 +18,13 @@ export interface KernelColumn {
   readonly prefix: number;
 }
 
-const wordsOf = ({ kind, values, validity, texts, prefix }: KernelColumn): number[] => [kind, values, validity, texts, prefix];
+const wordsOf = ({ kind, values, validity, texts, prefix }: KernelColumn): number[] => [
+  kind,
+  values,
+  validity,
+  texts,
+  prefix,
+];
 
 /** Where each text starts if they lie end to end from `first` on, and where the last ends. */
 function startsOf(lengths: readonly number[], first: number): Int32Array {

@@ -37,6 +37,15 @@ function sliceColumn(column: Column, start: number, end: number): Column {
   return { ...column, length: end - start, validity, values: column.values.subarray(start, end) } as Column;
 }
 
+/** Some rows of a frame, which share its memory. `start` is a multiple of 8. */
+export function sliceFrame(frame: Frame, start: number, end: number): Frame {
+  if (start === 0 && end === frame.numRows) return frame;
+  return new Frame(
+    frame.data.map(([name, column]) => [name, sliceColumn(column, start, end)]),
+    end - start,
+  );
+}
+
 /** A frame in pieces of about `rows` rows, which share its memory. */
 export function* piecesOf(frame: Frame, rows: number): Generator<Frame> {
   if (frame.numRows <= rows) {
@@ -44,11 +53,6 @@ export function* piecesOf(frame: Frame, rows: number): Generator<Frame> {
     return;
   }
   const step = 8 * Math.ceil(rows / 8);
-  for (let start = 0; start < frame.numRows; start += step) {
-    const end = Math.min(frame.numRows, start + step);
-    yield new Frame(
-      frame.data.map(([name, column]) => [name, sliceColumn(column, start, end)]),
-      end - start,
-    );
-  }
+  for (let start = 0; start < frame.numRows; start += step)
+    yield sliceFrame(frame, start, Math.min(frame.numRows, start + step));
 }

@@ -1,5 +1,6 @@
 // Scoring one batch of a table, on this thread or on a worker.
-import { Model, type Frame, type StageKind } from '@autopipe/core';
+import { Deserializer, Serializer } from 'node:v8';
+import { Model, type Frame, type ModelData, type StageKind } from '@autopipe/core';
 import { isNumericType, matchFields, stagesOf } from '@autopipe/core/internal';
 import { share, type ThreadTask } from '@autopipe/core/threads';
 import {
@@ -15,6 +16,7 @@ import { usualStages } from '../models/usual-stages.js';
 interface Scoring {
   /** Tells one job's model from another's. */
   readonly id: string;
+  /** The model's data, in memory that threads share, so that it is not copied for each batch. */
   readonly bytes: Uint8Array;
   readonly isUsual: boolean;
   readonly interval?: number;
@@ -35,6 +37,20 @@ const scoring = (model: Model, interval?: number): Change => ({
   needsWhole: (batch) => detectsSpelling(model, batch),
 });
 
+/** As a message to a thread would carry it. A model file is far slower to make, because it is compressed. */
+function serialized({ inputs, target, stages, output, ranges, provenance }: ModelData): Uint8Array {
+  const serializer = new Serializer();
+  serializer.writeHeader();
+  serializer.writeValue({ inputs, target, stages, output, ranges, provenance });
+  return new Uint8Array(serializer.releaseBuffer());
+}
+
+function deserialized(bytes: Uint8Array): ModelData {
+  const deserializer = new Deserializer(bytes);
+  deserializer.readHeader();
+  return deserializer.readValue() as ModelData;
+}
+
 const everyKind = async (): Promise<readonly StageKind[]> => (await import('../models/all-stages.js')).allStages;
 
 /** A worker opens a model once for all the batches of a job. */
@@ -47,7 +63,7 @@ export const scoreBatch: ThreadTask<BatchJob & { input: Scoring }, BatchResult> 
   async run(job) {
     const { id, bytes, isUsual, interval } = job.input;
     const kinds = isUsual ? usualStages : await everyKind();
-    if (opened?.id !== id) opened = { id, model: Model.fromBytes(new Uint8Array(bytes), kinds) };
+    if (opened?.id !== id) opened = { id, model: Model.fromData(deserialized(bytes), kinds) };
     return runBatch(job, scoring(opened.model, interval));
   },
 };
@@ -58,8 +74,9 @@ export async function scoringStep(model: Model, interval?: number): Promise<Step
   const isMadeOf = (kinds: readonly StageKind[]): boolean =>
     stagesOf(model).every(({ definition }) => kinds.some((kind) => kind.definition === definition));
   const isUsual = isMadeOf(usualStages);
-  if (!isUsual && !isMadeOf(await everyKind())) return { change };
+  if (!isUsual && !isMadeOf(await everyKind())) return { change: { ...change, mayKeepRows: true } };
   let sent: Scoring | undefined;
-  const input = (): Scoring => (sent ??= { id: crypto.randomUUID(), bytes: share(model.toBytes()), isUsual, interval });
+  const input = (): Scoring =>
+    (sent ??= { id: crypto.randomUUID(), bytes: share(serialized(model.data)), isUsual, interval });
   return { change, onWorker: { task: scoreBatch, input } };
 }

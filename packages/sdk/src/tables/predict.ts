@@ -1,7 +1,16 @@
 import { AutopipeError, type Field, type FitOptions, type Model, type Notice } from '@autopipe/core';
 import { coded, intervalFor, mergeNotices, option, phrase, sourceName } from '@autopipe/core/internal';
 import { encodeTable, outputFormat, type Batches, type OutputFormat } from '@autopipe/formats';
-import { convertBatch, encodingFor, runJob, type JobProgress, type Step } from '@autopipe/formats/internal';
+import {
+  changed,
+  convertBatch,
+  encodingFor,
+  Pace,
+  runJob,
+  type JobProgress,
+  type Step,
+} from '@autopipe/formats/internal';
+import { localStore } from '@autopipe/storage';
 import { locate } from '../locate.js';
 import { loadModel, type LoadModelOptions } from '../models/load-save.js';
 import { mayWantLineage, namesOnCluster } from '../tracking/lineage.js';
@@ -44,6 +53,22 @@ interface Totals {
   readonly output?: readonly Field[];
 }
 
+/** What can happen to a value, in the order in which a model would meet it. */
+const INCIDENTS = ['unparsed', 'respelled', 'missing', 'infinite', 'out-of-range', 'unseen', 'skipped'];
+
+/** By kind and then by column. The order in which they were met depends on how the rows were sliced, and so on the clock. */
+function inOrder(notices: readonly Notice[], input: readonly Field[] = []): Notice[] {
+  const places = new Map(input.map(({ name }, at) => [name, at]));
+  const placeOf = ({ column = '' }: Notice): number => places.get(column) ?? input.length;
+  const nameOf = ({ code, column = '' }: Notice): string => `${code} ${column}`;
+  return notices.toSorted(
+    (a, b) =>
+      INCIDENTS.indexOf(a.code) - INCIDENTS.indexOf(b.code) ||
+      placeOf(a) - placeOf(b) ||
+      Number(nameOf(a) > nameOf(b)) - Number(nameOf(a) < nameOf(b)),
+  );
+}
+
 /** Reads, changes and writes a table in batches. */
 async function runTable<Input>(data: TableSource, step: Step<Input>, options: JobOptions): Promise<Totals> {
   const { out, outTable, signal, onNotice } = options;
@@ -56,10 +81,11 @@ async function runTable<Input>(data: TableSource, step: Step<Input>, options: Jo
   };
   // A database's columns keep their own types on the way to another, so they stay on this thread, as they are.
   async function* changedHere(): Batches {
+    const slicing = { pace: new Pace(), signal };
     for await (const batch of scanTable(data, options)) {
       const said: Notice[] = [];
-      const result =
-        step.change?.apply(batch, { firstRow: totals.rows, onNotice: (notice) => said.push(notice) }) ?? batch;
+      const context = { firstRow: totals.rows, onNotice: (notice: Notice): void => void said.push(notice) };
+      const result = step.change ? await changed(batch, step.change, context, slicing) : batch;
       onBatch({ rows: totals.rows + batch.numRows, input: batch.schema, output: result.schema, notices: said });
       yield result;
     }
@@ -69,12 +95,13 @@ async function runTable<Input>(data: TableSource, step: Step<Input>, options: Jo
   else if (typeof out === 'string') {
     const { store, path } = await locate(out, options);
     const write = encodingFor(path, { signal, onNotice });
-    await store.write(path, runJob(source, { read, write, step, onBatch }), { overwrite: true, signal });
+    const bytes = runJob(source, { read, write, step, onBatch, isLent: store === localStore });
+    await store.write(path, bytes, { overwrite: true, signal });
   } else {
     const write = { format: out.format, signal, onNotice };
     for await (const bytes of runJob(source, { read, write, step, onBatch })) await out.write(bytes);
   }
-  for (const notice of notices) onNotice?.(notice);
+  for (const notice of inOrder(notices, totals.input)) onNotice?.(notice);
   return totals;
 }
 
