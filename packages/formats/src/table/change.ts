@@ -32,9 +32,11 @@ export class Pace {
   #quickest = Infinity;
 
   note(rows: number, milliseconds: number): void {
+    const isFirst = this.#quickest === Infinity;
     this.#quickest = Math.min(this.#quickest, milliseconds);
     // Every slice has a cost of its own, which may be most of the quickest one's time. Fewer rows do not lower it.
-    const allowed = Math.max(SLICE_MILLISECONDS, 1.5 * this.#quickest);
+    // The first slice also sets the model up, and so tells nothing of that cost.
+    const allowed = isFirst ? SLICE_MILLISECONDS : Math.max(SLICE_MILLISECONDS, 1.5 * this.#quickest);
     // The last few rows of a batch say little.
     if (rows < this.rows && milliseconds <= allowed) return;
     const fitting = Math.min((rows * allowed) / milliseconds, MOST_GROWTH * this.rows, MOST_SLICE_ROWS);
