@@ -21,12 +21,14 @@ function typeName(schema) {
   return (schema.type ?? 'value') + range(schema);
 }
 
+const defaultOf = (schema) => ('default' in schema ? code(schema.default) : '');
+
 function stageSection(kind) {
   const { kind: name, summary, params, fit } = kind.definition;
   const factory = Object.keys(sdk).find((key) => sdk[key] === kind);
   const { properties, required = [] } = z.toJSONSchema(params, { io: 'input', unrepresentable: 'any' });
   const rows = Object.entries(properties).map(([param, schema]) => {
-    const fallback = required.includes(param) ? 'required' : 'default' in schema ? code(schema.default) : '';
+    const fallback = required.includes(param) ? 'required' : defaultOf(schema);
     return `| ${[`\`${param}\``, typeName(schema), fallback, schema.description ?? ''].map(cell).join(' | ')} |`;
   });
   const lead = `${summary} Made by \`${factory}()\`${fit ? '; it learns from the training rows' : ''}.`;

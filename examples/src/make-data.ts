@@ -2,10 +2,17 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
+const MULTIPLIER = 48_271;
+const MODULUS = 2_147_483_647;
+
 let state = 20_240_101;
 
 /** The Park-Miller generator. */
-const uniform = (): number => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647;
+function uniform(): number {
+  state = (state * MULTIPLIER) % MODULUS;
+  return state / MODULUS;
+}
+
 const normal = (): number => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
 const pick = <T>(choices: readonly T[]): T => choices[Math.floor(uniform() * choices.length)];
 const sometimesBlank = <T>(value: T, share: number): T | '' => (uniform() < share ? '' : value);

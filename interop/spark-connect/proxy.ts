@@ -25,7 +25,10 @@ export async function startProxy(target: number, tls?: { key: Buffer; cert: Buff
       open.add(from.setNoDelay());
       from
         .on('error', () => to.destroy())
-        .on('close', () => (open.delete(from), to.destroy()))
+        .on('close', () => {
+          open.delete(from);
+          to.destroy();
+        })
         .pipe(to);
     }
   }

@@ -64,8 +64,10 @@ export async function startCluster(tool: 'spark' | 'spark-newest'): Promise<Clus
     ...(isMain && lakeSettings),
   };
   const args = [
-    ...['--master', isMain ? 'local-cluster[2,1,2048]' : 'local[2]'],
-    ...['--class', 'org.apache.spark.sql.connect.service.SparkConnectServer'],
+    '--master',
+    isMain ? 'local-cluster[2,1,2048]' : 'local[2]',
+    '--class',
+    'org.apache.spark.sql.connect.service.SparkConnectServer',
     ...Object.entries(settings).flatMap(([key, value]) => ['--conf', `${key}=${value}`]),
     'spark-internal',
   ];

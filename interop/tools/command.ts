@@ -35,7 +35,10 @@ export function commandIn(cwd: string): { start(args: string[], env?: NodeJS.Pro
     for (const name of ['stdout', 'stderr'] as const)
       child[name].setEncoding('utf8').on('data', (text) => (printed[name] += text));
     let ended = false;
-    const done = once(child, 'close').then(([code, signal]) => ((ended = true), { code, signal, ...printed }));
+    const done = once(child, 'close').then(([code, signal]) => {
+      ended = true;
+      return { code, signal, ...printed };
+    });
     function find(pattern: RegExp): RegExpExecArray | null {
       const match = pattern.exec(printed.stdout + printed.stderr);
       if (!match && ended) throw new Error(`It ended before it printed ${String(pattern)}:\n${printed.stderr}`);

@@ -36,7 +36,8 @@ export class Turns {
     }
     if (this.#isAbandoned()) leave();
     else this.#response.once('close', leave);
-    return (this.#signal = ending.signal);
+    this.#signal = ending.signal;
+    return this.#signal;
   }
 
   /** Lets other requests have a turn. It throws if this one is not to go on. */

@@ -35,9 +35,8 @@ function manyClasses({ library, outputs, scale, float32Sums }: Booster): Sums {
 
 function sumsOf(booster: Booster): Sums {
   const { library, link, outputs, scale, float32Sums } = booster;
-  if (outputs.length === 0 || (link === 'softmax') !== outputs.length > 1) {
-    throw damaged(library, 'its number of classes does not suit its objective');
-  }
+  const outputsSuit = link === 'softmax' ? outputs.length > 1 : outputs.length === 1;
+  if (!outputsSuit) throw damaged(library, 'its number of classes does not suit its objective');
   if (link === 'softmax') return outputs.length === 2 ? twoClasses(booster) : manyClasses(booster);
   const [{ base, trees }] = outputs;
   if (link !== 'binary') return { link, numOutputs: 1, base: [base], trees: weighted(trees, scale), float32Sums };

@@ -39,12 +39,16 @@ function fieldOf(feature: Feature): InputField {
   return { name, type, spelling: missing === undefined ? truths : { ...truths, missing: [String(missing)] } };
 }
 
-const firstRepeat = (names: readonly string[]): string | undefined => {
+function firstRepeat(names: readonly string[]): string | undefined {
   const seen = new Set<string>();
-  return names.find((name) => seen.size === seen.add(name).size);
-};
+  for (const name of names) {
+    if (seen.has(name)) return name;
+    seen.add(name);
+  }
+  return undefined;
+}
 
-function featureStages(features: readonly Feature[], outputCol: string, name: Namer): FittedStage[] {
+function inputStages(features: readonly Feature[], outputCol: string, name: Namer): FittedStage[] {
   const inputCols: string[] = [];
   const outputCols: string[] = [];
   const labelsArray: string[][] = [];
@@ -110,7 +114,7 @@ export function boosterModel(booster: Booster, { classes, target: given }: Boost
   };
   const target = given ?? name('label');
   const featuresCol = name('features');
-  const stages = featureStages(booster.features, featuresCol, name);
+  const stages = inputStages(booster.features, featuresCol, name);
   let labelCol = target;
   if (classes) {
     checkClasses(booster, classes);

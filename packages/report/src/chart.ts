@@ -48,7 +48,7 @@ export const figureCard = (title: string, caption: string, body: Content): Html 
   markup`<figure class="card"><figcaption><h3>${title}</h3><p>${caption}</p></figcaption>${body}</figure>`;
 
 /** A row of tiny bars with no axes. A table may hold hundreds, so it is one path rather than a chart. */
-export function spark(counts: readonly number[], description: string, kind: 'ranges' | 'levels'): Html {
+export function sparkline(counts: readonly number[], description: string, kind: 'ranges' | 'levels'): Html {
   const top = Math.max(1, ...counts);
   const bars = counts.map((count, at) =>
     count > 0 ? `M${at} 26v-${Math.max(1, (26 * count) / top).toFixed(1)}h.86V26z` : '',

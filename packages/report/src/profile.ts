@@ -1,6 +1,6 @@
 import { counted } from '@autopipe/core/internal';
 import type { ColumnProfile, Profile, TargetProfile } from '@autopipe/profile';
-import { spark } from './chart.js';
+import { sparkline } from './chart.js';
 import { cellText, clip, figure, percent } from './format.js';
 import { markup, type Content, type Html } from './html.js';
 import {
@@ -27,10 +27,10 @@ const tones: Record<ColumnProfile['completeness'], Tone> = {
 };
 
 function shape({ name, histogram, topValues }: ColumnProfile): Content {
-  if (histogram) return spark(histogram.counts, `Histogram of ${name}`, 'ranges');
+  if (histogram) return sparkline(histogram.counts, `Histogram of ${name}`, 'ranges');
   return (
     topValues.length > 0 &&
-    spark(
+    sparkline(
       topValues.map(({ count }) => count),
       `The most frequent values of ${name}`,
       'levels',

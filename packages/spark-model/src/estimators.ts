@@ -16,8 +16,15 @@ const MAX_SPARK_DEPTH = 30;
 
 /** The values of our own params that ask for what Spark does anyway. */
 const asInSpark: Readonly<Record<string, unknown>> = {
-  ...{ outputType: 'input', stepRule: 'spark', featureFraction: 1, extraTrees: false },
-  ...{ categorySmoothing: 0, minCategoryCount: 1, minHessian: 0, leafL2: 0, smallGradient: 0 },
+  outputType: 'input',
+  stepRule: 'spark',
+  featureFraction: 1,
+  extraTrees: false,
+  categorySmoothing: 0,
+  minCategoryCount: 1,
+  minHessian: 0,
+  leafL2: 0,
+  smallGradient: 0,
 };
 
 const sparkLacks = (name: string, value: unknown): boolean =>

@@ -38,7 +38,9 @@ let resumedFromEnv: string | undefined;
 /** `mlflow run` and schedulers hand a run over in this variable. As in Python, it serves once. */
 function handedOver(): string | undefined {
   const id = process.env.MLFLOW_RUN_ID;
-  return id && id !== resumedFromEnv ? (resumedFromEnv = id) : undefined;
+  if (!id || id === resumedFromEnv) return undefined;
+  resumedFromEnv = id;
+  return id;
 }
 
 async function open({ tracker: given, ...options }: RunOptions): Promise<Scope> {

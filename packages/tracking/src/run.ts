@@ -91,7 +91,8 @@ export class OpenRun implements Run {
     if (!Number.isSafeInteger(step))
       throw new AutopipeError('bad-param', `A step must be a whole number, not ${step}.`);
     // MLflow breaks a tie of step and time by the larger value, where the later one should stand.
-    const time = (this.#lastTime = Math.max(Date.now(), this.#lastTime + 1));
+    const time = Math.max(Date.now(), this.#lastTime + 1);
+    this.#lastTime = time;
     const points = Object.entries(metrics).map(([key, value]) => {
       if (typeof value === 'number') return { key: keyOf(key), value, step, time };
       throw new AutopipeError('bad-param', `The metric ${quote(key)} must be a number, not ${quote(textOf(value))}.`);

@@ -129,5 +129,7 @@ export interface Tracker {
 
 export const byStep = (a: MetricPoint, b: MetricPoint): number => a.step - b.step || a.time - b.time;
 
-export const byNameThenNewest = (a: ModelVersion, b: ModelVersion): number =>
-  a.name === b.name ? b.version - a.version : a.name < b.name ? -1 : 1;
+export function byNameThenNewest(a: ModelVersion, b: ModelVersion): number {
+  if (a.name === b.name) return b.version - a.version;
+  return a.name < b.name ? -1 : 1;
+}

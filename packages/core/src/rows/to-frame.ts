@@ -22,15 +22,14 @@ export interface RowReading {
   readonly onNotice?: (notice: Notice) => void;
 }
 
+function kindOf(given: unknown): string {
+  if (typeof given === 'string') return 'text';
+  return given instanceof Promise ? 'a promise' : 'something else';
+}
+
 function notATable(given: unknown, advice: string): AutopipeError {
-  const what = typeof given === 'string' ? 'text' : given instanceof Promise ? 'a promise' : 'something else';
-  return new AutopipeError(
-    'bad-param',
-    `The data must be a Frame or an array of objects, and this is ${what}. ${advice}`,
-    {
-      param: 'data',
-    },
-  );
+  const message = `The data must be a Frame or an array of objects, and this is ${kindOf(given)}. ${advice}`;
+  return new AutopipeError('bad-param', message, { param: 'data' });
 }
 
 /** Gathers rows into one list of values for each key. */

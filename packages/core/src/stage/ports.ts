@@ -46,7 +46,10 @@ const isList = <T>(role: T | readonly T[]): role is readonly T[] => Array.isArra
 
 /** Every role's items in one list. */
 export const flattenRoles = <T>(roles: Roles<T>): T[] =>
-  Object.values(roles).flatMap((role) => (role === undefined ? [] : isList(role) ? role : [role]));
+  Object.values(roles).flatMap((role) => {
+    if (role === undefined) return [];
+    return isList(role) ? role : [role];
+  });
 
 export function mapRoles<From, To>(roles: Roles<From>, convert: (item: From) => To): Roles<To> {
   const mapRole = (role: From | readonly From[]): To | To[] => (isList(role) ? role.map(convert) : convert(role));

@@ -22,6 +22,12 @@ function shown(value: unknown): string {
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : 'this value';
 }
 
+function problemWith(issue: z.core.$ZodIssue, param: string, owner: string): string {
+  if (param === '') return `${owner}: ${issue.message}`;
+  if (issue.code === 'invalid_type' && issue.input === undefined) return `${owner} needs the param ${param}`;
+  return `${owner} cannot take ${shown(issue.input)} for ${param}. ${issue.message}`;
+}
+
 /** Checks params or options and fills in their defaults. `owner` says whose they are, for the message. */
 export function parseParams<Schema extends z.ZodType>(schema: Schema, given: unknown, owner: string): z.output<Schema> {
   const result = schema.safeParse(given, { jitless: true, reportInput: true });
@@ -34,12 +40,6 @@ export function parseParams<Schema extends z.ZodType>(schema: Schema, given: unk
     throw new AutopipeError('bad-param', message, { stage: owner, param });
   }
   const param = issue.path.join('.');
-  const absent = issue.code === 'invalid_type' && issue.input === undefined;
-  const message =
-    param === ''
-      ? `${owner}: ${issue.message}`
-      : absent
-        ? `${owner} needs the param ${param}`
-        : `${owner} cannot take ${shown(issue.input)} for ${param}. ${issue.message}`;
-  throw new AutopipeError('bad-param', message.replace(/\.?$/, '.'), { stage: owner, param: param || undefined });
+  const message = problemWith(issue, param, owner).replace(/\.?$/, '.');
+  throw new AutopipeError('bad-param', message, { stage: owner, param: param || undefined });
 }

@@ -68,7 +68,10 @@ function grantedTokens(credentials: ClientCredentials): TokenSource {
     renewAt = Date.now() + 1000 * REUSED_SHARE_OF_LIFE * seconds;
     return token;
   }
-  return () => (current && Date.now() < renewAt ? current : (current = renew()));
+  return () => {
+    if (!current || Date.now() >= renewAt) current = renew();
+    return current;
+  };
 }
 
 /** When a JWT expires, in milliseconds. NaN for any other token. */

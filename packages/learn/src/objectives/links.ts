@@ -13,10 +13,10 @@ interface Link {
 /** Where predictions are near 0 the hessian is tiny, and a Newton step far overshoots. No leaf moves a log by more. */
 const LARGEST_STEP = 2;
 /** The exponential of anything larger is close to overflowing. */
-const LARGEST_EXPONENT = 700;
+export const MAX_EXPONENT = 700;
 
 const limited = (step: number): number => Math.max(-LARGEST_STEP, Math.min(LARGEST_STEP, step));
-const finiteExp = (score: number): number => Math.exp(Math.min(score, LARGEST_EXPONENT));
+const finiteExp = (score: number): number => Math.exp(Math.min(score, MAX_EXPONENT));
 
 export const links: Readonly<Record<LinkName, Link>> = {
   identity: { predict: (score) => score, step: (step) => step },
@@ -48,8 +48,11 @@ export function writeSoftmax(raw: readonly Float64Array[], probability: readonly
     let total = 0;
     for (let k = 0; k < raw.length; k++) top = Math.max(top, raw[k][row]);
     // The comparison keeps an infinite margin from giving NaN.
-    for (let k = 0; k < raw.length; k++)
-      total += probability[k][row] = raw[k][row] === top ? 1 : Math.exp(raw[k][row] - top);
+    for (let k = 0; k < raw.length; k++) {
+      const odds = raw[k][row] === top ? 1 : Math.exp(raw[k][row] - top);
+      probability[k][row] = odds;
+      total += odds;
+    }
     for (let k = 0; k < raw.length; k++) probability[k][row] /= total;
   }
 }

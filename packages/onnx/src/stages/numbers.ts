@@ -76,41 +76,19 @@ export const lowerQuantileDiscretizer = lowering(quantileDiscretizer, (scope, p,
 export const lowerNumericBasis = lowering(numericBasis, (scope, p, { slots }) => {
   const { graph } = scope;
   type Slot = (typeof slots)[number];
-  const each = (read: (slot: Slot) => number): string => graph.tensor(doubles(slots.map(read)));
-  const isKind = (kind: Slot['kind']): string =>
-    graph.cast(
-      each((slot) => Number(slot.kind === kind)),
-      'bool',
-    );
+  const each = (field: 'fill' | 'low' | 'high' | 'center' | 'scale'): string =>
+    graph.tensor(doubles(slots.map((slot) => slot[field])));
+  function isKind(kind: Slot['kind']): string {
+    const flags = slots.map((slot) => Number(slot.kind === kind));
+    return graph.cast(graph.tensor(doubles(flags)), 'bool');
+  }
   const inputs = graph.join(p.inputCols.map((name) => scope.tensor(name)));
-  const given = graph.columns(
-    inputs,
-    slots.map(({ input }) => input),
-  );
+  const inputOfSlot = slots.map(({ input }) => input);
+  const given = graph.columns(inputs, inputOfSlot);
   const isPresent = graph.op('Less', graph.op('Abs', given), Infinity);
-  const filled = graph.where(
-    isPresent,
-    given,
-    each(({ fill }) => fill),
-  );
-  const clipped = graph.op(
-    'Min',
-    graph.op(
-      'Max',
-      filled,
-      each(({ low }) => low),
-    ),
-    each(({ high }) => high),
-  );
-  const bent = graph.where(isKind('log'), graph.op('Log', graph.op('Add', clipped, 1)), clipped);
-  const scaled = graph.op(
-    'Mul',
-    graph.op(
-      'Sub',
-      bent,
-      each(({ center }) => center),
-    ),
-    each(({ scale }) => scale),
-  );
+  const filled = graph.where(isPresent, given, each('fill'));
+  const clipped = graph.op('Min', graph.op('Max', filled, each('low')), each('high'));
+  const logged = graph.where(isKind('log'), graph.op('Log', graph.op('Add', clipped, 1)), clipped);
+  const scaled = graph.op('Mul', graph.op('Sub', logged, each('center')), each('scale'));
   scope.set(p.outputCol, graph.where(isKind('missing'), graph.where(isPresent, 0, 1), scaled));
 });

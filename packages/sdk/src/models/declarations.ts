@@ -67,17 +67,22 @@ function inputDeclaration(name: string, fields: readonly InputField[]): string[]
   return [`export type ${name} = {`, ...indented(nestedProperties(fields, 0)), '} | {', ...flat, '};'];
 }
 
+/** Each class as a literal type where it has one. */
+function predictedTypes({ classes, classType = 'string' }: NonNullable<Model['output']>): readonly string[] {
+  if (classType === 'boolean') return ['boolean'];
+  if (!classes) return ['number'];
+  if (classType === 'string') return classes.map((text) => literal(text));
+  if (classType === 'int64') return classes.map((text) => `${text}n`);
+  const lacksLiteral = classType === 'double' && classes.some((text) => !Number.isFinite(Number(text)));
+  return lacksLiteral ? ['number'] : classes;
+}
+
 function predictionType(model: Model): string {
   const { output } = model;
   if (!output) return 'never';
-  const { classes, classType = 'string' } = output;
-  const asLiteral = (text: string): string =>
-    classType === 'string' ? literal(text) : classType === 'int64' ? `${text}n` : text;
-  const areLiterals = classType !== 'double' || classes?.every((text) => Number.isFinite(Number(text)));
-  const types = classType === 'boolean' ? ['boolean'] : classes && areLiterals ? classes.map(asLiteral) : ['number'];
   const { stages } = stagesFor(stagesOf(model), predictionColumns(output));
   const skipsRows = stages.some(({ params }) => params.handleInvalid === 'skip');
-  return [...types, ...(skipsRows ? ['null'] : [])].join(' | ');
+  return [...predictedTypes(output), ...(skipsRows ? ['null'] : [])].join(' | ');
 }
 
 /** A module that exports the types `${prefix}Input` and `${prefix}Prediction`. */

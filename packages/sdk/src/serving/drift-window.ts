@@ -46,7 +46,8 @@ export class DriftWindow {
     this.#merged.reset();
     for (const { state } of this.#closed) this.#merged.merge(state);
     this.#merged.merge(this.#open.state());
-    return (this.#report = this.#merged.report());
+    this.#report = this.#merged.report();
+    return this.#report;
   }
 
   #closePart(kept: number): void {

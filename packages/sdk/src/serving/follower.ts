@@ -147,7 +147,8 @@ export class Follower implements LiveModel {
   }
 
   #check(force: boolean): Promise<boolean> {
-    return (this.#checking = this.#follow(force).finally(() => (this.#checking = undefined)));
+    this.#checking = this.#follow(force).finally(() => (this.#checking = undefined));
+    return this.#checking;
   }
 
   async #follow(force: boolean): Promise<boolean> {

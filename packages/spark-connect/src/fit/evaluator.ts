@@ -6,6 +6,13 @@ import { rowsOf } from '../table/schema.js';
 import type { Session } from '../transport/session.js';
 import { operator, wireParams } from './operators.js';
 
+/** What the labels must hold for the metric to have a value, if anything. */
+function definedWhenSql(metricName: string, label: string, metricLabel: number): string | undefined {
+  if (metricName.endsWith('ByLabel')) return `bool_or(${label} = ${metricLabel})`;
+  if (/^(area|r2)/.test(metricName)) return `min(${label}) < max(${label})`;
+  return undefined;
+}
+
 function paramOf(name: string, value: unknown): SparkParam {
   if (typeof value === 'string') return { type: 'string', value: name.endsWith('Col') ? aliasOf(value) : value };
   if (typeof value === 'boolean') return { type: 'boolean', value };
@@ -25,12 +32,11 @@ export async function evaluate(session: Session, { kind, params }: Evaluator, vi
     );
     return mean ?? NaN;
   }
-  const needs = metricName.endsWith('ByLabel')
-    ? `bool_or(${label} = ${Number(metricLabel)})`
-    : /^(area|r2)/.test(metricName)
-      ? `min(${label}) < max(${label})`
-      : undefined;
-  if (needs && !(await session.query<[boolean | null]>(`SELECT ${needs} FROM ${view}`))[0][0]) return NaN;
+  const condition = definedWhenSql(metricName, label, Number(metricLabel));
+  if (condition) {
+    const [[isDefined]] = await session.query<[boolean | null]>(`SELECT ${condition} FROM ${view}`);
+    if (!isDefined) return NaN;
+  }
   const given = Object.entries(params).flatMap(([name, value]) =>
     value === undefined ? [] : [[name, paramOf(name, value)] as const],
   );

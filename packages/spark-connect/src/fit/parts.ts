@@ -3,6 +3,7 @@ import { AutopipeError, type Field } from '@autopipe/core';
 import { counted, quote } from '@autopipe/core/internal';
 import { sqlDouble } from '@autopipe/spark-model/internal';
 import { keySql, quantitySql } from '../profile/cells.js';
+import { SEED_OFFSETS } from '../table/seeds.js';
 import type { Session } from '../transport/session.js';
 
 /** Which part a row is in. */
@@ -47,7 +48,7 @@ const placeSql = (key: string, cuts: readonly number[]): string =>
 
 /** Evenly spread places from 0 to 1, within each stratum. Chance alone is even enough for many rows without strata. */
 function dealtSql(view: string, { rows, seed, strata }: SplitOptions): string {
-  const drawn = `SELECT *, rand(${seed}L) AS _autopipe_draw, int(rand(${seed + 0x9e3779}L) * ${BATCHES}) AS ${BATCH} FROM ${view}`;
+  const drawn = `SELECT *, rand(${seed}L) AS _autopipe_draw, int(rand(${seed + SEED_OFFSETS.batches}L) * ${BATCHES}) AS ${BATCH} FROM ${view}`;
   if (!strata && rows > PILE_ROWS) return `SELECT *, _autopipe_draw AS _autopipe_key FROM (${drawn})`;
   const pile = `PARTITION BY ${strata ? `${keySql(strata)}, ` : ''}floor(_autopipe_draw * ${Math.ceil(rows / PILE_ROWS)})`;
   return `SELECT *, (row_number() OVER (${pile} ORDER BY _autopipe_draw) - 0.5D) / count(*) OVER (${pile}) AS _autopipe_key FROM (${drawn})`;
@@ -102,7 +103,9 @@ export async function cutParts(session: Session, table: string, splitting: Split
   );
   const sizes = await partSizes(session, view);
   const filled = Array.from({ length: blocks }, (_, part) => part).filter((part) => sizes.has(part));
-  const validated = folds === 0 || filled.length < 2 ? [] : time ? filled.slice(1).reverse() : filled;
+  // In time order, the first block has nothing before it to train on.
+  const candidates = time ? filled.slice(1).reverse() : filled;
+  const validated = folds === 0 || filled.length < 2 ? [] : candidates;
   const heldRows = filled.length > 0 ? (sizes.get(blocks) ?? 0) : 0;
   return {
     view,

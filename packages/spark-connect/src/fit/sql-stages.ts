@@ -10,6 +10,7 @@ import {
 import { datePartSql, expressionSql, sqlDouble, sqlString } from '@autopipe/spark-model/internal';
 import { columnSql } from '../table/names.js';
 import { presentSql, rowsOf, withArrays } from '../table/schema.js';
+import { SEED_OFFSETS } from '../table/seeds.js';
 import type { StageContext, RemoteStage } from './remote.js';
 
 const withState = (stage: PlacedStage, state: unknown = null): Promise<FittedStage> =>
@@ -111,7 +112,7 @@ export async function balancingStage(
     });
   const resampled = (rows: string): string =>
     `SELECT * EXCEPT (_autopipe_copies, _autopipe_copy) FROM (SELECT *, explode(array_repeat(0, _autopipe_copies)) AS _autopipe_copy
-    FROM (SELECT *, int(${byClass(copies)} + rand(${seed + 0xba1}L)) AS _autopipe_copies FROM ${rows}))`;
+    FROM (SELECT *, int(${byClass(copies)} + rand(${seed + SEED_OFFSETS.copies}L)) AS _autopipe_copies FROM ${rows}))`;
   return {
     fetch: () => withState(stage),
     transform: (rows) => Promise.resolve(rows),

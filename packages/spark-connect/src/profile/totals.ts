@@ -31,13 +31,24 @@ const rowHashSql = (fields: readonly Field[]): string =>
 
 type Row = [number, number, string | null, string, number | null, number | null, boolean | null, number, string];
 
+/** Null for what is no finite number or time. */
+function finiteQuantitySql(field: Field, value: string): string {
+  if (field.type === 'double') return finiteSql(value);
+  return quantitySql(field) ? value : 'double(NULL)';
+}
+
 function aggregates(field: Field, at: number, isLarge: boolean): string[] {
   const value = `v${at}`;
-  const finite = field.type === 'double' ? finiteSql(value) : quantitySql(field) ? value : 'double(NULL)';
+  const finite = finiteQuantitySql(field, value);
   const isWhole = field.type === 'double' ? `bool_and(${finite} = rint(${finite}))` : 'true';
   return [
-    ...[`count(${value})`, `count(${finite})`, `string(min(${finite}))`, `string(max(${finite}))`],
-    ...[`avg(double(${finite}))`, `stddev_samp(double(${finite}))`, isWhole],
+    `count(${value})`,
+    `count(${finite})`,
+    `string(min(${finite}))`,
+    `string(max(${finite}))`,
+    `avg(double(${finite}))`,
+    `stddev_samp(double(${finite}))`,
+    isWhole,
     isLarge ? `approx_count_distinct(${value}, ${DISTINCT_ERROR})` : '0',
     `string(sum(shiftright(xxhash64(${value}, line), 33)))`,
   ];

@@ -28,7 +28,11 @@ export async function csvRelation(session: Session, path: string, read: ReadOpti
     session.warn({ code: 'dialect', message: `The separator is ${quote(sep)}.` });
   const escape = (read.escape ?? (hasBackslash ? '\\' : '"')) === '\\' ? '\\' : mark;
   return sourceRelation('csv', path, {
-    ...{ sep, quote: mark, escape, encoding: read.encoding ?? 'UTF-8', mode: 'FAILFAST' },
+    sep,
+    quote: mark,
+    escape,
+    encoding: read.encoding ?? 'UTF-8',
+    mode: 'FAILFAST',
     header: String(read.header !== false && read.header !== 0),
     // Such a file cannot be split among executors, so this is not the default.
     multiLine: String((escape === mark ? isOdd : isOddUnescaped) === true),

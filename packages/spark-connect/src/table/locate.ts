@@ -21,8 +21,19 @@ type Travel = Pick<ReadOptions, 'version' | 'asOf'>;
 export const tableName = (uri: string): string | undefined => /^table:(.+)$/s.exec(uri)?.[1];
 
 const formats: Readonly<Partial<Record<string, string>>> = {
-  ...{ csv: 'csv', tsv: 'csv', txt: 'csv', psv: 'csv', json: 'json', jsonl: 'json', ndjson: 'json' },
-  ...{ parquet: 'parquet', parq: 'parquet', pq: 'parquet', xlsx: 'xlsx', arrow: 'arrow', feather: 'arrow' },
+  csv: 'csv',
+  tsv: 'csv',
+  txt: 'csv',
+  psv: 'csv',
+  json: 'json',
+  jsonl: 'json',
+  ndjson: 'json',
+  parquet: 'parquet',
+  parq: 'parquet',
+  pq: 'parquet',
+  xlsx: 'xlsx',
+  arrow: 'arrow',
+  feather: 'arrow',
 };
 
 const formatOf = (path: string): string | undefined =>

@@ -18,12 +18,11 @@ export const refusal = (param: string, why: string): AutopipeError =>
   new AutopipeError('bad-param', `Spark cannot honour ${param}: ${why}`, { param });
 
 const lacking = {
-  ...{ skipRows: 'its table starts at the top of each file.', skipFooter: 'its table runs to the end of each file.' },
-  ...{
-    sheet: 'it does not read xlsx.',
-    schema: 'give types for the columns instead.',
-    fields: 'give types for the columns instead.',
-  },
+  skipRows: 'its table starts at the top of each file.',
+  skipFooter: 'its table runs to the end of each file.',
+  sheet: 'it does not read xlsx.',
+  schema: 'give types for the columns instead.',
+  fields: 'give types for the columns instead.',
   threads: 'the cluster decides how many tasks run at once.',
 } as const;
 

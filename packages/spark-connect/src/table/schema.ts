@@ -3,6 +3,7 @@ import type { DataType, Field, InputField } from '@autopipe/core';
 import { sqlRelation, type Relation, type WireType } from '../transport/messages.js';
 import type { Session } from '../transport/session.js';
 import { columnSql } from './names.js';
+import { SEED_OFFSETS } from './seeds.js';
 
 /** Rows that stay on the cluster. The view's columns go by their aliases, and have exactly the fields' types. */
 export interface Table {
@@ -11,14 +12,30 @@ export interface Table {
 }
 
 const types: Readonly<Partial<Record<string, DataType>>> = {
-  ...{ boolean: 'boolean', byte: 'int32', short: 'int32', integer: 'int32', long: 'int64' },
-  ...{ float: 'double', double: 'double', decimal: 'double', string: 'string', char: 'string', varchar: 'string' },
-  ...{ date: 'date', timestamp: 'timestamp', localTimestamp: 'timestamp' },
+  boolean: 'boolean',
+  byte: 'int32',
+  short: 'int32',
+  integer: 'int32',
+  long: 'int64',
+  float: 'double',
+  double: 'double',
+  decimal: 'double',
+  string: 'string',
+  char: 'string',
+  varchar: 'string',
+  date: 'date',
+  timestamp: 'timestamp',
+  localTimestamp: 'timestamp',
 };
 
 export const sqlTypes: Readonly<Partial<Record<DataType, string>>> = {
-  ...{ int32: 'INT', int64: 'BIGINT', double: 'DOUBLE', boolean: 'BOOLEAN' },
-  ...{ string: 'STRING', date: 'DATE', timestamp: 'TIMESTAMP' },
+  int32: 'INT',
+  int64: 'BIGINT',
+  double: 'DOUBLE',
+  boolean: 'BOOLEAN',
+  string: 'STRING',
+  date: 'DATE',
+  timestamp: 'TIMESTAMP',
 };
 
 const typeOf = (type: WireType): DataType =>
@@ -58,7 +75,7 @@ export const withArrays = (input: Relation, vectors: readonly (readonly [name: s
 
 /** A seeded random share of a view's rows, as what follows FROM. */
 export const sampleSql = (view: string, share: number, seed = 0): string =>
-  share >= 1 ? view : `(SELECT * FROM ${view} WHERE rand(${seed + 0x5a3}L) < ${share}D)`;
+  share >= 1 ? view : `(SELECT * FROM ${view} WHERE rand(${seed + SEED_OFFSETS.sample}L) < ${share}D)`;
 
 export async function countRows(session: Session, view: string): Promise<number> {
   const [[rows]] = await session.query<[number]>(`SELECT count(*) FROM ${view}`);

@@ -1,13 +1,12 @@
 // Brings a bounded sample of rows from the cluster, for the decisions and measurements that need rows.
 import { columnFrom, Frame, type Column, type InputField } from '@autopipe/core';
-import { blankFrame } from '@autopipe/core/internal';
+import { blankFrame, MS_PER_DAY } from '@autopipe/core/internal';
 import { columnSql } from '../table/names.js';
 import { presentSql, rowsOf, sampleSql, withArrays, type Table } from '../table/schema.js';
 import type { Session } from '../transport/session.js';
 
 /** A sample has at most this many rows, and fewer the wider they are. More would cost memory without changing a decision. */
 const SAMPLE = { mostRows: 50_000, cells: 1_000_000 };
-const MS_PER_DAY = 86_400_000;
 
 const slotsName = (at: number): string => `_autopipe_slots_${at}`;
 

@@ -31,8 +31,14 @@ const nodeColumns: SparkTable['columns'] = {
   treeID: 'integer',
   nodeData: {
     fields: {
-      ...{ id: 'integer', prediction: 'double', impurity: 'double', impurityStats: doubles, rawCount: 'long' },
-      ...{ gain: 'double', leftChild: 'integer', rightChild: 'integer' },
+      id: 'integer',
+      prediction: 'double',
+      impurity: 'double',
+      impurityStats: doubles,
+      rawCount: 'long',
+      gain: 'double',
+      leftChild: 'integer',
+      rightChild: 'integer',
       split: { fields: { featureIndex: 'integer', leftCategoriesOrThreshold: doubles, numCategories: 'integer' } },
     },
   },

@@ -11,7 +11,14 @@ const NUMERIC = /^(splits(Array)?|missingValue)$/;
 
 function withInfinities(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withInfinities);
-  return value === 'Inf' ? Infinity : value === '-Inf' ? -Infinity : value;
+  if (value === 'Inf') return Infinity;
+  return value === '-Inf' ? -Infinity : value;
+}
+
+function scoringValue(name: string, value: unknown, uid: string): unknown {
+  if (NUMERIC.test(name)) return withInfinities(value);
+  // An empty name turns one of a learner's outputs off, and ours always write them.
+  return value === '' ? `${uid}__${name}` : value;
 }
 
 export function importParams(
@@ -25,9 +32,7 @@ export function importParams(
     // A stage with several outputs still has a default for the single one.
     if (name === 'outputCol' && paramMap.outputCols !== undefined && Object.hasOwn(shape, 'outputCols')) continue;
     if (name === 'seed' && !Number.isSafeInteger(value)) continue;
-    // An empty name turns one of a learner's outputs off, and ours always write them.
-    if (SCORING.test(name))
-      params[name] = NUMERIC.test(name) ? withInfinities(value) : value === '' ? `${uid}__${name}` : value;
+    if (SCORING.test(name)) params[name] = scoringValue(name, value, uid);
     else if (shape[name].safeParse(value, { jitless: true }).success) params[name] = value;
   }
   // Spark passes over a categorical column that is not an input.

@@ -59,16 +59,18 @@ export async function readTrees(kind: string, folder: SavedFolder, metadata: Met
   const { numFeatures, numClasses, numTrees } = folder.check(sizes, metadata, 'metadata');
   const isSingle = kind.startsWith('DecisionTree');
   const isForest = kind.startsWith('RandomForest');
-  const link = kind.endsWith('Regressor') ? 'identity' : isSingle || isForest ? 'votes' : 'logistic';
+  const classLink = isSingle || isForest ? 'votes' : 'logistic';
+  const link = kind.endsWith('Regressor') ? 'identity' : classLink;
   const saved = isSingle
     ? [{ rows: await folder.table('data', nodeRow), weight: 1 }]
     : await savedTrees(folder, numTrees);
+  const forestWeight = link === 'votes' ? 1 : 1 / saved.length;
   const trees = saved.map(({ rows, weight }) => {
     rows.sort((a, b) => a.id - b.id);
     if (rows.length === 0 || rows.some(({ id }, at) => id !== at))
       throw folder.damaged('some of its nodes are missing.');
     const nodes = rows.map((row) => treeNode(row, link, isForest));
-    return { nodes, weight: !isForest ? weight : link === 'votes' ? 1 : 1 / saved.length };
+    return { nodes, weight: isForest ? forestWeight : weight };
   });
   return buildEnsemble({ link, numFeatures, numOutputs: link === 'votes' ? numClasses : 1, trees });
 }

@@ -6,7 +6,8 @@ const SPARK_VERSION = '4.0.0';
 
 /** Spark refuses a JSON integer for a double. */
 function doubleJson(value: number): string {
-  if (!Number.isFinite(value)) return Number.isNaN(value) ? '"NaN"' : value > 0 ? '"Inf"' : '"-Inf"';
+  if (Number.isNaN(value)) return '"NaN"';
+  if (!Number.isFinite(value)) return value > 0 ? '"Inf"' : '"-Inf"';
   const digits = Object.is(value, -0) ? '-0' : String(value);
   return /[.e]/.test(digits) ? digits : `${digits}.0`;
 }

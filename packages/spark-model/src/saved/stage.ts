@@ -25,8 +25,17 @@ export interface SparkStage {
 export const SPARK_ML = 'org.apache.spark.ml.';
 
 const intParams = new Set([
-  ...['maxIter', 'maxDepth', 'maxBins', 'minInstancesPerNode', 'checkpointInterval', 'maxMemoryInMB', 'numTrees'],
-  ...['numBuckets', 'maxCategories', 'numFeatures', 'size'],
+  'maxIter',
+  'maxDepth',
+  'maxBins',
+  'minInstancesPerNode',
+  'checkpointInterval',
+  'maxMemoryInMB',
+  'numTrees',
+  'numBuckets',
+  'maxCategories',
+  'numFeatures',
+  'size',
 ]);
 
 const numbers = (list: unknown): number[] => Array.from(list as ArrayLike<unknown>, Number);
@@ -38,7 +47,8 @@ function sparkParam(name: string, value: unknown): SparkParam {
   if (Array.isArray(value)) return { type: 'strings', value: value.map(String) };
   if (typeof value === 'boolean') return { type: 'boolean', value };
   if (typeof value === 'string' && name !== 'missingValue') return { type: 'string', value };
-  return { type: name === 'seed' ? 'long' : intParams.has(name) ? 'int' : 'double', value: Number(value) };
+  if (name === 'seed') return { type: 'long', value: Number(value) };
+  return { type: intParams.has(name) ? 'int' : 'double', value: Number(value) };
 }
 
 /** Gives params the types that Spark declares for them. */

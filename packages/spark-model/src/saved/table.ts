@@ -32,8 +32,13 @@ export const vectorType: TableType = {
 export const matrixType: TableType = {
   linalg: 'Matrix',
   fields: {
-    ...{ type: 'byte', numRows: 'integer', numCols: 'integer' },
-    ...{ colPtrs: integers, rowIndices: integers, values: doubles, isTransposed: 'boolean' },
+    type: 'byte',
+    numRows: 'integer',
+    numCols: 'integer',
+    colPtrs: integers,
+    rowIndices: integers,
+    values: doubles,
+    isTransposed: 'boolean',
   },
 };
 

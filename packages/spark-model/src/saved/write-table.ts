@@ -6,8 +6,12 @@ import type { Primitive, SparkTable, StructType, TableType } from './table.js';
 const ROWS_PER_FILE = 50_000;
 
 const parquetTypes: Record<Primitive, string> = {
-  ...{ boolean: 'BOOLEAN', byte: 'INT_8', integer: 'INT32' },
-  ...{ long: 'INT64', double: 'DOUBLE', string: 'UTF8' },
+  boolean: 'BOOLEAN',
+  byte: 'INT_8',
+  integer: 'INT32',
+  long: 'INT64',
+  double: 'DOUBLE',
+  string: 'UTF8',
 };
 
 const isNullable = (type: TableType): boolean => typeof type !== 'string';
@@ -53,7 +57,8 @@ type Shredder = (value: unknown, repetition: number, definition: number) => void
 function shredder(field: SchemaField, columns: Record<string, ColumnData>): Shredder {
   const { fields, originalType, repetitionType, rLevelMax, dLevelMax } = field;
   if (!fields) {
-    const column: ColumnData = (columns[field.path.join()] = { values: [], rlevels: [], dlevels: [] });
+    const column: ColumnData = { values: [], rlevels: [], dlevels: [] };
+    columns[field.path.join()] = column;
     return (value, repetition, definition) => {
       column.rlevels.push(repetition);
       column.dlevels.push(value === undefined ? definition : dLevelMax);

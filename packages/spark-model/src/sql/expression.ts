@@ -13,8 +13,17 @@ export interface SqlColumn {
 const sqlTypes = { number: 'DOUBLE', null: 'DOUBLE', boolean: 'BOOLEAN', text: 'STRING' } as const;
 
 const infixes: Partial<Record<Operator, string>> = {
-  ...{ add: '+', sub: '-', mul: '*', and: 'AND', or: 'OR' },
-  ...{ eq: '=', ne: '!=', lt: '<', le: '<=', gt: '>', ge: '>=' },
+  add: '+',
+  sub: '-',
+  mul: '*',
+  and: 'AND',
+  or: 'OR',
+  eq: '=',
+  ne: '!=',
+  lt: '<',
+  le: '<=',
+  gt: '>',
+  ge: '>=',
 };
 
 /** The operators whose function has another name. `/` and `%` would throw on a zero. */
@@ -24,7 +33,10 @@ const functions: Partial<Record<Operator, string>> = { div: 'try_divide', mod: '
 const floorSql = (x: string): string => `IF(rint(${x}) > ${x}, rint(${x}) - 1D, rint(${x}))`;
 
 function caseSql(args: readonly string[]): string {
-  const keyword = (at: number): string => (at % 2 === 1 ? 'THEN' : at === args.length - 1 ? 'ELSE' : 'WHEN');
+  function keyword(at: number): string {
+    if (at % 2 === 1) return 'THEN';
+    return at === args.length - 1 ? 'ELSE' : 'WHEN';
+  }
   return `CASE ${args.map((arg, at) => `${keyword(at)} ${arg}`).join(' ')} END`;
 }
 

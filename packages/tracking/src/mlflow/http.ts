@@ -154,7 +154,8 @@ export class Http {
     const hint = isTls ? ' MLFLOW_TRACKING_SERVER_CERT_PATH names a certificate to trust.' : '';
     const message = `Cannot reach MLflow at ${new URL(url).origin}${route}: ${this.#readable(why)}.${hint}`;
     // A server that has answered before is probably restarting. One that never has is probably down.
-    const retries = isTls || waited !== undefined ? 0 : this.#hasAnswered ? Infinity : 1;
+    const connectionRetries = this.#hasAnswered ? Infinity : 1;
+    const retries = isTls || waited !== undefined ? 0 : connectionRetries;
     return { error: new AutopipeError('service-failed', message), retries };
   }
 

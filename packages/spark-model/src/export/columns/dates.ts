@@ -1,10 +1,9 @@
 // Dates and times from a column of any type: text in the saved day order, numbers, or months, quarters and weeks.
 import type { Spelling } from '@autopipe/core';
-import { MONTH_NAMES, periodForms, type PeriodForm } from '@autopipe/core/internal';
+import { MONTH_NAMES, MS_PER_DAY, periodForms, type PeriodForm } from '@autopipe/core/internal';
 import { sqlString, sqlStrings } from '../../sql/quoting.js';
 import { patternSql } from './text.js';
 
-const MS_PER_DAY = 86_400_000;
 const SHEET_DAYS_TO_1970 = 25_569;
 
 const millisOfDate = (date: string): string => `unix_date(${date}) * ${MS_PER_DAY}D`;

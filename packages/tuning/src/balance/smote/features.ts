@@ -43,7 +43,12 @@ type Summary = Pick<Feature, 'mean' | 'deviation' | 'whole'> & { readonly distin
 
 /** `distinct` stops counting at 3. Moments are taken about each slot's first value, which keeps timestamps precise. */
 function summarise(feature: Pick<Feature, 'column' | 'slots'>, size: number): Summary {
-  const [first, second, sum, squares, seen, gaps] = Array.from({ length: 6 }, () => new Float64Array(size));
+  const first = new Float64Array(size);
+  const second = new Float64Array(size);
+  const sum = new Float64Array(size);
+  const squares = new Float64Array(size);
+  const seen = new Float64Array(size);
+  const gaps = new Float64Array(size);
   const distinct = new Uint8Array(size);
   const whole = new Uint8Array(size).fill(1);
   const add = (slot: number, value: number): void => {

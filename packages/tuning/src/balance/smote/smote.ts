@@ -2,7 +2,7 @@ import { columns, defineStage, Frame, scalar, typed, type FitContext } from '@au
 import { counted, missingColumn, seededRandom, takeColumn, type Random } from '@autopipe/core/internal';
 import * as z from 'zod';
 import { sampler, samplerParams, shortfalls } from '../samplers.js';
-import { blendColumn, type Recipes } from './blend.js';
+import { interpolateColumn, type Parents } from './interpolate.js';
 import { describeFeatures } from './features.js';
 import { nearestNeighbours } from './neighbours.js';
 import { pointsOf, type Points } from './points.js';
@@ -24,18 +24,21 @@ function commonest({ codes, codeCount }: Points, group: number, near: Int32Array
 }
 
 /** `rows` come shuffled, and take turns as the base. */
-function planRows(
+function chooseParents(
   points: Points,
   rows: Int32Array,
   needed: number,
   wantedK: number,
   random: Random,
   signal?: AbortSignal,
-): Recipes {
+): Parents {
   // A class of one row is its own neighbour.
   const k = Math.max(1, Math.min(wantedK, rows.length - 1));
   const nearest = rows.length > 1 ? nearestNeighbours(points, k, random, signal) : Int32Array.of(0);
-  const [bases, neighbours, ...donors] = Array.from({ length: points.codeCount + 1 }, () => new Int32Array(needed));
+  const bases = new Int32Array(needed);
+  const neighbours = new Int32Array(needed);
+  // The last code is for gaps, and the others are one for each category group.
+  const donors = Array.from({ length: points.codeCount - 1 }, () => new Int32Array(needed));
   const steps = new Float64Array(needed);
   for (let at = 0; at < needed; at++) {
     const point = at % rows.length;
@@ -79,11 +82,11 @@ export const smote = defineStage({
     const { features, groupCount } = describeFeatures(frame, inputs, p.categoricalCols);
     const added = short.map(({ rows, needed }) => {
       const points = pointsOf(features, groupCount, random.shuffle(rows));
-      const recipes = planRows(points, rows, needed, p.k, random, context.signal);
+      const parents = chooseParents(points, rows, needed, p.k, random, context.signal);
       return new Frame(
         frame.data.map(([name, column]) => {
           const feature = features.find((candidate) => candidate.name === name);
-          return [name, feature ? blendColumn(feature, recipes) : takeColumn(column, recipes.bases)];
+          return [name, feature ? interpolateColumn(feature, parents) : takeColumn(column, parents.bases)];
         }),
       );
     });

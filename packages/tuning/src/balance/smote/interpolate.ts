@@ -3,7 +3,7 @@ import { takeColumn } from '@autopipe/core/internal';
 import { eachEntry, type Feature } from './features.js';
 
 /** For each new row, the rows that it is made from. */
-export interface Recipes {
+export interface Parents {
   readonly bases: Int32Array;
   readonly neighbours: Int32Array;
   /** How far from the base towards the neighbour, from 0 to 1. */
@@ -13,42 +13,42 @@ export interface Recipes {
 }
 
 /** A gap in the base stays a gap, and one in the neighbour leaves the base's value, so gaps are as common as before. */
-function blendSlot(
+function interpolateSlot(
   feature: Feature,
-  recipes: Recipes,
+  parents: Parents,
   slot: number,
   at: number,
   valueAt: (row: number) => number,
 ): number {
   const { column, groups, whole } = feature;
-  const base = recipes.bases[at];
-  const other = groups[slot] >= 0 ? recipes.donors[groups[slot]][at] : recipes.neighbours[at];
+  const base = parents.bases[at];
+  const other = groups[slot] >= 0 ? parents.donors[groups[slot]][at] : parents.neighbours[at];
   if (!isValid(column.validity, other)) return valueAt(base);
   if (groups[slot] >= 0) return valueAt(other);
   const from = valueAt(base);
   const to = valueAt(other);
   if (!Number.isFinite(to - from)) return from;
-  const value = from + recipes.steps[at] * (to - from);
+  const value = from + parents.steps[at] * (to - from);
   return whole[slot] ? Math.round(value) : value;
 }
 
-function blendSparse(
+function interpolateSparse(
   feature: Feature,
   column: SparseVectorColumn,
-  recipes: Recipes,
+  parents: Parents,
 ): Pick<SparseVectorColumn, 'offsets' | 'indices' | 'values'> {
-  const offsets = new Int32Array(recipes.bases.length + 1);
+  const offsets = new Int32Array(parents.bases.length + 1);
   const indices: number[] = [];
   const values: number[] = [];
-  for (const [at, base] of recipes.bases.entries()) {
+  for (const [at, base] of parents.bases.entries()) {
     const entries = new Map<number, Map<number, number>>();
-    for (const row of new Set([base, recipes.neighbours[at], ...recipes.donors.map((donors) => donors[at])])) {
+    for (const row of new Set([base, parents.neighbours[at], ...parents.donors.map((donors) => donors[at])])) {
       eachEntry(feature, row, (slot, value) =>
         entries.set(slot, (entries.get(slot) ?? new Map<number, number>()).set(row, value)),
       );
     }
     for (const [slot, byRow] of [...entries].sort(([a], [b]) => a - b)) {
-      const value = blendSlot(feature, recipes, slot, at, (row) => byRow.get(row) ?? 0);
+      const value = interpolateSlot(feature, parents, slot, at, (row) => byRow.get(row) ?? 0);
       if (value === 0 || !isValid(column.validity, base)) continue;
       indices.push(slot);
       values.push(value);
@@ -59,18 +59,18 @@ function blendSparse(
 }
 
 /** One input column's new rows. */
-export function blendColumn(feature: Feature, recipes: Recipes): Column {
+export function interpolateColumn(feature: Feature, parents: Parents): Column {
   const { column, groups } = feature;
-  if (column.type !== 'vector' && groups[0] >= 0) return takeColumn(column, recipes.donors[groups[0]]);
-  const copied = takeColumn(column, recipes.bases);
+  if (column.type !== 'vector' && groups[0] >= 0) return takeColumn(column, parents.donors[groups[0]]);
+  const copied = takeColumn(column, parents.bases);
   const slots = feature.slots.map((values, slot) => {
     const valueAt = (row: number): number => values[row];
-    return recipes.steps.map((_, at) => blendSlot(feature, recipes, slot, at, valueAt));
+    return parents.steps.map((_, at) => interpolateSlot(feature, parents, slot, at, valueAt));
   });
   switch (copied.type) {
     case 'vector':
       if (copied.layout === 'dense') return { ...copied, slots };
-      return { ...copied, ...blendSparse(feature, column as SparseVectorColumn, recipes) };
+      return { ...copied, ...interpolateSparse(feature, column as SparseVectorColumn, parents) };
     case 'double':
       return { ...copied, values: slots[0] };
     case 'int32':
