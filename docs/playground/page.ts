@@ -107,8 +107,9 @@ export class Playground {
     const target = this.#part('target', HTMLSelectElement);
     target.replaceChildren(...optionsFor(columns));
     target.selectedIndex = columns.length - 1;
-    for (const name of ['group', 'time'])
+    for (const name of ['group', 'time']) {
       this.#part(name).replaceChildren(new Option('none', ''), ...optionsFor(columns));
+    }
     this.#part('drop').replaceChildren(...columns.map(checkboxFor));
     this.#part('notes').replaceChildren(...notes.map((note) => element('li', {}, note)));
     this.#part('profile', HTMLIFrameElement).srcdoc = html;
@@ -137,12 +138,18 @@ export class Playground {
 
   #receive(answer: Answer): void {
     const output = this.#part('answer');
-    if (answer.kind === 'progress') this.#showProgress(answer);
-    else if (answer.kind === 'read') this.#showTable(answer);
-    else if (answer.kind === 'trained') this.#showModel(answer);
-    else if (answer.kind === 'predicted') output.replaceChildren(...predictionView(answer.result, answer.level));
-    else if (answer.request === 'predict')
+    if (answer.kind === 'progress') {
+      this.#showProgress(answer);
+    } else if (answer.kind === 'read') {
+      this.#showTable(answer);
+    } else if (answer.kind === 'trained') {
+      this.#showModel(answer);
+    } else if (answer.kind === 'predicted') {
+      output.replaceChildren(...predictionView(answer.result, answer.level));
+    } else if (answer.request === 'predict') {
       output.replaceChildren(element('span', { className: 'warning' }, answer.message));
-    else this.#finish('', answer.message);
+    } else {
+      this.#finish('', answer.message);
+    }
   }
 }

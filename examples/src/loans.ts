@@ -38,6 +38,7 @@ const ways: Record<string, PipelinePart[]> = {
 for (const [name, stages] of Object.entries(ways)) {
   const model = await pipeline([autoPipeline(selection), ...stages]).fit(training, { seed: 42 });
   const approved = evaluate(model, test).classes?.find((one) => one.name === 'yes');
-  if (approved)
+  if (approved) {
     console.log(`${name}: recall ${approved.recall.toFixed(3)}, precision ${approved.precision.toFixed(3)}`);
+  }
 }

@@ -21,8 +21,9 @@ function makeHome(tool: 'spark' | 'spark-newest', home: string, withLakes: boole
   const pyspark = toolPath(tool, 'lib', python, 'site-packages', 'pyspark');
   mkdirSync(join(home, 'jars'), { recursive: true });
   const link = (folder: string, wanted: RegExp): void => {
-    for (const jar of readdirSync(folder).filter((name) => wanted.test(name)))
+    for (const jar of readdirSync(folder).filter((name) => wanted.test(name))) {
       symlinkSync(join(folder, jar), join(home, 'jars', jar));
+    }
   };
   link(join(pyspark, 'jars'), /./);
   if (withLakes) link(toolPath('spark-lakes', 'libs'), /^(delta|iceberg)-/);

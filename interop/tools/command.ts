@@ -32,8 +32,9 @@ export function commandIn(cwd: string): { start(args: string[], env?: NodeJS.Pro
     const options = { cwd, env: { ...process.env, ...env } };
     const child = spawn(process.execPath, [join(root, 'apps', 'cli', 'bin', 'autopipe.js'), ...args], options);
     const printed = { stdout: '', stderr: '' };
-    for (const name of ['stdout', 'stderr'] as const)
+    for (const name of ['stdout', 'stderr'] as const) {
       child[name].setEncoding('utf8').on('data', (text) => (printed[name] += text));
+    }
     let ended = false;
     const done = once(child, 'close').then(([code, signal]) => {
       ended = true;

@@ -67,14 +67,16 @@ export function createApp(options: AppOptions): App {
     const { code, row } = body;
     const route = reply.request.routeOptions.url;
     onError?.(code);
-    if (status === 500)
+    if (status === 500) {
       logger?.error({ route, status, error: (error as Error).name, frames: framesOf(error) }, 'A request failed.');
+    }
     // A field is logged only where it is the model's own name for an input.
-    else
+    else {
       logger?.info(
         { route, status, code, row, field: /^(bad-value|missing-column)$/.test(code) ? body.field : undefined },
         'A request was refused.',
       );
+    }
     if (status === 401) void reply.header('www-authenticate', 'Bearer');
     if (status === 503) void reply.header('retry-after', RETRY_AFTER_SECONDS);
     // A client that did nothing wrong must learn to try again, however long its body takes.

@@ -66,12 +66,14 @@ export function foreseen(error: unknown, limits: Limits): AutopipeError {
   if (error instanceof AutopipeError) return error;
   const { code, statusCode = 500 } = error as { code?: string; statusCode?: number };
   if (code === 'ERR_HTTP_REQUEST_TIMEOUT') return timedOut(limits, 'It did not arrive in that time.');
-  if (code === 'HPE_HEADER_OVERFLOW')
+  if (code === 'HPE_HEADER_OVERFLOW') {
     return new AutopipeError('headers-too-large', "The request's headers are too large.");
+  }
   if (statusCode === 413) return tooLarge(limits);
   if (statusCode === 415) return unsupportedType();
-  if (statusCode < 500 || code === 'ECONNRESET' || code?.startsWith('HPE_'))
+  if (statusCode < 500 || code === 'ECONNRESET' || code?.startsWith('HPE_')) {
     return new AutopipeError('bad-request', 'This is not a whole, valid HTTP request.');
+  }
   return new AutopipeError('internal', 'The server failed. Its log says where.');
 }
 

@@ -86,8 +86,9 @@ export class Scope {
   differs(name: string, how: string): void {
     const column = this.#origin(name);
     const message = `${JSON.stringify(column)} ${how}`;
-    if (!this.notices.some((notice) => notice.message === message))
+    if (!this.notices.some((notice) => notice.message === message)) {
       this.notices.push({ code: 'export-differs', column, message });
+    }
   }
 
   /** Which rows a stage skips, if any can be. */

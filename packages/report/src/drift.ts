@@ -95,8 +95,9 @@ function histogramChart(
 function overlay({ name, kind, distribution, words, histogram }: ColumnDrift): Content {
   const description = `${name} in training and now`;
   if (histogram) return histogramChart(description, kind === 'temporal', histogram);
-  if (words)
+  if (words) {
     return [levelsChart(`The words of ${description}`, words), markup`<p class="note">The shares of its words.</p>`];
+  }
   return levelsChart(description, distribution);
 }
 

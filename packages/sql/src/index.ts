@@ -21,7 +21,9 @@ export async function writeDatabase(
   options: DatabaseWriteOptions,
 ): Promise<void> {
   const batches = rows instanceof Frame ? [rows] : rows;
-  if (isPostgresAddress(database))
+  if (isPostgresAddress(database)) {
     await (await import('./postgres/write.js')).writePostgres(database, batches, options);
-  else await (await import('./sqlite/write.js')).writeSqlite(database, batches, options);
+  } else {
+    await (await import('./sqlite/write.js')).writeSqlite(database, batches, options);
+  }
 }

@@ -73,8 +73,9 @@ export function s3Store(options: S3Options = {}): Store {
 
   async function read(path: string, range: ByteRange | undefined, versions: Versions): Promise<Uint8Array> {
     const chunks = [];
-    for await (const chunk of download(await connected('read', path), path, range ?? WHOLE, versions))
+    for await (const chunk of download(await connected('read', path), path, range ?? WHOLE, versions)) {
       chunks.push(chunk);
+    }
     return joined(chunks);
   }
 

@@ -97,8 +97,9 @@ export async function upload(
   } catch (error) {
     // A part that lands after the abort would be stored, and billed. The first failure is the one to report.
     await Promise.allSettled(inFlight);
-    if (UploadId)
+    if (UploadId) {
       await client.send(new sdk.AbortMultipartUploadCommand({ ...address, UploadId })).catch(() => undefined);
+    }
     throw error;
   } finally {
     await parts.return(undefined);

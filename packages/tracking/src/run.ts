@@ -88,8 +88,9 @@ export class OpenRun implements Run {
   }
 
   async logMetrics(metrics: Readonly<Record<string, number>>, step = 0): Promise<void> {
-    if (!Number.isSafeInteger(step))
+    if (!Number.isSafeInteger(step)) {
       throw new AutopipeError('bad-param', `A step must be a whole number, not ${step}.`);
+    }
     // MLflow breaks a tie of step and time by the larger value, where the later one should stand.
     const time = Math.max(Date.now(), this.#lastTime + 1);
     this.#lastTime = time;
@@ -149,8 +150,9 @@ export class OpenRun implements Run {
   }
 
   #inTurn<T>(write: () => Promise<T>): Promise<T> {
-    if (this.#isClosed)
+    if (this.#isClosed) {
       throw new AutopipeError('no-run', `Run ${this.id} has ended. Await the work inside \`withRun\`.`);
+    }
     const written = this.#queue.then(write);
     this.#queue = written.catch(() => undefined);
     return written;

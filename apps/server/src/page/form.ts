@@ -28,8 +28,9 @@ let latest = 0;
 let hasRanges = false;
 
 function controlFor({ type, example, levels }: InputFacts, id: string): [Field['control'], HTMLElement?] {
-  if (type === 'boolean')
+  if (type === 'boolean') {
     return [element('select', '', new Option('true'), new Option('false'), new Option('missing', ''))];
+  }
   const control = Object.assign(element('input', ''), {
     placeholder: 'missing',
     autocomplete: 'off',

@@ -31,11 +31,12 @@ function showWhy(
     part,
   }));
   const rest = sorted.slice(MOST_COLUMNS);
-  if (rest.length > 0)
+  if (rest.length > 0) {
     rows.push({
       label: element('span', 'muted', `${rest.length} more`),
       part: rest.reduce((sum, [, part]) => sum + part, 0),
     });
+  }
   const reach = 2 * Math.max(...rows.map(({ part }) => Math.abs(part))) || 1;
   const subject = SCALES[scale] + (className === undefined ? '' : ` of “${className}”`);
   say('why-note', `How each input moves ${subject}, from ${figure(base)} on average to ${figure(raw)}.`);

@@ -56,8 +56,9 @@ export function readBody(
   }
 
   function onData(chunk: Buffer): void {
-    if (received + chunk.length <= bytes.length || makeRoom(received + chunk.length))
+    if (received + chunk.length <= bytes.length || makeRoom(received + chunk.length)) {
       received += chunk.copy(bytes, received);
+    }
   }
 
   function onEnd(): void {

@@ -70,8 +70,9 @@ async function readPieces(bytes: Uint8Array, turns: Turns, limits: Limits): Prom
     const end = lineEnd(bytes, start, PIECE);
     const frame = await read(Buffer.concat([header, bytes.subarray(start, end)])).catch(() => undefined);
     // Only the whole body shows whether the fault is the cut's, and otherwise in which row it lies.
-    if (!frame || String(frame.names) !== String((frames.at(0) ?? frame).names))
+    if (!frame || String(frame.names) !== String((frames.at(0) ?? frame).names)) {
       return [await read(bytes, turns.signal)];
+    }
     frames.push(frame);
     rows += frame.numRows;
     start = end;

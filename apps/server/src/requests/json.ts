@@ -56,8 +56,9 @@ export function* parseJson(given: string, piece = PIECE, level = 0): Work<unknow
   const text = given.length > piece && level < DEEPEST_SPLIT ? unpadded(given) : '';
   const open = text.at(0);
   const close = text.at(-1);
-  if (!((open === '[' && close === ']') || (open === '{' && close === '}')) || unpadded(text.slice(1, -1)) === '')
+  if (!((open === '[' && close === ']') || (open === '{' && close === '}')) || unpadded(text.slice(1, -1)) === '') {
     return parseRecord(given);
+  }
 
   const items: unknown[] = [];
   const entries: [string, unknown][] = [];

@@ -21,8 +21,9 @@ export interface Predictors {
 
 export function predictorsOf(model: Model): Predictors {
   const { output } = model;
-  if (!output)
+  if (!output) {
     throw new AutopipeError('no-prediction', 'This model only prepares features, so it has no prediction to explain.');
+  }
   const { stages } = stagesFor(stagesOf(model), predictionColumns(output));
   const head = stages[stages.length - 1];
   if (head.definition.kind !== 'Blend') return { output, stages, head };

@@ -41,10 +41,12 @@ function objectiveOf(header: Section): { link: Link; slope: number } {
     throw unsupported('LightGBM', 'has a custom objective, so the file does not say how its sums become predictions.');
   }
   if (RANKING.includes(name)) throw unsupported('LightGBM', `is for ranking (${name}), which Autopipe does not do.`);
-  if (link === undefined)
+  if (link === undefined) {
     throw unsupported('LightGBM', `has the objective ${quote(name)}, which Autopipe cannot score.`);
-  if (settings.includes('sqrt'))
+  }
+  if (settings.includes('sqrt')) {
     throw unsupported('LightGBM', 'was trained with `reg_sqrt`, which Autopipe cannot score.');
+  }
   const slope = Number(settings.find((setting) => setting.startsWith('sigmoid:'))?.split(':')[1] ?? 1);
   if (!(slope > 0)) throw header.damaged('has an impossible sigmoid');
   return { link, slope };

@@ -29,10 +29,12 @@ const MAX_CLASSES = 10_000;
 function linkOf({ objective: { name }, learner_model_param: { num_target: targets } }: Learner): Link {
   const link = links.get(name);
   if (name.startsWith('rank:')) throw unsupported('XGBoost', `is for ranking (${name}), which Autopipe does not do.`);
-  if (link === undefined)
+  if (link === undefined) {
     throw unsupported('XGBoost', `has the objective ${quote(name)}, which Autopipe cannot score.`);
-  if (targets > 1)
+  }
+  if (targets > 1) {
     throw unsupported('XGBoost', `predicts ${targets} targets or quantiles at once. Train a model for each.`);
+  }
   return link;
 }
 

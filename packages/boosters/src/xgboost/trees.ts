@@ -38,8 +38,9 @@ export function readTree(tree: SavedTree, gapCodes: ReadonlyMap<number, number>,
     const gapsGoLeft = Boolean(tree.default_left[node]);
     const set = sets.get(node);
     const gapCode = gapCodes.get(feature);
-    if (set && gapCode !== undefined)
+    if (set && gapCode !== undefined) {
       return { ...split, missingLeft: true, categories: gapsGoLeft ? set : [...set, gapCode] };
+    }
     const limit = float32(values[node]);
     if (gapCode !== undefined || Number.isNaN(limit)) throw damaged('XGBoost', 'a split does not suit its column');
     return { ...split, missingLeft: gapsGoLeft, threshold: lastDoubleRoundingBelow(limit) };

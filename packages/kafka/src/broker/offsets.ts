@@ -60,13 +60,14 @@ export async function commitOffsets(
       producerEpoch,
       ...membership,
     );
-  } else
+  } else {
     await member.request<offsetCommitV9.OffsetCommitRequest, unknown>(
       'OffsetCommit',
       coordinatorId,
       groupId,
       ...membership,
     );
+  }
 }
 
 /** Kafka's `UNSTABLE_OFFSET_COMMIT`. */

@@ -56,8 +56,9 @@ export class Recovery {
       // Two members that sent an outcome again at once would abort each other's, so the lowest partition's does it.
       const still = await this.#heldPartitions();
       stuck = stuck.filter((partition) => still.includes(partition));
-      if (stuck.length === 0 || partitions.includes(Math.min(...stuck)))
+      if (stuck.length === 0 || partitions.includes(Math.min(...stuck))) {
         await this.#endAgain(transactions, tried, isFree);
+      }
       const isOverdue = Date.now() - explainedAt > 2 * (sessionTimeoutMs + TIMEOUT_SWEEP_MS);
       if (isOverdue && !(await isFree())) throw this.#stuck(held);
     }
@@ -91,8 +92,9 @@ export class Recovery {
     for (const topic of [this.#settings.to, this.#settings.deadLetter]) {
       const written = await edgeOffsets(this.#member, topic, 'written');
       for (const [partition, offset] of (await edgeOffsets(this.#member, topic, 'latest')).entries()) {
-        if (offset < written[partition])
+        if (offset < written[partition]) {
           places.push(`offset ${String(offset)} of partition ${partition} of ${quote(topic)}`);
+        }
       }
     }
     return places;

@@ -41,8 +41,9 @@ function statusListener({ onNotice, onStatus }: RelayOptions): (status: StreamSt
   let wasStalled = false;
   return (status) => {
     const since = new Date(status.lastProgress).toISOString();
-    if (status.stalled && !wasStalled)
+    if (status.stalled && !wasStalled) {
       onNotice?.({ code: 'stalled', message: `The stream has made no progress since ${since}.` });
+    }
     if (wasStalled && !status.stalled) onNotice?.({ code: 'resumed', message: 'The stream is making progress again.' });
     wasStalled = status.stalled;
     onStatus?.(status);

@@ -33,15 +33,17 @@ function brokersOf({ brokers = process.env.KAFKA_BOOTSTRAP ?? '' }: KafkaOptions
     .flat()
     .flatMap((list) => list.split(/[\s,]+/))
     .filter(Boolean);
-  if (given.length === 0)
+  if (given.length === 0) {
     throw badParam(
       'brokers',
       phrase`No Kafka broker is named. Pass ${option('brokers', 'HOST:PORT')}, or set KAFKA_BOOTSTRAP.`,
     );
+  }
   const hosts = given.map((broker) => {
     const [, host, port = '9092'] = /^(?:\w+:\/\/)?([\w.-]+|\[[\da-f:]+\])(?::(\d+))?$/i.exec(broker) ?? [];
-    if (!host || Number(port) > 65_535)
+    if (!host || Number(port) > 65_535) {
       throw badParam('brokers', 'Write each broker as HOST:PORT, with commas between.');
+    }
     return `${host}:${port}`;
   });
   return { hosts, secure: given.some((broker) => /^(sasl_)?ssl:/i.test(broker)) };

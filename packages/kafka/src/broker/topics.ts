@@ -91,8 +91,9 @@ export async function prepareTopics(settings: Settings, onNotice?: (notice: Noti
       if ((await partitionCount(member, name)) > 0) continue;
       await create(admin, name, partitions);
       // Brokers hear of a new topic a moment after the controller has made it.
-      for (let look = 0; look < MOST_LOOKS && (await partitionCount(member, name)) === 0; look++)
+      for (let look = 0; look < MOST_LOOKS && (await partitionCount(member, name)) === 0; look++) {
         await sleep(LOOK_AGAIN_MS);
+      }
       onNotice?.({
         code: 'created-topic',
         message: `Created the topic ${quote(name)}, with ${counted(partitions, 'partition')}.`,

@@ -117,11 +117,13 @@ function plainValue(value: unknown, type: AvroType, named: NamedTypes): unknown 
   const definition = typeof type === 'string' ? named.get(type) : type;
   const { fields, items, values } = definition ?? {};
   const members = value as Row;
-  if (fields)
+  if (fields) {
     return Object.fromEntries(fields.map((field) => [field.name, plainValue(members[field.name], field.type, named)]));
+  }
   if (items) return (value as unknown[]).map((item) => plainValue(item, items, named));
-  if (values)
+  if (values) {
     return Object.fromEntries(Object.keys(members).map((key) => [key, plainValue(members[key], values, named)]));
+  }
   return plainScalar(value, definition ?? {});
 }
 

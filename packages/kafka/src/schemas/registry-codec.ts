@@ -120,8 +120,9 @@ export class RegistryCodec implements Codec {
   #record(message: Message, content: Buffer, schema: InputSchema): Batch['records'][number] {
     try {
       const { row, stored } = schema.avro?.read(content) ?? { row: content };
-      if (typeof row !== 'object' || row === null)
+      if (typeof row !== 'object' || row === null) {
         return new AutopipeError('bad-value', 'The Avro value is no record.');
+      }
       this.#origins.set(message, { schema, stored });
       return row;
     } catch (error) {

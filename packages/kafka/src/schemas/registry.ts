@@ -75,8 +75,9 @@ export class Registry {
     if (status === 401 || status === 403) {
       return `${registry} answered ${status}. Check SCHEMA_REGISTRY_USERNAME and SCHEMA_REGISTRY_PASSWORD, and that user's rights.`;
     }
-    if (typeof body.message !== 'string')
+    if (typeof body.message !== 'string') {
       return `${registry} answered ${status}, and not as a registry does. Check its address.`;
+    }
     return `${registry} answered ${status}: ${body.message.slice(0, LONGEST_REASON).replace(/\.$/, '')}.`;
   }
 
@@ -99,8 +100,9 @@ export class Registry {
         `The Schema Registry at ${url} cannot be reached (${messageOf((error as Error).cause ?? error)}).`,
       );
     }
-    if (status >= 500 || status === 408 || status === 429)
+    if (status >= 500 || status === 408 || status === 429) {
       throw new Error(`The Schema Registry at ${url} answered ${status}.`);
+    }
     try {
       return { status, body: (JSON.parse(text) ?? {}) as Answer['body'] };
     } catch {

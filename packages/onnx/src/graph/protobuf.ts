@@ -40,11 +40,15 @@ const tensorMessage =
     out.writePackedVarint(fields.tensor.dims, [...tensor.dims]);
     out.writeVarintField(fields.tensor.dataType, elementTypes[tensor.type]);
     if (name !== undefined) out.writeStringField(fields.tensor.name, name);
-    if (tensor.type === 'string')
+    if (tensor.type === 'string') {
       for (const value of tensor.values) out.writeStringField(fields.tensor.stringData, value);
-    else if (tensor.type === 'double') out.writePackedDouble(fields.tensor.doubleData, Array.from(tensor.values));
-    else if (tensor.type === 'float') out.writePackedFloat(fields.tensor.floatData, Array.from(tensor.values));
-    else out.writePackedVarint(fields.tensor.int64Data, Array.from(tensor.values));
+    } else if (tensor.type === 'double') {
+      out.writePackedDouble(fields.tensor.doubleData, Array.from(tensor.values));
+    } else if (tensor.type === 'float') {
+      out.writePackedFloat(fields.tensor.floatData, Array.from(tensor.values));
+    } else {
+      out.writePackedVarint(fields.tensor.int64Data, Array.from(tensor.values));
+    }
   };
 
 const areTexts = (list: readonly unknown[]): list is readonly string[] => typeof list[0] === 'string';

@@ -11,8 +11,9 @@ const UNSEEN = 'is missing, or holds a value that training did not see.';
 function keysOf(scope: Scope, name: string, labels: readonly string[]): readonly string[] | Float64Array {
   const type = scope.type(name);
   if (type === 'string') return labels;
-  if (type === 'double' || type === 'int32')
+  if (type === 'double' || type === 'int32') {
     return Float64Array.from(labels, (label) => (label.trim() === '' ? NaN : Number(label)));
+  }
   const { values } = columnFrom(labels, type) as { values: ArrayLike<number | bigint> };
   const keys = Float64Array.from(Array.from(values, Number));
   if (type !== 'int64' || keys.every(Number.isSafeInteger)) return keys;

@@ -102,8 +102,9 @@ function log1p(graph: Graph, x: string): string {
 /** The last operand is the value for when no condition holds. */
 const when: Operation = (graph, terms) => {
   let result: Value = terms[terms.length - 1];
-  for (let at = terms.length - 3; at >= 0; at -= 2)
+  for (let at = terms.length - 3; at >= 0; at -= 2) {
     result = choose(graph, holds(graph, terms[at]), terms[at + 1], result);
+  }
   return result;
 };
 

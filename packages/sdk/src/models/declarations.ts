@@ -54,8 +54,9 @@ function nestedProperties(fields: readonly InputField[], depth: number): string[
   return [...new Set(fields.map(keyOf))].flatMap((key) => {
     const group = fields.filter((field) => keyOf(field) === key);
     // Where `a` is itself a column, `a.b` can only be a name.
-    if (group.some(isLeaf))
+    if (group.some(isLeaf)) {
       return group.flatMap((field) => property(field.name.split('.').slice(depth).join('.'), field));
+    }
     const optional = group.every(({ spelling }) => spelling?.omitted) ? '?' : '';
     return [`${propertyName(key)}${optional}: {`, ...indented(nestedProperties(group, depth + 1)), '} | null;'];
   });

@@ -51,8 +51,9 @@ async function replaceFolder(folder: Location, uri: string, build: () => Promise
   }
   const files = await build();
   if (folder.store === localStore) return replaceLocalFolder(resolve(folder.path), files);
-  for (const { path } of existing.sort((a, b) => Number(marksModel(b.name)) - Number(marksModel(a.name))))
+  for (const { path } of existing.sort((a, b) => Number(marksModel(b.name)) - Number(marksModel(a.name)))) {
     await folder.store.delete(path);
+  }
   await writeFiles(folder, files);
 }
 

@@ -160,8 +160,9 @@ export class Follower implements LiveModel {
       const tooSoon =
         found.stamp === failed?.stamp && Date.now() - failed.at < Math.min(failed.at - failed.since, LONGEST_RETRY_MS);
       if (tooSoon && !force) return false;
-      if (found.stamp !== this.#stamp || force)
+      if (found.stamp !== this.#stamp || force) {
         this.#adopt(new LoadedModel(await loadModel(found.uri, this.#options), redact(found.uri), this.#options));
+      }
       this.#stamp = found.stamp;
       this.#failed = undefined;
       return true;

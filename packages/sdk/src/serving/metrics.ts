@@ -86,8 +86,9 @@ export class Metrics {
 
   text(loaded: LoadedModel): Promise<string> {
     this.collect(loaded);
-    for (const metric of [this.#info, this.#drifted, this.#driftRows, this.#columnDrifted, this.#psi, this.#cpu])
+    for (const metric of [this.#info, this.#drifted, this.#driftRows, this.#columnDrifted, this.#psi, this.#cpu]) {
       metric.reset();
+    }
     const { output, target, inputs } = loaded.model;
     this.#info.set({ uri: loaded.uri ?? '', task: output?.task ?? '' }, 1);
     // A series that starts at zero lets `increase()` see the first unseen value.

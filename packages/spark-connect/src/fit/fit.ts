@@ -71,8 +71,9 @@ export async function fitOnSpark(
   const search = estimator instanceof Pipeline ? undefined : estimator;
   const settings = search?.data.candidates ?? [{}];
   const seed = options.seed ?? search?.data.validation.seed ?? 0;
-  if (!Number.isSafeInteger(seed))
+  if (!Number.isSafeInteger(seed)) {
     throw new AutopipeError('bad-param', `seed must be a whole number, not ${seed}.`, { param: 'seed' });
+  }
   checkReading(data, options.read);
   for (const setting of settings) applyCandidate(given, setting).stages.forEach(checkStage);
 
@@ -81,8 +82,9 @@ export async function fitOnSpark(
     const pipelines = settings.map((setting) => applyCandidate(resolved(given, fields), setting));
     const candidates = pipelines.map(({ stages }) => check(stages, fields));
     const labelCol = search?.evaluator.params.labelCol;
-    if (labelCol !== undefined && !candidates[0].types.has(labelCol))
+    if (labelCol !== undefined && !candidates[0].types.has(labelCol)) {
       throw missingColumn(labelCol, [...candidates[0].types.keys()]);
+    }
     const [scratch, rows, view] = await Promise.all([
       openScratch(session),
       countRows(session, opened.view),

@@ -40,11 +40,15 @@ function castsFor(stage: PlacedStage, { types }: StageContext): Map<string, stri
   for (const { name, types: taken } of [...readPorts(stage), ...labelPorts(stage)]) {
     const type = types.get(name) ?? 'double';
     const sql = columnSql(name);
-    if (name === params.validationIndicatorCol) casts.set(name, `boolean(${sql})`);
-    else if (kind === 'StringIndexer' && type === 'timestamp') casts.set(name, isoSql(sql));
-    else if (kind === 'StringIndexer' && (type === 'boolean' || type === 'date')) casts.set(name, `string(${sql})`);
-    else if (type !== 'double' && (params.outputType === 'double' || (type === 'boolean' && !taken.includes(type))))
+    if (name === params.validationIndicatorCol) {
+      casts.set(name, `boolean(${sql})`);
+    } else if (kind === 'StringIndexer' && type === 'timestamp') {
+      casts.set(name, isoSql(sql));
+    } else if (kind === 'StringIndexer' && (type === 'boolean' || type === 'date')) {
+      casts.set(name, `string(${sql})`);
+    } else if (type !== 'double' && (params.outputType === 'double' || (type === 'boolean' && !taken.includes(type)))) {
       casts.set(name, `double(${sql})`);
+    }
   }
   return casts;
 }

@@ -63,12 +63,13 @@ async function orderedSql(
 ): Promise<string> {
   const hash = group && `xxhash64(${keySql(group)}, ${seed}L)`;
   const when = time && quantitySql(time);
-  if (time && !when)
+  if (time && !when) {
     throw new AutopipeError(
       'type-mismatch',
       `${quote(time.name)} must hold dates or numbers, to put the rows in order.`,
       { column: time.name },
     );
+  }
   const key =
     when && hash ? `IF(${when} IS NULL, NULL, max(${when}) OVER (PARTITION BY ${hash}))` : (when ?? hash ?? '');
   const keyed = `(SELECT *, double(${key}) AS _autopipe_key FROM ${view})`;
@@ -78,12 +79,13 @@ async function orderedSql(
   const [[cuts, gaps]] = await session.query<[number[] | null, number]>(
     `SELECT percentile_approx(_autopipe_key, array(${all.join(', ')})), count_if(_autopipe_key IS NULL) FROM (SELECT ${time ? '' : 'DISTINCT'} _autopipe_key FROM ${keyed})`,
   );
-  if (time && gaps > 0)
+  if (time && gaps > 0) {
     throw new AutopipeError(
       'bad-value',
       `${quote(time.name)} is missing in ${counted(gaps, 'row')}, which cannot be put in order.`,
       { column: time.name },
     );
+  }
   const batch = hash ? `int(pmod(${hash}, ${BATCHES}))` : placeSql('_autopipe_key', cuts?.slice(shares.length) ?? []);
   return `SELECT *, ${placeSql('_autopipe_key', cuts?.slice(0, shares.length) ?? [])} AS ${PART}, ${batch} AS ${BATCH} FROM ${keyed}`;
 }

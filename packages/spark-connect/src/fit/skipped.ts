@@ -13,6 +13,7 @@ export async function warnOfSkipped(
 ): Promise<void> {
   if (!stages.some(({ params }) => params.handleInvalid === 'skip')) return;
   const count = rows - (await countRows(session, await fitted.transform(view)));
-  if (count > 0)
+  if (count > 0) {
     session.warn({ code: 'skipped', count, message: `Skipped ${counted(count, 'row')} with an invalid value.` });
+  }
 }

@@ -33,8 +33,9 @@ function datePartsSql(stage: PlacedStage, { types }: StageContext): Added {
 export function sqlStage(stage: PlacedStage, context: StageContext): RemoteStage {
   const { session, types } = context;
   const fetch = (): Promise<FittedStage> => withState(stage);
-  if (stage.definition.kind === 'DateParts')
+  if (stage.definition.kind === 'DateParts') {
     return { fetch, transform: (view) => session.view(adding(datePartsSql(stage, context), view)) };
+  }
   const expressions = Object.entries(stage.params.columns as Record<string, Expression>);
   const vectors = [...new Set(expressions.flatMap(([, one]) => expressionColumns(one)))].filter(
     (name) => types.get(name) === 'vector',
@@ -103,13 +104,14 @@ export async function balancingStage(
       : Math.min(1, Math.min(...sizes) / ratio / size),
   );
   const count = Math.round(total - sizes.reduce((sum, size, at) => sum + size * copies[at], 0));
-  if (count > 0)
+  if (count > 0) {
     session.warn({
       code: 'under-sampled',
       column: labelCol,
       count,
       message: `Under-sampling left out about ${counted(count, 'training row')} of ${total}.`,
     });
+  }
   const resampled = (rows: string): string =>
     `SELECT * EXCEPT (_autopipe_copies, _autopipe_copy) FROM (SELECT *, explode(array_repeat(0, _autopipe_copies)) AS _autopipe_copy
     FROM (SELECT *, int(${byClass(copies)} + rand(${seed + SEED_OFFSETS.copies}L)) AS _autopipe_copies FROM ${rows}))`;

@@ -13,8 +13,9 @@ export function checkStage(stage: Stage<unknown>): void {
   const id = stage.id ?? kind;
   if (stage.fitted || [...sqlKinds, ...balancingKinds, ...plainKinds].includes(kind)) return;
   const estimator = sparkEstimator(stage);
-  if (!estimator)
+  if (!estimator) {
     throw new AutopipeError('unsupported', `Spark has no stage that does what ${kind} does.`, { stage: id });
+  }
   // An Imputer gives doubles when it is given doubles.
   const params = estimator.unsupported.filter((name) => name !== 'outputType');
   if (params.length === 0) return;

@@ -36,7 +36,7 @@ function inputsSql(model: Model, fields: readonly Field[], view: string): string
   const names = fields.map(({ name }) => name);
   const matches = matchFields(model.inputs, names);
   // The same error as here, which names every missing column and suggests others.
-  if (matches.includes(undefined))
+  if (matches.includes(undefined)) {
     conform(
       blankFrame(
         fields.map(({ name }) => ({ name, type: 'string' })),
@@ -44,6 +44,7 @@ function inputsSql(model: Model, fields: readonly Field[], view: string): string
       ),
       model.inputs,
     );
+  }
   const inputs = model.inputs.map(({ name }, at) => `${sqlName(matches[at] ?? name)} AS ${sqlName(name)}`);
   return `SELECT ${['struct(*) AS _autopipe_row', ...inputs].join(', ')} FROM ${view}`;
 }
@@ -58,8 +59,9 @@ function outputSql(session: Session, { output }: Model, fields: readonly Field[]
     const name = isAmong(added, column)
       ? freeName(`${column}_input`, (one) => isAmong([...added, ...fields.map((field) => field.name)], one))
       : column;
-    if (name !== column)
+    if (name !== column) {
       session.warn({ code: 'renamed', column, message: `The data's own ${quote(column)} is kept as ${quote(name)}.` });
+    }
     return `_autopipe_row.${sqlName(column)} AS ${sqlName(name)}`;
   });
   return `SELECT ${[...kept, ...added.map(sqlName)].join(', ')} FROM ${view}`;
@@ -75,8 +77,9 @@ export async function predictOnSpark(
   checkReading(data, read);
   const stray = fixedByModel.find((name) => read[name] !== undefined);
   if (stray) throw refusal(stray, "in predict, the model's own rules read its columns.");
-  if (!model.output)
+  if (!model.output) {
     throw new AutopipeError('no-prediction', 'This model only prepares features, so it cannot predict.');
+  }
   const destination = destinationOf(options.out);
   const stages = lowerModel(model);
 
@@ -99,8 +102,9 @@ export async function predictOnSpark(
       )
     ) {
       const [[count]] = await session.query<[number]>(`SELECT count_if(prediction IS NULL) FROM ${scored}`);
-      if (count > 0)
+      if (count > 0) {
         notices.push({ code: 'skipped', count, message: `Skipped ${counted(count, 'row')} with an invalid value.` });
+      }
     }
     session.step('Scoring');
     const result = sqlRelation(outputSql(session, model, fields, scored));

@@ -26,12 +26,13 @@ function statistics(
   const min = valueOfKey(type, range[0]);
   const max = valueOfKey(type, range[1]);
   const histogram = { edges, counts: counts.bins.slice(0, edges.length - 1).map(scaled) };
-  if (!isNumericType(type))
+  if (!isNumericType(type)) {
     return {
       min,
       max,
       histogram: { ...histogram, edges: edges.map((edge) => (type === 'date' ? edge * MS_PER_DAY : edge / 1000)) },
     };
+  }
   const quantiles = counts.quantiles?.map((value, at) => [`p${PERCENTS[at]}`, value] as const);
   return {
     wholeNumbers: whole,

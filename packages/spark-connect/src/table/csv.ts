@@ -24,8 +24,9 @@ export async function csvRelation(session: Session, path: string, read: ReadOpti
   );
   const sep =
     read.separator === 'tab' ? '\t' : (read.separator ?? SEPARATORS[counts.indexOf(Math.max(...counts))] ?? ',');
-  if (read.separator === undefined && sep !== ',')
+  if (read.separator === undefined && sep !== ',') {
     session.warn({ code: 'dialect', message: `The separator is ${quote(sep)}.` });
+  }
   const escape = (read.escape ?? (hasBackslash ? '\\' : '"')) === '\\' ? '\\' : mark;
   return sourceRelation('csv', path, {
     sep,

@@ -59,18 +59,20 @@ export async function openScratch(session: Session): Promise<Scratch> {
   const warehouse = async (): Promise<string | undefined> =>
     (await session.call('Config', { action: { get: { texts: ['spark.sql.warehouse.dir'] } } })).pairs?.[0].value;
   const parent = withoutEndSlash(session.scratch ?? (await warehouse()) ?? '');
-  if (parent === '')
+  if (parent === '') {
     throw new AutopipeError('bad-param', phrase`Name a folder that the cluster shares with ${option('scratch')}.`, {
       param: 'scratch',
     });
+  }
   const root = `${parent}/autopipe-${randomUUID()}`;
   const next = (): string => `${root}/${randomUUID()}`;
   const probe = next();
   session.atEnd((closing) => removeFolder(closing, root));
   try {
     await upload(session, probe, new TextEncoder().encode('probe'));
-    if ((await download(session, probe)).size === 0)
+    if ((await download(session, probe)).size === 0) {
       throw new Error('What an executor wrote there, the driver cannot see.');
+    }
   } catch (error) {
     session.signal.throwIfAborted();
     const advice = phrase`Name a folder that the driver and every executor can write to with ${option('scratch')}.`;

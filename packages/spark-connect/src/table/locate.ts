@@ -42,8 +42,9 @@ const formatOf = (path: string): string | undefined =>
 function instant(asOf: Date | string): Date {
   const zoneless = typeof asOf === 'string' && /[T ][\d:.]+$/.test(asOf);
   const time = new Date(zoneless ? `${asOf.replace(' ', 'T')}Z` : asOf);
-  if (Number.isNaN(time.getTime()))
+  if (Number.isNaN(time.getTime())) {
     throw new AutopipeError('bad-param', 'asOf must be a time in ISO 8601.', { param: 'asOf' });
+  }
   return time;
 }
 
@@ -99,8 +100,9 @@ async function jsonRelation(session: Session, path: string, options: Options): P
 
 export async function locateTable(session: Session, uri: string, read: ReadOptions): Promise<Located> {
   const name = tableName(uri);
-  if (name !== undefined)
+  if (name !== undefined) {
     return { format: 'table', relation: { read: { table: { name, options: travelOptions(read) } } } };
+  }
   // A catalog may have changed the case of its columns' names. Files have not, and may hold both `a` and `A`.
   await session.set({ 'spark.sql.caseSensitive': 'true' });
   const path = withoutEndSlash(uri);
@@ -113,10 +115,11 @@ export async function locateTable(session: Session, uri: string, read: ReadOptio
   if (log ?? read.format === 'delta') return delta(session, path, log, read);
   if (metadata) return iceberg(session, metadata, read);
   if (read.format === 'iceberg') throw notFound(uri, 'Iceberg table');
-  if (read.version !== undefined || read.asOf !== undefined)
+  if (read.version !== undefined || read.asOf !== undefined) {
     throw new AutopipeError('bad-param', `${uri} is not a Delta or Iceberg table, so it has no versions.`, {
       param: 'version',
     });
+  }
 
   const files = await filesView(session, path);
   const first = files && (await session.query<[string]>(`SELECT path FROM ${files} LIMIT 1`)).at(0)?.[0];
@@ -124,8 +127,9 @@ export async function locateTable(session: Session, uri: string, read: ReadOptio
   const format = read.format === 'jsonl' ? 'json' : (read.format ?? formatOf(first) ?? formatOf(path));
   if (format === 'parquet') return { format, relation: sourceRelation(format, path) };
   if (format === 'csv') return { format, relation: await csvRelation(session, path, read) };
-  if (format === 'json')
+  if (format === 'json') {
     return { format, relation: await jsonRelation(session, path, read.encoding ? { encoding: read.encoding } : {}) };
+  }
   const problem = format
     ? `Spark cannot read ${format} files. Convert ${uri} to Parquet first.`
     : phrase`The format of ${uri} does not show in its name. Give it with ${option('format')}.`;

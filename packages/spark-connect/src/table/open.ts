@@ -28,16 +28,19 @@ const lacking = {
 
 /** Refuses, before there is a connection, what the cluster could not do as it was asked. */
 export function checkReading(data: string, read: ReadOptions = {}): void {
-  if (data === '-' || data === '')
+  if (data === '-' || data === '') {
     throw new AutopipeError('bad-param', 'With an engine, the data is a path or a table:NAME that the cluster reads.', {
       param: 'engine',
     });
-  for (const [name, why] of Object.entries(lacking))
+  }
+  for (const [name, why] of Object.entries(lacking)) {
     if (read[name as keyof typeof lacking] !== undefined) throw refusal(name, why);
+  }
   if (Number(read.header) > 1) throw refusal('header', 'its header has one row.');
   if (read.format === 'xlsx' || read.format === 'arrow') throw refusal('format', `it does not read ${read.format}.`);
-  if (read.version !== undefined && read.asOf !== undefined)
+  if (read.version !== undefined && read.asOf !== undefined) {
     throw refusal('asOf', 'give a version or a time, not both.');
+  }
   const odd = Object.values(read.types ?? {}).find((type) => !sqlTypes[type]);
   if (odd) throw refusal('types', `no column can be read as ${odd}.`);
 }

@@ -83,10 +83,11 @@ function usedParts(feature: Feature, summary: ColumnSummary, parts: Parts): Used
 /** Why Spark's learners can take nothing of a feature. */
 function obstacle({ feature, summary, numbers, isCategory }: Used): { code: NoticeCode; why: string } | undefined {
   if (summary.origType === 'double' && summary.min === undefined) return { code: 'empty', why: 'has no finite values' };
-  if (feature.role === 'vector')
+  if (feature.role === 'vector') {
     return summary.nullCount > 0
       ? { code: 'incomplete', why: "is a vector with gaps, which Spark's learners cannot take" }
       : undefined;
+  }
   // A month that is used through its year has no part of its own.
   if (numbers.length > 0 || isCategory || feature.role === 'date') return undefined;
   return {
@@ -196,8 +197,9 @@ function preparation(used: readonly Used[], rows: ClusterRows, prefix: string): 
     if (derived.length > 0) stages.push(derive({ columns: Object.fromEntries(derived) }));
     if (gappy.length > 0) stages.push(imputer({ inputCols: gappy, outputCols: filled, strategy: 'median' }));
     if (texts.length > 0) stages.push(stringIndexer({ inputCols: texts, outputCols: indices, handleInvalid: 'keep' }));
-    if (texts.length > 0 && isLinear)
+    if (texts.length > 0 && isLinear) {
       stages.push(oneHotEncoder({ inputCols: indices, outputCols: slots, dropLast: false }));
+    }
     const inputCols = [...filled, ...ready, ...(isLinear ? slots : indices)];
     return [...stages, vectorAssembler({ inputCols, outputCol: featuresCol, handleInvalid: 'keep' })];
   };

@@ -51,23 +51,27 @@ export async function execute(channel: Channel, plan: Plan, { signal, onResponse
     const options = { signal, seconds: STREAM_SECONDS };
     state.isSent = true;
     try {
-      if (isSent) await channel.stream('ReattachExecute', { operation, lastResponse }, receive, options);
-      else
+      if (isSent) {
+        await channel.stream('ReattachExecute', { operation, lastResponse }, receive, options);
+      } else {
         await channel.stream(
           'ExecutePlan',
           { operation, plan, options: [{ reattachable: { on: true } }] },
           receive,
           options,
         );
+      }
     } catch (error) {
       if (state.isComplete) return;
       if (!isCallError(error)) throw error;
       // Only a plan that never arrived may be sent again.
-      if (isSent && state.lastResponse === undefined && error.details.includes('OPERATION_NOT_FOUND'))
+      if (isSent && state.lastResponse === undefined && error.details.includes('OPERATION_NOT_FOUND')) {
         state.isSent = false;
+      }
       // After a stream that brought something, the next is opened at once.
-      else if (error.code !== status.DEADLINE_EXCEEDED && !(isDrop(error) && state.lastResponse !== lastResponse))
+      else if (error.code !== status.DEADLINE_EXCEEDED && !(isDrop(error) && state.lastResponse !== lastResponse)) {
         throw error;
+      }
     }
   }
 

@@ -212,7 +212,8 @@ export class Session {
     const results = await Promise.allSettled(this.#shared.chores.map((chore) => chore(this)));
     results.push(...(await Promise.allSettled([this.call('ReleaseSession', {})])));
     const failed = results.find((result) => result.status === 'rejected');
-    if (failed)
+    if (failed) {
       this.warn({ code: 'not-released', message: `Cleaning up on the cluster failed. ${messageOf(failed.reason)}` });
+    }
   }
 }

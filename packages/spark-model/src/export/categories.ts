@@ -42,8 +42,9 @@ function indexOfDouble(x: string, labels: readonly string[]): string {
 function asKeys(scope: Scope, name: string, labels: string[]): { sql: string; keys: string[] } {
   const type = scope.type(name);
   const column = scope.column(name);
-  if (type !== 'date' && type !== 'timestamp')
+  if (type !== 'date' && type !== 'timestamp') {
     return { sql: type === 'string' ? column : `string(${column})`, keys: labels };
+  }
   const { values } = columnFrom(labels, type) as { values: ArrayLike<number | bigint> };
   return {
     sql: `string(${type === 'date' ? 'unix_date' : 'unix_micros'}(${column}))`,

@@ -80,8 +80,9 @@ function lowerAll(stages: readonly FittedStage[], inputs: readonly InputField[])
   const letters = composedLetters(stages);
   for (const field of inputs) {
     scope.set(field.name, readInput(scope.plan, field, letters));
-    if (field.type === 'double' && field.spelling?.step)
+    if (field.type === 'double' && field.spelling?.step) {
       scope.differs(field.name, 'is a duration, which Spark must be given as a number of seconds.');
+    }
   }
   for (const { lowering, stage } of steps) lowering.lower(scope, stage);
   return scope;
@@ -161,8 +162,9 @@ export function lowerStage(stage: FittedStage, input: Frame): SparkStage[] {
   const names = [...new Set(readPorts(stage).map(({ name }) => name))];
   const inputs = describeInputs(input.select(...names)).map(({ spelling: _spelling, ...field }) => field);
   const counterpart = counterpartOf(kind);
-  if (counterpart && !counterpart.estimator && params.mixedCols === undefined)
+  if (counterpart && !counterpart.estimator && params.mixedCols === undefined) {
     return [sparkStage(`feature.${kind}`, params)];
+  }
   if (kind === 'StringIndexer' && inputs.every(({ type }) => /^(string|int|double)/.test(type))) {
     return [stringIndexerModel(params, fitted.state as IndexerState)];
   }

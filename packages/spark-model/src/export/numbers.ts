@@ -11,8 +11,9 @@ type Edges = ArrayLike<number | string>;
 
 export const lowerDateParts = lowering(dateParts, (scope, p) => {
   const type = scope.type(p.inputCol) === 'date' ? 'date' : 'timestamp';
-  for (const { part, name } of datePartColumns(p, type))
+  for (const { part, name } of datePartColumns(p, type)) {
     scope.set(name, datePartSql(part, scope.column(p.inputCol), type));
+  }
 });
 
 export const lowerDerive = lowering<{ columns: Record<string, Expression> }, null>(derive, (scope, { columns }) => {

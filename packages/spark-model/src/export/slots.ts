@@ -14,8 +14,9 @@ export const lowerVectorAssembler = lowering(vectorAssembler, (scope, p) => {
     const isVector = scope.type(name) === 'vector';
     const complete = scope.isComplete(name);
     const x = isVector ? scope.column(name) : scope.number(name);
-    if (!complete)
+    if (!complete) {
       scope.refuse(p.handleInvalid, `${x} IS NULL${isVector ? '' : ` OR isnan(${x})`}`, name, 'is missing.');
+    }
     // What a refused row is given makes no difference.
     return isVector ? scope.vector(name) : scalarPiece(scope.plan, x, complete || p.handleInvalid !== 'keep');
   });

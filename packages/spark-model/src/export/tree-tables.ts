@@ -113,8 +113,9 @@ export function treeTables(source: TreeTables): Record<string, SparkTable> {
     impurity === 'gini' ? 'classification.DecisionTreeClassificationModel' : 'regression.DecisionTreeRegressionModel';
   const metadata = metadataJson(sparkStage(member, { impurity }));
   function* rows(): Generator<object> {
-    for (const [treeID, tree] of trees.entries())
+    for (const [treeID, tree] of trees.entries()) {
       for (const nodeData of nodeRows(source, tree)) yield { treeID, nodeData };
+    }
   }
   return {
     data: { columns: nodeColumns, rows: { [Symbol.iterator]: rows } },

@@ -23,8 +23,9 @@ function outsideColumns(stages: readonly FittedStage[]): Map<string, Uses> {
     const { labelsArray } = (stage.fitted.state ?? {}) as { labelsArray?: string[][] };
     readPorts(stage).forEach((port, at) => use(port, labelsArray?.[at]));
   }
-  for (const { params } of stages)
+  for (const { params } of stages) {
     if (typeof params.labelCol === 'string') use({ name: params.labelCol, types: ['double'] });
+  }
   return columns;
 }
 
@@ -42,8 +43,9 @@ function labelType(labels: readonly string[], isTarget: boolean): DataType {
 function scalarType({ ports, labels }: Uses, declared: DataType | undefined, isTarget: boolean): DataType | undefined {
   const takes = (type: DataType): boolean => ports.every(({ types }) => types.includes(type));
   // Whole numbers matter only to a stage that treats them otherwise than doubles.
-  if (declared === 'int32' || declared === 'int64')
+  if (declared === 'int32' || declared === 'int64') {
     return ports.some(({ types }) => types.includes(declared)) ? declared : 'double';
+  }
   if (declared === 'boolean' || (declared !== undefined && takes(declared))) return declared;
   if (!takes('string')) return 'double';
   return labels && labelType(labels, isTarget);

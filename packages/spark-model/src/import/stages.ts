@@ -64,8 +64,9 @@ function refuseUnknown(leaves: readonly Leaf[], file: string): void {
 function levelCount(name: string, earlier: readonly FittedStage[]): number | undefined {
   for (const { definition, params, fitted } of earlier) {
     const at = pairsOf(params).outputCols.indexOf(name);
-    if (at >= 0 && definition.kind === 'Bucketizer')
+    if (at >= 0 && definition.kind === 'Bucketizer') {
       return ((params.splitsArray ?? [params.splits]) as unknown[][])[at].length - 1;
+    }
     if (at >= 0 && definition.kind === 'StringIndexer') {
       return (
         (fitted.state as { labelsArray: unknown[][] }).labelsArray[at].length + Number(params.handleInvalid === 'keep')

@@ -67,8 +67,9 @@ export async function readTrees(kind: string, folder: SavedFolder, metadata: Met
   const forestWeight = link === 'votes' ? 1 : 1 / saved.length;
   const trees = saved.map(({ rows, weight }) => {
     rows.sort((a, b) => a.id - b.id);
-    if (rows.length === 0 || rows.some(({ id }, at) => id !== at))
+    if (rows.length === 0 || rows.some(({ id }, at) => id !== at)) {
       throw folder.damaged('some of its nodes are missing.');
+    }
     const nodes = rows.map((row) => treeNode(row, link, isForest));
     return { nodes, weight: isForest ? forestWeight : weight };
   });

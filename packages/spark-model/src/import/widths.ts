@@ -67,8 +67,9 @@ export function vectorWidths(
     const state = (stage.fitted.state ?? {}) as Sized;
     const wanted = fittedWidth(state);
     if (wanted !== undefined) fixWidth(stage, readPorts(stage)[0].name, wanted);
-    if (definition.kind === 'VectorAssembler')
+    if (definition.kind === 'VectorAssembler') {
       assembled.set(String(params.outputCol), pairsOf(params).inputCols.flatMap(partsOf));
+    }
     for (const [name, width] of writtenWidths(stage, state)) widths.set(name, width);
   }
   return widths;

@@ -69,8 +69,9 @@ export class SavedFolder {
   async metadata(): Promise<Metadata> {
     for (const name of this.parts('metadata')) {
       const [line] = new TextDecoder().decode(await this.read(name)).split('\n', 1);
-      if (line !== '')
+      if (line !== '') {
         return this.check(metadataSchema, await this.#decode(name, () => JSON.parse(line) as unknown), 'metadata');
+      }
     }
     throw this.damaged('it has no metadata.');
   }

@@ -54,8 +54,9 @@ function asServerInstant(iso: string): string {
 function cellText(column: Column, row: number, { type }: Target): string | null {
   if (!isValid(column.validity, row)) return null;
   if (column.type === 'vector') return `{${vectorAt(column, row).join(',')}}`;
-  if (column.type === 'opaque' && type === 'bytea')
+  if (column.type === 'opaque' && type === 'bytea') {
     return `\\x${Buffer.from(column.values[row] as Uint8Array).toString('hex')}`;
+  }
   const text = textAt(column, row) as string;
   return column.type === 'date' || column.type === 'timestamp' ? asServerInstant(text) : text;
 }

@@ -73,8 +73,9 @@ function* batchesOf(database: Database, from: string, fields: readonly Field[]):
 }
 
 export async function* scanSqlite(file: string, options: DatabaseReadOptions): AsyncIterable<Frame> {
-  if (!(await stat(file).catch(() => undefined)))
+  if (!(await stat(file).catch(() => undefined))) {
     throw new AutopipeError('not-found', `There is no file ${file}.`, { file });
+  }
   const snapshot = await takeSnapshot(file);
   try {
     const { from, fields } = select(snapshot.database, file, options);

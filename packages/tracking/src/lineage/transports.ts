@@ -48,8 +48,9 @@ function http(config: Section): Transport {
   const compresses = textOf(config, 'compression') === 'gzip';
   if (compresses) headers['content-encoding'] = 'gzip';
   // `fetch` would repeat the value in its refusal.
-  if (Object.values(headers).some((value) => /[^ -~]/.test(value)))
+  if (Object.values(headers).some((value) => /[^ -~]/.test(value))) {
     throw new Error('a key or header is not plain ASCII');
+  }
   const timeoutMs = Math.ceil(1000 * Number(setting(config, 'timeout') ?? TIMEOUT_SECONDS));
   const send = createSender(tlsOf(config), process.env);
   return async (json) => {

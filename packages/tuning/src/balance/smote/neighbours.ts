@@ -21,8 +21,9 @@ function eachLeaf(
   const a = members[random.below(members.length)];
   const b = members[random.below(members.length)];
   const sides = new Float64Array(members.length);
-  for (let at = 0; at < sides.length; at++)
+  for (let at = 0; at < sides.length; at++) {
     sides[at] = distance(points, members[at], a) - distance(points, members[at], b);
+  }
   const half = members.length >> 1;
   const median = sides.slice().sort()[half];
   // Points on the median fill up whichever half has room, so that even identical points are halved.
@@ -33,8 +34,9 @@ function eachLeaf(
     if (sides[at] < median) arranged[low++] = members[at];
     else if (sides[at] > median) arranged[--high] = members[at];
   }
-  for (let at = 0; at < sides.length; at++)
+  for (let at = 0; at < sides.length; at++) {
     if (!(sides[at] < median || sides[at] > median)) arranged[low++] = members[at];
+  }
   eachLeaf(points, arranged.subarray(0, half), leafSize, random, visit);
   eachLeaf(points, arranged.subarray(half), leafSize, random, visit);
 }
@@ -69,9 +71,12 @@ export function nearestNeighbours(points: Points, k: number, random: Random, sig
     }
   };
   const all = allRows(points.count);
-  if (points.count <= EXACT_POINTS) compareAll(all);
-  else
-    for (let tree = 0; tree < TREES; tree++)
+  if (points.count <= EXACT_POINTS) {
+    compareAll(all);
+  } else {
+    for (let tree = 0; tree < TREES; tree++) {
       eachLeaf(points, random.shuffle(all), Math.max(LEAF_POINTS, 4 * k), random, compareAll);
+    }
+  }
   return neighbours;
 }

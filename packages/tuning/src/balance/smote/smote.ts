@@ -47,8 +47,9 @@ function chooseParents(
     bases[at] = rows[point];
     neighbours[at] = rows[near[choice]];
     steps[at] = random.next();
-    for (let group = 0; group < donors.length; group++)
+    for (let group = 0; group < donors.length; group++) {
       donors[group][at] = rows[commonest(points, group, near, choice)];
+    }
   }
   return { bases, neighbours, steps, donors };
 }
