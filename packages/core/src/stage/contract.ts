@@ -82,6 +82,14 @@ export interface Contributions {
   readonly outputs: readonly { readonly base: number; readonly values: VectorColumn }[];
 }
 
+/** A form of a stage's state that takes fewer bytes in a model file. */
+export interface StatePacking<S> {
+  /** JSON values and typed arrays, or `undefined` to save this state as it is. */
+  pack(state: S): object | undefined;
+  /** Gives back exactly what was packed. The file may be damaged, so it may throw, and its result is checked. */
+  unpack(packed: unknown): S;
+}
+
 /** Everything about a kind of stage. `P` is its params with the defaults filled in, and `S` what `fit` learns. */
 export interface StageDefinition<
   Schema extends z.ZodType = z.ZodType,
@@ -98,6 +106,8 @@ export interface StageDefinition<
   readonly params: Schema;
   /** JSON values and typed arrays only. Absent, with `fit`, when the stage learns nothing. */
   readonly state?: z.ZodType<S>;
+  /** For a stage whose state is large. */
+  readonly packing?: StatePacking<NoInfer<S>>;
   reads(params: P): R;
   /** Labels and weights: columns that only training may read. */
   fitReads?(params: P): L;
