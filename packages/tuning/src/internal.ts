@@ -3,7 +3,7 @@ export { doublesOf } from './evaluation/columns.js';
 export { evaluateScored } from './evaluation/evaluate.js';
 export { scoreLabelled } from './evaluation/labelled.js';
 export { RANGE_LEVEL, rangeFigures } from './evaluation/ranges.js';
-export { splitKeys, type SplitKeys } from './folds/keys.js';
+export { countIds, splitKeys, type SplitKeys } from './folds/keys.js';
 export { holdoutSplit, kFolds, type Split } from './folds/splits.js';
 export { predictionOf, takeScored, type Scored } from './metrics/scored.js';
 export { customScoring, scoringFor, type Scoring } from './metrics/scoring.js';

@@ -1,6 +1,7 @@
 // How closely one column fixes the target, with no model: sort the rows by the column, and see whether neighbours agree.
 import type { Column } from '@autopipe/core';
-import { allRows, isQuantity, toDoubles } from '@autopipe/core/internal';
+import { isQuantity, toDoubles } from '@autopipe/core/internal';
+import { orderBy } from '../columns/levels.js';
 
 /** A column as numbers that are equal where its values are, with NaN for a gap. */
 export function keysOf(column: Column): Float64Array | undefined {
@@ -10,13 +11,6 @@ export function keysOf(column: Column): Float64Array | undefined {
 }
 
 const same = (a: number, b: number): boolean => a === b || (Number.isNaN(a) && Number.isNaN(b));
-
-/** Row numbers by rising key, with gaps last. Equal keys keep their order, so the rows should have been shuffled. */
-export function orderBy(keys: Float64Array): Int32Array {
-  return allRows(keys.length).sort(
-    (a, b) => keys[a] - keys[b] || Number(Number.isNaN(keys[a])) - Number(Number.isNaN(keys[b])) || a - b,
-  );
-}
 
 /** Each value's rank. Equal values share theirs. */
 export function ranksOf(values: Float64Array): Float64Array {
@@ -70,13 +64,10 @@ export const fixesTarget = (closeness: number, areClasses: boolean): boolean =>
 /**
  * From 0, where rows with like keys have outcomes as unlike as any two rows, to 1, where they are the same. For ranks
  * it estimates R². Keys that are not `ordered` are alike only when equal. It is 0 when too few rows are alike to tell.
+ * Rows with equal keys are compared in their order, so they should have been shuffled.
  */
-export function dependence(
-  keys: Float64Array,
-  ordered: boolean,
-  { values, areClasses, chance }: Outcomes,
-  order = orderBy(keys),
-): number {
+export function dependence(keys: Float64Array, ordered: boolean, { values, areClasses, chance }: Outcomes): number {
+  const order = orderBy(keys);
   let pairs = 0;
   let distance = 0;
   let allowance = 1;

@@ -2,10 +2,11 @@
 // and unlike those of the next value. Rows that share a quantity are as like those of the next one.
 import { rowsWhere, seededRandom, takeColumn, takeDoubles } from '@autopipe/core/internal';
 import type { ColumnProfile } from '@autopipe/profile';
+import { orderBy } from '../columns/levels.js';
 import { nameWords } from '../columns/name-words.js';
 import { sampleRows } from '../columns/sample.js';
 import type { TableEvidence } from './table-evidence.js';
-import { dependence, keysOf, orderBy, outcomesOf, type Outcomes } from './dependence.js';
+import { dependence, keysOf, outcomesOf, type Outcomes } from './dependence.js';
 
 export interface Entity {
   readonly name: string;

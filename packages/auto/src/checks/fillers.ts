@@ -20,8 +20,11 @@ interface SoleOutcome {
   readonly covered: number;
 }
 
-const countOf = (value: number, values: Float64Array): number =>
-  values.reduce((sum, one) => sum + Number(one === value), 0);
+function countOf(value: number, values: Float64Array): number {
+  let count = 0;
+  for (let row = 0; row < values.length; row++) count += Number(values[row] === value);
+  return count;
+}
 
 /** The outcome that nearly every one of these rows has, where that is far from chance. */
 function soleOutcome(among: Float64Array, all: Float64Array): SoleOutcome | undefined {
@@ -36,18 +39,34 @@ function soleOutcome(among: Float64Array, all: Float64Array): SoleOutcome | unde
 /** NaN for a gap, then the values that are common enough to stand for "nothing to fill in". */
 function possibleFillers({ keys, ordered }: SurveyedColumn): number[] {
   const counts = new Map<number, number>();
-  for (const key of keys) if (!Number.isNaN(key)) counts.set(key, (counts.get(key) ?? 0) + 1);
+  for (let row = 0; row < keys.length; row++) counts.set(keys[row], (counts.get(keys[row]) ?? 0) + 1);
+  counts.delete(NaN);
   const frequent = [...counts].filter(([, count]) => count > 1).sort((a, b) => b[1] - a[1]);
   return [NaN, ...frequent.slice(0, ordered ? 1 : TEXT_FILLERS).map(([key]) => key)];
+}
+
+/** The labels of the rows that hold a gap or the filler, and those of the rest, in no particular order. */
+function labelsBySide(
+  label: Float64Array,
+  keys: Float64Array,
+  filler: number,
+): Record<'filled' | 'unfilled', Float64Array> {
+  const sides = new Float64Array(label.length);
+  let front = 0;
+  let back = label.length;
+  for (let row = 0; row < label.length; row++) {
+    const isFiller = Number.isNaN(keys[row]) || keys[row] === filler;
+    sides[isFiller ? --back : front++] = label[row];
+  }
+  return { filled: sides.subarray(0, front), unfilled: sides.subarray(front) };
 }
 
 function evidenceFor(filler: number, column: SurveyedColumn, evidence: DataEvidence): string | undefined {
   const { survey, target, training, settings } = evidence;
   const { label } = survey;
   const { keys, name } = column;
-  const isFiller = (row: number): boolean => Number.isNaN(keys[row]) || keys[row] === filler;
-  const filled = label.filter((_, row) => !isFiller(row));
-  if (filled.length === 0 || filled.length === label.length) return undefined;
+  const { filled, unfilled } = labelsBySide(label, keys, filler);
+  if (filled.length === 0 || unfilled.length === 0) return undefined;
 
   const isGap = Number.isNaN(filler);
   const source = training.frame.column(name);
@@ -62,7 +81,6 @@ function evidenceFor(filler: number, column: SurveyedColumn, evidence: DataEvide
   }
   // One of several classes may well have a mark of its own, so there only a gap is suspect.
   if (!isGap && target.classes.length > 2) return undefined;
-  const unfilled = label.filter((_, row) => isFiller(row));
   const never = soleOutcome(unfilled, label);
   // A filler for one outcome is common enough; it is a leak when that outcome never has a value.
   if (!never || never.covered < 1 - STRAY_SHARE) return undefined;

@@ -1,9 +1,10 @@
 // Looks for columns that give the target away.
 import type { Phrase } from '@autopipe/core';
 import { counted, figure, namesInWords, percent, phrase, quote } from '@autopipe/core/internal';
+import { orderBy } from '../columns/levels.js';
 import { dropAdvice } from './advice.js';
 import type { Check, DataEvidence, Finding } from './check.js';
-import { classOutcomes, fixesTarget, orderBy } from './dependence.js';
+import { classOutcomes, fixesTarget } from './dependence.js';
 import { fillerEvidence } from './fillers.js';
 import type { SurveyedColumn } from './survey.js';
 import { sumOfColumns } from './weighted-sum.js';

@@ -1,6 +1,7 @@
 // A quick additive model of the target. What it leaves unexplained shows a weak column that strong ones would hide.
-import type { Column, Frame } from '@autopipe/core';
-import { isQuantity, isValid, toDoubles } from '@autopipe/core/internal';
+import type { Column, Frame, StringColumn } from '@autopipe/core';
+import { isQuantity, isValid, takeDoubles, toDoubles } from '@autopipe/core/internal';
+import { edgesUpTo } from './levels.js';
 import { sampleRows } from './sample.js';
 
 /** More bins follow a curve more closely, and fit more noise. */
@@ -10,16 +11,20 @@ const ROWS_FOR_EDGES = 1000;
 /** The second pass sees the columns that the first one's noise hid. */
 const PASSES = 2;
 
+/** The inner edges of `count` bins of about equal size. There are none if no sampled value is finite. */
+function quantileEdges(values: Float64Array, count: number): Float64Array {
+  const sampled = takeDoubles(values, sampleRows(values.length, ROWS_FOR_EDGES, 0));
+  const sorted = sampled.filter(Number.isFinite).sort();
+  if (sorted.length === 0) return sorted;
+  return Float64Array.from({ length: count - 1 }, (_, at) => sorted[Math.floor(((at + 1) * sorted.length) / count)]);
+}
+
 /** Each value's bin among `count` of about equal size, from 0. A gap stays NaN. */
 export function quantileBins(values: Float64Array, count: number): Float64Array {
-  const sampled = Float64Array.from(sampleRows(values.length, ROWS_FOR_EDGES, 0), (row) => values[row]);
-  const sorted = sampled.filter(Number.isFinite).sort();
-  const edges = Array.from({ length: count - 1 }, (_, at) => sorted[Math.floor(((at + 1) * sorted.length) / count)]);
+  const edges = quantileEdges(values, count);
   const bins = new Float64Array(values.length);
   for (let row = 0; row < values.length; row++) {
-    let bin = 0;
-    while (bin < edges.length && values[row] >= edges[bin]) bin++;
-    bins[row] = Number.isNaN(values[row]) ? NaN : bin;
+    bins[row] = Number.isNaN(values[row]) ? NaN : edgesUpTo(edges, values[row]);
   }
   return bins;
 }
@@ -31,23 +36,29 @@ interface Binned {
   readonly size: number;
 }
 
+function binnedNumbers(values: Float64Array, count: number): Omit<Binned, 'name'> {
+  const edges = quantileEdges(values, count);
+  const bins = new Int32Array(values.length);
+  for (let row = 0; row < bins.length; row++) {
+    bins[row] = edgesUpTo(edges, values[row]) + Number(!Number.isNaN(values[row]));
+  }
+  return { bins, size: count + 1 };
+}
+
+function binnedTexts({ length, values, validity, dictionary }: StringColumn): Omit<Binned, 'name'> {
+  const bins = new Int32Array(length);
+  const places = new Int32Array(dictionary.length);
+  let size = 1;
+  for (let row = 0; row < length; row++) if (isValid(validity, row)) bins[row] = places[values[row]] ||= size++;
+  return { bins, size };
+}
+
 /** Empty for a column that cannot be binned. */
 function binned(name: string, column: Column): Binned[] {
   const most = Math.max(2, Math.floor(column.length / ROWS_PER_BIN));
-  const bins = new Int32Array(column.length);
-  if (isQuantity(column)) {
-    const count = Math.min(MOST_BINS, most);
-    const places = quantileBins(toDoubles(column), count);
-    for (let row = 0; row < bins.length; row++) bins[row] = places[row] + 1;
-    return [{ name, bins, size: count + 1 }];
-  }
-  if (column.type !== 'string') return [];
-  const places = new Int32Array(column.dictionary.length);
-  let size = 1;
-  for (let row = 0; row < bins.length; row++) {
-    if (isValid(column.validity, row)) bins[row] = places[column.values[row]] ||= size++;
-  }
-  return size <= most + 1 ? [{ name, bins, size }] : [];
+  if (isQuantity(column)) return [{ name, ...binnedNumbers(toDoubles(column), Math.min(MOST_BINS, most)) }];
+  const texts = column.type === 'string' ? binnedTexts(column) : undefined;
+  return texts && texts.size <= most + 1 ? [{ name, ...texts }] : [];
 }
 
 /** Adds each row's bin's mean, times `sign`, to its value. */

@@ -6,6 +6,10 @@ export function sampleRows(length: number, count: number, seed: number): Int32Ar
   const rows = new Int32Array(count);
   const random = seededRandom(seed);
   // One from each of `count` equal stretches, which takes no memory for the rows that are passed over.
-  const edge = (at: number): number => Math.floor((at * length) / count);
-  return rows.map((_, at) => edge(at) + random.below(edge(at + 1) - edge(at)));
+  for (let at = 0, start = 0; at < count; at++) {
+    const end = Math.floor(((at + 1) * length) / count);
+    rows[at] = start + random.below(end - start);
+    start = end;
+  }
+  return rows;
 }

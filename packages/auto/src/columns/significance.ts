@@ -1,35 +1,37 @@
 // Whether a response goes with a column by more than chance. Each statistic is about standard normal when it does not.
+import { levelsOf } from './levels.js';
 
 /** Rows as independent units (single rows, or the rows of one group) within levels, which are numbered in rising order. */
 export interface Units {
   readonly levels: number;
   /** Each row's unit; -1 for a gap. */
   readonly unitOf: Int32Array;
-  readonly levelOf: readonly number[];
-  readonly sizes: readonly number[];
+  readonly levelOf: Int32Array;
+  readonly sizes: Int32Array;
 }
 
 export function unitsOf(keys: Float64Array, groups?: ArrayLike<number>): Units {
-  const distinct = Float64Array.from(new Set(keys)).filter((key) => !Number.isNaN(key));
-  const places = new Map(Array.from(distinct.sort(), (key, level) => [key, level]));
+  const { values, ofRow } = levelsOf(keys);
+  const levels = values.length;
   const known = new Map<number, number>();
   const unitOf = new Int32Array(keys.length).fill(-1);
-  const levelOf: number[] = [];
-  const sizes: number[] = [];
+  const levelOf = new Int32Array(keys.length);
+  const sizes = new Int32Array(keys.length);
+  let units = 0;
   for (let row = 0; row < keys.length; row++) {
-    const level = places.get(keys[row]);
-    if (level === undefined) continue;
-    const id = groups && groups[row] * places.size + level;
-    let unit = id === undefined ? undefined : known.get(id);
-    if (unit === undefined) {
-      unit = levelOf.push(level) - 1;
-      sizes.push(0);
-      if (id !== undefined) known.set(id, unit);
+    const level = ofRow[row];
+    if (level === levels) continue;
+    let unit = units;
+    if (groups) {
+      const id = groups[row] * levels + level;
+      unit = known.get(id) ?? units;
+      known.set(id, unit);
     }
+    if (unit === units) levelOf[units++] = level;
     unitOf[row] = unit;
     sizes[unit]++;
   }
-  return { levels: places.size, unitOf, levelOf, sizes };
+  return { levels, unitOf, levelOf: levelOf.subarray(0, units), sizes: sizes.subarray(0, units) };
 }
 
 /** For each level: how many units it has, and the sums of the first, second and fourth powers of their centred means. */

@@ -1,5 +1,5 @@
 // What a fitted learner makes of each slot of its features.
-import type { FittedStage } from '@autopipe/core/internal';
+import { memoize, type FittedStage } from '@autopipe/core/internal';
 import { treeNodes, type TreeEnsemble } from '@autopipe/learn/internal';
 
 export interface SlotUse {
@@ -13,7 +13,8 @@ export interface SlotUse {
 const isEnsemble = (state: unknown): state is TreeEnsemble =>
   typeof state === 'object' && state !== null && 'treeWeights' in state;
 
-function ofTrees(state: TreeEnsemble): Omit<SlotUse, 'featuresCol'> {
+/** By slot: the thresholds and the sets of categories that it is split by. Most models are never asked. */
+const splitsOf = memoize((state: TreeEnsemble) => {
   const splits = new Map<number, { thresholds: Set<number>; sets: Set<number>[] }>();
   for (let tree = 0; tree < state.treeWeights.length; tree++) {
     for (const node of treeNodes(state, tree)) {
@@ -24,10 +25,14 @@ function ofTrees(state: TreeEnsemble): Omit<SlotUse, 'featuresCol'> {
       else own.thresholds.add(node.threshold);
     }
   }
+  return splits;
+});
+
+function ofTrees(state: TreeEnsemble): Omit<SlotUse, 'featuresCol'> {
   return {
-    reads: (slot) => splits.has(slot),
+    reads: (slot) => splitsOf(state).has(slot),
     tellsApart(slot, a, b) {
-      const own = splits.get(slot);
+      const own = splitsOf(state).get(slot);
       if (!own) return false;
       // An exported model may compare in single precision.
       const ends = [a, b, Math.fround(a), Math.fround(b)];

@@ -48,7 +48,7 @@ function responsesOf(label: Float64Array, classes: number): Float64Array[] {
     return [centered(low < high ? label.map((value) => Math.min(high, Math.max(low, value))) : label)];
   }
   const counts = new Float64Array(classes);
-  for (const index of label) counts[index]++;
+  for (let row = 0; row < label.length; row++) counts[label[row]]++;
   const frequent = [...counts.keys()].sort((a, b) => counts[b] - counts[a]).slice(0, classes === 2 ? 1 : MOST_CLASSES);
   return frequent.map((index) => centered(label.map((value) => Number(value === index))));
 }

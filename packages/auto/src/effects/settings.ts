@@ -1,13 +1,14 @@
 // The values that a column is set to, one after another, to see its effect.
 import { doubleColumn, isValid, type Column } from '@autopipe/core';
-import { isNumericType, rowsWhere, takeColumn, textAt } from '@autopipe/core/internal';
+import { isNumericType, rowsWhere, textAt } from '@autopipe/core/internal';
 import { groupValues, LEAST_SHOWN_ROWS, roundQuantiles, wordsIn, type Quantity } from '@autopipe/profile/internal';
 import type { Input } from './inputs.js';
 import type { Effect, EffectPoint } from './types.js';
 
-/** One value of a column. `fill` gives that many cells of it. */
+/** One value of a column. Its cells are taken evenly from the rows `donors` of `source`. */
 export interface Setting extends Omit<EffectPoint, 'prediction'> {
-  readonly fill: (rows: number) => Column;
+  readonly source: Column;
+  readonly donors: ArrayLike<number>;
 }
 
 /** The outer few percent are left out, since the model has too few rows there to be believed. */
@@ -19,15 +20,6 @@ const MOST_VALUES = 12;
 const MOST_WORDS = 24;
 /** The share of rows from which a value, or the gap, gets a point of its own. */
 const COMMON_SHARE = 0.02;
-
-/** Cells taken evenly from these rows. */
-const fillFrom =
-  (column: Column, donors: ArrayLike<number>): Setting['fill'] =>
-  (rows) =>
-    takeColumn(
-      column,
-      new Int32Array(rows).map((_, at) => donors[Math.floor((at * donors.length) / rows)]),
-    );
 
 function positionsOf(values: Float64Array): number[] {
   const sorted = values.filter(Number.isFinite).sort();
@@ -47,21 +39,20 @@ function positionsOf(values: Float64Array): number[] {
  */
 function quantitySettings({ column, isIndexed }: Input, { values, write }: Quantity): Setting[] {
   const positions = positionsOf(values);
-  return positions.flatMap((position, at) => {
+  const numbers = doubleColumn(Float64Array.from(positions));
+  return positions.flatMap((position, at): Setting | [] => {
     const point = { label: write(position), position };
-    if (isNumericType(column.type) && !isIndexed) {
-      return { ...point, fill: (rows: number) => doubleColumn(new Float64Array(rows).fill(position)) };
-    }
+    if (isNumericType(column.type) && !isIndexed) return { ...point, source: numbers, donors: [at] };
     const reach = Math.min(position - (positions[at - 1] ?? -Infinity), (positions[at + 1] ?? Infinity) - position) / 2;
     const donors = rowsWhere(values.length, (row) => Math.abs(values[row] - position) <= reach);
-    return donors.length > 0 ? { ...point, fill: fillFrom(column, donors) } : [];
+    return donors.length > 0 ? { ...point, source: column, donors } : [];
   });
 }
 
 function valueSettings(column: Column): Setting[] {
   const { ids, groups } = groupValues(column, MOST_VALUES);
   return groups.flatMap(({ label, kind }, id) =>
-    kind === 'value' ? { label, fill: fillFrom(column, [ids.indexOf(id)]) } : [],
+    kind === 'value' ? { label, source: column, donors: [ids.indexOf(id)] } : [],
   );
 }
 
@@ -80,7 +71,7 @@ function wordSettings(column: Column): Setting[] {
     .filter(([, rows]) => rows.length >= least && column.length - rows.length >= least)
     .sort(([, a], [, b]) => b.length - a.length)
     .slice(0, MOST_WORDS)
-    .map(([label, rows]) => ({ label, fill: fillFrom(column, rows) }));
+    .map(([label, rows]) => ({ label, source: column, donors: rows }));
 }
 
 export const GAP_LABEL = '(missing)';
@@ -90,7 +81,7 @@ function gapSettings(column: Column): Setting[] {
     !isValid(column.validity, row) || (column.type === 'double' && Number.isNaN(column.values[row]));
   const gaps = rowsWhere(column.length, isGap);
   const isCommon = gaps.length >= Math.max(LEAST_SHOWN_ROWS, COMMON_SHARE * column.length);
-  return isCommon ? [{ label: GAP_LABEL, fill: fillFrom(column, gaps) }] : [];
+  return isCommon ? [{ label: GAP_LABEL, source: column, donors: gaps }] : [];
 }
 
 /** One way to look at a column. */

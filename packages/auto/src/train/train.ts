@@ -2,12 +2,18 @@ import { Frame, type Task } from '@autopipe/core';
 import { coded, collectFrame, type ColumnName, type RowSource } from '@autopipe/core/internal';
 import { warmSearchThreads } from '../search/index.js';
 import { localBackend } from './local/backend.js';
-import { resolveSettings, type TrainOptions } from './options.js';
+import { resolveSettings, type Settings, type TrainOptions } from './options.js';
 import { runTraining, type TrainResult } from './trainer.js';
 import type { RowTrainOptions, RowTrainResult } from './typed.js';
 
 /** From this size on, even a single fit runs on threads, so they are started while the columns are looked at. */
 const CELLS_FOR_THREADS = 100_000;
+
+function warmWorkers(frame: Frame, { pipeline, folds, holdout, threads }: Settings): void {
+  if (pipeline || frame.numRows * frame.names.length < CELLS_FOR_THREADS) return;
+  const isOneFit = folds === 0 && holdout === 0;
+  warmSearchThreads(isOneFit ? 1 : threads);
+}
 
 /**
  * From a table and a target to a model: it detects the task, holds rows out, chooses columns, compares learners by
@@ -68,8 +74,7 @@ export async function train(table: Frame | RowSource, options: Omit<TrainOptions
       ? table
       : await collectFrame(table, { signal, onNotice, whole: [target, ...drop] });
   const settings = resolveSettings(options, frame.names);
-  if (frame.numRows * frame.names.length >= CELLS_FOR_THREADS && !settings.pipeline)
-    warmSearchThreads(settings.threads);
+  warmWorkers(frame, settings);
   try {
     return await runTraining(localBackend(frame, settings), settings, started);
   } catch (error) {

@@ -85,4 +85,8 @@ export function rowsWhere(length: number, test: (row: number) => boolean): Int32
   return rows.subarray(0, count);
 }
 
-export const allRows = (length: number): Int32Array => new Int32Array(length).map((_, row) => row);
+export function allRows(length: number): Int32Array {
+  const rows = new Int32Array(length);
+  for (let row = 0; row < length; row++) rows[row] = row;
+  return rows;
+}

@@ -27,10 +27,13 @@ export const periodForms: readonly PeriodForm[] = [
   { pattern: `^${YEAR}[-/ ]?w(0?[1-9]|[1-4][0-9]|5[0-3])$`, yearGroup: 1, unit: 'week' },
 ];
 
+const compiledForms = periodForms.map((form) => ({ ...form, pattern: new RegExp(form.pattern) }));
+
 /** The first day, counted from 1970, of the period that a text such as `2023-12`, `Q4 2023` or `2023-W05` names. */
 export function periodStart(text: string): number | undefined {
-  for (const { pattern, yearGroup, unit } of periodForms) {
-    const match = new RegExp(pattern).exec(text.toLowerCase());
+  const lowerCase = text.toLowerCase();
+  for (const { pattern, yearGroup, unit } of compiledForms) {
+    const match = pattern.exec(lowerCase);
     if (!match) continue;
     const year = Number(match[yearGroup].padStart(4, '20'));
     const other = match[3 - yearGroup];

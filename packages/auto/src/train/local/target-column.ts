@@ -1,17 +1,20 @@
 // The target's column in memory: which rows have a value, and each row's label.
 import { Frame, isValid, type Column, type StringColumn, type Task } from '@autopipe/core';
 import {
+  groupRows,
   isQuantity,
+  memoize,
   nullCount,
   parseColumn,
   rowsWhere,
   sharedDoubles,
   takeColumn,
+  takeDoubles,
   textAt,
   withoutStrays,
 } from '@autopipe/core/internal';
 import { quickProfile } from '@autopipe/profile/internal';
-import { keysOf } from '../../checks/dependence.js';
+import { countIds } from '@autopipe/tuning/internal';
 import type { Target, TargetClass, TargetSummary } from '../backend.js';
 import { checkTargetType } from '../target.js';
 
@@ -40,30 +43,26 @@ function asNumbers(column: Column, task: Task | undefined): { column: Column; st
   return { column: typed.column, strays: typed.count > 0 ? typed : undefined };
 }
 
+function areAllFinite(values: Float64Array): boolean {
+  for (let row = 0; row < values.length; row++) if (!Number.isFinite(values[row])) return false;
+  return true;
+}
+
 function rowsWithValue(column: Column): Int32Array | undefined {
   if (column.type === 'double') {
     const { values } = column;
-    return values.every(Number.isFinite) ? undefined : rowsWhere(values.length, (row) => Number.isFinite(values[row]));
+    return areAllFinite(values) ? undefined : rowsWhere(values.length, (row) => Number.isFinite(values[row]));
   }
   return nullCount(column) === 0 ? undefined : rowsWhere(column.length, (row) => isValid(column.validity, row));
 }
 
 /** The column's values in the order in which they first occur, and each row's place among them. */
-function indexValues(column: Column): { classes: TargetClass[]; places: Float64Array } {
-  const keys = keysOf(column) ?? new Float64Array();
-  const found = new Map<number, { name: string; count: number; place: number }>();
-  const places = new Float64Array(keys.length);
-  for (let row = 0; row < keys.length; row++) {
-    let known = found.get(keys[row]);
-    if (!known) {
-      known = { name: textAt(column, row) ?? '', count: 0, place: found.size };
-      found.set(keys[row], known);
-    }
-    known.count++;
-    places[row] = known.place;
-  }
-  return { classes: [...found.values()].map(({ name, count }) => ({ name, count })), places };
-}
+const indexValues = memoize((column: Column): { classes: TargetClass[]; places: Int32Array } => {
+  const { ids: places, firstRows } = groupRows([column], column.length);
+  const counts = countIds(places);
+  const classes = Array.from(firstRows, (row, place) => ({ name: textAt(column, row) ?? '', count: counts[place] }));
+  return { classes, places };
+});
 
 export function readTargetColumn(frame: Frame, name: string, task: Task | undefined): TargetColumn {
   const { column: whole, strays } = asNumbers(frame.column(name), task);
@@ -90,6 +89,6 @@ export function readTargetColumn(frame: Frame, name: string, task: Task | undefi
 export function labelsOf(column: Column, { task, classes }: Pick<Target, 'task' | 'classes'>): Float64Array {
   if (task === 'regression' && isQuantity(column)) return sharedDoubles(column);
   const found = indexValues(column);
-  const indices = found.classes.map(({ name }) => classes.findIndex((one) => one.name === name));
-  return found.places.map((place) => indices[place]);
+  const indices = Float64Array.from(found.classes, ({ name }) => classes.findIndex((one) => one.name === name));
+  return takeDoubles(indices, found.places);
 }
