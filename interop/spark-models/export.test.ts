@@ -10,6 +10,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { expectColumns, type Answer } from '../../packages/spark-model/src/answers.fixture.js';
 import {
   datesCase,
+  flagsCase,
   handBuilt,
   respelledCase,
   spelledCase,
@@ -36,6 +37,7 @@ const cases: Record<string, ExportCase> = {
   ...handBuilt,
   'text that is still spelt as in training': spelledCase,
   'dates in other orders, with short years, and as numbers': datesCase,
+  'booleans as words and numbers': flagsCase,
   'categories that are spelt otherwise': respelledCase,
   'an input named prediction': {
     fit: () =>

@@ -222,6 +222,23 @@ export const datesCase: ExportCase = {
   ),
 };
 
+const flagColumns = {
+  words: ['Yes', ' f ', '1.0', '0.0', '1', '2', 'vrai', 'maybe', null],
+  numbers: [1, 0, -0, 2, -1, 0.5, NaN, Infinity, null],
+  flags: [true, false, true, false, true, false, true, false, null],
+};
+
+/** Booleans as other tools write them. pandas makes numbers of those that have gaps. */
+export const flagsCase: ExportCase = {
+  async fit() {
+    const names = Object.keys(flagColumns);
+    const training = core.Frame.fromColumns(Object.fromEntries(names.map((name) => [name, [true, false]])));
+    const columns = Object.fromEntries(names.map((name) => [`${name}Read`, col(name).plus(0)]));
+    return pipeline([core.derive({ columns })]).fit(training);
+  },
+  table: core.Frame.fromColumns(flagColumns),
+};
+
 const knownLevels = { colour: ['Red', 'New York', '02134', 'ab', 'AB', 'Größe', 'it\'s "${x}"'], member: ['Y', 'N'] };
 
 /** Categories and flags that another export of the same table spells differently. */

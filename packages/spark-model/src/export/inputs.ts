@@ -49,6 +49,12 @@ function truthSql(source: string): string {
   return `CASE WHEN ${isAmong(TRUE_WORDS)} THEN 1D WHEN ${isAmong(FALSE_WORDS)} THEN 0D END`;
 }
 
+/** Spark's own cast would take every number but 0 for true. */
+function booleanSql(source: string): string {
+  const number = `IF(typeof(${source}) = 'string', ${truthSql(source)}, try_cast(${source} AS DOUBLE))`;
+  return `CASE ${number} WHEN 1D THEN true WHEN 0D THEN false END`;
+}
+
 function numberSql(plan: Binder, source: string, { type, spelling = {} }: InputField): string {
   const markers = numericMarkers(spelling).filter((marker) => !Number.isNaN(marker));
   const number = doubleSql(source, spelling);
@@ -88,7 +94,7 @@ export function scalarSql(plan: Binder, field: InputField, letters: readonly str
     case 'string':
       return respelledSql(plan, textSql(plan, source, spelling, letters), levels);
     case 'boolean':
-      return withoutMarkers(`coalesce(try_cast(${source} AS BOOLEAN), ${truthSql(source)} = 1D)`, source, spelling);
+      return withoutMarkers(booleanSql(source), source, spelling);
     case 'date':
       return withoutMarkers(dateSql(source, spelling), source, spelling);
     case 'timestamp':

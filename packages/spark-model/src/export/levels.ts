@@ -6,8 +6,8 @@ import type { Binder } from './plan.js';
 const BLANKS = String.raw`[\s\p{Zs}\x{2028}\x{2029}\x{FEFF}\x{200B}\x{2060}]`;
 const WHOLE_NUMBER = String.raw`\A(-?)0*(\d+?)(?:\.0*)?\z`;
 
-export const TRUE_WORDS = ['true', 't', 'yes', 'y', '1', 'wahr', 'vrai'];
-export const FALSE_WORDS = ['false', 'f', 'no', 'n', '0', 'falsch', 'faux'];
+export const TRUE_WORDS = ['true', 't', 'yes', 'y', '1', '1.0', 'wahr', 'vrai'];
+export const FALSE_WORDS = ['false', 'f', 'no', 'n', '0', '0.0', 'falsch', 'faux'];
 
 /** `levelKey`, but for Unicode's normal forms, which Spark lacks. */
 function keySql(text: string): string {
