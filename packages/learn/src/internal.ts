@@ -9,6 +9,7 @@ export {
   type ObjectiveName,
   type RegressionObjectiveName,
 } from './objectives/index.js';
+export { MAX_EXPONENT } from './objectives/links.js';
 export { countRounds, type TreeEnsemble, type TreeLink } from './trees/ensemble.js';
 export {
   buildEnsemble,
