@@ -4,8 +4,26 @@ import { minimize } from './minimize.js';
 import type { Moments, TrainingSet } from './moments.js';
 import { penaltyWeights, type PenaltyParams, type Solution } from './penalty.js';
 
+/** About how much a loss bends along a feature of unit deviation: p(1 − p) for a fairly sure classifier. */
+const USUAL_CURVATURE = 0.1;
+
 /**
- * Minimises mean loss plus penalty over the rows. The search runs on centred features of unit deviation, which are
+ * What each feature is divided by for the search, and the penalty's weights on that scale. Without standardization,
+ * a rare level's penalty is far steeper than its loss. Its scale grows to match, or the search would zigzag.
+ */
+function searchScales(moments: Moments, p: PenaltyParams): Record<'scales' | 'l1' | 'l2', Float64Array> {
+  const deviations = moments.squares.map((squares) => Math.sqrt(squares / moments.sampleWeight));
+  const { l1, l2 } = penaltyWeights(p, deviations);
+  const growth = l2.map((weight) => (p.standardization ? 1 : Math.sqrt(1 + weight / USUAL_CURVATURE)));
+  return {
+    scales: deviations.map((deviation, slot) => deviation * growth[slot]),
+    l1: l1.map((weight, slot) => weight / growth[slot]),
+    l2: l2.map((weight, slot) => weight / growth[slot] ** 2),
+  };
+}
+
+/**
+ * Minimises mean loss plus penalty over the rows. The search runs on centred and scaled features, which are
  * never written out, so sparse rows stay sparse. Its point is the coefficients (slots × outputs), then the intercepts,
  * then the loss's extras.
  */
@@ -21,9 +39,8 @@ export function descend(
   const width = loss.intercepts.length;
   const firstIntercept = size * width;
   const firstExtra = (size + 1) * width;
-  const deviations = moments.squares.map((squares) => Math.sqrt(squares / moments.sampleWeight));
   const centres = p.fitIntercept ? moments.means : new Float64Array(size);
-  const { l1, l2 } = penaltyWeights(p, deviations);
+  const { scales, l1, l2 } = searchScales(moments, p);
   const design = openDesign(set.features, active, width);
   const { bySlot, byRow } = design;
 
@@ -31,7 +48,7 @@ export function descend(
   function unscale(x: Float64Array): Float64Array {
     const intercepts = x.slice(firstIntercept, firstExtra);
     for (let slot = 0, at = 0; slot < size; slot++) {
-      for (let k = 0; k < width; k++, at++) intercepts[k] -= (bySlot[at] = x[at] / deviations[slot]) * centres[slot];
+      for (let k = 0; k < width; k++, at++) intercepts[k] -= (bySlot[at] = x[at] / scales[slot]) * centres[slot];
     }
     return intercepts;
   }
@@ -48,7 +65,7 @@ export function descend(
     for (let slot = 0, at = 0; slot < size; slot++) {
       for (let k = 0; k < width; k++, at++) {
         gradient[at] =
-          (bySlot[at] - byIntercept[k] * centres[slot]) / (deviations[slot] * totalWeight) + l2[slot] * x[at];
+          (bySlot[at] - byIntercept[k] * centres[slot]) / (scales[slot] * totalWeight) + l2[slot] * x[at];
         value += (l2[slot] * x[at] * x[at]) / 2;
       }
     }
@@ -68,6 +85,6 @@ export function descend(
     onIteration,
   });
   const intercepts = unscale(best);
-  const coefficients = Array.from(intercepts, (_, k) => deviations.map((_deviation, slot) => bySlot[slot * width + k]));
+  const coefficients = Array.from(intercepts, (_, k) => scales.map((_scale, slot) => bySlot[slot * width + k]));
   return { coefficients, intercepts, extras: best.slice(firstExtra) };
 }
