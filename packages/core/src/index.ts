@@ -49,6 +49,7 @@ export type {
   StageDefinition,
   StageFactory,
   StageKind,
+  StatePacking,
   TransformContext,
 } from './stage/contract.js';
 export { defineStage } from './stage/define.js';

@@ -1,6 +1,6 @@
 // Packs a typed array into few bytes, exactly. docs/reference/model-format.md describes the steps.
 // Deflate alone gains little on numbers, so they are first put in a shape in which like bytes stand together.
-import { deflateSync, inflateSync } from 'fflate/browser';
+import { deflate, inflate } from '#deflate';
 
 export const arrayTypes = {
   float64: Float64Array,
@@ -25,8 +25,6 @@ const HEADER_BYTES = 4;
 const MOST_TABLE_ENTRIES = 2 ** 16 - 1;
 /** A table is tried if its entries are used this many times each, on average. */
 const LEAST_USES = 1.5;
-/** Higher levels search longer for repeats, of which planes of numbers have few. */
-const DEFLATE_LEVEL = 2;
 
 export const bytesOf = (array: ArrayBufferView): Uint8Array =>
   new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
@@ -117,7 +115,7 @@ export function packArray(given: NumberArray): Uint8Array {
   const { places, bitmap, planes } = survey(array);
   const planesAt = (chosen: Int32Array): Uint8Array[] => setBits(planes).map((byte) => planeOf(array, chosen, byte));
   const packed = (header: number[], parts: Uint8Array[]): Uint8Array =>
-    concat([Uint8Array.from(header), deflateSync(concat([bitmap, ...parts]), { level: DEFLATE_LEVEL })]);
+    concat([Uint8Array.from(header), deflate(concat([bitmap, ...parts]))]);
 
   const direct = planesAt(places);
   const table = direct.length > 1 ? tableOf(array, places) : undefined;
@@ -157,7 +155,7 @@ export function unpackArray(packed: Uint8Array, type: ArrayTypeName, length: num
     bitmapBytes + (hasTable ? planes.length * tableLength + entryBytes * count : planes.length * count);
 
   // One byte more than can be right, so that a stream that is too long shows.
-  const body = inflateSync(packed.subarray(HEADER_BYTES), { out: new Uint8Array(sizeFor(length) + 1) });
+  const body = inflate(packed.subarray(HEADER_BYTES), sizeFor(length) + 1);
   const places = placesIn(body, length);
   const count = places.length;
   const isKnown = steps <= (DIFFERENCES | TABLE) && planeBits >> width === 0;

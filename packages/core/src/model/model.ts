@@ -12,6 +12,7 @@ import { decodeModel, encodeModel } from './codec.js';
 import type { InputField, ModelData, ModelOutput, PredictionRanges } from './data.js';
 import { readInputs } from './inputs.js';
 import { intervalData, intervalFor, scalesIn } from './intervals.js';
+import { packStates, unpackStates } from './packed-states.js';
 import { appendColumns, predictionData, realign } from './predictions.js';
 import {
   createScorer,
@@ -79,12 +80,12 @@ export class Model<Input extends object = object, Value extends PredictedValue =
 
   /** Opens the contents of a model file. */
   static fromBytes(bytes: Uint8Array, kinds: readonly StageKind[]): Model {
-    return Model.fromData(decodeModel(bytes), kinds);
+    return Model.fromData(unpackStates(decodeModel(bytes), kinds), kinds);
   }
 
   /** The contents of a model file. */
   toBytes(): Uint8Array {
-    const bytes = this.#bytes?.deref() ?? encodeModel(this.data);
+    const bytes = this.#bytes?.deref() ?? encodeModel(packStates(this.data, [...this.#stages, ...this.#rangeStages]));
     this.#bytes = new WeakRef(bytes);
     return bytes.slice();
   }

@@ -66,7 +66,7 @@ const sampling = {
 const compact = z
   .boolean()
   .default(false)
-  .describe('Round leaf values to within 0.4% as the trees grow, which about halves the model file.');
+  .describe('Round leaf values, covers and gains to a few bits as the trees grow, which about halves the model file.');
 
 export const forestParams = {
   ...treeParams,

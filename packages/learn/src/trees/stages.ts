@@ -10,6 +10,7 @@ import {
 } from '../contract.js';
 import { ensembleSchema } from './ensemble.js';
 import { explanations } from './explain.js';
+import { ensemblePacking } from './packing.js';
 import {
   boostedClassification,
   boostedRegression,
@@ -24,8 +25,9 @@ import { classify, regress } from './scoring/outputs.js';
 /** Scoring never loads the code that trains. */
 const training = (): Promise<typeof import('./training/fit.js')> => import('./training/fit.js');
 
-const treeRegressor = { ...regressor, ...explanations, state: ensembleSchema('identity'), transform: regress };
-const treeClassifier = { ...classifier, ...explanations, state: ensembleSchema('votes'), transform: classify };
+const ensemble = { ...explanations, packing: ensemblePacking };
+const treeRegressor = { ...regressor, ...ensemble, state: ensembleSchema('identity'), transform: regress };
+const treeClassifier = { ...classifier, ...ensemble, state: ensembleSchema('votes'), transform: classify };
 
 /** Predicts a number with one decision tree. */
 export const decisionTreeRegressor = defineStage({

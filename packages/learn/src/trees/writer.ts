@@ -15,6 +15,7 @@ export class EnsembleWriter {
   readonly #roots = [0];
   readonly #weights: number[] = [];
   #nodes = 0;
+  #splitsInTree = 0;
   #feature = new Int32Array(0);
   #child = new Int32Array(0);
   #threshold = new Float64Array(0);
@@ -26,6 +27,11 @@ export class EnsembleWriter {
   #sets = new Int32Array(0);
   #leafOutputs = new Uint16Array(0);
   #leafValues = new Float64Array(0);
+
+  /** Where the next split's left child lies, if the tree is written level by level. */
+  get nextChild(): number {
+    return 2 * this.#splitsInTree + 1;
+  }
 
   /** Adds a leaf, whose values follow through `addValue`. */
   addLeaf(cover: number): void {
@@ -52,6 +58,7 @@ export class EnsembleWriter {
   addSplit(feature: number, child: number, threshold: number, missingLeft: number, gain: number, cover: number): void {
     const node = this.#nodes;
     this.addLeaf(cover);
+    this.#splitsInTree++;
     this.#feature[node] = feature;
     this.#child[node] = child;
     this.#threshold[node] = threshold;
@@ -85,6 +92,7 @@ export class EnsembleWriter {
   endTree(weight: number): void {
     this.#roots.push(this.#nodes);
     this.#weights.push(weight);
+    this.#splitsInTree = 0;
   }
 
   /** Adds another ensemble's tree. */

@@ -9,7 +9,7 @@ import { EnsembleWriter } from '../writer.js';
 import { makeMonotone } from './isotonic.js';
 import type { Job } from './job.js';
 import type { Boosting } from './recipe.js';
-import { eachBlock, sampleRows, setUnits, writeSplit, type Kernel } from './kernel.js';
+import { eachBlock, nodesByLevel, sampleRows, setUnits, writeSplit, type Kernel } from './kernel.js';
 import { residualsOf, type Round } from './residuals.js';
 import { EarlyStopping, heldLoss } from './stopping.js';
 
@@ -79,7 +79,7 @@ function writeTree({ kernel, job, output }: Round, values: Float64Array, writer:
   const { precision } = job;
   const hessiansAreWeights = job.shape.link === 'identity' && job.layout.common.weights !== 0;
   let largest = 0;
-  for (let id = 0; id < values.length; id++) {
+  for (const id of nodesByLevel(kernel)) {
     if (kernel.nodeChild(id) > 0) {
       writeSplit(kernel, job, id, writer);
       continue;

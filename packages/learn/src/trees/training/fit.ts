@@ -12,11 +12,11 @@ import { binFeatures, type BinnedFeature } from './table.js';
 
 type EnsembleParams = TreeParams & Pick<ForestParams, 'featureFraction' | 'featureSubsetStrategy' | 'extraTrees'>;
 
-const EXACT: Precision = { leafBits: 53, coverBits: 53, gainBits: 53 };
+const EXACT: Precision = { leafBits: 53, meanBits: 53, coverBits: 53, gainBits: 53 };
 /** Among many trees, gains only rank the features. */
 const USUAL: Precision = { ...EXACT, gainBits: 20 };
-/** Each bit costs a sixteenth of a byte a node. A leaf is then within 0.4% of its value, far less than its noise. */
-const COMPACT: Precision = { leafBits: 8, coverBits: 10, gainBits: 4, shareBits: 10 };
+/** Each bit costs a sixteenth of a byte a node. A boosted leaf is within 1.6% of its value, which later trees make up for. */
+const COMPACT: Precision = { leafBits: 6, meanBits: 8, coverBits: 7, gainBits: 2, shareBits: 10 };
 
 const precisionOf = ({ compact }: { readonly compact: boolean }): Precision => (compact ? COMPACT : USUAL);
 

@@ -6,7 +6,7 @@ import { EnsembleWriter } from '../writer.js';
 import { makeMonotone } from './isotonic.js';
 import type { Job } from './job.js';
 import type { Forest } from './recipe.js';
-import { sampleRows, setUnits, writeSplit, type Kernel } from './kernel.js';
+import { nodesByLevel, sampleRows, setUnits, writeSplit, type Kernel } from './kernel.js';
 
 /** Shares with no more bits than this add up without rounding over any forest, so their order is kept exactly. */
 const EXACT_SHARE_BITS = 30;
@@ -55,13 +55,13 @@ function treeWriter(kernel: Kernel, job: Job, forest: Forest, writer: EnsembleWr
     const weights = new Float64Array(nodes);
     for (let id = 0; id < nodes; id++) if (kernel.nodeChild(id) === 0) measureLeaf(id, means, weights);
     if (isMonotone) makeMonotone(kernel, job, means, weights.slice());
-    for (let id = 0; id < nodes; id++) {
+    for (const id of nodesByLevel(kernel)) {
       if (kernel.nodeChild(id) > 0) {
         writeSplit(kernel, job, id, writer, gainScale);
         continue;
       }
       writer.addLeaf(roundToBits(weights[id] * weightUnit, precision.coverBits));
-      if (isRegression) writer.addValue(0, roundToBits(means[id], precision.leafBits, forest.deviation));
+      if (isRegression) writer.addValue(0, roundToBits(means[id], precision.meanBits, forest.deviation));
       else writeVotes(id, means[id], weights[id]);
     }
     writer.sumCovers();

@@ -116,7 +116,17 @@ export function sampleRows(kernel: Kernel, job: Job, sampling: Sampling, residua
 /** Leaves room to add up every split's gain without overflow. */
 const LARGEST_GAIN = 1e290;
 
-/** Copies one of the kernel's splits, with thresholds and categories in place of codes. */
+/** The grown tree's nodes level by level. In this order a model file need not say where a node's children are. */
+export function nodesByLevel(kernel: Kernel): number[] {
+  const order = [0];
+  for (const id of order) {
+    const left = kernel.nodeChild(id);
+    if (left > 0) order.push(left, left + 1);
+  }
+  return order;
+}
+
+/** Copies the next of the kernel's splits by level, with thresholds and categories in place of codes. */
 export function writeSplit(
   kernel: Kernel,
   { legend, weightUnit, precision }: Job,
@@ -130,6 +140,6 @@ export function writeSplit(
   const edge = beforeFirst + kernel.nodeCut(id);
   const threshold = members > 0 ? 0 : edge < legend.starts[feature + 1] ? legend.edges[edge] : Infinity;
   const gain = roundToBits(Math.min(LARGEST_GAIN, kernel.nodeGain(id) * gainScale * weightUnit), precision.gainBits);
-  writer.addSplit(legend.slots[feature], kernel.nodeChild(id), threshold, kernel.nodeMissingLeft(id), gain, 0);
+  writer.addSplit(legend.slots[feature], writer.nextChild, threshold, kernel.nodeMissingLeft(id), gain, 0);
   for (let at = 0; at < members; at++) writer.addMember(legend.edges[beforeFirst + kernel.nodeMember(id, at)]);
 }

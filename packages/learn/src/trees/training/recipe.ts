@@ -45,6 +45,8 @@ export interface Boosting {
 /** How many significant bits a tree's numbers keep. */
 export interface Precision {
   readonly leafBits: number;
+  /** Of a forest's leaf, whose rounding nothing makes up for. */
+  readonly meanBits: number;
   readonly coverBits: number;
   readonly gainBits: number;
   /** Bits after the point of a class's share in a leaf. Absent if shares are not rounded. */
