@@ -5,7 +5,7 @@ import { suitsLinear } from '../columns/preparation.js';
 import type { Problem } from '../search/problem.js';
 import type { LearnerFamily, PreparedFold, Recipe, Shape, TuningCurve } from './family.js';
 import { objectiveFor, USUAL_OBJECTIVES } from './objectives.js';
-import { forRows, rounded } from './params.js';
+import { forRows, isPinned, rounded, withParams } from './params.js';
 import { logLinkNames, logLinksFor, logShiftFor, moments } from './skew.js';
 import { SPARK_FEW_ROWS } from './spark.js';
 import { alongPath, fitOnce, fitsAt } from './tuning.js';
@@ -15,7 +15,7 @@ import { isWide } from './width.js';
 const REGRESSION_PENALTIES = [100, 30, 10, 3, 1, 0.3, 0.03, 0.001];
 /** Each penalty costs any other objective a whole fit, and matters less the more rows × classes there are. */
 const ITERATED_PENALTIES = [
-  { belowRows: 8001, penalties: [10, 3, 1, 0.3, 0.1, 0.01] },
+  { belowRows: 8001, penalties: [20, 5, 1.5, 0.4, 0.1, 0.01] },
   { belowRows: 50_001, penalties: [3, 0.3] },
   { belowRows: Infinity, penalties: [1] },
 ];
@@ -24,8 +24,8 @@ const PATIENCE = { cheap: 3, dear: 1 };
 /** Where nothing is tuned: strong under trees, which make up for its bias, and weak where it stands alone. */
 const BASE_PENALTY = 3;
 const FALLBACK_PENALTY = 0.3;
-/** A tighter tolerance takes more iterations and leaves the validation loss as it is. */
-const TOLERANCE = 1e-5;
+/** A rough fit takes a third of the iterations, and ranks a ridge as well. The last fit, and a lasso, go on further. */
+const TOLERANCE = { rough: 1e-3, fine: 1e-5 };
 /** A curved model has at most about this many slots, since its time goes with their square. */
 const MAX_RAMPS = 400;
 /** A column bends at this power of the rows, the usual rate for regression splines. */
@@ -70,7 +70,7 @@ function ridge(shape: Shape, recipe: Named, logLink?: ObjectiveName): Recipe {
     ? REGRESSION_PENALTIES
     : forRows(ITERATED_PENALTIES, label.length * outputCount(problem)).penalties;
   const values = ladder.map((rows) => penalty(shape, rows, recipe.logShift, logLink));
-  const common = { standardization: false, regParam: values[Math.floor(values.length / 2)], tol: TOLERANCE };
+  const common = { standardization: false, regParam: values[Math.floor(values.length / 2)], tol: TOLERANCE.rough };
   const params = logLink ? { ...common, objective: logLink } : common;
   const patience = isLeastSquares ? PATIENCE.cheap : PATIENCE.dear;
   return { ...recipe, model: 'linear', params, tune: { param: 'regParam', values, patience } };
@@ -92,7 +92,7 @@ function lasso(shape: Shape): Recipe {
     name: 'sparse linear',
     model: 'linear',
     tried: isWide(shape) ? 'first' : 'close',
-    params: { elasticNetParam: 1, regParam: values[Math.floor(values.length / 2)], tol: TOLERANCE },
+    params: { elasticNetParam: 1, regParam: values[Math.floor(values.length / 2)], tol: TOLERANCE.fine },
     tune: { param: 'regParam', values, patience: PATIENCE.cheap },
   };
 }
@@ -168,7 +168,7 @@ export const linear: LearnerFamily = {
   tunedParams: ['regParam'],
   shrink: (recipe) => recipe,
   isBulky: false,
-  scale: (recipe) => recipe,
+  scale: (recipe) => (isPinned(recipe, 'tol') ? recipe : withParams(recipe, { tol: TOLERANCE.fine })),
   spark: {
     tasks: ['regression', 'binary', 'multiclass'],
     recipes: (rows) => (rows < SPARK_FEW_ROWS ? [{ regParam: 0.001 }, { regParam: 0.05 }] : [{ regParam: 0.0001 }]),

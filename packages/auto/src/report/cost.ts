@@ -6,9 +6,9 @@ import type { TrainReport } from './types.js';
 const ROWS = 32;
 /** The scorer's loops run several times slower until the engine has compiled them, which takes some thousand rows. */
 const MAX_PASSES = 200;
-const MAX_MILLISECONDS = 200;
-/** Trees get their fast scorer after their first hundred rows, so a slow model runs on until it has been timed with it. */
-const MIN_PASSES = 8;
+const MAX_MILLISECONDS = 80;
+/** Trees get their fast scorer after their first few dozen rows, so a slow model runs on until it has been timed with it. */
+const MIN_PASSES = 4;
 /** Timing the scorer may add only this share to a search's time, or to a single fit's, or take this of a budget's rest. */
 const TIMING_SHARE = { search: 0.1, singleFit: 0.01, budget: 0.25 };
 

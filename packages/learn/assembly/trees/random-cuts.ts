@@ -4,14 +4,15 @@
 import { totalCell } from './cells';
 import { addTo, rowCodesOf } from './histogram';
 import { block, codeStride, gradients, gradientStride, narrowFeatures, order, panelFeatures, sides } from './job';
-import { Node, below, clear, hash } from './records';
+import { BLOCK, Node, below, clear, hash } from './records';
 
 /** The features that one comparison takes. */
 export const LANES = 16;
 /** From this many rows, tables of eight features save more additions than it takes to add them up. */
-const ROWS_FOR_WIDE_TABLES = 512;
-/** The tables come first in `block`, and then a byte for each lane's cut. */
+const ROWS_FOR_WIDE_TABLES = 200;
+/** The tables come first in `block`, then two bytes for each lane, and then the answers for a block of rows. */
 const CUTS = 2 * 256 * 16;
+const ANSWERS = CUTS + 2 * LANES;
 
 /** A feature's record in `sides`: its cut, and a histogram of three cells. */
 export const MISSING_CELL = 0;
@@ -28,27 +29,36 @@ export function cutOf(record: usize): i32 {
   return load<i32>(record, CUT);
 }
 
-/** Adds each row to one cell of each table of `bits` features. A bit is set where the row's code is within the limit. */
-function fillTables(node: Node, codes: usize, limits: v128, bits: i32): void {
+/** Notes for each row a bit for each lane, which is set where the row's code is within the limit. */
+function compareRows(rows: usize, end: usize, codes: usize, limits: v128): void {
+  const stride = codeStride;
+  let at = block;
+  do {
+    store<u32>(at, i8x16.bitmask(i8x16.le_u(v128.load(codes + load<usize>(rows) * stride), limits)), ANSWERS);
+    rows += 4;
+    at += 4;
+  } while (rows < end);
+}
+
+/** Adds each row to one cell of each table of `bits` features. Apart from the comparing, its loads need not wait. */
+function fillTables(rows: usize, end: usize, bits: i32): void {
   const tables = block;
   const source = gradients;
-  const sourceStride = gradientStride;
-  const stride = codeStride;
+  const stride = gradientStride;
   const cells = 1 << bits;
-  const end = order + (usize(node.end) << 2);
-  let at = order + (usize(node.start) << 2);
+  let at = block;
   do {
-    const row = load<usize>(at);
-    const sums = v128.load(source + row * sourceStride);
-    const within = i8x16.bitmask(i8x16.le_u(v128.load(codes + row * stride), limits));
+    const within = load<u32>(at, ANSWERS);
+    const sums = v128.load(source + load<usize>(rows) * stride);
     inline.always(addTo(tables, within & (cells - 1), sums));
     inline.always(addTo(tables, cells + ((within >> bits) & (cells - 1)), sums));
     if (bits == 4) {
       inline.always(addTo(tables, 32 + ((within >> 8) & 15), sums));
       inline.always(addTo(tables, 48 + (within >> 12), sums));
     }
+    rows += 4;
     at += 4;
-  } while (at < end);
+  } while (rows < end);
 }
 
 /** A feature's sum is that of the cells with its bit set. Each turn takes the top bit, and folds the table in half. */
@@ -69,10 +79,15 @@ function readTable(table: usize, bits: i32, first: i32, cell: i32): void {
 function sumWithin(node: Node, first: i32, lanes: i32, limits: v128, cell: i32): void {
   const bits = node.end - node.start < ROWS_FOR_WIDE_TABLES ? 4 : 8;
   const tableBytes = usize(16) << bits;
-  clear(block, (LANES / bits) * tableBytes);
-  // Inlined with a constant, the loop loses its test.
-  if (bits == 4) inline.always(fillTables(node, rowCodesOf(first), limits, 4));
-  else inline.always(fillTables(node, rowCodesOf(first), limits, 8));
+  clear(block, usize(LANES / bits) * tableBytes);
+  for (let from = node.start; from < node.end; from += BLOCK) {
+    const rows = order + (usize(from) << 2);
+    const end = order + (usize(min(node.end, from + BLOCK)) << 2);
+    compareRows(rows, end, rowCodesOf(first), limits);
+    // Inlined with a constant, the loop loses its test.
+    if (bits == 4) inline.always(fillTables(rows, end, 4));
+    else inline.always(fillTables(rows, end, 8));
+  }
   for (let lane = 0, table = block; lane < lanes; lane += bits, table += tableBytes)
     readTable(table, bits, first + lane, cell);
 }

@@ -64,8 +64,7 @@ export function descend(
       for (let at = 0; at < byRow.length; at += width) for (let k = 0; k < width; k++) byIntercept[k] += byRow[at + k];
     for (let slot = 0, at = 0; slot < size; slot++) {
       for (let k = 0; k < width; k++, at++) {
-        gradient[at] =
-          (bySlot[at] - byIntercept[k] * centres[slot]) / (scales[slot] * totalWeight) + l2[slot] * x[at];
+        gradient[at] = (bySlot[at] - byIntercept[k] * centres[slot]) / (scales[slot] * totalWeight) + l2[slot] * x[at];
         value += (l2[slot] * x[at] * x[at]) / 2;
       }
     }

@@ -40,7 +40,8 @@ type Nodes = Pick<
 >;
 type Turns = Pick<TreeEnsemble, 'link' | 'numOutputs'>;
 
-const outputOfTree = ({ link, numOutputs }: Turns, tree: number): number => (link === 'softmax' ? tree % numOutputs : 0);
+const outputOfTree = ({ link, numOutputs }: Turns, tree: number): number =>
+  link === 'softmax' ? tree % numOutputs : 0;
 
 function packThresholds(feature: Int32Array, threshold: Float64Array): Pick<PackedNodes, 'cut' | 'cuts' | 'cutCounts'> {
   const places = new Map<number, Map<number, number>>();
