@@ -1,6 +1,9 @@
 // Rounds fitted numbers so that their low bits are 0, which a model file stores in next to no room.
 // No rounding here changes the order of two numbers, so monotone constraints survive it.
 
+/** Up to a double's 53 bits. `**` takes several times as long as all the rest of a rounding. */
+const POWERS_OF_TWO = Float64Array.from({ length: 53 }, (_, exponent) => 2 ** exponent);
+
 const view = new DataView(new ArrayBuffer(8));
 
 /** The largest power of two that is no larger than the number's size. */
@@ -13,7 +16,7 @@ function leadingPower(value: number): number {
 
 /** Keeps this many significant bits, or as many more as it takes to keep that many bits of `scale`. */
 export function roundToBits(value: number, bits: number, scale = Infinity): number {
-  const step = Math.min(leadingPower(value), leadingPower(scale)) / 2 ** (bits - 1);
+  const step = Math.min(leadingPower(value), leadingPower(scale)) / POWERS_OF_TWO[bits - 1];
   const steps = Math.round(value / step);
   return Number.isFinite(steps * step) ? steps * step : value;
 }

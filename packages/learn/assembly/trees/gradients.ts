@@ -38,15 +38,32 @@ function horner(x: v128, sum: v128, coefficient: f64): v128 {
   return f64x2.add(f64x2.mul(sum, x), f64x2.splat(coefficient));
 }
 
-/** e^x as 2^k × e^r with |r| ≤ ln 2 / 2, and e^r by its series: a relative error below 1e-8. */
-function exp(power: v128): v128 {
-  const x = f64x2.pmax(f64x2.pmin(power, f64x2.splat(700)), f64x2.splat(-700));
-  const shifted = f64x2.add(f64x2.mul(x, f64x2.splat(Math.LOG2E)), rounder());
-  const r = f64x2.sub(x, f64x2.mul(f64x2.sub(shifted, rounder()), f64x2.splat(Math.LN2)));
+// e^x is 2^k × e^r with |r| ≤ ln 2 / 2, and e^r is taken by its series: a relative error below 1e-8.
+
+function bounded(x: v128): v128 {
+  return f64x2.pmax(f64x2.pmin(x, f64x2.splat(700)), f64x2.splat(-700));
+}
+
+/** k, in the low bits. */
+function exponentOf(x: v128): v128 {
+  return f64x2.add(f64x2.mul(x, f64x2.splat(Math.LOG2E)), rounder());
+}
+
+function remainderOf(x: v128, exponent: v128): v128 {
+  return f64x2.sub(x, f64x2.mul(f64x2.sub(exponent, rounder()), f64x2.splat(Math.LN2)));
+}
+
+function expOfParts(exponent: v128, r: v128): v128 {
   let sum = horner(r, f64x2.splat(1.0 / 5040), 1.0 / 720);
   sum = horner(r, horner(r, horner(r, sum, 1.0 / 120), 1.0 / 24), 1.0 / 6);
   sum = horner(r, horner(r, horner(r, sum, 0.5), 1), 1);
-  return i64x2.add(sum, i64x2.shl(shifted, 52));
+  return i64x2.add(sum, i64x2.shl(exponent, 52));
+}
+
+function exp(power: v128): v128 {
+  const x = bounded(power);
+  const exponent = exponentOf(x);
+  return inline.always(expOfParts(exponent, remainderOf(x, exponent)));
 }
 
 function pairAt(array: usize, row: i32): v128 {
@@ -71,15 +88,33 @@ export function differences(scores: usize, center: f64, from: i32, to: i32): voi
   } while (row < to);
 }
 
-/** For log loss with two classes, whose scores are log-odds. */
+/** For log loss with two classes, whose scores are log-odds. Short loops let the processor overlap more rows. */
 export function logisticResiduals(scores: usize, from: i32, to: i32): void {
   const one = f64x2.splat(1);
-  let row = from;
+  const first = block;
+  const end = first + (usize(to - from) << 3);
+  const toScores = scores + (usize(from) << 3) - first;
+  const toLabels = labels + (usize(from) << 3) - first;
+  let at = first;
   do {
-    const p = f64x2.div(one, f64x2.add(one, inline.always(exp(f64x2.neg(pairAt(scores, row))))));
-    setPair(row - from, f64x2.sub(pairAt(labels, row), p), f64x2.mul(p, f64x2.sub(one, p)));
-    row += 2;
-  } while (row < to);
+    const x = bounded(f64x2.neg(v128.load(toScores + at)));
+    const exponent = exponentOf(x);
+    v128.store(at, remainderOf(x, exponent));
+    v128.store(at, exponent, HESSIANS);
+    at += 16;
+  } while (at < end);
+  at = first;
+  do {
+    v128.store(at, inline.always(expOfParts(v128.load(at, HESSIANS), v128.load(at))));
+    at += 16;
+  } while (at < end);
+  at = first;
+  do {
+    const p = f64x2.div(one, f64x2.add(one, v128.load(at)));
+    v128.store(at, f64x2.sub(v128.load(toLabels + at), p));
+    v128.store(at, f64x2.mul(p, f64x2.sub(one, p)), HESSIANS);
+    at += 16;
+  } while (at < end);
 }
 
 /** For one of more classes. Friedman's factor K / (K − 1) on the hessian is `curvature`. */

@@ -109,8 +109,15 @@ function addByRow(histogram: usize, rows: usize, count: i32, from: i32, to: i32)
     const cells = histogram + (usize(featureAt(first).offset) << 4);
     gatherPlaces(rows, count, first);
     // Inlined with a constant, the loop loses its tests.
-    if (first + 8 <= narrowFeatures) inline.always(addLanes(cells, count, 8));
-    else addLanes(cells, count, narrowFeatures - first);
+    const lanes = narrowFeatures - first;
+    if (lanes >= 8) inline.always(addLanes(cells, count, 8));
+    else if (lanes == 7) inline.always(addLanes(cells, count, 7));
+    else if (lanes == 6) inline.always(addLanes(cells, count, 6));
+    else if (lanes == 5) inline.always(addLanes(cells, count, 5));
+    else if (lanes == 4) inline.always(addLanes(cells, count, 4));
+    else if (lanes == 3) inline.always(addLanes(cells, count, 3));
+    else if (lanes == 2) inline.always(addLanes(cells, count, 2));
+    else inline.always(addLanes(cells, count, 1));
   }
 }
 
