@@ -88,6 +88,7 @@ export { murmur3 } from './stages/murmur3.js';
 export { pairsOf } from './stages/pairs.js';
 export { MONTH_NAMES, periodForms, periodStart, type PeriodForm } from './stages/periods.js';
 export { hiddenLabel, isHiddenLabel } from './stages/string-indexer.js';
+export { NULL_CATEGORY, smoothedMeans } from './stages/target-encoder.js';
 export {
   DEFAULT_SEPARATORS,
   itemPattern,

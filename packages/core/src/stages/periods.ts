@@ -1,6 +1,6 @@
 // Months, quarters and weeks as people write them. The patterns mean the same in JavaScript and in Java.
+import { MS_PER_DAY } from '../frame/cells.js';
 
-const MS_PER_DAY = 86_400_000;
 const YEAR = '((?:19|20)[0-9]{2})';
 const MONTH = '(0?[1-9]|1[0-2])';
 

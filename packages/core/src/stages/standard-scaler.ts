@@ -33,7 +33,10 @@ export const standardScaler = defineStage({
   },
   transform({ input }, { mean, std }, p, context) {
     const zeros = new Float64Array(std.length);
-    const scale = std.map((deviation) => (!p.withStd ? 1 : deviation === 0 ? 0 : 1 / deviation));
+    const scale = std.map((deviation) => {
+      if (!p.withStd) return 1;
+      return deviation === 0 ? 0 : 1 / deviation;
+    });
     return {
       output: rescale('StandardScaler', input, { shift: p.withMean ? mean : zeros, scale, offset: zeros }, context),
     };

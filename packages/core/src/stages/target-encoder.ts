@@ -16,7 +16,7 @@ import { UNKNOWN_LEVEL } from './string-indexer.js';
 type Indices = Input<DoubleColumn>;
 
 /** The category of a null, as in Spark's saved models. */
-const NULL_CATEGORY = -1;
+export const NULL_CATEGORY = -1;
 /** Less than this is what rounding leaves when weights are added and taken away again. */
 const NO_WEIGHT = 1e-9;
 
@@ -29,11 +29,15 @@ const placesOf = memoize(
 );
 
 /** w × the category's mean + (1 − w) × the overall mean, where w = n / (n + smoothing). */
-function blend(count: number, mean: number, overall: number, smoothing: number): number {
+function smoothedMean(count: number, mean: number, overall: number, smoothing: number): number {
   if (count < NO_WEIGHT) return overall;
   const weight = count / (count + smoothing);
   return weight * mean + (1 - weight) * overall;
 }
+
+/** What each category is encoded as. */
+export const smoothedMeans = ({ counts, means }: Encoding, overall: number, smoothing: number): Float64Array =>
+  means.map((own, place) => smoothedMean(counts[place], own, overall, smoothing));
 
 /** A row's weight. Without a column of weights it is 1, and it is 0 for a row that has no label. */
 type Weights = (row: number) => number;
@@ -131,7 +135,7 @@ function encodeOutOfFold(
     const overall = count < NO_WEIGHT ? everyRow : sum / count;
     for (const row of rows) {
       const place = places[row];
-      encoded[row] = place < 0 ? overall : blend(counts[place], sums[place] / counts[place], overall, smoothing);
+      encoded[row] = place < 0 ? overall : smoothedMean(counts[place], sums[place] / counts[place], overall, smoothing);
     }
     tally(rows, 1);
   }
@@ -176,14 +180,13 @@ function encodeAll(
   context: TransformContext,
 ): DoubleColumn[] {
   return inputs.map((input, at) => {
-    const { counts, means } = encodings[at];
-    const blended = means.map((own, place) => blend(counts[place], own, mean, p.smoothing));
+    const smoothed = smoothedMeans(encodings[at], mean, p.smoothing);
     const placeAt = locator(input, encodings[at], p.handleInvalid === 'keep', context);
     const encoded = new Float64Array(input.length);
     context.fill(() => {
       for (let row = 0; row < encoded.length; row++) {
         const place = placeAt(row);
-        encoded[row] = place < 0 ? mean : blended[place];
+        encoded[row] = place < 0 ? mean : smoothed[place];
       }
     });
     return doubleColumn(encoded);
@@ -232,7 +235,7 @@ export const targetEncoder = defineStage({
         column: name,
         category: category === NULL_CATEGORY ? null : category,
         rows: counts[place],
-        encoding: blend(counts[place], means[place], mean, p.smoothing),
+        encoding: smoothedMean(counts[place], means[place], mean, p.smoothing),
       }));
     }),
 });

@@ -40,8 +40,10 @@ function checkGaps(parts: readonly Part[], skip: boolean, context: TransformCont
 }
 
 const isSparse = (part: Part): part is Input<SparseVectorColumn> => part.type === 'vector' && part.layout === 'sparse';
-const arraysOf = (part: Part): readonly Float64Array[] =>
-  part.type === 'double' ? [part.values] : isSparse(part) ? [] : part.slots;
+function arraysOf(part: Part): readonly Float64Array[] {
+  if (part.type === 'double') return [part.values];
+  return isSparse(part) ? [] : part.slots;
+}
 
 interface Piece {
   readonly size: number;

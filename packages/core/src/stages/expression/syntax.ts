@@ -10,11 +10,37 @@ const several = [1, Infinity] as const;
 
 /** Each operator, with the fewest and the most arguments that it takes. */
 const arities = {
-  ...{ add: two, sub: two, mul: two, div: two, mod: two, pow: two, least: several, greatest: several },
-  ...{ abs: one, sign: one, log: one, log1p: one, exp: one, expm1: one, sqrt: one, floor: one, ceil: one },
-  ...{ eq: two, ne: two, lt: two, le: two, gt: two, ge: two, in: [2, Infinity] },
-  ...{ and: [2, Infinity], or: [2, Infinity], not: one },
-  ...{ isNull: one, isNaN: one, coalesce: several, when: [2, Infinity] },
+  add: two,
+  sub: two,
+  mul: two,
+  div: two,
+  mod: two,
+  pow: two,
+  least: several,
+  greatest: several,
+  abs: one,
+  sign: one,
+  log: one,
+  log1p: one,
+  exp: one,
+  expm1: one,
+  sqrt: one,
+  floor: one,
+  ceil: one,
+  eq: two,
+  ne: two,
+  lt: two,
+  le: two,
+  gt: two,
+  ge: two,
+  in: [2, Infinity],
+  and: [2, Infinity],
+  or: [2, Infinity],
+  not: one,
+  isNull: one,
+  isNaN: one,
+  coalesce: several,
+  when: [2, Infinity],
 } as const;
 
 export type Operator = keyof typeof arities;
@@ -81,7 +107,8 @@ export const expressionSchema: z.ZodType<Expression, Expression> = z.preprocess(
 /** The column references in an expression, in order. */
 export function references(expression: Expression): { readonly col: string; readonly slot?: number }[] {
   if (typeof expression !== 'object' || expression === null) return [];
-  return 'col' in expression ? [expression] : 'op' in expression ? expression.args.flatMap(references) : [];
+  if ('col' in expression) return [expression];
+  return 'op' in expression ? expression.args.flatMap(references) : [];
 }
 
 /** The distinct columns that an expression reads. */

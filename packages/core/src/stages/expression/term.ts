@@ -19,7 +19,8 @@ type Like<T> = [T] extends [never] ? Scalar : T extends string ? string : Quanti
 export function expressionOf(operand: Term<Scalar> | Expression): Expression {
   if (operand instanceof Term) return operand.toJSON();
   if (typeof operand !== 'number' || Number.isFinite(operand)) return operand;
-  return { number: Number.isNaN(operand) ? 'NaN' : operand > 0 ? 'Infinity' : '-Infinity' };
+  if (Number.isNaN(operand)) return { number: 'NaN' };
+  return { number: operand > 0 ? 'Infinity' : '-Infinity' };
 }
 
 const apply = <T extends Scalar>(op: Operator, ...operands: Operand<Scalar>[]): Term<T> =>

@@ -31,7 +31,8 @@ function referenceType(reference: Extract<Expression, { col: string }>, type?: D
   if (reference.slot === undefined && type === 'vector') throw refuse('so choose one of its slots.');
   if (type === 'date' || type === 'timestamp') throw refuse('so split it with DateParts first.');
   if (type === 'opaque') throw refuse('which only isNull takes.');
-  return type === 'string' ? 'text' : type === 'boolean' ? 'boolean' : 'number';
+  if (type === 'string') return 'text';
+  return type === 'boolean' ? 'boolean' : 'number';
 }
 
 function operationType(op: Operator, args: readonly Expression[], typeOfColumn: TypeOfColumn): ExpressionType {
@@ -53,7 +54,8 @@ function operationType(op: Operator, args: readonly Expression[], typeOfColumn: 
     const types = operands.map(typeOf);
     const text = types.indexOf('text');
     const other = types.findIndex((type) => type === 'number' || type === 'boolean');
-    if (text < 0) return types.includes('number') ? 'number' : other < 0 ? 'null' : 'boolean';
+    if (text < 0 && other < 0) return 'null';
+    if (text < 0) return types.includes('number') ? 'number' : 'boolean';
     if (other < 0) return 'text';
     const problem = `${op} cannot mix text (${shown(operands[text])}) with a ${types[other]} (${shown(operands[other])}).`;
     throw mismatch(problem, operands.find(isReference));
