@@ -32,18 +32,28 @@ export function histogramEdges({ min, max, whole }: Pick<Moments, 'min' | 'max' 
   return min === max ? [min, max] : [...new Set([...inner, max])];
 }
 
-export function histogramOf({ values, counts }: Weighted, moments: Moments): Histogram {
-  const edges = Float64Array.from(histogramEdges(moments));
+/** The edges as they are reported decide, since rounding could put a value beside its bin. */
+function binOf(edges: Float64Array, value: number): number {
   const last = edges.length - 2;
-  const bins = new Float64Array(last + 1);
-  const scale = bins.length / (edges[last + 1] - edges[0]);
+  const share = (value - edges[0]) / (edges[last + 1] - edges[0]);
+  let bin = Math.max(0, Math.min(last, (share * (last + 1)) | 0));
+  while (bin > 0 && value < edges[bin]) bin--;
+  while (bin < last && value >= edges[bin + 1]) bin++;
+  return bin;
+}
+
+function fillBins({ values, counts }: Weighted, edges: Float64Array, bins: Float64Array): void {
+  let bin = 0;
   for (let at = 0; at < values.length; at++) {
-    const value = values[at];
-    let bin = Math.max(0, Math.min(last, ((value - edges[0]) * scale) | 0));
-    // Rounding can put a value beside its bin; the edges as they are reported decide.
-    while (bin > 0 && value < edges[bin]) bin--;
-    while (bin < last && value >= edges[bin + 1]) bin++;
+    // Values that were counted on a grid rise, so most are in the bin of the one before.
+    if (!(values[at] >= edges[bin] && values[at] < edges[bin + 1])) bin = binOf(edges, values[at]);
     bins[bin] += counts[at];
   }
-  return { edges: [...edges], counts: Array.from(bins, Math.round) };
+}
+
+export function histogramOf(data: Weighted, moments: Moments): Histogram {
+  const edges = histogramEdges(moments);
+  const bins = new Float64Array(edges.length - 1);
+  fillBins(data, Float64Array.from(edges), bins);
+  return { edges, counts: Array.from(bins, Math.round) };
 }

@@ -20,9 +20,10 @@ export function finitePart(data: Weighted): Weighted {
   return { values: values.filter(Number.isFinite), counts: counts.filter((_, at) => Number.isFinite(values[at])) };
 }
 
-/** Values must be finite. */
-export function momentsOf({ values, counts }: Weighted): Moments {
-  if (values.length === 0) return noMoments;
+/** A mean that is off by less than this share of the range is left as it is, since the correction has errors too. */
+const LEAST_CORRECTION = 1e-13;
+
+function totalsOf({ values, counts }: Weighted): Omit<Moments, 'mean' | 'squares'> & { readonly total: number } {
   let count = 0;
   let min = Infinity;
   let max = -Infinity;
@@ -36,15 +37,30 @@ export function momentsOf({ values, counts }: Weighted): Moments {
     if (value > max) max = value;
     whole &&= Math.floor(value) === value;
   }
+  return { count, min, max, whole, total };
+}
+
+function meanDistance({ values, counts }: Weighted, from: number, share: number): number {
+  let distance = 0;
+  for (let at = 0; at < values.length; at++) distance += (values[at] - from) * (counts[at] * share);
+  return distance;
+}
+
+function squaredDistances({ values, counts }: Weighted, from: number): number {
+  let squares = 0;
+  for (let at = 0; at < values.length; at++) squares += counts[at] * (values[at] - from) * (values[at] - from);
+  return squares;
+}
+
+/** Values must be finite. */
+export function momentsOf(data: Weighted): Moments {
+  if (data.values.length === 0) return noMoments;
+  const { count, min, max, whole, total } = totalsOf(data);
   // A second pass wins back the digits that the sum of large, close values loses.
   const rough = Number.isFinite(total) ? total / count : min / 2 + max / 2;
-  const share = 1 / count;
-  let error = 0;
-  for (let at = 0; at < values.length; at++) error += (values[at] - rough) * (counts[at] * share);
-  const mean = Math.abs(error) > 1e-13 * (max - min) ? rough + error : rough;
-  let squares = 0;
-  for (let at = 0; at < values.length; at++) squares += counts[at] * (values[at] - mean) * (values[at] - mean);
-  return { count, mean, squares, min, max, whole };
+  const error = meanDistance(data, rough, 1 / count);
+  const mean = Math.abs(error) > LEAST_CORRECTION * (max - min) ? rough + error : rough;
+  return { count, mean, squares: squaredDistances(data, mean), min, max, whole };
 }
 
 /** Chan, Golub and LeVeque's pairwise update. */

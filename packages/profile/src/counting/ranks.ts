@@ -1,7 +1,10 @@
 import type { Weighted } from './numbers.js';
 
 const BUCKETS = 4096;
-const SMALL = 64;
+/** So few values are simply sorted. */
+const FEW_VALUES = 64;
+/** Values that span hundreds of orders of magnitude shed few members a round, so after this many, sorting takes over. */
+const MOST_ROUNDS = 4;
 
 function bySorting({ values, counts }: Weighted, ranks: readonly number[]): number[] {
   const order = Array.from(values.keys()).sort((a, b) => values[a] - values[b]);
@@ -13,51 +16,58 @@ function bySorting({ values, counts }: Weighted, ranks: readonly number[]): numb
   });
 }
 
-/**
- * The values that would stand at `ranks` (from 0, rising) if the rows were sorted. Values must be finite. It spreads
- * them over equal buckets and looks further only into the buckets that hold a wanted rank.
- */
-export function valuesAtRanks(data: Weighted, ranks: readonly number[], depth = 0): number[] {
-  const { values, counts } = data;
+function extremesOf(values: Float64Array): { min: number; max: number } {
   let min = Infinity;
   let max = -Infinity;
   for (let at = 0; at < values.length; at++) {
     if (values[at] < min) min = values[at];
     if (values[at] > max) max = values[at];
   }
-  if (min === max) return ranks.map(() => min);
-  const buckets = Math.min(BUCKETS, values.length);
-  const scale = (buckets - 1) / (max - min);
-  // Values that span hundreds of orders of magnitude shed few members a round, so sorting takes over.
-  if (values.length <= SMALL || depth > 4 || !(scale > 0 && scale < Infinity)) return bySorting(data, ranks);
+  return { min, max };
+}
 
-  const weights = new Float64Array(buckets);
-  const sizes = new Int32Array(buckets);
+/** Writes each value's bucket to `buckets`, and adds its count to that bucket's weight. */
+function spread({ values, counts }: Weighted, min: number, scale: number, buckets: Uint16Array, weights: Float64Array): void {
   for (let at = 0; at < values.length; at++) {
     const bucket = ((values[at] - min) * scale) | 0;
+    buckets[at] = bucket;
     weights[bucket] += counts[at];
-    sizes[bucket]++;
   }
-  const parts: (Weighted & { ranks: number[]; size: number })[] = [];
-  const partOf = new Int32Array(buckets).fill(-1);
+}
+
+/** Adds the place of each value to the list of its bucket, if that has one. */
+function listMembers(buckets: Uint16Array, lists: readonly (number[] | undefined)[]): void {
+  for (let at = 0; at < buckets.length; at++) lists[buckets[at]]?.push(at);
+}
+
+const picked = (all: Float64Array, places: readonly number[]): Float64Array => new Float64Array(places.map((at) => all[at]));
+
+/**
+ * The values that would stand at `ranks` (from 0, rising) if the rows were sorted. Values must be finite. It spreads
+ * them over equal buckets and looks further only into the buckets that hold a wanted rank.
+ */
+export function valuesAtRanks(data: Weighted, ranks: readonly number[], round = 0): number[] {
+  const { values, counts } = data;
+  const { min, max } = extremesOf(values);
+  if (min === max) return ranks.map(() => min);
+  const weights = new Float64Array(Math.min(BUCKETS, values.length));
+  const scale = (weights.length - 1) / (max - min);
+  if (values.length <= FEW_VALUES || round > MOST_ROUNDS || !(scale > 0 && scale < Infinity)) return bySorting(data, ranks);
+  const buckets = new Uint16Array(values.length);
+  spread(data, min, scale, buckets, weights);
+
+  const parts: { readonly members: number[]; readonly ranks: number[] }[] = [];
+  const lists = new Array<number[] | undefined>(weights.length).fill(undefined);
   const lastBucket = ((max - min) * scale) | 0;
   let bucket = 0;
   let before = 0;
   for (const rank of ranks) {
     while (bucket < lastBucket && rank >= before + weights[bucket]) before += weights[bucket++];
-    if (partOf[bucket] < 0) {
-      const size = sizes[bucket];
-      partOf[bucket] = parts.length;
-      parts.push({ values: new Float64Array(size), counts: new Float64Array(size), ranks: [], size: 0 });
-    }
-    parts[partOf[bucket]].ranks.push(rank - before);
+    if (!lists[bucket]) parts.push({ members: (lists[bucket] = []), ranks: [] });
+    parts[parts.length - 1].ranks.push(rank - before);
   }
-  for (let at = 0; at < values.length; at++) {
-    const place = partOf[((values[at] - min) * scale) | 0];
-    if (place < 0) continue;
-    const part = parts[place];
-    part.values[part.size] = values[at];
-    part.counts[part.size++] = counts[at];
-  }
-  return parts.flatMap((part) => valuesAtRanks(part, part.ranks, depth + 1));
+  listMembers(buckets, lists);
+  return parts.flatMap(({ members, ranks: within }) =>
+    valuesAtRanks({ values: picked(values, members), counts: picked(counts, members) }, within, round + 1),
+  );
 }

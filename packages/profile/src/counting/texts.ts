@@ -12,9 +12,18 @@ export const asText = (column: Column): StringColumn =>
     ? column
     : stringColumn(Array.from({ length: column.length }, (_, row) => textAt(column, row)));
 
+function countAll(codes: Int32Array, counts: Float64Array): void {
+  for (let row = 0; row < codes.length; row++) counts[codes[row]]++;
+}
+
+function countPresent(codes: Int32Array, validity: Uint8Array, counts: Float64Array): void {
+  for (let row = 0; row < codes.length; row++) if (isValid(validity, row)) counts[codes[row]]++;
+}
+
 export function countTexts(column: Column): TextCounts {
-  const { values, validity, dictionary, length } = asText(column);
+  const { values, validity, dictionary } = asText(column);
   const counts = new Float64Array(dictionary.length);
-  for (let row = 0; row < length; row++) if (isValid(validity, row)) counts[values[row]]++;
+  if (validity) countPresent(values, validity, counts);
+  else countAll(values, counts);
   return { texts: dictionary, counts };
 }

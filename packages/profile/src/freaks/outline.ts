@@ -1,4 +1,5 @@
 import type { Weighted } from '../counting/numbers.js';
+import { sum } from '../counting/top.js';
 
 /** How many distinct values are kept at each end: more than can be freaks, with enough left to show how the tail thins. */
 export const TAIL_VALUES = 256;
@@ -29,6 +30,18 @@ function risingSample(values: Float64Array): Float64Array {
   return Float64Array.from({ length: SAMPLE_VALUES }, (_, at) => values[Math.floor(at * step)]).sort();
 }
 
+function placesBetween(values: Float64Array, from: number, to: number): number[] {
+  const places: number[] = [];
+  for (let at = 0; at < values.length; at++) if (values[at] >= from && values[at] <= to) places.push(at);
+  return places;
+}
+
+function greatest(counts: Float64Array): number {
+  let most = 0;
+  for (let at = 0; at < counts.length; at++) if (counts[at] > most) most = counts[at];
+  return most;
+}
+
 /** `data` holds each finite value once. */
 export function outlineOf({ values, counts }: Weighted): Outline {
   const sample = risingSample(values);
@@ -36,22 +49,14 @@ export function outlineOf({ values, counts }: Weighted): Outline {
   const reach = Math.min(sample.length - 1, Math.ceil((2 * TAIL_VALUES * sample.length) / values.length) + 16);
   const lowEnd = sample[reach];
   const highEnd = sample[sample.length - 1 - reach];
-  const low: number[] = [];
-  const high: number[] = [];
-  let rows = 0;
-  let modeRows = 0;
-  for (let at = 0; at < values.length; at++) {
-    rows += counts[at];
-    if (counts[at] > modeRows) modeRows = counts[at];
-    if (values[at] <= lowEnd) low.push(at);
-    if (values[at] >= highEnd) high.push(at);
-  }
+  const low = placesBetween(values, -Infinity, lowEnd);
+  const high = placesBetween(values, highEnd, Infinity);
   const outermost = (places: number[], direction: number): Entry[] =>
     places
       .sort((a, b) => direction * (values[b] - values[a]))
       .slice(0, TAIL_VALUES)
       .map((at) => ({ value: values[at], count: counts[at] }));
-  return { rows, modeRows, lowest: outermost(low, -1), highest: outermost(high, 1), sample };
+  return { rows: sum(counts), modeRows: greatest(counts), lowest: outermost(low, -1), highest: outermost(high, 1), sample };
 }
 
 /** The outermost of two lists of one end: 1 for the high end, -1 for the low. */

@@ -1,5 +1,27 @@
-import { sum } from '../counting/top.js';
 import type { Groups } from './groups.js';
+
+/** How many rows each pair of groups shares, with a row of the table for each of `a`'s groups. */
+function contingency(a: Groups, b: Groups): Int32Array {
+  const width = b.groups.length;
+  const cells = new Int32Array(a.groups.length * width);
+  for (let row = 0; row < a.ids.length; row++) cells[a.ids[row] * width + b.ids[row]]++;
+  return cells;
+}
+
+/** Pearson's chi-squared of a contingency table over its number of rows, with the table's margins. */
+function phiSquaredOf(cells: Int32Array, width: number): { phiSquared: number; aTotals: Int32Array; bTotals: Int32Array } {
+  const aTotals = new Int32Array(cells.length / width);
+  const bTotals = new Int32Array(width);
+  for (let at = 0; at < cells.length; at++) {
+    aTotals[Math.floor(at / width)] += cells[at];
+    bTotals[at % width] += cells[at];
+  }
+  let total = 0;
+  for (let at = 0; at < cells.length; at++) {
+    if (cells[at] > 0) total += cells[at] ** 2 / (aTotals[Math.floor(at / width)] * bTotals[at % width]);
+  }
+  return { phiSquared: total - 1, aTotals, bTotals };
+}
 
 /**
  * Cramér's V of two groupings of the same rows, with Bergsma's correction (2013), so that chance alone gives about 0
@@ -7,15 +29,7 @@ import type { Groups } from './groups.js';
  */
 export function cramersV(a: Groups, b: Groups): number {
   const rows = a.ids.length;
-  const width = b.groups.length;
-  const cells = new Float64Array(a.groups.length * width);
-  for (let row = 0; row < rows; row++) cells[a.ids[row] * width + b.ids[row]]++;
-  const aTotals = a.groups.map((_, at) => sum(cells.subarray(at * width, (at + 1) * width)));
-  const bTotals = b.groups.map((_, at) => sum(a.groups.map((_group, other) => cells[other * width + at])));
-  const phiSquared =
-    sum(
-      cells.map((count, at) => (count > 0 ? count ** 2 / (aTotals[Math.floor(at / width)] * bTotals[at % width]) : 0)),
-    ) - 1;
+  const { phiSquared, aTotals, bTotals } = phiSquaredOf(contingency(a, b), b.groups.length);
   const aFreedom = aTotals.filter(Boolean).length - 1;
   const bFreedom = bTotals.filter(Boolean).length - 1;
   const corrected = (freedom: number): number => freedom - freedom ** 2 / (rows - 1);

@@ -36,29 +36,68 @@ export function quantityOf(column: Column): Quantity | undefined {
   if (column.type === 'date') return { values, write: writeDay };
   if (column.type !== 'timestamp') return { values, write: String };
   const minutes = values.map((micros) => Math.floor(micros / MICROS_PER_MINUTE));
-  const present = minutes.filter(Number.isFinite).sort();
+  const present = finiteSorted(minutes);
   if (present[present.length - 1] - present[0] < DAYS_WITH_TIMES * MINUTES_PER_DAY)
     return { values: minutes, write: writeMinute };
   return { values: minutes.map((minute) => Math.floor(minute / MINUTES_PER_DAY)), write: writeDay };
 }
 
+/** How many of some rising numbers are below `limit`. */
+function countBelow(sorted: Float64Array, limit: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The first `most` distinct values of some rising ones. */
+function firstDistinct(sorted: Float64Array, most: number): number[] {
+  const distinct: number[] = [];
+  // Adding zero turns -0 into 0.
+  for (let at = 0; at < sorted.length && distinct.length < most; at = sorted.lastIndexOf(sorted[at]) + 1) distinct.push(sorted[at] + 0);
+  return distinct;
+}
+
 /** Where each range but the first starts. A value that fills a range by itself, such as 0 among amounts, gets its own. */
 function startsOf(sorted: Float64Array, most: number): number[] {
-  const distinct = [...new Set(sorted)];
+  const distinct = firstDistinct(sorted, most + 1);
   if (distinct.length <= most) return distinct.slice(1);
   const shares = Array.from({ length: most - 1 }, (_, at) => (at + 1) / most);
-  const aboveLeast = sorted.indexOf(distinct[1]);
-  const starts = roundQuantiles(aboveLeast > sorted.length / most ? sorted.subarray(aboveLeast) : sorted, shares);
-  return [...new Set([...(aboveLeast > sorted.length / most ? [distinct[1]] : []), ...starts])].sort((a, b) => a - b);
+  const leastRows = countBelow(sorted, distinct[1]);
+  if (leastRows <= sorted.length / most) return rising(roundQuantiles(sorted, shares));
+  return rising([distinct[1], ...roundQuantiles(sorted.subarray(leastRows), shares)]);
+}
+
+const rising = (values: readonly number[]): number[] => [...new Set(values)].sort((a, b) => a - b);
+
+function finiteSorted(values: Float64Array): Float64Array {
+  // NaN is sorted last, after the infinities.
+  const sorted = values.toSorted();
+  return sorted.subarray(countBelow(sorted, -Number.MAX_VALUE), countBelow(sorted, Infinity));
+}
+
+/** Each value's range, or the one after the last for a value that is not finite. */
+function rangesOf(values: Float64Array, starts: Float64Array): Int32Array {
+  const ids = new Int32Array(values.length);
+  for (let row = 0; row < values.length; row++) {
+    let range = 0;
+    while (range < starts.length && values[row] >= starts[range]) range++;
+    ids[row] = Number.isFinite(values[row]) ? range : starts.length + 1;
+  }
+  return ids;
 }
 
 /** Up to about `most` ranges with as many rows each. */
 export function groupQuantity({ values, write }: Quantity, most: number): Groups {
-  const sorted = values.filter(Number.isFinite).sort();
+  const sorted = finiteSorted(values);
   const starts = startsOf(sorted, most).filter((start) => start > sorted[0]);
   const isWhole = sorted.every(Number.isInteger);
   const labelOf = (from = -Infinity, to = Infinity): string => {
-    const inside = sorted.filter((value) => value >= from && value < to);
+    const inside = sorted.subarray(countBelow(sorted, from), countBelow(sorted, to));
     if (inside.length > 1 && inside[0] === inside[inside.length - 1]) return write(inside[0]);
     if (from === -Infinity) return to === Infinity ? 'any value' : `under ${write(to)}`;
     return to === Infinity ? `${write(from)} and up` : `${write(from)} to ${write(isWhole ? to - 1 : to)}`;
@@ -67,10 +106,7 @@ export function groupQuantity({ values, write }: Quantity, most: number): Groups
     label: labelOf(from, starts.at(at)),
     kind: 'range' as const,
   }));
-  const ids = Int32Array.from(values, (value) =>
-    Number.isFinite(value) ? starts.findLastIndex((start) => value >= start) + 1 : ranges.length,
-  );
-  return { ids, groups: [...ranges, { label: '(missing)', kind: 'missing' }] };
+  return { ids: rangesOf(values, Float64Array.from(starts)), groups: [...ranges, { label: '(missing)', kind: 'missing' }] };
 }
 
 /** The `most` commonest values, as far as they can be shown. */
@@ -81,7 +117,7 @@ export function groupValues(column: Column, most: number, isNamed = canBeShown):
     isNamed(texts[entry], counts[entry]),
   );
   const places = new Map(named.map((entry, at) => [entry, at]));
-  const ids = Int32Array.from(text.values, (entry, row) =>
+  const ids = text.values.map((entry, row) =>
     isValid(text.validity, row) ? (places.get(entry) ?? named.length) : named.length + 1,
   );
   const values = named.map((entry) => ({ label: texts[entry], kind: 'value' as const }));
