@@ -1,8 +1,8 @@
 // Turns a chunk of CSV into columns: it splits the chunk once, then reads one column at a time, which keeps each
 // loop's branches predictable. src/csv/scanner.ts lays out the memory.
 import { readLong, shape, UNREAD } from './numbers';
-import { fieldEnd, fieldLength, isPadding, lenient, NEEDS_MEMORY, quote, REPORT, ROWS, split, STATUS } from './records';
-import { readShort } from './short-numbers';
+import { fieldLength, fieldStart, isPadding, lenient, NEEDS_MEMORY, quote, REPORT, ROWS, split, STATUS } from './records';
+import { gatherLanes, prepareLanes, readShort } from './short-numbers';
 import { codeOf, ENTRY_BYTES, entryCount, packTexts, startTexts } from './texts';
 
 export { lastRecordEnd, setDialect, split } from './records';
@@ -10,7 +10,7 @@ export { copyText } from './texts';
 
 // A column's words. `Word` in src/csv/scanner.ts names them in the same order.
 const COLUMN_BYTES: usize = 80;
-/** 0 to skip the column, 1 for text, or the decimal mark of its numbers. */
+/** `SKIP`, `TEXT`, or the decimal mark of the column's numbers. */
 const MODE: usize = 0;
 const NUMBERS: usize = 4;
 const CODES: usize = 8;
@@ -24,10 +24,16 @@ const SHAPE_ROWS: usize = 44;
 /** The least and the greatest number, as doubles. */
 const RANGE: usize = 56;
 
+const SKIP: u32 = 0;
+const TEXT: u32 = 1;
+
+/** The text of this many rows stays in the nearest cache while all their columns are taken from it. */
+const TILE_ROWS: u32 = 64;
+
 function readTexts(rows: usize, count: u32, field: usize, codes: usize): void {
   for (let row: u32 = 0; row < count; row++) {
     const length = inline.always(fieldLength(rows + 4 * row, field));
-    const start = inline.always(fieldEnd(rows + 4 * row, field)) - length;
+    const start = inline.always(fieldStart(rows + 4 * row, field));
     store<u32>(codes + 4 * row, length == 0 ? 0 : inline.always(codeOf(start, length, row)));
   }
 }
@@ -57,7 +63,7 @@ function readRest(rows: usize, count: u32, field: usize, mark: u32, numbers: usi
     for (let left = inline.always(withShape(shapes, first, count, UNREAD)); left != 0; left &= left - 1) {
       const row = first + ctz(left);
       const length = inline.always(fieldLength(rows + 4 * row, field));
-      const start = inline.always(fieldEnd(rows + 4 * row, field)) - length;
+      const start = inline.always(fieldStart(rows + 4 * row, field));
       const value = length == 0 ? NaN : readOther(start, start + length, mark);
       store<f64>(numbers + 8 * row, isNaN(value) ? NaN : value);
       if (!isNaN(value)) store<u8>(shapes + row, shape);
@@ -95,6 +101,28 @@ function aligned(at: usize): usize {
   return (at + 7) & ~7;
 }
 
+/** Gives each column of numbers its room, from `free` on. Returns where that ends. */
+function placeNumbers(table: usize, columns: u32, count: u32, free: u64): u64 {
+  for (let column = table; column < table + COLUMN_BYTES * columns; column += COLUMN_BYTES) {
+    memory.fill(column + 4, 0, COLUMN_BYTES - 4);
+    if (load<u32>(column, MODE) <= TEXT) continue;
+    store<usize>(column, <usize>free, NUMBERS);
+    free += 8 * <u64>count + 8;
+  }
+  return free;
+}
+
+function gatherNumbers(table: usize, columns: u32, rows: usize, count: u32): void {
+  prepareLanes();
+  for (let row: u32 = 0; row < count; row += TILE_ROWS) {
+    for (let index: u32 = 0; index < columns; index++) {
+      const column = table + COLUMN_BYTES * index;
+      if (load<u32>(column, MODE) <= TEXT) continue;
+      gatherLanes(rows + 4 * row, min(TILE_ROWS, count - row), 4 * index, load<usize>(column, NUMBERS) + 8 * row);
+    }
+  }
+}
+
 /** Splits a chunk and reads the columns that are described at `table`. Results go from `free` up to `limit`. */
 export function parse(
   start: usize,
@@ -112,33 +140,32 @@ export function parse(
   const hashes = free;
   const bits = 33 - clz(count | 1);
   const shapes = hashes + (4 << bits);
-  free = aligned(shapes + count + 16);
+  const numbersEnd = placeNumbers(table, columns, count, aligned(shapes + count + 16));
+  if (numbersEnd > <u64>limit) return store<i32>(REPORT + STATUS, NEEDS_MEMORY);
+  gatherNumbers(table, columns, rows, count);
+  let codes = <usize>numbersEnd;
   for (let index: u32 = 0; index < columns; index++) {
     const column = table + COLUMN_BYTES * index;
     const mode = load<u32>(column, MODE);
-    memory.fill(column + 4, 0, COLUMN_BYTES - 4);
-    if (mode == 0) continue;
-    if (<u64>free + <u64>count * (12 + ENTRY_BYTES) + (end - start) + 64 > <u64>limit) {
-      store<i32>(REPORT + STATUS, NEEDS_MEMORY);
-      return;
-    }
-    const codes = mode == 1 ? free : free + 8 * count + 8;
+    if (mode == SKIP) continue;
+    const mostBytes = <u64>count * (4 + ENTRY_BYTES) + (end - start) + 64;
+    if (<u64>codes + mostBytes > <u64>limit) return store<i32>(REPORT + STATUS, NEEDS_MEMORY);
     const entries = aligned(codes + 4 * count);
     startTexts(hashes, bits, entries);
-    if (mode == 1) readTexts(rows, count, 4 * index, codes);
+    if (mode == TEXT) readTexts(rows, count, 4 * index, codes);
     else {
-      readShort(rows, count, 4 * index, mode, free, shapes);
-      readRest(rows, count, 4 * index, mode, free, shapes, codes);
-      summarize(count, free, shapes, column);
+      const numbers = load<usize>(column, NUMBERS);
+      readShort(count, mode, numbers, shapes);
+      readRest(rows, count, 4 * index, mode, numbers, shapes, codes);
+      summarize(count, numbers, shapes, column);
     }
     const text = entries + ENTRY_BYTES * entryCount;
     const textEnd = packTexts(text);
-    store<usize>(column, free, NUMBERS);
     store<usize>(column, codes, CODES);
     store<usize>(column, entries, ENTRIES);
     store<u32>(column, entryCount, ENTRY_COUNT);
     store<usize>(column, text, TEXT_START);
     store<usize>(column, textEnd, TEXT_END);
-    free = entryCount == 0 ? codes : aligned(textEnd);
+    if (entryCount > 0) codes = aligned(textEnd);
   }
 }

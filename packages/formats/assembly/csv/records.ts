@@ -90,9 +90,15 @@ const RUNAWAY_QUOTE = 2;
 const LONG_ROW = 3;
 export const NEEDS_MEMORY = 4;
 
-/** Where a field ends. `row` is the address of its row's entry, and `field` is four times its number. */
-export function fieldEnd(row: usize, field: usize): usize {
-  return load<usize>(min(load<usize>(row) + field + 4, load<usize>(row, 4) - 4));
+/** Whether some row of the last split has fewer fields than there are columns. */
+export let hasShortRows: bool = false;
+
+/**
+ * Where a field starts, which means nothing if the row lacks it. `row` is the address of its row's entry, and `field` is
+ * four times its number.
+ */
+export function fieldStart(row: usize, field: usize): usize {
+  return load<usize>(min(load<usize>(row) + field, load<usize>(row, 4) - 4)) + 1;
 }
 
 /** A field that a short row lacks is empty. */
@@ -155,6 +161,7 @@ function report(status: i32, rows: u32, at: usize): i32 {
  */
 export function split(start: usize, end: usize, bounds: usize, rows: usize, columns: u32, needed: u32): i32 {
   memory.fill(REPORT, 0, 64);
+  hasShortRows = false;
   let row: u32 = 0;
   let first = bounds;
   let last = bounds;
@@ -213,6 +220,7 @@ export function split(start: usize, end: usize, bounds: usize, rows: usize, colu
     } else if (columns > 0 && isHeader(first, last)) {
       store<u32>(REPORT + REPEATED_HEADERS, load<u32>(REPORT + REPEATED_HEADERS) + 1);
     } else {
+      if (fields < columns) hasShortRows = true;
       if (fields < needed) count(SHORT_ROWS, FIRST_SHORT, row);
       if (columns > 0 && fields > columns && !areBlank(first + 4 * columns, last)) {
         return report(LONG_ROW, row, load<usize>(first) + 1);
