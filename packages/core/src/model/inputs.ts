@@ -11,7 +11,7 @@ import { cellWriter, type CellWriter } from '../spelling/cell-writer.js';
 import { conform } from '../spelling/conform.js';
 import type { Spelling } from '../spelling/spelling.js';
 import type { InputField } from './data.js';
-import { extentInWords, fencesOf, showQuantity } from './extent.js';
+import { extentInWords, fencesOf, showQuantity, type Extent } from './extent.js';
 
 /** A dense vector has an array for each slot, which for a wider one costs more than its values do. */
 const MOST_DENSE_SLOTS = 10_000;
@@ -57,27 +57,39 @@ export const inputWriter = (column: Column, spelling?: Spelling, onRespelled?: (
     ? sparseWriter(column)
     : cellWriter(column, spelling, onRespelled);
 
-/** Stages take NaN for a gap, so it is counted as one. */
-function gapCount(column: Column): number {
-  if (column.type !== 'double') return nullCount(column);
-  const { values } = column;
-  let gaps = 0;
-  for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) gaps++;
-  return gaps;
+/** The first row from `start` on whose value is not between the fences, or the length. */
+function nextOutside(values: Float64Array, start: number, min: number, max: number): number {
+  let row = start;
+  while (row < values.length && values[row] >= min && values[row] <= max) row++;
+  return row;
 }
 
-/** The notices for a column's infinities, and for its values that are far outside those of training. */
-function farOutNotices(column: Column, { name, type, extent }: InputField, firstRow = 0): Notice[] {
-  if (!isQuantity(column) || (!extent && type !== 'double')) return [];
-  const { min, max } = fencesOf(extent, type);
-  const values = toDoubles(column);
+/** How many values there are of some kind, and the row of the first. */
+interface Found {
+  count: number;
+  row: number;
+}
+
+function findOutside(values: Float64Array, { min, max }: Extent): Record<'gaps' | 'infinite' | 'far', Found> {
+  const gaps = { count: 0, row: 0 };
   const infinite = { count: 0, row: 0 };
   const far = { count: 0, row: 0 };
-  for (let row = 0; row < values.length; row++) {
-    if (!(values[row] < min || values[row] > max)) continue;
-    const found = Number.isFinite(values[row]) ? far : infinite;
+  for (let row = nextOutside(values, 0, min, max); row < values.length; row = nextOutside(values, row + 1, min, max)) {
+    let found = gaps;
+    if (!Number.isNaN(values[row])) found = Number.isFinite(values[row]) ? far : infinite;
     if (found.count++ === 0) found.row = row;
   }
+  return { gaps, infinite, far };
+}
+
+/**
+ * A column's gaps, and the notices for its infinities and for its values that are far outside those of training. Stages
+ * take NaN for a gap, so it is counted as one.
+ */
+function inspect(column: Column, { name, type, extent }: InputField, firstRow = 0): { gaps: number; notices: Notice[] } {
+  if (!isQuantity(column) || (!extent && type !== 'double')) return { gaps: nullCount(column), notices: [] };
+  const values = toDoubles(column);
+  const { gaps, infinite, far } = findOutside(values, fencesOf(extent, type));
   const notices: Notice[] = [];
   if (infinite.count > 0) {
     notices.push(
@@ -89,7 +101,7 @@ function farOutNotices(column: Column, { name, type, extent }: InputField, first
     const detail = `Training had ${extentInWords(extent, type)}, and the first here is ${first}. Predictions for such rows may be far off.`;
     notices.push(incidentNotice('out-of-range', name, far.count, detail));
   }
-  return notices;
+  return { gaps: gaps.count, notices };
 }
 
 function checkWidth(column: Column, { name, size }: InputField): void {
@@ -112,11 +124,12 @@ export function readInputs(
   });
   function notices(): Notice[] {
     const gaps = new Tally();
-    for (const [name, column] of columns) {
+    const inspected = fields.map((field, at) => inspect(columns[at][1], field, firstRow));
+    for (const [at, { name }] of fields.entries()) {
       const unparsed = conformed.notices.find((notice) => notice.code === 'unparsed' && notice.column === name);
-      gaps.add('missing', name, gapCount(column) - (unparsed?.count ?? 0));
+      gaps.add('missing', name, inspected[at].gaps - (unparsed?.count ?? 0));
     }
-    const farOut = fields.flatMap((field, at) => farOutNotices(columns[at][1], field, firstRow));
+    const farOut = inspected.flatMap((one) => one.notices);
     return [...conformed.notices, ...Tally.notices([gaps]), ...farOut];
   }
   return { frame: new Frame(columns, frame.numRows), notices };

@@ -14,13 +14,18 @@ import type { ModelOutput } from './data.js';
 export const classColumn = ({ classes = [], classType = 'string' }: ModelOutput): Column =>
   columnFrom(classes, classType);
 
+/** With -1 for a row that has no prediction. */
+function classIndices(predicted: Float64Array): Int32Array {
+  const indices = new Int32Array(predicted.length);
+  for (let row = 0; row < indices.length; row++) indices[row] = predicted[row] >= 0 ? predicted[row] : -1;
+  return indices;
+}
+
 /** `prediction`, then `probability_CLASS` for each class. */
 export function predictionData(frame: Frame, output: ModelOutput): FrameData {
   const predicted = frame.column(output.predictionCol) as DoubleColumn;
   if (!output.classes) return [['prediction', doubleColumn(predicted.values, predicted.validity)]];
-  const indices = new Int32Array(predicted.length);
-  for (let row = 0; row < indices.length; row++) indices[row] = predicted.values[row] >= 0 ? predicted.values[row] : -1;
-  const prediction = ['prediction', takeColumn(classColumn(output), indices)] as const;
+  const prediction = ['prediction', takeColumn(classColumn(output), classIndices(predicted.values))] as const;
   if (output.probabilityCol === undefined) return [prediction];
   const { slots } = toDense(frame.column(output.probabilityCol) as VectorColumn);
   return [prediction, ...output.classes.map((name, at) => [`probability_${name}`, doubleColumn(slots[at])] as const)];
