@@ -5,4 +5,5 @@ export { changed, Pace, type Change } from './table/change.js';
 export { runJob, type JobProgress, type Step } from './table/jobs.js';
 export { retyped } from './table/retype.js';
 export { batchTransfers, convertBatch } from './table/task.js';
+export type { Sharing } from './text/options.js';
 export { encodingFor } from './table/write.js';

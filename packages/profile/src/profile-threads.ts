@@ -18,10 +18,12 @@ const CELLS_FOR_THREADS = 2_000_000;
 /** How much of an even part this thread keeps for itself, since it has the text to do as well. */
 const OWN_PART = 0.8;
 
-/** Has workers load their code while a table of about this many cells is still being read. */
-export function warmProfileThreads(cells: number, threads?: number): void {
+/** Has workers load their code while a table of about this many cells is still being read. Returns whether they will be used. */
+export function warmProfileThreads(cells: number, threads?: number): boolean {
   const helpers = threadCount(summarizeColumns, threads) - 1;
-  if (cells >= CELLS_FOR_THREADS && helpers > 0) warmThreads(summarizeColumns, helpers);
+  if (cells < CELLS_FOR_THREADS || helpers === 0) return false;
+  warmThreads(summarizeColumns, helpers);
+  return true;
 }
 
 function shared(column: Column): Column {
@@ -38,7 +40,7 @@ export async function profileOnThreads(table: Frame, options: ThreadedProfileOpt
   if (helpers < 1 || frame.numRows * quantities.length < CELLS_FOR_THREADS) return profile(frame, options);
   if (target !== undefined) frame.column(target);
 
-  // Sharing a column copies it, so this thread's own part is not shared. It helps with the rest once that is done.
+  // Sharing a column may copy it, so this thread's own part is not shared. It helps with the rest once that is done.
   const offered = quantities.slice(Math.floor((OWN_PART * quantities.length) / (helpers + 1)));
   const work = {
     columns: offered.map(([name, column]) => ({ name, column: shared(column), detail: detailFor(name, options) })),

@@ -86,7 +86,11 @@ function findOutside(values: Float64Array, { min, max }: Extent): Record<'gaps' 
  * A column's gaps, and the notices for its infinities and for its values that are far outside those of training. Stages
  * take NaN for a gap, so it is counted as one.
  */
-function inspect(column: Column, { name, type, extent }: InputField, firstRow = 0): { gaps: number; notices: Notice[] } {
+function inspect(
+  column: Column,
+  { name, type, extent }: InputField,
+  firstRow = 0,
+): { gaps: number; notices: Notice[] } {
   if (!isQuantity(column) || (!extent && type !== 'double')) return { gaps: nullCount(column), notices: [] };
   const values = toDoubles(column);
   const { gaps, infinite, far } = findOutside(values, fencesOf(extent, type));

@@ -1,7 +1,18 @@
 // Turns a chunk of CSV into columns: it splits the chunk once, then reads one column at a time, which keeps each
 // loop's branches predictable. src/csv/scanner.ts lays out the memory.
 import { readLong, shape, UNREAD } from './numbers';
-import { fieldLength, fieldStart, isPadding, lenient, NEEDS_MEMORY, quote, REPORT, ROWS, split, STATUS } from './records';
+import {
+  fieldLength,
+  fieldStart,
+  isPadding,
+  lenient,
+  NEEDS_MEMORY,
+  quote,
+  REPORT,
+  ROWS,
+  split,
+  STATUS,
+} from './records';
 import { gatherLanes, prepareLanes, readShort } from './short-numbers';
 import { codeOf, ENTRY_BYTES, entryCount, packTexts, startTexts } from './texts';
 

@@ -88,7 +88,10 @@ export function readShort(count: u32, mark: u32, numbers: usize, shapes: usize):
     const digits = v128.and(values, isDigit);
     const joined = v128.bitselect(i64x2.shl(digits, 8), digits, v128.andnot(v128.or(belowMark, isMark), isWhole));
     const divisor = v128.or(markBit, i64x2.shl(isWhole, 56));
-    const halves = i16x8.narrow_i32x4_u(inline.always(fours(joined, tens, hundreds)), inline.always(fours(i8x16.abs(divisor), tens, hundreds)));
+    const halves = i16x8.narrow_i32x4_u(
+      inline.always(fours(joined, tens, hundreds)),
+      inline.always(fours(i8x16.abs(divisor), tens, hundreds)),
+    );
     const wholes = i32x4.dot_i16x8_s(halves, tenThousands);
     const powers = v128.shuffle<u64>(wholes, wholes, 1, 1);
     const sizes = f64x2.div(f64x2.convert_low_i32x4_s(wholes), f64x2.convert_low_i32x4_s(powers));

@@ -1,7 +1,7 @@
 import { AutopipeError, type Frame, type Notice } from '@autopipe/core';
 import type { Verdict } from '@autopipe/core/internal';
 import { finishFrame } from '../text/columns.js';
-import { Draft } from '../text/draft.js';
+import { Draft, NO_TEXT } from '../text/draft.js';
 import { unguardFormula } from '../text/formulas.js';
 import { Scanner, type ChunkColumn, type Dialect, type Mode } from './scanner.js';
 
@@ -18,6 +18,9 @@ export interface CsvBatch {
 export const changedFile = (file: string): AutopipeError =>
   new AutopipeError('io-failed', `${file} changed while it was being read.`, { file });
 
+/** Texts that are distinct in more than this share of a chunk's rows are not looked for among those of earlier chunks. */
+const MOSTLY_DISTINCT = 0.95;
+
 /** Copies a chunk's column into a draft from `row` on. `onText` sees each distinct text. */
 export function putColumn(
   draft: Draft,
@@ -29,8 +32,8 @@ export function putColumn(
   const { numbers, codes, shapeCounts: counts } = column;
   if (numbers) draft.putNumbers(row, numbers, counts[0] + counts[1] + counts[2], expected);
   if (!codes) return;
-  const recoded = new Int32Array(column.entries + 1);
-  const hardlyRepeat = column.entries > 0.95 * codes.length;
+  const recoded = new Int32Array(column.entries + 1).fill(NO_TEXT, 0, 1);
+  const hardlyRepeat = column.entries > MOSTLY_DISTINCT * codes.length;
   let code = 0;
   column.texts((text, count, firstRow) => {
     recoded[++code] = hardlyRepeat ? draft.append(text) : draft.codeOf(text);

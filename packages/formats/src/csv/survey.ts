@@ -19,7 +19,7 @@ import type { Text } from '../text/encoding.js';
 import { blankRowsNotice } from '../text/footer.js';
 import { unguardFormula } from '../text/formulas.js';
 import { findHeader } from '../text/header.js';
-import type { CsvOptions } from '../text/options.js';
+import type { CsvOptions, Sharing } from '../text/options.js';
 import { putColumn } from './batch.js';
 import { parseChunks, type Chunk, type CsvFile } from './chunks.js';
 import { readHead } from './dialect.js';
@@ -149,7 +149,12 @@ const withoutLineEnd = (line: Uint8Array): Uint8Array =>
   line.subarray(0, line.findLastIndex((byte) => byte !== 10 && byte !== 13) + 1);
 
 /** Reads a whole file to decide how each column is read. The cells are kept unless there are more than `keptBytes`. */
-export async function survey(text: Text, options: CsvOptions, keptBytes: number, chunkBytes: number): Promise<Survey> {
+export async function survey(
+  text: Text,
+  options: CsvOptions & Sharing,
+  keptBytes: number,
+  chunkBytes: number,
+): Promise<Survey> {
   const { dialect, records, offsets, bytes: head, notices: quoteDoubts } = await readHead(text, options);
   const restored = records.map((record, at) =>
     at < (options.skipRows ?? 0) + 30 ? record.map(unguardFormula) : record,
@@ -176,7 +181,7 @@ export async function survey(text: Text, options: CsvOptions, keptBytes: number,
   );
   const plain = planned.map(() => new PlainNumbers());
   const flaws = new Flaws();
-  let drafts = (text.size ?? 0) > keptBytes ? undefined : planned.map(({ name }) => new Draft(name));
+  let drafts = (text.size ?? 0) > keptBytes ? undefined : planned.map(({ name }) => new Draft(name, options.isShared));
   const chunks: Survey['chunks'][number][] = [];
   let rows = 0;
   let bytes = 0;

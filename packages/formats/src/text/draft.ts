@@ -16,16 +16,25 @@ import {
 } from '@autopipe/core/internal';
 import { limits } from './limits.js';
 
-function grown<T extends Float64Array | Int32Array>(old: T, capacity: number): T {
-  const array = new (old.constructor as new (length: number) => T)(capacity);
+/** The code of a row that holds no text. */
+export const NO_TEXT = -1;
+
+function grown<T extends Float64Array | Int32Array>(old: T, capacity: number, isShared = false): T {
+  const bytes = capacity * old.BYTES_PER_ELEMENT;
+  const buffer = isShared ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes);
+  const array = new (old.constructor as new (buffer: ArrayBufferLike) => T)(buffer);
   array.set(old);
   return array;
 }
 
+const LARGE_ROWS = 100_000;
+const MOST_ROOM_PER_ROW = 1.25;
+
 /** A large array keeps a little spare room rather than be copied. Its untouched pages cost no memory. */
 function fitted<T extends Float64Array | Int32Array>(array: T, rows: number): T {
   if (array.length === rows) return array;
-  return (rows > 100_000 && array.length < 1.25 * rows ? array.subarray(0, rows) : array.slice(0, rows)) as T;
+  const isKept = rows > LARGE_ROWS && array.length < MOST_ROOM_PER_ROW * rows;
+  return (isKept ? array.subarray(0, rows) : array.slice(0, rows)) as T;
 }
 
 /** A column with a value in fewer than one of this many rows takes less room as a list of its cells. */
@@ -33,21 +42,25 @@ const SPARSE_SPACING = 8;
 
 /** A column's cells before its type is known: each row holds a number, a text or nothing. */
 export class Draft {
-  /** NaN, or past the end, where a row holds no number. */
+  /** NaN, or past `#numberRows`, where a row holds no number. */
   #numbers = new Float64Array();
   #numberRows = 0;
   #numberCount = 0;
-  /** A text's place in `#texts` plus one; 0, or past the end, where a row holds none. */
+  /** A text's place in `#texts`. `NO_TEXT`, or past `#codeRows`, where a row holds none. */
   #codes = new Int32Array();
+  #codeRows = 0;
   #texts: string[] = [];
   /** The codes of the texts that were added by `codeOf`. */
   readonly #known = new Map<string, number>();
   /** Cells that came one by one and far apart. They get no place for each row unless the column fills up. */
   #sparse: { readonly rows: number[]; readonly values: Scalar[] } | undefined = { rows: [], values: [] };
   readonly #name: string;
+  readonly #isShared: boolean;
 
-  constructor(name: string) {
+  /** If it `isShared`, its numbers lie in memory that threads share. */
+  constructor(name: string, isShared = false) {
     this.#name = name;
+    this.#isShared = isShared;
   }
 
   codeOf(text: string): number {
@@ -60,7 +73,7 @@ export class Draft {
 
   /** A code of its own, for a text that is unlikely to come again. If it is a timestamp or an id, it is never looked up. */
   append(text: string): number {
-    return this.#texts.push(text);
+    return this.#texts.push(text) - 1;
   }
 
   /** Stores the numbers of the rows from `row` on, `count` of which are not NaN. `expected` is the likely row total. */
@@ -72,8 +85,7 @@ export class Draft {
 
   /** Stores texts for the rows from `row` on. `recoded` turns `codes` into this draft's own. */
   putCodes(row: number, codes: Int32Array, recoded: Int32Array, expected: number): void {
-    const own = this.#reserveCodes(row + codes.length, expected);
-    for (let at = 0; at < codes.length; at++) own[row + at] = recoded[codes[at]];
+    translate(codes, recoded, this.#reserveCodes(row, row + codes.length, expected).subarray(row));
   }
 
   /** Stores one cell. Rows must come in order. */
@@ -83,7 +95,7 @@ export class Draft {
       if (SPARSE_SPACING * this.#sparse.values.push(value) > row) this.#spread(0);
       return;
     }
-    if (typeof value !== 'number') this.#reserveCodes(row + 1, 0)[row] = this.codeOf(String(value));
+    if (typeof value !== 'number') this.#reserveCodes(row, row + 1, 0)[row] = this.codeOf(String(value));
     else {
       this.#reserveNumbers(row, row + 1, 0);
       this.#numbers[row] = value;
@@ -121,35 +133,42 @@ export class Draft {
   }
 
   #reserveNumbers(start: number, end: number, expected: number): void {
-    if (end > this.#numbers.length) this.#numbers = grown(this.#numbers, expected >= end ? expected : 2 * end);
+    if (end > this.#numbers.length)
+      this.#numbers = grown(this.#numbers, expected >= end ? expected : 2 * end, this.#isShared);
     if (this.#numberRows < start) this.#numbers.fill(NaN, this.#numberRows, start);
     this.#numberRows = end;
   }
 
-  #reserveCodes(end: number, expected: number): Int32Array {
+  #reserveCodes(start: number, end: number, expected: number): Int32Array {
     if (end > this.#codes.length) this.#codes = grown(this.#codes, expected >= end ? expected : 2 * end);
+    if (this.#codeRows < start) this.#codes.fill(NO_TEXT, this.#codeRows, start);
+    this.#codeRows = end;
     return this.#codes;
   }
 
   #asText(rows: number, { spelling, keepsEmpty }: Verdict, restore: (text: string) => string): StringColumn {
-    const values = fitted(this.#reserveCodes(rows, rows), rows);
+    const values = fitted(this.#reserveCodes(rows, rows, rows), rows);
     for (let row = 0; this.#numberCount > 0 && row < this.#numberRows; row++) {
       if (!Number.isNaN(this.#numbers[row])) values[row] = this.codeOf(String(this.#numbers[row]));
     }
-    const empty = keepsEmpty && values.includes(0) ? this.codeOf('') : 0;
+    const hasBlanks = values.includes(NO_TEXT);
+    const empty = keepsEmpty && hasBlanks ? this.codeOf('') : NO_TEXT;
     const codes = new Map<string, number>();
-    const recoded = new Int32Array(this.#texts.length + 1);
-    this.#texts.forEach((given, at) => {
+    const recoded = this.#texts.map((given) => {
       // A marker is looked for before a guard comes off, so that the text "-" is not taken for one.
       const value = textValue(given, spelling);
       const text = value && restore(value);
-      recoded[at + 1] = text === null ? -1 : (codes.get(text) ?? this.#enter(codes, text));
+      return text === null ? NO_TEXT : (codes.get(text) ?? this.#enter(codes, text));
     });
-    const dictionary = [...codes.keys()];
-    recoded[0] = empty === 0 ? -1 : recoded[empty];
+    const column = { type: 'string', length: rows, values, dictionary: [...codes.keys()], validity: null } as const;
+    if (!hasBlanks && recoded.every((code, at) => code === at)) return column;
     const validity = allValid(rows);
-    const gaps = recode(values, recoded, validity);
-    return { type: 'string', length: rows, values, dictionary, validity: gaps ? validity : null };
+    const hasGaps = recode(
+      values,
+      Int32Array.from([empty === NO_TEXT ? NO_TEXT : recoded[empty], ...recoded]),
+      validity,
+    );
+    return hasGaps ? { ...column, validity } : column;
   }
 
   #enter(codes: Map<string, number>, text: string): number {
@@ -162,7 +181,7 @@ export class Draft {
     const markers = numericMarkers(spelling);
     if (this.#numberCount > 0 || type === 'double') this.#reserveNumbers(rows, rows, rows);
     const numbers = this.#numbers;
-    const codes = this.#codes;
+    const codes = this.#codes.subarray(0, this.#codeRows);
     const base = { length: rows, validity: null };
     const column: Column =
       type === 'double' ? { ...base, type, values: fitted(numbers, rows) } : { ...blankColumn(type, rows), ...base };
@@ -180,14 +199,14 @@ export class Draft {
     let count = 0;
     let first = {};
     for (let row = 0; row < rows; row++) {
-      const code = row < codes.length ? codes[row] : 0;
+      const code = row < codes.length ? codes[row] : NO_TEXT;
       const number = row < numbers.length ? numbers[row] : NaN;
-      const stored = code > 0 ? parsed[code - 1] : fromNumber(type, number, spelling, markers);
+      const stored = code === NO_TEXT ? fromNumber(type, number, spelling, markers) : parsed[code];
       if (stored !== null && stored !== undefined) values[row] = stored;
       else {
         setValid(validity, row, false);
         if (type === 'double') values[row] = NaN;
-        if (stored === undefined && count++ === 0) first = { text: texts[code - 1] ?? String(number), row: row + 1 };
+        if (stored === undefined && count++ === 0) first = { text: texts[code] ?? String(number), row: row + 1 };
       }
     }
     return { column: withoutIdleValidity({ ...column, validity }), count, ...first };
@@ -199,7 +218,10 @@ const fromNumber = (type: DataType, number: number, spelling: Spelling, markers:
 
 /** Returns whether every number fitted. */
 function copyWholes(numbers: Float64Array, wholes: Int32Array): boolean {
-  for (let row = 0; row < wholes.length; row++) if ((wholes[row] = numbers[row] | 0) !== numbers[row]) return false;
+  for (let row = 0; row < wholes.length; row++) {
+    wholes[row] = numbers[row];
+    if (wholes[row] !== numbers[row]) return false;
+  }
   return true;
 }
 
@@ -209,14 +231,19 @@ function validityOfNumbers(numbers: Float64Array, rows: number): Uint8Array {
   return validity;
 }
 
-/** Turns codes into others in place, where -1 is a gap. Returns whether there is one. */
+function translate(codes: Int32Array, recoded: Int32Array, to: Int32Array): void {
+  for (let at = 0; at < codes.length; at++) to[at] = recoded[codes[at]];
+}
+
+/** Turns codes into others in place, and marks the rows left with no text. `recoded` starts with what `NO_TEXT` becomes. */
 function recode(codes: Int32Array, recoded: Int32Array, validity: Uint8Array): boolean {
-  let gaps = false;
+  let hasGaps = false;
   for (let row = 0; row < codes.length; row++) {
-    if ((codes[row] = recoded[codes[row]]) >= 0) continue;
-    gaps = true;
+    codes[row] = recoded[codes[row] - NO_TEXT];
+    if (codes[row] !== NO_TEXT) continue;
+    hasGaps = true;
     codes[row] = 0;
     setValid(validity, row, false);
   }
-  return gaps;
+  return hasGaps;
 }

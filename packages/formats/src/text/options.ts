@@ -43,6 +43,12 @@ export interface CsvOptions extends SheetOptions {
   readonly escape?: '"' | '\\';
 }
 
+/** For a CSV file whose columns go on to worker threads. */
+export interface Sharing {
+  /** Reads numbers straight into memory that threads share, which spares a copy. */
+  readonly isShared?: boolean;
+}
+
 export interface JsonOptions extends TextOptions {
   /** With `jsonl`, a file of one object is one row, whatever it holds. */
   readonly format?: string;

@@ -79,7 +79,11 @@ export class GridCounter {
    * The distinct values on the grid, rising, and their counts. The arrays last only until the next call. `onStray` is
    * given every other value but NaN.
    */
-  count(rows: Float64Array, { first, size, scale }: Grid, onStray: (value: number) => void): { values: Float64Array; counts: Float64Array } {
+  count(
+    rows: Float64Array,
+    { first, size, scale }: Grid,
+    onStray: (value: number) => void,
+  ): { values: Float64Array; counts: Float64Array } {
     const values = CELLS + 8 * Math.ceil((size + 1) / 2);
     const counts = values + 8 * (Math.min(size, rows.length) + 1);
     const lacking = counts + (counts - values) - this.#memory.buffer.byteLength;
@@ -97,6 +101,9 @@ export class GridCounter {
     }
     const end = this.#kernel.compact(CELLS, size, values);
     this.#kernel.widen(values, end, counts, first, scale);
-    return { values: doubles.subarray(values / 8, end / 8), counts: doubles.subarray(counts / 8, (counts + end - values) / 8) };
+    return {
+      values: doubles.subarray(values / 8, end / 8),
+      counts: doubles.subarray(counts / 8, (counts + end - values) / 8),
+    };
   }
 }

@@ -29,14 +29,17 @@ afterEach(() => {
   vi.resetModules();
 });
 
-test.each([1001, 4096, 4097, 9000, 12_289, 2000])('counts %i numbers on a grid, and those beside it', async (length) => {
-  const { countDoubles } = await import('./numbers.js');
-  for (let seed = 0; seed < 3; seed++) {
-    const rows = column(seed + length, length);
-    expect(guessGrid(rows)).toBeDefined();
-    expectCounts(rows, countDoubles(rows));
-  }
-});
+test.each([1001, 4096, 4097, 9000, 12_289, 2000])(
+  'counts %i numbers on a grid, and those beside it',
+  async (length) => {
+    const { countDoubles } = await import('./numbers.js');
+    for (let seed = 0; seed < 3; seed++) {
+      const rows = column(seed + length, length);
+      expect(guessGrid(rows)).toBeDefined();
+      expectCounts(rows, countDoubles(rows));
+    }
+  },
+);
 
 test('counts as well where there is no WebAssembly', async () => {
   const { countDoubles } = await import('./numbers.js');

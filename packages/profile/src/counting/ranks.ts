@@ -27,7 +27,13 @@ function extremesOf(values: Float64Array): { min: number; max: number } {
 }
 
 /** Writes each value's bucket to `buckets`, and adds its count to that bucket's weight. */
-function spread({ values, counts }: Weighted, min: number, scale: number, buckets: Uint16Array, weights: Float64Array): void {
+function spread(
+  { values, counts }: Weighted,
+  min: number,
+  scale: number,
+  buckets: Uint16Array,
+  weights: Float64Array,
+): void {
   for (let at = 0; at < values.length; at++) {
     const bucket = ((values[at] - min) * scale) | 0;
     buckets[at] = bucket;
@@ -40,7 +46,8 @@ function listMembers(buckets: Uint16Array, lists: readonly (number[] | undefined
   for (let at = 0; at < buckets.length; at++) lists[buckets[at]]?.push(at);
 }
 
-const picked = (all: Float64Array, places: readonly number[]): Float64Array => new Float64Array(places.map((at) => all[at]));
+const picked = (all: Float64Array, places: readonly number[]): Float64Array =>
+  new Float64Array(places.map((at) => all[at]));
 
 /**
  * The values that would stand at `ranks` (from 0, rising) if the rows were sorted. Values must be finite. It spreads
@@ -52,7 +59,8 @@ export function valuesAtRanks(data: Weighted, ranks: readonly number[], round = 
   if (min === max) return ranks.map(() => min);
   const weights = new Float64Array(Math.min(BUCKETS, values.length));
   const scale = (weights.length - 1) / (max - min);
-  if (values.length <= FEW_VALUES || round > MOST_ROUNDS || !(scale > 0 && scale < Infinity)) return bySorting(data, ranks);
+  if (values.length <= FEW_VALUES || round > MOST_ROUNDS || !(scale > 0 && scale < Infinity))
+    return bySorting(data, ranks);
   const buckets = new Uint16Array(values.length);
   spread(data, min, scale, buckets, weights);
 

@@ -56,7 +56,13 @@ export function outlineOf({ values, counts }: Weighted): Outline {
       .sort((a, b) => direction * (values[b] - values[a]))
       .slice(0, TAIL_VALUES)
       .map((at) => ({ value: values[at], count: counts[at] }));
-  return { rows: sum(counts), modeRows: greatest(counts), lowest: outermost(low, -1), highest: outermost(high, 1), sample };
+  return {
+    rows: sum(counts),
+    modeRows: greatest(counts),
+    lowest: outermost(low, -1),
+    highest: outermost(high, 1),
+    sample,
+  };
 }
 
 /** The outermost of two lists of one end: 1 for the high end, -1 for the low. */

@@ -9,7 +9,10 @@ function contingency(a: Groups, b: Groups): Int32Array {
 }
 
 /** Pearson's chi-squared of a contingency table over its number of rows, with the table's margins. */
-function phiSquaredOf(cells: Int32Array, width: number): { phiSquared: number; aTotals: Int32Array; bTotals: Int32Array } {
+function phiSquaredOf(
+  cells: Int32Array,
+  width: number,
+): { phiSquared: number; aTotals: Int32Array; bTotals: Int32Array } {
   const aTotals = new Int32Array(cells.length / width);
   const bTotals = new Int32Array(width);
   for (let at = 0; at < cells.length; at++) {

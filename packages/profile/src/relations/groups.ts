@@ -58,7 +58,8 @@ function countBelow(sorted: Float64Array, limit: number): number {
 function firstDistinct(sorted: Float64Array, most: number): number[] {
   const distinct: number[] = [];
   // Adding zero turns -0 into 0.
-  for (let at = 0; at < sorted.length && distinct.length < most; at = sorted.lastIndexOf(sorted[at]) + 1) distinct.push(sorted[at] + 0);
+  for (let at = 0; at < sorted.length && distinct.length < most; at = sorted.lastIndexOf(sorted[at]) + 1)
+    distinct.push(sorted[at] + 0);
   return distinct;
 }
 
@@ -106,7 +107,10 @@ export function groupQuantity({ values, write }: Quantity, most: number): Groups
     label: labelOf(from, starts.at(at)),
     kind: 'range' as const,
   }));
-  return { ids: rangesOf(values, Float64Array.from(starts)), groups: [...ranges, { label: '(missing)', kind: 'missing' }] };
+  return {
+    ids: rangesOf(values, Float64Array.from(starts)),
+    groups: [...ranges, { label: '(missing)', kind: 'missing' }],
+  };
 }
 
 /** The `most` commonest values, as far as they can be shown. */

@@ -1,4 +1,5 @@
 import type { FitOptions, Frame } from '@autopipe/core';
+import type { Sharing } from '@autopipe/formats/internal';
 import { profileBatches, type Profile } from '@autopipe/profile';
 import { profileOnThreads, warmProfileThreads } from '@autopipe/profile/internal';
 import { clusterOf, onCluster, sparkConnect, type EngineOptions } from './engine.js';
@@ -39,8 +40,8 @@ export async function profileTable(data: TableSource, options: ProfileTableOptio
   const info = await describeSource(source, read);
   if (!info || frameBytes(info) > WHOLE_BYTES)
     return profileBatches(sampling(scanTable(source, read), options), options);
-  warmProfileThreads(frameBytes(info) / CELL_BYTES, options.threads);
-  const frame = await readTable(source, read);
+  const sharing: Sharing = { isShared: warmProfileThreads(frameBytes(info) / CELL_BYTES, options.threads) };
+  const frame = await readTable(source, { ...read, ...sharing });
   options.onSample?.(firstRows(frame));
   return profileOnThreads(frame, options);
 }
