@@ -1,9 +1,6 @@
 // From a regressor's score to its prediction.
-import type { TreeLink } from '@autopipe/learn/internal';
+import { MAX_EXPONENT, type TreeLink } from '@autopipe/learn/internal';
 import type { Graph } from '../graph/graph.js';
-
-/** The stages' own limit on an exponent. */
-const MAX_EXPONENT = 700;
 
 /** Min and Max do not treat NaN alike in every runtime. */
 export const atMost = (graph: Graph, x: string, bound: number): string =>

@@ -1,9 +1,6 @@
 // From a regressor's score to its prediction.
-import type { TreeLink } from '@autopipe/learn/internal';
+import { MAX_EXPONENT, type TreeLink } from '@autopipe/learn/internal';
 import { sqlDouble } from '../sql/quoting.js';
-
-/** The stages' own limit on an exponent. */
-const MAX_EXPONENT = 700;
 
 /** SQL's `least` would take NaN for the largest number, and so lose it. */
 export const atMost = (x: string, bound: number): string => `IF(isnan(${x}), ${x}, least(${x}, ${sqlDouble(bound)}))`;
