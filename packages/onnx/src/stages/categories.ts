@@ -1,7 +1,7 @@
 // The stages that index and encode categories.
 import { crossEncoder } from '@autopipe/auto/stages';
 import { AutopipeError, columnFrom, indexToString, oneHotEncoder, stringIndexer, targetEncoder } from '@autopipe/core';
-import { pairsOf, quote } from '@autopipe/core/internal';
+import { NULL_CATEGORY, pairsOf, quote, smoothedMeans } from '@autopipe/core/internal';
 import { doubles, floats, texts } from '../graph/tensor.js';
 import { lowering, type Scope } from '../scope.js';
 
@@ -68,17 +68,12 @@ export const lowerOneHotEncoder = lowering(oneHotEncoder, (scope, p, { categoryS
   });
 });
 
-/** The stage keeps a gap under this category. */
-const NULL_CATEGORY = -1;
-
 export const lowerTargetEncoder = lowering(targetEncoder, (scope, p, { mean, encodings }) => {
   const { graph } = scope;
   const { inputCols, outputCols } = pairsOf(p);
-  encodings.forEach(({ categories, counts, means }, at) => {
-    const encoded = means.map((own, place) => {
-      const weight = counts[place] / (counts[place] + p.smoothing);
-      return counts[place] === 0 ? mean : weight * own + (1 - weight) * mean;
-    });
+  encodings.forEach((encoding, at) => {
+    const { categories } = encoding;
+    const encoded = smoothedMeans(encoding, mean, p.smoothing);
     const { tensor, isNull } = scope.value(inputCols[at]);
     const index = graph.where(graph.op('Less', tensor, 0), NaN, tensor);
     const place = graph.placeAmong(

@@ -9,7 +9,7 @@ import {
   targetEncoder,
   type Params,
 } from '@autopipe/core';
-import { pairsOf, quote, type StateOf } from '@autopipe/core/internal';
+import { pairsOf, quote, smoothedMeans, type StateOf } from '@autopipe/core/internal';
 import { sparkStage, sqlTransformer, type SparkStage } from '../saved/stage.js';
 import { integers, oneRow } from '../saved/table.js';
 import { sqlDouble, sqlDoubles, sqlStrings, sqlStruct } from '../sql/quoting.js';
@@ -122,11 +122,9 @@ export const lowerOneHotEncoder = lowering(oneHotEncoder, (scope, p, state) => {
 /** A lookup in SQL. Spark's own TargetEncoderModel searches its categories one by one for every row. */
 export const lowerTargetEncoder = lowering(targetEncoder, (scope, p, { mean, encodings }) => {
   const { inputCols, outputCols } = pairsOf(p);
-  encodings.forEach(({ categories, counts, means }, at) => {
-    const encoded = means.map((own, place) => {
-      const weight = counts[place] / (counts[place] + p.smoothing);
-      return counts[place] === 0 ? mean : weight * own + (1 - weight) * mean;
-    });
+  encodings.forEach((encoding, at) => {
+    const { categories } = encoding;
+    const encoded = smoothedMeans(encoding, mean, p.smoothing);
     const x = scope.number(inputCols[at]);
     const key = scope.plan.column(`IF(${x} < 0D, -2D, coalesce(${x}, -1D))`);
     const [first] = categories;
