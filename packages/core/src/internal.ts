@@ -1,7 +1,7 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
 export { isPostgresAddress, parseAddress, sourceName } from './address.js';
 export { coded, counted, messageOf, phraseOfError, quote } from './errors.js';
-export { yieldToEventLoop } from './event-loop.js';
+export { atOnce, inTurns, mapSteps, yieldToEventLoop, type Steps } from './event-loop.js';
 export { cellAt, formatDate, formatTimestamp, MS_PER_DAY, textAt } from './frame/cells.js';
 export { dataTypes, isNumericType } from './frame/column.js';
 export { concatColumns } from './frame/concat.js';
@@ -39,7 +39,7 @@ export {
   type Worded,
 } from './phrase.js';
 export { stagesFor, writableColumns } from './pipeline/dataflow.js';
-export { fitStage, fitStages, passTrainingRows } from './pipeline/fit.js';
+export { fitStage, fitStages, passRows, passTrainingRows, trainingRowsAfter } from './pipeline/fit.js';
 export { placeStages } from './pipeline/pipeline.js';
 export { applyStage, flowNotices, runStages, startFlow, type Flow } from './pipeline/run.js';
 export { deriveSeed, seededRandom, type Random } from './random.js';

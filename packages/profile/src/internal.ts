@@ -12,7 +12,7 @@ export { describeFreaks, findFreaks, type Freaks } from './freaks/freaks.js';
 export { namesAnIdentifier } from './identifier.js';
 export { canBeShown, isPrivate, LEAST_SHOWN_ROWS, shareableProfile, withoutPrivateText } from './privacy.js';
 export { profileOnThreads, warmProfileThreads } from './profile-threads.js';
-export { quickProfile } from './profile.js';
+export { quickProfile, quickProfileInSteps } from './profile.js';
 export { groupQuantity, groupValues, quantityOf, type Groups, type Quantity } from './relations/groups.js';
 export { roundQuantiles } from './relations/round-quantiles.js';
 export { spreadRows } from './sampling.js';

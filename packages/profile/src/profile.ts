@@ -1,5 +1,5 @@
 import type { DoubleColumn, Frame } from '@autopipe/core';
-import { toFrame } from '@autopipe/core/internal';
+import { atOnce, mapSteps, toFrame, type Steps } from '@autopipe/core/internal';
 import { assembleProfile } from './assemble.js';
 import { countDoubles } from './counting/numbers.js';
 import { countDuplicateRows, findDuplicateColumns } from './duplicates.js';
@@ -41,10 +41,10 @@ export const detailFor = (name: string, { target }: ProfileOptions, distribution
   distribution,
 });
 
-function summarizeFrame(frame: Frame, options: ProfileOptions, distribution: boolean): ColumnSummary[] {
+function summarizeFrame(frame: Frame, options: ProfileOptions, distribution: boolean): Steps<ColumnSummary[]> {
   // A misspelt target fails before the work, not after it.
   if (options.target !== undefined) frame.column(options.target);
-  return frame.data.map(([name, column]) => {
+  return mapSteps(frame.data, ([name, column]) => {
     const detail = detailFor(name, options, distribution);
     const sampled = !distribution && column.type === 'double' ? sampleMeasurement(name, column, detail) : undefined;
     return sampled ?? summarizeColumn(name, column, detail);
@@ -75,9 +75,13 @@ export function finishProfile(frame: Frame, columns: readonly ColumnSummary[], o
  */
 export function profile(table: Frame | readonly object[], options: ProfileOptions = {}): Profile {
   const frame = toFrame(table, { whole: options.target === undefined ? [] : [options.target] });
-  return finishProfile(frame, summarizeFrame(frame, options, true), options);
+  return finishProfile(frame, atOnce(summarizeFrame(frame, options, true)), options);
 }
 
 /** What choosing columns needs: no distributions or duplicates, and for a long measurement only a sample's values. */
-export const quickProfile = (frame: Frame, options: ProfileOptions = {}): Profile =>
-  assembleProfile({ rows: frame.numRows, columns: summarizeFrame(frame, options, false) }, options);
+export function* quickProfileInSteps(frame: Frame, options: ProfileOptions = {}): Steps<Profile> {
+  return assembleProfile({ rows: frame.numRows, columns: yield* summarizeFrame(frame, options, false) }, options);
+}
+
+export const quickProfile = (frame: Frame, options?: ProfileOptions): Profile =>
+  atOnce(quickProfileInSteps(frame, options));

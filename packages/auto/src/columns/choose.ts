@@ -1,8 +1,10 @@
 // Decides, from the training rows, what each column is taken for and which are left out.
 import { AutopipeError, type Frame, type Notice } from '@autopipe/core';
 import {
+  atOnce,
   groupRows,
   listOption,
+  mapSteps,
   option,
   percent,
   phrase,
@@ -10,6 +12,7 @@ import {
   quote,
   takeDoubles,
   worded,
+  type Steps,
 } from '@autopipe/core/internal';
 import type { ColumnProfile, Profile } from '@autopipe/profile';
 import type { ColumnTreatment, DroppedColumn } from '../report/types.js';
@@ -142,7 +145,7 @@ function treatmentOf(feature: Feature, one: ColumnProfile): ColumnTreatment {
 }
 
 /** Neither gaps nor many levels rule a column out, since both can carry signal. */
-export function chooseColumns(rows: TrainingRows): ChosenColumns {
+export function* chooseColumnsInSteps(rows: TrainingRows): Steps<ChosenColumns> {
   const { profile, settings } = rows;
   const others = profile.columns.filter(({ name }) => name !== settings.target);
   const reasons = new Map(others.map((one) => [one.name, ruledOut(one, profile, settings)]));
@@ -159,7 +162,7 @@ export function chooseColumns(rows: TrainingRows): ChosenColumns {
   const features: Feature[] = [];
   const dropped: DroppedColumn[] = [];
   const alerts: Notice[] = [];
-  const columns = profile.columns.map((one): ColumnTreatment => {
+  const columns = yield* mapSteps(profile.columns, (one): ColumnTreatment => {
     const { name: column, origType: type } = one;
     if (column === settings.target) return { column, type, role: 'target', message: 'The column to predict.' };
     const ruled = reasons.get(column);
@@ -186,3 +189,5 @@ export function chooseColumns(rows: TrainingRows): ChosenColumns {
     partsOf: (feature, names) => kindOf(feature).prepare(feature, names),
   };
 }
+
+export const chooseColumns = (rows: TrainingRows): ChosenColumns => atOnce(chooseColumnsInSteps(rows));

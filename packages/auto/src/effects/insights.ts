@@ -134,6 +134,7 @@ export async function insightsOf(model: Model, sources: InsightSources): Promise
   const leading = ranked.filter(({ importance }) => importance > least).map(({ column }) => column);
   const effects = await effectsOf(model, leading, roles, sources);
   if (!unseen) return { effects };
+  await yieldToEventLoop();
   const segments = segmentsOf(
     model,
     ranked.map(({ column }) => column),

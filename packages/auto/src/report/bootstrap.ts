@@ -1,4 +1,4 @@
-import { seededRandom } from '@autopipe/core/internal';
+import { seededRandom, type Random, type Steps } from '@autopipe/core/internal';
 import { scoringFor, takeScored, type Scored, type Scoring } from '@autopipe/tuning/internal';
 
 export const LEVEL = 0.95;
@@ -33,7 +33,16 @@ function range(estimate: number, draws: readonly number[], scale: number): Range
   return { low: Math.min(estimate, at((1 - LEVEL) / 2)), high: Math.max(estimate, at((1 + LEVEL) / 2)) };
 }
 
-function resample(scoring: Scoring, model: Scored, baseline: Scored, { clusters, seed }: Resampling): Intervals {
+function fillAtRandom(picks: Int32Array, units: number, random: Random): void {
+  for (let at = 0; at < picks.length; at++) picks[at] = random.below(units);
+}
+
+function* resample(
+  scoring: Scoring,
+  model: Scored,
+  baseline: Scored,
+  { clusters, seed }: Resampling,
+): Steps<Intervals> {
   const random = seededRandom(seed);
   const rows = model.label.length;
   const sign = scoring.largerIsBetter ? 1 : -1;
@@ -42,12 +51,14 @@ function resample(scoring: Scoring, model: Scored, baseline: Scored, { clusters,
   const drawn = Math.min(units, Math.max(FEWEST_DRAWN, Math.ceil(affordable)));
   const scores: number[] = [];
   const gains: number[] = [];
+  const picks = new Int32Array(drawn);
   for (let draw = 0; draw < RESAMPLES; draw++) {
-    const picks = new Int32Array(drawn).map(() => random.below(units));
-    const taken = clusters ? [...picks].flatMap((pick) => clusters[pick]) : picks;
+    fillAtRandom(picks, units, random);
+    const taken = clusters ? Int32Array.from([...picks].flatMap((pick) => clusters[pick])) : picks;
     const score = scoring.measure(takeScored(model, taken));
     scores.push(score);
     gains.push(sign * (score - scoring.measure(takeScored(baseline, taken))));
+    yield;
   }
   const estimate = scoring.measure(model);
   const scale = Math.sqrt(drawn / units);
@@ -58,10 +69,10 @@ function resample(scoring: Scoring, model: Scored, baseline: Scored, { clusters,
 }
 
 /** Blind guessing beats a constant on a metric such as F1, so there the model must also beat guessing. */
-export function bootstrap(scoring: Scoring, model: Scored, baseline: Scored, how: Resampling): Intervals {
-  const { score, gain } = resample(scoring, model, baseline, how);
+export function* bootstrap(scoring: Scoring, model: Scored, baseline: Scored, how: Resampling): Steps<Intervals> {
+  const { score, gain } = yield* resample(scoring, model, baseline, how);
   if (!scoring.usesThreshold || scoring.name === 'accuracy' || scoring.name === 'balancedAccuracy')
     return { score, gain };
-  const overGuessing = resample(scoringFor('balancedAccuracy'), model, baseline, how).gain;
+  const { gain: overGuessing } = yield* resample(scoringFor('balancedAccuracy'), model, baseline, how);
   return { score, gain: { ...gain, low: Math.min(gain.low, overGuessing.low) } };
 }

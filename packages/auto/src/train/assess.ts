@@ -1,6 +1,6 @@
 // Measures a fitted model on the holdout, beside the naive baseline.
 import { Frame, type Model } from '@autopipe/core';
-import { yieldToEventLoop } from '@autopipe/core/internal';
+import { inTurns, yieldToEventLoop } from '@autopipe/core/internal';
 import { objectiveOf, type Objective } from '@autopipe/learn/internal';
 import type { Evaluation, Metrics } from '@autopipe/tuning';
 import {
@@ -18,7 +18,7 @@ import { resultChecks, runChecks } from '../checks/index.js';
 import { workPerRow } from '../effects/index.js';
 import { permutationImportance } from '../explain/index.js';
 import { constantPredictions } from '../report/baseline.js';
-import { bootstrap, LEVEL } from '../report/bootstrap.js';
+import { bootstrap, LEVEL, type Intervals } from '../report/bootstrap.js';
 import type { TrainingRecord } from '../report/types.js';
 import { verdictOn, type Comparison } from '../report/verdict.js';
 import { sampleRows } from '../columns/sample.js';
@@ -129,12 +129,12 @@ function mistakeCostsOf({ confusion }: Evaluation, { settings }: Setup): Trainin
   return { falsePositive, falseNegative, perRow, baselinePerRow: Math.min(alwaysYes, alwaysNo) / rows };
 }
 
-function measureOutOfFold(fitted: Fitted, setup: Setup): Measurement {
+async function measureOutOfFold(fitted: Fitted, setup: Setup): Promise<Measurement> {
   const { outOfFold, model } = fitted;
   if (!outOfFold || outOfFold.label.length === 0) return { importances: [] };
   const scoring = verdictScoring(outOfFold, fitted, setup);
   const naive = baselineFor(model, outOfFold, setup);
-  const { gain } = bootstrap(scoring, outOfFold, naive, setup.settings);
+  const { gain } = await inTurns(bootstrap(scoring, outOfFold, naive, setup.settings), setup.settings.signal);
   return {
     importances: [],
     ranges: model.data.ranges && { level: RANGE_LEVEL },
@@ -147,6 +147,7 @@ async function measureHoldout(tested: Model, fitted: Fitted, setup: Setup, deadl
   const { settings, table, target } = setup;
   const weighing = { weightCol: settings.weight };
   const { frame } = await table.sample('holdout');
+  await yieldToEventLoop();
   const started = performance.now();
   const { output, scored, rows } = scoreLabelled(tested, frame, weighing);
   const secondsPerRow = (performance.now() - started) / 1000 / frame.numRows;
@@ -155,17 +156,17 @@ async function measureHoldout(tested: Model, fitted: Fitted, setup: Setup, deadl
   const ranges = tested.data.ranges && rangeFigures(tested, await rowsToTestRanges(fitted, setup), weighing);
   const evaluation = { ...usual, metrics: metricsOf(scored, setup, usual.metrics), ...(ranges && { ranges }) };
   const naive = baselineFor(tested, scored, setup);
-  await yieldToEventLoop();
 
   const scoring = verdictScoring(scored, fitted, setup);
   const resampling = {
     clusters: rows.used === frame.numRows ? table.holdoutClusters() : undefined,
     seed: settings.seed,
   };
-  const { score, gain } = bootstrap(scoring, scored, naive, resampling);
+  const intervalsBy = (by: Scoring): Promise<Intervals> =>
+    inTurns(bootstrap(by, scored, naive, resampling), settings.signal);
+  const intervals = await intervalsBy(scoring);
   const isDefined = target.scoring.name in evaluation.metrics;
-  const range =
-    scoring === target.scoring || !isDefined ? score : bootstrap(target.scoring, scored, naive, resampling).score;
+  const { score: range } = scoring === target.scoring || !isDefined ? intervals : await intervalsBy(target.scoring);
   await yieldToEventLoop();
 
   const freaks = table.setAside?.heldOut;
@@ -187,7 +188,7 @@ async function measureHoldout(tested: Model, fitted: Fitted, setup: Setup, deadl
     importances: importancesOf(tested, frame, setup, deadline.secondsLeft / (secondsPerRow || Number.MIN_VALUE)),
     evaluation,
     unseen: { scored, frame: rows.used === frame.numRows ? frame : undefined },
-    comparison: { ...compare(scoring, scored, naive, setup), gain, isHoldout: true, withSetAside },
+    comparison: { ...compare(scoring, scored, naive, setup), gain: intervals.gain, isHoldout: true, withSetAside },
   };
 }
 
@@ -201,7 +202,7 @@ export async function assess(
   const { tested, outOfFold, tunedFor } = fitted;
   const { comparison, ...measured } = tested
     ? await measureHoldout(tested, fitted, setup, deadline)
-    : measureOutOfFold(fitted, setup);
+    : await measureOutOfFold(fitted, setup);
   const { evaluation, baseline, importances } = measured;
   const evidence: ResultEvidence = {
     settings: setup.settings,

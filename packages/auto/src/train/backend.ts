@@ -92,13 +92,13 @@ export interface SplitTable {
   /** Which of the holdout's sampled rows are not independent of each other, if any. */
   holdoutClusters(): readonly (readonly number[])[] | undefined;
   /** Decides what each column is, from the training rows, for this back end's own search. */
-  chooseColumns(training: LabelledRows): ChosenColumns;
+  chooseColumns(training: LabelledRows): ChosenColumns | Promise<ChosenColumns>;
   readonly pipelines: PipelineFitter;
 }
 
 export interface ChosenColumns extends Pick<TrainingRecord, 'columns' | 'dropped' | 'alerts'> {
   /** Looked for only when asked, so that it can wait until the search is under way. */
-  freaks(): readonly ColumnFreaks[];
+  freaks?(): readonly ColumnFreaks[] | Promise<readonly ColumnFreaks[]>;
   /** Compares the learners that the back end has. */
   search(deadline: Deadline): Promise<Selection>;
 }

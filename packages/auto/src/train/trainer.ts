@@ -1,6 +1,6 @@
 // Training, step by step, on any back end.
 import type { Model, Notice, Prediction } from '@autopipe/core';
-import { annotateModel, withTrainingValues, yieldToEventLoop } from '@autopipe/core/internal';
+import { annotateModel, inTurns, withTrainingValues, yieldToEventLoop } from '@autopipe/core/internal';
 import type { Profile } from '@autopipe/profile';
 import { modelBaseline } from '@autopipe/profile/internal';
 import { predictionOf } from '@autopipe/tuning/internal';
@@ -39,20 +39,19 @@ const FITTING_SHARE = 0.85;
 const ASSESSING_TIME = 1.3;
 
 /** With a pipeline of the user's there is no column to choose, and the search is over their grid. */
-function chooseColumns(backend: Backend, { settings, target, table, training }: Setup): ChosenColumns {
+async function chooseColumns(backend: Backend, { settings, target, table, training }: Setup): Promise<ChosenColumns> {
   if (!settings.pipeline) return table.chooseColumns(training);
   const candidates = gridCandidates(settings.pipeline, backend.fields, settings);
   return {
     ...columnsOf(candidates[0].pipeline, backend.fields, settings),
     alerts: [],
-    freaks: () => [],
     search: (deadline) => comparePipelines({ table, candidates, target, settings }, deadline),
   };
 }
 
 async function checkData({ settings, target, table, training }: Setup, chosen: ChosenColumns): Promise<CheckResults> {
-  await yieldToEventLoop();
-  const freaks = [...table.targetFreaks, ...chosen.freaks()];
+  const featureFreaks = await chosen.freaks?.();
+  const freaks = [...table.targetFreaks, ...(featureFreaks ?? [])];
   await yieldToEventLoop();
   const { columns, alerts } = chosen;
   const holdoutWeight = training.weight && (await table.sample('holdout')).weight;
@@ -82,7 +81,8 @@ export async function runTraining(
   const setup = { settings, target, table, training };
 
   await begin('Looking at the columns');
-  const columns = chooseColumns(backend, setup);
+  const columns = await chooseColumns(backend, setup);
+  await yieldToEventLoop();
 
   // The search mostly waits for other threads, so the data is checked meanwhile.
   const fitting = new Deadline(FITTING_SHARE * deadline.secondsLeft - ASSESSING_TIME * elapsed());
@@ -112,14 +112,14 @@ export async function runTraining(
   ];
   const record = recordOf({ settings, target, table, columns, fitted, assessment, insights, alerts });
   const { frame } = await table.sample('all');
-  const informed = withTrainingValues(fitted.model, frame);
-  await yieldToEventLoop();
+  const informed = await inTurns(withTrainingValues(fitted.model, frame), settings.signal);
   const predicted = unseen && { prediction: predictionOf(unseen.scored), probabilities: unseen.scored.probability };
   const model = annotateModel(informed, {
     provenance: { ...fitted.model.data.provenance, ...settings.provenance },
-    baseline: modelBaseline(informed, table.given ?? frame, predicted),
+    baseline: await inTurns(modelBaseline(informed, table.given ?? frame, predicted), settings.signal),
     training: storedRecord(record, table.profile),
   });
+  await yieldToEventLoop();
   const cost = costOf(model, frame, { elapsed, deadline, isSingleFit: settings.folds === 0 });
   return { model, profile: table.profile, report: { ...record, ...(evaluation && { evaluation }), cost } };
 }

@@ -3,6 +3,7 @@ import { Frame, Model, pipeline, stringIndexer, type Notice } from '../index.js'
 import { annotateModel } from './model.js';
 import { extentOf } from './extent.js';
 import { seededRandom } from '../random.js';
+import { atOnce } from '../event-loop.js';
 import { withTrainingValues } from './training-values.js';
 import { adding, kinds } from './scoring.fixture.js';
 
@@ -26,7 +27,7 @@ const plain = await pipeline([
   }),
   adding({ inputCols: ['area', 'c', 's', 'lift'] }),
 ]).fit(frame);
-const model = Model.fromBytes(withTrainingValues(plain, frame).toBytes(), kinds);
+const model = Model.fromBytes(atOnce(withTrainingValues(plain, frame)).toBytes(), kinds);
 const usual = { area: 150, colour: 'Red', smoker: 't', lift: 1 };
 
 function scoreAll(rows: object[], using = model): { predictions: unknown[]; notices: unknown[] } {

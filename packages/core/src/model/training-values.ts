@@ -1,4 +1,5 @@
 // What a trained model remembers of its inputs' values, so that scoring can tell a respelled or a far-out one.
+import { mapSteps, type Steps } from '../event-loop.js';
 import { isNumericType } from '../frame/column.js';
 import { isQuantity, toDoubles } from '../frame/doubles.js';
 import type { Frame } from '../frame/frame.js';
@@ -55,10 +56,10 @@ function withValues(field: InputField, frame: Frame, indexed: readonly string[] 
 }
 
 /** The same model, with each input's levels or extent as they are in `frame`, the rows that it was trained on. */
-export function withTrainingValues(model: Model, frame: Frame): Model {
+export function* withTrainingValues(model: Model, frame: Frame): Steps<Model> {
   const indexed = indexedLevels(model);
   const inputs = conform(frame, model.inputs).frame;
   return annotateModel(model, {
-    inputs: model.inputs.map((field) => withValues(field, inputs, indexed.get(field.name))),
+    inputs: yield* mapSteps(model.inputs, (field) => withValues(field, inputs, indexed.get(field.name))),
   });
 }

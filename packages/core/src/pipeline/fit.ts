@@ -1,8 +1,10 @@
 import { coded } from '../errors.js';
-import { yieldToEventLoop } from '../event-loop.js';
+import { atOnce, inTurns, yieldToEventLoop, type Steps } from '../event-loop.js';
 import type { FitContext, FitOptions } from '../stage/contract.js';
 import { gatherInputs } from '../stage/inputs.js';
 import type { FittedStage, PlacedStage } from '../stage/define.js';
+import { writtenNames } from '../stage/wiring.js';
+import { stagesFor } from './dataflow.js';
 import { applyStage, type Flow } from './run.js';
 
 function fitContext(stage: PlacedStage, options: FitOptions): FitContext {
@@ -26,15 +28,43 @@ export async function fitStage(stage: PlacedStage, { frame }: Flow, options: Fit
   return { ...stage, fitted: { state } };
 }
 
+/** On fewer rows, a stage's columns take too little time to be worth parting. */
+const ROWS_TO_PART = 100_000;
+
+/** A stage of many columns as one stage for each, where that changes nothing. A row that one skips would shift the rest. */
+function partsOf(stage: FittedStage, rows: number): FittedStage[] {
+  const { definition, params } = stage;
+  if (rows < ROWS_TO_PART || !definition.narrow || params.handleInvalid === 'skip') return [stage];
+  return writtenNames(stage).flatMap((name) => stagesFor([stage], [name]).stages);
+}
+
+/** `applyStage`, in steps. */
+export function* passRows(stage: FittedStage, flow: Flow, training?: FitContext): Steps<Flow> {
+  let passed = flow;
+  for (const part of partsOf(stage, flow.frame.numRows)) {
+    passed = applyStage(part, passed, { training });
+    yield;
+  }
+  return passed;
+}
+
 /** The training rows as the next stage must see them, once `stage` has become `fitted` on them. */
-export function passTrainingRows(stage: PlacedStage, fitted: FittedStage, flow: Flow, options: FitOptions): Flow {
+export function* trainingRowsAfter(
+  stage: PlacedStage,
+  fitted: FittedStage,
+  flow: Flow,
+  options: FitOptions,
+): Steps<Flow> {
   // A stage that arrived fitted learned from other rows, so these pass through it as any new rows would.
-  if (stage.fitted) return applyStage(fitted, flow);
+  if (stage.fitted) return yield* passRows(fitted, flow);
   const training = fitContext(stage, options);
-  const next = applyStage(fitted, flow, { training });
+  const next = yield* passRows(fitted, flow, training);
   const resampled = stage.definition.resample?.(next.frame, stage.params, training);
   return resampled ? { frame: resampled, tallies: next.tallies } : next;
 }
+
+export const passTrainingRows = (...args: Parameters<typeof trainingRowsAfter>): Flow =>
+  atOnce(trainingRowsAfter(...args));
 
 /** Fits the stages in turn. Rows are not passed beyond the last stage that needs them. */
 export async function fitStages(
@@ -49,7 +79,7 @@ export async function fitStages(
     try {
       const fitted = await fitStage(stage, flow, options);
       done.push(fitted);
-      if (at < last) flow = passTrainingRows(stage, fitted, flow, options);
+      if (at < last) flow = await inTurns(trainingRowsAfter(stage, fitted, flow, options), options.signal);
     } catch (error) {
       throw coded(error);
     }

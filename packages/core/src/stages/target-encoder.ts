@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { inTurns, mapSteps } from '../event-loop.js';
 import type { DoubleColumn } from '../frame/column.js';
 import { doubleColumn } from '../frame/doubles.js';
 import { allRows } from '../frame/take.js';
@@ -118,7 +119,8 @@ function encodeOutOfFold(
   let count = 0;
   let sum = 0;
   function tally(rows: Int32Array, sign: number): void {
-    for (const row of rows) {
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at];
       if (Number.isNaN(labels[row])) continue;
       const weight = sign * weightAt(row);
       counts[places[row]] += weight;
@@ -133,7 +135,8 @@ function encodeOutOfFold(
   for (const rows of folds) {
     tally(rows, -1);
     const overall = count < NO_WEIGHT ? everyRow : sum / count;
-    for (const row of rows) {
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at];
       const place = places[row];
       encoded[row] = place < 0 ? overall : smoothedMean(counts[place], sums[place] / counts[place], overall, smoothing);
     }
@@ -142,11 +145,28 @@ function encodeOutOfFold(
   return encoded;
 }
 
+/** Each fold's rows, in rising order. */
 function randomFolds(rows: number, numFolds: number, seed: number): Int32Array[] {
   const order = seededRandom(seed).shuffle(allRows(rows));
   const length = Math.min(numFolds, rows);
-  const edge = (fold: number): number => Math.floor((fold * rows) / length);
-  return Array.from({ length }, (_, fold) => order.subarray(edge(fold), edge(fold + 1)).sort());
+  const edges = Array.from({ length: length + 1 }, (_, fold) => Math.floor((fold * rows) / length));
+  const foldOf = new Int32Array(rows);
+  for (let fold = 0; fold < length; fold++) {
+    for (let at = edges[fold]; at < edges[fold + 1]; at++) foldOf[order[at]] = fold;
+  }
+  const next = Int32Array.from(edges);
+  for (let row = 0; row < rows; row++) order[next[foldOf[row]]++] = row;
+  return Array.from({ length }, (_, fold) => order.subarray(edges[fold], edges[fold + 1]));
+}
+
+const drawnFolds = memoize((_labels: Float64Array) => new Map<string, Int32Array[]>());
+
+/** A long table is encoded a column at a time, and each column has the same folds. */
+function foldsFor(labels: Float64Array, numFolds: number, seed: number): Int32Array[] {
+  const key = `${numFolds} ${seed}`;
+  const folds = drawnFolds(labels).get(key) ?? randomFolds(labels.length, numFolds, seed);
+  drawnFolds(labels).set(key, folds);
+  return folds;
 }
 
 const params = z
@@ -205,21 +225,22 @@ export const targetEncoder = defineStage({
     weight: p.weightCol === undefined ? undefined : numeric(p.weightCol),
   }),
   writes: (p) => ({ outputs: pairsOf(p).outputCols.map(numeric) }),
-  fit({ inputs, label, weight }, p) {
+  async fit({ inputs, label, weight }, p, context) {
     const weightAt = weightsOf(label, weight);
-    return {
-      ...labelTotals(label, weightAt, p.targetType === 'binary'),
-      encodings: inputs.map((input) => learnEncoding(input, label.values, weightAt)),
-    };
+    const totals = labelTotals(label, weightAt, p.targetType === 'binary');
+    const learning = mapSteps(inputs, (input) => learnEncoding(input, label.values, weightAt));
+    return { ...totals, encodings: await inTurns(learning, context.signal) };
   },
   transform: ({ inputs }, fitted, p, context) => ({ outputs: encodeAll(inputs, fitted, p, context) }),
   transformTraining({ inputs, label, weight }, fitted, p, context) {
     if (p.numFolds === undefined) return { outputs: encodeAll(inputs, fitted, p, context) };
-    const folds = randomFolds(context.rows, p.numFolds, context.seed);
+    const folds = foldsFor(label.values, p.numFolds, context.seed);
     const weightAt = weightsOf(label, weight);
     const outputs = inputs.map((input, at) => {
       const known = fitted.encodings[at];
-      const places = allRows(context.rows).map(locator(input, known, p.handleInvalid === 'keep', context));
+      const placeAt = locator(input, known, p.handleInvalid === 'keep', context);
+      const places = new Int32Array(context.rows);
+      for (let row = 0; row < places.length; row++) places[row] = placeAt(row);
       return doubleColumn(encodeOutOfFold(places, known.categories.length, label.values, weightAt, folds, p.smoothing));
     });
     return { outputs };

@@ -1,6 +1,6 @@
 // The baseline of a whole model, from a table in memory.
 import { AutopipeError, type Column, type Frame, type Model, type ModelOutput } from '@autopipe/core';
-import { annotateModel, conform, takeColumn } from '@autopipe/core/internal';
+import { annotateModel, atOnce, conform, mapSteps, takeColumn, type Steps } from '@autopipe/core/internal';
 import { hashText } from '../counting/hash.js';
 import { countTexts } from '../counting/texts.js';
 import { sum } from '../counting/top.js';
@@ -91,12 +91,12 @@ function recounted(
  * `frame` is the whole training table. `unseen` are predictions for rows that the model which made them was not fitted
  * on; without them, only a large shift in the prediction counts as drift.
  */
-export function modelBaseline(model: Model, frame: Frame, unseen?: Predictions): Baseline {
+export function* modelBaseline(model: Model, frame: Frame, unseen?: Predictions): Steps<Baseline> {
   const { inputs, output } = model;
   const rows = Math.max(FEWEST_ROWS, Math.min(MOST_ROWS, Math.floor(MOST_CELLS / inputs.length)));
   const sample = (most: number): Frame =>
     conform(frame.numRows > most ? frame.take(spreadRows(frame.numRows, most)) : frame, inputs).frame;
-  const columns = sample(rows).data.map(([name, column]) => {
+  const columns = yield* mapSteps(sample(rows).data, ([name, column]) => {
     const parser = numberParser(model, name);
     return parser ? baselineOfNumbers(name, parser.read(column)) : columnBaseline(name, column);
   });
@@ -123,5 +123,5 @@ export interface BaselineOptions {
 export function withBaseline(model: Model, frame: Frame, { predictions }: BaselineOptions = {}): Model {
   if (frame.numRows === 0) throw new AutopipeError('no-rows', 'A drift baseline needs at least one row.');
   const unseen = predictions && model.output && predictionsIn(predictions, model.output);
-  return annotateModel(model, { baseline: modelBaseline(model, frame, unseen) });
+  return annotateModel(model, { baseline: atOnce(modelBaseline(model, frame, unseen)) });
 }

@@ -2,20 +2,23 @@
 import { Frame, type Column, type FitOptions, type Notice } from '@autopipe/core';
 import {
   applyStage,
-  yieldToEventLoop,
   counted,
   fitStage,
   flowNotices,
-  mergeNotices,
+  inTurns,
   labelPorts,
-  passTrainingRows,
+  mergeNotices,
+  passRows,
+  trainingRowsAfter,
   readPorts,
   stagesFor,
   startFlow,
   writtenNames,
+  yieldToEventLoop,
   type FittedStage,
   type Flow,
   type PlacedStage,
+  type Steps,
 } from '@autopipe/core/internal';
 import { skippingUnseen } from '../evaluation/labelled.js';
 import type { Split } from '../folds/splits.js';
@@ -52,19 +55,20 @@ export interface Step {
   readonly options: FitOptions;
 }
 
-function applyFitted(fold: Fold, fitted: FittedStage, { stage, feedsTraining, labelCol, options }: Step): Fold {
+function* applyFitted(fold: Fold, fitted: FittedStage, { stage, feedsTraining, labelCol, options }: Step): Steps<Fold> {
   const known = withoutUnseenClasses(fitted, fold.validation, labelCol);
   return {
     fitted: [...fold.fitted, fitted],
-    train: feedsTraining ? passTrainingRows(stage, fitted, fold.train, options) : fold.train,
-    validation: applyStage(fitted, known),
+    train: feedsTraining ? yield* trainingRowsAfter(stage, fitted, fold.train, options) : fold.train,
+    validation: yield* passRows(fitted, known),
     unseenClass: fold.unseenClass + fold.validation.frame.numRows - known.frame.numRows,
   };
 }
 
 export async function advance(fold: Fold, step: Step): Promise<Fold> {
   await yieldToEventLoop();
-  return applyFitted(fold, await fitStage(step.stage, fold.train, step.options), step);
+  const fitted = await fitStage(step.stage, fold.train, step.options);
+  return inTurns(applyFitted(fold, fitted, step), step.options.signal);
 }
 
 /** All that a stage's work depends on. Columns are immutable, so the same objects give the same result. */
@@ -96,7 +100,7 @@ export function reusingAdvance(): typeof advance {
     const fitted = after.fitted[after.fitted.length - 1];
     const parts = ['train', 'validation'] as const;
     if (parts.some((part) => after[part].frame.numRows !== before[part].frame.numRows))
-      return applyFitted(fold, fitted, step);
+      return inTurns(applyFitted(fold, fitted, step), step.options.signal);
     const [train, validation] = parts.map((part): Flow => {
       const { frame, origins, tallies } = fold[part];
       const added = after[part].frame.data.slice(before[part].frame.names.length);

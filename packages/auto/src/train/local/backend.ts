@@ -1,9 +1,9 @@
 // The back end for a table in memory.
-import type { Frame } from '@autopipe/core';
-import { describeInputs, takeDoubles, yieldToEventLoop } from '@autopipe/core/internal';
+import { Frame } from '@autopipe/core';
+import { describeInputs, inTurns, mapSteps, takeColumn, takeDoubles, type Steps } from '@autopipe/core/internal';
 import type { Profile } from '@autopipe/profile';
-import { quickProfile } from '@autopipe/profile/internal';
-import { chooseColumns } from '../../columns/choose.js';
+import { quickProfileInSteps } from '@autopipe/profile/internal';
+import { chooseColumnsInSteps } from '../../columns/choose.js';
 import { checkLearner, refitModel, searchModels } from '../../search/index.js';
 import type { Backend, ChosenColumns, LabelledRows, Selection, SplitTable, Target } from '../backend.js';
 import type { Settings } from '../options.js';
@@ -23,7 +23,12 @@ const MAX_CLASSES = 1000;
 /** From this share of the rows on, copies would make the search think that it has far more evidence than it has. */
 const MANY_COPIES = 1 / 3;
 
-function tableOf(rows: SplitRows, frame: Frame, target: Target, settings: Settings): Table {
+function* takeRows(frame: Frame, rows: Int32Array): Steps<Frame> {
+  const columns = yield* mapSteps(frame.data, ([name, column]) => [name, takeColumn(column, rows)] as const);
+  return new Frame(columns, rows.length);
+}
+
+function* tableOf(rows: SplitRows, frame: Frame, target: Target, settings: Settings): Steps<Table> {
   const { label, weight, keys, split } = rows;
   const { task, classes, metric, scoring, objective } = target;
   return {
@@ -34,7 +39,7 @@ function tableOf(rows: SplitRows, frame: Frame, target: Target, settings: Settin
     target: { task, classes, label, column: frame.column(settings.target) },
     frame,
     split,
-    training: split ? frame.take(split.train) : frame,
+    training: split ? yield* takeRows(frame, split.train) : frame,
     trainingLabel: split ? takeDoubles(label, split.train) : label,
     weight,
     trainingWeight: weight && split ? takeDoubles(weight, split.train) : weight,
@@ -43,17 +48,17 @@ function tableOf(rows: SplitRows, frame: Frame, target: Target, settings: Settin
 }
 
 /** `groups` are those of the training rows. */
-function automaticColumns(
+function* automaticColumns(
   table: Table,
   { groups, ...rows }: SplitRows & Pick<LabelledRows, 'groups'>,
   profile: Profile,
   { attach }: Preparation,
-): ChosenColumns {
+): Steps<ChosenColumns> {
   const { settings, target } = table;
   checkLearner(settings, target.task);
   // A model reads a placeholder as a gap in its inputs, which the user's own stages have been given as they are.
   const keepOutliers = settings.keepOutliers || settings.prepare.length > 0;
-  const { features, dropped, columns, alerts, read } = chooseColumns({
+  const { features, dropped, columns, alerts, read } = yield* chooseColumnsInSteps({
     frame: table.training,
     label: table.trainingLabel,
     classes: target.classes.map(({ name }) => name),
@@ -71,7 +76,8 @@ function automaticColumns(
     columns,
     dropped,
     alerts: [...rows.typeAlerts.filter(({ column }) => isUsed(column)), ...alerts],
-    freaks: () => findFeatureFreaks(table.frame.select(...quantities), rows.sourceRows, gapsOf),
+    freaks: () =>
+      inTurns(findFeatureFreaks(table.frame.select(...quantities), rows.sourceRows, gapsOf), settings.signal),
     async search(deadline): Promise<Selection> {
       const found = await searchModels(asRead, features, deadline);
       return {
@@ -100,10 +106,9 @@ async function splitTable(
   const rows = await splitRows(given, column, target, share, settings);
   const { label, weight, keys, split } = rows;
   const preparation = await prepareRows(rows.frame, split?.train, settings);
-  const table = tableOf(rows, preparation.frame, target, settings);
+  const table = await inTurns(tableOf(rows, preparation.frame, target, settings), settings.signal);
   const { frame, training } = table;
-  await yieldToEventLoop();
-  const profile = quickProfile(training);
+  const profile = await inTurns(quickProfileInSteps(training), settings.signal);
   const groups = keys.groups && (split ? takeKeys(keys, split.train) : keys).groups;
   const heldOut = split?.validation ?? new Int32Array();
   const parts: Record<Parameters<SplitTable['sample']>[0], () => LabelledRows> = {
@@ -125,7 +130,7 @@ async function splitTable(
     alerts: [],
     sample: (part) => Promise.resolve(parts[part]()),
     holdoutClusters: () => clustersOf(takeKeys(keys, heldOut)),
-    chooseColumns: () => automaticColumns(table, { ...rows, groups }, profile, preparation),
+    chooseColumns: () => inTurns(automaticColumns(table, { ...rows, groups }, profile, preparation), settings.signal),
     pipelines: localPipelines(table),
   };
 }

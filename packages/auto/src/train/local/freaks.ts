@@ -1,6 +1,14 @@
 // Finds freak values and placeholders among the rows in memory, and numbers their rows as the user's file does.
 import type { Frame } from '@autopipe/core';
-import { isNumericType, isQuantity, rowsWhere, sharedDoubles, takeDoubles } from '@autopipe/core/internal';
+import {
+  isNumericType,
+  isQuantity,
+  mapSteps,
+  rowsWhere,
+  sharedDoubles,
+  takeDoubles,
+  type Steps,
+} from '@autopipe/core/internal';
 import { findFreaks, type Freaks } from '@autopipe/profile/internal';
 import type { ColumnFreaks } from '../backend.js';
 
@@ -47,16 +55,17 @@ export function findTargetFreaks(
 }
 
 /** `gapsOf` gives the values of a column that the model takes for gaps. */
-export function findFeatureFreaks(
+export function* findFeatureFreaks(
   frame: Frame,
   sourceRows: Int32Array,
   gapsOf: (name: string) => readonly number[],
-): ColumnFreaks[] {
-  return frame.data.flatMap(([name, column]) => {
+): Steps<ColumnFreaks[]> {
+  const found = yield* mapSteps(frame.data, ([name, column]) => {
     if (!isQuantity(column) || !isNumericType(column.type)) return [];
     return byKind(name, findFreaks(sharedDoubles(column)), sourceRows).map((some) => ({
       ...some,
       isSetAside: some.values.every(({ value }) => gapsOf(name).includes(value)),
     }));
   });
+  return found.flat();
 }

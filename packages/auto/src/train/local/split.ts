@@ -97,6 +97,7 @@ export async function splitRows(
   await yieldToEventLoop();
 
   const { keys, copies } = await keysFor(frame, label, target, settings, share > 0 || settings.folds !== 0);
+  await yieldToEventLoop();
   const drawn = share > 0 ? holdoutSplit(keys, share, settings) : undefined;
   const split = drawn?.validation.length ? drawn : undefined;
   const counts = (part: Int32Array): boolean => !weight || part.some((row) => weight[row] > 0);
