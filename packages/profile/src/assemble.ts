@@ -6,9 +6,12 @@ import { columnKinds, TOP_VALUES, type ColumnSummary, type TableSummary } from '
 import { profileTarget, targetAlerts } from './target.js';
 import type { Alert, ColumnProfile, Completeness, Profile, ProfileOptions, TargetProfile } from './types.js';
 
+/** A column with a value in this share of the rows gets no alert about its gaps. */
+const NEARLY_COMPLETE = 0.9;
+
 const grades: readonly (readonly [from: number, completeness: Completeness, advice: string])[] = [
   [1, 'perfect', 'Use it as it is.'],
-  [0.9, 'very-good', 'Use it; the few gaps do little harm.'],
+  [NEARLY_COMPLETE, 'very-good', 'Use it; the few gaps do little harm.'],
   [0.7, 'impute', 'Training takes the gaps as they are, and can learn from them.'],
   [
     0.5,
@@ -51,7 +54,7 @@ function columnAlerts(column: ColumnProfile, { infiniteCount }: ColumnSummary, i
   const add = (code: NoticeCode, text: string): void =>
     void alerts.push({ column: name, code, message: `${quote(name)} ${text}` });
   if (distinct === 0) add('empty', 'has no values, so training leaves it out.');
-  else if (compRatio < 0.9) {
+  else if (compRatio < NEARLY_COMPLETE) {
     add('incomplete', `is missing in ${counted(nullCount, 'row')} (${percent(1 - compRatio)}). ${column.advice}`);
   }
   if (distinct === 1) {

@@ -4,6 +4,9 @@ import { KeyCounter } from './counting/key-counter.js';
 import { foldIntoColumn, foldIntoRows, writeCellWords } from './counting/row-hashes.js';
 import type { ColumnSummary } from './summary.js';
 
+/** Until the columns so far allow this many combinations for each row, most rows still agree with another. */
+const COMBINATIONS_PER_ROW = 100;
+
 /**
  * Rows that repeat an earlier row, by a 64-bit hash. The most varied columns go first, and a row is dropped as soon as
  * no other agrees with it, so most tables need only two or three of their columns read.
@@ -23,7 +26,7 @@ export function countDuplicateRows(frame: Frame, summaries: readonly ColumnSumma
     writeCellWords(rows ? takeColumn(column, rows) : column, cells);
     foldIntoRows(hashes, cells);
     combinations *= variety(summary);
-    if (at < order.length - 1 && (at < nextCheck || combinations < 100 * frame.numRows)) continue;
+    if (at < order.length - 1 && (at < nextCheck || combinations < COMBINATIONS_PER_ROW * frame.numRows)) continue;
     nextCheck = 2 * at + 1;
     const known = hashes;
     const before = rows;

@@ -17,6 +17,12 @@ const MEASURE_WORD =
 
 /** With fewer values than this, it says nothing that all of them differ. */
 const ENOUGH_VALUES = 10;
+/** A few repeats are allowed for, since rows get entered twice and a distinct count may be an estimate. */
+const NEARLY_UNIQUE = 0.95;
+/** With this many values, a column that is named as an identifier is one even if each comes twice. */
+const MANY_VALUES = 20;
+/** The share of a column's texts that must look like codes. */
+const CODES_SHARE = 0.9;
 const NAMED = 'its name says so, and few values repeat';
 const LONGEST_CODE = 200;
 
@@ -54,6 +60,10 @@ function isCalendarNumber(value: number): boolean {
 }
 
 const isDayNumber = (value: unknown): boolean => String(value).length === 8 && isCalendarNumber(Number(value));
+
+/** Whether a column runs from one `yyyymmdd` to another in a different month. */
+const spansMonths = ({ min, max }: Named): boolean =>
+  isDayNumber(min) && isDayNumber(max) && String(min).slice(0, 6) !== String(max).slice(0, 6);
 
 /** Seconds, or thousandths of them and finer, since 1970, from about 2001 to 2040. */
 const isEpoch = (value: number): boolean =>
@@ -93,7 +103,7 @@ function looksLikeCodes(texts: readonly string[]): boolean {
     if (/\s/.test(text)) return /^\S{1,8} \d{3,}$/.test(text);
     return /[\d@]/.test(text) || (sameLength && /^[\w+/=-]{5,}$/.test(text) && !/^[A-Z][a-z]+$/.test(text));
   };
-  return texts.length > 0 && texts.filter(isCode).length >= 0.9 * texts.length;
+  return texts.length > 0 && texts.filter(isCode).length >= CODES_SHARE * texts.length;
 }
 
 /** Why a column may name its rows rather than describes them, or `undefined` if it does not. */
@@ -104,16 +114,10 @@ export function identifierReason(summary: ColumnSummary, rows: number): string |
   const present = rows - summary.nullCount;
   const words = wordsOf(summary.name);
   const texts = isText ? (summary.examples ?? summary.topValues.map(({ value }) => String(value))) : [];
-  if (
-    isDayNumber(summary.min) &&
-    isDayNumber(summary.max) &&
-    String(summary.min).slice(0, 6) !== String(summary.max).slice(0, 6)
-  )
-    return undefined;
-  // A few repeats are allowed for, since rows get entered twice and a distinct count may be an estimate.
-  const nearlyUnique = distinct >= 0.95 * present;
+  if (spansMonths(summary)) return undefined;
+  const nearlyUnique = distinct >= NEARLY_UNIQUE * present;
   if (words.some((word) => ID_WORD.test(word))) {
-    if (nearlyUnique || (distinct >= 20 && distinct >= present / 2)) return NAMED;
+    if (nearlyUnique || (distinct >= MANY_VALUES && distinct >= present / 2)) return NAMED;
   }
   if (!nearlyUnique) return undefined;
   if (namesAnIdentifier(summary)) return NAMED;

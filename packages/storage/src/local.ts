@@ -90,12 +90,13 @@ async function* chunks(path: string, reuse: boolean): AsyncIterable<Uint8Array> 
       return bytesRead === CHUNK ? buffer : Buffer.from(buffer.subarray(0, bytesRead));
     }
     try {
-      let ahead: Promise<Uint8Array> | undefined;
-      for (let turn = 0, chunk = await next(0); chunk.length > 0; chunk = await (ahead ?? next(turn))) {
-        ahead = ++turn > 1 && chunk.length === CHUNK ? next(turn) : undefined;
+      let chunk = await next(0);
+      for (let turn = 1; chunk.length > 0; turn++) {
+        const ahead = turn > 1 && chunk.length === CHUNK ? next(turn) : undefined;
         // A failure is thrown when its turn comes, and is of no interest if the reader has stopped by then.
         ahead?.catch(() => undefined);
         yield chunk;
+        chunk = await (ahead ?? next(turn));
       }
     } finally {
       await file.close();

@@ -124,6 +124,11 @@ export class Evidence {
     this.#thorough = thorough;
   }
 
+  /** Whether every cell so far was blank. */
+  get isEmpty(): boolean {
+    return this.values + this.markers.size === 0;
+  }
+
   get isText(): boolean {
     return !this.#thorough && this.#wordEntries >= CERTAIN && this.#wordCount * 2 > this.values;
   }

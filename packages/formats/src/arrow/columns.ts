@@ -1,7 +1,8 @@
 import { columnFrom, Frame, type Column, type Notice } from '@autopipe/core';
-import { allValid, blankColumn, freeName, isValid, quote, setValid } from '@autopipe/core/internal';
+import { allValid, blankColumn, freeName, isValid, setValid } from '@autopipe/core/internal';
 import { DataType, TimeUnit, type Data, type Field } from 'apache-arrow';
 import { columnType, stepOf, type ShapedField } from '../typed/shape.js';
+import { roundedTimeNotice } from '../typed/time.js';
 import { readableColumns } from '../typed/unreadable.js';
 import { storedColumn } from '../typed/values.js';
 import { fieldDecoding, storedGetter } from './values.js';
@@ -58,8 +59,7 @@ export function arrowColumns(
     const name = freeName(field.name, (name) => taken.has(name));
     taken.add(name);
     const type = field.type as DataType;
-    const message = `${quote(name)} has times finer than a microsecond, which are rounded down.`;
-    const onRoundedTime = (): void => onNotice?.({ code: 'rounded-time', column: name, message });
+    const onRoundedTime = (): void => onNotice?.(roundedTimeNotice(name));
     const decoding = fieldDecoding(field, { file, onRoundedTime });
     const { shape } = decoding;
     const size = DataType.isFixedSizeList(type) && field.metadata.has(VECTOR_KEY) ? type.listSize : undefined;

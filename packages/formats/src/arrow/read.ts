@@ -7,7 +7,7 @@ import {
   type AsyncRecordBatchStreamReader,
 } from 'apache-arrow';
 import { utf8 } from '#platform';
-import { damaged, MAX_COLUMNS, overLimit } from '../bytes/limits.js';
+import { checkFieldCount, damaged } from '../bytes/limits.js';
 import { inMemory, PIECE_BYTES, piecesBetween, readingAhead, type Seekable } from '../bytes/bytes.js';
 import type { SourceOptions } from '../source.js';
 import { batchRows, type TypedTable } from '../typed/table.js';
@@ -73,7 +73,7 @@ export async function openArrow(file: Seekable, { onNotice }: SourceOptions = {}
       return await openArrow(inMemory(readable, file.name), { onNotice });
     }
     const { schema } = await readerOf(file, isFile);
-    if (schema.fields.length > MAX_COLUMNS) throw overLimit(file.name, `more than ${MAX_COLUMNS} columns`);
+    checkFieldCount(schema.fields.length, file.name);
     fields = arrowColumns(schema.fields, file.name, onNotice);
   } catch (error) {
     throw damaged(error, file.name, 'Arrow');

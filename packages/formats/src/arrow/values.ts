@@ -1,4 +1,4 @@
-import { intervalSeconds } from '@autopipe/core/internal';
+import { intervalSeconds, MS_PER_DAY } from '@autopipe/core/internal';
 import { Binary, BinaryView, DataType, IntervalUnit, LargeBinary, Vector, type Data, type Field } from 'apache-arrow';
 import { utf8 } from '#platform';
 import { checkNesting } from '../bytes/limits.js';
@@ -98,7 +98,7 @@ function scalar(type: DataType, context: DecodingContext): Decoding {
   }
   if (DataType.isDuration(type)) return fromCounts(arrowDuration(type.unit));
   if (DataType.isInterval(type)) return interval(type.unit);
-  if (DataType.isDate(type)) return fromVector({ kind: 'date' }, (ms: number) => Math.floor(ms / 86_400_000));
+  if (DataType.isDate(type)) return fromVector({ kind: 'date' }, (ms: number) => Math.floor(ms / MS_PER_DAY));
   if (DataType.isTime(type))
     return fromBuffer({ kind: 'string' }, (count: bigint | number) => timeText(BigInt(count), 3 * type.unit));
   if (DataType.isTimestamp(type)) {

@@ -27,6 +27,10 @@ export function checkNesting(depth: number, file: string): void {
   if (depth > MAX_NESTING) throw overLimit(file, `values nested more than ${MAX_NESTING} deep`);
 }
 
+export function checkFieldCount(count: number, file: string): void {
+  if (count > MAX_COLUMNS) throw overLimit(file, `more than ${MAX_COLUMNS} columns`);
+}
+
 export function checkBlockSize(bytes: number, file: string): void {
   if (bytes > MAX_BLOCK_BYTES) throw overLimit(file, 'a compressed block that grows to more than 1 GiB');
 }

@@ -42,6 +42,11 @@ export function putColumn(
   draft.putCodes(row, codes, recoded, expected);
 }
 
+/** `putColumn` for each column of a chunk that was read. */
+export function putColumns(drafts: readonly Draft[], modes: readonly Mode[], scanner: Scanner, row: number, expected: number): void {
+  for (const [at, mode] of modes.entries()) if (mode !== 'skip') putColumn(drafts[at], scanner.column(at), row, expected);
+}
+
 /** All of a thread's batches share it, since a scanner's memory is slow to set up. */
 let batchScanner: Scanner | undefined;
 
@@ -57,7 +62,7 @@ export function parseBatch(batch: CsvBatch, onNotice?: (notice: Notice) => void)
     scanner.endLine();
     const report = scanner.parse(modes, 0);
     if (!report || report.fault) throw changedFile(file);
-    modes.forEach((mode, at) => mode === 'skip' || putColumn(drafts[at], scanner.column(at), row, rows));
+    putColumns(drafts, modes, scanner, row, rows);
     row += report.rows;
   }
   if (row !== rows) throw changedFile(file);

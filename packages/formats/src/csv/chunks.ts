@@ -2,6 +2,7 @@ import { AutopipeError, type Notice } from '@autopipe/core';
 import { counted, option, phrase, quote, yieldToEventLoop } from '@autopipe/core/internal';
 import { threadCount } from '@autopipe/core/threads';
 import { skipBytes } from '../bytes/bytes.js';
+import { QUOTE } from '../text/ascii.js';
 import { isBlank } from '../text/cells.js';
 import type { Text } from '../text/encoding.js';
 import { findFooter, FOOTER_REACH } from '../text/footer.js';
@@ -40,13 +41,20 @@ const CHUNKS_FOR_THREADS = 32;
 /** This thread reads the file and gathers the columns, and cannot keep more workers busy. */
 const MOST_WORKERS = 3;
 
+/** How much of a file's end is searched for a footer, and is held back from each chunk in case it is the last. */
+const FOOTER = { fewestRows: 5, mostCells: 20_000, chunkShare: 1 / 32, rowBytes: 1024 };
+/** How much of a row a message may quote. */
+const QUOTED_BYTES = 200;
+
 /** Cuts the footer, and the blank rows before it, off the last chunk. */
 function dropFooter(scanner: Scanner, { header, options, text }: CsvFile, isOnlyChunk: boolean): Notice[] {
   scanner.endLine();
   const { rows, fault } = scanner.split();
   if (fault) return [];
   const columns = header.names.length;
-  const reach = Math.max(5, Math.min(FOOTER_REACH, Math.ceil(20_000 / columns))) + 2 * (options.skipFooter ?? 0);
+  const searched = Math.max(FOOTER.fewestRows, Math.min(FOOTER_REACH, Math.ceil(FOOTER.mostCells / columns)));
+  // Each row that is to be skipped may have a blank one beside it.
+  const reach = searched + 2 * (options.skipFooter ?? 0);
   const first = Math.max(0, rows - reach);
   const records = Array.from({ length: rows - first }, (_, at) => scanner.record(first + at, columns + 1));
   const footer = findFooter(records, header, options);
@@ -57,7 +65,7 @@ function dropFooter(scanner: Scanner, { header, options, text }: CsvFile, isOnly
   // A row of gaps starts with `""`, and stays.
   const isGaps = (at: number): boolean =>
     scanner.text(scanner.rowStart(first + at), scanner.rowStart(first + at + 1)).trim().length === columns + 1 &&
-    scanner.input()[scanner.rowStart(first + at)] === 34;
+    scanner.input()[scanner.rowStart(first + at)] === QUOTE;
   while (options.cleanUp !== false && end > 0 && isBlank(records[end - 1]) && !isGaps(end - 1)) end--;
   scanner.length = scanner.rowStart(first + end);
   return footer.notices;
@@ -69,7 +77,7 @@ function dropFooter(scanner: Scanner, { header, options, text }: CsvFile, isOnly
  */
 async function* fillScanners(file: CsvFile, queue: ChunkQueue): AsyncIterable<Notice[]> {
   const { text, start, options, chunkBytes } = file;
-  const held = Math.ceil(chunkBytes / 32) + 1024 * (options.skipFooter ?? 0);
+  const held = Math.ceil(chunkBytes * FOOTER.chunkShare) + FOOTER.rowBytes * (options.skipFooter ?? 0);
   let scanner = queue.emptyScanner();
   let wanted = chunkBytes + held;
   let isFirst = true;
@@ -83,7 +91,7 @@ async function* fillScanners(file: CsvFile, queue: ChunkQueue): AsyncIterable<No
       const end = scanner.lastRecordEnd(scanner.length - held);
       if (end === 0) {
         if (wanted - held >= limits.recordBytes) {
-          const row = quote(scanner.text(0, 200));
+          const row = quote(scanner.text(0, QUOTED_BYTES));
           throw pastLimit(
             text.name,
             phrase`has a row longer than the limit of 64 MB, or a quote that is never closed, from ${row}. If quotes are ordinary characters there, pass ${option('quote', 'none')}.`,
@@ -112,7 +120,7 @@ function faultIn(
 ): AutopipeError {
   const file = text.name;
   const row = firstRow + report.rows + 1;
-  const [line] = scanner.text(report.faultAt, report.faultAt + 200).split(/[\r\n]/);
+  const [line] = scanner.text(report.faultAt, report.faultAt + QUOTED_BYTES).split(/[\r\n]/);
   const quoteFault = report.fault === 'unclosed-quote' ? 'is never closed' : 'runs on into later rows';
   const problem =
     report.fault === 'long-row'

@@ -4,6 +4,7 @@ import { binaryText } from '#platform';
 import { firstBytes } from '../bytes/bytes.js';
 import { isBlank, isValueKind, kindOf, type Cells } from '../text/cells.js';
 import type { Text } from '../text/encoding.js';
+import { HEADER_REACH } from '../text/header.js';
 import { limits } from '../text/limits.js';
 import type { CsvOptions } from '../text/options.js';
 import { Scanner, type Dialect } from './scanner.js';
@@ -20,7 +21,11 @@ export interface Head {
 /** On a tie the rarer in text goes first. Hive separates fields with U+0001. */
 const separators = ['\t', ';', '|', ',', '\x01'];
 const HEAD_BYTES = 65_536;
-const HEAD_RECORDS = 200;
+/** The dialect is chosen from this many records. */
+const SAMPLED_RECORDS = 60;
+/** The head grows until it has this many rows, or two once it has `LARGE_HEAD_BYTES`. */
+const ENOUGH_ROWS = 20;
+const LARGE_HEAD_BYTES = 2 ** 20;
 /** How much of the head is looked at for numbers and dates, for each separator that is tried. */
 const JUDGED_ROWS = 8;
 const JUDGED_COLUMNS = 20;
@@ -163,13 +168,13 @@ export async function readHead(text: Text, options: CsvOptions): Promise<Head> {
     const bytes = all.subarray(line.length);
     const take = (dialect: Dialect, most: number): Sample => sample(scanner, bytes, isWhole, dialect, skipped + most);
     const belowSkipped = (dialect: Dialect): Sample => {
-      const found = take(dialect, 60);
+      const found = take(dialect, SAMPLED_RECORDS);
       return { ...found, records: found.records.slice(skipped) };
     };
     const { dialect, notices } = chooseDialect(belowSkipped, binaryText(bytes), options, declared);
-    const { records, offsets } = take(dialect, HEAD_RECORDS);
+    const { records, offsets } = take(dialect, HEADER_REACH);
     const rows = records.slice(skipped).filter((record) => !isBlank(record)).length;
-    const isEnough = rows >= 20 || (size >= 2 ** 20 && rows >= 2) || records.length === skipped + HEAD_RECORDS;
+    const isEnough = rows >= ENOUGH_ROWS || (size >= LARGE_HEAD_BYTES && rows >= 2) || records.length === skipped + HEADER_REACH;
     if (isWhole || isEnough || size >= limits.recordBytes) {
       if (records.length === 0 && bytes.length > 0) {
         const message = phrase`The first row of ${text.name} has a quote that is never closed, or is longer than the limit of 64 MB. If quotes are ordinary characters there, pass ${option('quote', 'none')}.`;

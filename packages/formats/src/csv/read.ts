@@ -1,13 +1,13 @@
-import { Frame } from '@autopipe/core';
+import { Frame, type Column } from '@autopipe/core';
 import { yieldToEventLoop } from '@autopipe/core/internal';
 import { skipBytes, type Bytes } from '../bytes/bytes.js';
-import { checkTextOptions, finishFrame } from '../text/columns.js';
+import { checkTextOptions, finishColumn } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import { withText } from '../text/encoding.js';
 import { unguardFormula } from '../text/formulas.js';
 import { checkSheetOptions } from '../text/header.js';
 import type { CsvOptions } from '../text/options.js';
-import { changedFile, parseBatch, putColumn, type CsvBatch } from './batch.js';
+import { changedFile, parseBatch, putColumns, type CsvBatch } from './batch.js';
 import { CHUNK_BYTES, parseChunks } from './chunks.js';
 import { survey, type Survey } from './survey.js';
 
@@ -31,20 +31,16 @@ async function wholeFrame({ file, rows, columns }: Survey): Promise<Frame> {
   if (modes.some((mode) => mode !== 'skip')) {
     let row = 0;
     for await (const { scanner, report } of parseChunks(file, modes)) {
-      modes.forEach((mode, at) => mode === 'skip' || putColumn(drafts[at], scanner.column(at), row, rows));
+      putColumns(drafts, modes, scanner, row, rows);
       row += report.rows;
     }
     if (row !== rows) throw changedFile(file.text.name);
   }
-  const data = [];
+  const finishing = { onNotice: file.options.onNotice, restore: unguardFormula };
+  const data: [string, Column][] = [];
   for (const [at, column] of columns.entries()) {
     if (column.mode === 'skip') continue;
-    data.push(
-      ...finishFrame([{ ...column, draft: drafts[at] }], rows, {
-        onNotice: file.options.onNotice,
-        restore: unguardFormula,
-      }).data,
-    );
+    data.push([column.name, finishColumn({ ...column, draft: drafts[at] }, rows, finishing)]);
     if (rows > MANY_ROWS) await yieldToEventLoop();
   }
   return new Frame(data, rows);

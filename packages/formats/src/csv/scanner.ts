@@ -1,6 +1,7 @@
 import { bytesIn, copyBytes, utf8 } from '#platform';
 import { compiled, exportsOf, growTo, PAGE } from '../bytes/webassembly.js';
 import { plain, shared } from '../generated/csv.js';
+import { COMMA, CR, LF, POINT } from '../text/ascii.js';
 import type { Kernel, SharedScanner } from './task.js';
 
 /** How a file marks its fields. Each mark is one ASCII character, or `''` where the file has none. */
@@ -56,8 +57,9 @@ const Word = { numbers: 1, codes: 2, entries: 3, entryCount: 4, text: 5, shapes:
 const Entry = { count: 4, firstRow: 5, utf16Length: 6, size: 8 } as const;
 const faults = [undefined, 'unclosed-quote', 'runaway-quote', 'long-row'] as const;
 const NEEDS_MEMORY = 4;
-const LF = 10;
-const CR = 13;
+/** Bytes that UTF-8 never holds stand for the marks that a file lacks. */
+const NO_QUOTE = 0xff;
+const NO_SEPARATOR = 0xfe;
 /** The kernel reads whole vectors, and so a little past the input. */
 const MARGIN = 64;
 /** Addresses stay below 2^31, so that they are positive as JavaScript sees them. */
@@ -65,7 +67,7 @@ const MOST_BYTES = 2 ** 31 - PAGE;
 /** A chunk with more cells than this has rows that are far shorter than its header. */
 const MOST_CELLS = 2 ** 27;
 /** A column's mode as the kernel knows it: the others are their decimal mark's byte. */
-const modeWords = { skip: 0, text: 1, '.': 46, ',': 44 } as const;
+const modeWords = { skip: 0, text: 1, '.': POINT, ',': COMMA } as const;
 
 /** How many arguments the kernel's `parse` takes. */
 export const LAYOUT_WORDS = 9;
@@ -123,8 +125,8 @@ export class Scanner {
   use({ separator, quote, escape, lenient, headerLine = new Uint8Array() }: Dialect): this {
     this.#words[HEADER / 4] = headerLine.length;
     this.#bytes.set(headerLine.subarray(0, HEADER_ROOM), HEADER + 4);
-    const quoteByte = byteOf(quote, 0xff);
-    this.#dialect = [byteOf(separator, 0xfe), quoteByte, byteOf(escape, quoteByte), Number(lenient)];
+    const quoteByte = byteOf(quote, NO_QUOTE);
+    this.#dialect = [byteOf(separator, NO_SEPARATOR), quoteByte, byteOf(escape, quoteByte), Number(lenient)];
     this.#kernel.setDialect(...this.#dialect);
     return this;
   }
@@ -224,8 +226,9 @@ export class Scanner {
         const all = utf8(this.#bytes.subarray(words[at + Word.text], words[at + Word.text + 1]));
         const first = words[at + Word.entries] / 4;
         for (let entry = first, start = 0; entry < first + entries * Entry.size; entry += Entry.size) {
-          const text = all.slice(start, (start += words[entry + Entry.utf16Length]));
-          visit(text, words[entry + Entry.count], words[entry + Entry.firstRow]);
+          const end = start + words[entry + Entry.utf16Length];
+          visit(all.slice(start, end), words[entry + Entry.count], words[entry + Entry.firstRow]);
+          start = end;
         }
       },
     };

@@ -12,8 +12,9 @@ import {
   type Verdict,
   type Witness,
 } from '@autopipe/core/internal';
+import { CR, LF } from '../text/ascii.js';
 import type { Cells } from '../text/cells.js';
-import { textColumns } from '../text/columns.js';
+import { isTyped, textColumns } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import type { Text } from '../text/encoding.js';
 import { blankRowsNotice } from '../text/footer.js';
@@ -75,7 +76,7 @@ class PlainNumbers {
   }
 
   testify({ evidence }: TextColumn): void {
-    this.#firsts.forEach((first, shape) => first && evidence.add(first.text, this.#counts[shape], first.row));
+    for (const [shape, first] of this.#firsts.entries()) if (first) evidence.add(first.text, this.#counts[shape], first.row);
     for (const { text, row } of this.#extremes) evidence.add(text, 0, row);
   }
 }
@@ -146,39 +147,45 @@ class Flaws {
 }
 
 const withoutLineEnd = (line: Uint8Array): Uint8Array =>
-  line.subarray(0, line.findLastIndex((byte) => byte !== 10 && byte !== 13) + 1);
+  line.subarray(0, line.findLastIndex((byte) => byte !== LF && byte !== CR) + 1);
+
+/** A file's first rows that may be its header, and so have the guards against formulas taken off. */
+const UNGUARDED_ROWS = 30;
+/** How many rows each column's first mode is guessed from. */
+const GUESSED_ROWS = 50;
+/** Later rows may be a little shorter than those so far, and spare room costs less than a copy. */
+const ROOM_PER_ROW = 1.05;
+
+/** What the start of a file shows: its dialect, its header and its first rows of data. */
+async function openCsv(text: Text, options: CsvOptions, chunkBytes: number): Promise<{ file: CsvFile; firstRows: readonly Cells[]; notices: Notice[] }> {
+  const { dialect, records, offsets, bytes: head, notices: quoteDoubts } = await readHead(text, options);
+  const unguardedEnd = (options.skipRows ?? 0) + UNGUARDED_ROWS;
+  const restored = records.map((record, at) => (at < unguardedEnd ? record.map(unguardFormula) : record));
+  const header = findHeader(restored, options, text.name);
+  const { dataRow } = header;
+  const columnDoubts = checkOneColumn(records.slice(Math.max(0, dataRow - 1)), dialect, options, text.name);
+  const start = offsets[dataRow];
+  const mayRepeat = dialect.lenient && header.hasNames && header.names.length > 1;
+  const headerLine = mayRepeat ? new Uint8Array(withoutLineEnd(head.subarray(offsets[dataRow - 1], start))) : undefined;
+  const file: CsvFile = { text, dialect: { ...dialect, headerLine }, header, start, options, chunkBytes };
+  return {
+    file,
+    firstRows: records.slice(dataRow, dataRow + GUESSED_ROWS),
+    notices: [...describeDialect(file), ...columnDoubts, ...quoteDoubts, ...header.notices],
+  };
+}
+
+/** How many rows to keep room for, if the first `bytes` of a file held `rows`. It is 0 where the size is not known. */
+const expectedRows = (rows: number, bytes: number, size?: number): number =>
+  size === undefined ? 0 : Math.ceil((ROOM_PER_ROW * rows * Math.max(size, bytes)) / (bytes || 1));
 
 /** Reads a whole file to decide how each column is read. The cells are kept unless there are more than `keptBytes`. */
-export async function survey(
-  text: Text,
-  options: CsvOptions & Sharing,
-  keptBytes: number,
-  chunkBytes: number,
-): Promise<Survey> {
-  const { dialect, records, offsets, bytes: head, notices: quoteDoubts } = await readHead(text, options);
-  const restored = records.map((record, at) =>
-    at < (options.skipRows ?? 0) + 30 ? record.map(unguardFormula) : record,
-  );
-  const header = findHeader(restored, options, text.name);
-  const doubts = [
-    ...checkOneColumn(records.slice(Math.max(0, header.dataRow - 1)), dialect, options, text.name),
-    ...quoteDoubts,
-  ];
-  const start = offsets[header.dataRow];
-  const mayRepeat = dialect.lenient && header.hasNames && header.names.length > 1;
-  const headerLine = mayRepeat
-    ? new Uint8Array(withoutLineEnd(head.subarray(offsets[header.dataRow - 1], start)))
-    : undefined;
-  const file: CsvFile = { text, dialect: { ...dialect, headerLine }, header, start, options, chunkBytes };
+export async function survey(text: Text, options: CsvOptions & Sharing, keptBytes: number, chunkBytes: number): Promise<Survey> {
+  const { file, firstRows, notices: openingNotices } = await openCsv(text, options, chunkBytes);
+  const { dialect, header } = file;
   const planned = textColumns(header.names, options);
-  const firstRows = records.slice(header.dataRow, header.dataRow + 50);
-  const modes = planned.map((column, at) =>
-    firstMode(
-      column,
-      firstRows.map((row) => row[at] ?? ''),
-      file,
-    ),
-  );
+  const firstCells = (column: number): Cells => firstRows.map((row) => row[column] ?? '');
+  const modes = planned.map((column, at) => firstMode(column, firstCells(at), file));
   const plain = planned.map(() => new PlainNumbers());
   const flaws = new Flaws();
   let drafts = (text.size ?? 0) > keptBytes ? undefined : planned.map(({ name }) => new Draft(name, options.isShared));
@@ -191,13 +198,13 @@ export async function survey(
     bytes += scanner.length;
     chunks.push({ bytes: scanner.length, rows: report.rows });
     if (bytes > keptBytes) drafts = undefined;
-    const expected = text.size === undefined ? 0 : Math.ceil((1.05 * rows * Math.max(text.size, bytes)) / (bytes || 1));
+    const expected = expectedRows(rows, bytes, text.size);
     flaws.note(chunk);
-    planned.forEach(({ evidence, type, field }, at) => {
+    planned.forEach(({ evidence }, at) => {
       const column = scanner.column(at);
-      const isTyped = (type ?? field?.type ?? 'string') !== 'string';
+      const hasType = isTyped(planned[at]);
       const onText = (cell: string, count: number, row: number): void =>
-        evidence.add(isTyped ? unguardFormula(cell) : cell, count, firstRow + row + 1);
+        evidence.add(hasType ? unguardFormula(cell) : cell, count, firstRow + row + 1);
       plain[at].note(chunk, at, column);
       if (drafts) putColumn(drafts[at], column, firstRow, expected, onText);
       else if (column.entries > 0) column.texts(onText);
@@ -207,8 +214,7 @@ export async function survey(
   const { verdicts, notices } = inferColumns(planned, options, { separator: dialect.separator });
   const columns = planned.map(({ name, evidence }, at): SurveyedColumn => {
     const verdict = verdicts[at];
-    const isEmpty = evidence.values + evidence.markers.size === 0;
-    if (header.unnamed[at] && isEmpty && options.cleanUp !== false) return { name, verdict, mode: 'skip' };
+    if (header.unnamed[at] && evidence.isEmpty && options.cleanUp !== false) return { name, verdict, mode: 'skip' };
     const mode = isNumericType(verdict.type) ? (verdict.spelling.decimal ?? '.') : 'text';
     const suits = mode === modes[at] || !plain[at].hasAny || (mode !== 'text' && !plain[at].hasMark);
     return { name, verdict, mode, draft: suits ? drafts?.[at] : undefined };
@@ -218,6 +224,6 @@ export async function survey(
     rows,
     columns,
     chunks,
-    notices: [...describeDialect(file), ...doubts, ...header.notices, ...flaws.notices(), ...notices],
+    notices: [...openingNotices, ...flaws.notices(), ...notices],
   };
 }

@@ -2,9 +2,9 @@ import { AutopipeError } from '@autopipe/core';
 import * as z from 'zod';
 import { utf8 } from '#platform';
 import { storedFile } from '../bytes/stored.js';
+import { count } from '../lake/count.js';
 import type { FolderEntry, Lake } from '../table/locate.js';
 
-const count = z.union([z.number(), z.bigint().transform(Number)]);
 const texts = z.record(z.string(), z.string().nullable());
 const vectorSchema = z.object({
   storageType: z.enum(['u', 'i', 'p']),

@@ -30,7 +30,9 @@ class Cursor {
 
   take(length: number): Buffer {
     if (!(length >= 0 && this.at + length <= this.bytes.length)) throw new Error('an Avro file ends early');
-    return Buffer.from(this.bytes.buffer, this.bytes.byteOffset + (this.at += length) - length, length);
+    const taken = Buffer.from(this.bytes.buffer, this.bytes.byteOffset + this.at, length);
+    this.at += length;
+    return taken;
   }
 
   long(): bigint {
@@ -85,7 +87,10 @@ function decoderOf(schema: Schema, named: Map<string, Decoder>, file: string, de
     return (cursor) => branches[cursor.int()](cursor);
   }
   const { type, name = '', fields = [], symbols = [], size = 0 } = schema;
-  const define = (decoder: Decoder): Decoder => named.set(name, decoder).get(name) as Decoder;
+  const define = (decoder: Decoder): Decoder => {
+    named.set(name, decoder);
+    return decoder;
+  };
   if (type === 'record') {
     const members = fields.map((field) => [field.name, inner(field.type)] as const);
     return define((cursor) => Object.fromEntries(members.map(([key, read]) => [key, read(cursor)])));
@@ -98,18 +103,25 @@ function decoderOf(schema: Schema, named: Map<string, Decoder>, file: string, de
   return (cursor) => Object.fromEntries(cursor.items(() => [utf8(cursor.sized()), item(cursor)]));
 }
 
+function unzstd(block: Uint8Array, file: string): Uint8Array {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  const decoder = new Decompress((chunk) => {
+    size += chunk.length;
+    checkBlockSize(size, file);
+    chunks.push(chunk);
+  });
+  decoder.push(block, true);
+  return Buffer.concat(chunks);
+}
+
 function inflate(block: Uint8Array, codec: string, file: string): Uint8Array {
   if (codec === 'null') return block;
   if (codec === 'deflate') return inflateRawSync(block, { maxOutputLength: MAX_BLOCK_BYTES });
-  let size = 0;
-  if (codec === 'zstandard') {
-    const chunks: Uint8Array[] = [];
-    new Decompress((chunk) => checkBlockSize((size += chunks[chunks.push(chunk) - 1].length), file)).push(block, true);
-    return Buffer.concat(chunks);
-  }
+  if (codec === 'zstandard') return unzstd(block, file);
   if (codec !== 'snappy') throw unsupported(file, `Avro's ${codec} compression`);
   // Avro ends a Snappy block with a checksum.
-  size = snappySize(block);
+  const size = snappySize(block);
   checkBlockSize(size, file);
   const output = new Uint8Array(size);
   snappyUncompress(block.subarray(0, -4), output);

@@ -2,6 +2,7 @@
 import type { Column, Frame } from '@autopipe/core';
 import { memoize } from '@autopipe/core/internal';
 import type { Seekable } from '../bytes/bytes.js';
+import { addToGroup } from '../grouping.js';
 import { readDeletionVector, storedVector } from '../lake/deletion-vector.js';
 import { openParquet } from '../parquet/read.js';
 import type { Deletes } from '../typed/deletes.js';
@@ -50,10 +51,7 @@ async function readPositions(file: Seekable): Promise<Map<unknown, number[]>> {
   const byFile = new Map<unknown, number[]>();
   for await (const batch of scan(file, POSITION_FIELDS)) {
     const [paths, positions] = POSITION_FIELDS.map(({ name }) => valuesOf(batch, name));
-    paths.forEach((path, row) => {
-      const position = Number(positions[row] ?? NaN);
-      if (!byFile.get(path)?.push(position)) byFile.set(path, [position]);
-    });
+    paths.forEach((path, row) => addToGroup(byFile, path, Number(positions[row] ?? NaN)));
   }
   return byFile;
 }
@@ -101,7 +99,7 @@ export function planDeletes(
   for (const file of deleteFiles) {
     const isGlobal = file.content === Content.equalityDeletes && !context.isPartitioned(file.specId);
     const scope = isGlobal ? EVERY_PARTITION : (file.referenced_data_file ?? partitionKey(file));
-    if (!byScope.get(scope)?.push(file)) byScope.set(scope, [file]);
+    addToGroup(byScope, scope, file);
   }
   const isByValue = ({ content }: ListedFile): boolean => content === Content.equalityDeletes;
   const positionsIn = memoize((file: ListedFile) => readPositions(context.open(file.file_path)));

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import type { Seekable } from '../bytes/bytes.js';
+import { count } from '../lake/count.js';
 import { avroRecords } from './avro.js';
 
 const DELETED = 2;
-const count = z.union([z.number(), z.bigint().transform(Number)]);
 
 const manifestSchema = z.object({
   manifest_path: z.string(),

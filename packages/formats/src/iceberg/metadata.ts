@@ -3,7 +3,7 @@ import type { Notice } from '@autopipe/core';
 import * as z from 'zod';
 import { utf8 } from '#platform';
 import { checkNesting, MAX_BLOCK_BYTES, unsupported } from '../bytes/limits.js';
-import { parseRecord } from '../record.js';
+import { parseRecord } from '../json/parse.js';
 import type { Lake } from '../table/locate.js';
 import type { Shape, ShapedField } from '../typed/shape.js';
 import { readableColumns, UnreadableType } from '../typed/unreadable.js';

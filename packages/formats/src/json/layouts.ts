@@ -1,6 +1,7 @@
 // The ways in which one JSON document holds a table: pandas' `orient`s, a dict of columns, and an API's envelope.
 import type { InputField, Notice } from '@autopipe/core';
 import { freeName, looseName, option, phrase, quote, someNames, worded } from '@autopipe/core/internal';
+import { addToGroup } from '../grouping.js';
 import { isObject, membersOf, type JsonObject } from './document.js';
 
 /** A row's names and values, in order. */
@@ -123,8 +124,7 @@ const dictOfDicts: Layout = (value) => {
   const outer = membersOf(value).map(([key, inner]) => [key, membersOf(inner as JsonObject)] as const);
   const turned = new Map<string, [string, unknown][]>();
   for (const [key, members] of outer) {
-    for (const [innerKey, cell] of members)
-      if (!turned.get(innerKey)?.push([key, cell])) turned.set(innerKey, [[key, cell]]);
+    for (const [innerKey, cell] of members) addToGroup(turned, innerKey, [key, cell]);
   }
   const outerKeys = outer.map(([key]) => key);
   const innerKeys = [...turned.keys()];

@@ -1,4 +1,5 @@
 import { AutopipeError } from '@autopipe/core';
+import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from '../text/ascii.js';
 import { limits } from '../text/limits.js';
 
 /** A value that starts with 16 digits may be past 2^53. The digits of a long fraction follow a point, so do not match. */
@@ -26,14 +27,19 @@ function parseExactly(text: string): unknown {
   return revive(JSON.parse(tagged));
 }
 
+/** Where the string that opens at `at` has its closing quote, or the text's end. */
+function closingQuote(text: string, at: number): number {
+  for (at++; at < text.length && text.charCodeAt(at) !== QUOTE; at++) if (text.charCodeAt(at) === BACKSLASH) at++;
+  return at;
+}
+
 function checkNesting(text: string): void {
   let depth = 0;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
-    if (code === 34)
-      for (at++; at < text.length && text.charCodeAt(at) !== 34; at++) at += Number(text.charCodeAt(at) === 92);
-    else if (code === 93 || code === 125) depth--;
-    else if ((code === 91 || code === 123) && ++depth > limits.nesting) {
+    if (code === QUOTE) at = closingQuote(text, at);
+    else if (code === CLOSE_ARRAY || code === CLOSE_OBJECT) depth--;
+    else if ((code === OPEN_ARRAY || code === OPEN_OBJECT) && ++depth > limits.nesting) {
       throw new AutopipeError(
         'limit-exceeded',
         `The JSON is nested more than ${limits.nesting} deep, which is the limit.`,

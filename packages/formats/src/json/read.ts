@@ -13,7 +13,7 @@ import {
 } from '@autopipe/core/internal';
 import { utf8 } from '#platform';
 import { firstBytes, type Bytes } from '../bytes/bytes.js';
-import { checkTextOptions, finishFrame, textColumns } from '../text/columns.js';
+import { checkTextOptions, finishColumn, textColumns } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import { withText, type Text } from '../text/encoding.js';
 import { checkColumnCount, emptyFile, pastLimit } from '../text/limits.js';
@@ -160,12 +160,8 @@ async function* framesOf(
         const values = Array.from({ length: end - firstRow }, (_, row) => draft[row] ?? null);
         return [name, columnFrom(values, verdict.type, name)];
       }
-      const frame = finishFrame([{ name, verdict, draft }], end - firstRow, {
-        onNotice: options.onNotice,
-        firstRow,
-        restore,
-      });
-      return [name, frame.column(name)];
+      const finishing = { onNotice: options.onNotice, firstRow, restore };
+      return [name, finishColumn({ name, verdict, draft }, end - firstRow, finishing)];
     });
     return new Frame(data, end - firstRow);
   };

@@ -3,6 +3,7 @@ import { AutopipeError } from '@autopipe/core';
 import { quote, yieldToEventLoop } from '@autopipe/core/internal';
 import { utf8 } from '#platform';
 import { firstBytes } from '../bytes/bytes.js';
+import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COMMA, CR, LF, OPEN_ARRAY, OPEN_OBJECT, QUOTE, SPACE } from '../text/ascii.js';
 import type { Text } from '../text/encoding.js';
 import { limits, pastLimit } from '../text/limits.js';
 import type { JsonOptions } from '../text/options.js';
@@ -19,15 +20,10 @@ export interface JsonRecord {
 
 const AS_LINES = 'If it is a whole table, write it as JSON Lines, with an object for each row.';
 
-const LF = 10;
-const CR = 13;
-const QUOTE = 34;
-const COMMA = 44;
-const OPEN_ARRAY = 91;
-const BACKSLASH = 92;
-const CLOSE_ARRAY = 93;
-const OPEN = 123;
-const CLOSE = 125;
+function describeStray(text: string): string {
+  if (text.startsWith('```')) return `the code fence ${quote(text)}`;
+  return /^(?:\/[/*]|#)/.test(text) ? `the comment ${quote(text)}` : quote(text);
+}
 
 /** Finds the objects of JSON Lines, or of one array, in pieces of text that may end anywhere. */
 class Splitter {
@@ -51,7 +47,7 @@ class Splitter {
   split(piece: Buffer): JsonRecord[] {
     const records: JsonRecord[] = [];
     for (let at = 0; at < piece.length;) {
-      if (this.#depth === 0 && piece[at] !== OPEN) {
+      if (this.#depth === 0 && piece[at] !== OPEN_OBJECT) {
         this.#between(piece, at++);
         continue;
       }
@@ -60,7 +56,8 @@ class Splitter {
         this.#afterCr = false;
       }
       const end = this.#objectEnd(piece, at);
-      if ((this.#size += end - at) > limits.recordBytes) {
+      this.#size += end - at;
+      if (this.#size > limits.recordBytes) {
         throw pastLimit(
           this.#file,
           `has a record longer than the limit of 64 MB, from line ${this.#firstLine}. ${AS_LINES}`,
@@ -87,15 +84,14 @@ class Splitter {
     const byte = piece[at];
     if (byte === CR || (byte === LF && !this.#afterCr)) this.#line++;
     this.#afterCr = byte === CR;
-    if (byte <= 32 || (byte === COMMA && this.#records > 0)) return;
+    if (byte <= SPACE || (byte === COMMA && this.#records > 0)) return;
     if (byte === OPEN_ARRAY && this.#array === 'none' && this.#records === 0) this.#array = 'open';
     else if (byte === CLOSE_ARRAY && this.#array === 'open') this.#array = 'closed';
     else {
       const [found] = piece.toString('utf8', at, at + 200).split(/[\r\n]/);
-      const kind = found.startsWith('```') ? 'the code fence ' : /^(?:\/[/*]|#)/.test(found) ? 'the comment ' : '';
       this.#fail(
         this.#line,
-        `has ${kind}${quote(found)} where a JSON object should start. Each row must be one object`,
+        `has ${describeStray(found)} where a JSON object should start. Each row must be one object`,
       );
     }
   }
@@ -114,9 +110,9 @@ class Splitter {
           depth = 0;
           break;
         }
-      } else if (byte === OPEN) depth++;
+      } else if (byte === OPEN_OBJECT) depth++;
       else if (byte === LF) this.#line++;
-      else if (byte === CLOSE && --depth === 0) break;
+      else if (byte === CLOSE_OBJECT && --depth === 0) break;
     }
     this.#depth = depth;
     this.#inString = inString;

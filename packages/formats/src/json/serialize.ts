@@ -1,9 +1,13 @@
 import { AutopipeError } from '@autopipe/core';
 
+const MOST_DEPTH = 1000;
+/** A deeper value is written by `write` unchecked, which also notices one that holds itself. */
+const MOST_CHECKED_DEPTH = 8;
+
 function write(value: unknown, depth: number): string | undefined {
   if (typeof value === 'bigint') return String(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
-  if (depth > 1000) throw new AutopipeError('limit-exceeded', 'A value is nested too deeply, or holds itself.');
+  if (depth > MOST_DEPTH) throw new AutopipeError('limit-exceeded', 'A value is nested too deeply, or holds itself.');
   if (value instanceof Date) return JSON.stringify(value);
   if (value instanceof Uint8Array) return `"${btoa(Array.from(value, (byte) => String.fromCharCode(byte)).join(''))}"`;
   if (Array.isArray(value) || ArrayBuffer.isView(value)) {
@@ -20,7 +24,7 @@ function write(value: unknown, depth: number): string | undefined {
 /** Whether `JSON.stringify` would write the value as `write` does. */
 function isPlain(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return typeof value !== 'bigint';
-  if (depth > 8 || ArrayBuffer.isView(value) || value instanceof Map) return false;
+  if (depth > MOST_CHECKED_DEPTH || ArrayBuffer.isView(value) || value instanceof Map) return false;
   if (Array.isArray(value)) return value.every((item) => isPlain(item, depth + 1));
   for (const key in value) if (!isPlain((value as Record<string, unknown>)[key], depth + 1)) return false;
   return true;

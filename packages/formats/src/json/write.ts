@@ -1,6 +1,7 @@
 import { Buffer } from 'node:buffer';
 import type { Frame } from '@autopipe/core';
 import { cellAt } from '@autopipe/core/internal';
+import { OPEN_ARRAY } from '../text/ascii.js';
 import { encodeRows, type RowStyle } from '../text/encode-rows.js';
 import { textWriter, type Writer } from '../writer.js';
 import { stringifyRecord } from './serialize.js';
@@ -34,7 +35,7 @@ export const jsonArrayWriter: Writer = textWriter({
     for await (const { bytes } of parts) {
       for (const piece of bytes) {
         // The comma before the first row becomes the opening bracket.
-        if (isFirst) piece[0] = '['.charCodeAt(0);
+        if (isFirst) piece[0] = OPEN_ARRAY;
         isFirst = false;
         yield piece;
       }

@@ -1,16 +1,17 @@
 import { Frame, type Column } from '@autopipe/core';
 import { freeName, quote } from '@autopipe/core/internal';
 import type { ColumnMetaData, FileMetaData, RowGroup } from 'hyparquet';
-import { damaged, MAX_COLUMNS, overLimit, unsupported } from '../bytes/limits.js';
+import { checkFieldCount, damaged, unsupported } from '../bytes/limits.js';
 import type { Seekable } from '../bytes/bytes.js';
 import type { SourceOptions } from '../source.js';
 import { batchRows, type TypedTable } from '../typed/table.js';
+import { roundedTimeNotice } from '../typed/time.js';
 import { readFlat } from './flat.js';
 import type { LeafContext } from './leaf.js';
 import { assembler, readNested } from './nested.js';
 import { pageCursor } from './pages.js';
 import { schemaNodes, type Leaf, type SchemaNode } from './schema.js';
-import { writerTypes } from './writer-types.js';
+import { ARROW_SCHEMA_KEY, SPARK_SCHEMA_KEY, writerTypes } from './writer-types.js';
 
 /** Compressed bytes that are read ahead, over all columns. */
 const READ_AHEAD = 32 << 20;
@@ -18,7 +19,7 @@ const MOST_AHEAD_IN_COLUMN = 8 << 20;
 /** Several, so that a remote store's requests overlap. */
 const COLUMNS_AT_ONCE = 16;
 /** The keys of writers that mark all their text as text. */
-const SCHEMA_KEYS = ['ARROW:schema', 'org.apache.spark.sql.parquet.row.metadata', 'iceberg.schema'];
+const SCHEMA_KEYS = [ARROW_SCHEMA_KEY, SPARK_SCHEMA_KEY, 'iceberg.schema'];
 
 function chunkOf(group: RowGroup, leaf: Leaf, file: string): ColumnMetaData {
   const chunk = group.columns[leaf.index];
@@ -80,9 +81,8 @@ export function tableOf(file: Seekable, footer: FileMetaData, { onNotice, signal
   const counts = writerTypes(footer.key_value_metadata);
   const contextFor = (column: string): LeafContext => {
     let told = false;
-    const message = `${quote(column)} has times finer than a microsecond, which are rounded down.`;
     const onRoundedTime = (): void => {
-      if (!told) onNotice?.({ code: 'rounded-time', column, message });
+      if (!told) onNotice?.(roundedTimeNotice(column));
       told = true;
     };
     return { declaresText, counts: counts.get(column), onRoundedTime };
@@ -92,7 +92,8 @@ export function tableOf(file: Seekable, footer: FileMetaData, { onNotice, signal
     const name = freeName(node.element.name, (name) => nodes.has(name));
     const message = `A second column named ${quote(node.element.name)} is read as ${quote(name)}.`;
     if (name !== node.element.name) onNotice?.({ code: 'renamed-column', column: name, message });
-    if (nodes.set(name, node).size > MAX_COLUMNS) throw overLimit(file.name, `more than ${MAX_COLUMNS} columns`);
+    nodes.set(name, node);
+    checkFieldCount(nodes.size, file.name);
   }
   if (footer.row_groups.some((group) => !(group.num_rows >= 0n))) throw new Error('a row group has no row count');
   const groups = footer.row_groups.filter((group) => group.num_rows > 0n);

@@ -11,6 +11,7 @@ import { entriesOf, memberOf, storedValues, toPhysical } from '../typed/values.j
 import { partsOf, type Part, type PartWriter, type Writer } from '../writer.js';
 import { flatChunk, type Chunk, type ColumnMetaData, type RowGroup } from './write-flat.js';
 import { parquetSchema, sparkType } from './write-schema.js';
+import { SPARK_SCHEMA_KEY } from './writer-types.js';
 
 /** Small batches are gathered into row groups of about this many cells. */
 const GROUP_CELLS = 1 << 19;
@@ -104,7 +105,7 @@ async function* joinGroups(parts: AsyncIterable<Part<GroupFacts>>): AsyncIterabl
   for await (const { bytes, facts } of parts) {
     if (!file) {
       const value = JSON.stringify(sparkType({ kind: 'struct', fields: facts.fields }));
-      const kvMetadata = [{ key: 'org.apache.spark.sql.parquet.row.metadata', value }];
+      const kvMetadata = [{ key: SPARK_SCHEMA_KEY, value }];
       file = new ParquetWriter({ writer, schema: parquetSchema(facts.fields), kvMetadata });
       yield writer.getBytes().slice();
     }

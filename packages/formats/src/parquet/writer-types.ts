@@ -15,6 +15,10 @@ import {
 /** For each column by name, what each of its leaves counts, in the schema's order. */
 export type WriterTypes = ReadonlyMap<string, readonly (TimeCount | undefined)[]>;
 
+/** Where in a footer these writers keep their schemas. */
+export const ARROW_SCHEMA_KEY = 'ARROW:schema';
+export const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
+
 const ARROW_DURATION = 18;
 const ARROW_MILLISECOND = 1;
 
@@ -71,8 +75,8 @@ function fromPandas(json: string): WriterTypes {
 }
 
 const schemas: readonly (readonly [key: string, read: (value: string) => WriterTypes])[] = [
-  ['ARROW:schema', fromArrow],
-  ['org.apache.spark.sql.parquet.row.metadata', fromSpark],
+  [ARROW_SCHEMA_KEY, fromArrow],
+  [SPARK_SCHEMA_KEY, fromSpark],
   ['pandas', fromPandas],
 ];
 

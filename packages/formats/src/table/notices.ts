@@ -1,6 +1,12 @@
 import type { Notice } from '@autopipe/core';
-import { foldNotices, mergeNotices } from '@autopipe/core/internal';
+import { foldNotices, mergeNotices, quote } from '@autopipe/core/internal';
 import type { SourceOptions } from '../source.js';
+
+export const absentColumnNotice = (column: string, holders: number, files: number): Notice => ({
+  code: 'absent-column',
+  column,
+  message: `${quote(column)} is in only ${holders} of ${files} files, and is missing in the others' rows.`,
+});
 
 /** Past this many, the notices of earlier batches are added up, so that a long table's do not pile up. */
 const MOST_HELD = 10_000;

@@ -24,7 +24,7 @@ export interface PartSurvey {
 
 async function survey(file: DataFile, { scan }: TextReader, options: ReadOptions): Promise<PartSurvey> {
   const readings = new Map<string, Reading>();
-  const notices = [] as Notice[];
+  const notices: Notice[] = [];
   const quiet = { ...options, types: undefined, onNotice: (notice: Notice) => void notices.push(notice) };
   for await (const batch of scan(await file.bytes(), quiet)) {
     for (const [name, column] of batch.data) {

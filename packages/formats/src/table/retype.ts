@@ -14,12 +14,18 @@ export function wantedTypes(names: readonly string[], { types = {} }: ReadOption
   );
 }
 
+interface Retyping extends Pick<ReadOptions, 'onNotice'> {
+  /** The width of each column that is made a vector, which its first batch settles. */
+  readonly sizes: Map<string, number>;
+  /** How many rows came before this batch. */
+  readonly firstRow: number;
+}
+
 function retype(
   name: string,
   column: Column,
   type: DataType,
-  { onNotice }: ReadOptions,
-  sizes: Map<string, number>,
+  { onNotice, sizes, firstRow }: Retyping,
 ): Column {
   if (column.type === type) return column;
   const rows = Array.from({ length: column.length }, (_, row) => row);
@@ -31,7 +37,7 @@ function retype(
     sizes.set(name, first?.length ?? 0);
   }
   const step = column.attributes?.spelling?.step;
-  const result = conform(new Frame([[name, column]]), [{ name, type, size: sizes.get(name), spelling: { step } }]);
+  const result = conform(new Frame([[name, column]]), [{ name, type, size: sizes.get(name), spelling: { step } }], firstRow);
   for (const notice of result.notices) onNotice?.(notice);
   return result.frame.column(name);
 }
@@ -43,11 +49,14 @@ export async function* retyped(
 ): AsyncIterable<Frame> {
   let types: Map<string, DataType> | undefined;
   const sizes = new Map<string, number>();
+  let firstRow = 0;
   for await (const { names, data, numRows } of batches) {
     options.signal?.throwIfAborted();
     const wanted = (types ??= wantedTypes(names, options));
+    const retyping = { onNotice: options.onNotice, sizes, firstRow };
+    firstRow += numRows;
     yield new Frame(
-      data.map(([name, column]) => [name, retype(name, column, wanted.get(name) ?? column.type, options, sizes)]),
+      data.map(([name, column]) => [name, retype(name, column, wanted.get(name) ?? column.type, retyping)]),
       numRows,
     );
   }

@@ -3,6 +3,7 @@ import { blankColumn, inWords, isNumericType, option, phrase, quote, takeColumn 
 import type { Batches } from '../source.js';
 import { storedColumn, toStored } from '../typed/values.js';
 import type { Files } from './locate.js';
+import { absentColumnNotice } from './notices.js';
 import type { ReadOptions } from './options.js';
 import { surveyParts, type Reading } from './part-survey.js';
 import { hivePartitions } from './partitions.js';
@@ -44,8 +45,7 @@ export async function* scanTextParts(found: Files, options: ReadOptions): Batche
     const all = surveys.flatMap((readings) => readings.get(name) ?? []);
     const readings = all.some(({ hasValues }) => hasValues) ? all.filter(({ hasValues }) => hasValues) : all;
     const type = wanted.get(name) ?? commonType(readings);
-    const message = `${quote(name)} is in only ${all.length} of ${surveys.length} files, and is missing in the others' rows.`;
-    if (all.length < surveys.length) options.onNotice?.({ code: 'absent-column', column: name, message });
+    if (all.length < surveys.length) options.onNotice?.(absentColumnNotice(name, all.length, surveys.length));
     if (type === 'string' && !wanted.has(name) && readings.some(({ column }) => column.type !== type)) {
       const types = inWords([...new Set(readings.map(({ column }) => column.type))]);
       const mixed = `${quote(name)} is read as text, because the files have it as ${types}.`;

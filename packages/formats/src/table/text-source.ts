@@ -1,5 +1,5 @@
 import type { Frame } from '@autopipe/core';
-import { type Bytes } from '../bytes/bytes.js';
+import type { Bytes } from '../bytes/bytes.js';
 import { readCsv, scanCsv } from '../csv/read.js';
 import type { Batches } from '../source.js';
 import type { FileFormat } from './detect.js';
@@ -11,9 +11,7 @@ export interface TextReader {
 }
 
 export async function textReader(format: FileFormat): Promise<TextReader> {
-  if (format === 'csv') {
-    return { read: readCsv, scan: scanCsv };
-  }
+  if (format === 'csv') return { read: readCsv, scan: scanCsv };
   if (format !== 'xlsx') {
     const { readJson, scanJson } = await import('../json/read.js');
     return { read: readJson, scan: scanJson };

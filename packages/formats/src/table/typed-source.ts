@@ -7,9 +7,13 @@ import { refineTypes } from '../typed/refine.js';
 import { describeShape, mergeShapes, type Shape } from '../typed/shape.js';
 import { emptyFrame, type TypedTable } from '../typed/table.js';
 import { isOneFile, type DataFile, type Files, type Lake } from './locate.js';
+import { absentColumnNotice } from './notices.js';
 import type { ReadOptions } from './options.js';
 import { hivePartitions } from './partitions.js';
 import { retyped } from './retype.js';
+
+/** Several are opened together, so that a remote store's requests overlap. */
+const FILES_AT_ONCE = 16;
 
 /** A partition is read from its text when the caller or a model gives it a type, so `007` can stay `007`. */
 export const isGivenAsText =
@@ -28,8 +32,9 @@ async function joinFiles(
   const shapes = new Map<string, Shape>();
   const holders = new Map<string, number>();
   let rows: number | undefined = 0;
-  for (let at = 0; at < found.files.length; at += 16) {
-    for (const [offset, table] of (await Promise.all(found.files.slice(at, at + 16).map(open))).entries()) {
+  for (let at = 0; at < found.files.length; at += FILES_AT_ONCE) {
+    const tables = await Promise.all(found.files.slice(at, at + FILES_AT_ONCE).map(open));
+    for (const [offset, table] of tables.entries()) {
       rows = rows === undefined || table.rows === undefined ? undefined : rows + table.rows;
       for (const { name, shape } of table.fields) {
         const known = shapes.get(name) ?? shape;
@@ -43,8 +48,7 @@ async function joinFiles(
     }
   }
   for (const [column, count] of holders) {
-    const message = `${quote(column)} is in only ${count} of ${found.files.length} files, and is missing in the others' rows.`;
-    if (count < found.files.length) options.onNotice?.({ code: 'absent-column', column, message });
+    if (count < found.files.length) options.onNotice?.(absentColumnNotice(column, count, found.files.length));
   }
   const { fields, constants } = hivePartitions(found, isGivenAsText(options));
   for (const { name, shape } of fields) shapes.set(name, shape);
@@ -72,10 +76,8 @@ export async function openTyped(found: Files | Lake, options: ReadOptions): Prom
 
 async function* allBatches(table: TypedTable, { signal }: ReadOptions, inOnePiece: boolean): Batches {
   let isEmpty = true;
-  for await (const batch of table.scan(
-    table.fields.map(({ name }) => name),
-    inOnePiece,
-  )) {
+  const names = table.fields.map(({ name }) => name);
+  for await (const batch of table.scan(names, inOnePiece)) {
     signal?.throwIfAborted();
     isEmpty = false;
     yield batch;

@@ -2,7 +2,8 @@ import { AutopipeError, type Notice } from '@autopipe/core';
 import { option, phrase, quote, worded } from '@autopipe/core/internal';
 import { analyse } from 'chardet';
 import { binaryText, isUtf8, loadDecoders, utf8 } from '#platform';
-import { type Bytes } from '../bytes/bytes.js';
+import type { Bytes } from '../bytes/bytes.js';
+import { CR, LF } from './ascii.js';
 
 // These patterns run on bytes that are held one to a character.
 const utf8Character = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
@@ -37,10 +38,11 @@ async function lineAt(bytes: Bytes, offset: number): Promise<number> {
   let previous = 0;
   for await (const piece of bytes.open()) {
     for (const byte of piece.subarray(0, offset)) {
-      if (byte === 13 || (byte === 10 && previous !== 13)) line++;
+      if (byte === CR || (byte === LF && previous !== CR)) line++;
       previous = byte;
     }
-    if ((offset -= piece.length) <= 0) break;
+    offset -= piece.length;
+    if (offset <= 0) break;
   }
   return line;
 }

@@ -1,4 +1,4 @@
-import { AutopipeError, Frame } from '@autopipe/core';
+import { AutopipeError, Frame, type Column } from '@autopipe/core';
 import {
   dataTypes,
   Evidence,
@@ -26,6 +26,10 @@ export function checkTextOptions({ decimal, dateOrder, types = {}, schema = [] }
   for (const type of [...Object.values(types), ...schema.map((field) => field.type)]) check('types', type, dataTypes);
 }
 
+/** Whether the caller or a model gives a column a type other than text. */
+export const isTyped = ({ type, field }: Pick<TextColumn, 'type' | 'field'>): boolean =>
+  (type ?? field?.type ?? 'string') !== 'string';
+
 /** Matches the options to a table's columns. */
 export function textColumns(
   names: readonly string[],
@@ -43,9 +47,8 @@ export function textColumns(
   return names.map((name, at) => {
     const type = typeOf.get(name);
     const field = fieldOf.get(name);
-    const isTyped = (type ?? field?.type ?? 'string') !== 'string';
     const markers = [...missing, ...(field?.spelling?.missing ?? [])];
-    return { name, type, field, evidence: evidence?.[at] ?? new Evidence(markers, isTyped) };
+    return { name, type, field, evidence: evidence?.[at] ?? new Evidence(markers, isTyped({ type, field })) };
   });
 }
 
@@ -56,25 +59,24 @@ export interface TypedDraft {
   readonly verdict: Verdict;
 }
 
-/** The frame of some drafts. `firstRow` rows came before them. */
-export function finishFrame(
-  columns: readonly TypedDraft[],
-  rows: number,
-  {
-    onNotice,
-    firstRow,
-    restore,
-  }: Pick<TextOptions, 'onNotice'> & { firstRow?: number; restore?: (text: string) => string },
-): Frame {
-  const data = columns.map(({ name, draft, verdict }) => {
-    if (verdict.type === 'vector' || verdict.type === 'opaque') {
-      throw new AutopipeError('bad-param', `${quote(name)} cannot be read from text as ${verdict.type}.`, {
-        column: name,
-      });
-    }
-    const parsed = draft.finish(rows, verdict, restore);
-    if (parsed.count > 0) onNotice?.(unparsedNotice(name, parsed, firstRow));
-    return [name, parsed.column] as const;
-  });
+interface Finishing extends Pick<TextOptions, 'onNotice'> {
+  /** How many rows came before the draft's. */
+  readonly firstRow?: number;
+  /** Undoes what a writer did to a text. */
+  readonly restore?: (text: string) => string;
+}
+
+export function finishColumn({ name, draft, verdict }: TypedDraft, rows: number, { onNotice, firstRow, restore }: Finishing): Column {
+  if (verdict.type === 'vector' || verdict.type === 'opaque') {
+    const message = `${quote(name)} cannot be read from text as ${verdict.type}.`;
+    throw new AutopipeError('bad-param', message, { column: name });
+  }
+  const parsed = draft.finish(rows, verdict, restore);
+  if (parsed.count > 0) onNotice?.(unparsedNotice(name, parsed, firstRow));
+  return parsed.column;
+}
+
+export function finishFrame(columns: readonly TypedDraft[], rows: number, finishing: Finishing): Frame {
+  const data = columns.map((column) => [column.name, finishColumn(column, rows, finishing)] as const);
   return new Frame(data, rows);
 }

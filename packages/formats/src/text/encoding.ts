@@ -16,6 +16,9 @@ const marks: readonly (readonly [encoding: string, mark: readonly number[]])[] =
   ['UTF-16BE', [0xfe, 0xff]],
 ];
 
+/** How many of the first bytes are looked at for a sign of the encoding. */
+const JUDGED_BYTES = 1024;
+
 /** Stops a reading that took the bytes for UTF-8. */
 class NotUtf8 extends Error {
   bytes: Uint8Array = new Uint8Array();
@@ -80,7 +83,11 @@ function evidentEncoding(head: Uint8Array, file: string): string | undefined {
   if (marked) return marked[0];
   const zeros = [0, 0];
   let controls = 0;
-  head.forEach((byte, at) => (byte === 0 ? zeros[at & 1]++ : byte > 1 && byte < 9 ? controls++ : 0));
+  for (const [at, byte] of head.entries()) {
+    if (byte === 0) zeros[at & 1]++;
+    // Hive separates fields with byte 1, and from 9 on come tabs and line breaks.
+    else if (byte > 1 && byte < 9) controls++;
+  }
   const most = Math.max(...zeros);
   const fewest = Math.min(...zeros);
   if (most > 1 && most > head.length / 4 && fewest < most / 8) return zeros[1] > zeros[0] ? 'UTF-16LE' : 'UTF-16BE';
@@ -115,7 +122,7 @@ export async function withText<T>(
     };
     return { name, size, encoding, open: () => transcoded(bytes, encoding, onDamage) };
   };
-  const head = (await firstBytes(bytes.open(), 1024)).subarray(0, 1024);
+  const head = (await firstBytes(bytes.open(), JUDGED_BYTES)).subarray(0, JUDGED_BYTES);
   const encoding = given ?? evidentEncoding(head, name);
   if (encoding !== undefined && !/^utf-?8$/i.test(encoding))
     return { result: await read(inEncoding(encoding)), notices };

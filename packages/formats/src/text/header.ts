@@ -28,6 +28,8 @@ export interface Header {
   readonly notices: readonly Notice[];
 }
 
+/** How many of a sheet's first rows are searched for the table's start and its header. */
+export const HEADER_REACH = 200;
 /** A statistics office may stack a subject, its groups, a year and a unit. */
 const MOST_HEADER_ROWS = 6;
 
@@ -165,7 +167,10 @@ function joinRows(rows: readonly Cells[], width: number): string[] {
   return Array.from({ length: width }, (_, column) => {
     const parts = rows.map((row, at) => {
       const cell = row[column]?.trim() ?? '';
-      if (cell !== '') groups.fill('', at + 1)[at] = cell;
+      if (cell !== '') {
+        groups[at] = cell;
+        groups.fill('', at + 1);
+      }
       return at < fullest && rows[fullest][column]?.trim() ? groups[at] : cell;
     });
     return [...new Set(parts)].filter(Boolean).join(' ');
@@ -227,31 +232,37 @@ function countHeaderRows(rows: readonly Cells[], options: SheetOptions, notices:
   return count;
 }
 
+/** The row at which the table starts, below the rows that are skipped or that lie above it. */
+function startOfTable(sheet: readonly Cells[], options: SheetOptions, file: string, notices: Notice[]): number {
+  const { cleanUp = true, skipRows } = options;
+  const skipped = skipRows ?? 0;
+  if (skipped >= sheet.length || (cleanUp && sheet.slice(skipped).every(isBlank))) {
+    if (skipped === 0) throw emptyFile(file);
+    const message = phrase`${file} has nothing after the ${counted(skipped, 'row')} that ${option('skipRows')} skips.`;
+    throw new AutopipeError('no-rows', message, { file });
+  }
+  if (!cleanUp) return skipped;
+  if (skipRows !== undefined || options.header === false) return sheet.findIndex((row, at) => at >= skipped && !isBlank(row));
+  const guessed = findTop(sheet);
+  // What a model's columns are called outweighs the look of a row.
+  const named = sheet.slice(0, guessed + 1).map((row) => namedFields(row, options));
+  const most = Math.max(...named);
+  const top = named[guessed] === 0 && most > 0 ? named.indexOf(most) : guessed;
+  const titles = sheet.slice(0, top).filter((row) => !isBlank(row));
+  const message = phrase`Skipped ${counted(titles.length, 'row')} above the table, from ${showRow(titles[0] ?? [])}. If that is wrong, pass ${option('skipRows')}.`;
+  if (titles.length > 0) notices.push({ code: 'skipped-rows', count: titles.length, ...worded(message) });
+  return top;
+}
+
+/** R leaves out the name of its column of row numbers. */
+const hasRowNumbers = (data: readonly Cells[], width: number): boolean =>
+  data.length > 1 && data.every((row, at) => row.length === width + 1 && row[0] === String(at + 1) && extent(row) > width);
+
 /** Finds the table's start and names in a sheet's first rows. */
 export function findHeader(sheet: readonly Cells[], options: SheetOptions, file: string): Header {
-  const { cleanUp = true, skipRows, schema } = options;
+  const { cleanUp = true, schema } = options;
   const notices: Notice[] = [];
-  let top = skipRows ?? 0;
-  if (top >= sheet.length || (cleanUp && sheet.slice(top).every(isBlank))) {
-    if (top === 0) throw emptyFile(file);
-    throw new AutopipeError(
-      'no-rows',
-      phrase`${file} has nothing after the ${counted(top, 'row')} that ${option('skipRows')} skips.`,
-      {
-        file,
-      },
-    );
-  }
-  if (cleanUp && skipRows === undefined && options.header !== false) {
-    top = findTop(sheet);
-    // What a model's columns are called outweighs the look of a row.
-    const named = sheet.slice(0, top + 1).map((row) => namedFields(row, options));
-    if (named[top] < Math.max(...named) && named[top] === 0) top = named.indexOf(Math.max(...named));
-    const titles = sheet.slice(0, top).filter((row) => !isBlank(row));
-    const message = phrase`Skipped ${counted(titles.length, 'row')} above the table, from ${showRow(titles[0] ?? [])}. If that is wrong, pass ${option('skipRows')}.`;
-    if (titles.length > 0) notices.push({ code: 'skipped-rows', count: titles.length, ...worded(message) });
-  } else if (cleanUp) while (isBlank(sheet[top])) top++;
-
+  const top = startOfTable(sheet, options, file, notices);
   const rows = sheet.slice(top);
   const count = countHeaderRows(rows, options, notices);
   const header = rows.slice(0, count);
@@ -263,14 +274,7 @@ export function findHeader(sheet: readonly Cells[], options: SheetOptions, file:
   const choices = isOneRow ? [rows[0]] : [joinRows(header, width), ...header];
   const best = choices.reduce((a, b) => (namedFields(b, options) > namedFields(a, options) ? b : a));
   let given = Array.from({ length: width }, (_, at) => (cleanUp ? tidy(best[at] ?? '') : (best[at] ?? '')));
-  // R leaves out the name of its column of row numbers.
-  if (
-    count === 1 &&
-    data.length > 1 &&
-    data.every((row, at) => row.length === width + 1 && row[0] === String(at + 1) && extent(row) > width)
-  ) {
-    given = ['', ...given];
-  }
+  if (count === 1 && hasRowNumbers(data, width)) given = ['', ...given];
   if (schema && (schema.length > given.length || schema.length < extent(given))) {
     const message = `The schema has ${counted(schema.length, 'column')}, but ${file} has ${given.length}.`;
     throw new AutopipeError('bad-param', message, { file, param: 'schema' });

@@ -1,11 +1,12 @@
 import { AutopipeError } from '@autopipe/core';
 import { phrase, type Phrase } from '@autopipe/core/internal';
+import { MAX_COLUMNS } from '../bytes/limits.js';
 
 const MB = 2 ** 20;
 
 /** docs/reference/reading.md states these. */
 export const limits = {
-  columns: 100_000,
+  columns: MAX_COLUMNS,
   recordBytes: 64 * MB,
   nesting: 500,
   /** The most entries that a JavaScript `Map` takes. */

@@ -1,7 +1,8 @@
 import { AutopipeError, Frame, type Column, type OpaqueColumn } from '@autopipe/core';
 import { quote, stringColumn, textAt } from '@autopipe/core/internal';
-import type { Batches, SourceOptions } from '../source.js';
 import { MAX_NESTING } from '../bytes/limits.js';
+import { addToGroup } from '../grouping.js';
+import type { Batches, SourceOptions } from '../source.js';
 import { shapeOf, withShape, type Shape } from './shape.js';
 import { batchRows, piecesOf } from './table.js';
 import { entriesOf, memberOf } from './values.js';
@@ -30,14 +31,14 @@ function commonShape(values: readonly unknown[], depth: number): Shape {
   if (!all((value) => [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null))) return MIXED;
   const members = new Map<string, unknown[]>();
   for (const struct of present as object[]) {
-    for (const [name, member] of Object.entries(struct)) {
-      if (!members.get(name)?.push(member)) members.set(name, [member]);
-    }
+    for (const [name, member] of Object.entries(struct)) addToGroup(members, name, member);
     if (members.size > MAX_STRUCT_FIELDS) return MIXED;
   }
   const fields = [...members].map(([name, values]) => ({ name, shape: commonShape(values, depth + 1) }));
   return fields.length === 0 || fields.some(({ shape }) => shape === MIXED) ? MIXED : { kind: 'struct', fields };
 }
+
+const nestedTypes = { double: 'number', boolean: 'boolean', string: 'string', date: 'string', timestamp: 'string' };
 
 /** A column that was joined from several keeps the first one's shape, which the others' values may not have. */
 function holds(shape: Shape, value: unknown): boolean {
@@ -58,11 +59,7 @@ function holds(shape: Shape, value: unknown): boolean {
   if (shape.kind === 'int64') return typeof value === 'bigint' || Number.isSafeInteger(value);
   if (shape.kind === 'decimal') return typeof value !== 'object';
   if (shape.kind === 'timestamp' && value instanceof Date) return true;
-  return (
-    shape.kind !== 'null' &&
-    typeof value ===
-      { double: 'number', boolean: 'boolean', string: 'string', date: 'string', timestamp: 'string' }[shape.kind]
-  );
+  return shape.kind !== 'null' && typeof value === nestedTypes[shape.kind];
 }
 
 const holdsAll = (shape: Shape, { values }: OpaqueColumn): boolean => values.every((value) => holds(shape, value));

@@ -1,5 +1,6 @@
 // Durations, intervals and periods, which files store as counts of many different units.
-import { intervalSeconds, type TimeStep } from '@autopipe/core/internal';
+import type { Notice } from '@autopipe/core';
+import { intervalSeconds, quote, type TimeStep } from '@autopipe/core/internal';
 import type { Shape } from './shape.js';
 import { floorDivide } from './values.js';
 
@@ -12,6 +13,12 @@ export interface TimeCount {
 const DAY = 86_400;
 const MONTHS = ['JAN', 'FEB', 'MAR', 'APR', 'MAY', 'JUN', 'JUL', 'AUG', 'SEP', 'OCT', 'NOV', 'DEC'];
 const WEEKDAYS = ['SUN', 'MON', 'TUE', 'WED', 'THU', 'FRI', 'SAT'];
+
+export const roundedTimeNotice = (column: string): Notice => ({
+  code: 'rounded-time',
+  column,
+  message: `${quote(column)} has times finer than a microsecond, which are rounded down.`,
+});
 
 /** An interval of months, days and time. */
 export const INTERVAL: Shape = { kind: 'double', step: { unit: 'second', perUnit: 1 } };

@@ -3,6 +3,7 @@ import {
   blankColumn,
   formatDate,
   formatTimestamp,
+  isValid,
   MS_PER_DAY,
   setValid,
   stringColumn,
@@ -136,7 +137,7 @@ export function storedValues(column: Exclude<Column, { type: 'vector' }>): unkno
   const stored = new Array<unknown>(column.length);
   const { validity } = column;
   for (let row = 0; row < column.length; row++) {
-    if (validity && !(validity[row >> 3] & (1 << (row & 7)))) stored[row] = null;
+    if (!isValid(validity, row)) stored[row] = null;
     else if (column.type === 'string') stored[row] = column.dictionary[column.values[row]];
     else stored[row] = column.type === 'boolean' ? column.values[row] !== 0 : column.values[row];
   }

@@ -27,6 +27,19 @@ function clockText(milliseconds: number): string {
   return `${milliseconds < 0 ? '-' : ''}${String(Math.floor(size / 3_600_000)).padStart(2, '0')}${rest}`;
 }
 
+/** A greater number is past the year 9999, and so no date. */
+const LAST_DAY = 3e6;
+/** A greater fraction in the format of a time is a timestamp that shows only its time. */
+const LONGEST_DURATION_DAYS = 10_000;
+/** The numbers of some days, in the workbooks that count from 1900 and in those that count from 1904. */
+const Day = { march1900: 61, start1970: 25_569, start1970From1904: 24_107 } as const;
+
+/** What a cell's number is counted from. Excel counts a 29 February 1900 that never was, so earlier days are one off. */
+function dayOf1970(number: number, from1904: boolean): number {
+  if (from1904) return Day.start1970From1904;
+  return number >= 1 && number < Day.march1900 ? Day.start1970 - 1 : Day.start1970;
+}
+
 /** A number cell's value. Dates become ISO text, taken as UTC since a workbook knows no time zone. */
 export function numberCell(text: string, format: CellFormat, from1904: boolean): Scalar {
   const number = Number(text);
@@ -34,13 +47,12 @@ export function numberCell(text: string, format: CellFormat, from1904: boolean):
   if (typeof format === 'number') {
     return Number.isSafeInteger(number) && number >= 0 && text.length < format ? text.padStart(format, '0') : number;
   }
-  if (format === 'number' || Math.abs(number) > 3e6) {
+  if (format === 'number' || Math.abs(number) > LAST_DAY) {
     return !Number.isSafeInteger(number) && /^-?\d+$/.test(text) ? BigInt(text) : number;
   }
   const milliseconds = Math.round(number * MS_PER_DAY);
-  if (format === 'time' && (number < 10_000 || Number.isInteger(number))) return clockText(milliseconds);
-  // Excel counts a 29 February 1900 that never was.
-  const time = milliseconds - MS_PER_DAY * (from1904 ? 24_107 : number >= 1 && number < 61 ? 25_568 : 25_569);
+  if (format === 'time' && (number < LONGEST_DURATION_DAYS || Number.isInteger(number))) return clockText(milliseconds);
+  const time = milliseconds - MS_PER_DAY * dayOf1970(number, from1904);
   return format === 'date' && time % MS_PER_DAY === 0
     ? formatDate(time / MS_PER_DAY)
     : formatTimestamp(BigInt(time) * 1000n);

@@ -14,7 +14,7 @@ import { firstBytes, type Bytes } from '../bytes/bytes.js';
 import { checkTextOptions, finishFrame, textColumns } from '../text/columns.js';
 import { Draft } from '../text/draft.js';
 import { blankRowsNotice, findFooter, FOOTER_REACH } from '../text/footer.js';
-import { checkSheetOptions, findHeader } from '../text/header.js';
+import { checkSheetOptions, findHeader, HEADER_REACH } from '../text/header.js';
 import { emptyFile } from '../text/limits.js';
 import type { XlsxOptions } from '../text/options.js';
 import { fillMerges, hasValues, isFilled } from './merges.js';
@@ -62,7 +62,7 @@ function frameOf({ rows: sheet, merges }: SheetCells, options: XlsxOptions, file
     ? sheet.reduce((least, row) => (hasValues(row) ? Math.min(least, row.findIndex(isFilled)) : least), width)
     : 0;
   const cells = (row: SheetRow): string[] => asTexts(Array.from({ length: width - left }, (_, at) => row[left + at]));
-  const headEnd = Math.min(last, Math.max(skipRows, sheet.findIndex(hasValues)) + 200);
+  const headEnd = Math.min(last, Math.max(skipRows, sheet.findIndex(hasValues)) + HEADER_REACH);
   const header = findHeader(sheet.slice(0, headEnd).map(cells), options, file);
   const tailStart = Math.max(header.dataRow, last - FOOTER_REACH - 2 * skipFooter);
   // A title or a note is merged across the table too, and would look like data if it were filled in.
@@ -81,11 +81,9 @@ function frameOf({ rows: sheet, merges }: SheetCells, options: XlsxOptions, file
   if (merged > 0) notices.push({ code: 'dialect', count: merged, message });
   const body = all.slice(0, all.findLastIndex(hasValues) + 1);
   const rows = cleanUp && header.names.length > 1 ? body.filter(hasValues) : body;
-  notices.push(
-    ...header.notices,
-    ...(rows.length < body.length ? [blankRowsNotice(body.length - rows.length)] : []),
-    ...footer.notices,
-  );
+  notices.push(...header.notices);
+  if (rows.length < body.length) notices.push(blankRowsNotice(body.length - rows.length));
+  notices.push(...footer.notices);
 
   const planned = textColumns(header.names, options);
   const drafts = planned.map(({ name, evidence }, column) => {
@@ -103,7 +101,7 @@ function frameOf({ rows: sheet, merges }: SheetCells, options: XlsxOptions, file
   const inferred = inferColumns(planned, options, { inWorkbook: true });
   for (const notice of [...notices, ...inferred.notices]) options.onNotice?.(notice);
   const columns = planned.flatMap(({ name, evidence }, at) =>
-    cleanUp && header.unnamed[at] && evidence.values + evidence.markers.size === 0
+    cleanUp && header.unnamed[at] && evidence.isEmpty
       ? []
       : [{ name, draft: drafts[at], verdict: inferred.verdicts[at] }],
   );
@@ -117,7 +115,7 @@ export async function readXlsx(bytes: Bytes, options: XlsxOptions = {}): Promise
   const whole = await firstBytes(bytes.open(), Infinity);
   if (whole.length === 0) throw emptyFile(bytes.name);
   const file = bytes.name;
-  const notices = [] as Notice[];
+  const notices: Notice[] = [];
   const sheets = await openWorkbook(whole, file, options.signal);
   const cells = await (options.sheet === undefined
     ? firstTable(sheets, file, notices)

@@ -59,7 +59,9 @@ function richText(): Required<XmlVisitor> & { take(): string } {
   let text = '';
   let isPhonetic = false;
   return {
-    open: (name) => void (isPhonetic ||= name === 'rPh'),
+    open(name) {
+      if (name === 'rPh') isPhonetic = true;
+    },
     close(name, piece) {
       if (name === 'rPh') isPhonetic = false;
       else if (name === 't' && !isPhonetic) text += piece;
@@ -73,7 +75,7 @@ function richText(): Required<XmlVisitor> & { take(): string } {
 }
 
 async function readStrings(archive: Archive, path: string): Promise<string[]> {
-  const strings = [] as string[];
+  const strings: string[] = [];
   const text = richText();
   await archive.walk(path, {
     ...text,
@@ -83,7 +85,7 @@ async function readStrings(archive: Archive, path: string): Promise<string[]> {
 }
 
 async function readFormats(archive: Archive, path: string): Promise<CellFormat[]> {
-  const formats = [] as CellFormat[];
+  const formats: CellFormat[] = [];
   const custom = new Map<number, CellFormat>();
   let section = '';
   await archive.walk(path, {
@@ -94,7 +96,9 @@ async function readFormats(archive: Archive, path: string): Promise<CellFormat[]
       if (name === 'xf' && section === 'cellXfs')
         formats.push(custom.get(Number(numFmtId)) ?? builtInFormat(Number(numFmtId)));
     },
-    close: (name) => void (section = name === section ? '' : section),
+    close(name) {
+      if (name === section) section = '';
+    },
   });
   return formats;
 }
@@ -138,7 +142,8 @@ async function readCells(archive: Archive, path: string, workbook: Workbook): Pr
       throw new Error('a cell lies outside the sheet');
     while (rows.length <= row) rows.push([]);
     rows[row][column] = value;
-    if (rows.length * (width = Math.max(width, column + 1)) > limits.sheetCells) {
+    width = Math.max(width, column + 1);
+    if (rows.length * width > limits.sheetCells) {
       throw pastLimit(
         workbook.file,
         'has a sheet that spans more than the limit of 100 million cells. Clear its stray cells, or save it as CSV.',

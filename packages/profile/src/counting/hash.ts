@@ -17,6 +17,9 @@ export function hashText(text: string, seed = 0): number {
   return mix(hash ^ text.length);
 }
 
+/** A hash that is independent of `hashText`'s own, for where 32 bits are too few. */
+export const secondHash = (text: string): number => hashText(text, 0x3c6ef372);
+
 /** 64-bit values as pairs of 32-bit words, low first, which can be read without making a bigint for each. */
 export const wordsOf = (values: Float64Array | BigInt64Array): Int32Array =>
   new Int32Array(values.buffer, values.byteOffset, 2 * values.length);

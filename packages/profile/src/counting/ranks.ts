@@ -46,8 +46,11 @@ function listMembers(buckets: Uint16Array, lists: readonly (number[] | undefined
   for (let at = 0; at < buckets.length; at++) lists[buckets[at]]?.push(at);
 }
 
-const picked = (all: Float64Array, places: readonly number[]): Float64Array =>
-  new Float64Array(places.map((at) => all[at]));
+function picked(all: Float64Array, places: readonly number[]): Float64Array {
+  const some = new Float64Array(places.length);
+  for (let at = 0; at < places.length; at++) some[at] = all[places[at]];
+  return some;
+}
 
 /**
  * The values that would stand at `ranks` (from 0, rising) if the rows were sorted. Values must be finite. It spreads

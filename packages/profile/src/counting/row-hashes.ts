@@ -1,6 +1,6 @@
 import type { Column } from '@autopipe/core';
 import { isQuantity, isValid, toDoubles } from '@autopipe/core/internal';
-import { hashText, mix, wordsOf } from './hash.js';
+import { hashText, mix, secondHash, wordsOf } from './hash.js';
 import { asText } from './texts.js';
 
 /** The high word of a gap: a NaN as a double, and next to no one's value as an integer. */
@@ -14,7 +14,7 @@ export function writeCellWords(column: Column, words: Int32Array<ArrayBuffer>): 
     const hashes = new Int32Array(2 * dictionary.length);
     for (let code = 0; code < dictionary.length; code++) {
       hashes[2 * code] = hashText(dictionary[code]);
-      hashes[2 * code + 1] = hashText(dictionary[code], 0x3c6ef372);
+      hashes[2 * code + 1] = secondHash(dictionary[code]);
     }
     for (let row = 0; row < length; row++) {
       words[2 * row] = hashes[2 * values[row]];

@@ -13,6 +13,8 @@ export interface Accumulator {
 
 /** How many of the most frequent values are still followed after `shrink`. Their counts are then lower bounds. */
 export const FOLLOWED_VALUES = 256;
+/** With no more distinct values than this, a sketch would free nothing. */
+export const MOST_ALWAYS_COUNTED = 4 * FOLLOWED_VALUES;
 
 export const estimatedCounts = [
   'nbDistinctValues',

@@ -48,7 +48,7 @@ export class DuplicateTracker {
 
   #halve(): void {
     const { words, size } = this.#rows;
-    const mask = (this.#mask = 2 * this.#mask + 1);
-    this.#rows = this.#rows.only(rowsWhere(size, (entry) => (words[2 * entry + 1] & mask) === 0));
+    this.#mask = 2 * this.#mask + 1;
+    this.#rows = this.#rows.only(rowsWhere(size, (entry) => (words[2 * entry + 1] & this.#mask) === 0));
   }
 }

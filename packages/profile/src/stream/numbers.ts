@@ -18,7 +18,7 @@ import {
   type Range,
 } from '../summarize.js';
 import type { ColumnSummary } from '../summary.js';
-import { estimatedCounts, FOLLOWED_VALUES, type Accumulator } from './accumulator.js';
+import { estimatedCounts, FOLLOWED_VALUES, MOST_ALWAYS_COUNTED, type Accumulator } from './accumulator.js';
 import { DistinctSketch } from './distinct-sketch.js';
 import { QuantileSketch } from './quantile-sketch.js';
 
@@ -72,7 +72,7 @@ export class NumberAccumulator implements Accumulator {
   }
 
   get spareBytes(): number {
-    return this.#sketch || this.#counter.size <= 4 * FOLLOWED_VALUES ? 0 : this.#counter.byteLength;
+    return this.#sketch || this.#counter.size <= MOST_ALWAYS_COUNTED ? 0 : this.#counter.byteLength;
   }
 
   add(column: Column): void {

@@ -22,6 +22,10 @@ export interface ProfileBatchesOptions extends ProfileOptions {
 
 /** A followed row's key, count and two slots. */
 const ROW_BYTES = 24;
+const DEFAULT_MEMORY = 96 * 2 ** 20;
+/** The share of the memory that follows rows, to find duplicates. The columns' counts have the rest. */
+const ROWS_SHARE = 0.25;
+const FEWEST_FOLLOWED_ROWS = 1024;
 
 function columnsOf(batch: Frame, schema: readonly Field[]): Column[] {
   const refuse = (column: string, what: string): AutopipeError =>
@@ -57,14 +61,14 @@ function addColumns(accumulators: readonly Accumulator[], columns: readonly Colu
 /** `profile` for a table that arrives in batches, in bounded memory. `estimated` lists the figures that are not exact. */
 export async function profileBatches(
   batches: Iterable<Frame> | AsyncIterable<Frame>,
-  { target, signal, memory = 96 * 2 ** 20 }: ProfileBatchesOptions = {},
+  { target, signal, memory = DEFAULT_MEMORY }: ProfileBatchesOptions = {},
 ): Promise<Profile> {
   if (!(memory > 0)) {
     throw new AutopipeError('bad-param', `memory must be a number of bytes above 0, not ${memory}.`, {
       param: 'memory',
     });
   }
-  const duplicates = new DuplicateTracker(Math.max(1024, memory / 4 / ROW_BYTES));
+  const duplicates = new DuplicateTracker(Math.max(FEWEST_FOLLOWED_ROWS, (ROWS_SHARE * memory) / ROW_BYTES));
   const sample = new RowSample(2 * RELATION_ROWS);
   let schema: readonly Field[] | undefined;
   let accumulators: Accumulator[] = [];
@@ -79,7 +83,7 @@ export async function profileBatches(
       );
     }
     const columns = columnsOf(batch, schema);
-    addColumns(accumulators, columns, 0.75 * memory);
+    addColumns(accumulators, columns, (1 - ROWS_SHARE) * memory);
     duplicates.add(columns);
     sample.add(batch.select(...schema.map(({ name }) => name)));
     rows += batch.numRows;

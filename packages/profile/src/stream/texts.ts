@@ -1,14 +1,16 @@
 import type { Column, Field } from '@autopipe/core';
-import { hashText } from '../counting/hash.js';
+import { hashText, secondHash } from '../counting/hash.js';
 import { countTexts, type TextCounts } from '../counting/texts.js';
 import { sum, topEntries } from '../counting/top.js';
 import { summarizeTexts, type Detail } from '../summarize.js';
 import type { ColumnSummary } from '../summary.js';
-import { estimatedCounts, FOLLOWED_VALUES, type Accumulator } from './accumulator.js';
+import { estimatedCounts, FOLLOWED_VALUES, MOST_ALWAYS_COUNTED, type Accumulator } from './accumulator.js';
 import { DistinctSketch } from './distinct-sketch.js';
 
 /** What a string and its place in a Map take, besides its characters. */
 const ENTRY_BYTES = 80;
+/** V8 copies a shorter part of a string. */
+const SHORTEST_SLICE = 13;
 
 export class TextAccumulator implements Accumulator {
   readonly #field: Field;
@@ -22,7 +24,7 @@ export class TextAccumulator implements Accumulator {
   }
 
   get spareBytes(): number {
-    return this.#distinct || this.#counts.size <= 4 * FOLLOWED_VALUES ? 0 : this.#bytes;
+    return this.#distinct || this.#counts.size <= MOST_ALWAYS_COUNTED ? 0 : this.#bytes;
   }
 
   add(column: Column): void {
@@ -35,7 +37,8 @@ export class TextAccumulator implements Accumulator {
   shrink(): void {
     const data = this.#counted();
     this.#counts = new Map();
-    this.#sketch((this.#distinct = new DistinctSketch()), data);
+    this.#distinct = new DistinctSketch();
+    this.#sketch(this.#distinct, data);
   }
 
   summarize(rows: number, detail: Detail): ColumnSummary {
@@ -50,7 +53,8 @@ export class TextAccumulator implements Accumulator {
     const known = this.#counts.get(text);
     if (known === undefined) this.#bytes += ENTRY_BYTES + 2 * text.length;
     // A slice of a string keeps all of it alive, and a reader's strings may be slices of a whole batch.
-    this.#counts.set(known === undefined && text.length > 12 ? structuredClone(text) : text, (known ?? 0) + count);
+    const key = known === undefined && text.length >= SHORTEST_SLICE ? structuredClone(text) : text;
+    this.#counts.set(key, (known ?? 0) + count);
   }
 
   #counted(): TextCounts {
@@ -61,7 +65,7 @@ export class TextAccumulator implements Accumulator {
     const frequent = new Set(topEntries(counts, FOLLOWED_VALUES, (a, b) => a < b));
     for (let at = 0; at < texts.length; at++) {
       if (counts[at] === 0) continue;
-      distinct.add(hashText(texts[at]), hashText(texts[at], 0x3c6ef372));
+      distinct.add(hashText(texts[at]), secondHash(texts[at]));
       if (frequent.has(at) || this.#counts.has(texts[at])) this.#count(texts[at], counts[at]);
     }
     this.#counts = new Map([...this.#counts].sort((a, b) => b[1] - a[1]).slice(0, FOLLOWED_VALUES));

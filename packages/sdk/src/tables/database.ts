@@ -1,6 +1,6 @@
 // Routes a `postgres://` address or a SQLite file to the database adapter.
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { AutopipeError, Frame, type Column } from '@autopipe/core';
+import { AutopipeError, Frame, type Column, type DataType } from '@autopipe/core';
 import { evidenceOf, inferColumns, isPostgresAddress, option, phrase, sourceName } from '@autopipe/core/internal';
 import { encodeTable, type Batches, type ReadOptions } from '@autopipe/formats';
 import { sqlAdapter } from '../adapters.js';
@@ -47,6 +47,12 @@ export function writesDatabase(place: string, table: string | undefined, param: 
   throw new AutopipeError('bad-param', message, { param });
 }
 
+/** Long whole numbers are kept as text so that they stay exact, and are no quantities. */
+function quantityKind(type: DataType): 'date' | 'timestamp' | 'double' | undefined {
+  if (type === 'date' || type === 'timestamp') return type;
+  return type === 'int32' || type === 'double' ? 'double' : undefined;
+}
+
 /** Text that holds numbers or dates stays text, and says so, so that training can use the values. */
 function withTextSpellings(frame: Frame, { types = {} }: ReadOptions): Frame {
   const describe = (name: string, column: Column): Column => {
@@ -54,9 +60,7 @@ function withTextSpellings(frame: Frame, { types = {} }: ReadOptions): Frame {
     const [{ type, spelling }] = inferColumns([
       { name, evidence: evidenceOf(column, [], { thorough: false }) },
     ]).verdicts;
-    const isInstant = type === 'date' || type === 'timestamp';
-    // Long whole numbers are kept as text so that they stay exact, and are no quantities.
-    const mostly = spelling.mostly ?? (isInstant ? type : type === 'int32' || type === 'double' ? 'double' : undefined);
+    const mostly = spelling.mostly ?? quantityKind(type);
     return mostly ? { ...column, attributes: { spelling: { ...spelling, mostly } } } : column;
   };
   return new Frame(
@@ -85,12 +89,8 @@ export class DatabaseSource implements AsyncIterable<Uint8Array> {
     const batches: Frame[] = [];
     // A copy of each batch's columns lets go of the server's text, which the adapter keeps beside the originals.
     for await (const { data, numRows } of this.scan(options)) {
-      batches.push(
-        new Frame(
-          data.map(([name, column]) => [name, { ...column }]),
-          numRows,
-        ),
-      );
+      const copies = data.map(([name, column]) => [name, { ...column }] as const);
+      batches.push(new Frame(copies, numRows));
     }
     const frame = Frame.concat(batches);
     return options.fields || options.infer === false ? frame : withTextSpellings(frame, options);

@@ -146,12 +146,14 @@ export async function predictTable(
 ): Promise<{ rows: number }> {
   const { out, engine, onNotice } = options;
   checkOutput(options);
-  const run = async (given: Model | string): Promise<Totals> =>
-    score(typeof given === 'string' ? await loadModel(given, options) : given, data, options).catch(
-      (error: unknown) => {
-        throw coded(error);
-      },
-    );
+  async function run(given: Model | string): Promise<Totals> {
+    const opened = typeof given === 'string' ? await loadModel(given, options) : given;
+    try {
+      return await score(opened, data, options);
+    } catch (error) {
+      throw coded(error);
+    }
+  }
   if (!mayWantLineage()) return { rows: (await run(model)).rows };
   const { withLineage } = await import('@autopipe/tracking');
   const from = { uri: typeof data === 'string' ? sourceName(data) : '-', table: options.table };

@@ -3,7 +3,7 @@ import type { Sharing } from '@autopipe/formats/internal';
 import { profileBatches, type Profile } from '@autopipe/profile';
 import { profileOnThreads, warmProfileThreads } from '@autopipe/profile/internal';
 import { clusterOf, onCluster, sparkConnect, type EngineOptions } from './engine.js';
-import { describeSource, frameBytes } from './size.js';
+import { CELL_BYTES, describeSource, frameBytes } from './size.js';
 import { openSource, readTable, scanTable, type ReadTableOptions, type TableSource } from './read-write.js';
 
 export interface ProfileTableOptions extends ReadTableOptions, EngineOptions, Pick<FitOptions, 'onProgress'> {
@@ -17,8 +17,6 @@ export interface ProfileTableOptions extends ReadTableOptions, EngineOptions, Pi
 const WHOLE_BYTES = 256 * 2 ** 20;
 
 const SAMPLE_ROWS = 10;
-/** About what a cell takes, in a file or in a frame. */
-const CELL_BYTES = 8;
 
 const firstRows = (frame: Frame): Frame => frame.take(Math.min(SAMPLE_ROWS, frame.numRows));
 

@@ -4,6 +4,12 @@ import { describeTable, type ReadOptions, type Source, type TableInfo } from '@a
 export const describeSource = async (source: Source, options: ReadOptions): Promise<TableInfo | undefined> =>
   Symbol.asyncIterator in source ? undefined : describeTable(source, options);
 
-/** Roughly how many bytes the table takes as a frame. Text is about as large as its frame, and compresses about fivefold. */
-export const frameBytes = ({ rows, columns, bytes, compressed }: TableInfo): number =>
-  rows !== undefined && columns !== undefined ? 8 * rows * columns : bytes * (compressed ? 5 : 1);
+/** About what a cell takes, in a file of text or in a frame. */
+export const CELL_BYTES = 8;
+const TEXT_COMPRESSION = 5;
+
+/** Roughly how many bytes the table takes as a frame. */
+export function frameBytes({ rows, columns, bytes, compressed }: TableInfo): number {
+  if (rows !== undefined && columns !== undefined) return CELL_BYTES * rows * columns;
+  return compressed ? TEXT_COMPRESSION * bytes : bytes;
+}
