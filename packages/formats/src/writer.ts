@@ -12,7 +12,7 @@ export interface Part<Facts = unknown> {
 export interface PartWriter<Facts = unknown> {
   /** Whether batches like this one can. */
   takes(batch: Frame): boolean;
-  part(batch: Frame): Part<Facts>;
+  part(batch: Frame): Part<Facts> | Promise<Part<Facts>>;
   /** The whole file. */
   join(parts: AsyncIterable<Part<Facts>>): AsyncIterable<Uint8Array>;
 }
@@ -23,7 +23,7 @@ export interface Writer {
 }
 
 export async function* partsOf<Facts>(batches: Batches, writer: PartWriter<Facts>): AsyncIterable<Part<Facts>> {
-  for await (const batch of batches) yield writer.part(batch);
+  for await (const batch of batches) yield await writer.part(batch);
 }
 
 /** A text format, which writes any batch as it comes. */

@@ -43,8 +43,15 @@ export function putColumn(
 }
 
 /** `putColumn` for each column of a chunk that was read. */
-export function putColumns(drafts: readonly Draft[], modes: readonly Mode[], scanner: Scanner, row: number, expected: number): void {
-  for (const [at, mode] of modes.entries()) if (mode !== 'skip') putColumn(drafts[at], scanner.column(at), row, expected);
+export function putColumns(
+  drafts: readonly Draft[],
+  modes: readonly Mode[],
+  scanner: Scanner,
+  row: number,
+  expected: number,
+): void {
+  for (const [at, mode] of modes.entries())
+    if (mode !== 'skip') putColumn(drafts[at], scanner.column(at), row, expected);
 }
 
 /** All of a thread's batches share it, since a scanner's memory is slow to set up. */

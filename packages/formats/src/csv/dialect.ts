@@ -174,7 +174,8 @@ export async function readHead(text: Text, options: CsvOptions): Promise<Head> {
     const { dialect, notices } = chooseDialect(belowSkipped, binaryText(bytes), options, declared);
     const { records, offsets } = take(dialect, HEADER_REACH);
     const rows = records.slice(skipped).filter((record) => !isBlank(record)).length;
-    const isEnough = rows >= ENOUGH_ROWS || (size >= LARGE_HEAD_BYTES && rows >= 2) || records.length === skipped + HEADER_REACH;
+    const isEnough =
+      rows >= ENOUGH_ROWS || (size >= LARGE_HEAD_BYTES && rows >= 2) || records.length === skipped + HEADER_REACH;
     if (isWhole || isEnough || size >= limits.recordBytes) {
       if (records.length === 0 && bytes.length > 0) {
         const message = phrase`The first row of ${text.name} has a quote that is never closed, or is longer than the limit of 64 MB. If quotes are ordinary characters there, pass ${option('quote', 'none')}.`;

@@ -76,7 +76,8 @@ class PlainNumbers {
   }
 
   testify({ evidence }: TextColumn): void {
-    for (const [shape, first] of this.#firsts.entries()) if (first) evidence.add(first.text, this.#counts[shape], first.row);
+    for (const [shape, first] of this.#firsts.entries())
+      if (first) evidence.add(first.text, this.#counts[shape], first.row);
     for (const { text, row } of this.#extremes) evidence.add(text, 0, row);
   }
 }
@@ -157,7 +158,11 @@ const GUESSED_ROWS = 50;
 const ROOM_PER_ROW = 1.05;
 
 /** What the start of a file shows: its dialect, its header and its first rows of data. */
-async function openCsv(text: Text, options: CsvOptions, chunkBytes: number): Promise<{ file: CsvFile; firstRows: readonly Cells[]; notices: Notice[] }> {
+async function openCsv(
+  text: Text,
+  options: CsvOptions,
+  chunkBytes: number,
+): Promise<{ file: CsvFile; firstRows: readonly Cells[]; notices: Notice[] }> {
   const { dialect, records, offsets, bytes: head, notices: quoteDoubts } = await readHead(text, options);
   const unguardedEnd = (options.skipRows ?? 0) + UNGUARDED_ROWS;
   const restored = records.map((record, at) => (at < unguardedEnd ? record.map(unguardFormula) : record));
@@ -180,7 +185,12 @@ const expectedRows = (rows: number, bytes: number, size?: number): number =>
   size === undefined ? 0 : Math.ceil((ROOM_PER_ROW * rows * Math.max(size, bytes)) / (bytes || 1));
 
 /** Reads a whole file to decide how each column is read. The cells are kept unless there are more than `keptBytes`. */
-export async function survey(text: Text, options: CsvOptions & Sharing, keptBytes: number, chunkBytes: number): Promise<Survey> {
+export async function survey(
+  text: Text,
+  options: CsvOptions & Sharing,
+  keptBytes: number,
+  chunkBytes: number,
+): Promise<Survey> {
   const { file, firstRows, notices: openingNotices } = await openCsv(text, options, chunkBytes);
   const { dialect, header } = file;
   const planned = textColumns(header.names, options);

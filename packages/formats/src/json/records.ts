@@ -3,7 +3,18 @@ import { AutopipeError } from '@autopipe/core';
 import { quote, yieldToEventLoop } from '@autopipe/core/internal';
 import { utf8 } from '#platform';
 import { firstBytes } from '../bytes/bytes.js';
-import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COMMA, CR, LF, OPEN_ARRAY, OPEN_OBJECT, QUOTE, SPACE } from '../text/ascii.js';
+import {
+  BACKSLASH,
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  COMMA,
+  CR,
+  LF,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  QUOTE,
+  SPACE,
+} from '../text/ascii.js';
 import type { Text } from '../text/encoding.js';
 import { limits, pastLimit } from '../text/limits.js';
 import type { JsonOptions } from '../text/options.js';

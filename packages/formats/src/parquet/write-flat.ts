@@ -5,7 +5,7 @@ import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import type { ParquetWriter } from 'hyparquet-writer/src/parquet-writer.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { snappyCompressor } from 'hysnappy';
-import { joinBytes } from '../bytes/bytes.js';
+import { discard, joinBytes } from '../bytes/bytes.js';
 import { pack, packedHeader, runOf } from './hybrid.js';
 
 // The writer has its own version of hyparquet, and does not export these types.
@@ -42,6 +42,11 @@ const physicalTypes = {
 
 /** With more distinct numbers than this share of the values, a dictionary saves too little to be worth its time. */
 const MOST_DISTINCT = 0.5;
+/**
+ * The first values show whether to go on. Of n values drawn evenly from 0.63 n, half are distinct, and of their first
+ * eighth 91%. Uneven draws repeat sooner.
+ */
+const TRIAL = { share: 1 / 8, fewestValues: 4096, mostDistinct: 0.92 };
 
 let compress: ((bytes: Uint8Array) => Uint8Array) | undefined;
 
@@ -66,16 +71,25 @@ function presentWords({ values, validity, length }: FlatColumn, width: number): 
   return present.subarray(0, end);
 }
 
-/** Numbers each distinct value by its bits, so that -0 is not 0. Gives up if there are too many. */
-function dictionaryOf(words: Int32Array, width: number): { entries: Int32Array; indices: Int32Array } | undefined {
-  const indices = new Int32Array(words.length / width);
-  const most = Math.floor(MOST_DISTINCT * indices.length);
-  const shift = Math.clz32(most | 1) - 1;
-  // A hash table that is at most half full. A slot holds an entry's number plus one.
-  const slots = new Int32Array(2 ** (32 - shift));
-  const entries = new Int32Array(width * most);
-  let count = 0;
-  for (let at = 0; at < indices.length; at++) {
+/** A dictionary that is being made. Values are told apart by their bits, so that -0 is not 0. */
+interface Dictionary {
+  /** A hash table that is at most half full. A slot holds an entry's number plus one. */
+  readonly slots: Int32Array;
+  readonly entries: Int32Array;
+  readonly indices: Int32Array;
+}
+
+/** Indexes the values from `start` to `end`, after `count` entries. Returns the new count, or -1 if the entries are full. */
+function addValues(
+  { slots, entries, indices }: Dictionary,
+  words: Int32Array,
+  start: number,
+  end: number,
+  count: number,
+): number {
+  const width = words.length / indices.length;
+  const shift = Math.clz32(slots.length) + 1;
+  for (let at = start; at < end; at++) {
     const low = words[width * at];
     const high = words[width * at + width - 1];
     let slot = Math.imul(low ^ Math.imul(high ^ (high >>> 15), 0x85ebca6b), 0x9e3779b1) >>> shift;
@@ -85,7 +99,7 @@ function dictionaryOf(words: Int32Array, width: number): { entries: Int32Array; 
       entry = slots[slot] - 1;
     }
     if (entry < 0) {
-      if (count === most) return undefined;
+      if (width * count === entries.length) return -1;
       entry = count++;
       slots[slot] = count;
       entries[width * entry] = low;
@@ -93,7 +107,22 @@ function dictionaryOf(words: Int32Array, width: number): { entries: Int32Array; 
     }
     indices[at] = entry;
   }
-  return count > 0 ? { entries: entries.subarray(0, width * count), indices } : undefined;
+  return count;
+}
+
+/** The distinct values, and each value's place among them. Nothing if they are too many. */
+function dictionaryOf(words: Int32Array, width: number): Pick<Dictionary, 'entries' | 'indices'> | undefined {
+  const indices = new Int32Array(words.length / width);
+  const most = Math.floor(MOST_DISTINCT * indices.length);
+  const slots = new Int32Array(2 ** (33 - Math.clz32(most | 1)));
+  const dictionary = { slots, entries: new Int32Array(width * most), indices };
+  const tried = Math.min(indices.length, Math.max(TRIAL.fewestValues, Math.floor(TRIAL.share * indices.length)));
+  let count = addValues(dictionary, words, 0, tried, 0);
+  if (count > TRIAL.mostDistinct * tried) count = -1;
+  if (count > 0) count = addValues(dictionary, words, tried, indices.length, count);
+  const found = count > 0 ? { entries: dictionary.entries.slice(0, width * count), indices } : undefined;
+  discard(found ? [slots, dictionary.entries] : Object.values(dictionary));
+  return found;
 }
 
 /** Readers skip row groups by these. With NaN among the values there are none, and zero is given with both its signs. */
@@ -129,12 +158,21 @@ function rangeOf(type: FlatColumn['type'], words: Int32Array): Statistics {
   return { min_value: Number(least) | 0, max_value: greatest };
 }
 
+/** Numbers the codes that are in use from 0, in place and as they first occur. Returns what each of them was. */
+function renumber(codes: Int32Array, size: number): number[] {
+  const places = new Int32Array(size).fill(-1);
+  const used: number[] = [];
+  for (let at = 0; at < codes.length; at++) {
+    const code = codes[at];
+    if (places[code] < 0) places[code] = used.push(code) - 1;
+    codes[at] = places[code];
+  }
+  return used;
+}
+
 function encodeTexts(column: StringColumn): Encoded {
-  const places = new Int32Array(column.dictionary.length);
-  const texts: string[] = [];
   const indices = presentWords(column, 1).slice();
-  for (let at = 0; at < indices.length; at++)
-    indices[at] = (places[indices[at]] ||= texts.push(column.dictionary[indices[at]])) - 1;
+  const texts = renumber(indices, column.dictionary.length).map((code) => column.dictionary[code]);
   if (texts.length === 0) return { plain: new Uint8Array() };
   const plain = Buffer.allocUnsafeSlow(texts.reduce((sum, text) => sum + 4 + Buffer.byteLength(text), 0));
   let end = 0;
@@ -179,7 +217,8 @@ export function flatChunk(name: string, column: FlatColumn): Chunk {
     header: Omit<PageHeader, 'compressed_page_size' | 'uncompressed_page_size'>,
     body: Uint8Array,
   ): void => {
-    const packed = (compress ??= snappyCompressor())(body);
+    compress ??= snappyCompressor();
+    const packed = compress(body);
     const writer = new ByteWriter();
     writePageHeader(writer, { ...header, uncompressed_page_size: body.length, compressed_page_size: packed.length });
     bytes.push(writer.getBytes().slice(), packed);
@@ -193,10 +232,10 @@ export function flatChunk(name: string, column: FlatColumn): Chunk {
   const width = 32 - Math.clz32(Math.max(1, distinct - 1));
   const data = indices ? [Uint8Array.of(width), packedHeader(indices.length), pack(indices, width)] : [plain];
   const levels = { definition_level_encoding: 'RLE', repetition_level_encoding: 'RLE' } as const;
-  addPage(
-    { type: 'DATA_PAGE', data_page_header: { num_values: column.length, encoding, ...levels } },
-    joinBytes([...levelsOf(column), ...data]),
-  );
+  const body = joinBytes([...levelsOf(column), ...data]);
+  addPage({ type: 'DATA_PAGE', data_page_header: { num_values: column.length, encoding, ...levels } }, body);
+  // Without a dictionary, `plain` may be the column's own array.
+  discard(indices ? [body, indices, plain] : [body]);
   const metadata: ColumnMetaData = {
     type: physicalTypes[column.type],
     encodings: [...new Set<Encoding>(['PLAIN', 'RLE', encoding])],

@@ -17,6 +17,8 @@ import { SPARK_SCHEMA_KEY } from './writer-types.js';
 const GROUP_CELLS = 1 << 19;
 /** Or of this many batches, whose texts may be long. */
 const GROUP_BATCHES = 16;
+/** A few milliseconds of encoding. */
+const CELLS_BETWEEN_PAUSES = 2 ** 17;
 const MAGIC_BYTES = 4;
 
 function writable(shape: Shape, value: unknown): unknown {
@@ -71,12 +73,16 @@ interface GroupFacts {
   readonly chunks: readonly ColumnMetaData[];
 }
 
-function rowGroup({ data, numRows }: Frame): Part<GroupFacts> {
+async function rowGroup({ data, numRows }: Frame): Promise<Part<GroupFacts>> {
   if (data.length === 0) throw new AutopipeError('bad-value', 'A Parquet file needs at least one column.');
   const fields = data.map(([name, column]) => ({ name, shape: columnShape(column) }));
-  const chunks = (numRows === 0 ? [] : data).flatMap(([name, column]) =>
-    column.type === 'vector' || column.type === 'opaque' ? nestedChunks(name, column) : [flatChunk(name, column)],
-  );
+  const columnsBetweenPauses = Math.ceil(CELLS_BETWEEN_PAUSES / numRows);
+  const chunks: Chunk[] = [];
+  for (const [at, [name, column]] of numRows === 0 ? [] : data.entries()) {
+    if (column.type === 'vector' || column.type === 'opaque') chunks.push(...nestedChunks(name, column));
+    else chunks.push(flatChunk(name, column));
+    if ((at + 1) % columnsBetweenPauses === 0) await yieldToEventLoop();
+  }
   const pieces = chunks.flatMap(({ bytes }) => bytes);
   const joined = joinBytes(pieces);
   discard(pieces);

@@ -46,7 +46,7 @@ export async function runBatch(
   const result = { rows: frame.numRows, input: read.schema, output: frame.schema, readerNotices, notices };
   const { apart } = await writerFor(write);
   if (!apart?.takes(frame)) return { ...result, data: frame.data };
-  const { bytes, facts } = apart.part(frame);
+  const { bytes, facts } = await apart.part(frame);
   const pieces = [];
   for (const piece of bytes) {
     pieces.push(piece);

@@ -21,12 +21,7 @@ interface Retyping extends Pick<ReadOptions, 'onNotice'> {
   readonly firstRow: number;
 }
 
-function retype(
-  name: string,
-  column: Column,
-  type: DataType,
-  { onNotice, sizes, firstRow }: Retyping,
-): Column {
+function retype(name: string, column: Column, type: DataType, { onNotice, sizes, firstRow }: Retyping): Column {
   if (column.type === type) return column;
   const rows = Array.from({ length: column.length }, (_, row) => row);
   if (type === 'string') return stringColumn(rows.map((row) => textAt(column, row)));
@@ -37,7 +32,11 @@ function retype(
     sizes.set(name, first?.length ?? 0);
   }
   const step = column.attributes?.spelling?.step;
-  const result = conform(new Frame([[name, column]]), [{ name, type, size: sizes.get(name), spelling: { step } }], firstRow);
+  const result = conform(
+    new Frame([[name, column]]),
+    [{ name, type, size: sizes.get(name), spelling: { step } }],
+    firstRow,
+  );
   for (const notice of result.notices) onNotice?.(notice);
   return result.frame.column(name);
 }

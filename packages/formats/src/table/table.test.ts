@@ -194,3 +194,11 @@ test('a large Parquet file is the same whole on any number of threads, and in ba
   expect(await digest(scanTable(bytes))).toBe(expected);
   for (const threads of [1, 3]) expect(await digest(await built.readTable(bytes, { threads }))).toBe(expected);
 }, 120_000);
+
+test('a value that does not fit its given type is cited by its row in the table, whichever batch it is in', async () => {
+  const texts = Array.from({ length: 70_000 }, (_, row) => (row === 69_000 ? 'many' : String(row % 9)));
+  const messages: string[] = [];
+  const bytes = await encoded(new Frame([['n', columnFrom(texts, 'string')]]), 'arrow');
+  await readTable(bytes, { types: { n: 'int32' }, onNotice: ({ message }) => messages.push(message) });
+  expect(messages).toEqual([expect.stringMatching(/"many" in row 69,?001/)]);
+});

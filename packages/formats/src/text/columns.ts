@@ -66,7 +66,11 @@ interface Finishing extends Pick<TextOptions, 'onNotice'> {
   readonly restore?: (text: string) => string;
 }
 
-export function finishColumn({ name, draft, verdict }: TypedDraft, rows: number, { onNotice, firstRow, restore }: Finishing): Column {
+export function finishColumn(
+  { name, draft, verdict }: TypedDraft,
+  rows: number,
+  { onNotice, firstRow, restore }: Finishing,
+): Column {
   if (verdict.type === 'vector' || verdict.type === 'opaque') {
     const message = `${quote(name)} cannot be read from text as ${verdict.type}.`;
     throw new AutopipeError('bad-param', message, { column: name });

@@ -242,7 +242,8 @@ function startOfTable(sheet: readonly Cells[], options: SheetOptions, file: stri
     throw new AutopipeError('no-rows', message, { file });
   }
   if (!cleanUp) return skipped;
-  if (skipRows !== undefined || options.header === false) return sheet.findIndex((row, at) => at >= skipped && !isBlank(row));
+  if (skipRows !== undefined || options.header === false)
+    return sheet.findIndex((row, at) => at >= skipped && !isBlank(row));
   const guessed = findTop(sheet);
   // What a model's columns are called outweighs the look of a row.
   const named = sheet.slice(0, guessed + 1).map((row) => namedFields(row, options));
@@ -256,7 +257,8 @@ function startOfTable(sheet: readonly Cells[], options: SheetOptions, file: stri
 
 /** R leaves out the name of its column of row numbers. */
 const hasRowNumbers = (data: readonly Cells[], width: number): boolean =>
-  data.length > 1 && data.every((row, at) => row.length === width + 1 && row[0] === String(at + 1) && extent(row) > width);
+  data.length > 1 &&
+  data.every((row, at) => row.length === width + 1 && row[0] === String(at + 1) && extent(row) > width);
 
 /** Finds the table's start and names in a sheet's first rows. */
 export function findHeader(sheet: readonly Cells[], options: SheetOptions, file: string): Header {
