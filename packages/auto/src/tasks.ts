@@ -1,3 +1,4 @@
 // What worker threads load.
 export { fitMember, screenFeatures, validateRecipe } from './search/validation/jobs.js';
+export { validateFold } from './train/local/fold-threads.js';
 export { explainRows } from './explain/scan.js';

@@ -9,7 +9,7 @@ export { isQuantity, sharedDoubles, toDoubles, type QuantityColumn } from './fra
 export { blankColumn, stringColumn, withoutIdleValidity } from './frame/from-values.js';
 export { groupRows } from './frame/group.js';
 export { printable } from './frame/show.js';
-export { allRows, rowsWhere, takeColumn, takeDoubles } from './frame/take.js';
+export { allRows, rowsWhere, takeColumn, takeDoubles, takeInts } from './frame/take.js';
 export { allValid, isValid, nullCount, setValid } from './frame/validity.js';
 export { denseVector, sparseVector, toDense, vectorAt } from './frame/vectors.js';
 export { memoize } from './memoize.js';

@@ -116,6 +116,18 @@ function searchAlerts({ table, candidates }: Contest, results: readonly Result[]
   return [{ code: 'not-validated', message }];
 }
 
+/** The folds' row numbers end to end, if they are known. */
+function validatedRows(folds: readonly FoldPredictions[]): Int32Array | undefined {
+  const rows = new Int32Array(folds.reduce((sum, fold) => sum + (fold.rows?.length ?? 0), 0));
+  let at = 0;
+  for (const fold of folds) {
+    if (!fold.rows) return undefined;
+    rows.set(fold.rows, at);
+    at += fold.rows.length;
+  }
+  return rows;
+}
+
 async function refit(
   contest: Contest,
   results: readonly Result[],
@@ -132,9 +144,7 @@ async function refit(
   const late = last
     ? []
     : [{ code: 'budget', message: 'The budget left time to fit the model without the held-out rows only.' }];
-  const rowNumbers = best?.predictions.every((fold) => fold.rows)
-    ? best.predictions.flatMap((fold) => [...(fold.rows ?? [])])
-    : undefined;
+  const rowNumbers = best && validatedRows(best.predictions);
   const outOfFold = best && inClassOrder({ scored: best.outOfFold, classes: best.classes }, first.output?.classes);
   return {
     model: withTunedThreshold(last ?? first, best),

@@ -12,7 +12,7 @@ export function takeDoubles(values: Float64Array, rows: RowIndices): Float64Arra
   return taken;
 }
 
-function takeInts(values: Int32Array, rows: RowIndices): Int32Array {
+export function takeInts(values: Int32Array, rows: RowIndices): Int32Array {
   const taken = new Int32Array(rows.length);
   for (let i = 0; i < taken.length; i++) if (rows[i] >= 0) taken[i] = values[rows[i]];
   return taken;

@@ -1,5 +1,5 @@
 import { AutopipeError, type FitOptions, type Frame, type Notice } from '@autopipe/core';
-import { counted, isNumericType, isQuantity, quote, seededRandom, toDoubles } from '@autopipe/core/internal';
+import { counted, isNumericType, isQuantity, memoize, quote, seededRandom, toDoubles } from '@autopipe/core/internal';
 import { countIds, type SplitKeys } from './keys.js';
 import { cutTimes, dealRows, drawRows, packGroups, requireRows } from './parts.js';
 
@@ -11,9 +11,11 @@ export interface Split {
 
 type SplitOptions = Pick<FitOptions, 'seed' | 'onNotice'>;
 
+const sizesOf = memoize(countIds);
+
 /** Validates on one part, and trains on the other parts up to `lastTrained`. */
 function splitAt(parts: Int32Array, part: number, lastTrained = Infinity): Split {
-  const sizes = countIds(parts);
+  const sizes = sizesOf(parts);
   const trained = sizes.reduce((sum, size, at) => (at !== part && at <= lastTrained ? sum + size : sum), 0);
   const validated = sizes[part] ?? 0;
   // A row's side cannot be predicted, so it is written to both, each of which has room for one more.

@@ -1,12 +1,12 @@
 // What pipelines predict for rows that they were not fitted on.
-import type { FitOptions, Frame, Notice, Pipeline } from '@autopipe/core';
-import { assembleModel, describeInputs, dryRun, placeStages, rowsWhere } from '@autopipe/core/internal';
+import type { FitOptions, Frame, Pipeline } from '@autopipe/core';
+import { assembleModel, describeInputs, dryRun, placeStages, rowsWhere, takeInts } from '@autopipe/core/internal';
 import { doublesOf, slotsOf, weightsOf } from '../evaluation/columns.js';
 import type { Split } from '../folds/splits.js';
 import { takeScored, type Scored } from '../metrics/scored.js';
 import type { Scoring } from '../metrics/scoring.js';
 import { interner } from './candidates.js';
-import { leftOutOf, leftOutNotices, type Fold } from './fold.js';
+import { leftOutOf, type Fold, type LeftOut } from './fold.js';
 import { runTrials } from './run.js';
 
 export interface FoldPredictions {
@@ -19,6 +19,8 @@ export interface FoldPredictions {
   readonly rows?: Int32Array;
 }
 
+export type ValidatedFold = FoldPredictions & LeftOut;
+
 export interface OutOfFoldOptions extends FitOptions {
   readonly weightCol?: string;
   /** Of a longer fold, only about this many rows are kept, evenly spread. */
@@ -27,13 +29,21 @@ export interface OutOfFoldOptions extends FitOptions {
   readonly scoring?: Scoring;
 }
 
+/** Every `step`-th row, if it has a label and a prediction. */
+function scoredRows(label: Float64Array, prediction: Float64Array, step: number): Int32Array {
+  const rows = new Int32Array(Math.ceil(label.length / step));
+  let count = 0;
+  for (let row = 0; row < label.length; row += step) if (!Number.isNaN(label[row] + prediction[row])) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
 /** By pipeline and then by fold. The pipelines may differ only in their params, and must end in a learner. */
 export async function predictOutOfFold(
   pipelines: readonly Pipeline[],
   frame: Frame,
   splits: readonly Split[],
   { weightCol, maxRows = Infinity, scoring, ...options }: OutOfFoldOptions,
-): Promise<{ predictions: FoldPredictions[][]; notices: Notice[] }> {
+): Promise<ValidatedFold[][]> {
   const shared = interner();
   const candidates = pipelines.map(({ stages }) => dryRun(placeStages(stages), frame.schema).stages.map(shared));
   const fields = describeInputs(frame);
@@ -50,23 +60,19 @@ export async function predictOutOfFold(
     const probability = probabilityCol === undefined ? undefined : slotsOf(rows, probabilityCol);
     const all = { label, prediction, probability, weight: weightsOf(rows, weightCol) };
     const step = Math.ceil(rows.numRows / maxRows) || 1;
-    const spread = new Int32Array(Math.ceil(rows.numRows / step)).map((_, at) => at * step);
-    const kept = spread.filter((row) => !Number.isNaN(label[row] + prediction[row]));
+    const kept = scoredRows(label, prediction, step);
     return {
       scored: takeScored(all, kept),
       score: step > 1 ? scoring?.measure(all) : undefined,
       classes,
-      rows: kept.map((row) => validation.origins?.[row] ?? row),
+      rows: validation.origins ? takeInts(validation.origins, kept) : kept,
     };
   }
 
   const measured = weightCol === undefined ? [labelCol] : [labelCol, weightCol];
-  const measure = (fold: Fold): FoldPredictions & ReturnType<typeof leftOutOf> => ({
-    ...predictionsOf(fold),
-    ...leftOutOf(fold),
-  });
-  const { results, notices } = await runTrials({ candidates, frame, splits, labelCol, measured, measure }, options);
-  return { predictions: results, notices: [...leftOutNotices(results[0]), ...notices] };
+  const measure = (fold: Fold): ValidatedFold => ({ ...predictionsOf(fold), ...leftOutOf(fold) });
+  const { results } = await runTrials({ candidates, frame, splits, labelCol, measured, measure }, options);
+  return results;
 }
 
 function joined(parts: readonly (Float64Array | undefined)[]): Float64Array {

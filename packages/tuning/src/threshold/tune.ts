@@ -66,7 +66,7 @@ export async function tuneThreshold(
     stratifyCol,
     options,
   );
-  const { predictions } = await predictOutOfFold([pipeline], frame, splits, options);
+  const predictions = await predictOutOfFold([pipeline], frame, splits, options);
   const { label, probability, weight } = pooled(predictions[0].map((fold) => inClassOrder(fold, classes)));
   const scored = { label, probability: probability ?? [label, label], weight, threshold: 0.5 };
   const scoreAtHalf = computeMetric(metric, scored, { metricLabel, beta });
