@@ -23,7 +23,8 @@ const offline = {
   TURBO_TELEMETRY_DISABLED: '1',
 };
 
-export const childEnv: NodeJS.ProcessEnv = { ...process.env, ...offline };
+// Extra certificates, which few machines have, add some 50 ms to every start of Node.
+export const childEnv: NodeJS.ProcessEnv = { ...process.env, ...offline, NODE_EXTRA_CA_CERTS: undefined };
 export const cliPath = benchPath('..', 'apps', 'cli', 'bin', 'autopipe.js');
 const own = (entry: string): string => createRequire(import.meta.url).resolve(entry);
 

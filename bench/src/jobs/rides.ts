@@ -18,7 +18,7 @@ export const rides: Job = {
       ...(hasJava && { Spark: (): Measurement => peer('rides_spark.py', files('spark'), 'spark') }),
     };
     const report = await compare(
-      { unit: 's', contenders, targets: [{ of: 'time', peer: 'Spark', atMost: 0.02 }] },
+      { unit: 's', contenders, targets: [{ of: 'time', peer: 'Spark', atMost: 0.0133 }] },
       settings,
     );
     return hasJava ? report : `${report}\n\nSpark was skipped: it needs Java 17 or later.`;

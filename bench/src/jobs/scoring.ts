@@ -68,9 +68,7 @@ export const cold: Job = {
     const empty = toolsPath('scratch', 'empty.cjs');
     writeFileSync(data, `${readFileSync(table.test, 'utf8').split('\n', 2).join('\n')}\n`);
     writeFileSync(empty, '');
-    // Extra certificates add some 50 ms to every start of Node, which would flatter the ratio.
-    const plain = { NODE_EXTRA_CA_CERTS: undefined };
-    const node = (...args: string[]): Measurement => ({ time: 1000 * execute(process.execPath, args, plain).time });
+    const node = (...args: string[]): Measurement => ({ time: 1000 * execute(process.execPath, args).time });
     const contenders = {
       Autopipe: (): Measurement => node(cliPath, 'predict', model, data),
       'an empty Node': (): Measurement => node(empty),

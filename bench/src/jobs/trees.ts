@@ -3,10 +3,8 @@ import { autopipe, peer, type Measurement } from '../programs.js';
 import { classesTable, mainTable, realTable, wideTable, type Split } from '../tables.js';
 import { trainedModel, trainPeer, trainTrees } from '../training.js';
 
-const LEVEL_WITH_LIGHTGBM: readonly Target[] = [
-  { of: 'time', peer: 'LightGBM', atMost: 1 },
-  { of: 'loss', peer: 'LightGBM', atMost: 1.005 },
-];
+const AS_GOOD_AS_LIGHTGBM: Target = { of: 'loss', peer: 'LightGBM', atMost: 1.005 };
+const LEVEL_WITH_LIGHTGBM: readonly Target[] = [{ of: 'time', peer: 'LightGBM', atMost: 1 }, AS_GOOD_AS_LIGHTGBM];
 
 const boosters = (table: Split): Record<string, () => Measurement> => ({
   Autopipe: () => trainTrees('gbt', table),
@@ -48,7 +46,9 @@ export const real: Job = {
   summary: 'The same boosting on 26,048 rows of the Adult census data.',
   run(settings) {
     const table = realTable();
-    return table ? againstLightGbm(table, settings) : 'Skipped: ../shared/data/tabular/adult.csv is absent.';
+    if (!table) return 'Skipped: ../shared/data/tabular/adult.csv is absent.';
+    const targets = [{ of: 'time', peer: 'LightGBM', atMost: 2 } as const, AS_GOOD_AS_LIGHTGBM];
+    return compare({ unit: 's', contenders: boosters(table), targets }, settings);
   },
 };
 

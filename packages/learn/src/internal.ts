@@ -10,7 +10,7 @@ export {
   type RegressionObjectiveName,
 } from './objectives/index.js';
 export { MAX_EXPONENT } from './objectives/links.js';
-export { countRounds, type TreeEnsemble, type TreeLink } from './trees/ensemble.js';
+export { countRounds, isMember, type TreeEnsemble, type TreeLink } from './trees/ensemble.js';
 export {
   buildEnsemble,
   treeNodes,

@@ -67,11 +67,9 @@ export function trainingRows(
   checkVectors(inputs.features);
   const { label, weight, validation } = inputs;
   const labels = label.values;
-  const marked = validation
-    ? markedRows(validation)
-    : validationFraction
-      ? drawnRows(labels, classes, validationFraction, seed)
-      : [];
+  let marked: number[] = [];
+  if (validation) marked = markedRows(validation);
+  else if (validationFraction) marked = drawnRows(labels, classes, validationFraction, seed);
   const heldRows = Int32Array.from(marked.filter((row) => !weight || weight.values[row] > 0));
   const heldWeights = Float64Array.from(heldRows, (row) => weight?.values[row] ?? 1);
   if (!weight && marked.length === 0)

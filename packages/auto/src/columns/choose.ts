@@ -41,7 +41,7 @@ export interface TrainingRows {
   readonly settings: ColumnSettings;
 }
 
-export interface ChosenColumns {
+export interface ColumnChoice {
   readonly features: readonly Feature[];
   readonly dropped: readonly DroppedColumn[];
   /** Every column of the table, in order. */
@@ -145,7 +145,7 @@ function treatmentOf(feature: Feature, one: ColumnProfile): ColumnTreatment {
 }
 
 /** Neither gaps nor many levels rule a column out, since both can carry signal. */
-export function* chooseColumnsInSteps(rows: TrainingRows): Steps<ChosenColumns> {
+export function* chooseColumnsInSteps(rows: TrainingRows): Steps<ColumnChoice> {
   const { profile, settings } = rows;
   const others = profile.columns.filter(({ name }) => name !== settings.target);
   const reasons = new Map(others.map((one) => [one.name, ruledOut(one, profile, settings)]));
@@ -190,4 +190,4 @@ export function* chooseColumnsInSteps(rows: TrainingRows): Steps<ChosenColumns> 
   };
 }
 
-export const chooseColumns = (rows: TrainingRows): ChosenColumns => atOnce(chooseColumnsInSteps(rows));
+export const chooseColumns = (rows: TrainingRows): ColumnChoice => atOnce(chooseColumnsInSteps(rows));

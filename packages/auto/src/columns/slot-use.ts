@@ -1,6 +1,6 @@
 // What a fitted learner makes of each slot of its features.
 import { memoize, type FittedStage } from '@autopipe/core/internal';
-import { treeNodes, type TreeEnsemble } from '@autopipe/learn/internal';
+import { isMember, type TreeEnsemble } from '@autopipe/learn/internal';
 
 export interface SlotUse {
   readonly featuresCol: string;
@@ -13,33 +13,32 @@ export interface SlotUse {
 const isEnsemble = (state: unknown): state is TreeEnsemble =>
   typeof state === 'object' && state !== null && 'treeWeights' in state;
 
-/** By slot: the thresholds and the sets of categories that it is split by. Most models are never asked. */
-const splitsOf = memoize((state: TreeEnsemble) => {
-  const splits = new Map<number, { thresholds: Set<number>; sets: Set<number>[] }>();
-  for (let tree = 0; tree < state.treeWeights.length; tree++) {
-    for (const node of treeNodes(state, tree)) {
-      if (!('feature' in node)) continue;
-      const own = splits.get(node.feature) ?? { thresholds: new Set<number>(), sets: [] };
-      splits.set(node.feature, own);
-      if (node.threshold === undefined) own.sets.push(new Set(node.categories));
-      else own.thresholds.add(node.threshold);
-    }
+/** By slot, the nodes that split on it. */
+const splitsOf = memoize(({ feature }: TreeEnsemble) => {
+  const splits = new Map<number, number[]>();
+  for (let node = 0; node < feature.length; node++) {
+    if (feature[node] < 0) continue;
+    if (!splits.has(feature[node])) splits.set(feature[node], []);
+    splits.get(feature[node])?.push(node);
   }
   return splits;
 });
 
 function ofTrees(state: TreeEnsemble): Omit<SlotUse, 'featuresCol'> {
+  const { threshold, sets, setStarts } = state;
   return {
     reads: (slot) => splitsOf(state).has(slot),
     tellsApart(slot, a, b) {
-      const own = splitsOf(state).get(slot);
-      if (!own) return false;
       // An exported model may compare in single precision.
       const ends = [a, b, Math.fround(a), Math.fround(b)];
       const low = Math.min(...ends);
       const high = Math.max(...ends);
-      for (const threshold of own.thresholds) if (!(threshold < low || threshold > high)) return true;
-      return own.sets.some((set) => set.has(a) !== set.has(b));
+      return (splitsOf(state).get(slot) ?? []).some((node) => {
+        const first = setStarts[node];
+        const end = setStarts[node + 1];
+        if (first === end) return !(threshold[node] < low || threshold[node] > high);
+        return isMember(sets, first, end, a) !== isMember(sets, first, end, b);
+      });
     },
   };
 }

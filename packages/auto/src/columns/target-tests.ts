@@ -53,7 +53,7 @@ function responsesOf(label: Float64Array, classes: number): Float64Array[] {
   return frequent.map((index) => centered(label.map((value) => Number(value === index))));
 }
 
-export interface LabelledRows {
+export interface TestedRows {
   /** The columns that may become features. */
   readonly frame: Frame;
   readonly label: Float64Array;
@@ -64,7 +64,7 @@ export interface LabelledRows {
 }
 
 /** Returns a function that gives a column's tests. Nothing is worked out until one is asked for. */
-export function targetTests({ frame, label, classes, groups }: LabelledRows): (name: string) => TargetTests {
+export function targetTests({ frame, label, classes, groups }: TestedRows): (name: string) => TargetTests {
   let fitted: { responses: Float64Array[]; fits: AdditiveFit[] } | undefined;
   function fit(): NonNullable<typeof fitted> {
     if (fitted) return fitted;

@@ -11,11 +11,12 @@ export function textCounts(column: Column, rows = TEXTS_READ): Map<string, numbe
   const counts = new Map<string, number>();
   if (column.type !== 'string') return counts;
   const { values, validity, dictionary } = column;
-  const taken = sampleRows(column.length, rows, 0);
+  const sample = rows < column.length ? sampleRows(column.length, rows, 0) : undefined;
   const byEntry = new Int32Array(dictionary.length);
   const entries: number[] = [];
-  for (let at = 0; at < taken.length; at++) {
-    if (isValid(validity, taken[at]) && byEntry[values[taken[at]]]++ === 0) entries.push(values[taken[at]]);
+  for (let at = 0; at < (sample ?? column).length; at++) {
+    const row = sample ? sample[at] : at;
+    if (isValid(validity, row) && byEntry[values[row]]++ === 0) entries.push(values[row]);
   }
   for (const entry of entries) counts.set(dictionary[entry], byEntry[entry]);
   return counts;

@@ -1,6 +1,7 @@
 // Gives a column the type that its values stand for, where the reader had to keep what was written.
 import { columnFrom, Frame, isValid, type Column, type Notice, type Spelling } from '@autopipe/core';
 import {
+  allRows,
   cellAt,
   counted,
   isNumericType,
@@ -69,7 +70,7 @@ function asDates(column: Column): Typed | undefined {
   const first = textsAt(column, sampleRows(column.length, FIRST_LOOK, 0)).filter(isValue);
   const form = dateSpellings.find(({ fits }) => 2 * first.filter(fits).length > first.length);
   if (!form) return undefined;
-  const text = columnFrom(textsAt(column, sampleRows(column.length, Infinity, 0)), 'string');
+  const text = columnFrom(textsAt(column, allRows(column.length)), 'string');
   const counts = [...textCounts(text, Infinity)];
   const values = counts.filter(([value]) => isValue(value));
   const others = values.filter(([value]) => !form.fits(value));

@@ -16,7 +16,10 @@ const GAIN_STEPS = 50;
 
 function outcomeAt(threshold: number, { label, probability, weight }: Chances): ThresholdOutcome {
   const cells = new Float64Array(4);
-  label.forEach((actual, row) => (cells[2 * actual + Number(probability[row] > threshold)] += weight?.[row] ?? 1));
+  for (let row = 0; row < label.length; row++) {
+    const isFlagged = probability[row] > threshold;
+    cells[2 * label[row] + Number(isFlagged)] += weight?.[row] ?? 1;
+  }
   const [trueNegatives, falsePositives, falseNegatives, truePositives] = cells;
   const flagged = truePositives + falsePositives;
   return {

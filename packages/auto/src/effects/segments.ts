@@ -50,7 +50,7 @@ class Sums {
 }
 
 /** For each value, the share of the values that are smaller. */
-function ranksOf(values: Float64Array): Float64Array {
+function sharesBelow(values: Float64Array): Float64Array {
   const below = new Map<number, number>();
   values.toSorted().forEach((value, at) => below.set(value, below.get(value) ?? at));
   return values.map((value) => (below.get(value) ?? 0) / values.length);
@@ -84,7 +84,7 @@ function segmentInWords(
 
 /** At most one segment a column. Free text is left out, since its values are never shown. */
 export function worstSegments(inputs: readonly Input[], { errors, weight, areClasses }: Mistakes): Segment[] {
-  const ranks = ranksOf(errors.map(Math.abs));
+  const ranks = sharesBelow(errors.map(Math.abs));
   const all = new Sums();
   errors.forEach((error, row) => all.add(error, ranks[row], weight?.[row] ?? 1));
   const leastRows = Math.max(LEAST_ROWS, LEAST_SHARE * all.rows);

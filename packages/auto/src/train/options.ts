@@ -182,14 +182,8 @@ function checkGoalOptions({ task, objective, quantile, cost, balance }: Settings
 
 function checkColumnOptions({ target, drop, keep, time, group, weight, monotone }: Settings): void {
   const constrained = Object.keys(monotone);
-  for (const [name, columns] of Object.entries({
-    drop,
-    keep,
-    time: [time],
-    group: [group],
-    weight: [weight],
-    monotone: constrained,
-  })) {
+  const columnsByOption = { drop, keep, time: [time], group: [group], weight: [weight], monotone: constrained };
+  for (const [name, columns] of Object.entries(columnsByOption)) {
     if (columns.includes(target))
       throw badOption(name, phrase`${quote(target)} is the target, so it cannot be given to ${option(name)}.`);
   }

@@ -34,9 +34,10 @@ export function checkTargetType(name: string, type: DataType): void {
 
 /** Several classes go in their natural order. Of two, the positive one comes second: the "yes", or else the rarer. */
 function orderClasses(classes: readonly TargetClass[], type: DataType): TargetClass[] {
-  const all = classes.toSorted((a, b) =>
-    isNumericType(type) ? Number(a.name) - Number(b.name) : a.name < b.name ? -1 : 1,
-  );
+  const all = classes.toSorted((a, b) => {
+    if (isNumericType(type)) return Number(a.name) - Number(b.name);
+    return a.name < b.name ? -1 : 1;
+  });
   if (all.length !== 2) return all;
   const isYes = all.map(({ name }) => AFFIRMATIVE.test(name));
   // Of the codes 1 and 2, neither is a "yes".

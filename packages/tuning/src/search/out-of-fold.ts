@@ -33,7 +33,8 @@ export interface OutOfFoldOptions extends FitOptions {
 function scoredRows(label: Float64Array, prediction: Float64Array, step: number): Int32Array {
   const rows = new Int32Array(Math.ceil(label.length / step));
   let count = 0;
-  for (let row = 0; row < label.length; row += step) if (!Number.isNaN(label[row] + prediction[row])) rows[count++] = row;
+  for (let row = 0; row < label.length; row += step)
+    if (!Number.isNaN(label[row] + prediction[row])) rows[count++] = row;
   return rows.subarray(0, count);
 }
 

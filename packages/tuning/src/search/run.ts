@@ -25,6 +25,14 @@ interface Branch {
   readonly users: number[];
 }
 
+/** What the candidates share on one fold, while any of them is still to be measured on it. */
+interface FoldWork {
+  /** The fold as it is at each branch, and how many candidates have yet to finish with it. */
+  readonly shared: Map<Branch, { fold: Promise<Fold>; waiting: number }>;
+  /** By depth, how a stage is fitted and applied. */
+  readonly steps: readonly (typeof advance)[];
+}
+
 function branchesOf(candidates: Trials<unknown>['candidates']): { paths: Branch[][]; order: number[] } {
   const root: Branch = { next: new Map(), users: [...candidates.keys()] };
   const paths = candidates.map((stages, candidate) => {
@@ -89,10 +97,13 @@ export async function runTrials<Result>(
   const lastFitted = candidates[0].findLastIndex((stage) => !stage.fitted && stage.definition.fit !== undefined);
   const unchanged = candidates[0].map((stage, depth) => candidates.every((stages) => stages[depth] === stage));
 
-  const live = new Map<
-    number,
-    { shared: Map<Branch, { fold: Promise<Fold>; waiting: number }>; steps: (typeof advance)[] }
-  >();
+  const followsChange = (depth: number): boolean => unchanged[depth] && unchanged.slice(0, depth).includes(false);
+  const startWork = (): FoldWork => ({
+    shared: new Map(),
+    steps: unchanged.map((_, depth) => (followsChange(depth) ? reusingAdvance() : advance)),
+  });
+
+  const live = new Map<number, FoldWork>();
   const results = candidates.map(() => new Array<Result>(splits.length));
   const notices = new Map<string, Notice>();
   const onNotice = (notice: Notice): void => {
@@ -109,12 +120,7 @@ export async function runTrials<Result>(
     const candidate = order[job % order.length];
     const path = paths[candidate];
     const stages = candidates[candidate];
-    const work = live.get(index) ?? {
-      shared: new Map<Branch, { fold: Promise<Fold>; waiting: number }>(),
-      steps: unchanged.map((same, depth) =>
-        same && unchanged.slice(0, depth).includes(false) ? reusingAdvance() : advance,
-      ),
-    };
+    const work = live.get(index) ?? startWork();
     live.set(index, work);
     const make = async (depth: number): Promise<Fold> => {
       if (depth === 0) return startFold(frame, splits[index]);

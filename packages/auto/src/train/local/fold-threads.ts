@@ -44,7 +44,11 @@ export interface GridOptions extends OutOfFoldOptions {
 }
 
 /** What a worker needs but for its split, or `undefined` where that cannot be sent or would not pay. */
-function foldJob(pipelines: readonly Pipeline[], frame: Frame, options: GridOptions): Omit<FoldJob, 'split'> | undefined {
+function foldJob(
+  pipelines: readonly Pipeline[],
+  frame: Frame,
+  options: GridOptions,
+): Omit<FoldJob, 'split'> | undefined {
   const { seed, weightCol, maxRows, scoring, quantile } = options;
   if (frame.numRows < ROWS_FOR_THREADS || scoring.name === 'custom') return undefined;
   const settled = pipelines.map(({ stages }) => dryRun(placeStages(stages), frame.schema).stages);
@@ -84,7 +88,12 @@ export async function validateGrid(
   async function validate(split: Split, signal: AbortSignal): Promise<ValidatedFold[]> {
     if (job && isBusyHere) return (await runOnThreads(validateFold, [{ ...job, split }], { signal }))[0];
     isBusyHere = true;
-    const made = await predictOutOfFold(pipelines, frame, [split], { ...options, signal, threads: 1, onProgress: undefined });
+    const made = await predictOutOfFold(pipelines, frame, [split], {
+      ...options,
+      signal,
+      threads: 1,
+      onProgress: undefined,
+    });
     isBusyHere = false;
     return made.flat();
   }

@@ -38,15 +38,18 @@ export function localPipelines(table: Table): PipelineFitter {
     folds: () => ({ count: splits().length, rows: training.numRows }),
     async validate(pipelines, folds, deadline) {
       const chosen = folds.map((fold) => splits()[fold]);
-      const kept = { weightCol: settings.weight, maxRows: KEPT_PREDICTIONS, scoring: table.scoring, quantile: settings.quantile };
+      const kept = {
+        weightCol: settings.weight,
+        maxRows: KEPT_PREDICTIONS,
+        scoring: table.scoring,
+        quantile: settings.quantile,
+      };
       const done: FoldPredictions[][] = [];
       notices.push(...fittedBefore(pipelines[0]));
       // Under a budget they run in growing batches, so that some finish.
       while (done.length < pipelines.length) {
         const batch = pipelines.slice(done.length, deadline.isSet ? 2 * done.length + 1 : undefined);
-        const made = await until(deadline, (options) =>
-          validateGrid(batch, training, chosen, { ...options, ...kept }),
-        );
+        const made = await until(deadline, (options) => validateGrid(batch, training, chosen, { ...options, ...kept }));
         if (!made) break;
         if (done.length === 0) notices.push(...leftOutNotices(made[0]));
         done.push(...made);

@@ -10,6 +10,11 @@ const NARROW = 0;
 const WIDE = 1;
 const SPARSE = 2;
 
+function storageOf(feature: BinnedFeature): number {
+  if (feature.sparse) return SPARSE;
+  return isNarrow(feature) ? NARROW : WIDE;
+}
+
 function writeFeatures(buffer: ArrayBuffer, layout: Layout, features: readonly BinnedFeature[]): void {
   const bytes = new Uint8Array(buffer);
   const words = new Int32Array(buffer);
@@ -17,10 +22,8 @@ function writeFeatures(buffer: ArrayBuffer, layout: Layout, features: readonly B
   let offset = 0;
   features.forEach((feature, at) => {
     const { codes, sparse, count } = feature;
-    const storage = sparse ? SPARSE : isNarrow(feature) ? NARROW : WIDE;
-
     const record = [
-      storage,
+      storageOf(feature),
       Number(feature.categorical),
       count,
       offset,

@@ -40,6 +40,9 @@ export function checkSize({ length, size, layout }: VectorColumn, outputs: numbe
   if (bytes > MOST_BYTES || length > MOST_ROWS) throw tooLarge(length, size, bytes);
 }
 
+const codeCount = (features: readonly BinnedFeature[]): number =>
+  features.reduce((sum, feature) => sum + feature.codes.length, 0);
+
 function chooseTeam({ ensemble, shape, rows, rounds }: Recipe, codes: number, most: number): Team {
   if (ensemble.method === 'forest') return { threads: Math.min(most, rounds), sharesTree: false };
   // A quantile cannot be pooled from the threads' parts.
@@ -66,36 +69,41 @@ function interleave(parts: readonly TreeEnsemble[], { shape, rounds, ensemble }:
   return { ...parts[0], ...writer.finish(shape) };
 }
 
+/** About how many codes a fit reads. */
+function workOf({ growth, rounds, rows, shape }: Recipe, features: readonly BinnedFeature[]): number {
+  const codes = codeCount(features);
+  const bins = features.reduce((sum, feature) => sum + feature.count, 0);
+  const leaves = Math.min(growth.maxLeaves || Infinity, 2 ** growth.maxDepth, rows);
+  const perLevel = (codes * growth.nodeFeatures) / Math.max(1, features.length) + 8 * rows;
+  const perTree = perLevel * Math.log2(leaves + 1) + leaves * Math.min(bins, codes / leaves) * 4;
+  return rounds * treesPerRound(shape) * perTree;
+}
+
+/** Each thread takes memory of its own, so there are fewer where `mostThreads` would not fit. */
+function layoutFor(
+  recipe: Recipe,
+  features: readonly BinnedFeature[],
+  rows: TrainingRows,
+  mostThreads: number,
+): Layout {
+  const team = chooseTeam(recipe, codeCount(features), mostThreads);
+  const layout = planLayout(recipe, features, rows.weights !== undefined, rows.heldRows.length, team);
+  if (layout.bytes <= MOST_BYTES) return layout;
+  if (layout.threads === 1) throw tooLarge(recipe.rows, features.length, layout.bytes);
+  return layoutFor(recipe, features, rows, layout.threads - 1);
+}
+
 export async function runRecipe(
   recipe: Recipe,
   features: readonly BinnedFeature[],
   rows: TrainingRows,
   context: FitContext,
 ): Promise<TreeEnsemble> {
-  const { growth, rounds } = recipe;
-  const codes = features.reduce((sum, feature) => sum + feature.codes.length, 0);
-  const bins = features.reduce((sum, feature) => sum + feature.count, 0);
-  const leaves = Math.min(growth.maxLeaves || Infinity, 2 ** growth.maxDepth, recipe.rows);
-  const perTree = (codes * growth.nodeFeatures) / Math.max(1, features.length) + 8 * recipe.rows;
-  const work =
-    rounds *
-    treesPerRound(recipe.shape) *
-    (perTree * Math.log2(leaves + 1) + leaves * Math.min(bins, codes / leaves) * 4);
+  const { rounds } = recipe;
+  const work = workOf(recipe, features);
   const onThreads = work >= SMALL_JOB && threadCount(growTrees, 2) > 1;
-
-  let most = onThreads ? Math.min(threadCount(growTrees, context.threads), Math.ceil(work / WORK_PER_THREAD)) : 1;
-  let layout: Layout;
-  do
-    layout = planLayout(
-      recipe,
-      features,
-      rows.weights !== undefined,
-      rows.heldRows.length,
-      chooseTeam(recipe, codes, most),
-    );
-  while (layout.bytes > MOST_BYTES && (most = layout.threads - 1) > 0);
-  if (layout.bytes > MOST_BYTES) throw tooLarge(recipe.rows, features.length, layout.bytes);
-
+  const threads = onThreads ? Math.min(threadCount(growTrees, context.threads), Math.ceil(work / WORK_PER_THREAD)) : 1;
+  const layout = layoutFor(recipe, features, rows, threads);
   const memory = borrowMemory(layout.bytes, onThreads);
   try {
     loadTable(memory.buffer, layout, recipe, features, rows);
