@@ -43,6 +43,6 @@ export const profile: Job = {
       Autopipe: (): Measurement => autopipe('profile', train, '--json'),
       ...peers('profile', train),
     };
-    return compare({ unit: 's', contenders, targets: [{ of: 'time', peer: 'Polars', atMost: 1 }] }, settings);
+    return compare({ unit: 's', contenders, targets: [{ of: 'time', peer: 'Polars', atMost: 0.5 }] }, settings);
   },
 };

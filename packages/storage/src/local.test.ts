@@ -23,6 +23,16 @@ afterAll(() => rmSync(root, { recursive: true }));
 
 describeStore('localStore', () => ({ store: localStore, path: root }));
 
+test('a file that is flushed on the way is whole, though its chunks take turns in one buffer', async () => {
+  const chunk = new Uint8Array(5 * 2 ** 20);
+  function* content() {
+    for (let turn = 0; turn < 8; turn++) yield chunk.fill(turn);
+  }
+  await localStore.write(join(root, 'long'), content());
+  const expected = Buffer.concat(Array.from({ length: 8 }, (_, turn) => Buffer.alloc(chunk.length, turn)));
+  expect(readFileSync(join(root, 'long')).equals(expected)).toBe(true);
+});
+
 test('a failed write leaves no temporary file', async () => {
   function* content() {
     yield new Uint8Array(9);

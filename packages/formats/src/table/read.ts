@@ -1,5 +1,7 @@
 import { Frame } from '@autopipe/core';
+import { threadCount, warmThreads } from '@autopipe/core/threads';
 import { Spooler } from '../bytes/spool.js';
+import { decodeParquetColumn } from '../parquet/column-task.js';
 import type { Batches, Source } from '../source.js';
 import { isOneFile, isText, locate, type Files, type Lake } from './locate.js';
 import { HeldNotices } from './notices.js';
@@ -32,7 +34,18 @@ export async function* reading<T>(
   }
 }
 
+/** A Parquet file of this size is likely to be decoded on threads. */
+const PARQUET_BYTES_FOR_WORKERS = 16 * 2 ** 20;
+
+/** Starts a worker for a large Parquet file, while this thread loads the reader and reads the footer. */
+function warmForParquet(found: Files | Lake, { threads }: ReadOptions): void {
+  if (found.format !== 'parquet' || !isOneFile(found) || found.files[0].stored.size < PARQUET_BYTES_FOR_WORKERS) return;
+  const workers = threadCount(decodeParquetColumn, threads) - 1;
+  if (workers > 0) warmThreads(decodeParquetColumn, workers);
+}
+
 async function* readFound(found: Files | Lake, options: ReadOptions): Batches {
+  warmForParquet(found, options);
   if (!isText(found)) yield* (await import('./typed-source.js')).scanTyped(found, options, true);
   else if (isOneFile(found)) yield await (await textReader(found.format)).read(await found.files[0].bytes(), options);
   else yield* scanFound(found, options);

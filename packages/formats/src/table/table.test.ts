@@ -193,6 +193,9 @@ test('a large Parquet file is the same whole on any number of threads, and in ba
   const expected = await digest(source);
   expect(await digest(scanTable(bytes))).toBe(expected);
   for (const threads of [1, 3]) expect(await digest(await built.readTable(bytes, { threads }))).toBe(expected);
+  // Each thread reads a local file for itself, if the store is the one that the build knows.
+  const file = { store: localStore, path: join(folder({ 'large.parquet': bytes }).path, 'large.parquet') };
+  expect(await digest(await built.readTable(file, { threads: 2 }))).toBe(expected);
 }, 120_000);
 
 test('a value that does not fit its given type is cited by its row in the table, whichever batch it is in', async () => {

@@ -1,7 +1,10 @@
 import { createHash } from 'node:crypto';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { Frame, pipeline, vectorAssembler, type Notice } from '@autopipe/core';
 import { linearRegression } from '@autopipe/learn';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 // Workers load the build, so the job must come from it too.
 import { predictTable, readTable, type OutputFormat, type PredictTableOptions } from '../../dist/index.js';
 
@@ -46,11 +49,26 @@ describe('a table that is large enough for workers', () => {
     120_000,
   );
 
+  test('gives a file on disk the same bytes, though each piece is freed once it is written', async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'autopipe-predict-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    await predictTable(model, data, { out: join(folder, 'scored.csv'), threads: 2 });
+    expect(readFileSync(join(folder, 'scored.csv')).equals((await scored(data, 'csv')).bytes)).toBe(true);
+  }, 120_000);
+
   test('stops when it is aborted', async () => {
     const controller = new AbortController();
     const options = { threads: 2, signal: controller.signal, onRows: () => controller.abort() };
     await expect(scored(data, 'csv', options)).rejects.toMatchObject({ name: 'AbortError' });
   }, 120_000);
+});
+
+test('warnings come by kind and then by column, wherever in the table each was first met', async () => {
+  const rows = Array.from({ length: 3000 }, () => '2.5,1')
+    .with(0, 'Infinity,1')
+    .with(2999, ',1');
+  const { notices } = await scored(Buffer.from(`x,other\n${rows.join('\n')}`), 'csv');
+  expect(notices.map(({ code }) => code)).toEqual(['missing', 'infinite', 'skipped']);
 });
 
 test('a range is refused before anything is written, if the model has none or the job is for a cluster', async () => {
