@@ -1,9 +1,10 @@
 import { coded } from '../errors.js';
 import { atOnce, inTurns, yieldToEventLoop, type Steps } from '../event-loop.js';
-import type { FitContext, FitOptions } from '../stage/contract.js';
+import type { FitContext, FitOptions, Params } from '../stage/contract.js';
 import { gatherInputs } from '../stage/inputs.js';
 import type { FittedStage, PlacedStage } from '../stage/define.js';
 import { writtenNames } from '../stage/wiring.js';
+import { derive } from '../stages/derive.js';
 import { stagesFor } from './dataflow.js';
 import { applyStage, type Flow } from './run.js';
 
@@ -34,7 +35,14 @@ const ROWS_TO_PART = 100_000;
 /** A stage of many columns as one stage for each, where that changes nothing. A row that one skips would shift the rest. */
 function partsOf(stage: FittedStage, rows: number): FittedStage[] {
   const { definition, params } = stage;
-  if (rows < ROWS_TO_PART || !definition.narrow || params.handleInvalid === 'skip') return [stage];
+  if (rows < ROWS_TO_PART) return [stage];
+  if (definition === derive.definition) {
+    return Object.entries(params.columns as Params).map(([name, own]) => ({
+      ...stage,
+      params: { columns: { [name]: own } },
+    }));
+  }
+  if (!definition.narrow || params.handleInvalid === 'skip') return [stage];
   return writtenNames(stage).flatMap((name) => stagesFor([stage], [name]).stages);
 }
 
