@@ -8,7 +8,7 @@ export type Combinations = Readonly<Record<string, Expression>>;
 type Combination = readonly [name: string, expression: Expression];
 
 /** The pairs grow with the square of this, and so does the time to try them. */
-const MAX_COMBINED = 8;
+export const MAX_COMBINED = 8;
 /** The triples grow with the cube of this. */
 const MAX_IN_TRIPLES = 4;
 /** A column with fewer values is as good as a category, and trees combine those well enough. */
@@ -19,10 +19,12 @@ const LIKE_SPREAD = 1.5;
 /** Products of numbers beyond this, or below its inverse, could leave a double's range. */
 const HUGE = 1e100;
 
-interface Operand {
+export interface Operand {
   readonly name: string;
   /** The column that holds its number: itself, or what a stage reads from it. */
   readonly col: string;
+  /** NaN for a gap. */
+  readonly values: Float64Array;
   readonly deviation: number;
   readonly isPositive: boolean;
 }
@@ -34,12 +36,13 @@ function operand(set: FeatureSet, frame: Frame, name: string): Operand[] {
   const reading = placeStages(stages).map((stage) => ({ ...stage, fitted: { state: null } }));
   const column = (frame.has(col) ? frame : runStages(reading, frame).frame).column(col);
   if (!isQuantity(column)) return [];
-  const values = toDoubles(column).filter(Number.isFinite);
+  const all = toDoubles(column);
+  const values = all.filter(Number.isFinite);
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
   const deviation = Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length);
   const varies = new Set(values.subarray(0, VALUES_COUNTED)).size >= MIN_DISTINCT;
   const isUsable = varies && deviation > 1 / HUGE && deviation < HUGE;
-  return isUsable ? [{ name, col, deviation, isPositive: values.every((value) => value >= 0) }] : [];
+  return isUsable ? [{ name, col, values: all, deviation, isPositive: values.every((value) => value >= 0) }] : [];
 }
 
 const haveOneUnit = (a: Operand, b: Operand): boolean =>
@@ -78,12 +81,18 @@ function triples(operands: readonly Operand[]): Combination[] {
   );
 }
 
-/** Arithmetic on the first few of these numeric columns, for a search to choose from. Name the most useful first. */
-export function offerCombinations(set: FeatureSet, frame: Frame, numbers: readonly string[]): Combinations {
+/** The first `most` of these numeric columns that arithmetic can use. */
+export function operandsOf(set: FeatureSet, frame: Frame, numbers: readonly string[], most: number): Operand[] {
   const operands: Operand[] = [];
   for (const name of numbers) {
-    if (operands.length < MAX_COMBINED && !isMonotone(set, name)) operands.push(...operand(set, frame, name));
+    if (operands.length < most && !isMonotone(set, name)) operands.push(...operand(set, frame, name));
   }
+  return operands;
+}
+
+/** Arithmetic on the first few of these columns, for a search to choose from. Put the most useful first. */
+export function offerCombinations(all: readonly Operand[]): Combinations {
+  const operands = all.slice(0, MAX_COMBINED);
   const ofPairs = operands.flatMap((a, at) => operands.slice(at + 1).flatMap((b) => pairs(a, b)));
   return Object.fromEntries([...ofPairs, ...triples(operands)]);
 }

@@ -120,3 +120,21 @@ export function multiplyTransposed(
     } else inline.always(addScaled(out, values + (start << 3), loadF64(factors, row), size));
   }
 }
+
+/**
+ * Replaces the lower triangle of a matrix with its Cholesky factor. Returns false if a pivot falls to `leastShare` of
+ * its diagonal entry.
+ */
+export function cholesky(matrix: usize, size: usize, leastShare: f64): bool {
+  for (let i: usize = 0; i < size; i++) {
+    const row = matrix + ((i * size) << 3);
+    for (let j: usize = 0; j < i; j++) {
+      const other = matrix + ((j * size) << 3);
+      store<f64>(row + (j << 3), (loadF64(row, j) - inline.always(dot(row, other, j))) / loadF64(other, j));
+    }
+    const pivot = loadF64(row, i) - dot(row, row, i);
+    if (!(pivot > leastShare * loadF64(row, i))) return false;
+    store<f64>(row + (i << 3), sqrt(pivot));
+  }
+  return true;
+}

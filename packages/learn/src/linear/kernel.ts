@@ -23,6 +23,7 @@ export interface Kernel {
     size: number,
     gram: number,
   ) => void;
+  readonly cholesky: (matrix: number, size: number, leastShare: number) => number;
   readonly multiply: Product;
   readonly multiplyTransposed: Product;
 }

@@ -1,19 +1,18 @@
+import { openKernel } from './kernel.js';
 import { dot, minimize } from './minimize.js';
 import type { Moments, TrainingSet } from './moments.js';
 import { penaltyWeights, type PenaltyParams, type Solution } from './penalty.js';
 
+/** A column that the others explain but for this share is as good as their sum. */
+const LEAST_PIVOT_SHARE = 1e-11;
+
 /** Solves `matrix · x = target` by Cholesky, or gives `undefined` if the matrix is as good as singular. */
 function solveCholesky(matrix: readonly Float64Array[], target: Float64Array): Float64Array | undefined {
-  const lower = matrix.map((row, i) => row.slice(0, i + 1));
-  for (const [i, row] of lower.entries()) {
-    for (let j = 0; j <= i; j++) {
-      const other = lower[j];
-      let rest = row[j];
-      for (let k = 0; k < j; k++) rest -= row[k] * other[k];
-      if (i === j && !(rest > 1e-11 * matrix[i][i])) return undefined;
-      row[j] = i === j ? Math.sqrt(rest) : rest / other[j];
-    }
-  }
+  const size = matrix.length;
+  const { kernel, doubles } = openKernel({ factor: size * size }, {});
+  matrix.forEach((row, i) => doubles.factor.set(row, i * size));
+  if (!kernel.cholesky(doubles.factor.byteOffset, size, LEAST_PIVOT_SHARE)) return undefined;
+  const lower = matrix.map((_, i) => doubles.factor.subarray(i * size, (i + 1) * size));
   const x = target.slice();
   for (const [i, row] of lower.entries()) x[i] = (x[i] - dot(row.subarray(0, i), x)) / row[i];
   for (let i = x.length - 1; i >= 0; i--) {

@@ -1,20 +1,22 @@
 // Offers a quick boosted model arithmetic on numbers and crosses of categories, and keeps what it makes most use of.
-import type { FitOptions, Slot } from '@autopipe/core';
+import type { FitOptions, Frame, Slot } from '@autopipe/core';
 import { treeNodes } from '@autopipe/learn/internal';
-import { offerCombinations } from '../../columns/combinations.js';
+import { MAX_COMBINED, offerCombinations, operandsOf, type Combinations, type Operand } from '../../columns/combinations.js';
 import { canEncodeTarget } from '../../columns/encoding.js';
-import { isMonotone } from '../../columns/feature.js';
+import { isMonotone, outputCount } from '../../columns/feature.js';
 import type { Needs } from '../../columns/preparation.js';
 import { screeningRecipe } from '../../learners/boosting.js';
 import { ensembleOf } from '../../learners/trees.js';
 import type { Problem } from '../problem.js';
 import { Fitting } from '../validation/fitting.js';
 import type { PreparedRows } from '../validation/prepared-rows.js';
+import { explainingFeatures, mostOperands } from './residual-features.js';
+import { residualsOf } from './residuals.js';
 
 export type Screened = Pick<Needs, 'derived' | 'crosses'>;
 
 /** More features find more, and make every later fit and every prediction slower. */
-const KEPT = { usual: { derived: 12, crosses: 16 }, best: { derived: 24, crosses: 32 } };
+const KEPT = { usual: { used: 12, explaining: 8, crosses: 16 }, best: { used: 24, explaining: 16, crosses: 32 } };
 /** The pairs to try grow with the square of this. */
 const CROSSED_CATEGORIES = 8;
 /** Triples are made by adding a category to this many of the best pairs. */
@@ -67,21 +69,40 @@ function useOfColumns({ slots }: Screening, columns: readonly string[]): number 
     .reduce((sum, { use }) => sum + use, 0);
 }
 
-async function screenArithmetic(
-  problem: Problem,
-  rows: PreparedRows,
+/** Of the arithmetic on the most used columns, what the trees use most, if they then do better. */
+async function usedFeatures(
+  operands: readonly Operand[],
+  most: number,
   plain: Screening,
   run: Screen,
-): Promise<Screened> {
-  const numbers = problem.features.filter(({ role }) => role === 'number').map(({ name }) => name);
-  const operands = mostUsed(numbers, (name) => useOfColumns(plain, [name]));
-  const offered = Object.entries(offerCombinations(problem, rows.training, operands));
+): Promise<Combinations> {
+  const offered = Object.entries(offerCombinations(operands));
   if (offered.length === 0) return {};
   const { slots } = await run({ derived: Object.fromEntries(offered) });
   const useOf = ([name]: readonly [string, unknown]): number =>
     slots.find((slot) => slot.name.endsWith(`:${name}`))?.use ?? 0;
-  const kept = mostUsed(offered, useOf, KEPT[problem.effort].derived);
-  return kept.length > 0 ? { derived: Object.fromEntries(kept) } : {};
+  const derived = Object.fromEntries(mostUsed(offered, useOf, most));
+  return (await run({ derived })).loss < plain.loss ? derived : {};
+}
+
+async function screenArithmetic(
+  problem: Problem,
+  training: Frame,
+  plain: Screening,
+  { run, options }: { run: Screen; options: FitOptions },
+): Promise<Screened> {
+  const numbers = problem.features.filter(({ role }) => role === 'number').map(({ name }) => name);
+  // A column that the trees have no use for alone may still be half of a ratio.
+  const ranked = [...new Set([...mostUsed(numbers, (name) => useOfColumns(plain, [name])), ...numbers])];
+  const most = Math.max(MAX_COMBINED, mostOperands(training.numRows, outputCount(problem)));
+  const operands = operandsOf(problem, training, ranked, most);
+  if (operands.length < 2) return {};
+  const kept = KEPT[problem.effort];
+  const derived = {
+    ...(await usedFeatures(operands, kept.used, plain, run)),
+    ...explainingFeatures(operands, await residualsOf(problem, training, options), kept.explaining),
+  };
+  return Object.keys(derived).length > 0 ? { derived } : {};
 }
 
 async function screenCrosses(problem: Problem, plain: Screening, run: Screen): Promise<Screened> {
@@ -98,7 +119,6 @@ async function screenCrosses(problem: Problem, plain: Screening, run: Screen): P
   if (!canEncodeTarget(problem) || pairs.length === 0) return {};
 
   const paired = await run({ crosses: [...singles, ...pairs] });
-  // Crosses are dear to keep, so unlike arithmetic they must show a gain at once.
   if (!(paired.loss < plain.loss)) return {};
   const most = KEPT[problem.effort].crosses;
   const bestPairs = mostUsed(pairs, (pair) => useOfColumns(paired, pair), most);
@@ -114,7 +134,9 @@ async function screenCrosses(problem: Problem, plain: Screening, run: Screen): P
 }
 
 export async function screenCombinations(problem: Problem, rows: PreparedRows, options: FitOptions): Promise<Screened> {
+  // As they are before any stage has added a column.
+  const { training } = rows;
   const run: Screen = (needs) => screen(problem, rows, needs, options);
   const plain = await run({});
-  return { ...(await screenArithmetic(problem, rows, plain, run)), ...(await screenCrosses(problem, plain, run)) };
+  return { ...(await screenArithmetic(problem, training, plain, { run, options })), ...(await screenCrosses(problem, plain, run)) };
 }

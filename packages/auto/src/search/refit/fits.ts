@@ -32,6 +32,8 @@ const CELLS_FOR_LONE_FIT = 20_000;
 
 export interface Schedule {
   readonly recipes: readonly Recipe[];
+  /** The same in the search's longer steps, for the fit that is only tested. Its score errs a little on the safe side. */
+  readonly testedRecipes?: readonly Recipe[];
   /** The share of the rows that there is time for. */
   readonly share: number;
   /** Set when there is time for only one fit, which must then be the one that the holdout tests. */
@@ -91,7 +93,7 @@ async function oneByOne(
 /** Fits all recipes on each frame in turn. */
 export async function fitMembers(
   problem: Problem,
-  { recipes, share, isLarge }: Schedule,
+  { recipes, testedRecipes = recipes, share, isLarge }: Schedule,
   whole: readonly Frame[],
   options: SeededOptions,
   deadline: Deadline,
@@ -105,9 +107,10 @@ export async function fitMembers(
     (recipes.length === 1 && problem.rows * problem.features.length < CELLS_FOR_LONE_FIT) ||
     recipes.some(({ params }) => params.validationFraction !== undefined);
   if (inTurn) return oneByOne(problem, recipes, frames, options, deadline);
-  const jobs = frames.flatMap((frame) =>
-    recipes.map((recipe) => ({ problem, recipe, training: frame.data, seed: options.seed })),
-  );
+  const jobs = frames.flatMap((frame, at) => {
+    const own = at < frames.length - 1 ? testedRecipes : recipes;
+    return own.map((recipe) => ({ problem, recipe, training: frame.data, seed: options.seed }));
+  });
   const made = await runQueue(fitMember, jobs, {
     ...options,
     step: 'Fitting the model',

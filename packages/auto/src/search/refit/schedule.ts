@@ -95,11 +95,11 @@ export async function scheduleRefit(
   const isLarge = problem.rows > limits.manyRows;
   // With a budget it is the clock that sets the limit.
   const maxWork = deadline.isSet ? Infinity : limits.maxWork[problem.effort];
-  const recipesFor = (rows: number): Recipe[] =>
+  const recipesFor = (rows: number, priceFactor = 1): Recipe[] =>
     members.map(({ recipe, size }, at) => {
       if (small) return recipe;
       const factor = rows / foldRows;
-      const price = priceOf(size, problem) / shares[at];
+      const price = (priceFactor * priceOf(size, problem)) / shares[at];
       const isFar = factor >= FAR_LARGER;
       return familyOf(recipe).scale(recipe, {
         problem: { ...problem, rows },
@@ -110,7 +110,7 @@ export async function scheduleRefit(
       });
     });
   const ideal = recipesFor(problem.rows);
-  if (!deadline.isSet) return { recipes: ideal, share: 1, isLarge };
+  if (!deadline.isSet) return { recipes: ideal, testedRecipes: recipesFor(training.numRows, Infinity), share: 1, isLarge };
 
   const cores = threadCount(fitMember, options.threads);
   const speedUp = isLarge ? Math.sqrt(cores) : Math.min(cores, members.length) ** SIDE_BY_SIDE_POWER;

@@ -66,9 +66,9 @@ test('fits on the same arrays share their bins, and a constant slot has none', a
     [5, NaN, 5],
   ]);
   const [first, again, other] = [
-    await binFeatures(features, 32),
-    await binFeatures({ ...features }, 32),
-    await binFeatures(features, 2),
+    await binFeatures(features, { maxBins: 32 }),
+    await binFeatures({ ...features }, { maxBins: 32 }),
+    await binFeatures(features, { maxBins: 2 }),
   ];
   expect(first.map(({ slot }) => slot)).toEqual([0, 2]);
   expect(again[0].codes).toBe(first[0].codes);

@@ -24,11 +24,11 @@ const precisionOf = ({ compact }: { readonly compact: boolean }): Precision => (
 async function usableFeatures(
   features: VectorColumn,
   classes: number,
-  p: TreeParams,
+  p: EnsembleParams,
   context: FitContext,
 ): Promise<BinnedFeature[]> {
   const directions = slotDirections(p.monotone, features, classes);
-  const binned = await binFeatures(features, p.maxBins, context.signal);
+  const binned = await binFeatures(features, p, context.signal);
   if (directions.size === 0) return binned;
   return binned.map((feature) => ({ ...feature, direction: directions.get(feature.slot) }));
 }

@@ -14,6 +14,9 @@ export interface BinnedFeature extends Bins {
 
 /** A slot of a sparse vector gets a code for every row when at least one row in this many has an entry. */
 const DENSE_FROM = 8;
+/** Random cuts read a row's codes many at a time, so with no more slots than this all of them get one. */
+const FEW_SLOTS = 256;
+const FEW_CODES = 2 ** 24;
 const VALUES_PER_TURN = 2 ** 21;
 
 const denseCache = memoize((_values: Float64Array) => new Map<number, Bins>());
@@ -96,6 +99,7 @@ async function bySlot({ length, offsets, indices, values }: SparseVectorColumn, 
 async function binSparse(
   features: SparseVectorColumn,
   maxBins: number,
+  isAllDense: boolean,
   signal?: AbortSignal,
 ): Promise<BinnedFeature[]> {
   const pace = pacer(signal);
@@ -107,7 +111,7 @@ async function binSparse(
     const values = entries.subarray(starts[at], starts[at + 1]);
     const levels = levelsOf(features, slot);
     // A threshold does for two levels, as in a one-hot slot.
-    if (levels > 2 || DENSE_FROM * rows.length >= features.length) {
+    if (isAllDense || levels > 2 || DENSE_FROM * rows.length >= features.length) {
       column.fill(0);
       rows.forEach((row, entry) => (column[row] = values[entry]));
       const bins = bin(column, levels, maxBins);
@@ -129,18 +133,20 @@ const narrowFirst = (features: BinnedFeature[]): BinnedFeature[] =>
 /** The features that could split a node. The kernel needs those with a one-byte code for each row to come first. */
 export async function binFeatures(
   features: VectorColumn,
-  maxBins: number,
+  { maxBins, extraTrees = false }: { readonly maxBins: number; readonly extraTrees?: boolean },
   signal?: AbortSignal,
 ): Promise<BinnedFeature[]> {
   if (features.layout === 'dense') return narrowFirst(await binDense(features, maxBins, signal));
   const cache = sparseCache(features.values)(features.offsets);
+  const isAllDense = extraTrees && features.size <= FEW_SLOTS && features.size * features.length <= FEW_CODES;
   const key = [
     maxBins,
+    isAllDense,
     features.length,
     features.size,
     features.attributes?.slots?.map((slot) => slot.levels?.length),
   ].join();
-  const binned = cache.get(key) ?? narrowFirst(await binSparse(features, maxBins, signal));
+  const binned = cache.get(key) ?? narrowFirst(await binSparse(features, maxBins, isAllDense, signal));
   cache.set(key, binned);
   return binned;
 }
