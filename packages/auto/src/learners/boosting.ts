@@ -155,10 +155,10 @@ function resized(shape: Shape, tuned: readonly Recipe[]): Recipe[] {
     shape.problem.task === 'regression'
       ? recipe('deep randomised boosting', DEEP_RANDOM)
       : recipe('sharp randomised boosting', SHARP_RANDOM);
-  const smaller = [recipe('shallow randomised boosting', SHALLOW_RANDOM), recipe('shallow boosting', SHALLOW)];
+  const smaller = recipe('shallow randomised boosting', SHALLOW_RANDOM);
   const greedy = tuned.find(({ params }) => params.extraTrees === undefined);
-  if (!greedy || shape.problem.effort === 'best') return [bolder, ...smaller];
-  return distanceOf(greedy) > LONG_RUN ? [bolder] : smaller;
+  if (!greedy || shape.problem.effort === 'best') return [bolder, smaller, recipe('shallow boosting', SHALLOW)];
+  return [distanceOf(greedy) > LONG_RUN ? bolder : smaller];
 }
 
 function recipes(shape: Shape, tuned: readonly Recipe[] = []): Recipe[] {

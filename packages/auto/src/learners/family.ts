@@ -117,6 +117,8 @@ export interface LearnerFamily {
   readonly canBeMonotone: boolean;
   /** Whether they gain from arithmetic on columns and from crosses of categories. */
   readonly takesCombinations: boolean;
+  /** Whether it gives a training row that row's own label, and still does fairly well on new rows. */
+  readonly recallsRows?: boolean;
   /** Whether people can read its model at a glance, which wins it a close contest. */
   readonly isSimple: boolean;
   /** What a blend adds to its probabilities before it takes their logarithms. */

@@ -66,6 +66,7 @@ export const forest: LearnerFamily = {
   objectives: USUAL_OBJECTIVES,
   canBeMonotone: true,
   takesCombinations: true,
+  recallsRows: true,
   isSimple: false,
   smoothing: VOTE_SMOOTHING,
   givesZeros: true,

@@ -113,7 +113,9 @@ function recipes(shape: Shape): Recipe[] {
   // For several classes its path costs as much as all other recipes together.
   if (outputCount(problem) === 1 && label.length < LASSO_ROWS_PER_FEATURE * problem.features.length)
     all.push(lasso(shape));
-  if (numbers > 0 && segments > 1) all.push(ridge(shape, { name: 'curved linear', tried, needs: curved }));
+  // Both curve. For classes, whose probabilities level off anyway, clipping a tail loses nothing, so one will do.
+  const curvedTried = problem.task === 'regression' || problem.effort === 'best' ? tried : undefined;
+  if (numbers > 0 && segments > 1) all.push(ridge(shape, { name: 'curved linear', tried: curvedTried, needs: curved }));
   if (numbers > 0) all.push(ridge(shape, { name: 'linear with tamed outliers', tried, needs: tamed }));
   const logShift = logShiftFor(shape);
   if (logShift !== undefined) all.push(ridge(shape, { name: 'linear on logs', tried, needs: tamed, logShift }));

@@ -38,6 +38,13 @@ function signOf(label: Float64Array): Problem['labelSign'] {
   return least > 0 ? 'positive' : 'any';
 }
 
+/** Where the user named no groups and no weights, the groups are rows with their copies. */
+function repeatShareOf(table: Table): number | undefined {
+  const { groups } = table.keys();
+  if (!groups || table.settings.group !== undefined || table.weight) return undefined;
+  return 1 - (1 + groups.reduce((most, group) => Math.max(most, group), 0)) / groups.length;
+}
+
 export function problemOf(table: Table, features: readonly Feature[]): Problem {
   const { target, frame, settings } = table;
   const { monotone } = settings;
@@ -53,6 +60,7 @@ export function problemOf(table: Table, features: readonly Feature[]): Problem {
     objective: objectiveChoice(table),
     isObjectiveGiven: settings.objective !== undefined,
     labelSign: signOf(target.label),
+    repeatShare: repeatShareOf(table),
     effort: settings.best ? 'best' : 'usual',
   };
 }

@@ -14,6 +14,8 @@ export interface Problem extends FeatureSet {
   readonly labelSign: 'positive' | 'never-negative' | 'any';
   /** Whether the user gives time and size for accuracy. */
   readonly effort: 'usual' | 'best';
+  /** The share of the rows that repeat an earlier one. Folds never part them, so scores are those of new rows. */
+  readonly repeatShare?: number;
   /** The time axis along which the target rises or falls, and can be expected to go on. */
   readonly trend?: string;
 }

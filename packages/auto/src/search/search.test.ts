@@ -179,3 +179,38 @@ test('a target that depends on pairs of levels is learned from crosses', async (
   expect(report.candidates.some(({ name }) => name.endsWith('with crosses'))).toBe(true);
   expect(rmse(model, orders(1000, 2))).toBeLessThan(1.4);
 });
+
+test('a ratio of two columns among twenty is found, though neither says much alone', async () => {
+  const draw = (count: number, seed: number) =>
+    table(
+      count,
+      (random) => {
+        const x = Array.from({ length: 20 }, () => Math.exp(2 * random.normal()));
+        const y = 3 * Number(Math.abs(Math.log(x[17] / x[12])) < 0.4) + x.slice(0, 10).filter((v) => v > 1).length;
+        return { ...Object.fromEntries(x.map((value, at) => [`x${at}`, value])), y: y + 0.3 * random.normal() };
+      },
+      { seed },
+    );
+  const { model } = await train(draw(2400, 1), { ...quick, holdout: 0, model: 'gbt' });
+  // The noise is 0.3. The band holds a ninth of the rows, so a model that misses it errs by about 1.
+  expect(rmse(model, draw(1000, 2))).toBeLessThan(0.7);
+});
+
+test('where a fifth of the rows repeat, the model knows a repeated row better than a new one', async () => {
+  const draw = (count: number, seed: number) =>
+    table(
+      count,
+      (random) => {
+        const [a, b, c] = [random.normal(), random.normal(), random.normal()];
+        return { a, b, c, y: a + random.normal() };
+      },
+      { seed },
+    );
+  const rows = draw(600, 1);
+  const repeated = rows.take(Int32Array.from({ length: 150 }, (_, row) => row));
+  const { model, report } = await train(Frame.concat([rows, repeated]), quick);
+  // On new rows no model can beat the noise of 1, and the report must not say that one does.
+  expect(rmse(model, draw(3000, 2))).toBeLessThan(1.05);
+  expect(report.holdout?.rmse).toBeGreaterThan(0.85);
+  expect(rmse(model, repeated)).toBeLessThan(0.85);
+});

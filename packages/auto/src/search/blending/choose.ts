@@ -4,7 +4,8 @@ import { familyOf } from '../../learners/index.js';
 import type { Candidate } from '../../report/types.js';
 import type { CrossValidation } from '../validation/folds.js';
 import type { Leaderboard } from '../validation/halving.js';
-import { finish, type Head } from './head.js';
+import { finish, lossOf, type Head } from './head.js';
+import { withRepeatsRecalled } from './repeats.js';
 import { EnsembleSelector, type Ensemble } from './selection.js';
 
 export interface Choice extends Pick<Ensemble, 'members' | 'shares'> {
@@ -49,7 +50,10 @@ export function choose(
   // better on the user's metric.
   const saved = Math.max(0, selector.charge(single.ensemble) - selector.charge(blended.ensemble));
   const margin = single.spread / Math.sqrt(single.folds) + saved * Math.abs(single.score);
-  const chosen = sign * (blended.score - single.score) > margin ? single : blended;
+  const best = sign * (blended.score - single.score) > margin ? single : blended;
+  const others = wanted.single ? [] : singles.map(({ ensemble }) => ensemble);
+  const recalling = withRepeatsRecalled(cv.problem, best.ensemble, others, (blend) => lossOf(cv, blend));
+  const chosen = recalling === best.ensemble ? best : rate(cv, recalling);
 
   const { members, shares } = chosen.ensemble;
   const listed = [...singles, ...cut.map((trial) => rate(cv, new EnsembleSelector(cv, [trial]).alone(trial)))];

@@ -1,7 +1,7 @@
 // The last stage of a model: an ensemble's weights, with the floor, bounds and thresholds that go with them.
 import { denseVector, doubleColumn, Frame, type Column } from '@autopipe/core';
 import { runStages, type FittedStage } from '@autopipe/core/internal';
-import { doublesOf, pooled, type Scored, type Scoring } from '@autopipe/tuning/internal';
+import { computeMetric, doublesOf, pooled, type Scored, type Scoring } from '@autopipe/tuning/internal';
 import { familyOf, type Recipe } from '../../learners/index.js';
 import { objectiveFor } from '../../learners/objectives.js';
 import { areSkewedAmounts } from '../../learners/skew.js';
@@ -92,6 +92,13 @@ function scoreFolds({ problem, folds }: CrossValidation, { members }: Ensemble, 
 export function scoreAlone(cv: CrossValidation, ensemble: Ensemble, count: number): number {
   const { weights, intercepts } = ensemble;
   return cv.scoring.measure(pooled(scoreFolds(cv, ensemble, { weights, intercepts }).slice(0, count)));
+}
+
+/** The objective's own metric for an ensemble as it is weighed, which unlike a user's metric is always a loss. */
+export function lossOf(cv: CrossValidation, ensemble: Ensemble): number {
+  const { metric, quantile } = objectiveFor(cv.problem);
+  const { weights, intercepts } = ensemble;
+  return computeMetric(metric, pooled(scoreFolds(cv, ensemble, { weights, intercepts })), { quantile });
 }
 
 /** Of these heads the one that scores best, and the first of equals. */

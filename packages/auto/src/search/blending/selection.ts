@@ -27,7 +27,7 @@ export interface Ensemble extends Weights {
 }
 
 /** Each further member is fitted twice more, and adds less than the last. */
-const MAX_MEMBERS = { usual: 4, best: 6 };
+const MAX_MEMBERS = { usual: 3, best: 6 };
 /** A member with less weight changes too little to be worth its fit. */
 const MIN_WEIGHT = 0.03;
 /** Whatever its size, a member must lower the loss by this share to be worth its fit. A simple one, by less. */

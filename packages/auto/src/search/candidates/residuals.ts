@@ -51,7 +51,9 @@ export async function residualsOf(problem: Problem, frame: Frame, options: FitOp
   const labels = labelsOf(problem, frame);
   const { label, weight } = labels;
   const all =
-    problem.task === 'regression' ? [ofValues(made[0], labels)] : made.map((chances, own) => ofClass(chances, label, own));
+    problem.task === 'regression'
+      ? [ofValues(made[0], labels)]
+      : made.map((chances, own) => ofClass(chances, label, own));
   const distinct = problem.task === 'binary' ? all.slice(1) : all;
   return weight ? distinct.map((residuals) => weighted(residuals, weight)) : distinct;
 }

@@ -1,7 +1,13 @@
 // Offers a quick boosted model arithmetic on numbers and crosses of categories, and keeps what it makes most use of.
 import type { FitOptions, Frame, Slot } from '@autopipe/core';
 import { treeNodes } from '@autopipe/learn/internal';
-import { MAX_COMBINED, offerCombinations, operandsOf, type Combinations, type Operand } from '../../columns/combinations.js';
+import {
+  MAX_COMBINED,
+  offerCombinations,
+  operandsOf,
+  type Combinations,
+  type Operand,
+} from '../../columns/combinations.js';
 import { canEncodeTarget } from '../../columns/encoding.js';
 import { isMonotone, outputCount } from '../../columns/feature.js';
 import type { Needs } from '../../columns/preparation.js';
@@ -138,5 +144,8 @@ export async function screenCombinations(problem: Problem, rows: PreparedRows, o
   const { training } = rows;
   const run: Screen = (needs) => screen(problem, rows, needs, options);
   const plain = await run({});
-  return { ...(await screenArithmetic(problem, training, plain, { run, options })), ...(await screenCrosses(problem, plain, run)) };
+  return {
+    ...(await screenArithmetic(problem, training, plain, { run, options })),
+    ...(await screenCrosses(problem, plain, run)),
+  };
 }

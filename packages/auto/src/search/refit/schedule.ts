@@ -110,7 +110,8 @@ export async function scheduleRefit(
       });
     });
   const ideal = recipesFor(problem.rows);
-  if (!deadline.isSet) return { recipes: ideal, testedRecipes: recipesFor(training.numRows, Infinity), share: 1, isLarge };
+  if (!deadline.isSet)
+    return { recipes: ideal, testedRecipes: recipesFor(training.numRows, Infinity), share: 1, isLarge };
 
   const cores = threadCount(fitMember, options.threads);
   const speedUp = isLarge ? Math.sqrt(cores) : Math.min(cores, members.length) ** SIDE_BY_SIDE_POWER;

@@ -10,9 +10,10 @@ import {
 import {
   applyStage,
   fitStage,
-  passTrainingRows,
+  inTurns,
   placeStages,
   startFlow,
+  trainingRowsAfter,
   type FittedStage,
 } from '@autopipe/core/internal';
 import { doublesOf, computeMetric } from '@autopipe/tuning/internal';
@@ -193,7 +194,8 @@ export class Fitting implements PreparedFold {
     if (balance !== 'none') {
       const flow = startFlow(rows);
       const [stage] = placeStages([balancer(balance, { featuresCol, labelCol, weightCol, rowWeightCol })]);
-      rows = passTrainingRows(stage, await fitStage(stage, flow, options), flow, options).frame;
+      const fitted = await fitStage(stage, flow, options);
+      rows = (await inTurns(trainingRowsAfter(stage, fitted, flow, options), options.signal)).frame;
     }
     if (rowWeightCol === undefined) return rows;
     return (rows.has(weightCol) ? rows : rows.withColumn(weightCol, rows.column(rowWeightCol))).drop(rowWeightCol);

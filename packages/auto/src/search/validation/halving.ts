@@ -5,6 +5,7 @@ import { objectiveFor } from '../../learners/objectives.js';
 import { fixedAt } from '../../learners/tuning.js';
 import { scoreAlone } from '../blending/head.js';
 import { priceOf } from '../blending/price.js';
+import { isWantedForRepeats } from '../blending/repeats.js';
 import { commonFolds, EnsembleSelector, type Trial } from '../blending/selection.js';
 import type { Deadline } from '../deadline.js';
 import type { Predictions, Problem } from '../problem.js';
@@ -101,8 +102,10 @@ function firstRungFolds({ folds }: CrossValidation): number {
   return Math.min(folds.length, Math.ceil(FIRST_RUNG_ROWS / folds[0].label.length));
 }
 
-/** Those in the best blend so far, the best by the user's metric, and those close to the least loss.
- * The fewer rows have been validated, the wider the margin. */
+/**
+ * Those in the best blend so far, the best by the user's metric, those close to the least loss, and the first round's
+ * forest where rows repeat. The fewer rows have been validated, the wider the margin.
+ */
 function promising(cv: CrossValidation, trials: readonly NewTrial[], rivals: readonly Trial[]): NewTrial[] {
   const all = [...trials, ...rivals];
   const selector = new EnsembleSelector(cv, all);
@@ -112,9 +115,9 @@ function promising(cv: CrossValidation, trials: readonly NewTrial[], rivals: rea
   const sign = cv.scoring.largerIsBetter ? -1 : 1;
   const scores = all.map((trial) => sign * scoreAlone(cv, selector.alone(trial), commonFolds(all)));
   const leader = all.at(scores.indexOf(Math.min(...scores)));
-  return trials.filter(
-    (trial) => members.includes(trial) || trial === leader || selector.alone(trial).loss <= least * margin,
-  );
+  const isClose = (trial: Trial): boolean => selector.alone(trial).loss <= least * margin;
+  const isWanted = (trial: Trial): boolean => rivals.length === 0 && isWantedForRepeats(cv.problem, trial.recipe);
+  return trials.filter((trial) => members.includes(trial) || trial === leader || isClose(trial) || isWanted(trial));
 }
 
 async function complete(cv: CrossValidation, trials: readonly NewTrial[], deadline: Deadline): Promise<Trial[]> {
