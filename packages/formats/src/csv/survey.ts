@@ -198,7 +198,9 @@ export async function survey(
   const modes = planned.map((column, at) => firstMode(column, firstCells(at), file));
   const plain = planned.map(() => new PlainNumbers());
   const flaws = new Flaws();
-  let drafts = (text.size ?? 0) > keptBytes ? undefined : planned.map(({ name }) => new Draft(name, options.isShared));
+  // The garbage collector does not weigh shared memory, so batches, which come and go, are never put there.
+  const isShared = options.isShared && keptBytes === Infinity;
+  let drafts = (text.size ?? 0) > keptBytes ? undefined : planned.map(({ name }) => new Draft(name, isShared));
   const chunks: Survey['chunks'][number][] = [];
   let rows = 0;
   let bytes = 0;

@@ -8,8 +8,9 @@ export interface Workers<Job, Result> {
   run(job: Job): Promise<Result>;
 }
 
-/** Jobs that may be under way for each thread: one that runs, and those that wait for it or for an earlier result. */
-const JOBS_PER_THREAD = 3;
+/** Each thread has a job that runs and one that waits, and a few results may wait for an earlier one. */
+const JOBS_PER_THREAD = 2;
+const WAITING_RESULTS = 2;
 
 /**
  * Runs jobs on whichever thread is free, and gives their results in order. This thread is one of them, since every
@@ -37,7 +38,8 @@ export class Lanes<Job, Result> {
 
   /** Whether a result should be taken before another job is added. */
   get isFull(): boolean {
-    return this.#results.length >= (this.#workersInUse > 0 ? JOBS_PER_THREAD * (this.#workersInUse + 1) : 1);
+    if (this.#workersInUse === 0) return !this.isEmpty;
+    return this.#results.length >= JOBS_PER_THREAD * (this.#workersInUse + 1) + WAITING_RESULTS;
   }
 
   /** Until this is called, all jobs run on this thread. */

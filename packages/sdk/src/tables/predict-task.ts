@@ -37,11 +37,19 @@ const scoring = (model: Model, interval?: number): Change => ({
   needsWhole: (batch) => detectsSpelling(model, batch),
 });
 
+/** A fitted state's typed arrays may be parts of larger ones, or lie in shared memory, which cannot be serialized. */
+function withOwnArrays(value: unknown): unknown {
+  if (ArrayBuffer.isView(value)) return (value as Uint8Array).slice();
+  if (Array.isArray(value)) return value.map(withOwnArrays);
+  if (typeof value !== 'object' || value === null) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, withOwnArrays(member)]));
+}
+
 /** As a message to a thread would carry it. A model file is far slower to make, because it is compressed. */
 function serialized({ inputs, target, stages, output, ranges, provenance }: ModelData): Uint8Array {
   const serializer = new Serializer();
   serializer.writeHeader();
-  serializer.writeValue({ inputs, target, stages, output, ranges, provenance });
+  serializer.writeValue(withOwnArrays({ inputs, target, stages, output, ranges, provenance }));
   return new Uint8Array(serializer.releaseBuffer());
 }
 

@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Frame, pipeline, vectorAssembler, type Notice } from '@autopipe/core';
+import { Frame, Model, pipeline, vectorAssembler, type Notice } from '@autopipe/core';
+import { share } from '@autopipe/core/threads';
 import { linearRegression } from '@autopipe/learn';
 import { describe, expect, onTestFinished, test } from 'vitest';
 // Workers load the build, so the job must come from it too.
@@ -54,6 +55,15 @@ describe('a table that is large enough for workers', () => {
     onTestFinished(() => rmSync(folder, { recursive: true }));
     await predictTable(model, data, { out: join(folder, 'scored.csv'), threads: 2 });
     expect(readFileSync(join(folder, 'scored.csv')).equals((await scored(data, 'csv')).bytes)).toBe(true);
+  }, 120_000);
+
+  test('is scored by a model whose state lies in shared memory, as a fit on threads may leave it', async () => {
+    const [assembler, learner] = model.data.stages;
+    const state = learner.state as { coefficients: Float64Array };
+    const stages = [assembler, { ...learner, state: { ...state, coefficients: share(state.coefficients) } }];
+    const shared = Model.fromData({ ...model.data, stages }, [vectorAssembler, linearRegression]);
+    const out = { format: 'csv', write() {} } as const;
+    expect(await predictTable(shared, data, { out, threads: 2 })).toEqual({ rows: ROWS });
   }, 120_000);
 
   test('stops when it is aborted', async () => {
