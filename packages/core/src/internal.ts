@@ -39,7 +39,7 @@ export {
   type Worded,
 } from './phrase.js';
 export { stagesFor, writableColumns } from './pipeline/dataflow.js';
-export { fitStage, fitStages, passRows, passTrainingRows, trainingRowsAfter } from './pipeline/fit.js';
+export { fitStage, fitStages, passRows, trainingRowsAfter } from './pipeline/fit.js';
 export { placeStages } from './pipeline/pipeline.js';
 export { applyStage, flowNotices, runStages, startFlow, type Flow } from './pipeline/run.js';
 export { deriveSeed, seededRandom, type Random } from './random.js';

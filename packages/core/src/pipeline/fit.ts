@@ -1,5 +1,5 @@
 import { coded } from '../errors.js';
-import { atOnce, inTurns, yieldToEventLoop, type Steps } from '../event-loop.js';
+import { inTurns, yieldToEventLoop, type Steps } from '../event-loop.js';
 import type { FitContext, FitOptions, Params } from '../stage/contract.js';
 import { gatherInputs } from '../stage/inputs.js';
 import type { FittedStage, PlacedStage } from '../stage/define.js';
@@ -70,9 +70,6 @@ export function* trainingRowsAfter(
   const resampled = stage.definition.resample?.(next.frame, stage.params, training);
   return resampled ? { frame: resampled, tallies: next.tallies } : next;
 }
-
-export const passTrainingRows = (...args: Parameters<typeof trainingRowsAfter>): Flow =>
-  atOnce(trainingRowsAfter(...args));
 
 /** Fits the stages in turn. Rows are not passed beyond the last stage that needs them. */
 export async function fitStages(
