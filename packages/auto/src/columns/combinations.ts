@@ -1,6 +1,7 @@
 // Trees cut along one column at a time, so a ratio or a difference of two can be worth more to them than either.
 import type { Expression, Frame } from '@autopipe/core';
 import { isQuantity, placeStages, runStages, toDoubles } from '@autopipe/core/internal';
+import { moments } from '../moments.js';
 import { isMonotone, type FeatureSet } from './feature.js';
 import { kindOf } from './kinds/index.js';
 
@@ -38,8 +39,7 @@ function operand(set: FeatureSet, frame: Frame, name: string): Operand[] {
   if (!isQuantity(column)) return [];
   const all = toDoubles(column);
   const values = all.filter(Number.isFinite);
-  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-  const deviation = Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length);
+  const { deviation } = moments(values);
   const varies = new Set(values.subarray(0, VALUES_COUNTED)).size >= MIN_DISTINCT;
   const isUsable = varies && deviation > 1 / HUGE && deviation < HUGE;
   return isUsable ? [{ name, col, values: all, deviation, isPositive: values.every((value) => value >= 0) }] : [];

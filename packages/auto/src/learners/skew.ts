@@ -1,5 +1,6 @@
 // Amounts with a long tail are better learned on the scale of logarithms: by a log link, or by fitting the logarithms.
 import type { RegressionObjectiveName } from '@autopipe/learn/internal';
+import { moments } from '../moments.js';
 import type { Shape } from './family.js';
 import { objectiveFor } from './objectives.js';
 
@@ -15,14 +16,6 @@ const MAX_ZERO_SHARE = 0.25;
 /** What a recipe's name calls each objective with a log link. */
 export const logLinkNames = { poisson: 'Poisson', gamma: 'gamma', tweedie: 'Tweedie' } as const;
 type LogLink = keyof typeof logLinkNames & RegressionObjectiveName;
-
-export function moments(values: Float64Array): { mean: number; deviation: number; skew: number } {
-  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-  const moment = (power: number): number =>
-    values.reduce((sum, value) => sum + (value - mean) ** power, 0) / values.length;
-  const deviation = Math.sqrt(moment(2));
-  return { mean, deviation, skew: moment(3) / deviation ** 3 };
-}
 
 /** Whether the values are amounts: never negative, with a long tail of large ones. */
 export const areSkewedAmounts = (values: Float64Array): boolean =>

@@ -1,5 +1,6 @@
 import { AutopipeError, column, columns, defineStage, denseVector, numeric, vector, type Slot } from '@autopipe/core';
 import * as z from 'zod';
+import { moments } from '../moments.js';
 
 const slot = z.object({
   /** Which of `inputCols` it is worked out from. */
@@ -59,7 +60,8 @@ function summarize(
   let present = 0;
   let min = Infinity;
   let max = -Infinity;
-  for (const value of values) {
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
     hasGaps ||= !Number.isFinite(value);
     if (!isInRange(value)) continue;
     present++;
@@ -69,15 +71,9 @@ function summarize(
   const step = Math.ceil(present / MAX_SAMPLE);
   const sorted = new Float64Array(present === 0 ? 0 : Math.ceil(present / step));
   let seen = 0;
-  for (const value of values) if (isInRange(value) && seen++ % step === 0) sorted[(seen - 1) / step] = value;
+  for (let row = 0; row < values.length; row++)
+    if (isInRange(values[row]) && seen++ % step === 0) sorted[(seen - 1) / step] = values[row];
   return { sorted: sorted.sort(), hasGaps, min, max };
-}
-
-function moments(values: Float64Array): { mean: number; deviation: number; skew: number } {
-  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-  const deviation = Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length);
-  const skew = values.reduce((sum, value) => sum + ((value - mean) / deviation) ** 3, 0) / values.length;
-  return { mean, deviation, skew };
 }
 
 const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
