@@ -2,3 +2,4 @@
 export { parseCsvChunks } from './csv/task.js';
 export { convertBatch } from './table/task.js';
 export { decodeParquetColumn } from './parquet/column-task.js';
+export { buildWorkbook } from './xlsx/task.js';

@@ -9,6 +9,8 @@ import {
   suggest,
   Witnesses,
   worded,
+  yieldToEventLoop,
+  type TextColumn,
 } from '@autopipe/core/internal';
 import { firstBytes, type Bytes } from '../bytes/bytes.js';
 import { checkTextOptions, finishFrame, textColumns } from '../text/columns.js';
@@ -54,7 +56,29 @@ async function firstTable(sheets: readonly Sheet[], file: string, notices: Notic
   return cells;
 }
 
-function frameOf({ rows: sheet, merges }: SheetCells, options: XlsxOptions, file: string, notices: Notice[]): Frame {
+/** A longer column takes some milliseconds, which add up to a pause of the event loop. */
+const MANY_ROWS = 5000;
+
+/** The cells at one place of each row. They are also added to the column's evidence. */
+function draftOf({ name, evidence }: TextColumn, rows: readonly SheetRow[], place: number): Draft {
+  const draft = new Draft(name);
+  const witnesses = new Witnesses(evidence);
+  rows.forEach((row, at) => {
+    const cell = row[place];
+    if (cell === undefined) return;
+    witnesses.add(cell, at);
+    draft.put(at, cell);
+  });
+  witnesses.flush();
+  return draft;
+}
+
+async function frameOf(
+  { rows: sheet, merges }: SheetCells,
+  options: XlsxOptions,
+  file: string,
+  notices: Notice[],
+): Promise<Frame> {
   const { cleanUp = true, skipRows = 0, skipFooter = 0 } = options;
   const last = sheet.findLastIndex(hasValues) + 1;
   const width = sheet.reduce((most, row) => Math.max(most, row.findLastIndex(isFilled) + 1), 0);
@@ -86,18 +110,11 @@ function frameOf({ rows: sheet, merges }: SheetCells, options: XlsxOptions, file
   notices.push(...footer.notices);
 
   const planned = textColumns(header.names, options);
-  const drafts = planned.map(({ name, evidence }, column) => {
-    const draft = new Draft(name);
-    const witnesses = new Witnesses(evidence);
-    rows.forEach((row, at) => {
-      const cell = row[left + column];
-      if (cell === undefined) return;
-      witnesses.add(cell, at);
-      draft.put(at, cell);
-    });
-    witnesses.flush();
-    return draft;
-  });
+  const drafts: Draft[] = [];
+  for (const [at, column] of planned.entries()) {
+    drafts.push(draftOf(column, rows, left + at));
+    if (rows.length > MANY_ROWS) await yieldToEventLoop();
+  }
   const inferred = inferColumns(planned, options, { inWorkbook: true });
   for (const notice of [...notices, ...inferred.notices]) options.onNotice?.(notice);
   const columns = planned.flatMap(({ name, evidence }, at) =>

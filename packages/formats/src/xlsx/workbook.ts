@@ -4,6 +4,7 @@ import { messageOf, type Scalar } from '@autopipe/core/internal';
 import { limits, pastLimit } from '../text/limits.js';
 import { decodeXml, openArchive, type Archive, type XmlVisitor } from './archive.js';
 import { builtInFormat, formatOf, numberCell, type CellFormat } from './cell-formats.js';
+import { MOST_COLUMNS, MOST_ROWS } from './limits.js';
 
 /** A row's cells. A date is ISO text, an error is its text such as `#DIV/0!`, and an empty cell is `undefined`. */
 export type SheetRow = readonly (Scalar | undefined)[];
@@ -35,10 +36,6 @@ interface Workbook {
   readonly formats: readonly CellFormat[];
   readonly from1904: boolean;
 }
-
-/** The most rows and columns that Excel has. */
-export const MOST_ROWS = 1_048_576;
-export const MOST_COLUMNS = 16_384;
 
 /** Each related part's id, kind and path. */
 async function relations(archive: Archive, part: string): Promise<{ id?: string; kind: string; path: string }[]> {

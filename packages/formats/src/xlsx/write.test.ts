@@ -2,7 +2,7 @@ import { Frame, type Notice } from '@autopipe/core';
 import writeXlsxFile from 'write-excel-file/universal';
 import { expect, test } from 'vitest';
 import { encoded } from '../table/bytes.fixture.js';
-import { reading } from '../text/reading.fixture.js';
+import { collect, reading } from '../text/reading.fixture.js';
 
 const read = reading();
 
@@ -55,3 +55,16 @@ test("a merged cell's value holds for all that it covers, but a title and a note
     summer: [2, 5, 3, 9],
   });
 });
+
+test('a large workbook is built on a worker, which reports what it finds as this thread would', async () => {
+  // Workers load the build, so the writer must come from it too.
+  const { encodeTable } = await import('../../dist/index.js');
+  const rows = Array.from({ length: 4000 }, (_, n) => ({ n, id: 2n ** 53n + BigInt(n), tags: [n, 'a'] }));
+  const notices: Notice[] = [];
+  const options = { format: 'xlsx', onNotice: (notice: Notice) => notices.push(notice) } as const;
+  const [bytes] = await collect(encodeTable(Frame.fromRows(rows), options));
+  expect((await read(bytes)).frame.toRows()).toEqual(rows.map((row) => ({ ...row, tags: JSON.stringify(row.tags) })));
+  expect(notices).toMatchObject([{ code: 'written-as-text' }]);
+  const tooLong = Frame.fromRows(rows.map((row) => ({ ...row, text: row.n === 3999 ? 'x'.repeat(40_000) : 'x' })));
+  await expect(collect(encodeTable(tooLong, options))).rejects.toMatchObject({ code: 'limit-exceeded' });
+}, 120_000);
