@@ -25,7 +25,10 @@ const LOSS_TARGETS: Readonly<Record<string, Record<Effort, { mean?: number; medi
 };
 /** The most that the sums may be, as shares of those of release 0.1.0. */
 const COST_TARGETS = { bytes: 0.1, microseconds: 0.2, seconds: 0.75 };
+const COSTS = ['bytes', 'microseconds', 'seconds'] as const;
 const COST_NAMES = { bytes: 'the size of the models', microseconds: 'the time of a row', seconds: 'the time to train' };
+
+const ROW_TIME = benchPath('dist', 'row-time.js');
 
 const geometricMean = (values: readonly number[]): number => Math.exp(mean(values.map(Math.log)));
 
@@ -57,7 +60,7 @@ function runSet(checkout: string, set: DataSet, effort: Effort): Result {
     loss: lossOf(predictions, set, report),
     seconds: time,
     bytes: statSync(model).size,
-    microseconds: report.cost.microsecondsPerRow,
+    microseconds: Number(execute(process.execPath, [ROW_TIME, checkout, model, set.test]).stdout),
     description: report.chosen.description,
   };
 }
@@ -91,22 +94,38 @@ function describeGroup({ name, peerNames, sets }: Group, results: readonly Resul
 
 function describeChange(sets: readonly DataSet[], ours: readonly Result[], earlier: readonly Result[]): string {
   const losses = sets.map(({ allowance }, at) => (ours[at].loss + allowance) / (earlier[at].loss + allowance));
-  const costs = (['bytes', 'microseconds', 'seconds'] as const).map((key) => {
+  const costs = COSTS.map((key) => {
     const share = mean(ours.map((result) => result[key])) / mean(earlier.map((result) => result[key]));
     return verdict(COST_NAMES[key], share, COST_TARGETS[key]);
   });
-  const verdicts = [verdict("the losses' geometric mean", geometricMean(losses), 1), ...costs];
-  return `### As a share of the other build's\n\n${verdicts.join('\n')}`;
+  const verdicts = [
+    verdict("the losses' geometric mean", geometricMean(losses), 1),
+    verdict('their median', median(losses)),
+    ...costs,
+  ];
+  const rows = sets.map(({ name }, at) => {
+    const shares = COSTS.map((key) => ours[at][key] / earlier[at][key]);
+    return [name, ...[losses[at], ...shares].map((share) => share.toFixed(3))];
+  });
+  const table = markdownTable([['Set', 'Loss', 'Size', 'Row time', 'Training time'], ...rows]);
+  return ["### As a share of the other build's", table, verdicts.join('\n')].join('\n\n');
 }
 
 function run({ data = sharedPath('data'), against }: Settings, effort: Effort): string {
   const groups = readGroups(data);
   if (groups.length === 0) return `Skipped: ${data} holds none of the tables. Name their folder with --data.`;
-  const results = groups.map(({ sets }) => sets.map((set) => runSet(benchPath('..'), set, effort)));
+  const other = effort === 'usual' ? against : undefined;
+  const earlier: Result[] = [];
+  // The two builds take turns, so that a machine whose speed drifts treats them alike.
+  const results = groups.map(({ sets }) =>
+    sets.map((set) => {
+      if (other !== undefined) earlier.push(runSet(other, set, effort));
+      return runSet(benchPath('..'), set, effort);
+    }),
+  );
   const parts = groups.map((group, at) => describeGroup(group, results[at], effort));
-  if (against !== undefined && effort === 'usual') {
+  if (other !== undefined) {
     const sets = groups.flatMap((group) => group.sets);
-    const earlier = sets.map((set) => runSet(against, set, effort));
     parts.push(describeChange(sets, results.flat(), earlier));
   }
   return parts.join('\n\n');

@@ -1,11 +1,13 @@
 // How long the default search takes on a large table, and how well a budget is kept.
-import { compare, figure, markdownTable, type Job } from '../compare.js';
+import { join } from 'node:path';
+import { compare, figure, markdownTable, type Job, type Target } from '../compare.js';
 import { toolsPath } from '../places.js';
-import { autopipe, lossOf, type Measurement } from '../programs.js';
+import { autopipe, execute, lossOf, type Measurement } from '../programs.js';
 import { mainTable, type Split } from '../tables.js';
 import { trainPeer } from '../training.js';
 
 const BUDGETS = [5, 15, 60];
+const OTHER = 'the other build';
 
 function trainByDefault({ train, test, target }: Split, ...flags: string[]): Measurement {
   const model = toolsPath('scratch', 'automatic.autopipe');
@@ -13,16 +15,29 @@ function trainByDefault({ train, test, target }: Split, ...flags: string[]): Mea
   return { time, peakMB, loss: lossOf(model, test, 'logLoss') };
 }
 
+/** The same by another built checkout. This build opens its model. */
+function trainWith(checkout: string, { train, test, target }: Split): Measurement {
+  const cli = join(checkout, 'apps', 'cli', 'bin', 'autopipe.js');
+  const model = toolsPath('scratch', 'other.autopipe');
+  const { time } = execute(process.execPath, [cli, 'train', train, '--target', target, '--out', model]);
+  return { time, loss: lossOf(model, test, 'logLoss') };
+}
+
 export const automatic: Job = {
   name: 'automatic',
   summary: '`train` with only a target on the main table, beside one fit of 100 trees by LightGBM.',
   run(settings) {
     const table = mainTable();
-    const contenders = { Autopipe: () => trainByDefault(table), LightGBM: () => trainPeer('lightgbm', table) };
-    const targets = [
-      { of: 'time', atMost: 120 },
-      { of: 'loss', peer: 'LightGBM', atMost: 1 },
-    ] as const;
+    const { against } = settings;
+    const contenders: Record<string, () => Measurement> = {
+      Autopipe: () => trainByDefault(table),
+      LightGBM: () => trainPeer('lightgbm', table),
+    };
+    const targets: Target[] = [{ of: 'loss', peer: 'LightGBM', atMost: 1 }];
+    if (against !== undefined) {
+      contenders[OTHER] = (): Measurement => trainWith(against, table);
+      targets.push({ of: 'time', peer: OTHER, atMost: 0.4 }, { of: 'loss', peer: OTHER, atMost: 1 });
+    }
     return compare({ unit: 'seconds', contenders, targets, runs: 1 }, settings);
   },
 };
