@@ -3,6 +3,7 @@ import type { FittedStage, Random } from '@autopipe/core/internal';
 import { gbtClassifier, gbtRegressor } from '@autopipe/learn';
 import { regressionObjectiveNames } from '@autopipe/learn/internal';
 import { outputCount } from '../columns/feature.js';
+import { FAR_LARGER } from '../search/limits.js';
 import type { Growth, LearnerFamily, Recipe, Shape, Size } from './family.js';
 import { linear, straightLine } from './linear.js';
 import { objectiveFor, USUAL_OBJECTIVES } from './objectives.js';
@@ -157,7 +158,10 @@ function resized(shape: Shape, tuned: readonly Recipe[]): Recipe[] {
       : recipe('sharp randomised boosting', SHARP_RANDOM);
   const smaller = recipe('shallow randomised boosting', SHALLOW_RANDOM);
   const greedy = tuned.find(({ params }) => params.extraTrees === undefined);
-  if (!greedy || shape.problem.effort === 'best') return [bolder, smaller, recipe('shallow boosting', SHALLOW)];
+  // Beside the last fit of a far larger table, trying them all costs little.
+  const isFarLarger = shape.problem.rows >= FAR_LARGER * shape.label.length;
+  if (!greedy || shape.problem.effort === 'best' || isFarLarger)
+    return [bolder, smaller, recipe('shallow boosting', SHALLOW)];
   return [distanceOf(greedy) > LONG_RUN ? bolder : smaller];
 }
 

@@ -23,6 +23,8 @@ export type Screened = Pick<Needs, 'derived' | 'crosses'>;
 
 /** More features find more, and make every later fit and every prediction slower. */
 const KEPT = { usual: { used: 12, explaining: 8, crosses: 16 }, best: { used: 24, explaining: 16, crosses: 32 } };
+/** With more rows, trees do about as well without the features that merely save them cuts, and far sooner. */
+const MANY_ROWS = { usual: 200_000, best: Infinity };
 /** The pairs to try grow with the square of this. */
 const CROSSED_CATEGORIES = 8;
 /** Triples are made by adding a category to this many of the best pairs. */
@@ -105,7 +107,7 @@ async function screenArithmetic(
   if (operands.length < 2) return {};
   const kept = KEPT[problem.effort];
   const derived = {
-    ...(await usedFeatures(operands, kept.used, plain, run)),
+    ...(problem.rows > MANY_ROWS[problem.effort] ? {} : await usedFeatures(operands, kept.used, plain, run)),
     ...explainingFeatures(operands, await residualsOf(problem, training, options), kept.explaining),
   };
   return Object.keys(derived).length > 0 ? { derived } : {};
