@@ -1,6 +1,6 @@
 // Compares whole pipelines by cross-validation, on either back end: the user's grid, or the learners that Spark has.
 import type { Model, Notice } from '@autopipe/core';
-import { counted } from '@autopipe/core/internal';
+import { counted, yieldToEventLoop } from '@autopipe/core/internal';
 import { withThreshold } from '@autopipe/tuning';
 import {
   inClassOrder,
@@ -78,6 +78,8 @@ function ranked(results: readonly Result[], { largerIsBetter }: Scoring): Result
 async function crossValidate(contest: Contest, deadline: Deadline): Promise<Result[]> {
   const { table, candidates, target, finalists } = contest;
   const folds = Array.from({ length: table.pipelines.folds().count }, (_, fold) => fold);
+  // Dealing the rows into folds was one long step, and copying the first fold is another.
+  await yieldToEventLoop();
   const run = async (
     field: readonly Pick<Result, 'candidate' | 'predictions'>[],
     on: readonly number[],

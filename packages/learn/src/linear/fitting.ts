@@ -57,6 +57,7 @@ export async function prepare(inputs: TrainingInputs, signal: AbortSignal | unde
   // Another fit may have got there meanwhile, and the two must share one Gram matrix.
   const prepared = find() ?? { set, moments: momentsOf(set, spreads) };
   if (!known.includes(prepared)) known.push(prepared);
+  await yieldToEventLoop();
   return prepared;
 }
 
