@@ -9,7 +9,8 @@ export let probes: usize;
 export let cuts: usize;
 export let masks: usize;
 export let exits: usize;
-export let setTests: usize;
+export let leaves: usize;
+export let levelBits: usize;
 export let outcomes: usize;
 /** The rows' features and their sums: each column of either is `columnBytes` after the one before. */
 export let columns: usize;

@@ -1,111 +1,123 @@
-// Scores one row. A walk down one tree is a chain of loads and unpredictable branches, so all trees take one step
-// down in each pass. src/trees/scoring/walks.ts explains the tables.
+// Scores one row. A walk down one tree is a chain of loads, so many trees go down side by side, without a branch.
+// src/trees/scoring/walks.ts explains the tables.
 import {
   columns,
   cuts,
   float32Sums,
   leafOutputs,
+  leaves,
   leafValues,
+  levelBits,
   lists,
   nodes,
   outcomes,
   probes,
   roots,
-  setTests,
-  sets,
   sums,
 } from './job';
-import { countBelow, levelOf, membership } from './records';
+import { countBelow, levelOf } from './records';
 
-// As src/trees/scoring/walks.ts writes them. They are never constructed.
+/** A node's size, and so the outcome of a test that sends the row to the right child. */
+const RIGHT: i8 = 8;
+/** More walks at once keep more loads under way, and wait longer for the deepest of them. */
+const SIDE_BY_SIDE: usize = 32;
 
-class Thresholds {
+/** As src/trees/scoring/walks.ts writes it. It is never constructed. */
+class TestGroup {
   column: i32;
   missingLeft: i32;
-  /** Its place in `cuts`, and in `outcomes`. */
+  /** How many levels its sets can hold; 0 for thresholds. */
+  levels: i32;
+  /** Its place in `outcomes`, and how many tests it has. */
   first: i32;
   count: i32;
+  /** Its place in `cuts`, or in `levelBits`. */
+  table: i32;
 }
 
-class SetTest {
-  column: i32;
-  missingLeft: i32;
-  firstWord: i32;
-  words: i32;
+/** Turns the offsets of `count` nodes into addresses. */
+export function placeNodes(count: usize): void {
+  const bases = i32x4.replace_lane(i32x4.splat(i32(nodes)), 1, i32(outcomes));
+  for (let at = nodes; at < nodes + (count << 3); at += 8)
+    v128.store64_lane(at, i32x4.add(v128.load64_zero(at), bases), 0);
 }
 
-function valueAt(column: i32): f64 {
-  return load<f64>(columns + (usize(column) << 3));
+// These write sixteen outcomes at a time. They may run on into the next group's, which are written later.
+
+function testThresholds(group: TestGroup, value: f64): void {
+  const count = group.count;
+  const thresholds = cuts + (usize(group.table) << 3);
+  let passed = inline.always(countBelow(thresholds, count, value));
+  if (value != value) passed = group.missingLeft ? 0 : count;
+  const first = outcomes + usize(group.first);
+  for (let place = 0; place < passed; place += 16) v128.store(first + place, i8x16.splat(RIGHT));
+  for (let place = passed; place < count; place += 16) v128.store(first + place, i8x16.splat(0));
 }
 
-/** Writes a 1 into `outcomes` for each threshold that sends the row right, and a 0 for each other. */
-export function testThresholds(groups: i32): void {
+function testSets(group: TestGroup, value: f64): void {
+  const count = group.count;
+  const line = min<u32>(levelOf(value), group.levels);
+  const bits = levelBits + usize(group.table) + usize(line) * usize((count + 7) >> 3);
+  const first = outcomes + usize(group.first);
+  const byteOfLane = i8x16(0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1);
+  const bitOfLane = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 1, 2, 4, 8, 16, 32, 64, -128);
+  // Members go the other way than a gap.
+  const ofOthers = i8x16.splat(group.missingLeft ? 0 : RIGHT);
+  for (let place = 0; place < count; place += 16) {
+    const spread = i8x16.swizzle(v128.load16_splat(bits + (place >> 3)), byteOfLane);
+    const isMember = i8x16.eq(v128.and(spread, bitOfLane), bitOfLane);
+    v128.store(first + place, v128.xor(v128.and(isMember, i8x16.splat(RIGHT)), ofOthers));
+  }
+}
+
+/** Writes the outcome of every test for the row. */
+export function runTests(groups: i32): void {
   for (let at = 0; at < groups; at++) {
-    const group = changetype<Thresholds>(probes + usize(at) * offsetof<Thresholds>());
-    const value = valueAt(group.column);
-    const count = group.count;
-    const thresholds = cuts + (usize(group.first) << 3);
-    let passed = inline.always(countBelow(thresholds, count, value));
-    if (value != value) passed = group.missingLeft ? 0 : count;
-    // A store may run on into the next group, which is written later.
-    const first = outcomes + usize(group.first);
-    for (let place = 0; place < passed; place += 16) v128.store(first + place, i8x16.splat(1));
-    for (let place = passed; place < count; place += 16) v128.store(first + place, i8x16.splat(0));
+    const group = changetype<TestGroup>(probes + usize(at) * offsetof<TestGroup>());
+    const value = load<f64>(columns + (usize(group.column) << 3));
+    if (group.levels) testSets(group, value);
+    else testThresholds(group, value);
   }
 }
 
-function setSendsRight(index: i32): usize {
-  const test = changetype<SetTest>(setTests + usize(index) * offsetof<SetTest>());
-  const value = valueAt(test.column);
-  const set = sets + (usize(test.firstWord) << 2);
-  const words = test.words;
-  const isMember = inline.always(membership(set, words, inline.always(levelOf(value))));
-  return usize(isMember == u32(test.missingLeft));
+/** Takes each listed walk one step down. Returns whether any was not yet at its leaf. */
+function stepAll(first: usize, end: usize): bool {
+  // Leaves have the first test. Any other has a higher address, and so a bit that the first lacks.
+  let tests: usize = 0;
+  let at = first;
+  do {
+    const a = load<usize>(at);
+    const b = load<usize>(at, 4);
+    const testA = load<usize>(a, 4);
+    const testB = load<usize>(b, 4);
+    store<usize>(at, load<usize>(a) + load<u8>(testA));
+    store<usize>(at, load<usize>(b) + load<u8>(testB), 4);
+    tests |= testA | testB;
+    at += 8;
+  } while (at < end);
+  return tests != outcomes;
 }
 
-/** After `testThresholds`, leaves the address of each tree's leaf in `lists`, which needs 12 bytes a tree and 8 more. */
+/** After `runTests`, leaves the address of each tree's leaf in `lists`. The trees are a multiple of four. */
 export function walkTrees(trees: usize): void {
-  const base = nodes;
-  const rights = outcomes;
-  const walks = lists + (trees << 2);
-  // A walk is the node that it has reached, and where to note that node.
-  let end = walks;
-  for (let at: usize = 0; at < trees << 2; at += 4) {
-    const link = load<usize>(roots + at);
-    const root = base + (link & ~7);
-    store<usize>(lists + at, root);
-    store<usize>(end, root);
-    store<usize>(end, lists + at, 4);
-    end += (link & 1) << 3;
-  }
-  while (end > walks) {
-    let kept = walks;
-    let at = walks;
-    do {
-      const node = load<usize>(at);
-      const note = load<usize>(at, 4);
-      const link = load<usize>(node);
-      const test = load<i32>(node, 4);
-      const right = test < 0 ? inline.always(setSendsRight(~test)) : usize(load<u8>(rights + test));
-      const next = base + (link & ~7) + (right << 3);
-      store<usize>(note, next);
-      store<usize>(kept, next);
-      store<usize>(kept, note, 4);
-      kept += ((link >> right) & 1) << 3;
-      at += 8;
-    } while (at < end);
-    end = kept;
+  const end = lists + (trees << 2);
+  for (let at: usize = 0; at < trees << 2; at += 16)
+    v128.store(lists + at, i32x4.add(v128.load(roots + at), i32x4.splat(i32(nodes))));
+  for (let first = lists; first < end; first += SIDE_BY_SIDE << 2) {
+    const last = min(end, first + (SIDE_BY_SIDE << 2));
+    while (inline.always(stepAll(first, last)));
   }
 }
 
 /** After `walkTrees`, where each leaf is one value, adds those to the sums. Trees feed the outputs in turn. */
 export function addPlainLeaves(trees: usize, outputs: usize): void {
   const reached = lists;
+  const toLeaf = leaves - nodes;
   const isRounded = float32Sums;
   for (let output: usize = 0; output < outputs; output++) {
     let sum = load<f64>(sums + (output << 3));
     for (let tree = output; tree < trees; tree += outputs) {
-      sum += load<f64>(load<usize>(reached + (tree << 2)));
+      sum += load<f64>(load<usize>(reached + (tree << 2)) + toLeaf);
       if (isRounded) sum = f32(sum);
     }
     store<f64>(sums + (output << 3), sum);
@@ -115,7 +127,7 @@ export function addPlainLeaves(trees: usize, outputs: usize): void {
 /** After `walkTrees`, where each leaf is a range of `leafValues`, adds those to the sums. */
 export function addLeafRanges(trees: usize): void {
   for (let at = lists; at < lists + (trees << 2); at += 4) {
-    const leaf = load<usize>(at);
+    const leaf = load<usize>(at) + (leaves - nodes);
     for (let entry = load<usize>(leaf); entry < load<usize>(leaf, 4); entry++) {
       const sum = sums + (usize(load<u16>(leafOutputs + (entry << 1))) << 3);
       const total = load<f64>(sum) + load<f64>(leafValues + (entry << 3));

@@ -31,12 +31,22 @@ export function foldCase(text: string): string {
   return sequenceFolds.reduce((folded, [from, to]) => folded.replaceAll(from, to), lower);
 }
 
+const LAST_OF_ONE_UNIT = 0xffff;
+
+/** As a loop over `matchAll`, which copies the pattern each time and so takes several times as long on a short text. */
+function addMatches(tokens: Set<string>, pattern: RegExp, text: string): void {
+  for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+    tokens.add(match[1]);
+    if (match[0] === '') pattern.lastIndex += (text.codePointAt(pattern.lastIndex) ?? 0) > LAST_OF_ONE_UNIT ? 2 : 1;
+  }
+}
+
 function matcher(patterns: readonly TokenPattern[]): Tokenizer {
   const compiled = patterns.map(({ pattern, onlyIf = '' }) => [new RegExp(pattern, 'gu'), new RegExp(onlyIf, 'u')]);
   return (folded) => {
     const tokens = new Set<string>();
     for (const [pattern, onlyIf] of compiled) {
-      if (onlyIf.test(folded)) for (const match of folded.matchAll(pattern)) tokens.add(match[1]);
+      if (onlyIf.test(folded)) addMatches(tokens, pattern, folded);
     }
     return tokens;
   };

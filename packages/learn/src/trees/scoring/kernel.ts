@@ -11,7 +11,8 @@ export interface Scorer {
     readonly applyMasks: (probes: number, lineBytes: number) => void;
     readonly addExitValues: (trees: number, maskBytes: number, outputs: number) => void;
     readonly explainTree: (root: number, output: number, rows: number, rule: number, points: number) => void;
-    readonly testThresholds: (probes: number) => void;
+    readonly placeNodes: (count: number) => void;
+    readonly runTests: (probes: number) => void;
     readonly walkTrees: (trees: number) => void;
     readonly addPlainLeaves: (trees: number, outputs: number) => void;
     readonly addLeafRanges: (trees: number) => void;

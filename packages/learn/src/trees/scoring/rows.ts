@@ -78,12 +78,12 @@ function kernelWalker(compiled: CompiledTrees, features: VectorColumn): Walker {
   const { tables, probeCount, isPlain } = walksOf(compiled);
   const trees = compiled.state.treeWeights.length;
   const scorer = createScorer();
-  const room = { lists: 12 * trees + 8, outcomes: tables.cuts.length + 16 };
-  const { block, sums: totals } = loadTrees(scorer, compiled, 1, { ...tables, ...room });
-  const { testThresholds, walkTrees, addPlainLeaves, addLeafRanges } = scorer.kernel;
+  const { block, sums: totals } = loadTrees(scorer, compiled, 1, tables);
+  const { placeNodes, runTests, walkTrees, addPlainLeaves, addLeafRanges } = scorer.kernel;
+  placeNodes(compiled.state.feature.length);
   function addTrees(): void {
-    testThresholds(probeCount);
-    walkTrees(trees);
+    runTests(probeCount);
+    walkTrees(tables.roots.length);
     if (isPlain) addPlainLeaves(trees, totals.length);
     else addLeafRanges(trees);
   }

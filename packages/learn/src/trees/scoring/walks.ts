@@ -1,94 +1,129 @@
 // Trees laid out for walking with one row. A walk waits mostly for memory, so a node takes only eight bytes.
-// Many splits share a threshold. Each distinct one is tested once for the row, and a split only looks its outcome up.
+// Every distinct test is run once for the row, many at a time, and a split only looks its outcome up.
+import type { TreeEnsemble } from '../ensemble.js';
 import { COLUMN, hasPlainLeaves, NODE_WORDS, plainValueOf, type CompiledTrees } from './compiled.js';
 
 const NODE_BYTES = 8;
+/** The kernel starts this many walks at a time. */
+const LANES = 4;
+/** It reads and writes this many bytes at a time, and so may run past the end of a table. */
+const VECTOR_BYTES = 16;
 
 export interface Walks {
-  /** The globals of assembly/tree-scores. */
+  /** The globals of assembly/tree-scores: each one's array, or the bytes that it needs. */
   readonly tables: Readonly<{
     /**
-     * A split is a link and a test. The link is the offset of its left child, which the right one follows, with bit 0
-     * set if the left is a split too, and bit 1 if the right is. The test is a place in `cuts`, or the complement of
-     * one in `setTests`. A leaf is its value if all are plain, and otherwise a range of leaf values.
+     * A split is the offset of its left child, which the right one follows, and the place of its test's outcome. A leaf
+     * is its own left child, and has the first test, which always says left.
      */
     nodes: Int32Array;
+    /** For each node that is a leaf: its value if all are plain, and otherwise its range of leaf values. */
+    leaves: Float64Array;
     roots: Int32Array;
-    /** As `Thresholds` in assembly/tree-scores/row.ts: the splits that read one column and send gaps one way. */
+    /** As `TestGroup` in assembly/tree-scores/row.ts. */
     probes: Int32Array;
     cuts: Float64Array;
-    /** As `SetTest` there. */
-    setTests: Int32Array;
+    /** For a group of sets, a line for each level and an empty one, with a bit for each set that holds the level. */
+    levelBits: Uint8Array;
+    outcomes: number;
+    lists: number;
   }>;
   readonly probeCount: number;
   readonly isPlain: boolean;
 }
 
-/** For each column and side of its gaps, a number for each distinct threshold, in the order that they were met. */
-type Groups = Map<number, Map<number, number>>;
-
-/** Puts each group's thresholds in rising order. `places` says where each one went, by its number. */
-function sortThresholds(groups: Groups, count: number): { probes: Int32Array; cuts: Float64Array; places: Int32Array } {
-  const cuts = new Float64Array(count);
-  const places = new Int32Array(count);
-  const probes: number[] = [];
-  let first = 0;
-  for (const [key, numbers] of groups) {
-    const sorted = Float64Array.from(numbers.keys()).sort();
-    cuts.set(sorted, first);
-    for (let at = 0; at < sorted.length; at++) places[numbers.get(sorted[at]) ?? 0] = first + at;
-    probes.push(key >> 1, key & 1, first, sorted.length);
-    first += sorted.length;
-  }
-  return { probes: Int32Array.from(probes), cuts, places };
+/** The splits that read one column and send gaps one way, with thresholds or with sets of one length. */
+interface Group {
+  readonly column: number;
+  readonly missingLeft: number;
+  readonly words: number;
+  readonly splits: number[];
 }
 
-export function walksOf(compiled: CompiledTrees): Walks {
-  const { roots, feature, child, threshold, missingLeft, setStarts, leafStarts } = compiled.state;
-  const isPlain = hasPlainLeaves(compiled.state);
-  const nodes = new Int32Array(2 * feature.length);
-  const values = new Float64Array(nodes.buffer);
-  const groups: Groups = new Map();
-  const setTests: number[][] = [];
-  let count = 0;
-
-  function testOf(node: number): number {
-    const column = compiled.nodes[NODE_WORDS * node + COLUMN];
+function groupsOf({ state, nodes, slots }: CompiledTrees): Group[] {
+  const { feature, setStarts } = state;
+  const groups = new Map<number, Group>();
+  for (let node = 0; node < feature.length; node++) {
+    if (feature[node] < 0) continue;
+    const column = nodes[NODE_WORDS * node + COLUMN];
+    const missingLeft = state.missingLeft[node];
     const words = setStarts[node + 1] - setStarts[node];
-    if (words > 0) return ~(setTests.push([column, missingLeft[node], setStarts[node], words]) - 1);
-    const key = 2 * column + missingLeft[node];
-    let numbers = groups.get(key);
-    if (!numbers) groups.set(key, (numbers = new Map<number, number>()));
-    let number = numbers.get(threshold[node]);
-    if (number === undefined) numbers.set(threshold[node], (number = count++));
-    return number;
+    const key = 2 * (words * slots.length + column) + missingLeft;
+    if (!groups.get(key)?.splits.push(node)) groups.set(key, { column, missingLeft, words, splits: [node] });
   }
+  return [...groups.values()];
+}
 
-  const isSplit = (node: number): number => Number(feature[node] >= 0);
-  for (let tree = 0; tree + 1 < roots.length; tree++) {
-    for (let node = roots[tree]; node < roots[tree + 1]; node++) {
-      if (isSplit(node)) {
-        const left = roots[tree] + child[node];
-        nodes[2 * node] = NODE_BYTES * left + isSplit(left) + 2 * isSplit(left + 1);
-        nodes[2 * node + 1] = testOf(node);
-      } else if (isPlain) {
-        values[node] = plainValueOf(compiled, node);
-      } else {
-        nodes[2 * node] = leafStarts[node];
-        nodes[2 * node + 1] = leafStarts[node + 1];
+/** Each distinct threshold, with its place in rising order. */
+function rankThresholds({ threshold }: TreeEnsemble, { splits }: Group): Map<number, number> {
+  const distinct = new Set<number>();
+  for (const node of splits) distinct.add(threshold[node]);
+  return new Map(Array.from(Float64Array.from(distinct).sort(), (cut, place) => [cut, place]));
+}
+
+const lineBytesOf = ({ splits }: Group): number => Math.ceil(splits.length / 8);
+const levelBytesOf = (group: Group): number => (group.words > 0 ? (32 * group.words + 1) * lineBytesOf(group) : 0);
+
+function writeLevelBits({ sets, setStarts }: TreeEnsemble, group: Group, bits: Uint8Array): void {
+  const lineBytes = lineBytesOf(group);
+  for (const [place, node] of group.splits.entries()) {
+    for (let word = 0; word < group.words; word++) {
+      for (let rest = sets[setStarts[node] + word]; rest !== 0; rest &= rest - 1) {
+        const level = 32 * word + 31 - Math.clz32(rest & -rest);
+        bits[level * lineBytes + (place >> 3)] |= 1 << (place & 7);
       }
     }
   }
-  const { probes, cuts, places } = sortThresholds(groups, count);
-  for (let node = 0; node < feature.length; node++) {
-    if (isSplit(node) && nodes[2 * node + 1] >= 0) nodes[2 * node + 1] = places[nodes[2 * node + 1]];
+}
+
+type Tests = Pick<Walks['tables'], 'probes' | 'cuts' | 'levelBits' | 'outcomes'>;
+
+/** Lays the tests out, and writes each split's into `nodes`. */
+function placeTests(state: TreeEnsemble, groups: readonly Group[], nodes: Int32Array): Tests {
+  const levelBits = new Uint8Array(groups.reduce((sum, group) => sum + levelBytesOf(group), VECTOR_BYTES));
+  const cuts: number[] = [];
+  const probes: number[] = [];
+  let first = 1;
+  let bitsUsed = 0;
+  for (const group of groups) {
+    const { column, missingLeft, words, splits } = group;
+    const ranks = words > 0 ? undefined : rankThresholds(state, group);
+    const count = ranks?.size ?? splits.length;
+    probes.push(column, missingLeft, 32 * words, first, count, ranks ? cuts.length : bitsUsed);
+    for (let at = 0; at < splits.length; at++)
+      nodes[2 * splits[at] + 1] = first + (ranks?.get(state.threshold[splits[at]]) ?? at);
+    if (ranks) for (const cut of ranks.keys()) cuts.push(cut);
+    else writeLevelBits(state, group, levelBits.subarray(bitsUsed));
+    first += count;
+    bitsUsed += levelBytesOf(group);
   }
-  const tables = {
-    nodes,
-    roots: roots.slice(0, -1).map((root) => NODE_BYTES * root + isSplit(root)),
-    probes,
-    cuts,
-    setTests: Int32Array.from(setTests.flat()),
-  };
-  return { tables, probeCount: groups.size, isPlain };
+  return { probes: Int32Array.from(probes), cuts: Float64Array.from(cuts), levelBits, outcomes: first + VECTOR_BYTES };
+}
+
+export function walksOf(compiled: CompiledTrees): Walks {
+  const { state } = compiled;
+  const { feature, child, leafStarts } = state;
+  const trees = state.treeWeights.length;
+  const isPlain = hasPlainLeaves(state);
+  const nodes = new Int32Array(2 * feature.length);
+  const leaves = new Float64Array(feature.length);
+  const ranges = new Int32Array(leaves.buffer);
+  for (let tree = 0; tree < trees; tree++) {
+    const root = state.roots[tree];
+    for (let node = root; node < state.roots[tree + 1]; node++) {
+      const isLeaf = feature[node] < 0;
+      nodes[2 * node] = NODE_BYTES * (isLeaf ? node : root + child[node]);
+      if (isLeaf && isPlain) leaves[node] = plainValueOf(compiled, node);
+      if (isLeaf && !isPlain) {
+        ranges[2 * node] = leafStarts[node];
+        ranges[2 * node + 1] = leafStarts[node + 1];
+      }
+    }
+  }
+  // Spare lanes walk the first tree again.
+  const roots = new Int32Array(LANES * Math.ceil(trees / LANES));
+  roots.set(state.roots.subarray(0, trees).map((root) => NODE_BYTES * root));
+  const groups = groupsOf(compiled);
+  const tables = { nodes, leaves, roots, lists: roots.byteLength, ...placeTests(state, groups, nodes) };
+  return { tables, probeCount: groups.length, isPlain };
 }
