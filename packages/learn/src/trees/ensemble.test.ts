@@ -36,7 +36,7 @@ describe.each(['identity', 'logistic', 'softmax', 'votes'] as const)('%s', (link
     }
   });
 
-  // Trees that are a leaf, that fit masks of each width, and that go on below them; more trees than one vector of masks.
+  // Trees that are a leaf, that fit masks of each width, and that are too large for any; more trees than one vector of masks.
   test.each([
     [0, 3],
     [1, 3],

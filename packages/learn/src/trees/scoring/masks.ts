@@ -6,7 +6,7 @@ import { COLUMN, hasPlainLeaves, NODE_WORDS, plainValueOf, type CompiledTrees } 
 
 /** The sizes that a mask can have. The narrowest that holds every tree's leaves is quickest. */
 const MASK_BYTES = [1, 2, 4, 8];
-/** Reading more bytes of masks than this for each tree is no quicker than walking it. */
+/** Reading more bytes of masks than this for each tree is no quicker than walking it, even for a block of rows. */
 const MOST_BYTES_PER_TREE = 512;
 const MOST_TABLE_BYTES = 2 ** 24;
 
@@ -83,7 +83,7 @@ function fillThresholds(state: TreeEnsemble, splits: readonly Split[], lines: Li
   for (let at = stride; at < words.length; at++) words[at] &= words[at - stride];
 }
 
-function masksOfSize(compiled: CompiledTrees, maskBytes: number, mostTableBytes: number): Masks | undefined {
+function masksOfSize(compiled: CompiledTrees, maskBytes: number, mostBytesPerTree: number): Masks | undefined {
   const { state, nodes } = compiled;
   const { setStarts, threshold } = state;
   const trees = state.treeWeights.length;
@@ -97,7 +97,7 @@ function masksOfSize(compiled: CompiledTrees, maskBytes: number, mostTableBytes:
       const key = 2 * nodes[NODE_WORDS * split.node + COLUMN] + Number(wordsOf(split.node) > 0);
       if (!groups.get(key)?.push(split)) groups.set(key, [split]);
     }
-    if (groups.size * maskBytes > MOST_BYTES_PER_TREE) return undefined;
+    if (groups.size * maskBytes > mostBytesPerTree) return undefined;
   }
 
   const lineBytes = maskLineBytes(trees, maskBytes);
@@ -114,7 +114,7 @@ function masksOfSize(compiled: CompiledTrees, maskBytes: number, mostTableBytes:
     lineCount += count + (isSet ? 1 : 2);
     return { record, splits, cuts, first, end: lineCount };
   });
-  if (lineBytes * lineCount > mostTableBytes) return undefined;
+  if (lineBytes * lineCount > MOST_TABLE_BYTES) return undefined;
   const masks = new Uint8Array(lineBytes * lineCount).fill(255);
   for (const { splits, cuts, first, end } of probes) {
     const lines = { bytes: masks.subarray(first * lineBytes, end * lineBytes), lineBytes, maskBytes };
@@ -134,9 +134,9 @@ function masksOfSize(compiled: CompiledTrees, maskBytes: number, mostTableBytes:
 export const maskLineBytes = (trees: number, maskBytes: number): number => 64 * Math.ceil((trees * maskBytes) / 64);
 
 /** The tables, unless they would not pay. */
-export function masksOf(compiled: CompiledTrees, mostTableBytes = MOST_TABLE_BYTES): Masks | undefined {
+export function masksOf(compiled: CompiledTrees, mostBytesPerTree = MOST_BYTES_PER_TREE): Masks | undefined {
   const { roots } = compiled.state;
   const mostNodes = roots.reduce((most, root, at) => Math.max(most, at > 0 ? root - roots[at - 1] : 0), 0);
   const maskBytes = MASK_BYTES.find((bytes) => mostNodes < 2 * 8 * bytes);
-  return maskBytes && hasPlainLeaves(compiled.state) ? masksOfSize(compiled, maskBytes, mostTableBytes) : undefined;
+  return maskBytes && hasPlainLeaves(compiled.state) ? masksOfSize(compiled, maskBytes, mostBytesPerTree) : undefined;
 }

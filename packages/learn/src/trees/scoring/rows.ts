@@ -8,8 +8,8 @@ import { walksOf } from './walks.js';
 
 /** The first rows are walked in JavaScript, so that a model that scores only a few needs no memory of its own. */
 const ROWS_BEFORE_KERNEL = 32;
-/** One row reads its lines of a larger table from slow memory, which takes longer than a walk. */
-const MOST_MASK_BYTES = 2 ** 22;
+/** A lone row reads its masks from slow memory. More bytes of them for each tree take longer than a walk. */
+const MOST_MASK_BYTES = 100;
 
 /** Returns a function that copies a row's values of the compiled columns into `values`. */
 function rowReader(
