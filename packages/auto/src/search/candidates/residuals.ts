@@ -1,6 +1,6 @@
 // What a quick model gets wrong on a fold's training rows. Each half of them is predicted by a fit on the other.
 import type { FitOptions, Frame } from '@autopipe/core';
-import { rowsWhere } from '@autopipe/core/internal';
+import { allRows, seededRandom } from '@autopipe/core/internal';
 import { screeningRecipe } from '../../learners/boosting.js';
 import type { Predictions, Problem } from '../problem.js';
 import { Fitting } from '../validation/fitting.js';
@@ -15,7 +15,8 @@ const LEAST_VARIANCE = 0.01;
 
 async function crossPredict(problem: Problem, frame: Frame, options: FitOptions): Promise<Predictions> {
   const { numRows } = frame;
-  const halves = [0, 1].map((half) => rowsWhere(numRows, (row) => row % 2 === half));
+  const order = seededRandom(options.seed ?? 0).shuffle(allRows(numRows));
+  const halves = [order.slice(0, numRows >> 1).sort(), order.slice(numRows >> 1).sort()];
   const all = Array.from({ length: Math.max(1, problem.classes.length) }, () => new Float64Array(numRows));
   for (const [half, predicted] of halves.entries()) {
     const rows = new PreparedRows(frame.take(halves[1 - half]), frame.take(predicted));
