@@ -165,7 +165,6 @@ async function split(job: Job, target: Target, share: number): Promise<SplitTabl
       columns: chosen.columns,
       dropped: chosen.dropped,
       alerts: [...chosen.alerts, ...alerts],
-      freaks: () => [],
       search: (deadline) => comparePipelines({ table, candidates, target, settings, finalists: FINALISTS }, deadline),
     };
   }
