@@ -48,7 +48,7 @@ export function predictingCases(cluster: () => Cluster): void {
       keep: ['day', 'fee', 'town'],
     } as const;
     const { model } = await sdk.train(await sdk.readTable(join(folder, 'past.csv')), options);
-    const rows = ['25/03/24,2.5 €,BONN', '25 Mar 2024,2.5 kg,Graz', 'n/a,,Lima'];
+    const rows = ['25/03/24,2.5 €,BONN', '25 Mar 2024,(2.50 €),Bonn', '32 Mar 2024,2.5 kg,Graz', 'n/a,,Lima'];
     writeFileSync(join(folder, 'new.csv'), ['day,fee,town', ...rows].join('\n'));
     const notices: sdk.Notice[] = [];
     await sdk.predictTable(model, join(folder, 'new.csv'), {

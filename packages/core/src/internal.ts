@@ -47,7 +47,7 @@ export { collectFrame, toFrame, type RowSource } from './rows/to-frame.js';
 export type { ColumnName, InputOf, PredictionOf } from './rows/types.js';
 export { plainValue } from './rows/values.js';
 export { conform, matchFields, respell, unparsedNotice } from './spelling/conform.js';
-export { scanDate } from './spelling/dates.js';
+export { dateForms, scanDate } from './spelling/dates.js';
 export { cite } from './spelling/detect.js';
 export { intervalSeconds, parseDuration } from './spelling/durations.js';
 export { Evidence, type Witness } from './spelling/evidence.js';
@@ -58,8 +58,8 @@ export { inferColumns, type TextColumn } from './spelling/inference/table-types.
 export { Witnesses, type Scalar } from './spelling/inference/witnesses.js';
 export { levelKey, levelMatcher } from './spelling/levels.js';
 export { isUsualMarker, numericMarkers, textValue, tidy } from './spelling/markers.js';
-export { scanNumber } from './spelling/numbers.js';
-export { parseText, storeNumber, type Stored } from './spelling/parse.js';
+export { numberForms, scanNumber } from './spelling/numbers.js';
+export { FALSE_WORDS, parseBoolean, parseText, storeNumber, TRUE_WORDS, type Stored } from './spelling/parse.js';
 export type { TimeStep } from './spelling/spelling.js';
 export {
   createStage,

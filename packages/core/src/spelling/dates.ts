@@ -122,6 +122,9 @@ function scanIso(text: string): DateText | undefined {
   return fixedDate(days, time);
 }
 
+/** For exporters, which read dates by the same patterns. */
+export const dateForms = { iso, compact, yearLast, clock, numeric, eastAsian, weekday, dayThenName, nameThenDay, monthNames };
+
 /** Every way in which trimmed text can be read as a date, with or without a time, or `undefined` if there is none. */
 export function scanDate(given: string): DateText | undefined {
   if (given.length < 6 || given.length > 64) return undefined;

@@ -20,6 +20,9 @@ const withPoint = /^(\d*|[1-9]\d{0,2}([,' ])\d{3}(?:\2\d{3})*|[1-9]\d?(?:,\d\d)+
 const withComma = /^(\d*|[1-9]\d{0,2}([.' ])\d{3}(?:\2\d{3})*)(?:,(\d+))?$/;
 const infinite = /^([+-]?)(?:inf|infinity|∞)$/i;
 
+/** For exporters, which read numbers by the same patterns. */
+export const numberForms = { written, withPoint, withComma, infinite };
+
 /** Typographic and full-width signs in their ASCII form. Not NFKC, which would turn 10² into 102. */
 const asAscii = (text: string): string =>
   /[^ -~]/.test(text)

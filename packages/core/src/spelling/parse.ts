@@ -57,10 +57,14 @@ const spelledDays = (date: DateText, { dateOrder }: Spelling): number | undefine
 const sole = <T>(a: T | undefined, b: T | undefined): T | undefined =>
   a === undefined || b === undefined || a === b ? (a ?? b) : undefined;
 
-/** Inference knows only true and false. A column that is known to be boolean takes these too. */
+/** Inference knows only true and false. A column that is known to be boolean takes all of these, in any case. */
+export const TRUE_WORDS: readonly string[] = ['true', 't', 'yes', 'y', '1', '1.0', 'wahr', 'vrai'];
+export const FALSE_WORDS: readonly string[] = ['false', 'f', 'no', 'n', '0', '0.0', 'falsch', 'faux'];
+
 export function parseBoolean(text: string): number | undefined {
-  if (/^(?:true|t|yes|y|1(?:\.0)?|wahr|vrai)$/i.test(text)) return 1;
-  return /^(?:false|f|no|n|0(?:\.0)?|falsch|faux)$/i.test(text) ? 0 : undefined;
+  const word = text.toLowerCase();
+  if (TRUE_WORDS.includes(word)) return 1;
+  return FALSE_WORDS.includes(word) ? 0 : undefined;
 }
 
 /**

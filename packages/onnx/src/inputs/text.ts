@@ -1,6 +1,6 @@
 // Text as the model reads it: without padding, with its markers as gaps, and with other spellings as their level.
 import type { InputField } from '@autopipe/core';
-import { levelKey, levelMatcher } from '@autopipe/core/internal';
+import { FALSE_WORDS, levelKey, levelMatcher, TRUE_WORDS } from '@autopipe/core/internal';
 import type { Graph } from '../graph/graph.js';
 import { text, texts } from '../graph/tensor.js';
 import type { Scope } from '../scope.js';
@@ -10,7 +10,6 @@ import { casings, concat, matches, pieces } from './strings.js';
 const MOST_WORDS = 12;
 /** Room for the blanks of another spelling, and for the padding after the last word. */
 const SPARE_WORDS = 2;
-const TRUTH_WORDS = ['true', 't', 'yes', 'y', '1', 'wahr', 'vrai', 'false', 'f', 'no', 'n', '0', 'falsch', 'faux'];
 /** Doubles hold every whole number of up to 15 digits. */
 const WHOLE_NUMBER = String.raw`-?0*\d{1,15}(\.0*)?`;
 
@@ -29,7 +28,7 @@ function replaced(graph: Graph, place: string, values: readonly string[], otherw
 function spellingsOf(levels: readonly string[]): Map<string, string> {
   const levelOf = levelMatcher(levels);
   const table = new Map<string, string>();
-  for (const casing of [...levels, ...TRUTH_WORDS].flatMap((level) => casings(level))) {
+  for (const casing of [...levels, ...TRUE_WORDS, ...FALSE_WORDS].flatMap((level) => casings(level))) {
     for (const form of [casing, casing.normalize('NFD'), casing.normalize('NFKC')]) {
       const key = form.replaceAll(' ', '');
       // The blank keeps the key from being taken for a level that it equals, where two levels share it.

@@ -1,18 +1,14 @@
 // Reads a table's columns as the model would: in its types, and by its saved rules.
 import type { InputField, Spelling } from '@autopipe/core';
-import { numericMarkers } from '@autopipe/core/internal';
+import { FALSE_WORDS, numericMarkers, TRUE_WORDS } from '@autopipe/core/internal';
 import { sparkStage } from '../saved/stage.js';
 import { sqlColumn, sqlDouble, sqlString, sqlStrings } from '../sql/quoting.js';
 import { dateSql, timestampSql } from './columns/dates.js';
-import { FALSE_WORDS, respelledSql, TRUE_WORDS } from './levels.js';
+import { respelledSql } from './levels.js';
 import type { Binder, Plan } from './plan.js';
 import { storedVector, type Vector } from './vectors.js';
-
-/** What JavaScript's `trim` drops, as a Java pattern. */
-const SPACE = String.raw`[\s\p{Zs}\x{2028}\x{2029}\x{FEFF}]`;
-
-const replaced = (sql: string, pattern: string, by: string): string =>
-  `regexp_replace(${sql}, ${sqlString(pattern)}, ${sqlString(by)})`;
+import { plainNumberSql } from './written/numbers.js';
+import { trimmedSql } from './written/patterns.js';
 
 /** Spark cannot normalise Unicode, but only the accented letters that the model knows can change a prediction. */
 function composed(text: string, letters: readonly string[]): string {
@@ -25,39 +21,33 @@ function composed(text: string, letters: readonly string[]): string {
 
 function textSql(plan: Binder, source: string, { trim, missing = [] }: Spelling, letters: readonly string[]): string {
   const given = `string(${source})`;
-  const trimmed = (): string => plan.column(replaced(given, String.raw`\A${SPACE}+|${SPACE}+\z`, ''));
+  const trimmed = (): string => plan.column(trimmedSql(given));
   const text = plan.column(trim ? composed(trimmed(), letters) : given);
   const gaps = trim ? ['', ...missing] : missing;
   return gaps.length === 0 ? text : `IF(${text} IN (${gaps.map(sqlString).join(', ')}), NULL, ${text})`;
 }
 
-/** A column of numbers with a few stray words is text in Spark, still spelt as it was in training. */
-function doubleSql(source: string, { decimal, thousands, unit }: Spelling): string {
-  const plain = `try_cast(${source} AS DOUBLE)`;
-  if (decimal !== ',' && thousands === undefined && unit === undefined) return plain;
-  let digits = replaced(`string(${source})`, SPACE, '');
-  for (const mark of [unit, thousands]) if (mark) digits = `replace(${digits}, ${sqlString(mark)})`;
-  if (decimal === ',') digits = `replace(${digits}, ',', '.')`;
-  if (unit === '%') digits = `concat(${digits}, 'e-2')`;
-  return `IF(typeof(${source}) = 'string', try_cast(${digits} AS DOUBLE), ${plain})`;
-}
+const isTextSql = (source: string): string => `startswith(typeof(${source}), 'string')`;
 
 /** 1 or 0 for a word that means yes or no. */
 function truthSql(source: string): string {
   const isAmong = (words: readonly string[]): string =>
-    `lower(trim(string(${source}))) IN (${words.map(sqlString).join(', ')})`;
+    `lower(${trimmedSql(`string(${source})`)}) IN (${words.map(sqlString).join(', ')})`;
   return `CASE WHEN ${isAmong(TRUE_WORDS)} THEN 1D WHEN ${isAmong(FALSE_WORDS)} THEN 0D END`;
 }
 
 /** Spark's own cast would take every number but 0 for true. */
 function booleanSql(source: string): string {
-  const number = `IF(typeof(${source}) = 'string', ${truthSql(source)}, try_cast(${source} AS DOUBLE))`;
+  const number = `IF(${isTextSql(source)}, ${truthSql(source)}, try_cast(${source} AS DOUBLE))`;
   return `CASE ${number} WHEN 1D THEN true WHEN 0D THEN false END`;
 }
 
-function numberSql(plan: Binder, source: string, { type, spelling = {} }: InputField): string {
+function numberSql(plan: Binder, source: string, { name, type, spelling = {} }: InputField): string {
   const markers = numericMarkers(spelling).filter((marker) => !Number.isNaN(marker));
-  const number = doubleSql(source, spelling);
+  const digits = withoutMarkers(plainNumberSql(`string(${source})`, name, spelling), source, spelling);
+  const castTo = (sqlType: string): string =>
+    `IF(${isTextSql(source)}, try_cast(${digits} AS ${sqlType}), try_cast(${source} AS ${sqlType}))`;
+  const number = castTo('DOUBLE');
   const given = plan.column(spelling.truths ? `coalesce(${number}, ${truthSql(source)})` : number);
   const value =
     markers.length === 0
@@ -65,14 +55,14 @@ function numberSql(plan: Binder, source: string, { type, spelling = {} }: InputF
       : plan.column(`IF(${given} IN (${markers.map(sqlDouble).join(', ')}), NULL, ${given})`);
   if (type === 'double') return value;
   // A double cannot hold every long, so a large one is read from the column itself.
-  const whole = `IF(abs(${value}) < 9e15D, try_cast(${value} AS BIGINT), try_cast(${source} AS BIGINT))`;
+  const whole = `IF(abs(${value}) < 9e15D, try_cast(${value} AS BIGINT), ${castTo('BIGINT')})`;
   return `IF(${value} % 1D = 0D, ${type === 'int32' ? `try_cast(${value} AS INT)` : whole}, NULL)`;
 }
 
 /** Null where the column is text that marks a gap. */
 function withoutMarkers(value: string, source: string, { missing = [] }: Spelling): string {
   if (missing.length === 0) return value;
-  const isMarker = `typeof(${source}) = 'string' AND trim(string(${source})) IN (${missing.map(sqlString).join(', ')})`;
+  const isMarker = `${isTextSql(source)} AND ${trimmedSql(`string(${source})`)} IN (${missing.map(sqlString).join(', ')})`;
   return `IF(${isMarker}, NULL, ${value})`;
 }
 
@@ -96,9 +86,9 @@ export function scalarSql(plan: Binder, field: InputField, letters: readonly str
     case 'boolean':
       return withoutMarkers(booleanSql(source), source, spelling);
     case 'date':
-      return withoutMarkers(dateSql(source, spelling), source, spelling);
+      return withoutMarkers(dateSql(source, field), source, spelling);
     case 'timestamp':
-      return withoutMarkers(timestampSql(source, spelling), source, spelling);
+      return withoutMarkers(timestampSql(source, field), source, spelling);
     case 'vector':
     case 'opaque':
       return source;

@@ -1,13 +1,10 @@
 // A category that is only spelt differently from a level is read as that level, by the rule of `levelMatcher`.
-import { levelMatcher } from '@autopipe/core/internal';
+import { FALSE_WORDS, levelMatcher, TRUE_WORDS } from '@autopipe/core/internal';
 import { sqlString } from '../sql/quoting.js';
 import type { Binder } from './plan.js';
 
 const BLANKS = String.raw`[\s\p{Zs}\x{2028}\x{2029}\x{FEFF}\x{200B}\x{2060}]`;
 const WHOLE_NUMBER = String.raw`\A(-?)0*(\d+?)(?:\.0*)?\z`;
-
-export const TRUE_WORDS = ['true', 't', 'yes', 'y', '1', '1.0', 'wahr', 'vrai'];
-export const FALSE_WORDS = ['false', 'f', 'no', 'n', '0', '0.0', 'falsch', 'faux'];
 
 /** `levelKey`, but for Unicode's normal forms, which Spark lacks. */
 function keySql(text: string): string {

@@ -1,7 +1,9 @@
-// Dates and times from a column of any type: text in the saved day order, numbers, or months, quarters and weeks.
-import type { Spelling } from '@autopipe/core';
-import { MONTH_NAMES, MS_PER_DAY, periodForms, type PeriodForm } from '@autopipe/core/internal';
-import { sqlString, sqlStrings } from '../../sql/quoting.js';
+// Dates and times from a column of any type: text, numbers, or months, quarters and weeks.
+import type { InputField, Spelling } from '@autopipe/core';
+import { dateForms, MONTH_NAMES, MS_PER_DAY, periodForms, type PeriodForm } from '@autopipe/core/internal';
+import { sqlStrings } from '../../sql/quoting.js';
+import { writtenMicrosSql } from '../written/dates.js';
+import { matchesSql, refusalSql } from '../written/patterns.js';
 import { patternSql } from './text.js';
 
 const SHEET_DAYS_TO_1970 = 25_569;
@@ -36,62 +38,48 @@ function numberedMillisSql(number: string, text: string): string {
 const asNumber = (source: string): string => `try_cast(string(${source}) AS DOUBLE)`;
 
 /** The milliseconds since 1970 that a period or a number gives, or null. `undefined` if the column has neither. */
-function spelledMillisSql(source: string, { numbered, period }: Spelling): string | undefined {
+function spelledMillisSql(source: string, { numbered, period, step }: Spelling): string | undefined {
   const number = asNumber(source);
   // A whole number that came as a double has a fraction or an exponent as text.
   const text = `coalesce(IF(${number} % 1D = 0D, string(try_cast(${number} AS BIGINT)), NULL), lower(trim(string(${source}))))`;
-  const readings = period ? periodForms.map((form) => millisOfDate(periodSql(text, form))) : [];
+  const isPeriod = period ?? (step?.unit === 'month' && !step.origin);
+  const readings = isPeriod ? periodForms.map((form) => millisOfDate(periodSql(text, form))) : [];
   if (numbered) readings.push(numberedMillisSql(number, text));
   return readings.length === 0 ? undefined : `coalesce(${readings.join(', ')})`;
 }
 
-const SHORT = String.raw`(\d\d?)`;
-/** Two digits are a year from 1969 to 2068, as in POSIX. */
-const yearForms = [
-  { year: String.raw`(\d{4})`, century: '' },
-  { year: String.raw`(69|[7-9]\d)`, century: '19' },
-  { year: String.raw`(\d\d)`, century: '20' },
-];
+/** From here on, Autopipe may take a column's numbers for a spreadsheet's days or for Unix time. */
+const LEAST_DATE_NUMBER = 1e4;
 
-type Rewrite = readonly [parts: readonly string[], iso: string];
-
-/** A date's three parts as they may be written, and the same in ISO's order. */
-function rewrites({ dateOrder }: Spelling): Rewrite[] {
-  const yearFirst = (dateOrder === 'ymd' ? yearForms : yearForms.slice(0, 1)).map(({ year, century }): Rewrite => [
-    [year, SHORT, SHORT],
-    `${century}$1-$2-$3`,
-  ]);
-  if (dateOrder !== 'dmy' && dateOrder !== 'mdy') return yearFirst;
-  const order = dateOrder === 'dmy' ? '$3-$2-$1' : '$3-$1-$2';
-  return [...yearFirst, ...yearForms.map(({ year, century }): Rewrite => [[SHORT, SHORT, year], century + order])];
-}
-
-/** The column as text that starts with its date in ISO's form, which is all that Spark casts. */
-const isoText = (source: string, spelling: Spelling): string =>
-  rewrites(spelling).reduce((sql, [parts, iso]) => {
-    const pattern = String.raw`\A\s*${parts.join('[./-]')}(?!\d)`;
-    return `regexp_replace(${sql}, ${sqlString(pattern)}, ${sqlString(iso)})`;
-  }, `string(${source})`);
-
-export function dateSql(source: string, spelling: Spelling): string {
-  // MLflow sends a date as midnight in the session's time zone, which is the zone that this cast uses.
-  const plain = `try_cast(${isoText(source, spelling)} AS DATE)`;
+/** Microseconds since 1970, from a value that Spark's own cast cannot be trusted with. */
+function microsSql(source: string, { name, spelling = {} }: InputField): string {
+  const text = `string(${source})`;
+  const written = writtenMicrosSql(text, name, spelling);
   const millis = spelledMillisSql(source, spelling);
-  if (millis === undefined) return `IF(typeof(${source}) = 'string', ${plain}, try_cast(${source} AS DATE))`;
-  // Spark refuses to cast a number to a date, even in a branch that is not taken.
-  const spelled = `date_from_unix_date(int(floor(${millis} / ${MS_PER_DAY}D)))`;
-  return `coalesce(${spelled}, IF(${asNumber(source)} IS NULL, ${plain}, NULL))`;
+  if (millis !== undefined) return `coalesce(bigint(${millis}) * 1000L, ${written})`;
+  const refusal = refusalSql(name, text, 'is a number, where training had dates');
+  return `IF(nanvl(abs(${asNumber(source)}), 0D) >= ${LEAST_DATE_NUMBER}D, ${refusal}, ${written})`;
 }
 
-const UP_TO_MINUTES = String.raw`\A(\s*[\d-]+[T ]\d\d?:\d\d)(?![:\d])`;
+/** Whether Spark's cast, which is quicker, reads the value as Autopipe does. */
+const isPlainSql = (source: string): string =>
+  `typeof(${source}) IN ('date', 'timestamp', 'timestamp_ntz') OR ${matchesSql(`string(${source})`, dateForms.iso)}`;
+
+export function dateSql(source: string, field: InputField): string {
+  // MLflow sends a date as midnight in the session's time zone, which is the zone that this cast uses.
+  const plain = `try_cast(string(${source}) AS DATE)`;
+  const days = `int(floor(${microsSql(source, field)} / ${1000 * MS_PER_DAY}D))`;
+  return `IF(${isPlainSql(source)}, ${plain}, date_from_unix_date(${days}))`;
+}
 
 /** A time without a zone is in UTC, where Spark would take the session's. */
-export function timestampSql(source: string, spelling: Spelling): string {
-  // Spark takes a zone only after the seconds.
-  const text = `regexp_replace(${isoText(source, spelling)}, ${sqlString(UP_TO_MINUTES)}, ${sqlString('$1:00')})`;
-  const readings = ["'Z'", "' 00:00:00Z'", "''"].map((end) => `try_cast(concat(${text}, ${end}) AS TIMESTAMP)`);
-  const plain = `IF(typeof(${source}) = 'timestamp', try_cast(${source} AS TIMESTAMP), coalesce(${readings.join(', ')}))`;
-  const millis = spelledMillisSql(source, spelling);
-  if (millis === undefined) return plain;
-  return `coalesce(timestamp_millis(bigint(${millis})), IF(${asNumber(source)} IS NULL, ${plain}, NULL))`;
+export function timestampSql(source: string, field: InputField): string {
+  const inUtc = ["'Z'", "' 00:00:00Z'"].map(
+    (end) => `try_cast(concat(replace(string(${source}), 'Z'), ${end}) AS TIMESTAMP)`,
+  );
+  const cases = [
+    `WHEN typeof(${source}) = 'timestamp' THEN try_cast(${source} AS TIMESTAMP)`,
+    `WHEN ${isPlainSql(source)} THEN coalesce(${inUtc.join(', ')})`,
+  ];
+  return `CASE ${cases.join(' ')} ELSE timestamp_micros(${microsSql(source, field)}) END`;
 }
