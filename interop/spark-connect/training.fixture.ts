@@ -132,6 +132,7 @@ export function trainingCases(cluster: () => Cluster): void {
       sdk.vectorAssembler({ inputCols: ['distance km'], outputCol: 'features' }),
       sdk.linearRegression({ labelCol: 'price', weightCol: 'w' }),
     ]);
+    expect(report.rows).toMatchObject({ total: 400, used: 300, missingTarget: 0 });
     const tested = await own.fit(weighed.take(range(0, 300)));
     expect(report.holdout).toMatchObject(
       about(sdk.evaluate(tested, weighed.take(range(300, 400)), { weightCol: 'w' }).metrics),

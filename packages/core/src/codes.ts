@@ -146,8 +146,10 @@ interface NoticeMeanings {
   'stray-target': 'A numeric target has words in it.';
   'task-assumed': 'The target could be classes or a quantity.';
   'too-good': 'The score is implausibly good.';
+  'read-as': 'Training reads the column as numbers or dates, and the profile describes those.';
   'uneven-weights': 'A few rows have nearly all the weight.';
   'unusable-target': 'The target cannot be predicted.';
+  'zero-weight': 'Rows of weight 0 were left out.';
 
   // Fitting
   'already-fitted': 'A stage in a search has already seen labels.';

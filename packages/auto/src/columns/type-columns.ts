@@ -21,7 +21,7 @@ import { sampleRows } from './sample.js';
 import { textCounts } from './texts.js';
 
 interface TypeSettings {
-  readonly target: string;
+  readonly target?: string;
   readonly drop: readonly string[];
   readonly time?: string;
   readonly weight?: string;
@@ -124,17 +124,19 @@ function hasCommonWords(column: Column): boolean {
   );
 }
 
-function strayAlert(name: string, { column, count = 0, text = '', row = 0 }: Typed): Notice[] {
+function strayAlert(name: string, { column, count = 0, text = '', row = 0 }: Typed, sourceRows?: Int32Array): Notice[] {
   if (count === 0) return [];
+  const place = sourceRows ? sourceRows[row - 1] + 1 : row;
   const taken = `${quote(name)} is read as ${column.type === 'double' ? 'numbers' : 'dates'}, and ${counted(count, 'text')} in it as missing`;
-  return [{ code: 'stray-text', column: name, count, message: `${taken}, such as ${quote(text)} in row ${row}.` }];
+  return [{ code: 'stray-text', column: name, count, message: `${taken}, such as ${quote(text)} in row ${place}.` }];
 }
 
 /**
  * Dates that are written as numbers or months become dates, arrays become text, and numbers or dates with a few stray
  * words get gaps for them. It never looks at the target. Each column's spelling says what was done, and a model saves that.
+ * `sourceRows` are the rows' places in the user's table, for the alerts.
  */
-export function typeColumns(frame: Frame, settings: TypeSettings): { frame: Frame; alerts: Notice[] } {
+export function typeColumns(frame: Frame, settings: TypeSettings, sourceRows?: Int32Array): { frame: Frame; alerts: Notice[] } {
   const { target, drop, time, weight, pipeline } = settings;
   const alerts: Notice[] = [];
   const columns = frame.data.map(([name, column]) => {
@@ -144,7 +146,7 @@ export function typeColumns(frame: Frame, settings: TypeSettings): { frame: Fram
       asLists(column) ??
       (name === weight ? undefined : asDates(column)) ??
       (!mustBeTyped && hasCommonWords(column) ? undefined : withoutStrays(column));
-    if (typed) alerts.push(...strayAlert(name, typed));
+    if (typed) alerts.push(...strayAlert(name, typed, sourceRows));
     return [name, typed?.column ?? column] as const;
   });
   return { frame: new Frame(columns, frame.numRows), alerts };

@@ -14,7 +14,7 @@ export interface Backend {
   readonly fields: readonly InputField[];
   readonly maxClasses: number;
   summarizeTarget(): Promise<TargetSummary>;
-  /** Leaves out the rows without a target, holds `share` of the rest out, and cuts the others into folds. */
+  /** Leaves out the rows without a target or a weight, holds `share` of the rest out, and cuts the others into folds. */
   split(target: Target, share: number): Promise<SplitTable>;
 }
 
@@ -27,8 +27,9 @@ export interface Target {
   readonly task: Task;
   /** In the model's order. Empty for regression. */
   readonly classes: readonly TargetClass[];
-  /** How many rows the table has, and how many of them have a target. */
+  /** How many rows the table has, how many of them weigh nothing, and how many of the others have a target. */
   readonly totalRows: number;
+  readonly weightless: number;
   readonly rows: number;
   readonly objective: Objective;
   /** What candidates are compared by. */
@@ -40,8 +41,9 @@ export interface Target {
 
 export interface TargetSummary {
   readonly type: DataType;
-  /** How many rows the table has, and how many of them have a target. */
+  /** How many rows the table has, how many of them weigh nothing, and how many of the others have a target. */
   readonly totalRows: number;
+  readonly weightless: number;
   readonly rows: number;
   readonly distinct: number;
   readonly wholeNumbers?: boolean;
@@ -76,7 +78,7 @@ export interface ColumnFreaks extends Pick<Freaks, 'values' | 'usual'> {
 export interface SplitTable {
   /** `used` is `training` plus `holdout`. */
   readonly rows: Readonly<Record<'used' | 'training' | 'holdout', number>>;
-  /** The whole table as the user gave it, where it is at hand. */
+  /** The table as the user gave it, less the rows of weight zero, where it is at hand. */
   readonly given?: Frame;
   /** Of the training rows. */
   readonly profile: Profile;

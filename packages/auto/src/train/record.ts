@@ -55,7 +55,7 @@ export function recordOf(outcome: Outcome): TrainingRecord {
     rows: {
       total: target.totalRows,
       used: table.rows.used,
-      missingTarget: target.totalRows - target.rows,
+      missingTarget: target.totalRows - target.weightless - target.rows,
       training: table.rows.training,
       holdout: table.rows.holdout,
       searched: fitted.searchedRows,

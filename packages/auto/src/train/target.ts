@@ -9,6 +9,7 @@ import { constantPredictions } from '../report/baseline.js';
 import { sampleRows } from '../columns/sample.js';
 import type { Backend, Target, TargetClass, TargetSummary } from './backend.js';
 import { badOption, type Settings } from './options.js';
+import { noWeight, weightlessAlerts } from './weights.js';
 
 /** More different texts than this, with hardly any repeats, are names. */
 const FEW_TEXTS = 20;
@@ -124,7 +125,7 @@ function assumedTask(name: string, task: Task, distinct: number): Notice[] {
   return [{ code: 'task-assumed', column: name, ...worded(text) }];
 }
 
-function leftOut(name: string, { totalRows, rows, strays, hasInfinities }: TargetSummary): Notice[] {
+function leftOut(name: string, { totalRows, weightless, rows, strays, hasInfinities }: TargetSummary): Notice[] {
   const alerts: Notice[] = [];
   if (strays) {
     const { count, text, row } = strays;
@@ -132,7 +133,7 @@ function leftOut(name: string, { totalRows, rows, strays, hasInfinities }: Targe
     const said = phrase`${seen} ${count === 1 ? 'That row is' : 'Those rows are'} left out. To predict classes instead, use ${option('task', 'multiclass')}.`;
     alerts.push({ code: 'stray-target', column: name, count, ...worded(said) });
   }
-  const count = totalRows - rows - (strays?.count ?? 0);
+  const count = totalRows - weightless - rows - (strays?.count ?? 0);
   if (count === 0) return alerts;
   const message = `Left out ${counted(count, 'row')} in which the target ${quote(name)} is missing${hasInfinities ? ' or infinite' : ''}.`;
   return [...alerts, { code: 'missing-target', column: name, count, message }];
@@ -154,14 +155,16 @@ export async function readTarget(backend: Backend, settings: Settings): Promise<
   const { target: name, metric: asked, quantile } = settings;
   const given = givenTask(settings);
   const summary = await backend.summarizeTarget();
-  const { totalRows, rows, distinct, type } = summary;
+  const { totalRows, weightless, rows, distinct, type } = summary;
   if (totalRows === 0) throw new AutopipeError('no-rows', 'The table has no rows to train on.');
+  if (weightless === totalRows) throw noWeight(settings.weight ?? '');
   if (distinct === 0) throw unusable(name, 'has no values, so there is nothing to learn.');
   if (distinct === 1) {
     const only = quote(summary.classes()[0].name);
+    const among = weightless > 0 ? ' in the rows that have a weight above 0' : '';
     throw unusable(
       name,
-      `has only one value, ${only}, so there is nothing to tell apart. Training needs rows with at least two.`,
+      `has only one value, ${only}${among}, so there is nothing to tell apart. Training needs rows with at least two.`,
     );
   }
   const task = chooseTask(summary, given);
@@ -180,11 +183,12 @@ export async function readTarget(backend: Backend, settings: Settings): Promise<
     task,
     classes,
     totalRows,
+    weightless,
     rows,
     objective,
     scoring,
     metric,
-    alerts: [...assumed, ...leftOut(name, summary)],
+    alerts: [...assumed, ...weightlessAlerts(settings.weight, weightless), ...leftOut(name, summary)],
   };
 }
 

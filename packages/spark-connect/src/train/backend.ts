@@ -7,7 +7,6 @@ import {
   comparePipelines,
   keysOf,
   labelsOf,
-  noWeight,
   type Backend,
   type ChosenColumns,
   type LabelledRows,
@@ -42,7 +41,7 @@ const FINALISTS = 2;
 /** Classes of this many rows come out evenly by chance, which spares the cluster a shuffle. */
 const LARGE_CLASS = 100_000;
 
-/** The rows that have a target, and what else a job on them needs. */
+/** The rows that have a target and a weight, and what else a job on them needs. */
 interface Job {
   readonly context: FitContext;
   readonly settings: Settings;
@@ -54,15 +53,18 @@ interface Job {
 async function summarizeTarget(
   { context: { session, seed }, settings, field, view }: Job,
   whole: string,
+  weighted: string,
 ): Promise<TargetSummary> {
   checkTargetType(field.name, field.type);
   const table = { view, fields: [field] };
   const [totalRows, rows] = await Promise.all([countRows(session, whole), countRows(session, view)]);
+  const weightless = weighted === whole ? 0 : totalRows - (await countRows(session, weighted));
   const facts = rows > 0 ? (await summarize(session, table, rows, () => MAX_CLASSES)).columns[0] : undefined;
   const needsNumbers = typeof settings.metric === 'function' && isNumericType(field.type);
   return {
     type: field.type,
     totalRows,
+    weightless,
     rows,
     distinct: facts?.nbDistinctValues ?? 0,
     wholeNumbers: facts?.wholeNumbers,
@@ -80,7 +82,6 @@ async function checkWeights({ context: { session, fields }, settings, view }: Jo
   const [[least, most]] = await session.query<[number, number]>(`SELECT min(${weight}), max(${weight}) FROM ${view}`);
   // To Spark, NaN is the greatest number.
   if (least < 0 || !(most < Infinity)) throw badWeight(field.name, least < 0 ? least : most);
-  if (most === 0) throw noWeight(field.name);
 }
 
 async function cutRows(
@@ -187,6 +188,12 @@ async function split(job: Job, target: Target, share: number): Promise<SplitTabl
   return table;
 }
 
+/** Without the rows of weight zero. A weight that is no number from 0 up stays, to be refused. */
+function weightedView(view: string, weight: Field | undefined): string {
+  if (!weight || !isNumericType(weight.type)) return view;
+  return `(SELECT * FROM ${view} WHERE NOT (double(${columnSql(weight.name)}) <=> 0D))`;
+}
+
 /** `notices` is where the session's warnings about fits gather. */
 export function clusterBackend(
   context: FitContext,
@@ -197,11 +204,12 @@ export function clusterBackend(
   const { fields } = context;
   const [field] = fields.filter(({ name }) => name === settings.target);
   const value = field.type === 'double' ? finiteSql(columnSql(field.name)) : columnSql(field.name);
-  const job = { context, settings, field, notices, view: `(SELECT * FROM ${view} WHERE ${value} IS NOT NULL)` };
+  const weighted = weightedView(view, fieldNamed(fields, settings.weight));
+  const job = { context, settings, field, notices, view: `(SELECT * FROM ${weighted} WHERE ${value} IS NOT NULL)` };
   return {
     fields,
     maxClasses: MAX_CLASSES,
-    summarizeTarget: () => summarizeTarget(job, view),
+    summarizeTarget: () => summarizeTarget(job, view, weighted),
     split: (target, share) => split(job, target, share),
   };
 }

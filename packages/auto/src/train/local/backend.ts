@@ -10,6 +10,7 @@ import type { Settings } from '../options.js';
 import { clustersOf, takeKeys } from '../partition.js';
 import type { Table } from '../table.js';
 import { givenTask } from '../target.js';
+import { weightedRows, type WeightedRows } from '../weights.js';
 import { findFeatureFreaks } from './freaks.js';
 import { withCopiesMerged } from './merge-copies.js';
 import { localPipelines } from './pipelines.js';
@@ -97,7 +98,7 @@ function* automaticColumns(
 }
 
 async function splitTable(
-  given: Frame,
+  given: WeightedRows,
   column: TargetColumn,
   target: Target,
   share: number,
@@ -122,7 +123,7 @@ async function splitTable(
   };
   return {
     rows: { used: frame.numRows, training: training.numRows, holdout: heldOut.length },
-    given,
+    given: given.frame,
     profile,
     copies: rows.copies,
     targetFreaks: rows.targetFreaks,
@@ -136,11 +137,12 @@ async function splitTable(
 }
 
 export function localBackend(frame: Frame, settings: Settings): Backend {
-  const column = readTargetColumn(frame, settings.target, givenTask(settings));
+  const weighted = weightedRows(frame, settings.weight);
+  const column = readTargetColumn(weighted, settings.target, givenTask(settings));
   return {
-    fields: describeInputs(frame),
+    fields: describeInputs(weighted.frame),
     maxClasses: MAX_CLASSES,
     summarizeTarget: () => Promise.resolve(column.summary),
-    split: (target, share) => splitTable(frame, column, target, share, settings),
+    split: (target, share) => splitTable(weighted, column, target, share, settings),
   };
 }

@@ -7,7 +7,7 @@ import { typeColumns } from '../../columns/type-columns.js';
 import type { SplitTable, Target } from '../backend.js';
 import type { Settings } from '../options.js';
 import { narrowSplit, takeKeys } from '../partition.js';
-import { badWeight, checkWeightType, noWeight } from '../weights.js';
+import { badWeight, checkWeightType, type WeightedRows } from '../weights.js';
 import { findCopies, findSummaryCells } from './copies.js';
 import { findTargetFreaks } from './freaks.js';
 import { columnsReadBy } from './prepare.js';
@@ -34,7 +34,6 @@ function readWeights(frame: Frame, name: string, sourceRows: Int32Array): Float6
   const bad = values.findIndex((value) => !(value >= 0 && value < Infinity));
   if (bad >= 0) throw badWeight(name, values[bad], sourceRows[bad] + 1);
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-  if (mean === 0) throw noWeight(name);
   return values.map((value) => value / mean);
 }
 
@@ -78,7 +77,7 @@ function withoutFreakTargets(rows: SplitRows, { target, keepOutliers }: Settings
 }
 
 export async function splitRows(
-  given: Frame,
+  given: WeightedRows,
   { rows, column }: TargetColumn,
   target: Target,
   share: number,
@@ -89,9 +88,10 @@ export async function splitRows(
     ...columnsReadBy(settings.prepare),
     ...(settings.weight === undefined ? [] : [settings.weight]),
   ];
-  const typed = typeColumns(given, { ...settings, drop: untouched });
+  const typed = typeColumns(given.frame, { ...settings, drop: untouched }, given.sourceRows);
   const frame = (rows ? typed.frame.take(rows) : typed.frame).withColumn(settings.target, column);
-  const sourceRows = rows ?? allRows(frame.numRows);
+  const places = given.sourceRows ?? allRows(given.frame.numRows);
+  const sourceRows = rows?.map((row) => places[row]) ?? places;
   const label = labelsOf(column, target);
   const weight = settings.weight === undefined ? undefined : readWeights(frame, settings.weight, sourceRows);
   await yieldToEventLoop();
@@ -100,8 +100,6 @@ export async function splitRows(
   await yieldToEventLoop();
   const drawn = share > 0 ? holdoutSplit(keys, share, settings) : undefined;
   const split = drawn?.validation.length ? drawn : undefined;
-  const counts = (part: Int32Array): boolean => !weight || part.some((row) => weight[row] > 0);
-  if (split && !(counts(split.train) && counts(split.validation))) throw noWeight(settings.weight ?? '');
   await yieldToEventLoop();
 
   const all = { frame, label, weight, sourceRows, keys, split, copies, targetFreaks: [], typeAlerts: typed.alerts };

@@ -17,6 +17,7 @@ import { quickProfile } from '@autopipe/profile/internal';
 import { countIds } from '@autopipe/tuning/internal';
 import type { Target, TargetClass, TargetSummary } from '../backend.js';
 import { checkTargetType } from '../target.js';
+import type { WeightedRows } from '../weights.js';
 
 /** Text that no reader has looked at is taken for numbers if it has more values than this, and this share at most are words. */
 const MOSTLY_NUMBERS = { fewValues: 20, strayShare: 0.1 };
@@ -64,7 +65,8 @@ const indexValues = memoize((column: Column): { classes: TargetClass[]; places: 
   return { classes, places };
 });
 
-export function readTargetColumn(frame: Frame, name: string, task: Task | undefined): TargetColumn {
+export function readTargetColumn(table: WeightedRows, name: string, task: Task | undefined): TargetColumn {
+  const { frame, sourceRows, weightless } = table;
   const { column: whole, strays } = asNumbers(frame.column(name), task);
   if (frame.numRows > 0) checkTargetType(name, whole.type);
   const rows = rowsWithValue(whole);
@@ -72,14 +74,15 @@ export function readTargetColumn(frame: Frame, name: string, task: Task | undefi
   const [facts] = quickProfile(new Frame([[name, column]])).columns;
   const summary: TargetSummary = {
     type: column.type,
-    totalRows: frame.numRows,
+    totalRows: frame.numRows + weightless,
+    weightless,
     rows: column.length,
     distinct: facts.nbDistinctValues,
     wholeNumbers: facts.wholeNumbers,
     hasInfinities:
       rows !== undefined && whole.type === 'double' && whole.values.some((value) => Math.abs(value) === Infinity),
     numbers: isQuantity(column) ? sharedDoubles(column) : undefined,
-    strays,
+    strays: strays && { ...strays, row: sourceRows ? sourceRows[strays.row - 1] + 1 : strays.row },
     classes: () => indexValues(column).classes,
   };
   return { summary, rows, column };
