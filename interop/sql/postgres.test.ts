@@ -68,6 +68,16 @@ test("columns keep their types, whatever the session's settings", async () => {
   expect(notices.map(({ code, column }) => `${code} ${column}`)).toEqual(['rounded amount', 'unparsed day']);
 });
 
+test('whole numbers past 2^53 keep their digits inside JSON and lists, read and written', async () => {
+  const json = '{"id": 9007199254740993, "ids": [-123456789012345678901234567890, 1.5], "text": "9007199254740993"}';
+  const query = `SELECT '${json}'::jsonb AS b, '9007199254740993'::json AS j, '{9007199254740993,2}'::numeric[] AS n`;
+  const rows = (await readTable(server.address, { query })).toRows();
+  const b = { id: 9007199254740993n, ids: [-123456789012345678901234567890n, 1.5], text: '9007199254740993' };
+  expect(rows).toEqual([{ b, j: 9007199254740993n, n: [9007199254740993n, 2] }]);
+  await writeTable(server.address, Frame.fromColumns({ b: [b] }, { b: 'opaque' }), { table: 'exact' });
+  expect(server.psql('SELECT b FROM exact')).toBe(json);
+});
+
 const columnsOf = (table: string): string =>
   server.psql(
     `SELECT attname, format_type(atttypid, atttypmod) FROM pg_attribute WHERE attrelid = '${table}'::regclass AND attnum > 0 ORDER BY attnum`,

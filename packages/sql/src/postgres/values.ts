@@ -10,6 +10,7 @@ import {
   stringColumn,
   withoutIdleValidity,
 } from '@autopipe/core/internal';
+import { parseRecord } from '@autopipe/formats/record';
 import { parse as parseArray } from 'postgres-array';
 import type { ServerType } from './catalog.js';
 
@@ -50,7 +51,7 @@ const asText: Reading = { type: 'string', parse: (text) => text };
 const asDouble: Reading = { type: 'double', parse: Number };
 const asInt32: Reading = { type: 'int32', parse: Number };
 const asInt64: Reading = { type: 'int64', parse: (text) => (text === 'NaN' ? undefined : BigInt(text)) };
-const asJson: Reading = { type: 'opaque', parse: (text) => JSON.parse(text) as unknown };
+const asJson: Reading = { type: 'opaque', parse: parseRecord };
 const asTimestamp: Reading = { type: 'timestamp', parse: parseInstant };
 
 const readings = new Map<string, Reading>([
@@ -84,6 +85,8 @@ function numericReading(modifier: number): Reading {
 function itemParser(item: string): (text: string) => unknown {
   const { type, parse } = readings.get(item) ?? asText;
   if (type === 'boolean') return (text) => text === 't';
+  // As in JSON, a whole number that a double would round is a bigint.
+  if (item === 'numeric') return (text) => (/^-?\d+$/.test(text) ? parseRecord(text) : parse(text));
   return type === 'date' || type === 'timestamp' ? asText.parse : parse;
 }
 

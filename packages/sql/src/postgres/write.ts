@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { AutopipeError, isValid, type Column, type DataType, type Frame } from '@autopipe/core';
 import { quote, textAt, vectorAt } from '@autopipe/core/internal';
+import { stringifyRecord } from '@autopipe/formats/record';
 import type { DatabaseWriteOptions } from '../options.js';
 import { batchRows, identifier, tableExists } from '../statements.js';
 import { holdsBytes, slices } from '../writing.js';
@@ -57,6 +58,7 @@ function cellText(column: Column, row: number, { type }: Target): string | null 
   if (column.type === 'opaque' && type === 'bytea') {
     return `\\x${Buffer.from(column.values[row] as Uint8Array).toString('hex')}`;
   }
+  if (column.type === 'opaque') return stringifyRecord(column.values[row]);
   const text = textAt(column, row) as string;
   return column.type === 'date' || column.type === 'timestamp' ? asServerInstant(text) : text;
 }

@@ -1,5 +1,6 @@
 import { AutopipeError, isValid, type Column, type DataType, type Frame } from '@autopipe/core';
 import { textAt, yieldToEventLoop } from '@autopipe/core/internal';
+import { stringifyRecord } from '@autopipe/formats/record';
 import { localStore } from '@autopipe/storage';
 import type { Database, SQLiteValue } from 'node-sqlite3-wasm';
 import type { DatabaseWriteOptions } from '../options.js';
@@ -25,8 +26,9 @@ function cellOf(column: Column, row: number): SQLiteValue {
   if (column.type === 'int32' || column.type === 'int64' || column.type === 'double' || column.type === 'boolean') {
     return column.values[row];
   }
-  const value = column.type === 'opaque' ? column.values[row] : undefined;
-  return value instanceof Uint8Array ? value : textAt(column, row);
+  if (column.type !== 'opaque') return textAt(column, row);
+  const value = column.values[row];
+  return value instanceof Uint8Array ? value : stringifyRecord(value);
 }
 
 function create(database: Database, table: string, frame: Frame): void {
