@@ -1,6 +1,7 @@
 // The model file. docs/reference/model-format.md describes it.
 import { crc32 } from '#checksum';
 import { AutopipeError, messageOf } from '../errors.js';
+import { withLeastSizes } from './bare-counts.js';
 import { arrayTypes, bytesOf, packArray, unpackArray, type ArrayTypeName, type NumberArray } from './codec-arrays.js';
 import { modelDataSchema, type ModelData } from './data.js';
 
@@ -149,5 +150,5 @@ export function decodeModel(bytes: Uint8Array): ModelData {
   }
   const issue = modelDataSchema.safeParse(data, { jitless: true }).error?.issues[0];
   if (issue) throw damaged(`${issue.path.join('.')} is not valid`);
-  return data as ModelData;
+  return format === 1 ? withLeastSizes(data as ModelData) : (data as ModelData);
 }

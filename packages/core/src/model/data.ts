@@ -17,6 +17,8 @@ export interface InputField extends Field {
   readonly levels?: readonly string[];
   /** How far the values reached in training. One far beyond it gets a notice. */
   readonly extent?: Extent;
+  /** In a model from release 0.1.0: a value that is nearer to 0 than this, and is not 0, gets a notice. */
+  readonly leastSize?: number;
 }
 
 export type Task = 'binary' | 'multiclass' | 'regression';
@@ -99,6 +101,7 @@ const inputField = z
     whole: z.boolean().optional(),
     levels: names.optional(),
     extent: z.object({ min: z.number(), max: z.number() }).optional(),
+    leastSize: z.number().optional(),
     size: z.int().nonnegative().max(MAX_INPUT_SLOTS).optional(),
     attributes: z
       .object({ ...meaning, slots: z.array(z.object({ name: z.string(), ...meaning })).optional() })

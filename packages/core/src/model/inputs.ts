@@ -10,6 +10,7 @@ import { incidentNotice, Tally, type Notice } from '../notices.js';
 import { cellWriter, type CellWriter } from '../spelling/cell-writer.js';
 import { conform } from '../spelling/conform.js';
 import type { Spelling } from '../spelling/spelling.js';
+import { smallValueNotices } from './bare-counts.js';
 import type { InputField } from './data.js';
 import { extentInWords, fencesOf, showQuantity, type Extent } from './extent.js';
 
@@ -88,13 +89,13 @@ function findOutside(values: Float64Array, { min, max }: Extent): Record<'gaps' 
  */
 function inspect(
   column: Column,
-  { name, type, extent }: InputField,
+  { name, type, extent, leastSize }: InputField,
   firstRow = 0,
 ): { gaps: number; notices: Notice[] } {
-  if (!isQuantity(column) || (!extent && type !== 'double')) return { gaps: nullCount(column), notices: [] };
+  if (!isQuantity(column) || (!extent && !leastSize && type !== 'double')) return { gaps: nullCount(column), notices: [] };
   const values = toDoubles(column);
   const { gaps, infinite, far } = findOutside(values, fencesOf(extent, type));
-  const notices: Notice[] = [];
+  const notices = leastSize ? smallValueNotices(values, name, leastSize, firstRow) : [];
   if (infinite.count > 0) {
     notices.push(
       incidentNotice('infinite', name, infinite.count, `The first is in row ${firstRow + infinite.row + 1}.`),

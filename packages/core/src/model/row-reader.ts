@@ -9,6 +9,7 @@ import { option, phrase } from '../phrase.js';
 import { calendarDay, plainValue, valueAt } from '../rows/values.js';
 import { matchFields, missingInputs } from '../spelling/conform.js';
 import { levelMatcher } from '../spelling/levels.js';
+import { isTooSmall } from './bare-counts.js';
 import type { InputField } from './data.js';
 import { fencesOf } from './extent.js';
 import { inputWriter } from './inputs.js';
@@ -30,7 +31,7 @@ function badValue(value: unknown, { name, type }: InputField): AutopipeError {
 
 /** Returns a step that looks at the value just written: it respells a category, or counts a far-out number. */
 function valueCheck(
-  { name, type, levels, extent }: InputField,
+  { name, type, levels, extent, leastSize = 0 }: InputField,
   column: Column,
   tally: Tally,
 ): (() => void) | undefined {
@@ -44,12 +45,12 @@ function valueCheck(
       tally.add('respelled', name);
     };
   }
-  if (!isQuantity(column) || (!extent && type !== 'double')) return undefined;
+  if (!isQuantity(column) || (!extent && !leastSize && type !== 'double')) return undefined;
   const { values } = column;
   const { min, max } = fencesOf(extent, type);
   return () => {
     const value = Number(values[0]);
-    if (value >= min && value <= max) return;
+    if (value >= min && value <= max && !isTooSmall(value, leastSize)) return;
     if (Number.isNaN(value)) tally.add('missing', name);
     else tally.add(Number.isFinite(value) ? 'out-of-range' : 'infinite', name);
   };
@@ -80,7 +81,9 @@ function fieldWriter(field: InputField, column: Column, tally: Tally, options: R
   // Most values are numbers within range, and need none of the above.
   const { values } = column;
   const validity = column.validity as Uint8Array;
-  const { min, max } = fencesOf(field.extent);
+  const fences = fencesOf(field.extent);
+  const { max } = fences;
+  const min = field.leastSize ?? fences.min;
   return (value) => {
     if (typeof value === 'number' && value >= min && value <= max) {
       values[0] = value;
