@@ -1,5 +1,5 @@
 import type { NoticeCode } from '@autopipe/core';
-import { counted, missingColumn, percent, quote } from '@autopipe/core/internal';
+import { counted, missingColumn, parseBoolean, percent, quote } from '@autopipe/core/internal';
 import { describeFreaks } from './freaks/freaks.js';
 import { identifierAlert, identifierReason } from './identifier.js';
 import { columnKinds, TOP_VALUES, type ColumnSummary, type TableSummary } from './summary.js';
@@ -97,19 +97,16 @@ function freakAlerts({ name, freaks }: ColumnSummary, target?: TargetProfile): A
   });
 }
 
-const YES = /^(?:y|yes|t|true|1)$/;
-const NO = /^(?:n|no|f|false|0)$/;
-
 /** Common texts that differ only in case, width, padding, a final stop or their way of saying yes. Short codes may mean to differ so. */
 function similarAlerts({ name, colType, topValues }: ColumnProfile): Alert[] {
   const folded = (text: string): string => text.normalize('NFKC').trim().toLowerCase().replace(/\.$/, '');
   const isYesOrNo = topValues
     .map(({ value }) => folded(String(value)))
-    .every((text) => YES.test(text) || NO.test(text));
+    .every((text) => parseBoolean(text) !== undefined);
   const firsts = new Map<string, string>();
   for (const { value } of colType === 'text' ? topValues : []) {
     const text = String(value);
-    const key = isYesOrNo ? String(YES.test(folded(text))) : folded(text);
+    const key = isYesOrNo ? String(parseBoolean(folded(text)) === 1) : folded(text);
     const first = firsts.get(key);
     if (first === undefined) firsts.set(key, text);
     else if (key.length > 2 || key === 'no') {

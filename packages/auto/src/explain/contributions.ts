@@ -23,7 +23,7 @@ import {
   type FittedStage,
   type Flow,
 } from '@autopipe/core/internal';
-import { MAX_EXPONENT } from '../stages/blend.js';
+import { MAX_EXPONENT } from '@autopipe/learn/internal';
 import { logSoftmax, through, totalAt, weightedSum, type Attribution } from './attribution.js';
 import { slotOwners, sumByColumn, widthOf, type Lineage } from './by-column.js';
 import { emptyResult } from './importances.js';

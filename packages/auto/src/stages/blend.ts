@@ -14,10 +14,8 @@ import {
   type VectorColumn,
 } from '@autopipe/core';
 import { quote } from '@autopipe/core/internal';
+import { MAX_EXPONENT } from '@autopipe/learn/internal';
 import * as z from 'zod';
-
-/** `exp` of anything larger is close to overflowing. */
-export const MAX_EXPONENT = 700;
 
 const member = z.strictObject({
   inputCols: columns("A classifier's probability column, or regressors' prediction columns, which are summed."),

@@ -17,13 +17,12 @@ import {
   type FittedStage,
 } from '@autopipe/core/internal';
 import { doublesOf, computeMetric } from '@autopipe/tuning/internal';
-import { objectiveOf, penaltyPath, type ObjectiveName } from '@autopipe/learn/internal';
+import { MAX_EXPONENT, objectiveOf, penaltyPath, type ObjectiveName } from '@autopipe/learn/internal';
 import { encodedLabels } from '../../columns/encoding.js';
 import { added } from '../../columns/feature.js';
 import type { PreparedFold } from '../../learners/family.js';
 import { learnerStage, type Recipe } from '../../learners/index.js';
 import { objectiveFor, usualObjective } from '../../learners/objectives.js';
-import { MAX_EXPONENT } from '../../stages/blend.js';
 import type { Balance, Predictions, Problem } from '../problem.js';
 import { balancer } from './balancing.js';
 import { assembler, featuresOf, monotoneSlots, preparation } from './features.js';
