@@ -574,6 +574,9 @@ importers:
       '@autopipe/core':
         specifier: workspace:*
         version: link:../core
+      '@autopipe/formats':
+        specifier: workspace:*
+        version: link:../formats
       '@autopipe/storage':
         specifier: workspace:*
         version: link:../storage

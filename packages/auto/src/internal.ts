@@ -1,5 +1,6 @@
 // Shared between Autopipe's own packages. It is not public: any release may change it.
 export { keysOf } from './checks/dependence.js';
+export { tableReading, type TableReading } from './columns/as-read.js';
 export { chooseColumns } from './columns/choose.js';
 export type { Feature } from './columns/feature.js';
 export { families, learnerStage } from './learners/index.js';
@@ -20,4 +21,4 @@ export { resolveSettings, type Settings } from './train/options.js';
 export { clustersOf } from './train/partition.js';
 export { checkTargetType } from './train/target.js';
 export { runTraining } from './train/trainer.js';
-export { badWeight, checkWeightType, noWeight } from './train/weights.js';
+export { badWeight, checkWeightType } from './train/weights.js';

@@ -16,7 +16,7 @@ const mixed = counting.flatMap((row, at) => (at % 2 === 0 ? [weightless(at), row
 const options = { target: 'y', weight: 'w', folds: 2, threads: 1 };
 
 test.each(['linear', 'tree'] as const)('rows of weight zero change nothing in a %s model', async (model) => {
-  const without = await train(Frame.fromRows(counting), { ...options, model });
+  const without = await train(Frame.fromRows(counting, { y: 'double' }), { ...options, model });
   const trained = await train(Frame.fromRows(mixed), { ...options, model });
   expect({ ...trained.model.data, training: null }).toEqual({ ...without.model.data, training: null });
   expect(trained.report).toMatchObject({

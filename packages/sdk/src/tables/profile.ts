@@ -1,3 +1,4 @@
+import { tableReading, type TableReading } from '@autopipe/auto/internal';
 import type { FitOptions, Frame } from '@autopipe/core';
 import type { Sharing } from '@autopipe/formats/internal';
 import { profileBatches, type Profile } from '@autopipe/profile';
@@ -20,26 +21,38 @@ const SAMPLE_ROWS = 10;
 
 const firstRows = (frame: Frame): Frame => frame.take(Math.min(SAMPLE_ROWS, frame.numRows));
 
-async function* sampling(batches: AsyncIterable<Frame>, { onSample }: ProfileTableOptions): AsyncIterable<Frame> {
-  let isFirst = true;
-  for await (const batch of batches) {
-    if (isFirst) onSample?.(firstRows(batch));
-    isFirst = false;
-    yield batch;
+const withAlerts = (profile: Profile, reading?: TableReading): Profile => ({
+  ...profile,
+  alerts: [...profile.alerts, ...(reading?.alerts ?? [])],
+});
+
+async function profileStream(batches: AsyncIterable<Frame>, options: ProfileTableOptions): Promise<Profile> {
+  let reading: TableReading | undefined;
+  async function* asRead(): AsyncIterable<Frame> {
+    for await (const batch of batches) {
+      if (!reading) options.onSample?.(firstRows(batch));
+      reading ??= tableReading(batch, options.target);
+      yield reading.read(batch);
+    }
   }
+  const profile = await profileBatches(asRead(), options);
+  return withAlerts(profile, reading);
 }
 
-/** Profiles a table of any size. A large one is streamed, and the profile then says which figures are estimates. */
+/**
+ * Profiles a table of any size, with its columns read as training reads them. A large one is streamed, and the profile
+ * then says which figures are estimates.
+ */
 export async function profileTable(data: TableSource, options: ProfileTableOptions = {}): Promise<Profile> {
   const cluster = clusterOf(options);
   if (cluster)
     return (await sparkConnect()).profileOnSpark(onCluster(data, 'data'), { ...options, ...cluster, read: options });
   const [source, read] = await openSource(data, options);
   const info = await describeSource(source, read);
-  if (!info || frameBytes(info) > WHOLE_BYTES)
-    return profileBatches(sampling(scanTable(source, read), options), options);
+  if (!info || frameBytes(info) > WHOLE_BYTES) return profileStream(scanTable(source, read), options);
   const sharing: Sharing = { isShared: warmProfileThreads(frameBytes(info) / CELL_BYTES, options.threads) };
   const frame = await readTable(source, { ...read, ...sharing });
   options.onSample?.(firstRows(frame));
-  return profileOnThreads(frame, options);
+  const reading = tableReading(frame, options.target);
+  return withAlerts(await profileOnThreads(reading.read(frame), options), reading);
 }
