@@ -19,7 +19,10 @@ const monthFirst: Field = { type: 'timestamp', spelling: { dateOrder: 'mdy' } };
 const seconds = (instant: string) => Date.parse(instant) / 1000;
 
 const known: [Field, Record<string, number | null>][] = [
-  [plain, { '(3.00)': -3, '3-': -3, '−4.5': -4.5, '１２': 12, '1,234.5': 1234.5, '12%': 0.12, '1f': null, 'n/a': null }],
+  [
+    plain,
+    { '(3.00)': -3, '3-': -3, '−4.5': -4.5, '１２': 12, '1,234.5': 1234.5, '12%': 0.12, '1f': null, 'n/a': null },
+  ],
   [points, { '$ (1,200.50)': -1200.5, '$ -': 0, '12,34,567': 1234567, "1'000": 1000, '5 €': 5, '-∞': -Infinity }],
   [commas, { '12,5 %': 0.125, '1.234': 1234, '1\u202f234,5': 1234.5, '12': 12, '12E4567': null }],
   [
@@ -70,7 +73,10 @@ function isSettled(text: string, { type, spelling = {} }: Field): boolean {
     if (!spelling.decimal && !spelling.thousands && comma && body.includes(',')) return false;
     return (spelling.decimal === ',' ? comma : point) !== undefined || (point ?? comma) === undefined;
   }
-  return scanDate(text.trim()) === undefined || parseText(type, text, spelling, spelling.dateOrder ? undefined : () => {}) !== undefined;
+  return (
+    scanDate(text.trim()) === undefined ||
+    parseText(type, text, spelling, spelling.dateOrder ? undefined : () => {}) !== undefined
+  );
 }
 
 function readHere(text: string, { type, spelling = {} }: Field): number | null {
@@ -98,7 +104,9 @@ const refused: [Field, string][] = [
 /** A model that gives its one input as a number: a date as seconds since 1970. */
 async function readerOf(field: Field): Promise<Model> {
   const isNumber = field.type === 'double';
-  const stage = isNumber ? derive({ columns: { read: col('text').plus(0) } }) : dateParts({ inputCol: 'text', parts: ['unix'] });
+  const stage = isNumber
+    ? derive({ columns: { read: col('text').plus(0) } })
+    : dateParts({ inputCol: 'text', parts: ['unix'] });
   const training = Frame.fromColumns({ text: [isNumber ? 1.5 : '2024-01-01'] }, { text: field.type });
   const { data } = await pipeline([stage]).fit(training);
   return Model.fromData({ ...data, inputs: [{ name: 'text', ...field }] }, featureStages);

@@ -48,7 +48,8 @@ function parsedReading(name: string, given: Column): Reading | undefined {
   const { words = [] } = found.format;
   const reader = numberReader(found.format);
   const numbersOf = (column: Column): Float64Array => mapTexts(column, reader);
-  const apart = words.length > 0 ? `, with ${inWords(words.map(quote))} kept apart from the gaps that they count as here` : '';
+  const apart =
+    words.length > 0 ? `, with ${inWords(words.map(quote))} kept apart from the gaps that they count as here` : '';
   if (clock ?? measured) {
     const unit = measured?.unit === undefined ? 'numbers' : `numbers of ${quote(measured.unit)}`;
     return { read: (column) => doubleColumn(numbersOf(column)), as: `${clock ? 'hours' : unit}${apart}` };
@@ -56,7 +57,10 @@ function parsedReading(name: string, given: Column): Reading | undefined {
   // No one number describes such a value, so it stays text, with gaps where training finds none.
   function withGaps(column: Column): Column {
     const numbers = numbersOf(column);
-    return takeColumn(column, allRows(column.length).map((row) => (Number.isNaN(numbers[row]) ? -1 : row)));
+    return takeColumn(
+      column,
+      allRows(column.length).map((row) => (Number.isNaN(numbers[row]) ? -1 : row)),
+    );
   }
   return { read: withGaps, as: `${parts ? 'the numbers in each value' : 'numbers and their units'}${apart}` };
 }

@@ -136,7 +136,11 @@ function strayAlert(name: string, { column, count = 0, text = '', row = 0 }: Typ
  * words get gaps for them. It never looks at the target. Each column's spelling says what was done, and a model saves that.
  * `sourceRows` are the rows' places in the user's table, for the alerts.
  */
-export function typeColumns(frame: Frame, settings: TypeSettings, sourceRows?: Int32Array): { frame: Frame; alerts: Notice[] } {
+export function typeColumns(
+  frame: Frame,
+  settings: TypeSettings,
+  sourceRows?: Int32Array,
+): { frame: Frame; alerts: Notice[] } {
   const { target, drop, time, weight, pipeline } = settings;
   const alerts: Notice[] = [];
   const columns = frame.data.map(([name, column]) => {

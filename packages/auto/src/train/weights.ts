@@ -1,5 +1,17 @@
 import { AutopipeError, Frame, type Column, type DataType, type Notice } from '@autopipe/core';
-import { allRows, counted, isNumericType, isQuantity, keyedOption, phrase, quote, rowsWhere, stringColumn, textAt, toDoubles } from '@autopipe/core/internal';
+import {
+  allRows,
+  counted,
+  isNumericType,
+  isQuantity,
+  keyedOption,
+  phrase,
+  quote,
+  rowsWhere,
+  stringColumn,
+  textAt,
+  toDoubles,
+} from '@autopipe/core/internal';
 
 export function checkWeightType(name: string, type: DataType): void {
   if (isNumericType(type)) return;

@@ -92,7 +92,8 @@ function inspect(
   { name, type, extent, leastSize }: InputField,
   firstRow = 0,
 ): { gaps: number; notices: Notice[] } {
-  if (!isQuantity(column) || (!extent && !leastSize && type !== 'double')) return { gaps: nullCount(column), notices: [] };
+  if (!isQuantity(column) || (!extent && !leastSize && type !== 'double'))
+    return { gaps: nullCount(column), notices: [] };
   const values = toDoubles(column);
   const { gaps, infinite, far } = findOutside(values, fencesOf(extent, type));
   const notices = leastSize ? smallValueNotices(values, name, leastSize, firstRow) : [];

@@ -123,7 +123,18 @@ function scanIso(text: string): DateText | undefined {
 }
 
 /** For exporters, which read dates by the same patterns. */
-export const dateForms = { iso, compact, yearLast, clock, numeric, eastAsian, weekday, dayThenName, nameThenDay, monthNames };
+export const dateForms = {
+  iso,
+  compact,
+  yearLast,
+  clock,
+  numeric,
+  eastAsian,
+  weekday,
+  dayThenName,
+  nameThenDay,
+  monthNames,
+};
 
 /** Every way in which trimmed text can be read as a date, with or without a time, or `undefined` if there is none. */
 export function scanDate(given: string): DateText | undefined {

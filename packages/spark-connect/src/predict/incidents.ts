@@ -56,11 +56,13 @@ export async function countIncidents(
   model: Model,
   view: string,
 ): Promise<{ rows: number; notices: Notice[] }> {
-  const values = inputValuesSql(model).map((sql, at) => `${sql} AS ${valueName(at)}`);
+  const inputs = inputValuesSql(model);
+  const table = `(SELECT ${['*', ...inputs.first].join(', ')} FROM ${view})`;
+  const values = inputs.values.map((sql, at) => `${sql} AS ${valueName(at)}`);
   const counts = model.inputs.flatMap((field, at) => countsOf(model, field, valueName(at)));
   const totals = ['count(*)', ...counts.map(([, , condition]) => `count_if(${condition})`)];
   const [[rows, ...found]] = await session.query<number[]>(
-    `SELECT ${totals.join(', ')} FROM (SELECT ${['*', ...values].join(', ')} FROM ${view})`,
+    `SELECT ${totals.join(', ')} FROM (SELECT ${['*', ...values].join(', ')} FROM ${table})`,
   );
   const tally = new Tally();
   counts.forEach(([incident, column], at) => tally.add(incident, column, found[at]));

@@ -1,13 +1,13 @@
 // Reads a table's columns as the model would: in its types, and by its saved rules.
 import type { InputField, Spelling } from '@autopipe/core';
-import { FALSE_WORDS, numericMarkers, TRUE_WORDS } from '@autopipe/core/internal';
+import { FALSE_WORDS, isNumericType, numericMarkers, TRUE_WORDS } from '@autopipe/core/internal';
 import { sparkStage } from '../saved/stage.js';
 import { sqlColumn, sqlDouble, sqlString, sqlStrings } from '../sql/quoting.js';
 import { dateSql, timestampSql } from './columns/dates.js';
 import { respelledSql } from './levels.js';
 import type { Binder, Plan } from './plan.js';
 import { storedVector, type Vector } from './vectors.js';
-import { plainNumberSql } from './written/numbers.js';
+import { plainNumbersSql, readingKey } from './written/numbers.js';
 import { trimmedSql } from './written/patterns.js';
 
 /** Spark cannot normalise Unicode, but only the accented letters that the model knows can change a prediction. */
@@ -42,9 +42,31 @@ function booleanSql(source: string): string {
   return `CASE ${number} WHEN 1D THEN true WHEN 0D THEN false END`;
 }
 
-function numberSql(plan: Binder, source: string, { name, type, spelling = {} }: InputField): string {
+/**
+ * For each input of numbers, SQL for its plain digits, should it come as text. Spark takes long to analyse that SQL, so
+ * the inputs that are spelt alike share it. Where none of them is text, Spark's optimiser drops it.
+ */
+export function digitsOf(plan: Binder, fields: readonly InputField[]): Map<string, string> {
+  const groups = new Map<string, InputField[]>();
+  for (const field of fields.filter(({ type }) => isNumericType(type))) {
+    const key = readingKey(field.spelling ?? {});
+    groups.set(key, [...(groups.get(key) ?? []), field]);
+  }
+  const textOf = ({ name, spelling = {} }: InputField): string => {
+    const source = sqlColumn(name);
+    return withoutMarkers(`IF(${isTextSql(source)}, string(${source}), NULL)`, source, spelling);
+  };
+  return new Map(
+    [...groups.values()].flatMap((group) => {
+      const names = group.map(({ name }) => name);
+      const all = plan.column(plainNumbersSql(group.map(textOf), names, group[0].spelling ?? {}));
+      return names.map((name, at) => [name, `${all}[${at}]`] as const);
+    }),
+  );
+}
+
+function numberSql(plan: Binder, source: string, { type, spelling = {} }: InputField, digits: string): string {
   const markers = numericMarkers(spelling).filter((marker) => !Number.isNaN(marker));
-  const digits = withoutMarkers(plainNumberSql(`string(${source})`, name, spelling), source, spelling);
   const castTo = (sqlType: string): string =>
     `IF(${isTextSql(source)}, try_cast(${digits} AS ${sqlType}), try_cast(${source} AS ${sqlType}))`;
   const number = castTo('DOUBLE');
@@ -76,8 +98,15 @@ function vectorInput(plan: Plan, source: string, size: number): Vector {
   return storedVector(plan, inputCol, size);
 }
 
-/** Any input but a vector. `letters` are the composed characters in the model's categories and words. */
-export function scalarSql(plan: Binder, field: InputField, letters: readonly string[]): string {
+/** What the SQL of a model's inputs has in common. */
+export interface Shared {
+  /** The composed characters in the model's categories and words. */
+  readonly letters: readonly string[];
+  readonly digits: ReadonlyMap<string, string>;
+}
+
+/** Any input but a vector. */
+export function scalarSql(plan: Binder, field: InputField, { letters, digits }: Shared): string {
   const { name, type, spelling = {}, levels = [] } = field;
   const source = sqlColumn(name);
   switch (type) {
@@ -93,9 +122,9 @@ export function scalarSql(plan: Binder, field: InputField, letters: readonly str
     case 'opaque':
       return source;
     default:
-      return numberSql(plan, source, field);
+      return numberSql(plan, source, field, digits.get(name) as string);
   }
 }
 
-export const readInput = (plan: Plan, field: InputField, letters: readonly string[]): string | Vector =>
-  field.type === 'vector' ? vectorInput(plan, sqlColumn(field.name), field.size ?? 0) : scalarSql(plan, field, letters);
+export const readInput = (plan: Plan, field: InputField, shared: Shared): string | Vector =>
+  field.type === 'vector' ? vectorInput(plan, sqlColumn(field.name), field.size ?? 0) : scalarSql(plan, field, shared);

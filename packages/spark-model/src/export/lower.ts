@@ -31,7 +31,7 @@ import { sparkStage, type SparkStage } from '../saved/stage.js';
 import { sqlColumn, sqlDouble, sqlStrings } from '../sql/quoting.js';
 import { stringIndexerModel, type IndexerState } from './categories.js';
 import type { SparkExportOptions } from './options.js';
-import { readInput, scalarSql } from './inputs.js';
+import { digitsOf, readInput, scalarSql } from './inputs.js';
 import { lowerings } from './lowerings.js';
 import type { Ending } from './plan.js';
 import { Scope } from './scope.js';
@@ -67,19 +67,28 @@ function composedLetters(stages: readonly FittedStage[]): string[] {
   );
 }
 
-/** For each of the model's inputs, SQL for the value that its lowered stages read. A gap is null or NaN. */
-export function inputValuesSql(model: Model): string[] {
-  const letters = composedLetters(stagesOf(model));
+/**
+ * For each of the model's inputs, SQL for the value that its lowered stages read. A gap is null or NaN. `first` are the
+ * columns to add to the table before that.
+ */
+export function inputValuesSql(model: Model): { first: string[]; values: string[] } {
+  const first: string[] = [];
+  function addFirst(sql: string): string {
+    const name = `_autopipe_digits_${first.length}`;
+    first.push(`${sql} AS ${name}`);
+    return name;
+  }
+  const shared = { letters: composedLetters(stagesOf(model)), digits: digitsOf({ column: addFirst }, model.inputs) };
   const inline = { column: (sql: string): string => `(${sql})` };
-  return model.inputs.map((field) => scalarSql(inline, field, letters));
+  return { first, values: model.inputs.map((field) => scalarSql(inline, field, shared)) };
 }
 
 function lowerAll(stages: readonly FittedStage[], inputs: readonly InputField[]): Scope {
   const steps = stages.map((stage) => ({ lowering: loweringOf(stage), stage }));
   const scope = new Scope(runStages(stages, blankFrame(inputs, 0)).frame);
-  const letters = composedLetters(stages);
+  const shared = { letters: composedLetters(stages), digits: digitsOf(scope.plan, inputs) };
   for (const field of inputs) {
-    scope.set(field.name, readInput(scope.plan, field, letters));
+    scope.set(field.name, readInput(scope.plan, field, shared));
     if (field.type === 'double' && field.spelling?.step) {
       scope.differs(field.name, 'is a duration, which Spark must be given as a number of seconds.');
     }

@@ -1,7 +1,7 @@
 // Dates and times from a column of any type: text, numbers, or months, quarters and weeks.
 import type { InputField, Spelling } from '@autopipe/core';
 import { dateForms, MONTH_NAMES, MS_PER_DAY, periodForms, type PeriodForm } from '@autopipe/core/internal';
-import { sqlStrings } from '../../sql/quoting.js';
+import { sqlString, sqlStrings } from '../../sql/quoting.js';
 import { writtenMicrosSql } from '../written/dates.js';
 import { matchesSql, refusalSql } from '../written/patterns.js';
 import { patternSql } from './text.js';
@@ -57,7 +57,7 @@ function microsSql(source: string, { name, spelling = {} }: InputField): string 
   const written = writtenMicrosSql(text, name, spelling);
   const millis = spelledMillisSql(source, spelling);
   if (millis !== undefined) return `coalesce(bigint(${millis}) * 1000L, ${written})`;
-  const refusal = refusalSql(name, text, 'is a number, where training had dates');
+  const refusal = refusalSql(sqlString(name), text, 'is a number, where training had dates');
   return `IF(nanvl(abs(${asNumber(source)}), 0D) >= ${LEAST_DATE_NUMBER}D, ${refusal}, ${written})`;
 }
 

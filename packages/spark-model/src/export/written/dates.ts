@@ -1,7 +1,7 @@
 // `scanDate` in Spark SQL: days in digits or with the month's name, and times on either clock, with an offset.
 import type { Spelling } from '@autopipe/core';
 import { dateForms, MS_PER_DAY } from '@autopipe/core/internal';
-import { sqlStrings } from '../../sql/quoting.js';
+import { sqlString, sqlStrings } from '../../sql/quoting.js';
 import { letSql, piecesSql, refusalSql, rewrittenSql, trimmedSql, type Rewrite } from './patterns.js';
 
 const { compact, yearLast, clock, numeric, eastAsian, weekday, dayThenName, nameThenDay, monthNames } = dateForms;
@@ -47,9 +47,11 @@ function fromPieces(name: string, dateOrder: Spelling['dateOrder']): string {
     ymd: `IF(length(${last}) = 2, ${daySql(first, middle, last)}, NULL)`,
   };
   const readings = `named_struct('dmy', ${orders.dmy}, 'mdy', ${orders.mdy}, 'ymd', ${orders.ymd})`;
-  const chosen = dateOrder ? `reading.${dateOrder}` : 'IF(reading.dmy != reading.mdy, NULL, coalesce(reading.dmy, reading.mdy))';
+  const chosen = dateOrder
+    ? `reading.${dateOrder}`
+    : 'IF(reading.dmy != reading.mdy, NULL, coalesce(reading.dmy, reading.mdy))';
   const problem = dateOrder ? 'does not have the day order of training' : 'has a day order that training did not show';
-  const unread = `IF(coalesce(reading.dmy, reading.mdy, reading.ymd) IS NULL, NULL, ${refusalSql(name, 'text', problem)})`;
+  const unread = `IF(coalesce(reading.dmy, reading.mdy, reading.ymd) IS NULL, NULL, ${refusalSql(sqlString(name), 'text', problem)})`;
   // 1.2.10 is a version and 3-1-12 a score; 01.02.10 is a date.
   const isNoDate = `length(${last}) = 2 AND ${mark} != '/' AND length(concat(${first}, ${middle})) < 4`;
   const ordered = letSql('reading', readings, `coalesce(${chosen}, ${unread})`);

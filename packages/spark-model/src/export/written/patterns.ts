@@ -1,5 +1,4 @@
 // Takes text apart in Spark SQL, with the regular expressions that read it here.
-import { quote } from '@autopipe/core/internal';
 import { sqlString } from '../../sql/quoting.js';
 
 /** What JavaScript's `trim` drops, as a Java pattern. */
@@ -14,7 +13,10 @@ export const matchesSql = (text: string, pattern: RegExp): string =>
 export type Rewrite = readonly [pattern: RegExp, by: string];
 
 export const rewrittenSql = (text: string, rewrites: readonly Rewrite[]): string =>
-  rewrites.reduce((sql, [pattern, by]) => `regexp_replace(${sql}, ${sqlString(inJava(pattern))}, ${sqlString(by)})`, text);
+  rewrites.reduce(
+    (sql, [pattern, by]) => `regexp_replace(${sql}, ${sqlString(inJava(pattern))}, ${sqlString(by)})`,
+    text,
+  );
 
 export const trimmedSql = (text: string): string =>
   `regexp_replace(${text}, ${sqlString(String.raw`\A${SPACE}+|${SPACE}+\z`)}, '')`;
@@ -34,8 +36,11 @@ export function piecesSql(text: string, patterns: readonly RegExp[], pieces: rea
   return `split(${joined}, '[|]', ${pieces.length})`;
 }
 
-/** Stops the job at a value that Autopipe reads only by looking at its whole column, which a row's SQL cannot. */
+/**
+ * Stops the job at a value that Autopipe reads only by looking at its whole column, which a row's SQL cannot. `name` and
+ * `text` are SQL.
+ */
 export function refusalSql(name: string, text: string, problem: string): string {
-  const advice = 'Cast the column to the type of the model\'s input, or `autopipe convert` the table to Parquet first.';
-  return `raise_error(concat(${sqlString(`${quote(name)} holds "`)}, ${text}, ${sqlString(`", which ${problem}. ${advice}`)}))`;
+  const advice = "Cast the column to the type of the model's input, or `autopipe convert` the table to Parquet first.";
+  return `raise_error(concat('"', ${name}, '" holds "', ${text}, ${sqlString(`", which ${problem}. ${advice}`)}))`;
 }
