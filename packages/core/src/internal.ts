@@ -20,7 +20,7 @@ export { asTrained, blankFrame, inputWriter, readInputs } from './model/inputs.j
 export { intervalFor } from './model/intervals.js';
 export { annotateModel, modelOf, predictionColumns, stagesOf, withRanges } from './model/model.js';
 export { classColumn, predictionData, realign } from './model/predictions.js';
-export { fieldValue } from './model/row-reader.js';
+export { fieldValue, plainInput } from './model/row-reader.js';
 export type { PredictedValue } from './model/scorer.js';
 export { withTrainingValues } from './model/training-values.js';
 export { freeName, looseName, matchName, missingColumn, suggest } from './names.js';

@@ -74,10 +74,12 @@ export function mergeNotices(notices: readonly Notice[]): Notice[] {
   const merged = new Map<string, Notice>();
   for (const notice of notices) {
     const { code, column } = notice;
-    const key = JSON.stringify([code, column ?? notice.message]);
+    // A notice of how a whole column is spelt has an incident's code, but no count.
+    const isCounted = column !== undefined && notice.count !== undefined && Object.hasOwn(wording, code);
+    const key = JSON.stringify([code, column ?? notice.message, isCounted]);
     const earlier = merged.get(key);
     if (!earlier) merged.set(key, notice);
-    else if (column !== undefined && Object.hasOwn(wording, code)) {
+    else if (isCounted) {
       const count = (earlier.count ?? 0) + (notice.count ?? 0);
       // What a richer first message adds, such as the row of the first bad value, is worth keeping.
       const plain = (n: number): string => wording[code as Incident](n, quote(column));

@@ -1,7 +1,7 @@
 // Writes an object's values into the row scorer's one-row frame.
 import { AutopipeError, quote } from '../errors.js';
 import type { Row } from '../frame/cells.js';
-import type { Column } from '../frame/column.js';
+import type { Column, DataType } from '../frame/column.js';
 import { isQuantity } from '../frame/doubles.js';
 import type { Frame } from '../frame/frame.js';
 import type { Tally } from '../notices.js';
@@ -56,17 +56,20 @@ function valueCheck(
   };
 }
 
+/** What a driver or an ORM put in a row, as the plain value that an input of this type takes. */
+export function plainInput(value: unknown, type: DataType): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (value instanceof Date) return type === 'date' ? calendarDay(value) : value;
+  return type === 'opaque' ? value : plainValue(value);
+}
+
 /** Returns a function that writes one field's value. */
 function fieldWriter(field: InputField, column: Column, tally: Tally, options: RowOptions): (value: unknown) => void {
   const { name, type, spelling } = field;
   const write = inputWriter(column, spelling, () => tally.add('respelled', name));
   const check = valueCheck(field, column, tally);
-  const unwrap = (value: object): unknown => {
-    if (value instanceof Date) return type === 'date' ? calendarDay(value) : value;
-    return type === 'opaque' ? value : plainValue(value);
-  };
   const writeAny = (given: unknown): void => {
-    const value = typeof given === 'object' && given !== null ? unwrap(given) : given;
+    const value = plainInput(given, type);
     const outcome = write(0, value);
     if (outcome === 'value') {
       check?.();

@@ -1,6 +1,6 @@
 import { Frame } from '@autopipe/core';
 import { annotateModel, modelOf, sparseVector, stagesOf } from '@autopipe/core/internal';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { drift, withBaseline } from '../index.js';
 import { baselineOf, categoricalBaseline } from './build.js';
 import { DriftMonitor } from './monitor.js';
@@ -34,6 +34,33 @@ test('rows give what a frame gives, for every type, with gaps, text for numbers 
   expect(rounded(byRow.columns.slice(0, -1))).toEqual(rounded(byFrame.columns.slice(0, -1)));
   expect(byRow.columns.at(-1).missingRate.current).toBe(1);
   expect(byFrame.columns.filter(({ drifted }) => drifted).map(({ name }) => name)).toEqual(['amount', 'city']);
+});
+
+test.each(['Asia/Tokyo', 'America/Los_Angeles'])("a driver's date counts as its own day in %s", (zone) => {
+  vi.stubEnv('TZ', zone);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const frame = Frame.fromColumns({ day: ['2024-01-05'] }, { day: 'date' });
+  const monitor = new DriftMonitor(withBaseline(reader(frame), frame));
+  monitor.addRow({ day: new Date(2024, 0, 5) });
+  expect(monitor.report().columns[0].mean.current).toBe(Date.UTC(2024, 0, 5));
+});
+
+async function noticesOfBatches(...batches) {
+  const notices = [];
+  const frames = batches.map((x) => Frame.fromColumns({ x }));
+  await drift(withBaseline(reader(xs(50)), xs(50)), frames, { onNotice: (notice) => notices.push(notice) });
+  return notices;
+}
+
+test('a value that cannot be read is cited by its row in the whole table', async () => {
+  const notices = await noticesOfBatches(['1', '2', '3'], ['4', 'five']);
+  expect(notices).toMatchObject([{ code: 'unparsed', message: expect.stringContaining('"five" in row 5') }]);
+});
+
+test('another spelling is told of once, in the same words, however many batches have it', async () => {
+  const once = await noticesOfBatches(['1,5']);
+  expect(once).toMatchObject([{ code: 'respelled', message: expect.stringContaining('a decimal comma') }]);
+  expect(await noticesOfBatches(['1,5'], ['2,5'])).toEqual(once);
 });
 
 test('a wide sparse vector is compared by its length, in a frame and by row', () => {

@@ -13,7 +13,7 @@ import {
   fieldValue,
   inputWriter,
   levelMatcher,
-  plainValue,
+  plainInput,
   quote,
   stringColumn,
   textAt,
@@ -140,8 +140,10 @@ export class DriftMonitor {
   /** A field that is absent or cannot be read counts as missing. */
   addRow(row: object, prediction?: Prediction): void {
     const { inputs } = this.#model;
-    for (let at = 0; at < inputs.length; at++)
-      this.#counters[at](plainValue(fieldValue(row as Row, inputs, at)) ?? null);
+    for (let at = 0; at < inputs.length; at++) {
+      const value = plainInput(fieldValue(row as Row, inputs, at), inputs[at].type);
+      this.#counters[at](value ?? null);
+    }
     if (++this.#rows % PENDING_TEXTS === 0) this.#countPending();
     if (prediction && this.watchesPrediction) this.#addPrediction(prediction);
   }
@@ -149,7 +151,7 @@ export class DriftMonitor {
   /** `scored` is what `model.score` gives for the frame. Returns notices of values that could not be read. */
   addFrame(frame: Frame, scored?: Frame): Notice[] {
     const { inputs, output } = this.#model;
-    const conformed = conform(frame, inputs);
+    const conformed = conform(frame, inputs, this.#rows);
     this.#inputs.forEach((tally, at) => {
       const column = conformed.frame.column(inputs[at].name);
       if (tally instanceof CategoryTally) tally.addAll(levelsOf(column), column.length);
