@@ -45,7 +45,6 @@ export { applyStage, flowNotices, runStages, startFlow, type Flow } from './pipe
 export { deriveSeed, seededRandom, type Random } from './random.js';
 export { collectFrame, toFrame, type RowSource } from './rows/to-frame.js';
 export type { ColumnName, InputOf, PredictionOf } from './rows/types.js';
-export { plainValue } from './rows/values.js';
 export { conform, matchFields, respell, unparsedNotice } from './spelling/conform.js';
 export { dateForms, scanDate } from './spelling/dates.js';
 export { cite } from './spelling/detect.js';

@@ -25,15 +25,21 @@ function editDistance(a: string, b: string): number {
   return last[b.length];
 }
 
+/** Names are compared by their first characters, since the work grows with the square of their length. */
+const COMPARED_LENGTH = 100;
+/** A choice that contains the name ranks after one that is a single edit away, and before one that is two. */
+const CONTAINED_DISTANCE = 1.25;
+const LISTED_CHOICES = 12;
+
 /** `Did you mean "x"?` when one choice is close to `name`; otherwise the first few choices. */
 export function suggest(name: string, choices: readonly string[]): string {
-  const wanted = looseName(name).slice(0, 100);
+  const wanted = looseName(name).slice(0, COMPARED_LENGTH);
   let best: string | undefined;
   let bestDistance = Math.max(1, wanted.length / 3) + 0.5;
   for (const choice of choices) {
-    const candidate = looseName(choice).slice(0, 100);
+    const candidate = looseName(choice).slice(0, COMPARED_LENGTH);
     const contained = wanted.length > 2 && candidate.includes(wanted);
-    const distance = Math.min(editDistance(wanted, candidate), contained ? 1.25 : Infinity);
+    const distance = Math.min(editDistance(wanted, candidate), contained ? CONTAINED_DISTANCE : Infinity);
     if (distance < bestDistance) {
       best = choice;
       bestDistance = distance;
@@ -41,8 +47,8 @@ export function suggest(name: string, choices: readonly string[]): string {
   }
   if (best !== undefined) return `Did you mean ${quote(best)}?`;
   if (choices.length === 0) return 'There is nothing to choose from.';
-  const more = choices.length > 12 ? ` and ${choices.length - 12} more` : '';
-  return `Choose from ${choices.slice(0, 12).map(quote).join(', ')}${more}.`;
+  const more = choices.length > LISTED_CHOICES ? ` and ${choices.length - LISTED_CHOICES} more` : '';
+  return `Choose from ${choices.slice(0, LISTED_CHOICES).map(quote).join(', ')}${more}.`;
 }
 
 export const missingColumn = (column: string, names: readonly string[]): AutopipeError =>

@@ -3,19 +3,30 @@
 import type * as Profiling from './tables/profile.js';
 
 export { AutopipeError, Frame } from '@autopipe/core';
-export { counted, dataTypes, messageOf, printable, quote, suggest, version } from '@autopipe/core/internal';
-export { figure, inWords, percent, phraseOfError, type Worded } from '@autopipe/core/internal';
 export {
+  coded,
+  counted,
+  dataTypes,
+  figure,
+  inWords,
   keyedOption,
   listOption,
+  messageOf,
   option,
+  percent,
   phrase,
   phraseOf,
+  phraseOfError,
+  printable,
+  quote,
+  sourceName,
   spellMessages,
   spellPhrase,
+  suggest,
+  version,
   worded,
+  type Worded,
 } from '@autopipe/core/internal';
-export { coded, sourceName } from '@autopipe/core/internal';
 export { isDecision, outputFormat } from '@autopipe/formats';
 export { locate } from './locate.js';
 export { modelDeclarations } from './models/declarations.js';

@@ -49,6 +49,10 @@ export function formatTimestamp(micros: bigint): string {
   return rest === 0 ? iso.replace('.000Z', 'Z') : `${iso.slice(0, -1)}${String(rest).padStart(3, '0')}Z`;
 }
 
+/** A replacer for `JSON.stringify`, which refuses a bigint. */
+export const bigintAsText = (_key: string, value: unknown): unknown =>
+  typeof value === 'bigint' ? String(value) : value;
+
 /** A cell as exact text that depends on neither locale nor time zone, or `null` for a gap. */
 export function textAt(column: Column, row: number): string | null {
   if (!isValid(column.validity, row)) return null;
@@ -64,9 +68,7 @@ export function textAt(column: Column, row: number): string | null {
     case 'vector':
       return `[${vectorAt(column, row).join(',')}]`;
     case 'opaque':
-      return JSON.stringify(column.values[row], (_, value: unknown) =>
-        typeof value === 'bigint' ? String(value) : value,
-      );
+      return JSON.stringify(column.values[row], bigintAsText);
     default:
       return String(column.values[row]);
   }

@@ -7,7 +7,7 @@ import type { Column, DataType, Field } from './column.js';
 import { concatColumns } from './concat.js';
 import { evaluateTerm } from './expressions.js';
 import { columnFrom } from './from-values.js';
-import { groupRows } from './group.js';
+import { groupRows, type Groups } from './group.js';
 import { printable, renderTable } from './show.js';
 import { rowOrder } from './sort.js';
 import { allRows, rowsWhere, takeColumn } from './take.js';
@@ -208,12 +208,12 @@ export class Frame {
     if (!(fraction >= 0 && fraction <= 1)) {
       throw new AutopipeError('bad-param', `A sample's fraction must be from 0 to 1, not ${fraction}.`);
     }
-    return this.take(this.#shares([fraction, 1 - fraction], seed)[0]);
+    return this.take(this.#randomParts([fraction, 1 - fraction], seed)[0]);
   }
 
   /** Random parts whose sizes follow `weights` to the nearest row. Each keeps the original order. */
   randomSplit<const Weights extends readonly number[]>(weights: Weights, seed = 0): { [Part in keyof Weights]: Frame } {
-    return this.#shares(weights, seed).map((rows) => this.take(rows)) as { [Part in keyof Weights]: Frame };
+    return this.#randomParts(weights, seed).map((rows) => this.take(rows)) as { [Part in keyof Weights]: Frame };
   }
 
   /** The first rows as a table of text. */
@@ -239,7 +239,7 @@ export class Frame {
     return new Frame(columns, this.numRows);
   }
 
-  #groups(): ReturnType<typeof groupRows> {
+  #groups(): Groups {
     return groupRows([...this.#columns.values()], this.numRows);
   }
 
@@ -248,7 +248,7 @@ export class Frame {
     throw new AutopipeError('bad-param', `There is no row ${index} in a frame of ${counted(this.numRows, 'row')}.`);
   }
 
-  #shares(weights: readonly number[], seed: number): Int32Array[] {
+  #randomParts(weights: readonly number[], seed: number): Int32Array[] {
     const total = weights.reduce((sum, weight) => sum + weight, 0);
     if (!(total > 0 && total < Infinity) || weights.some((weight) => weight < 0)) {
       throw new AutopipeError('bad-param', 'Weights must be finite, not negative, and not all zero.');

@@ -12,7 +12,7 @@ export interface Groups {
 
 function groupByKey(length: number, keyAt: (row: number) => unknown): Groups {
   const ids = new Int32Array(length);
-  const firstRows = [] as number[];
+  const firstRows: number[] = [];
   const known = new Map<unknown, number>();
   for (let row = 0; row < length; row++) {
     const key = keyAt(row);

@@ -30,32 +30,32 @@ export function describeInputs(frame: Frame): InputField[] {
 }
 
 /** A column of whole numbers that every stage reads as doubles may just as well hold 33.5 when it is scored. */
-function relaxed(field: InputField, stages: readonly FittedStage[]): InputField {
+function widenedToDouble(field: InputField, stages: readonly FittedStage[]): InputField {
   if (field.type !== 'int32') return field;
   const exact = stages.flatMap(readPorts).some(({ name, types }) => name === field.name && types.includes('int32'));
   return exact ? field : { ...field, type: 'double' };
 }
 
 function classNames(
-  head: PredictionColumns,
+  predicted: PredictionColumns,
   stages: readonly FittedStage[],
   empty: Frame,
   target?: InputField,
 ): Pick<ModelOutput, 'classes' | 'classType'> {
   const columnOf = (name?: string): Column | undefined =>
     name !== undefined && empty.has(name) ? empty.column(name) : undefined;
-  const namer = stages.find(
-    ({ definition, params }) => definition.kind === 'IndexToString' && params.inputCol === head.predictionCol,
+  const indexToString = stages.find(
+    ({ definition, params }) => definition.kind === 'IndexToString' && params.inputCol === predicted.predictionCol,
   );
-  const named = columnOf(namer?.params.outputCol as string | undefined);
-  const probability = columnOf(head.probabilityCol);
-  const indexed = columnOf(head.labelCol)?.attributes?.levels;
+  const named = columnOf(indexToString?.params.outputCol as string | undefined);
+  const probability = columnOf(predicted.probabilityCol);
+  const indexed = columnOf(predicted.labelCol)?.attributes?.levels;
   const levels =
-    (named?.type === 'string' ? named.dictionary : indexed) ?? columnOf(head.predictionCol)?.attributes?.levels;
+    (named?.type === 'string' ? named.dictionary : indexed) ?? columnOf(predicted.predictionCol)?.attributes?.levels;
   const length = probability?.type === 'vector' ? probability.size : (levels?.length ?? 2);
   const names = Array.from({ length }, (_, index) => levels?.[index] ?? String(index));
   const areTargetValues =
-    target && (levels ? names.every((name, at) => name === indexed?.[at]) : target.name === head.labelCol);
+    target && (levels ? names.every((name, at) => name === indexed?.[at]) : target.name === predicted.labelCol);
   const type: DataType = areTargetValues ? target.type : levels ? 'string' : 'double';
   if (type === 'boolean') return { classes: levels ? names : ['false', 'true'], classType: type };
   // Indexers spell doubles as Java does, so the class 1 arrives here as "1.0".
@@ -67,19 +67,19 @@ function classNames(
 }
 
 function describeOutput(
-  head: PredictionColumns,
+  predicted: PredictionColumns,
   stages: readonly FittedStage[],
   fields: readonly InputField[],
   target?: InputField,
 ): ModelOutput {
-  const { task, threshold, ...columns } = head;
+  const { task, threshold, ...columns } = predicted;
   if (task === 'regression') return { task, ...columns };
   const writable = writableColumns(
     stages,
     fields.map((field) => field.name),
   );
   const empty = runStages(stagesFor(stages, writable).stages, blankFrame(fields, 0)).frame;
-  const named = classNames(head, stages, empty, target);
+  const named = classNames(predicted, stages, empty, target);
   const names = target?.spelling?.quoted ? { ...named, classType: 'string' as const } : named;
   if (names.classes?.length !== 2) return { task: 'multiclass', ...columns, ...names };
   return { task: 'binary', ...columns, ...names, ...(threshold !== undefined && { threshold }) };
@@ -97,10 +97,10 @@ export interface ModelParts {
 /** Makes a model of fitted stages: works out what it needs, what it predicts, and its classes' names. */
 export function assembleModel({ stages, fields, target: declared, provenance }: ModelParts): Model {
   const last = stages.findLast((stage) => stage.definition.predicts !== undefined);
-  const head = last?.definition.predicts?.(last.params, last.fitted.state);
-  const labelSources = head ? [...stagesFor(stages, [head.labelCol]).inputs] : [];
-  const wanted = head
-    ? predictionColumns(head)
+  const predicted = last?.definition.predicts?.(last.params, last.fitted.state);
+  const labelSources = predicted ? [...stagesFor(stages, [predicted.labelCol]).inputs] : [];
+  const wanted = predicted
+    ? predictionColumns(predicted)
     : writableColumns(
         stages,
         fields.map((field) => field.name).filter((name) => name !== declared),
@@ -121,10 +121,10 @@ export function assembleModel({ stages, fields, target: declared, provenance }: 
     throw new AutopipeError('limit-exceeded', message, { column: wide.name });
   }
   const data: ModelData = {
-    inputs: fields.filter((field) => needed.has(field.name)).map((field) => relaxed(field, stages)),
+    inputs: fields.filter((field) => needed.has(field.name)).map((field) => widenedToDouble(field, stages)),
     ...(target && { target }),
     stages: stages.map(stageToData),
-    ...(head && { output: describeOutput(head, stages, fields, target) }),
+    ...(predicted && { output: describeOutput(predicted, stages, fields, target) }),
     provenance: { version, ...provenance },
   };
   return modelOf(data, stages);

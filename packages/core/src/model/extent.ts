@@ -10,9 +10,9 @@ export interface Extent {
 }
 
 /** The quantiles that the search for freak values starts from need no more rows than these. */
-const SAMPLE = 4096;
+const SAMPLED_ROWS = 4096;
 /** The share at each end that may be freaks. More would set true clusters aside; less would let a few typos hide any change. */
-const TAIL = 0.01;
+const TAIL_SHARE = 0.01;
 /** A value is a freak when the gap before it is this many times the span of all the others. A heavy tail has no such gap. */
 const FREAK_GAP = 10;
 
@@ -37,12 +37,12 @@ function roundedOutwards(min: number, max: number): Extent {
 
 /** The extent of the finite values, less isolated freaks. It is `undefined` if there are none. */
 export function extentOf(values: Float64Array): Extent | undefined {
-  const stride = Math.ceil(values.length / SAMPLE);
+  const stride = Math.ceil(values.length / SAMPLED_ROWS);
   const spaced: number[] = [];
   for (let row = 0; row < values.length; row += stride) if (Number.isFinite(values[row])) spaced.push(values[row]);
   const sample = (spaced.length > 0 ? Float64Array.from(spaced) : values.filter(Number.isFinite)).sort();
   if (sample.length === 0) return undefined;
-  const tail = Math.round(TAIL * (sample.length - 1));
+  const tail = Math.round(TAIL_SHARE * (sample.length - 1));
   const low = sample[tail];
   const high = sample[sample.length - 1 - tail];
   const below: number[] = [];

@@ -149,19 +149,19 @@ export function createScorer(model: ScoredModel, options: ScorerOptions): Scorer
   const fields = data.inputs;
   const input = blankFrame(fields, 1);
   const doubts: { code: Incident; column: string }[] = [];
-  const hear = (code: Incident, column: string): void => {
+  const noteDoubt = (code: Incident, column: string): void => {
     // Several stages may meet the same unseen value.
     const isKnown = (doubt: (typeof doubts)[number]): boolean => doubt.code === code && doubt.column === column;
     if (raisesDoubt(code) && !doubts.some(isKnown)) doubts.push({ code, column });
   };
-  const inputTally = new Tally(hear);
+  const inputTally = new Tally(noteDoubt);
   const tallies = new Map<string, Tally>();
   const read = rowReader(fields, input, inputTally, options);
   // Results of a model that keeps no training values stay equal, and print the same, with or without notices.
   const enumerable = fields.some(({ levels, extent }) => levels ?? extent);
 
   function tallyOf({ id }: FittedStage): Tally {
-    const tally = tallies.get(id) ?? new Tally(hear);
+    const tally = tallies.get(id) ?? new Tally(noteDoubt);
     tallies.set(id, tally);
     return tally;
   }

@@ -1,4 +1,4 @@
-import { MS_PER_DAY } from '../frame/cells.js';
+import { bigintAsText, MS_PER_DAY } from '../frame/cells.js';
 import type { Column, DataType } from '../frame/column.js';
 import { setValid } from '../frame/validity.js';
 import { numericMarkers, textValue } from './markers.js';
@@ -52,14 +52,14 @@ function toStored(type: DataType, value: unknown, spelling: Spelling, onRespelle
 function toItems(value: unknown): unknown[] | undefined {
   if (Array.isArray(value) || value instanceof Float64Array) return value as unknown[];
   const items = typeof value === 'string' ? /^\s*\[(.*)\]\s*$/.exec(value)?.[1].split(',') : undefined;
-  return items?.map((item) =>
-    item.trim() === '' ? undefined : (parseText('double', item, {}) ?? (item.trim() === 'null' ? NaN : undefined)),
-  );
+  return items?.map((item) => {
+    const text = item.trim();
+    return text === 'null' ? NaN : (parseText('double', text, {}) ?? undefined);
+  });
 }
 
 const isScalar = (value: unknown): boolean =>
   value === null || (typeof value !== 'object' && typeof value !== 'function');
-const bigintAsText = (_key: string, value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
 
 /** A list of single values is its JSON, which is how a CSV file holds one. */
 function toText(value: unknown): string | undefined {
@@ -82,8 +82,11 @@ export function cellWriter(column: Column, spelling: Spelling = {}, onRespelled:
     return outcome;
   };
   if (column.type === 'opaque') {
-    return (row, value) =>
-      mark(row, ((column.values as unknown[])[row] = value ?? null) === null ? 'missing' : 'value');
+    const cells = column.values as unknown[];
+    return (row, value) => {
+      cells[row] = value ?? null;
+      return mark(row, cells[row] === null ? 'missing' : 'value');
+    };
   }
   if (column.type === 'vector') {
     const slots = column.layout === 'dense' ? column.slots : [];

@@ -120,11 +120,13 @@ function conformColumn(given: Column, field: InputField, notices: Notice[], firs
   return parsed.column;
 }
 
+const LISTED_COLUMNS = 8;
+
 /** The error for data that lacks columns which a model needs. */
 export function missingInputs(missing: readonly string[], spare: readonly string[]): AutopipeError {
   const hint = suggest(missing[0], spare);
-  const list =
-    missing.slice(0, 8).map(quote).join(', ') + (missing.length > 8 ? ` and ${missing.length - 8} more` : '');
+  const more = missing.length > LISTED_COLUMNS ? ` and ${missing.length - LISTED_COLUMNS} more` : '';
+  const list = missing.slice(0, LISTED_COLUMNS).map(quote).join(', ') + more;
   const message = `The model needs the column${missing.length > 1 ? 's' : ''} ${list}, which the data lacks.`;
   const advice = hint.startsWith('Did') ? hint : 'Add what is missing; an empty column will do.';
   return new AutopipeError('missing-column', `${message} ${advice}`, { column: missing[0] });

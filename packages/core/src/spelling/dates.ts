@@ -1,3 +1,4 @@
+import { MS_PER_DAY } from '../frame/cells.js';
 import type { DateOrder } from './spelling.js';
 
 /** A date as someone wrote it: days since 1970 under each order in which it is a real date. */
@@ -37,13 +38,17 @@ const dayThenName =
   /^(\d\d?|\d{4})(?:st|nd|rd|th|er|\.)?(?: de | of |[-/ ])?([a-zà-û]{3,10})\.?(?: de |, |[-/ ])?(\d\d?|\d{4})$/i;
 const nameThenDay = /^([a-zà-û]{3,10})\.?[-/ ]+(\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(\d\d|\d{4})$/i;
 
+const DAYS_IN_400_YEARS = 146_097;
+/** 1970-01-01 as a spreadsheet counts days. */
+const SPREADSHEET_1970 = 25_569;
+
 /** Days since 1970-01-01 in the Gregorian calendar, or `undefined` if there is no such day. */
 function daysFrom(year: number, month: number, day: number): number | undefined {
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
   const length = month === 2 ? 28 + Number(leap) : 30 + ((month + (month >> 3)) & 1);
   if (!(month >= 1 && month <= 12 && day >= 1 && day <= length)) return undefined;
-  // `Date.UTC` takes years below 100 for the 1900s. The calendar repeats every 400 years, which are 146,097 days.
-  return Date.UTC(year + 400, month - 1, day) / 86_400_000 - 146_097;
+  // `Date.UTC` takes years below 100 for the 1900s. The calendar repeats every 400 years.
+  return Date.UTC(year + 400, month - 1, day) / MS_PER_DAY - DAYS_IN_400_YEARS;
 }
 
 /** Two digits are a year from 1969 to 2068, as in POSIX. */
@@ -99,11 +104,11 @@ function scanDay(text: string, time?: number): DateText | undefined {
  */
 export function dateOfNumber(number: number): { days: number; time: number } | undefined {
   const fromMilliseconds = (milliseconds: number): { days: number; time: number } => {
-    const days = Math.floor(milliseconds / 86_400_000);
-    return { days, time: Math.round(milliseconds - days * 86_400_000) * 1000 };
+    const days = Math.floor(milliseconds / MS_PER_DAY);
+    return { days, time: Math.round(milliseconds - days * MS_PER_DAY) * 1000 };
   };
   // Days are rounded to the second, since an export seldom has the decimals for more.
-  if (number >= 1e4 && number < 1e5) return fromMilliseconds(Math.round((number - 25_569) * 86_400) * 1000);
+  if (number >= 1e4 && number < 1e5) return fromMilliseconds(Math.round((number - SPREADSHEET_1970) * 86_400) * 1000);
   if (number >= 1e8 && number < 1e13) return fromMilliseconds(number < 1e11 ? number * 1000 : number);
   if (!(number >= 1e7 && number < 1e8 && Number.isInteger(number))) return undefined;
   const days = daysFrom(Math.floor(number / 1e4), Math.floor(number / 100) % 100, number % 100);
@@ -114,6 +119,7 @@ const iso = /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6
 
 /** The commonest form by far, read without a string or an array being made. */
 function scanIso(text: string): DateText | undefined {
+  // The digit 0 has the code 48, so a pair's codes are 11 × 48 too large.
   const pair = (at: number): number => 10 * text.charCodeAt(at) + text.charCodeAt(at + 1) - 528;
   const days = daysFrom(100 * pair(0) + pair(2), pair(5), pair(8));
   if (text.length === 10) return fixedDate(days, undefined);

@@ -36,7 +36,6 @@ export class NumberFit extends Fit {
 
   measure(digits: string, number: number, text: string, row: number): void {
     this.largest = Math.max(this.largest, number < 0 ? -number - 1 : number);
-
     if (/[.eI]/.test(digits)) this.hasFraction = true;
     // Once one is inexact, only a number near 2^63 can tell more.
     else if (!Number.isSafeInteger(number) && (!this.inexact || Math.abs(number) > 9e18)) {
@@ -76,9 +75,10 @@ export const isLikeDays = (number: number): boolean => number >= 32_874 && numbe
 /** An IPv4 address, or a phone number in three groups. Either could pass for a number with thousands. */
 const address = /^(?:(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)(?:\.(?=.)|$)){4}|\d{3} \d{3} \d{3})$/;
 
-const FEW = 8;
+/** How many of a column's units, and of its words, are remembered. */
+const MOST_EXAMPLES = 8;
 /** A column is text beyond doubt once this many of its entries, and most of its values, are neither numbers nor dates. */
-const CERTAIN = 200;
+const WORDS_THAT_PROVE_TEXT = 200;
 
 /** What a column's values show about its type and spelling. It takes the same room however many they are. */
 export class Evidence {
@@ -130,7 +130,7 @@ export class Evidence {
   }
 
   get isText(): boolean {
-    return !this.#thorough && this.#wordEntries >= CERTAIN && this.#wordCount * 2 > this.values;
+    return !this.#thorough && this.#wordEntries >= WORDS_THAT_PROVE_TEXT && this.#wordCount * 2 > this.values;
   }
 
   /** Takes note of a text that occurs `count` times, first in `row`. */
@@ -151,7 +151,8 @@ export class Evidence {
     else if (!/^(?:true|false)$/i.test(text)) {
       this.#wordEntries++;
       this.#wordCount += count;
-      if (this.words.size < FEW || this.words.has(text)) this.words.set(text, (this.words.get(text) ?? 0) + count);
+      if (this.words.size < MOST_EXAMPLES || this.words.has(text))
+        this.words.set(text, (this.words.get(text) ?? 0) + count);
     }
   }
 
@@ -184,7 +185,7 @@ export class Evidence {
   #addNumber(number: NumberText, text: string, count: number, row: number): void {
     const { point, comma, unit = '', body } = number;
     this.hasCode ||= number.isCode;
-    if (this.units.size < FEW && !this.units.has(unit) && body !== '') this.units.set(unit, { text, row });
+    if (this.units.size < MOST_EXAMPLES && !this.units.has(unit) && body !== '') this.units.set(unit, { text, row });
     if (/^\d+$/.test(body)) {
       this.bare += count;
       this.largestBare = Math.max(this.largestBare, Number(body.slice(0, 9)));

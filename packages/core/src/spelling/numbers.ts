@@ -10,7 +10,7 @@ export interface NumberText {
   readonly isCode: boolean;
 }
 
-const LONGEST = 400;
+const LONGEST_NUMBER_TEXT = 400;
 const currency = String.raw`[A-Z]{0,2}[$¢-¥฿₠-₿]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|BRL|SEK|NOK|DKK|PLN|CZK|kr\.?|zł|Kč|円|元`;
 const written = new RegExp(
   String.raw`^([+-]?)(?:(${currency}) ?([+-]?))?([.,]?\d(?:[\d.,' ]*\d)?\.?)(?:[eE]([+-]?\d{1,4}))?(?: ?(%|${currency}))?(-?)$`,
@@ -47,7 +47,7 @@ function plainForm(body: string, shape: RegExp, sign: string, exponent: number |
 
 /** Every way in which trimmed text can be read as a number, or `undefined` if there is none. */
 export function scanNumber(given: string): NumberText | undefined {
-  if (given.length > LONGEST) return undefined;
+  if (given.length > LONGEST_NUMBER_TEXT) return undefined;
   if (/^[1-9]\d*$/.test(given)) return { point: given, comma: given, unit: undefined, body: given, isCode: false };
   // Excel's accounting format pads the currency sign, and shows zero as a dash.
   const ascii = asAscii(given).replace(/^([$£€]) *(?:-$|(?=[\d(]))/, (found, sign: string) =>

@@ -15,7 +15,7 @@ const PATIENCE = 16;
 /** Small batches give a small table enough steps, and large ones make the most of the kernels. */
 const BATCH = { perEpoch: 16, fewestRows: 32, mostRows: 256 };
 /** Below this many multiplications, a fit is over sooner than a thread could take it. */
-const THREAD_WORTH = 1e8;
+const LEAST_THREADED_MULTIPLICATIONS = 1e8;
 /** Positions worked out between turns of the event loop. */
 const POSITIONS_PER_TURN = 2 ** 19;
 
@@ -61,7 +61,7 @@ function meanLosses(trained: readonly TrainedNetwork[]): Float64Array {
 async function runJob(job: NetworkJob, context: FitContext): Promise<TrainedNetwork[]> {
   const { widths, seeds } = job;
   const weights = widths.slice(1).reduce((sum, width, at) => sum + width * widths[at], 0);
-  const onThreads = weights * job.fittedRows.length * job.epochs * seeds.length >= THREAD_WORTH;
+  const onThreads = weights * job.fittedRows.length * job.epochs * seeds.length >= LEAST_THREADED_MULTIPLICATIONS;
   const threads = onThreads ? Math.min(seeds.length, threadCount(trainNetworks, context.threads)) : 1;
   const border = (thread: number): number => Math.ceil((thread * seeds.length) / threads);
   const jobs = Array.from({ length: threads }, (_, at) => ({ ...job, seeds: seeds.slice(border(at), border(at + 1)) }));

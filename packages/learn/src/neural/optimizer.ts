@@ -16,9 +16,9 @@ const RATE_FACTOR = { number: 15, category: 5 };
 /** The average is over about the last tenth of the steps so far. A longer one is smoother, and lags more. */
 const AVERAGE_RECENCY = 10;
 /** A number starts as this many times its scaled value, so that it reaches the bend of the activations. */
-const FIRST_SLOPE = 2;
+const INITIAL_SLOPE = 2;
 /** Biases and categories start with this deviation. At exactly 0 no gradient would flow, and more is noise to unlearn. */
-const FIRST_NOISE = 0.1;
+const INITIAL_NOISE = 0.1;
 
 export interface StepSettings {
   readonly stepSize: number;
@@ -106,7 +106,7 @@ export class Optimizer {
     const { kernel, layout } = this.batch;
     const { layers, widths, paddedWidths, encoding } = layout;
     layers.slice(0, -1).forEach(({ weights, biases }, at) => {
-      for (let unit = 0; unit < widths[at + 1]; unit++) parameters[biases + unit] = FIRST_NOISE * random.normal();
+      for (let unit = 0; unit < widths[at + 1]; unit++) parameters[biases + unit] = INITIAL_NOISE * random.normal();
       for (let input = 0; input < widths[at]; input++) {
         for (let output = 0; output < widths[at + 1]; output++) {
           parameters[weights + input * paddedWidths[at + 1] + output] = random.normal() * Math.sqrt(2 / widths[at]);
@@ -118,11 +118,11 @@ export class Optimizer {
       if (curves.length === 0) {
         const end = EMBEDDING_WIDTH * encoding.starts[at + 1];
         for (let place = table + EMBEDDING_WIDTH; place < end; place++)
-          parameters[place] = FIRST_NOISE * random.normal();
+          parameters[place] = INITIAL_NOISE * random.normal();
         return;
       }
       const weights = this.#trained.subarray(layout.length + table);
-      weights.fill(FIRST_SLOPE, EMBEDDING_WIDTH * LINE_CURVE, EMBEDDING_WIDTH * (LINE_CURVE + 1));
+      weights.fill(INITIAL_SLOPE, EMBEDDING_WIDTH * LINE_CURVE, EMBEDDING_WIDTH * (LINE_CURVE + 1));
       const size = encoding.starts[at + 1] - encoding.starts[at];
       kernel.combineRows(curves.byteOffset, false, weights.byteOffset, parameters.byteOffset + 4 * table, size);
     });

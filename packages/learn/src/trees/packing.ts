@@ -38,9 +38,9 @@ type Nodes = Pick<
   | 'leafStarts'
   | 'leafOutputs'
 >;
-type Turns = Pick<TreeEnsemble, 'link' | 'numOutputs'>;
+type OutputLayout = Pick<TreeEnsemble, 'link' | 'numOutputs'>;
 
-const outputOfTree = ({ link, numOutputs }: Turns, tree: number): number =>
+const outputOfTree = ({ link, numOutputs }: OutputLayout, tree: number): number =>
   link === 'softmax' ? tree % numOutputs : 0;
 
 function packThresholds(feature: Int32Array, threshold: Float64Array): Pick<PackedNodes, 'cut' | 'cuts' | 'cutCounts'> {
@@ -114,7 +114,7 @@ function checkLengths({ isSplit, feature, cut, missingLeft, gain, setWords, cove
 }
 
 /** Nodes come level by level, so a tree's k-th split, from 0, has its children at 2k + 1 and 2k + 2. */
-function unpackNodes(packed: PackedNodes, turns: Turns): Nodes {
+function unpackNodes(packed: PackedNodes, layout: OutputLayout): Nodes {
   checkLengths(packed);
   const count = packed.isSplit.length;
   const thresholds = unpackThresholds(packed);
@@ -148,11 +148,12 @@ function unpackNodes(packed: PackedNodes, turns: Turns): Nodes {
     cover[node] = packed.cover[node - split];
     leafStarts[node + 1] += values;
     for (let at = leafStarts[node]; at < leafStarts[node + 1]; at++)
-      leafOutputs[at] += outputOfTree(turns, roots.length - 1);
+      leafOutputs[at] += outputOfTree(layout, roots.length - 1);
     if (node + 1 < root + size) continue;
     for (let at = node; at >= root; at--)
       if (child[at] > 0) cover[at] = cover[root + child[at]] + cover[root + child[at] + 1];
-    roots.push((root = node + 1));
+    root = node + 1;
+    roots.push(root);
     size = 1;
   }
   const perNode = { feature, child, threshold, missingLeft, cover, gain, setStarts, leafStarts };

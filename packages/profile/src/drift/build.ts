@@ -106,7 +106,7 @@ export function baselineOfLevels(
   const all = texts.map((text) => hashText(text));
   const top = topEntries(counts, COUNTED_LEVELS, (a, b) => all[a] < all[b]);
   const counted = new Set(top);
-  const others = [] as number[];
+  const others: number[] = [];
   const pools = new Float64Array(POOLS).fill(unlisted / POOLS);
   // Good and Turing: the next row is new about as often as a row is the only one of its level.
   let expectedUnseen = unlisted;

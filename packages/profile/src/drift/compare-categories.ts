@@ -15,6 +15,7 @@ const DRIFT_DISTANCE = 0.05;
 const IN_SAMPLE_DISTANCE = 0.25;
 /** Where this share of the values is new in any case, no change in them can show. */
 const HARDLY_REPEATS = 0.9;
+const LISTED_UNSEEN_VALUES = 5;
 
 /**
  * Each side's counts with rare levels pooled. Rarity is judged on both sides together: levels picked for their
@@ -27,7 +28,10 @@ function pooled(baseline: CategoricalBaseline, tally: CategoryTally, n: number, 
   baseline.counts.forEach((count, at) => {
     const pool = pools[poolOf(baseline.hashes[at])];
     if (count + tally.levels[at] >= least) groups.push([count, tally.levels[at]]);
-    else [pool[0], pool[1]] = [pool[0] + count, pool[1] + tally.levels[at]];
+    else {
+      pool[0] += count;
+      pool[1] += tally.levels[at];
+    }
   });
   let rest = [0, 0];
   for (const pool of pools) {
@@ -89,12 +93,12 @@ function compareLevels(
 
   const newcomers = [...tally.newcomers].filter(([, count]) => count >= Math.max(2, RARE_SHARE * m));
   newcomers.sort((a, b) => b[1] - a[1]);
-  const unseenValues = newcomers.slice(0, 5).map(([text]) => text);
+  const unseenValues = newcomers.slice(0, LISTED_UNSEEN_VALUES).map(([text]) => text);
   const unseenRate = tally.unseen / m;
   const expectedRate = baseline.expectedUnseen / n;
   const commonest = newcomers.at(0)?.[1] ?? 0;
   // Rare levels come in clumps, which about doubles the variance of both counts; halving them allows for that.
-  const thin = (count: number): number => Math.round(expectedRate > RARE_SHARE ? count / 2 : count);
+  const effective = (count: number): number => Math.round(expectedRate > RARE_SHARE ? count / 2 : count);
   const text =
     `${percent(unseenRate)} of its ${unit} were not seen in training` +
     (unseenValues.length > 0 ? `, such as ${quote(unseenValues[0])}` : '') +
@@ -115,7 +119,7 @@ function compareLevels(
   };
   const allNew = unseen(
     unseenRate - expectedRate,
-    fisherTail(thin(tally.unseen), thin(m), thin(baseline.expectedUnseen), thin(n)),
+    fisherTail(effective(tally.unseen), effective(m), effective(baseline.expectedUnseen), effective(n)),
   );
   // One common newcomer is drift even in a column where most values are new.
   const oneNew = unseen(commonest / m, fisherTail(commonest, m, 0, n));

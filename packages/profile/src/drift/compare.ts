@@ -17,7 +17,7 @@ function driftPhrase(name: string, texts: readonly string[], isOnlyLater = false
   return phrase`${said} It has moved on with time; if that is expected, leave it out with ${listOption('ignore', name)}.`;
 }
 
-function calmText({ test, compared }: Pick<Comparison, 'test' | 'compared'>): string {
+function noDriftText({ test, compared }: Pick<Comparison, 'test' | 'compared'>): string {
   if (!test) return 'has no values to compare';
   return compared === false ? 'is compared only by its gaps, since its values hardly repeat' : 'shows no drift';
 }
@@ -51,7 +51,7 @@ export function judgeColumn(
     name,
     drifted,
     ...worded(
-      drifted ? driftPhrase(name, [...texts.values()], isOnlyLater) : `${quote(name)} ${calmText(statistics)}.`,
+      drifted ? driftPhrase(name, [...texts.values()], isOnlyLater) : `${quote(name)} ${noDriftText(statistics)}.`,
     ),
     kind,
     reasons,

@@ -90,9 +90,9 @@ export async function drift(
 
   const report = monitor.report();
   const columns = report.columns.filter(({ name }) => !ignored?.includes(name));
-  const excused = report.columns.filter((column) => column.drifted && !columns.includes(column));
-  if (scoring && excused.length > 0 && !columns.some(hasDrifted) && report.prediction.some(hasDrifted)) {
-    skipPrediction(`It has moved with the ignored ${namesInWords(excused.map(({ name }) => name))}.`);
+  const ignoredDrift = report.columns.filter((column) => column.drifted && !columns.includes(column));
+  if (scoring && ignoredDrift.length > 0 && !columns.some(hasDrifted) && report.prediction.some(hasDrifted)) {
+    skipPrediction(`It has moved with the ignored ${namesInWords(ignoredDrift.map(({ name }) => name))}.`);
   }
   for (const notice of notices) onNotice?.(notice);
   const prediction = scoring ? report.prediction : [];

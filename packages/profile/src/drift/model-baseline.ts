@@ -10,8 +10,15 @@ import { baselineOf, baselineOfLevels, baselineOfNumbers } from './build.js';
 import { CategoryTally } from './category-tally.js';
 import { numberParser } from './parsed.js';
 import { seenFilter } from './seen.js';
-import { classCounts, driftKind, levelsOf, numbersOf, predictionsIn, watchedProbability } from './values.js';
-import type { Predictions } from './values.js';
+import {
+  classCounts,
+  driftKind,
+  levelsOf,
+  numbersOf,
+  predictionsIn,
+  watchedProbability,
+  type Predictions,
+} from './values.js';
 import { vocabularyOf } from './words.js';
 
 /** More rows than these would sharpen the baseline far beyond any drift that counts. */

@@ -115,13 +115,13 @@ export function inferType(evidence: Evidence, hints: Hints): Verdict {
   if (values === 0) return text;
   if (evidence.booleans.count === values) return { type: 'boolean', spelling: {} };
   const isNumeric = numbers.count >= dates.count;
-  const any = isNumeric ? numbers : dates;
-  if (any.count === 0) return areDurations(evidence) ? durations : withUnit(evidence, name);
+  const inAnySpelling = isNumeric ? numbers : dates;
+  if (inAnySpelling.count === 0) return areDurations(evidence) ? durations : withUnit(evidence, name);
   if (evidence.isText || evidence.allLikeAddresses || (isNumeric && evidence.hasCode)) return text;
   const detected = (isNumeric ? detectNumbers : detectDates)(evidence, hints);
   const type = isNumeric ? numberType(evidence, detected.spelling) : evidence.hasTime ? 'timestamp' : 'date';
   const { count, misfit } = detected;
-  if (misfit && any.count === values) {
+  if (misfit && inAnySpelling.count === values) {
     const problem = `mixes ${isNumeric ? 'decimal points and commas' : 'orders of day and month'}, as in ${cite(misfit)}`;
     const rule = option(isNumeric ? 'decimal' : 'dateOrder');
     const typed = keyedOption('types', name, isNumeric ? 'double' : String(type));

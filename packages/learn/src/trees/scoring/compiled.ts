@@ -16,7 +16,6 @@ export interface CompiledTrees {
   readonly slots: Int32Array;
   readonly columnOf: ReadonlyMap<number, number>;
   readonly nodes: Int32Array;
-
   /** With each tree's weight multiplied in. */
   readonly leafValues: Float64Array;
 }

@@ -37,7 +37,8 @@ interface Loaded<Name extends string> {
   readonly addresses: Readonly<Record<Name, number>>;
 }
 
-/** Copies the trees in. Each of `others` names a global of the kernel, and gives its array or the bytes that it needs.
+/**
+ * Copies the trees in. Each of `others` names a global of the kernel, and gives its array or the bytes that it needs.
  * It takes the place of a part of that name.
  */
 export function loadTrees<Name extends string>(

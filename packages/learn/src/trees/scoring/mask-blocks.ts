@@ -15,8 +15,8 @@ const OPEN_EXITS_BYTES = (128 + 1) * 64;
 const rowsScored = memoize<CompiledTrees, { count: number }>(() => ({ count: 0 }));
 
 const masksThatPay = memoize((compiled: CompiledTrees): Masks | undefined => {
-  const masks = masksOf(compiled);
-  if (!masks || masks.probeCount * masks.maskBytes > MOST_BYTES_PER_TREE) return undefined;
+  const masks = masksOf(compiled, MOST_BYTES_PER_TREE);
+  if (!masks) return undefined;
   // Picking a probe's line costs about as much as walking a small tree.
   return masks.probeCount <= compiled.state.treeWeights.length ? masks : undefined;
 });

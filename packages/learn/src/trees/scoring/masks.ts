@@ -6,8 +6,6 @@ import { COLUMN, hasPlainLeaves, NODE_WORDS, plainValueOf, type CompiledTrees } 
 
 /** The sizes that a mask can have. The narrowest that holds every tree's leaves is quickest. */
 const MASK_BYTES = [1, 2, 4, 8];
-/** Reading more bytes of masks than this for each tree is no quicker than walking it, even for a block of rows. */
-const MOST_BYTES_PER_TREE = 512;
 const MOST_TABLE_BYTES = 2 ** 24;
 
 export interface Masks {
@@ -133,8 +131,8 @@ function masksOfSize(compiled: CompiledTrees, maskBytes: number, mostBytesPerTre
 /** The kernel reads a line 64 bytes at a time. */
 export const maskLineBytes = (trees: number, maskBytes: number): number => 64 * Math.ceil((trees * maskBytes) / 64);
 
-/** The tables, unless they would not pay. */
-export function masksOf(compiled: CompiledTrees, mostBytesPerTree = MOST_BYTES_PER_TREE): Masks | undefined {
+/** The tables, unless the trees do not suit them or a row would read more than `mostBytesPerTree` for each tree. */
+export function masksOf(compiled: CompiledTrees, mostBytesPerTree: number): Masks | undefined {
   const { roots } = compiled.state;
   const mostNodes = roots.reduce((most, root, at) => Math.max(most, at > 0 ? root - roots[at - 1] : 0), 0);
   const maskBytes = MASK_BYTES.find((bytes) => mostNodes < 2 * 8 * bytes);
