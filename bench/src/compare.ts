@@ -48,6 +48,8 @@ export function median(values: readonly number[]): number {
 export const figure = (value: number | undefined, digits = 3): string =>
   value === undefined ? '' : String(Number(value.toPrecision(digits)));
 
+export const verdict = (isMet: boolean): string => (isMet ? 'Met' : 'Missed');
+
 export const markdownTable = (rows: readonly (readonly string[])[]): string =>
   [rows[0], rows[0].map(() => '---'), ...rows.slice(1)].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 
@@ -74,9 +76,9 @@ export function describe(
   ]);
   const verdicts = targets.map(({ of, peer, atMost }) => {
     const value = peer === undefined ? (medianOf(ours, of) ?? NaN) : ratio(of, results.get(peer));
-    const verdict = Number.isNaN(value) ? 'Not measured' : value <= atMost ? 'Met' : 'Missed';
+    const outcome = Number.isNaN(value) ? 'Not measured' : verdict(value <= atMost);
     const scale = peer === undefined ? unit : `× that of ${peer}`;
-    return `- ${verdict}: ${NAMES[of]} is ${figure(value, of === 'loss' ? 5 : 3)} ${scale}; the target is at most ${atMost}.`;
+    return `- ${outcome}: ${NAMES[of]} is ${figure(value, of === 'loss' ? 5 : 3)} ${scale}; the target is at most ${atMost}.`;
   });
   return [
     markdownTable([['', `Median, ${unit}`, 'Ours ÷ it', 'Peak MB', 'Loss', 'Runs'], ...rows]),

@@ -3,9 +3,14 @@ import { messageWithFlags } from './advice.js';
 import { CommanderError } from './commander.js';
 import { printError } from './terminal.js';
 
-const FAILED = 1;
+export const FAILED = 1;
 const BAD_USAGE = 2;
 export const GATE_FAILED = 3;
+/** The signals that ask the command to stop, each with the exit code that a shell would report for it. */
+export const STOP_SIGNALS = [
+  ['SIGINT', 130],
+  ['SIGTERM', 143],
+] as const;
 
 /** How long a job may take to wind down after Ctrl-C. */
 const GRACE_MS = 3000;
@@ -16,10 +21,7 @@ const interrupts = new AbortController();
 
 /** A signal that aborts on Ctrl-C or SIGTERM. The process then ends through `exit`, which removes unfinished files. */
 export function interruption(onCluster = false): AbortSignal {
-  for (const [name, code] of [
-    ['SIGINT', 130],
-    ['SIGTERM', 143],
-  ] as const) {
+  for (const [name, code] of STOP_SIGNALS) {
     if (process.listenerCount(name) > 0) continue;
     process.on(name, () => {
       if (interrupts.signal.aborted) process.exit(code);

@@ -11,6 +11,11 @@ export const MODEL =
 
 export const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 
+/** Adds the options under a heading of their own in the help. */
+export function addOptions(command: Command, group: string, options: readonly Option[]): void {
+  for (const option of options) command.addOption(option.helpGroup(group));
+}
+
 export function number(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('It must be a number.');
   return Number(text);
@@ -93,7 +98,7 @@ export function withReaderFlags(command: Command): Command {
     new Option('--as-of <time>', 'a Delta or Iceberg table as it was then'),
     new Option('--threads <n>', 'threads to use (default: every core)').argParser(integer(1)),
   ];
-  for (const option of options) command.addOption(option.helpGroup('Reading the data (detected unless given):'));
+  addOptions(command, 'Reading the data (detected unless given):', options);
   return command;
 }
 

@@ -3,7 +3,8 @@ import { readFileSync } from 'node:fs';
 import type { FollowOptions, LiveModel } from '@autopipe/sdk';
 import { AutopipeError, messageOf } from '@autopipe/sdk/internal';
 import type { ListenOptions } from '@autopipe/server';
-import { InvalidArgumentError, Option, type Command } from './commander.js';
+import { InvalidArgumentError, Option } from './commander.js';
+import { STOP_SIGNALS } from './exit.js';
 import { integer, number, repeated } from './flags.js';
 import type { StagesFlag } from './own-stages.js';
 
@@ -24,10 +25,6 @@ export interface ServiceFlags extends StagesFlag {
 export function port(text: string): number {
   if (integer(0)(text) > 65_535) throw new InvalidArgumentError('It must be at most 65535.');
   return Number(text);
-}
-
-export function addOptions(command: Command, group: string, options: readonly Option[]): void {
-  for (const option of options) command.addOption(option.helpGroup(group));
 }
 
 export const accessFlags = (): Option[] => [
@@ -77,10 +74,7 @@ export function followOptions(flags: ServiceFlags): FollowOptions {
 /** Aborts on SIGTERM or Ctrl-C, which ask a service to finish its work. A second one ends it at once. */
 export function stopSignal(): AbortSignal {
   const stopping = new AbortController();
-  for (const [name, code] of [
-    ['SIGINT', 130],
-    ['SIGTERM', 143],
-  ] as const) {
+  for (const [name, code] of STOP_SIGNALS) {
     process.on(name, () => (stopping.signal.aborted ? process.exit(code) : stopping.abort()));
   }
   return stopping.signal;

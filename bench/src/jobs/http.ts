@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { delimiter, dirname } from 'node:path';
-import { figure, markdownTable, median, type Job } from '../compare.js';
+import { figure, markdownTable, median, verdict, type Job } from '../compare.js';
 import { load, type LoadResult } from '../http-load.js';
 import { installPeers } from '../peers.js';
 import { benchPath, toolsPath } from '../places.js';
@@ -16,8 +16,6 @@ const LEAST_RATIO = 20;
 const MOST_GROWTH = 1.1;
 const STEPS = 10;
 const STEP_REQUESTS = 100_000;
-
-const verdict = (met: boolean): string => (met ? 'Met' : 'Missed');
 
 async function serving<Result>(
   command: readonly string[],

@@ -1,7 +1,7 @@
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { figure, markdownTable, median, type Job } from '../compare.js';
+import { figure, markdownTable, median, verdict, type Job } from '../compare.js';
 import { benchPath, toolsPath } from '../places.js';
 import { execute } from '../programs.js';
 import { rideRecords } from '../ride-records.js';
@@ -126,7 +126,7 @@ export const kafka: Job = {
       const rows = results.map(({ name }) => [name, figure(1e6 / middle(name, 'time')), figure(middle(name, 'cpu'))]);
       const verdicts = pairs.map(([ours, peer]) => {
         const share = middle(peer, 'time') / middle(ours, 'time');
-        return `- ${share >= LEAST_SHARE ? 'Met' : 'Missed'}: throughput is ${figure(share)} × that of ${peer}; the target is at least ${LEAST_SHARE}.`;
+        return `- ${verdict(share >= LEAST_SHARE)}: throughput is ${figure(share)} × that of ${peer}; the target is at least ${LEAST_SHARE}.`;
       });
       return `${markdownTable([['', 'Records a second', 'CPU, µs a record'], ...rows])}\n\n${verdicts.join('\n')}`;
     });

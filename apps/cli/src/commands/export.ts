@@ -2,7 +2,7 @@ import type { ExportOptions, ImportOptions, Model, Notice } from '@autopipe/sdk'
 import { AutopipeError, messageOf, printable } from '@autopipe/sdk/internal';
 import { Option, type Command } from '../commander.js';
 import { protectInput, readText } from '../files.js';
-import { examples, MODEL, number, repeated } from '../flags.js';
+import { addOptions, examples, MODEL, number, repeated } from '../flags.js';
 import type { StagesFlag } from '../own-stages.js';
 import { print, printJson, showNotice } from '../terminal.js';
 
@@ -85,7 +85,7 @@ export function addExport(program: Command): void {
     new Option('--target <col>', 'the column that the model predicts'),
     new Option('--categories <file>', "JSON with each category column's categories, in pandas' order"),
   ];
-  for (const option of names) command.addOption(option.helpGroup('Names that a LightGBM or XGBoost file lacks:'));
+  addOptions(command, 'Names that a LightGBM or XGBoost file lacks:', names);
   command
     .addHelpText(
       'after',

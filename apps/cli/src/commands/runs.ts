@@ -1,6 +1,7 @@
 import type { RunRecord, Tracker } from '@autopipe/sdk';
 import { AutopipeError, counted, messageOf, printable, quote } from '@autopipe/sdk/internal';
 import type { Command } from '../commander.js';
+import { FAILED } from '../exit.js';
 import { examples, integer } from '../flags.js';
 import type { StagesFlag } from '../own-stages.js';
 import { note, print, printJson, showNotice, warn } from '../terminal.js';
@@ -102,7 +103,7 @@ async function push(
     onNotice(notice) {
       showNotice(notice);
       // A run that was asked for by its id has not reached the server.
-      if (runIds && notice.code === 'still-running') process.exitCode = 1;
+      if (runIds && notice.code === 'still-running') process.exitCode = FAILED;
     },
   });
   const lines = runs.map(({ localId, id, versions }) =>

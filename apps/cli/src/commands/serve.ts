@@ -1,10 +1,9 @@
 import { once } from 'node:events';
 import type { ServeOptions } from '@autopipe/server';
 import { Option, type Command } from '../commander.js';
-import { examples, integer, MODEL, number, repeated } from '../flags.js';
+import { addOptions, examples, integer, MODEL, number, repeated } from '../flags.js';
 import {
   accessFlags,
-  addOptions,
   followOptions,
   listenOptions,
   modelFlags,

@@ -10,10 +10,10 @@ import type {
 import { AutopipeError, counted } from '@autopipe/sdk/internal';
 import { messageWithFlags } from '../advice.js';
 import { Option, type Command } from '../commander.js';
-import { examples, MODEL, number } from '../flags.js';
+import { FAILED } from '../exit.js';
+import { addOptions, examples, MODEL, number } from '../flags.js';
 import {
   accessFlags,
-  addOptions,
   followOptions,
   listenOptions,
   modelFlags,
@@ -48,8 +48,9 @@ interface Flags extends ServiceFlags, Partial<Omit<KafkaOptions, 'sasl' | 'tls' 
   readonly tlsKey?: string;
 }
 
-const NEWS = new Set(['assigned', 'created-topic', 'reloaded', 'no-drift', 'resumed']);
-const show = (notice: Notice): void => (NEWS.has(notice.code) ? note(notice.message) : showNotice(notice));
+/** These notices tell of normal running, so they are shown as notes and not as warnings. */
+const ROUTINE_NOTICES = new Set(['assigned', 'created-topic', 'reloaded', 'no-drift', 'resumed']);
+const show = (notice: Notice): void => (ROUTINE_NOTICES.has(notice.code) ? note(notice.message) : showNotice(notice));
 const misused = (message: string): AutopipeError => new AutopipeError('bad-param', message);
 const fieldList = (text: string, earlier: readonly string[] | false | undefined): string[] => [
   ...(earlier || []),
@@ -160,7 +161,7 @@ async function run(model: string, flags: Flags, command: Command): Promise<void>
         `Scored ${counted(scored, 'record')}; ${kafka ? 'dead-lettered' : 'rejected'} ${rejected}; skipped ${counted(skipped, kafka ? 'tombstone' : 'blank line')}.`,
       );
     }
-    if (flags.strict && rejected > 0) process.exitCode = 1;
+    if (flags.strict && rejected > 0) process.exitCode = FAILED;
   } finally {
     live.close();
     await listener?.close();

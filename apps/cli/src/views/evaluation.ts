@@ -41,8 +41,11 @@ export function rangesLine({ ranges }: Evaluation): string {
   return `Ranges meant to hold ${percent(level)} of the rows held ${percent(coverage)}, and were ${figure(width)} wide on average.`;
 }
 
+/** With more, the table would not fit a terminal. */
+const MOST_CONFUSION_CLASSES = 12;
+
 function confusionTable({ classes = [], confusion }: Evaluation): string {
-  if (!confusion || classes.length > 12) return '';
+  if (!confusion || classes.length > MOST_CONFUSION_CLASSES) return '';
   const names = classes.map(({ name }) => clip(name, 14));
   return table(
     ['', ...names],

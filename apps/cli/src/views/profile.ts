@@ -12,15 +12,13 @@ function values({ colType, min, max, quantiles, mostFrequentValue, frequency }: 
   return mostFrequentValue === null ? '' : `most often ${shown(mostFrequentValue)} (${counted(frequency, 'row')})`;
 }
 
+const SHOWN_CLASSES = 30;
+
 function targetView({ name, task, classes = [] }: TargetProfile): string {
-  const rows = classes.slice(0, 30).map(({ value, count, share }) => [shown(value), count, percent(share)]);
+  const rows = classes.slice(0, SHOWN_CLASSES).map(({ value, count, share }) => [shown(value), count, percent(share)]);
   const more = classes.length > rows.length ? `\n… and ${classes.length - rows.length} more` : '';
-  const body =
-    rows.length > 0
-      ? table(['Class', 'Rows', 'Share'], rows) + more
-      : task
-        ? 'A number to predict.'
-        : 'It cannot be predicted.';
+  const withoutClasses = task ? 'A number to predict.' : 'It cannot be predicted.';
+  const body = rows.length > 0 ? table(['Class', 'Rows', 'Share'], rows) + more : withoutClasses;
   return section(`Target ${name}${task ? ` (${task})` : ''}`, body);
 }
 

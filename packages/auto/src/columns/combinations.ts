@@ -27,12 +27,14 @@ export interface Operand {
   /** NaN for a gap. */
   readonly values: Float64Array;
   readonly deviation: number;
+  /** Whether no value is below 0. */
   readonly isPositive: boolean;
 }
 
 function operand(set: FeatureSet, frame: Frame, name: string): Operand[] {
   const feature = set.features.find((one) => one.name === name);
-  const { stages = [], numbers: [col = name] = [] } = feature ? kindOf(feature).prepare(feature, set.names) : {};
+  const { stages = [], numbers = [] } = feature ? kindOf(feature).prepare(feature, set.names) : {};
+  const col = numbers.at(0) ?? name;
   // A kind's own stages learn nothing.
   const reading = placeStages(stages).map((stage) => ({ ...stage, fitted: { state: null } }));
   const column = (frame.has(col) ? frame : runStages(reading, frame).frame).column(col);

@@ -5,6 +5,7 @@ import { wordFeatures } from '../stages/word-features.js';
 import { crossed, encoded, type Category, encodingOf, FEW_LEVELS, indexed, oneHot } from './encoding.js';
 import { added, isMonotone, type Feature, type FeatureSet } from './feature.js';
 import type { Basis, Needs, Parts } from './kind.js';
+import { DAY, HOURS_PER_DAY } from './kinds/date.js';
 import { kindOf } from './kinds/index.js';
 import { asGiven, fingerprint, joined, withId, type Prepared } from './prepared.js';
 
@@ -14,8 +15,6 @@ type FeatureParts = Parts & { readonly feature: Feature };
 
 /** The time between each two of the first few dates becomes a feature. Their number grows with the square. */
 const MAX_PAIRED_DATES = 4;
-const SECONDS_PER_DAY = 86_400;
-const HOURS_PER_DAY = 24;
 /** More words find rarer signs, and give chance more to work with. Several texts share the allowance. */
 const wordAllowances = {
   few: { column: 'topWords', most: 80, rowsPerWord: 30 },
@@ -24,6 +23,9 @@ const wordAllowances = {
 const FEWEST_WORDS = 8;
 /** Nearly every tag of a list was put there for a reason, where most words of a text are filler. */
 const FEWEST_ITEMS = 40;
+/** The fewest rows that a word must occur in. A small table would otherwise keep hardly any. */
+const MIN_WORD_ROWS = { usual: 5, inSmallTable: 3 };
+const SMALL_TABLE_ROWS = 200;
 
 const partsOf = (set: FeatureSet): FeatureParts[] =>
   set.features.map((feature) => ({ ...kindOf(feature).prepare(feature, set.names), feature }));
@@ -49,7 +51,7 @@ function spans(set: FeatureSet, parts: readonly FeatureParts[], form: 'instant' 
       // A shift may run past midnight.
       const hours: Expression = { op: 'mod', args: [{ op: 'add', args: [difference, HOURS_PER_DAY] }, HOURS_PER_DAY] };
       const name = added(set.names, `${unit}${i}${j}`, `${from.name} to ${to.name}`);
-      columns[name] = form === 'instant' ? { op: 'div', args: [difference, SECONDS_PER_DAY] } : hours;
+      columns[name] = form === 'instant' ? { op: 'div', args: [difference, DAY] } : hours;
     }
   }
   return derivedColumns(unit, columns);
@@ -81,7 +83,7 @@ function words({ names, task, rows }: FeatureSet, parts: readonly Parts[], needs
   const { column: kind, most, rowsPerWord } = wordAllowances[needs.words];
   const allowance = Math.min(most, rows / rowsPerWord) / Math.sqrt(texts.length);
   const settings = {
-    minCount: rows < 200 ? 3 : 5,
+    minCount: rows < SMALL_TABLE_ROWS ? MIN_WORD_ROWS.inSmallTable : MIN_WORD_ROWS.usual,
     labelCol: names.label,
     labelType: task === 'regression' ? 'continuous' : 'classes',
   } as const;

@@ -24,14 +24,18 @@ interface TypeSettings {
   readonly target?: string;
   readonly drop: readonly string[];
   readonly time?: string;
-  readonly weight?: string;
   readonly monotone?: Monotone;
   /** A pipeline of the user's gets its columns as they are. */
   readonly pipeline?: unknown;
 }
 
 /** A column in a new type, with the texts that became gaps: how many, and the first. */
-type Typed = { readonly column: Column } & Partial<Record<'count' | 'row', number>> & { readonly text?: string };
+interface Typed {
+  readonly column: Column;
+  readonly count?: number;
+  readonly row?: number;
+  readonly text?: string;
+}
 
 /** Nearly every column shows in so few rows that it holds no dates, and is spared being turned into text. */
 const FIRST_LOOK = 200;
@@ -100,8 +104,8 @@ function asLists(column: Column): Typed | undefined {
   if (!cells.some(isList) || !cells.every((cell) => isList(cell) || isScalar(cell))) return undefined;
   const asText = (_key: string, value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
   const texts = cells.map((cell) => (cell === null || typeof cell === 'string' ? cell : JSON.stringify(cell, asText)));
-  const omitted = column.attributes?.spelling;
-  return { column: { ...columnFrom(texts, 'string'), attributes: omitted && { spelling: omitted } } };
+  const spelling = column.attributes?.spelling;
+  return { column: { ...columnFrom(texts, 'string'), attributes: spelling && { spelling } } };
 }
 
 /** Whether numbers have a common stray word, and the kind `amount`, which keeps it apart, reads them all as the reader would. */
@@ -141,14 +145,14 @@ export function typeColumns(
   settings: TypeSettings,
   sourceRows?: Int32Array,
 ): { frame: Frame; alerts: Notice[] } {
-  const { target, drop, time, weight, pipeline } = settings;
+  const { target, drop, time, pipeline } = settings;
   const alerts: Notice[] = [];
   const columns = frame.data.map(([name, column]) => {
     if (pipeline || name === target || drop.includes(name)) return [name, column] as const;
-    const mustBeTyped = name === time || name === weight || isMonotone(settings, name);
+    const mustBeTyped = name === time || isMonotone(settings, name);
     const typed =
       asLists(column) ??
-      (name === weight ? undefined : asDates(column)) ??
+      asDates(column) ??
       (!mustBeTyped && hasCommonWords(column) ? undefined : withoutStrays(column));
     if (typed) alerts.push(...strayAlert(name, typed, sourceRows));
     return [name, typed?.column ?? column] as const;

@@ -43,8 +43,8 @@ async function tryOut(
   );
 
   const { target, output } = model;
-  const leads = output ? [output.predictionCol] : made.has('features') ? ['features'] : [];
-  if (target && stagesFor(stagesOf(model), leads).inputs.has(target.name)) {
+  const lastColumns = output ? [output.predictionCol] : ['features'].filter((name) => made.has(name));
+  if (target && stagesFor(stagesOf(model), lastColumns).inputs.has(target.name)) {
     found.push({
       severity: 'error',
       code: 'leak',

@@ -20,7 +20,7 @@ import type { PipelineCandidate } from './candidates.js';
 /** The share of the time left that comparing may use. The rest is for the two last fits. */
 const COMPARING_SHARE = 0.5;
 
-export interface Contest {
+export interface PipelineSearch {
   readonly table: Pick<SplitTable, 'pipelines' | 'rows' | 'sample'>;
   readonly candidates: readonly PipelineCandidate[];
   readonly target: Target;
@@ -39,18 +39,22 @@ interface Result extends Pick<Candidate, 'score' | 'spread' | 'folds'> {
 }
 
 /** What the threshold between two classes is tuned for, if it is tuned. */
-const tunedScoring = ({ target: { task, scoring }, settings: { balance } }: Contest): Scoring | undefined =>
+const tunedScoring = ({ target: { task, scoring }, settings: { balance } }: PipelineSearch): Scoring | undefined =>
   task === 'binary' ? thresholdScoring({ task, balance }, scoring) : undefined;
 
-function resultOf(candidate: PipelineCandidate, predictions: readonly FoldPredictions[], contest: Contest): Result {
+function resultOf(
+  candidate: PipelineCandidate,
+  predictions: readonly FoldPredictions[],
+  search: PipelineSearch,
+): Result {
   const names = [...new Set(predictions.flatMap((fold) => fold.classes ?? []))];
   const classes = names.length > 0 ? names : undefined;
   const folds = predictions.map((fold) => inClassOrder(fold, classes));
   const all = pooled(folds);
-  const threshold = all.probability?.length === 2 ? tunedScoring(contest)?.bestThreshold(all) : undefined;
+  const threshold = all.probability?.length === 2 ? tunedScoring(search)?.bestThreshold(all) : undefined;
   const decided = (scored: Scored): Scored =>
     threshold === undefined ? scored : { ...scored, prediction: undefined, threshold };
-  const measure = (scored: Scored): number => (scored.label.length > 0 ? contest.target.scoring.measure(scored) : NaN);
+  const measure = (scored: Scored): number => (scored.label.length > 0 ? search.target.scoring.measure(scored) : NaN);
   const scores = folds
     .map((fold, at) => (threshold === undefined ? predictions[at].score : undefined) ?? measure(decided(fold)))
     .filter(Number.isFinite);
@@ -75,19 +79,19 @@ function ranked(results: readonly Result[], { largerIsBetter }: Scoring): Result
     .sort((a, b) => b.folds - a.folds || sign * (a.score - b.score));
 }
 
-async function crossValidate(contest: Contest, deadline: Deadline): Promise<Result[]> {
-  const { table, candidates, target, finalists } = contest;
+async function crossValidate(search: PipelineSearch, deadline: Deadline): Promise<Result[]> {
+  const { table, candidates, target, finalists } = search;
   const folds = Array.from({ length: table.pipelines.folds().count }, (_, fold) => fold);
   // Dealing the rows into folds was one long step, and copying the first fold is another.
   await yieldToEventLoop();
   const run = async (
-    field: readonly Pick<Result, 'candidate' | 'predictions'>[],
+    running: readonly Pick<Result, 'candidate' | 'predictions'>[],
     on: readonly number[],
   ): Promise<Result[]> => {
-    const pipelines = field.map(({ candidate }) => candidate.pipeline);
-    const made = on.length > 0 && field.length > 0 ? await table.pipelines.validate(pipelines, on, deadline) : [];
-    const results = field.map(({ candidate, predictions }, at) =>
-      resultOf(candidate, [...predictions, ...(made.at(at) ?? [])], contest),
+    const pipelines = running.map(({ candidate }) => candidate.pipeline);
+    const made = on.length > 0 && running.length > 0 ? await table.pipelines.validate(pipelines, on, deadline) : [];
+    const results = running.map(({ candidate, predictions }, at) =>
+      resultOf(candidate, [...predictions, ...(made.at(at) ?? [])], search),
     );
     return ranked(results, target.scoring);
   };
@@ -104,11 +108,11 @@ function withTunedThreshold(model: Model, { threshold, classes }: Partial<Result
   return withThreshold(model, isReversed ? 1 - threshold : threshold);
 }
 
-function searchAlerts({ table, candidates }: Contest, results: readonly Result[], wasCutShort: boolean): Notice[] {
+function searchAlerts({ table, candidates }: PipelineSearch, results: readonly Result[], hasBudget: boolean): Notice[] {
   const planned = table.pipelines.folds().count;
   const folds = results.at(0)?.folds ?? 0;
   if (results.length === candidates.length && folds === planned) return [];
-  if (wasCutShort) {
+  if (hasBudget) {
     const done = `${results.length} of ${counted(candidates.length, 'setting')}, on ${counted(folds, 'fold')}`;
     return [{ code: 'budget', message: `The budget left time to compare only ${done}.` }];
   }
@@ -131,14 +135,14 @@ function validatedRows(folds: readonly FoldPredictions[]): Int32Array | undefine
 }
 
 async function refit(
-  contest: Contest,
+  search: PipelineSearch,
   results: readonly Result[],
   alerts: readonly Notice[],
   deadline: Deadline,
 ): Promise<Fitted> {
-  const { pipelines, rows } = contest.table;
+  const { pipelines, rows } = search.table;
   const best = results.at(0);
-  const { pipeline, description, ...member } = best?.candidate ?? contest.candidates[0];
+  const { pipeline, description, ...member } = best?.candidate ?? search.candidates[0];
   // A pipeline cannot be made cheaper, so its first fit is seen through whatever the budget says.
   const first = await pipelines.fit(pipeline, 'training', new Deadline());
   if (!first) throw new Error('A fit without a deadline cannot run out of time.');
@@ -163,17 +167,17 @@ async function refit(
     chosen: { description, members: [{ ...member, weight: 1 }] },
     alerts: [...pipelines.notices(), ...alerts, ...late],
     outOfFold: outOfFold && { ...outOfFold, threshold: withTunedThreshold(first, best).output?.threshold },
-    outOfFoldFrame: rowNumbers && (await contest.table.sample('training')).frame.take(rowNumbers),
+    outOfFoldFrame: rowNumbers && (await search.table.sample('training')).frame.take(rowNumbers),
     folds: pipelines.folds().count,
     searchedRows: results.length > 0 ? pipelines.folds().rows : 0,
-    tunedFor: best?.threshold === undefined ? undefined : tunedScoring(contest)?.name,
+    tunedFor: best?.threshold === undefined ? undefined : tunedScoring(search)?.name,
     isCalibrated: false,
   };
 }
 
-export async function comparePipelines(contest: Contest, deadline: Deadline): Promise<Selection> {
+export async function comparePipelines(search: PipelineSearch, deadline: Deadline): Promise<Selection> {
   const comparing = deadline.share(COMPARING_SHARE);
-  const results = await crossValidate(contest, comparing);
-  const alerts = searchAlerts(contest, results, comparing.isSet);
-  return { refit: (until) => refit(contest, results, alerts, until) };
+  const results = await crossValidate(search, comparing);
+  const alerts = searchAlerts(search, results, comparing.isSet);
+  return { refit: (until) => refit(search, results, alerts, until) };
 }

@@ -9,6 +9,8 @@ const MAX_PASSES = 200;
 const MAX_MILLISECONDS = 80;
 /** Trees get their fast scorer after their first few dozen rows, so a slow model runs on until it has been timed with it. */
 const MIN_PASSES = 4;
+/** These run however little time is left. */
+const SURE_PASSES = 2;
 /** Timing the scorer may add only this share to a search's time, or to a single fit's, or take this of a budget's rest. */
 const TIMING_SHARE = { search: 0.1, singleFit: 0.01, budget: 0.25 };
 
@@ -20,11 +22,9 @@ function microsecondsPerRow(model: Model, frame: Frame, seconds: number): number
   const latest = performance.now() + 1000 * seconds;
   const end = Math.min(performance.now() + MAX_MILLISECONDS, latest);
   let fastest = Infinity;
-  for (
-    let pass = 0;
-    pass < MAX_PASSES && (pass < 2 || performance.now() < (pass < MIN_PASSES ? latest : end));
-    pass++
-  ) {
+  for (let pass = 0; pass < MAX_PASSES; pass++) {
+    const limit = pass < MIN_PASSES ? latest : end;
+    if (pass >= SURE_PASSES && !(performance.now() < limit)) break;
     const started = performance.now();
     for (const row of rows) scorer.predict(row);
     fastest = Math.min(fastest, performance.now() - started);

@@ -24,7 +24,7 @@ export interface ColumnTreatment {
 
 /** A learner with its params. */
 export interface ModelMember {
-  /** `linear`, `tree`, `forest`, `gbt`, `blend` or `pipeline`. */
+  /** `linear`, `tree`, `forest`, `gbt`, `neural`, `blend` or `pipeline`. */
   readonly model: string;
   readonly name: string;
   readonly params: Params;

@@ -49,6 +49,11 @@ const MAX_SAMPLE = 20_000;
 const DEVIATION = 0.5;
 /** Sums of squares of anything larger would overflow. */
 const HUGE = 1e150;
+/** The share of the values in each tail, where the ramps end. */
+const TAIL = 0.01;
+/** `tame` clips this far beyond the tails, as a share of the distance between them. */
+const TAME_MARGIN = 0.25;
+/** What a column that counts time gets. */
 const STRAIGHT = { outliers: 'keep', segments: 1 } as const;
 
 function summarize(
@@ -89,14 +94,14 @@ function slotsFor(values: Float64Array, input: number, p: BasisParams): BasisSlo
   if (sorted.length === 0) return [{ ...plain, kind: 'value' }];
   const quantile = (share: number): number => clamp(sorted[Math.round(share * (sorted.length - 1))], -HUGE, HUGE);
   const fill = quantile(0.5);
-  const first = quantile(0.01);
-  const last = quantile(0.99);
+  const first = quantile(TAIL);
+  const last = quantile(1 - TAIL);
 
   let low = outliers === 'keep' ? -HUGE : min - (max - min);
   let high = outliers === 'keep' ? HUGE : max + (max - min);
   if (outliers === 'tame' && last > first) {
-    low = first - (last - first) / 4;
-    high = last + (last - first) / 4;
+    low = first - TAME_MARGIN * (last - first);
+    high = last + TAME_MARGIN * (last - first);
   }
   low = clamp(low, -HUGE, HUGE);
   high = clamp(high, -HUGE, HUGE);

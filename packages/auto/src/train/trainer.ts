@@ -86,11 +86,11 @@ export async function runTraining(
 
   // The search mostly waits for other threads, so the data is checked meanwhile.
   const fitting = new Deadline(FITTING_SHARE * deadline.secondsLeft - ASSESSING_TIME * elapsed());
-  const [selection, doubts] = await Promise.all([columns.search(fitting), checkData(setup, columns)]);
+  const [selection, checked] = await Promise.all([columns.search(fitting), checkData(setup, columns)]);
   const fitted = await withDecisions(await selection.refit(fitting), setup);
 
   await begin('Checking the model');
-  const assessment = await assess(fitted, setup, doubts.isDiscredited, deadline);
+  const assessment = await assess(fitted, setup, checked.isDiscredited, deadline);
   const { evaluation, importances, unseen } = assessment;
   const insights = await insightsOf(fitted.model, {
     target: settings.target,
@@ -103,7 +103,7 @@ export async function runTraining(
   });
 
   const alerts: Notice[] = [
-    ...doubts.alerts,
+    ...checked.alerts,
     ...target.alerts,
     ...table.alerts,
     ...columns.alerts,

@@ -11,6 +11,8 @@ export interface Split {
 
 type SplitOptions = Pick<FitOptions, 'seed' | 'onNotice'>;
 
+const CLASSES_SHOWN = 5;
+
 const sizesOf = memoize(countIds);
 
 /** Validates on one part, and trains on the other parts up to `lastTrained`. */
@@ -33,8 +35,8 @@ function splitAt(parts: Int32Array, part: number, lastTrained = Infinity): Split
 export function rareClassNotice(counts: Int32Array, numFolds: number, names?: readonly string[]): Notice | undefined {
   const rare = Array.from(counts.keys()).filter((id) => counts[id] > 0 && counts[id] < numFolds);
   if (rare.length === 0) return undefined;
-  const listed = names && rare.slice(0, 5).map((id) => `${quote(names[id])} has ${counts[id]}`);
-  const which = listed ? ` (${listed.join(', ')}${rare.length > 5 ? ', …' : ''})` : '';
+  const listed = names && rare.slice(0, CLASSES_SHOWN).map((id) => `${quote(names[id])} has ${counts[id]}`);
+  const which = listed ? ` (${listed.join(', ')}${rare.length > CLASSES_SHOWN ? ', …' : ''})` : '';
   const message = `${counted(rare.length, 'class has', 'classes have')} fewer rows than the ${numFolds} folds${which}, so scores say little about ${rare.length === 1 ? 'it' : 'them'}.`;
   return { code: 'rare-class', message, count: rare.reduce((sum, id) => sum + counts[id], 0) };
 }

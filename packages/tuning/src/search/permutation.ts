@@ -54,6 +54,7 @@ export async function permutationTest(
     const message = `permutations must be a whole number from 5 up, not ${permutations}.`;
     throw new AutopipeError('bad-param', message, { param: 'permutations' });
   }
+  // Refuses a missing column before any fit.
   frame.column(target);
   const runs: { score: number; chance: number }[] = [];
   for (let run = 0; run <= permutations; run++) {

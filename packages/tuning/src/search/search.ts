@@ -172,6 +172,7 @@ function createSearch(params: z.output<z.ZodObject<typeof sharedParams>>, valida
   const { evaluator, estimatorParamMaps: grid, parallelism } = params;
   const estimator = 'definition' in params.estimator ? new Pipeline([params.estimator]) : params.estimator;
   const candidates = Array.isArray(grid) ? grid : grid.candidates(estimator);
+  // Refuses a wrong stage or param now, and not at the first fit.
   candidateStages(estimator, candidates);
   checkValidation(validation);
   const data = {

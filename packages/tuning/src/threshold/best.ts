@@ -3,6 +3,9 @@ import { rank } from '../metrics/ranking.js';
 import type { Scored } from '../metrics/scored.js';
 import { metricTable, type MetricName, type MetricOptions } from '../metrics/table.js';
 
+/** Scores that differ by less than this differ by rounding alone. */
+const TIE = 1e-12;
+
 export function requireThresholdMetric(name: MetricName): void {
   if (metricTable[name].usesThreshold) return;
   const message = `${name} does not depend on the threshold. Tune it for a metric such as balancedAccuracy or fMeasureByLabel.`;
@@ -42,7 +45,7 @@ export function bestThreshold(
     const score = metric.value(evidence, settings);
     const gain = Number.isNaN(best.score) ? Infinity : sign * (score - best.score);
     const nearer = Math.abs(threshold - 0.5) < Math.abs(best.threshold - 0.5);
-    if (gain > 1e-12 || (gain >= -1e-12 && nearer)) best = { threshold, score };
+    if (gain > TIE || (gain >= -TIE && nearer)) best = { threshold, score };
   }
   return best;
 }

@@ -39,7 +39,8 @@ function hasLargeBareNumbers(terms: readonly (readonly [digits: string, unit: st
   const others = terms.filter(([, unit]) => unit !== '');
   if (bare.length === 0 || others.length === 0) return false;
   const read = numberReader({ decimal });
-  const median = (some: typeof terms): number => Float64Array.from(some, ([digits]) => read(digits)).sort()[some.length >> 1];
+  const median = (some: typeof terms): number =>
+    Float64Array.from(some, ([digits]) => read(digits)).sort()[some.length >> 1];
   return median(bare) > WRITTEN_OUT_RATIO * median(others);
 }
 

@@ -24,10 +24,10 @@ const MOST = 0.9;
 /** Where the codes are the same but for one number, as `INV-2024-0017` are: which number that is. */
 function varyingPart(texts: readonly string[]): number | undefined {
   const lastNumber = /\d{1,15}(?=\D*$)/;
-  const frame = texts[0].replace(lastNumber, '#');
-  if (!frame.includes('#') || shareOf(texts, (text) => text.replace(lastNumber, '#') === frame) < MOST)
+  const template = texts[0].replace(lastNumber, '#');
+  if (!template.includes('#') || shareOf(texts, (text) => text.replace(lastNumber, '#') === template) < MOST)
     return undefined;
-  const part = frame.match(/\d+(?:\.\d+)?/g)?.length ?? 0;
+  const part = template.match(/\d+(?:\.\d+)?/g)?.length ?? 0;
   return Number.isNaN(numberReader({ format: 'part', part })(texts[0])) ? undefined : part;
 }
 

@@ -13,6 +13,7 @@ interface DateDetails {
 }
 
 export const DAY = 86_400;
+export const HOURS_PER_DAY = 24;
 export const YEAR = 365.25 * DAY;
 /** Seasons matter so often that half a year of overlap must do. */
 export const SEASONS_SPAN = 1.5 * YEAR;

@@ -3,7 +3,7 @@ import { isQuantity, toDoubles } from '@autopipe/core/internal';
 import { added } from '../feature.js';
 import type { ColumnKind } from '../kind.js';
 import { nameWords } from '../name-words.js';
-import { DAY, partsFor } from './date.js';
+import { DAY, HOURS_PER_DAY, partsFor } from './date.js';
 import { isInOrder } from './number.js';
 
 /** Seconds since 1970, from 2001 to 2039. */
@@ -33,7 +33,7 @@ export const epoch: ColumnKind<{ readonly perSecond: number; readonly parts: rea
     const instant = added(names, 'unix', name);
     const seconds = col(name).div(perSecond);
     const cycles = parts.map((part) => {
-      const position = part === 'hour' ? seconds.div(HOUR).floor().mod(24) : seconds.div(DAY).floor().mod(7);
+      const position = part === 'hour' ? seconds.div(HOUR).floor().mod(HOURS_PER_DAY) : seconds.div(DAY).floor().mod(7);
       return [added(names, part, name), position] as const;
     });
     return {

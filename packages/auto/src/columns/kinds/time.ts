@@ -4,8 +4,7 @@ import { added } from '../feature.js';
 import type { ColumnKind } from '../kind.js';
 import { describeParsed, detectParsed, prepareParsed, type ParsedDetails } from '../parsed.js';
 import { sampleTexts, shareOf } from '../texts.js';
-
-const HOURS_PER_DAY = 24;
+import { HOURS_PER_DAY } from './date.js';
 
 /** A stopwatch leaves out the hours below one, so beside `1:02:10`, `59:30` is minutes. No time of day begins with 59. */
 function countsMinutes(clocks: readonly string[]): boolean {

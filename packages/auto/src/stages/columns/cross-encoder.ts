@@ -72,6 +72,12 @@ function placeOf(keys: ArrayLike<number>, key: number): number {
   return keys[low] === key ? low : keys.length;
 }
 
+interface Levels {
+  readonly keys: number[];
+  readonly counts: number[];
+  readonly places: Int32Array;
+}
+
 /** The keys that occur at least `minCount` times, with their counts and each row's place among them. */
 function levelsOf(inputs: readonly Numbers[], sizes: readonly number[], minCount: number): Levels {
   const rowKeys = inputs[0].values.map((_, row) => keyAt(inputs, sizes, row));
@@ -89,25 +95,19 @@ function levelsOf(inputs: readonly Numbers[], sizes: readonly number[], minCount
   return { keys, counts, places: new Int32Array(rowKeys.length).map((_, row) => placeOf(keys, rowKeys[row])) };
 }
 
-interface Levels {
-  readonly keys: number[];
-  readonly counts: number[];
-  readonly places: Int32Array;
-}
-
-/** The smoothed mean of each level over the rows that `counts`, and last the overall mean. */
+/** The smoothed mean of each level over the included rows, and last the overall mean. */
 function meansOf(
   { label, weight }: Training,
   { keys, places }: Levels,
   p: CrossParams,
   output: number,
-  counts: (row: number) => boolean = () => true,
+  isIncluded: (row: number) => boolean = () => true,
 ): Float32Array<ArrayBuffer> {
   const weights = new Float64Array(keys.length + 1);
   const sums = new Float64Array(keys.length + 1);
   const labels = label?.values ?? [];
   for (let row = 0; row < labels.length; row++) {
-    if (Number.isNaN(labels[row]) || !counts(row)) continue;
+    if (Number.isNaN(labels[row]) || !isIncluded(row)) continue;
     const rowWeight = weight ? weight.values[row] : 1;
     weights[places[row]] += rowWeight;
     sums[places[row]] += rowWeight * (p.meanCols.length > 1 ? Number(labels[row] === output) : labels[row]);

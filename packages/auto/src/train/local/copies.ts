@@ -61,21 +61,21 @@ async function haveNearMisses(
   hashes: Int32Array,
   tested: readonly number[],
 ): Promise<boolean> {
-  const lonely = new Set(tested);
+  const unmatched = new Set(tested);
   for (const [at, column] of columns.entries()) {
     const rest = hashes.slice();
     addHashes(rest, keysIn(column)[0], at, -1);
     const byRest = new Map<number, number[]>();
     const filter = new Uint8Array(1 << FILTER_BITS);
-    for (const row of lonely) {
+    for (const row of unmatched) {
       byRest.set(rest[row], [...(byRest.get(rest[row]) ?? []), row]);
       filter[rest[row] >>> (32 - FILTER_BITS)] = 1;
     }
     for (let row = 0; row < rest.length; row++) {
       if (!filter[rest[row] >>> (32 - FILTER_BITS)]) continue;
-      for (const other of byRest.get(rest[row]) ?? []) if (hashes[other] !== hashes[row]) lonely.delete(other);
+      for (const other of byRest.get(rest[row]) ?? []) if (hashes[other] !== hashes[row]) unmatched.delete(other);
     }
-    if (lonely.size < tested.length / 2) return true;
+    if (unmatched.size < tested.length / 2) return true;
     await yieldToEventLoop();
   }
   return false;
@@ -94,8 +94,8 @@ function hasSpike(sizes: Int32Array): boolean {
 function isSerial(column: Column): boolean {
   if (column.type === 'string') return column.dictionary.length >= column.length;
   if (column.type !== 'int32' && column.type !== 'int64') return false;
-  const glimpse = Array.from(sampleRows(column.length, ROWS_TESTED, 0), (row) => column.values[row]);
-  return new Set(glimpse).size === glimpse.length && countRepeats(new Int32Array(keysOf(column) ?? [])) === 0;
+  const sample = Array.from(sampleRows(column.length, ROWS_TESTED, 0), (row) => column.values[row]);
+  return new Set(sample).size === sample.length && countRepeats(new Int32Array(keysOf(column) ?? [])) === 0;
 }
 
 function comparedColumns(frame: Frame): Column[] {
