@@ -19,6 +19,12 @@ const forms = [
 ] as const;
 /** The rest are stray words, or cells that were left half filled. */
 const MIN_SHARE = 0.9;
+const GROUPED = /(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?!\d)/;
+const HUNDREDS = /(?<![\d.,])\d{3,}(?![\d.,])/;
+
+/** A part's mark is always a decimal one. Beside `800`, that would make `1,200` the smaller number. */
+const hasThousandsMarks = (texts: readonly string[]): boolean =>
+  texts.some((text) => GROUPED.test(text)) && texts.some((text) => HUNDREDS.test(text));
 
 /** Two or three measurements in one cell: a blood pressure (`120/80`), a gestation (`38+4`), a box (`30x20x10`), or a place (`52.37, 4.89`). */
 export const pair: ColumnKind<PairDetails> = {
@@ -29,7 +35,7 @@ export const pair: ColumnKind<PairDetails> = {
     if (repeats || profile.identifier || isMonotone) return undefined;
     const texts = sampleTexts(column).map(compacted);
     const found = forms.find(({ form }) => shareOf(texts, (text) => form.test(text)) >= MIN_SHARE);
-    if (!found) return undefined;
+    if (!found || (found.decimal === ',' && hasThousandsMarks(texts))) return undefined;
     const { count, decimal } = found;
     const first = detectParsed(evidence, { format: 'part', decimal });
     const further = Array.from({ length: count - 1 }, (_, at) =>

@@ -14,7 +14,7 @@ const PARTS = [0.6, 0.45, 0.3, 0.15];
 export const isWantedForRepeats = ({ repeatShare = 0 }: Problem, recipe: Recipe): boolean =>
   repeatShare >= LEAST_REPEAT_SHARE && familyOf(recipe).recallsRows === true;
 
-/** `part` of the second ensemble, and the rest of the first. */
+/** `part` of the second ensemble, and the rest of the first. Losses are convex, so its `loss` is an upper bound. */
 function mixed(first: Ensemble, second: Ensemble, part: number): Ensemble {
   const members = [...new Set([...first.members, ...second.members])];
   const between = (from: number, to: number): number => (1 - part) * from + part * to;

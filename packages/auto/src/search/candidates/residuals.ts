@@ -1,4 +1,5 @@
 // What a quick model gets wrong on a fold's training rows. Each half of them is predicted by a fit on the other.
+// The halves ignore groups and times, which can only hide a feature: the folds still judge those that are found.
 import type { FitOptions, Frame } from '@autopipe/core';
 import { allRows, seededRandom } from '@autopipe/core/internal';
 import { screeningRecipe } from '../../learners/boosting.js';

@@ -21,7 +21,10 @@ import { residualsOf } from './residuals.js';
 
 export type Screened = Pick<Needs, 'derived' | 'crosses'>;
 
-/** More features find more, and make every later fit and every prediction slower. */
+/**
+ * How many to keep: of the arithmetic that trees use, of that which explains their errors, and of crosses. More find
+ * more, and make every later fit and every prediction slower.
+ */
 const KEPT = { usual: { used: 12, explaining: 8, crosses: 16 }, best: { used: 24, explaining: 16, crosses: 32 } };
 /** With more rows, trees do about as well without the features that merely save them cuts, and far sooner. */
 const MANY_ROWS = { usual: 200_000, best: Infinity };
@@ -88,7 +91,7 @@ async function usedFeatures(
   if (offered.length === 0) return {};
   const { slots } = await run({ derived: Object.fromEntries(offered) });
   const useOf = ([name]: readonly [string, unknown]): number =>
-    slots.find((slot) => slot.name.endsWith(`:${name}`))?.use ?? 0;
+    slots.find((slot) => slot.name.slice(slot.name.indexOf(':') + 1) === name)?.use ?? 0;
   const derived = Object.fromEntries(mostUsed(offered, useOf, most));
   return (await run({ derived })).loss < plain.loss ? derived : {};
 }
