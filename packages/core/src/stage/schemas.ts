@@ -22,7 +22,7 @@ function shown(value: unknown): string {
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : 'this value';
 }
 
-function problemWith(issue: z.core.$ZodIssue, param: string, owner: string): string {
+function problemWith(issue: z.ZodError['issues'][number], param: string, owner: string): string {
   if (param === '') return `${owner}: ${issue.message}`;
   if (issue.code === 'invalid_type' && issue.input === undefined) return `${owner} needs the param ${param}`;
   return `${owner} cannot take ${shown(issue.input)} for ${param}. ${issue.message}`;
