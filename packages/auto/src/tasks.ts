@@ -1,4 +1,3 @@
 // What worker threads load.
 export { fitMember, screenFeatures, validateRecipe } from './search/validation/jobs.js';
-export { validateFold } from './train/local/fold-threads.js';
 export { explainRows } from './explain/scan.js';

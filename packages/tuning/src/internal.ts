@@ -10,14 +10,7 @@ export { customScoring, scoringFor, type Scoring } from './metrics/scoring.js';
 export { allMetrics, computeMetric, metricFor } from './metrics/table.js';
 export { applyCandidate, resolvePipeline } from './search/candidates.js';
 export { advance, leftOutNotices } from './search/fold.js';
-export {
-  inClassOrder,
-  pooled,
-  predictOutOfFold,
-  type FoldPredictions,
-  type OutOfFoldOptions,
-  type ValidatedFold,
-} from './search/out-of-fold.js';
+export { inClassOrder, pooled, predictOutOfFold, type FoldPredictions } from './search/out-of-fold.js';
 export { inLanes } from './search/run.js';
 export { meanAndStd, summarise as summariseScores } from './search/scores.js';
 export { fittedBefore } from './search/search.js';

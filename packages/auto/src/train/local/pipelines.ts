@@ -1,12 +1,17 @@
 // Fits whole pipelines on the rows in memory.
 import type { FitOptions, Notice } from '@autopipe/core';
 import { mergeNotices } from '@autopipe/core/internal';
-import { fittedBefore, leftOutNotices, type FoldPredictions, type Split } from '@autopipe/tuning/internal';
+import {
+  fittedBefore,
+  leftOutNotices,
+  predictOutOfFold,
+  type FoldPredictions,
+  type Split,
+} from '@autopipe/tuning/internal';
 import type { Deadline } from '../../search/deadline.js';
 import type { PipelineFitter } from '../backend.js';
 import { foldCount, foldSplits, takeKeys } from '../partition.js';
 import { fitOptions, type Table } from '../table.js';
-import { validateGrid } from './fold-threads.js';
 
 /** The predictions that are kept of each fold, for the threshold and the ranges. It bounds a large grid's memory. */
 const KEPT_PREDICTIONS = 20_000;
@@ -42,14 +47,15 @@ export function localPipelines(table: Table): PipelineFitter {
         weightCol: settings.weight,
         maxRows: KEPT_PREDICTIONS,
         scoring: table.scoring,
-        quantile: settings.quantile,
       };
       const done: FoldPredictions[][] = [];
       notices.push(...fittedBefore(pipelines[0]));
       // Under a budget they run in growing batches, so that some finish.
       while (done.length < pipelines.length) {
         const batch = pipelines.slice(done.length, deadline.isSet ? 2 * done.length + 1 : undefined);
-        const made = await until(deadline, (options) => validateGrid(batch, training, chosen, { ...options, ...kept }));
+        const made = await until(deadline, (options) =>
+          predictOutOfFold(batch, training, chosen, { ...options, ...kept }),
+        );
         if (!made) break;
         if (done.length === 0) notices.push(...leftOutNotices(made[0]));
         done.push(...made);
